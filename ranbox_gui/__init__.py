@@ -1,0 +1,23 @@
+"""Find where the rows of a table crowd together, as cuts you can read.
+
+Only the names in `__all__` are public. The subpackages may change in any release.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.version import __version__
+
+if TYPE_CHECKING:
+    from ranbox_gui.api import read_table, search
+
+__all__ = ["InputError", "__version__", "read_table", "search"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the window and --help need not wait for numba.
+    if name in __all__:
+        from ranbox_gui import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

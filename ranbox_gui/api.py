@@ -1,0 +1,42 @@
+"""The functions that `import ranbox_gui` offers."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.presets import make_options
+from ranbox_gui.searches.result import Result
+from ranbox_gui.searches.run import run_search
+from ranbox_gui.tables.memory import as_table
+from ranbox_gui.tables.read import read_file
+from ranbox_gui.tables.table import Table
+
+
+def read_table(path: str | os.PathLike[str]) -> Table:
+    """Read a file, and propose which columns to search. Raises `InputError` if it cannot be read."""
+    return read_file(Path(path), Monitor())
+
+
+def search(
+    data: Any,
+    /,
+    *,
+    columns: Sequence[str] | None = None,
+    label: str | None = None,
+    signal: object = None,
+    preset: str | None = None,
+    **options: Any,
+) -> Result:
+    """Find the boxes in which rows crowd together.
+
+    `data` is a table from `read_table`, a data frame, a dict of columns, or a 2-D array, whose columns
+    are named x0, x1 and so on. `label` names a column that scores the boxes and is never searched, and
+    `signal` is its value for signal rows. The options are the flags of `ranbox search`, with
+    underscores. Raises `InputError` for settings that cannot work.
+    """
+    chosen = make_options(preset, **options)
+    table = read_table(data) if isinstance(data, str | os.PathLike) else as_table(data)
+    names = None if columns is None else [columns] if isinstance(columns, str) else [str(c) for c in columns]
+    return run_search(table.choose(names, None if label is None else str(label), signal), chosen)

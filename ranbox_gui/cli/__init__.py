@@ -1,0 +1,1 @@
+"""The `ranbox` command, one file for each subcommand."""

@@ -1,0 +1,49 @@
+"""Tables and results as the JSON that `ranbox` prints. Programs rely on these keys."""
+
+import dataclasses
+from typing import Any
+
+from ranbox_gui.searches.result import Box, Result
+from ranbox_gui.space.pca import PcaReport
+from ranbox_gui.tables.table import Table
+
+
+def table_data(table: Table) -> dict[str, Any]:
+    columns = [{"name": c.name, "kind": c.kind, "role": c.role, "missing": c.missing} for c in table.columns]
+    return {"rows": table.rows, "columns": columns, "notices": list(table.notices)}
+
+
+def box_data(box: Box) -> dict[str, Any]:
+    return {
+        "score": box.score,
+        "n_in": box.n_in,
+        "n_expected": box.n_expected,
+        "background": box.background,
+        "n_signal": box.n_signal,
+        "efficiency": box.efficiency,
+        "gain": box.gain,
+        "p_global": None,
+        "p_holdout": None,
+        "cuts": [{"column": cut.column, "low": cut.low, "high": cut.high} for cut in box.cuts],
+    }
+
+
+def pca_data(pca: PcaReport) -> dict[str, Any]:
+    arrays = {name: getattr(pca, name).tolist() for name in ("mean", "scale", "loadings", "explained")}
+    return {"columns": list(pca.columns), "components": list(pca.components), **arrays}
+
+
+def result_data(result: Result) -> dict[str, Any]:
+    cvr, pca = result.space.cvr, result.space.pca
+    return {
+        "rows": result.rows,
+        "seconds": result.seconds,
+        "complete": result.complete,
+        "subspaces": result.subspaces,
+        "signal_rich": result.signal_rich,
+        "notices": [*result.table.notices, *result.notices],
+        "cvr": cvr and dataclasses.asdict(cvr),
+        "pca": pca and pca_data(pca),
+        "boxes": [box_data(box) for box in result.boxes],
+        "findings": [box_data(box) for box in result.findings],
+    }

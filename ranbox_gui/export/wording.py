@@ -1,0 +1,85 @@
+"""Boxes and results in plain words, for the window and the terminal."""
+
+from ranbox_gui.phrases import counted, duration, figure, listed
+from ranbox_gui.searches.result import Box, Cut, Result
+from ranbox_gui.tables.labels import signal_value
+
+SCORE_CAVEAT = "The score only ranks boxes. The best of many tries scores high even in pure noise."
+NO_BOXES = "No box fits within the largest box volume. Search more columns, or raise that volume."
+
+
+def edge_text(value: float) -> str:
+    """Every digit that the cut needs, and no more."""
+    return repr(value).removesuffix(".0")
+
+
+def cut_text(cut: Cut) -> str:
+    low, high = (None if edge is None else edge_text(edge) for edge in (cut.low, cut.high))
+    if low == high:
+        return f"{cut.column} = {low}"
+    if low is None:
+        return f"{cut.column} ≤ {high}"
+    return f"{cut.column} ≥ {low}" if high is None else f"{low} ≤ {cut.column} ≤ {high}"
+
+
+def headline(box: Box) -> str:
+    return f"{counted(box.n_in, 'row')} where {figure(box.n_expected)} are expected"
+
+
+def expectation_text(box: Box, result: Result) -> str:
+    if box.background == "sidebands":
+        return "Expected from the rows around the box (its sidebands)."
+    if result.options.background == "sidebands":
+        return "Expected from the box's volume, because its sidebands hold no rows."
+    return "Expected from the box's volume, as if the columns were independent."
+
+
+def signal_text(box: Box) -> str:
+    if box.n_signal is None:
+        return ""
+    text = f"{box.n_signal:,} labelled signal"
+    if box.efficiency is None or box.gain is None:
+        return text
+    return f"{text}: {box.efficiency:.1%} of all signal, at a gain of {figure(box.gain)}"
+
+
+def run_summary(result: Result) -> str:
+    start = "Searched" if result.complete else "Stopped after"
+    return (
+        f"{start} {counted(result.subspaces, 'subspace')} of {counted(result.rows, 'row')} × "
+        f"{len(result.space.names)} columns in {duration(result.seconds)}."
+    )
+
+
+def label_summary(result: Result) -> str:
+    label = result.table.label
+    if label is None or result.signal is None:
+        return ""
+    value = signal_value(label, result.table.signal)
+    if value is None:
+        return f"{label.name} marks no row as signal."
+    return (
+        f"Signal is {label.name} = {value} ({counted(int(result.signal.sum()), 'row')}). "
+        f"{result.signal_rich} of the first {min(len(result.boxes), 10)} boxes have a gain above "
+        f"{result.options.rich_gain:g} (SR)."
+    )
+
+
+def cvr_summary(result: Result) -> str:
+    cvr = result.space.cvr
+    if cvr is None:
+        return ""
+    return (
+        f"CVR removed {listed((each.column for each in cvr.removed), 40)}. The largest rank correlation "
+        f"went from {cvr.largest_before:.3f} to {cvr.largest_after:.3f}."
+    )
+
+
+def pca_summary(result: Result) -> str:
+    pca = result.space.pca
+    if pca is None:
+        return ""
+    return (
+        f"PCA kept {len(pca.components)} components of {len(pca.columns)} standardised columns, which "
+        f"explain {pca.explained.sum():.1%} of the variance."
+    )

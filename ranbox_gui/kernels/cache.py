@@ -1,0 +1,43 @@
+"""Where compiled kernels are kept. Importing this does not import numba."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import platformdirs
+
+from ranbox_gui.version import __version__
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder for this exact code, or None if there is none.
+
+    numba misses edits to a callee in another file, so the name is a digest of all the kernels.
+    """
+    here = Path(__file__).parent
+    digest = hashlib.sha256(f"{__version__} {sys.version} {here}".encode())
+    for source in sorted(here.glob("*.py")):
+        digest.update(source.read_bytes())
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ranbox-gui", appauthor=False)
+    folder = Path(root) / f"kernels-{digest.hexdigest()[:16]}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder
+
+
+def mark_compiled() -> None:
+    if folder := cache_folder():
+        (folder / "complete").touch()
+
+
+def needs_compiling() -> bool:
+    """True if compiling now, in any process, would save later ones the wait."""
+    folder = cache_folder()
+    return folder is not None and not (folder / "complete").exists()

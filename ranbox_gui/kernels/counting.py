@@ -1,0 +1,90 @@
+"""Counts the rows of a box, and of boxes that differ from it in one interval, on bitsets."""
+
+import numpy as np
+
+from ranbox_gui.kernels.jit import inlined, inner
+from ranbox_gui.kernels.layout import WORD_LANES, Index, Tally
+from ranbox_gui.kernels.simd import add_bit_counts, both, differ, load, splat, store, sum_words
+
+
+@inlined
+def nearest_edge(index: Index, position: int) -> int:
+    return int(position * (index.position.shape[1] - 1) / index.order.shape[1] + 0.5)
+
+
+@inlined
+def set_interval(index: Index, tally: Tally, slot: int, column: int, low: int, high: int) -> None:
+    """Put an interval between two edges into a slot. `refresh` must follow."""
+    _, edges, words = index.below.shape
+    low_at, high_at = (column * edges + low) * words, (column * edges + high) * words
+    for word in range(0, words, WORD_LANES):
+        inside = differ(load(index.below, low_at + word), load(index.below, high_at + word))
+        store(tally.passing, slot * words + word, inside)
+    tally.width[slot] = (index.position[column, high] - index.position[column, low]) / index.order.shape[1]
+
+
+@inner
+def set_span(index: Index, tally: Tally, slot: int, column: int, start: int, end: int) -> None:
+    """`set_interval` between two positions, which may be off the grid."""
+    low, high = nearest_edge(index, start), nearest_edge(index, end)
+    set_interval(index, tally, slot, column, low, high)
+    for on_grid, wanted in ((index.position[column, low], start), (index.position[column, high], end)):
+        for position in range(min(on_grid, wanted), max(on_grid, wanted)):
+            row = index.order[column, position]
+            tally.passing[slot, row >> 6] ^= np.uint64(1) << np.uint64(row & 63)
+    tally.width[slot] = (end - start) / index.order.shape[1]
+
+
+@inner
+def refresh(tally: Tally, dims: int, changed: int) -> None:
+    """Bring the first `dims` slots up to date after slot `changed` was set (-1: after any were)."""
+    words = tally.passing.shape[1]
+    for word in range(0, words, WORD_LANES):
+        before = after = splat(-1)
+        for slot in range(dims):
+            store(tally.others, slot * words + word, before)
+            before = both(before, load(tally.passing, slot * words + word))
+        for slot in range(dims - 1, -1, -1):
+            at = slot * words + word
+            store(tally.others, at, both(after, load(tally.others, at)))
+            after = both(after, load(tally.passing, at))
+    volume = 1.0
+    for slot in range(dims):
+        tally.other_volume[slot] = volume
+        volume *= tally.width[slot]
+    volume = 1.0
+    for slot in range(dims - 1, -1, -1):
+        tally.other_volume[slot] *= volume
+        volume *= tally.width[slot]
+        if slot != changed:
+            for edge in range(tally.counted.shape[1]):
+                tally.counted[slot, edge] = -1
+            tally.counted[slot, 0] = 0
+
+
+@inlined
+def count_below(index: Index, tally: Tally, slot: int, column: int, edge: int) -> int:
+    """How many rows pass every other interval and lie below an edge."""
+    count = np.int64(tally.counted[slot, edge])
+    if count < 0:
+        _, edges, words = index.below.shape
+        below_at, counts = (column * edges + edge) * words, splat(0)
+        for word in range(0, words, WORD_LANES):
+            common = both(load(tally.others, slot * words + word), load(index.below, below_at + word))
+            counts = add_bit_counts(counts, common)
+        count = sum_words(counts)
+        tally.counted[slot, edge] = count
+    return count  # type: ignore[return-value]
+
+
+@inlined
+def count_before(index: Index, tally: Tally, slot: int, column: int, wanted: int) -> int:
+    """`count_below` for a position: the nearest edge, corrected by the few rows in between."""
+    edge = nearest_edge(index, wanted)
+    on_grid = index.position[column, edge]
+    between = 0
+    for position in range(min(on_grid, wanted), max(on_grid, wanted)):
+        row = np.uint64(index.order[column, np.uint64(position)])
+        word = tally.others[slot, row >> np.uint64(6)]
+        between += np.int64((word >> (row & np.uint64(63))) & np.uint64(1))  # type: ignore[assignment]
+    return count_below(index, tally, slot, column, edge) + (between if wanted > on_grid else -between)

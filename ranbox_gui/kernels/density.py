@@ -1,0 +1,133 @@
+"""Algorithm 2: the row at which a Gaussian kernel estimate of the density is highest."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ranbox_gui.kernels import simd
+from ranbox_gui.kernels.draws import below, draw
+from ranbox_gui.kernels.jit import inlined, inner
+from ranbox_gui.kernels.layout import FLOAT_LANES, Index, SeedSpace
+from ranbox_gui.kernels.points import enter_all_rows, gather_points, gather_sample
+from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, splat, store, subtract
+
+FIRST_SAMPLE = 16
+ADVANCE = 3
+EXPONENT_UNIT = 32
+
+
+@inlined
+def _weight(y: Any) -> Any:
+    """exp(-32 y) as a Taylor series squared five times: within 1e-5 wherever it is above 1e-4.
+
+    It levels off near 1e-14, which keeps sums clear of slow denormal numbers.
+    """
+    y = simd.smaller(y, splat(1.0))
+    weight = splat(1 / 720)
+    for coefficient in (-1 / 120, 1 / 24, -1 / 6, 1 / 2, -1.0, 1.0):
+        weight = multiply_add(weight, y, splat(coefficient))
+    for _ in range(5):
+        weight = multiply(weight, weight)
+    return weight
+
+
+@inlined
+def _add_weight(total: Any, square: Any, rows: Any, other_row: float) -> Any:
+    # A row's own weight is left out: it would decide the early rounds for the few sampled rows.
+    distinct = simd.gap(rows, splat(other_row))
+    return simd.where_less(distinct, splat(0.5), total, add(total, _weight(square)))
+
+
+@inner
+def _add_density(work: SeedSpace, count: int, sampled: int) -> None:
+    """Add to the first `count` scores the kernel weights of the first `sampled` sample rows."""
+    dims, sample = work.sample.shape[1], work.sample
+    for first in range(0, count, FLOAT_LANES):
+        rows, total = load(work.rows, first), splat(0.0)
+        # Four sample rows at a time share each load, and hide each other's latency.
+        for other in range(0, sampled, 4):
+            a = b = c = d = splat(0.0)
+            for slot in range(dims):
+                point = load(work.points, first * dims + slot * FLOAT_LANES)
+                to_a = subtract(point, splat(sample[other, slot]))
+                to_b = subtract(point, splat(sample[other + 1, slot]))
+                to_c = subtract(point, splat(sample[other + 2, slot]))
+                to_d = subtract(point, splat(sample[other + 3, slot]))
+                a, b = multiply_add(to_a, to_a, a), multiply_add(to_b, to_b, b)
+                c, d = multiply_add(to_c, to_c, c), multiply_add(to_d, to_d, d)
+            total = _add_weight(total, a, rows, work.sample_rows[other])
+            if other + 1 < sampled:
+                total = _add_weight(total, b, rows, work.sample_rows[other + 1])
+            if other + 2 < sampled:
+                total = _add_weight(total, c, rows, work.sample_rows[other + 2])
+            if other + 3 < sampled:
+                total = _add_weight(total, d, rows, work.sample_rows[other + 3])
+        store(work.score, first, add(total, load(work.score, first)))
+
+
+@inner
+def _keep_best(work: SeedSpace, count: int, wanted: int) -> None:
+    """Move the `wanted` best rows to the front in their order; among equal scores the earlier stay."""
+    # Non-negative floats sort as their bits do, so the threshold can be found bit by bit.
+    bits = work.score.view(np.int32)
+    threshold = 0
+    for bit in range(30, -1, -1):
+        trial, reaching = np.int32(threshold | 1 << bit), np.int32(0)
+        for place in range(count):
+            reaching = np.int32(reaching + (bits[place] >= trial))
+        if reaching >= wanted:
+            threshold |= 1 << bit
+    equal_allowed = wanted
+    for place in range(count):
+        equal_allowed -= bits[place] > threshold
+    kept = np.uint64(0)
+    for place in range(count):
+        keep = bits[place] > threshold
+        if bits[place] == threshold and equal_allowed > 0:
+            keep = True
+            equal_allowed -= 1
+        work.rows[kept], work.score[kept] = work.rows[place], work.score[place]
+        kept += np.uint64(keep)
+
+
+@inner
+def densest_row(
+    index: Index, work: SeedSpace, columns: np.ndarray, width: float, exact: bool, key: int, stop: np.ndarray
+) -> int:
+    """Exactly, or by a tournament whose cost grows as N log N rather than N^2.
+
+    Each round scores the remaining rows against a random sample, keeps the best third, and triples
+    the sample. The last few are scored against every row.
+    """
+    rows = index.rank.shape[1]
+    scale = 1 / (rows * width * math.sqrt(2 * EXPONENT_UNIT))
+    enter_all_rows(work, 0.0)
+    count, drawn, goal = rows, 0, FIRST_SAMPLE
+    while True:
+        final = exact or count <= FLOAT_LANES
+        if final:
+            drawn, goal = 0, rows
+            for place in range(count):
+                work.score[place] = 0
+        gather_points(index, work, columns, count, scale)
+        while drawn < goal:
+            if simd.is_raised(stop):
+                return 0
+            sampled = min(goal - drawn, len(work.sample_rows))
+            for place in range(sampled):
+                work.sample_rows[place] = drawn + place if final else below(draw(key, drawn + place), rows)
+            gather_sample(index, work, columns, sampled, scale)
+            _add_density(work, count, sampled)
+            drawn += sampled
+        if final:
+            break
+        goal *= ADVANCE
+        wanted = FLOAT_LANES if goal * 2 >= rows else max(count // ADVANCE, FLOAT_LANES)
+        _keep_best(work, count, wanted)
+        count = wanted
+    best = 0
+    for place in range(count):
+        if work.score[place] > work.score[best]:
+            best = place
+    return int(work.rows[best])

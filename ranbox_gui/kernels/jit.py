@@ -1,0 +1,34 @@
+"""The decorators that compile kernels."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from ranbox_gui.kernels.cache import cache_folder
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they can do without numba's runtime and its atomic reference counts.
+_FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def inner(function: F) -> F:
+    """A kernel that only other kernels call. Leaving out its Python wrapper shortens compiling."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_FLAGS)(function))
+
+
+def inlined(function: F) -> F:
+    """An `inner` kernel so hot that passing its arrays would cost more than its work."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function))
+
+
+def entry(function: F) -> F:
+    """A kernel that Python calls. It is kept on disk between runs where a folder is writable."""
+    folder = cache_folder()
+    # numba reads this global when decorating. Restoring it leaves the user's own numba code alone.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        return cast(F, numba.njit(cache=folder is not None, **_FLAGS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous

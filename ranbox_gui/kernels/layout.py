@@ -1,0 +1,135 @@
+"""The arrays that kernels read and work in. Importing this does not import numba.
+
+A *position* is a place in a column's sort order. An *edge* is one of the cells + 1 grid lines.
+An interval (low, high) of edges holds the positions from `position[low]` up to `position[high]`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+WORD_LANES = 8
+FLOAT_LANES = 16
+
+CENTRE, NEIGHBOURS, KDE, KDE_EXACT = range(4)
+VOLUME, SIDEBANDS = range(2)
+
+# What a scan records for each box.
+SCORE, N_IN, N_EXPECTED, BOX_VOLUME, FELL_BACK = range(5)
+N_MEASURES = 5
+
+
+class Index(NamedTuple):
+    below: np.ndarray
+    """uint64 (columns, edges, words): bitset of the rows below each edge."""
+    position: np.ndarray
+    """int64 (columns, edges): how many rows lie below each edge."""
+    order: np.ndarray
+    """int32 (columns, rows): the row at each position."""
+    whole: np.ndarray
+    """int32 (columns, rows + 1): each position moved to the nearer end of its run of ties."""
+    rank: np.ndarray
+    """float32 (columns, rows): mid-rank - 0.5, which is u * rows."""
+
+
+class Rules(NamedTuple):
+    """The options of a climb, as kernels take them."""
+
+    seeding: int
+    background: int
+    use_ratio: bool
+    regulariser: float
+    max_volume: float
+    seed_volume: float
+    kde_width: float
+    kde_half_side: float
+    first_step: float
+    shrink: float
+    max_jumps: int
+    max_rounds: int
+
+
+class Tally(NamedTuple):
+    """The rows of one box, kept so that a change to any one interval is cheap to count."""
+
+    passing: np.ndarray
+    """uint64 (dims, words): the rows inside each interval."""
+    others: np.ndarray
+    """uint64 (dims, words): the rows inside every other interval."""
+    counted: np.ndarray
+    """int32 (dims, edges): how many of `others` lie below each edge; -1 until asked for."""
+    width: np.ndarray
+    """float64 (dims): each interval's fraction of the rows."""
+    other_volume: np.ndarray
+    """float64 (dims): the product of every other width."""
+
+
+class ClimbSpace(NamedTuple):
+    box: Tally
+    outer: Tally
+    step: np.ndarray
+    tried_step: np.ndarray
+    jumps: np.ndarray
+
+
+class SeedSpace(NamedTuple):
+    points: np.ndarray
+    """float32 (blocks, dims, lanes): coordinates, one vector of rows after another."""
+    rows: np.ndarray
+    score: np.ndarray
+    sample: np.ndarray
+    """float32 (batch, dims): coordinates of the rows that others are compared with."""
+    sample_rows: np.ndarray
+    link: np.ndarray
+    votes: np.ndarray
+    smallest: np.ndarray
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+    """Starts on a cache line, so that no vector load straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def empty_index(columns: int, rows: int, cells: int) -> Index:
+    words = -(-rows // (64 * WORD_LANES)) * WORD_LANES
+    return Index(
+        aligned_zeros((columns, cells + 1, words), np.uint64),
+        np.zeros((columns, cells + 1), np.int64),
+        np.zeros((columns, rows), np.int32),
+        np.zeros((columns, rows + 1), np.int32),
+        np.zeros((columns, rows), np.float32),
+    )
+
+
+def new_tally(index: Index, dims: int) -> Tally:
+    _, edges, words = index.below.shape
+    return Tally(
+        aligned_zeros((dims, words), np.uint64),
+        aligned_zeros((dims, words), np.uint64),
+        np.zeros((dims, edges), np.int32),
+        np.zeros(dims),
+        np.zeros(dims),
+    )
+
+
+def climb_space(index: Index, dims: int) -> ClimbSpace:
+    tried_step, jumps = np.zeros((2, dims), np.int64)
+    return ClimbSpace(new_tally(index, dims), new_tally(index, dims), np.zeros(dims), tried_step, jumps)
+
+
+def seed_space(index: Index, dims: int) -> SeedSpace:
+    blocks = -(-index.rank.shape[1] // FLOAT_LANES)
+    padded, batch = blocks * FLOAT_LANES, 256
+    return SeedSpace(
+        points=aligned_zeros((blocks, dims, FLOAT_LANES), np.float32),
+        rows=aligned_zeros((padded,), np.float32),
+        score=aligned_zeros((padded,), np.float32),
+        sample=np.zeros((batch, dims), np.float32),
+        sample_rows=np.zeros(batch, np.float32),
+        link=aligned_zeros((padded,), np.float32),
+        votes=np.zeros(padded, np.int32),
+        smallest=aligned_zeros((dims, FLOAT_LANES), np.float32),
+    )

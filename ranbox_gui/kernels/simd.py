@@ -1,0 +1,128 @@
+"""512-bit vectors as values in kernels: 8 words of a bitset, or 16 floats.
+
+LLVM splits them to fit any processor. Unlike loops left to the auto-vectoriser they need no alias
+checks or remainder loops, which dominate on bitsets of a few dozen words. Arrays are padded to
+whole vectors, and nothing here checks bounds.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+from ranbox_gui.kernels.layout import FLOAT_LANES, WORD_LANES
+
+
+class _Vector(types.Type):
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        super().__init__(name=f"Vector({element})")
+
+
+_WORDS = ir.VectorType(ir.IntType(64), WORD_LANES)
+_FLOATS = ir.VectorType(ir.FloatType(), FLOAT_LANES)
+_LLVM_TYPES = {types.uint64: _WORDS, types.float32: _FLOATS}
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        super().__init__(manager, vector, _LLVM_TYPES[vector.element])
+
+
+def _call(builder: Any, name: str, returns: Any, *args: Any) -> Any:
+    signature = ir.FunctionType(returns, [arg.type for arg in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [offset]), _LLVM_TYPES[array_type.dtype].as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, offset: Any) -> Any:
+    """The vector that starts `offset` elements into a contiguous array."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, array, *args), align=4)
+
+    return _Vector(array.dtype)(array, types.int64), build
+
+
+@intrinsic
+def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, array, *args[:2]), align=4)
+
+    return types.none(array, types.int64, _Vector(array.dtype)), build
+
+
+@intrinsic
+def splat(_: Any, value: Any) -> Any:
+    """A number in every lane: floats for a float, words for an integer."""
+    element = types.float32 if isinstance(value, types.Float) else types.uint64
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector, int32 = _LLVM_TYPES[element], ir.IntType(32)
+        first = builder.insert_element(vector(None), args[0], int32(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(int32, vector.count)(None))
+
+    return _Vector(element)(element), build
+
+
+def _binary(operation: Callable[[Any, Any, Any], Any]) -> Any:
+    @intrinsic
+    def lanewise(_: Any, a: Any, b: Any) -> Any:
+        return a(a, a), lambda context, builder, signature, args: operation(builder, *args)
+
+    return lanewise
+
+
+both = _binary(lambda ir_, a, b: ir_.and_(a, b))
+differ = _binary(lambda ir_, a, b: ir_.xor(a, b))
+add_bit_counts = _binary(lambda ir_, total, a: ir_.add(total, _call(ir_, "llvm.ctpop.v8i64", _WORDS, a)))
+add = _binary(lambda ir_, a, b: ir_.fadd(a, b))
+subtract = _binary(lambda ir_, a, b: ir_.fsub(a, b))
+multiply = _binary(lambda ir_, a, b: ir_.fmul(a, b))
+gap = _binary(lambda ir_, a, b: _call(ir_, "llvm.fabs.v16f32", _FLOATS, ir_.fsub(a, b)))
+smaller = _binary(lambda ir_, a, b: ir_.select(ir_.fcmp_ordered("<", a, b), a, b))
+larger = _binary(lambda ir_, a, b: ir_.select(ir_.fcmp_ordered(">", a, b), a, b))
+
+
+@intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, "llvm.fmuladd.v16f32", _FLOATS, *args)
+
+    return a(a, a, a), build
+
+
+@intrinsic
+def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", args[0], args[1]), args[2], args[3])
+
+    return a(a, a, a, a), build
+
+
+@intrinsic
+def sum_words(_: Any, words: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, "llvm.vector.reduce.add.v8i64", ir.IntType(64), args[0])
+
+    return types.int64(words), build
+
+
+@intrinsic
+def is_raised(_: Any, flag: Any) -> Any:
+    """Read a one-byte array that another thread sets. A plain read could be hoisted out of its loop."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(flag)(context, builder, args[0]).data
+        return cgutils.is_true(builder, builder.load_atomic(data, "monotonic", 1))
+
+    return types.boolean(flag), build

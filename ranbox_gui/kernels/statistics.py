@@ -1,0 +1,42 @@
+"""The scores of a box. `tau` is the box's volume over that of the region it is compared with."""
+
+import math
+
+from ranbox_gui.kernels.jit import inlined
+
+
+@inlined
+def z_pl(n_in: float, n_out: float, tau: float) -> float:
+    """Li and Ma's profile-likelihood Z. Negative for a deficit; 0 ln 0 is 0.
+
+    The RanBox paper prints the two logarithms' factors the wrong way round.
+    """
+    total = n_in + n_out
+    half_square = 0.0
+    if n_in > 0:
+        half_square += n_in * math.log((1 + tau) * n_in / (tau * total))
+    if n_out > 0:
+        half_square += n_out * math.log((1 + tau) * n_out / total)
+    z = math.sqrt(2 * half_square) if half_square > 0 else 0.0
+    return z if n_in >= tau * n_out else -z
+
+
+@inlined
+def z_may_pass(n_in: float, n_out: float, tau: float, bar: float) -> bool:
+    """False if Z certainly does not pass a positive `bar`: most moves need no logarithm.
+
+    It uses ln x <= (x - 1)(x + 5) / (4x + 2), which holds for every x > 0.
+    """
+    excess = n_in - tau * n_out
+    if excess <= 0:
+        return False
+    total = n_in + n_out
+    inside, outside = (1 + tau) * n_in, (1 + tau) * n_out
+    gain = n_in * (inside + 5 * tau * total) / (tau * (4 * inside + 2 * tau * total))
+    loss = n_out * (outside + 5 * total) / (4 * outside + 2 * total)
+    return 2 * excess * (gain - loss) > bar * bar * total
+
+
+@inlined
+def r_reg(n_in: float, n_expected: float, regulariser: float) -> float:
+    return n_in / (n_expected + regulariser)

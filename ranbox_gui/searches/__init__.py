@@ -1,0 +1,1 @@
+"""The searches, their options and their results."""

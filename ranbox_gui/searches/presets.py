@@ -1,0 +1,44 @@
+"""The paper's set-ups, as values for `Options`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.phrases import suggestion
+from ranbox_gui.searches.options import Options
+from ranbox_gui.settings import settings_of
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    values: dict[str, Any]
+
+
+_FLAT = {"seeding": "centre", "statistic": "zpl", "background": "volume"}
+_REAL = {"seeding": "kde", "statistic": "ratio", "background": "sidebands"}
+_RANBOX = {"method": "ranbox", "trials": 10_000}
+_ITER = {"method": "iter", "keep": 50}
+
+PRESETS = {
+    "synthetic": Preset("Synthetic data, RanBox", _FLAT | _RANBOX | {"dims": 6, "trials": 1000}),
+    "synthetic-iter": Preset("Synthetic data, RanBoxIter", _FLAT | _ITER | {"dims": 12, "keep": 20}),
+    "physics": Preset("HEPMASS, MiniBooNE: RanBox", _REAL | _RANBOX | {"dims": 12}),
+    "physics-iter": Preset("HEPMASS, MiniBooNE: RanBoxIter", _REAL | _ITER | {"dims": 12}),
+    "miniboone-cvr": Preset("MiniBooNE with CVR, RanBoxIter", _REAL | _ITER | {"dims": 12, "cvr": 10}),
+    "large-iter": Preset(
+        "HEPMASS at 100,000 rows, RanBoxIter", _REAL | _ITER | {"dims": 12, "keep": 20, "seeding": "centre"}
+    ),
+    "fraud": Preset("Card fraud, RanBox", _REAL | _RANBOX | {"dims": 6}),
+    "fraud-iter": Preset("Card fraud, RanBoxIter", _REAL | _ITER | {"dims": 6}),
+}
+
+
+def make_options(preset: str | None = None, **values: Any) -> Options:
+    """The defaults, overridden by a preset, overridden by the given values."""
+    known = settings_of(Options)
+    for name in values.keys() - known.keys():
+        raise InputError(f"There is no option {name!r}. {suggestion(name, known)}")
+    if preset is not None and preset not in PRESETS:
+        raise InputError(f"There is no preset {preset!r}. {suggestion(preset, PRESETS)}")
+    return Options(**(PRESETS[preset].values if preset else {}) | values)

@@ -1,0 +1,68 @@
+"""Dataclass fields that carry their label, help and range, for forms and command lines alike."""
+
+import dataclasses
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ranbox_gui.errors import InputError
+
+LARGEST_SEED = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Setting:
+    label: str
+    help: str
+    limits: tuple[float, float] | None = None
+    """Inclusive. Integer limits make an integer setting."""
+    choices: Mapping[str, str] | None = None
+    """Value to plain words."""
+    unset: str | None = None
+    """What `None` means, where it is allowed."""
+    advanced: bool = False
+    applies: Callable[[Any], bool] = lambda _: True
+
+    @property
+    def is_integer(self) -> bool:
+        return self.limits is not None and isinstance(self.limits[0], int)
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value as a plain Python one, or an `InputError` that gives the allowed values."""
+        if value is None and self.unset is not None:
+            return None
+        if self.choices is not None:
+            if isinstance(value, str) and value in self.choices:
+                return value
+            raise InputError(f"{name} must be one of {', '.join(self.choices)}, not {value!r}.")
+        assert self.limits is not None
+        low, high = self.limits
+        kind = numbers.Integral if self.is_integer else numbers.Real
+        number: Any = value
+        if isinstance(value, bool) or not isinstance(value, kind) or not low <= number <= high:
+            noun = "a whole number" if self.is_integer else "a number"
+            raise InputError(f"{name} must be {noun} from {low:,} to {high:,}, not {value!r}.")
+        return int(number) if self.is_integer else float(number)
+
+
+def setting(default: Any, label: str, help: str, **details: Any) -> Any:
+    return dataclasses.field(default=default, metadata={"setting": Setting(label, help, **details)})
+
+
+def seed_setting(help: str) -> Any:
+    return setting(0, "Random seed", help, limits=(0, LARGEST_SEED))
+
+
+def settings_of(settings: Any) -> dict[str, Setting]:
+    """The settings of a dataclass or of an instance, by field name."""
+    return {f.name: f.metadata["setting"] for f in dataclasses.fields(settings) if "setting" in f.metadata}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Base of the dataclasses made of settings: an instance is always within its ranges."""
+
+    def __post_init__(self) -> None:
+        for name, spec in settings_of(self).items():
+            object.__setattr__(self, name, spec.checked(name, getattr(self, name)))

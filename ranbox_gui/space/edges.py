@@ -1,0 +1,27 @@
+"""Places a cut in the gap between the last row outside it and the first row inside."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+import numpy as np
+
+FEWEST_DIGITS = 3
+
+
+def readable_edge(inside: float, outside: float) -> float:
+    """The shortest decimal that admits `inside` and not `outside`, also in single precision.
+
+    A cut within the gap survives a reader that parses a value one bit differently.
+    """
+    if inside.is_integer():
+        return inside
+    exact = Decimal(repr(inside))
+    rounding = ROUND_FLOOR if outside < inside else ROUND_CEILING
+    for digits in range(FEWEST_DIGITS, 17):
+        edge = float(exact.quantize(Decimal(1).scaleb(exact.adjusted() + 1 - digits), rounding))
+        if edge == inside:
+            break
+        if min(inside, outside) < edge < max(inside, outside):
+            with np.errstate(over="ignore"):
+                if np.float32(edge) != np.float32(outside):
+                    return edge
+    return inside

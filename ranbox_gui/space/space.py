@@ -1,0 +1,134 @@
+"""The rows and columns that a search really sees."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.kernels.layout import Index
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import counted, listed
+from ranbox_gui.space.copula import build_index, select_columns
+from ranbox_gui.space.cvr import CvrReport, choose_removals, describe_removals, rank_correlation
+from ranbox_gui.space.edges import readable_edge
+from ranbox_gui.space.pca import PcaReport, fit_pca
+from ranbox_gui.tables.table import Kind, Table
+
+FEWEST_ROWS = 20
+MOST_ROWS = 2**23  # Mid-ranks are exact in float32 up to here.
+
+Interval = tuple[int, int, int]
+"""A column's number, and its low and high grid edges."""
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The usable part of a table, before any preprocessing."""
+
+    names: list[str]
+    values: list[np.ndarray]
+    rows: np.ndarray
+    notices: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    names: tuple[str, ...]
+    values: tuple[np.ndarray, ...]
+    """Each column in original units, for the searched rows."""
+    rows: np.ndarray
+    """The searched rows' places in the table."""
+    index: Index
+    cvr: CvrReport | None
+    pca: PcaReport | None
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    def column(self, name: str) -> np.ndarray:
+        return self.values[self.names.index(name)]
+
+    def bounds(self, column: int, low: int, high: int) -> tuple[float | None, float | None]:
+        """An interval in original units: inclusive, and None on a side with no row beyond it."""
+        start, end = self.index.position[column, [low, high]]
+        values, order = self.values[column], self.index.order[column]
+
+        def edge(inside: int, outside: int) -> float:
+            return readable_edge(float(values[order[inside]]), float(values[order[outside]]))
+
+        return edge(start, start - 1) if start > 0 else None, edge(end - 1, end) if end < self.size else None
+
+    def bitset(self, intervals: Iterable[Interval]) -> np.ndarray:
+        below = self.index.below
+        rows = below[0, -1].copy()
+        for column, low, high in intervals:
+            rows &= below[column, low] ^ below[column, high]
+        return rows
+
+
+def _enough_columns(count: int, table: Table) -> None:
+    if count >= 2:
+        return
+    if all(column.kind is Kind.TEXT for column in table.columns):
+        raise InputError(f"{table.name} has no numeric column. Check its separator and decimal mark.")
+    raise InputError(
+        f"A search needs at least 2 numeric columns that vary, and has {count}. Choose more columns."
+    )
+
+
+def select(table: Table, monitor: Monitor) -> Selection:
+    """The ticked columns that vary, in the rows where all of them are finite."""
+    _enough_columns(len(table.searched), table)
+    usable, blamed, notices = np.ones(table.rows, bool), {}, []
+    values: dict[str, np.ndarray] = {}
+    for column in table.searched:
+        monitor.checkpoint("Collecting the columns", len(values) / len(table.searched))
+        values[column.name] = column.numbers()
+        if column.missing:
+            usable &= np.isfinite(values[column.name])
+            blamed[column.name] = column.missing
+    rows = np.flatnonzero(usable)
+    blame = listed(f"{name} ({count:,})" for name, count in sorted(blamed.items(), key=lambda b: -b[1]))
+    if len(rows) < FEWEST_ROWS:
+        remedy = f"Leave out the columns with missing values: {blame}." if blamed else "Use a longer table."
+        raise InputError(
+            f"A search needs at least {FEWEST_ROWS} complete rows, and has {len(rows)}. {remedy}"
+        )
+    if len(rows) > MOST_ROWS:
+        raise InputError(f"A search takes at most {MOST_ROWS:,} rows, not {len(rows):,}. Search a sample.")
+    if blamed:
+        left_out = counted(table.rows - len(rows), "row")
+        notices.append(f"Left out {left_out} with a missing or infinite value in {blame}.")
+    constant = []
+    for name in list(values):
+        monitor.checkpoint("Collecting the columns")
+        values[name] = values[name][rows] if blamed else values[name]
+        if values[name].min() == values[name].max():
+            constant.append(name)
+            del values[name]
+    if constant:
+        notices.append(f"Not searched, because every row has the same value: {listed(constant)}.")
+    _enough_columns(len(values), table)
+    return Selection(list(values), list(values.values()), rows, notices)
+
+
+def build_space(selection: Selection, cvr: int, pca: int | None, cells: int, monitor: Monitor) -> Space:
+    """CVR first, then PCA of the survivors, then the copula."""
+    names, values = selection.names, selection.values
+    index = cvr_report = pca_report = None
+    if cvr:
+        index = build_index(values, cells, monitor)
+        correlation = rank_correlation(index.rank, monitor)
+        removed = choose_removals(correlation, cvr, monitor)
+        cvr_report = describe_removals(names, correlation, removed)
+        kept = [number for number in range(len(names)) if number not in removed]
+        names, values = [names[k] for k in kept], [values[k] for k in kept]
+        index = select_columns(index, kept)
+    if pca:
+        pca_report = fit_pca(names, values, pca, monitor)
+        names, values, index = list(pca_report.components), pca_report.project(values, monitor), None
+    if index is None:
+        index = build_index(values, cells, monitor)
+    return Space(tuple(names), tuple(values), selection.rows, index, cvr_report, pca_report)

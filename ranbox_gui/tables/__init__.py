@@ -1,0 +1,1 @@
+"""Tables: their columns and roles, readers, and simulated examples."""

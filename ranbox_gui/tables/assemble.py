@@ -1,0 +1,69 @@
+"""Makes a `Table` from named Arrow arrays, whichever reader they came from."""
+
+from collections.abc import Iterable, Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import listed
+from ranbox_gui.tables.roles import propose
+from ranbox_gui.tables.table import Column, Role, Table
+
+
+def unique_names(given: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Names that can each stand for one column, and a notice if any had to change."""
+    given = [name.strip() for name in given]
+    taken, names, renamed = set(given), [], []
+    seen: set[str] = set()
+    for place, name in enumerate(given):
+        if not name or name in seen:
+            stem = name or ("index" if place == 0 else f"column {place + 1}")
+            name, copy = stem, 1
+            while name in taken:
+                copy += 1
+                name = f"{stem} ({copy})"
+            taken.add(name)
+            renamed.append(repr(name))
+        seen.add(name)
+        names.append(name)
+    return names, [f"Columns with a blank or repeated name are now {listed(renamed)}."] if renamed else []
+
+
+def plain(data: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:
+    """The values in one of the types behind a `Kind`."""
+    if isinstance(data, pa.Array):
+        data = pa.chunked_array([data])
+    kind = data.type
+    if pa.types.is_dictionary(kind):
+        return plain(data.cast(kind.value_type))
+    if pa.types.is_null(kind) or pa.types.is_float16(kind) or pa.types.is_decimal(kind):
+        return data.cast(pa.float64())
+    if pa.types.is_date(kind) or pa.types.is_timestamp(kind):
+        return pc.cast(data, pa.timestamp("us", getattr(kind, "tz", None) and "UTC"), safe=False)
+    if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_boolean(kind):
+        return data
+    try:
+        return data.cast(pa.string())
+    except pa.ArrowException:
+        return pa.chunked_array([[None if v is None else str(v) for v in data.to_pylist()]], pa.string())
+
+
+def assemble(
+    name: str,
+    arrays: Sequence[tuple[str, pa.Array | pa.ChunkedArray]],
+    notices: Sequence[str] = (),
+    monitor: Monitor | None = None,
+) -> Table:
+    if not arrays or not len(arrays[0][1]):
+        raise InputError(f"{name} has no rows of data.")
+    names, renaming = unique_names(each for each, _ in arrays)
+    columns: list[Column] = []
+    label_taken = False
+    for column_name, (_, data) in zip(names, arrays, strict=True):
+        if monitor is not None:
+            monitor.checkpoint("Looking at the columns", len(columns) / len(arrays))
+        columns.append(propose(column_name, plain(data), label_taken))
+        label_taken |= columns[-1].role is Role.LABEL
+    return Table(name, tuple(columns), (*notices, *renaming))

@@ -1,0 +1,129 @@
+"""Simulated tables for trying the program out, and for teaching."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.settings import setting
+from ranbox_gui.tables.gaussian import GaussianKnobs, Knobs, MixtureKnobs, gaussian_columns
+from ranbox_gui.tables.memory import as_table
+from ranbox_gui.tables.table import Table
+
+Columns = dict[str, np.ndarray]
+MOST_CELLS = 500_000_000
+
+
+@dataclass(frozen=True)
+class NoiseKnobs(Knobs):
+    columns: int = setting(
+        20, "Columns (D)", "More columns give chance more places to act.", limits=(2, 1000)
+    )
+
+
+def _noise(knobs: NoiseKnobs, rng: np.random.Generator) -> Columns:
+    return {f"x{number}": rng.random(knobs.rows) for number in range(knobs.columns)}
+
+
+def _collider(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
+    rows, signal = knobs.rows, knobs.signal_rows
+    m_jj = 2500 + rng.exponential(550, rows)
+    m_jj[:signal] = rng.normal(3500, 90, signal)
+    delta_eta = 1.3 * np.sqrt(rng.random(rows))
+    delta_eta[:signal] = 1.3 * rng.random(signal)
+    columns: Columns = {"m_jj": m_jj.round(1), "delta_eta": delta_eta.round(3)}
+    for jet, daughter_mass in ((1, 500), (2, 100)):
+        mass = rng.gamma(2.2, 0.026 * m_jj)
+        mass[:signal] = rng.normal(daughter_mass, 0.05 * daughter_mass, signal)
+        tau21 = rng.beta(5, 3.5, rows)
+        tau21[:signal] = rng.beta(6, 22, signal)
+        tracks = rng.poisson(rng.gamma(9, 4 + mass / 400))
+        tracks[:signal] = rng.poisson(22, signal)
+        columns |= {f"m_j{jet}": mass.round(1), f"tau21_j{jet}": tau21.round(3), f"tracks_j{jet}": tracks}
+    return columns | {
+        "missing_pt": rng.rayleigh(45, rows).round(1),
+        "phi_j1": rng.uniform(-np.pi, np.pi, rows).round(3),
+    }
+
+
+def _fraud(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
+    rows, ring = knobs.rows, knobs.signal_rows
+    amount = rng.lognormal(3.6, 1.1, rows)
+    amount[:ring] = rng.uniform(170, 199.99, ring)
+    hour = rng.normal(14.5, 4.5, rows) % 24
+    hour[:ring] = rng.normal(3, 0.8, ring) % 24
+    age = rng.gamma(1.6, 600, rows)
+    age[:ring] = rng.uniform(30, 120, ring)
+    distance = rng.lognormal(2.2, 1.4, rows)
+    distance[:ring] = rng.normal(140, 25, ring).clip(0)
+    checkout = rng.lognormal(4.3, 0.7, rows)
+    checkout[:ring] = rng.lognormal(3.1, 0.25, ring)
+    merchants = np.array(["groceries", "fuel", "clothing", "travel", "electronics", "gift cards"])
+    merchant = rng.choice(merchants, rows, p=[0.36, 0.2, 0.2, 0.1, 0.1, 0.04])
+    merchant[:ring] = rng.choice(merchants[-2:], ring, p=[0.2, 0.8])
+    return {
+        "amount": amount.round(2),
+        "hour": hour.round(2),
+        "account_age_days": age.astype(np.int64),
+        "km_from_home": distance.round(1),
+        "checkout_seconds": checkout.round(1),
+        "items": 1 + rng.poisson(0.6 * np.log1p(amount)),
+        "payments_this_week": rng.poisson(rng.gamma(3, 2, rows)),
+        "customer_age": rng.triangular(18, 35, 85, rows).astype(np.int64),
+        "merchant": merchant,
+    }
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    explanation: str
+    knobs: type[Knobs]
+    simulate: Callable[[Any, np.random.Generator], Columns]
+
+
+EXAMPLES = {
+    "gaussian": Example(
+        "Gaussian signal",
+        "The paper's test: a few rows form a tight Gaussian cluster in some columns of an otherwise flat "
+        "table. No single histogram gives it away.",
+        GaussianKnobs,
+        gaussian_columns,
+    ),
+    "collider": Example(
+        "Collider resonance",
+        "Collisions with two jets. In a few, a 3,500 GeV particle decays to two of 500 and 100 GeV, each "
+        "seen as one two-pronged jet. Look for cuts around those masses.",
+        MixtureKnobs,
+        _collider,
+    ),
+    "fraud": Example(
+        "Fraud ring",
+        "Card payments. A ring uses young accounts at night, far from home, to spend just under 200. "
+        "Each habit is common enough; only together do they stand out.",
+        MixtureKnobs,
+        _fraud,
+    ),
+    "noise": Example(
+        "Pure noise",
+        "Independent random columns with nothing to find. The search still returns its best boxes: this "
+        "is how high a score gets by chance alone.",
+        NoiseKnobs,
+        _noise,
+    ),
+}
+
+
+def simulate(example: str, knobs: Knobs) -> Table:
+    """Shuffled rows, with a `signal` label where the example has a signal."""
+    if knobs.rows * getattr(knobs, "columns", 1) > MOST_CELLS:
+        raise InputError(f"That is more than {MOST_CELLS:,} values. Ask for fewer rows or columns.")
+    rng = np.random.default_rng(knobs.seed)
+    columns = EXAMPLES[example].simulate(knobs, rng)
+    if isinstance(knobs, MixtureKnobs):
+        columns["signal"] = (np.arange(knobs.rows) < knobs.signal_rows).astype(np.int64)
+    order = rng.permutation(knobs.rows)
+    shuffled = {name: values[order] for name, values in columns.items()}
+    return as_table(shuffled, f"{EXAMPLES[example].title} (simulated)")

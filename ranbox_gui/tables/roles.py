@@ -1,0 +1,81 @@
+"""Proposes which columns to search, and which are labels or identifiers."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ranbox_gui.tables.table import Column, Kind, Role, kind_of
+
+MOST_MISSING = 0.2
+MOST_CLASSES = 10
+_LABEL = re.compile(
+    r"(is )?(class|label|signal|target|truth|fraud|fraudulent|anomaly|outlier)( label| flag| id)?"
+    r"|true (class|label)|ground truth"
+)
+_IDENTIFIER = re.compile(
+    r"(run|event|evt|lumi|lumi section|luminosity block|entry|row|record|serial)( number| num| no| nr)?"
+    r"|(account|card|customer|invoice|order|phone|transaction) (number|num|no|nr)"
+    r"|(.* )?(id|uuid|guid)|id .*|index|idx|unnamed( \d+)?|index level \d+|zip( code)?|post(al)? ?code"
+)
+
+
+def _words(name: str) -> str:
+    """`EventNumber` and `event_number` are both "event number"."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+
+
+def _has_few_values(data: pa.ChunkedArray, most: int) -> bool:
+    # The head rules out continuous columns without hashing all their values.
+    return all(pc.count_distinct(part).as_py() <= most for part in (data.slice(0, 1000), data))
+
+
+def count_missing(data: pa.ChunkedArray) -> int:
+    if kind_of(data) is not Kind.NUMBER:
+        return int(data.null_count)
+    return len(data) - int(pc.sum(pc.is_finite(data)).as_py() or 0)
+
+
+def _is_label(name: str, data: pa.ChunkedArray) -> bool:
+    words = _words(name)
+    if words == "y":
+        return _has_few_values(data, 2)
+    return _LABEL.fullmatch(words) is not None and _has_few_values(data, MOST_CLASSES)
+
+
+def _is_identifier(name: str, data: pa.ChunkedArray, lowest: object, highest: object) -> bool:
+    kind = kind_of(data)
+    if _IDENTIFIER.fullmatch(_words(name)):
+        if kind is Kind.NUMBER:
+            return bool(pc.all(pc.equal(pc.floor(data), data)).as_py())
+        return kind in (Kind.INTEGER, Kind.TEXT)
+    if kind is not Kind.INTEGER or not isinstance(lowest, int) or not isinstance(highest, int):
+        return False
+    if max(-lowest, highest) > 2**53:
+        return True
+    is_row_number = lowest in (0, 1) and highest - lowest + 1 == len(data) >= 20 and not data.null_count
+    return is_row_number and bool(np.all(np.diff(data.to_numpy()) == 1))
+
+
+def propose(name: str, data: pa.ChunkedArray, label_taken: bool) -> Column:
+    missing = count_missing(data)
+    lowest, highest = pc.min_max(data).as_py().values()
+
+    def column(role: Role, remark: str = "") -> Column:
+        return Column(name, data, role, missing, remark)
+
+    if missing == len(data):
+        return column(Role.IGNORED, "empty")
+    if _is_label(name, data):
+        # A second label would give the answer away just as the first would.
+        return column(Role.IGNORED if label_taken else Role.LABEL, "looks like a label")
+    if _is_identifier(name, data, lowest, highest):
+        return column(Role.IDENTIFIER, "identifier")
+    if kind_of(data) is Kind.TEXT:
+        return column(Role.IGNORED, "text")
+    if lowest == highest:
+        return column(Role.IGNORED, "constant")
+    if missing > MOST_MISSING * len(data):
+        return column(Role.IGNORED, f"{missing / len(data):.0%} missing")
+    return column(Role.SEARCH)

@@ -1,0 +1,135 @@
+"""A table as it was read: exact values, and the part that each column plays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.phrases import suggestion
+
+
+class Kind(StrEnum):
+    NUMBER = "number"
+    INTEGER = "integer"
+    BOOLEAN = "boolean"
+    DATE = "date"
+    TEXT = "text"
+
+
+class Role(StrEnum):
+    SEARCH = "search"
+    LABEL = "label"
+    IDENTIFIER = "identifier"
+    IGNORED = "ignored"
+
+
+def kind_of(data: pa.ChunkedArray) -> Kind:
+    if pa.types.is_floating(data.type):
+        return Kind.NUMBER
+    if pa.types.is_integer(data.type):
+        return Kind.INTEGER
+    if pa.types.is_boolean(data.type):
+        return Kind.BOOLEAN
+    return Kind.DATE if pa.types.is_timestamp(data.type) else Kind.TEXT
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    data: pa.ChunkedArray
+    role: Role = Role.SEARCH
+    missing: int = 0
+    """How many values are absent or infinite."""
+    remark: str = ""
+    """Why the column was not proposed for searching."""
+
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.data)
+
+    def numbers(self) -> np.ndarray:
+        """float64, with NaN for missing values. Dates are microseconds since 1970."""
+        if self.kind is Kind.TEXT:
+            raise InputError(f"Column {self.name!r} holds text, so it cannot be searched.")
+        data = self.data.cast(pa.int64()) if self.kind is Kind.DATE else self.data
+        return np.asarray(pc.cast(data, pa.float64(), safe=False).to_numpy())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    name: str
+    columns: tuple[Column, ...]
+    notices: tuple[str, ...] = ()
+    signal: str | None = None
+    """The label's value that marks signal, or None for the likeliest."""
+
+    def __repr__(self) -> str:
+        return f"<Table {self.name!r}: {self.rows} rows, {len(self.columns)} columns>"
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        """A column's values as a numpy array."""
+        return np.asarray(self.column(name).data.to_numpy())
+
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0].data)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def searched(self) -> list[Column]:
+        return [column for column in self.columns if column.role is Role.SEARCH]
+
+    @property
+    def label(self) -> Column | None:
+        return next((column for column in self.columns if column.role is Role.LABEL), None)
+
+    def column(self, name: str) -> Column:
+        for column in self.columns:
+            if column.name == name:
+                return column
+        raise InputError(f"There is no column {name!r}. {suggestion(name, self.names)}")
+
+    def with_roles(self, roles: Mapping[str, Role]) -> "Table":
+        """A new label takes the place of the old one, which is then ignored."""
+        for name, role in roles.items():
+            if self.column(name).kind is Kind.TEXT and role is Role.SEARCH:
+                raise InputError(f"Column {name!r} holds text, so it cannot be searched.")
+        changes, signal = dict(roles), self.signal
+        labels = [name for name, role in roles.items() if role is Role.LABEL]
+        if len(labels) > 1:
+            raise InputError("Only one column can be the label.")
+        if self.label is not None and labels and labels[0] != self.label.name:
+            changes.setdefault(self.label.name, Role.IGNORED)
+            signal = None
+        columns = tuple(
+            replace(column, role=changes.get(column.name, column.role)) for column in self.columns
+        )
+        return replace(self, columns=columns, signal=signal)
+
+    def choose(
+        self, columns: Sequence[str] | None = None, label: str | None = None, signal: object = None
+    ) -> "Table":
+        """Search just these columns, and score with this label. None keeps what was proposed."""
+        roles: dict[str, Role] = {}
+        if columns is not None:
+            if label in columns:
+                raise InputError(
+                    f"{label!r} is the label, which is never searched. Leave it out of the columns."
+                )
+            roles = {column.name: Role.IGNORED for column in self.searched}
+            roles.update(dict.fromkeys(columns, Role.SEARCH))
+        if label is not None:
+            roles[label] = Role.LABEL
+        table = self.with_roles(roles)
+        if signal is None:
+            return table
+        if table.label is None:
+            raise InputError("A signal value was given, but no label column. Name the label too.")
+        return replace(table, signal=str(signal))

@@ -1,0 +1,1 @@
+"""The desktop application. Only this package imports Qt."""

@@ -1,0 +1,78 @@
+"""The `ranbox-gui` command."""
+
+import argparse
+import os
+import signal
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from ranbox_gui.version import __version__
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser("ranbox-gui", description="Open the RanBox window.", allow_abbrev=False)
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table to open")
+    parser.add_argument(
+        "--self-test", action="store_true", help="search an example, draw every view, and exit"
+    )
+    parser.add_argument("--version", action="version", version=f"ranbox-gui {__version__}")
+    return parser.parse_args(arguments)
+
+
+def _lacks_display() -> bool:
+    named = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return sys.platform == "linux" and not any(os.environ.get(name) for name in named)
+
+
+def _run(parsed: argparse.Namespace) -> int:
+    from pyqtgraph.util.garbage_collector import GarbageCollector
+    from PySide6.QtCore import QSettings
+    from PySide6.QtWidgets import QApplication
+
+    from ranbox_gui.window.jobs import describe
+    from ranbox_gui.window.main_window import MainWindow
+    from ranbox_gui.window.self_test import Failure, run_self_test
+    from ranbox_gui.window.widgets import app_icon
+
+    app = QApplication(["ranbox-gui"])
+    app.setApplicationName("ranbox-gui")
+    app.setWindowIcon(app_icon())
+    # Left to itself, Python may collect a widget from a worker thread.
+    collector = GarbageCollector(interval=0.5)
+    with tempfile.TemporaryDirectory() as scratch:
+        if parsed.self_test:
+            settings = QSettings(str(Path(scratch) / "settings.ini"), QSettings.Format.IniFormat)
+        else:
+            settings = QSettings("ranbox-gui", "ranbox-gui")
+        window = MainWindow(settings)
+        sys.excepthook = lambda _, error, __: window.error.say(describe(error))
+        signal.signal(signal.SIGINT, lambda *_: window.close())
+        window.show()
+        try:
+            if parsed.self_test:
+                print(f"Self-test passed: {run_self_test(window)}.")
+                return 0
+            if parsed.file is not None:
+                window.opener.open(parsed.file)
+            return app.exec()
+        except Failure as failure:
+            print(f"Self-test failed: {failure}.", file=sys.stderr)
+            return 1
+        finally:
+            window.state.shut_down()
+            collector.timer.stop()
+            settings.sync()
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parsed = _parse(arguments)
+    if _lacks_display():
+        if not parsed.self_test:
+            print("ranbox-gui: there is no display. Use a desktop, or `ranbox search`.", file=sys.stderr)
+            return 2
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    # pyqtgraph would otherwise take any other Qt binding that happens to be installed.
+    os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
+    return _run(parsed)

@@ -1,0 +1,145 @@
+"""The open table: which columns are searched, and which is the label."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QLabel,
+    QToolButton,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.phrases import counted
+from ranbox_gui.tables.labels import label_values, signal_value
+from ranbox_gui.tables.table import Column, Kind, Role, Table
+from ranbox_gui.window.state import State
+from ranbox_gui.window.widgets import ElidedLabel, column, combo, heading, row, tooltip
+
+
+def _remark(column: Column) -> str:
+    if column.role in (Role.LABEL, Role.IDENTIFIER):
+        return str(column.role)
+    return column.remark or (f"{column.missing:,} missing" if column.missing else "")
+
+
+class DataPanel(QWidget):
+    refused = Signal(str)
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self.title, self.size_text = ElidedLabel(), ElidedLabel()
+        self.columns = QTreeWidget()
+        self.columns.setAccessibleName("Columns to search")
+        self.columns.setColumnCount(2)
+        self.columns.setHeaderHidden(True)
+        self.columns.setRootIsDecorated(False)
+        self.columns.setUniformRowHeights(True)
+        self.columns.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.columns.header().setStretchLastSection(False)
+        self.columns.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.all_button = self._tick_button(
+            "All", "Tick every numeric column but the label and identifiers", True
+        )
+        self.none_button = self._tick_button("None", "Untick every column", False)
+        self.label = combo(
+            "Label column", help="Known answers, to score the boxes with. It is never searched."
+        )
+        self.signal = combo("Signal value", help="The label's value that marks a signal row.")
+        labelling = row(QLabel("Label"), self.label, QLabel("Signal"), self.signal)
+        labelling.setStretch(1, 1)
+        labelling.setStretch(3, 1)
+        top, ticks = row(heading("Data"), self.title), row(self.size_text, self.all_button, self.none_button)
+        top.setStretch(1, 1)
+        self.setLayout(column(top, ticks, self.columns, labelling))
+
+        self.columns.itemChanged.connect(self._on_tick)
+        self.label.activated.connect(self._on_label)
+        self.signal.activated.connect(self._on_signal)
+        state.table_opened.connect(self.columns.scrollToTop)
+        state.table_changed.connect(self._show)
+
+    def _tick_button(self, text: str, help: str, tick: bool) -> QToolButton:
+        pushed = QToolButton()
+        pushed.setText(text)
+        pushed.setToolTip(help)
+        pushed.clicked.connect(lambda: self._tick_all(tick))
+        return pushed
+
+    @property
+    def _table(self) -> Table:
+        assert self._state.table is not None
+        return self._state.table
+
+    def _show(self) -> None:
+        table = self._table
+        self.title.setText(table.name)
+        self.size_text.setText(f"{counted(table.rows, 'row')}, {len(table.searched)} columns ticked")
+        self.columns.blockSignals(True)
+        if self.columns.topLevelItemCount() != len(table.columns):
+            self.columns.clear()
+            self.columns.addTopLevelItems([QTreeWidgetItem() for _ in table.columns])
+        for place, each in enumerate(table.columns):
+            if item := self.columns.topLevelItem(place):
+                self._show_column(item, each)
+        self.columns.blockSignals(False)
+        self.columns.resizeColumnToContents(1)
+        self._show_label(table)
+
+    def _show_column(self, item: QTreeWidgetItem, column: Column) -> None:
+        item.setText(0, column.name)
+        item.setText(1, _remark(column))
+        item.setToolTip(0, tooltip(f"{column.name}\n{column.kind}, {column.missing:,} missing"))
+        item.setCheckState(
+            0, Qt.CheckState.Checked if column.role is Role.SEARCH else Qt.CheckState.Unchecked
+        )
+        item.setDisabled(column.kind is Kind.TEXT)
+
+    def _show_label(self, table: Table) -> None:
+        self.label.clear()
+        self.signal.clear()
+        self.label.addItem("None", None)
+        for name in table.names:
+            self.label.addItem(name, name)
+        self.signal.setEnabled(table.label is not None)
+        if table.label is not None:
+            self.label.setCurrentIndex(1 + table.names.index(table.label.name))
+            for value, count in label_values(table.label).items():
+                self.signal.addItem(f"{value} ({count:,})", value)
+            self.signal.setCurrentIndex(self.signal.findData(signal_value(table.label, table.signal)))
+
+    def _tick(self, names: list[str], tick: bool) -> None:
+        table = self._table
+        roles = {
+            name: Role.SEARCH if tick else Role.IGNORED
+            for name in names
+            if table.column(name).kind is not Kind.TEXT and (table.column(name).role is Role.SEARCH) != tick
+        }
+        self._state.change_roles(table.with_roles(roles))
+
+    def _tick_all(self, tick: bool) -> None:
+        self._tick([c.name for c in self._table.columns if c.role in (Role.SEARCH, Role.IGNORED)], tick)
+
+    def _on_tick(self, item: QTreeWidgetItem) -> None:
+        items = self.columns.selectedItems() if item.isSelected() else [item]
+        self._tick([each.text(0) for each in items], item.checkState(0) == Qt.CheckState.Checked)
+
+    def _on_label(self) -> None:
+        table, name = self._table, self.label.currentData()
+        try:
+            if name is not None:
+                label_values(table.column(name))
+                table = table.with_roles({name: Role.LABEL})
+            elif table.label is not None:
+                table = replace(table.with_roles({table.label.name: Role.IGNORED}), signal=None)
+        except InputError as error:
+            self.refused.emit(str(error))
+        self._state.change_roles(table)
+
+    def _on_signal(self) -> None:
+        self._state.change_roles(self._table.choose(signal=self.signal.currentData()))

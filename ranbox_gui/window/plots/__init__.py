@@ -1,0 +1,1 @@
+"""The linked plots of the current box."""

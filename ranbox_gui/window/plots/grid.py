@@ -1,0 +1,162 @@
+"""Lays out small plots at a legible size, and draws only those scrolled into view."""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QWidget
+
+from ranbox_gui.window.plots.panel import Panel
+from ranbox_gui.window.widgets import em
+
+P = TypeVar("P", bound=Panel)
+
+
+class PanelGrid(QAbstractScrollArea, Generic[P]):
+    def __init__(self, make: Callable[[QWidget], P], draw: Callable[[P, Any], None], aspect: float) -> None:
+        super().__init__()
+        self._make, self._draw, self._aspect = make, draw, aspect
+        self.keys: list[Hashable] = []
+        self.panels: dict[Hashable, P] = {}
+        """The panels in view, by key."""
+        self.enlarged: Hashable | None = None
+        self.placeholder = ""
+        self._spare: list[P] = []
+        self._drawn: set[Hashable] = set()
+        self._current, self._across = 0, 1
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.viewport().setAutoFillBackground(False)
+        self.verticalScrollBar().setSingleStep(em(self, 2))
+
+    def show_keys(self, keys: Sequence[Hashable], placeholder: str) -> None:
+        """One panel for each key, all drawn afresh."""
+        self.keys, self.placeholder = list(keys), placeholder
+        self._current = min(self._current, max(len(keys) - 1, 0))
+        if self.enlarged not in self.keys:
+            self.enlarged = None
+        self._drawn.clear()
+        self._arrange()
+        self.viewport().update()
+
+    def toggle(self, key: Hashable) -> None:
+        self._current = self.keys.index(key)
+        self.enlarged = None if self.enlarged is not None else key
+        self._drawn.clear()
+        self._reveal_current()
+
+    def _cells(self) -> dict[Hashable, QRect]:
+        """Every panel's place on the whole scrolled page."""
+        keys = self.keys if self.enlarged is None else [self.enlarged]
+        width, height, gap = self.viewport().width(), self.viewport().height(), em(self, 0.3)
+        least_height = em(self, 9.5)
+        most_across = max(int(width / (least_height * self._aspect)), 1)
+
+        def scale(across: int) -> float:
+            return min(width / across / self._aspect, height / math.ceil(len(keys) / across))
+
+        if not keys:
+            return {}
+        across = max(range(1, min(most_across, len(keys)) + 1), key=scale)
+        if scale(across) < least_height:
+            across = min(most_across, len(keys))
+        cell_width = (width + gap) // across
+        filling = min((height + gap) // math.ceil(len(keys) / across), int(1.25 * cell_width))
+        cell_height = height + gap if self.enlarged is not None else max(filling, least_height)
+        self._across = across
+        return {
+            key: QRect(
+                n % across * cell_width, n // across * cell_height, cell_width - gap, cell_height - gap
+            )
+            for n, key in enumerate(keys)
+        }
+
+    def _arrange(self) -> None:
+        if not self.isVisible():
+            return
+        cells, view, bar = self._cells(), self.viewport().rect(), self.verticalScrollBar()
+        bar.blockSignals(True)
+        bar.setPageStep(view.height())
+        bar.blockSignals(False)
+        bar.setRange(
+            0, max(max((cell.bottom() + 1 for cell in cells.values()), default=0) - view.height(), 0)
+        )
+        placed = {key: cell.translated(0, -bar.value()) for key, cell in self._cells().items()}
+        placed = {key: cell for key, cell in placed.items() if cell.intersects(view)}
+        for key in [key for key in self.panels if key not in placed]:
+            self._spare.insert(0, self.panels.pop(key))
+            self._drawn.discard(key)
+        for key, cell in placed.items():
+            if key not in self.panels:
+                self.panels[key] = self._spare.pop() if self._spare else self._new_panel()
+            panel = self.panels[key]
+            resized = panel.size() != cell.size()
+            panel.setGeometry(cell)
+            panel.is_current = self.hasFocus() and key == self.keys[self._current]
+            if resized or key not in self._drawn:
+                panel.set_enlarged(self.enlarged is not None)
+                self._draw(panel, key)
+                self._drawn.add(key)
+            panel.show()
+            panel.update()
+        for panel in self._spare:
+            panel.hide()
+
+    def _new_panel(self) -> P:
+        panel = self._make(self.viewport())
+        panel.apply_theme()
+        panel.toggled.connect(self._on_toggle)
+        return panel
+
+    def _on_toggle(self, panel: Panel) -> None:
+        self.setFocus()
+        self.toggle(next(key for key, each in self.panels.items() if each is panel))
+
+    def _reveal_current(self) -> None:
+        self._arrange()
+        if cell := self._cells().get(self.keys[self._current]):
+            bar = self.verticalScrollBar()
+            bar.setValue(min(max(bar.value(), cell.bottom() + 1 - self.viewport().height()), cell.top()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = Qt.Key(event.key())
+        steps = {
+            Qt.Key.Key_Left: -1,
+            Qt.Key.Key_Right: 1,
+            Qt.Key.Key_Up: -self._across,
+            Qt.Key.Key_Down: self._across,
+        }
+        leaving = key == Qt.Key.Key_Escape and self.enlarged is not None
+        if self.keys and key in steps:
+            self._current = min(max(self._current + steps[key], 0), len(self.keys) - 1)
+            if self.enlarged is not None:
+                self.enlarged = self.keys[self._current]
+            self._reveal_current()
+        elif self.keys and (leaving or key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)):
+            self.toggle(self.keys[self._current])
+        else:
+            super().keyPressEvent(event)
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        self._arrange()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._arrange()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self._arrange()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._arrange()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self.keys:
+            with QPainter(self.viewport()) as painter:
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect(), flags, self.placeholder)

@@ -1,0 +1,101 @@
+"""One small plot with a title and a button that enlarges it."""
+
+import html
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QStyle, QToolButton, QWidget
+
+from ranbox_gui.window.widgets import ElidedLabel, column, em, row
+
+
+def set_axis_title(plot: Any, side: str, title: str, room: int) -> None:
+    """pyqtgraph reads titles as HTML, and lets long ones run over."""
+    fitted = plot.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, room)
+    axis, text = plot.getAxis(side), html.escape(fitted)
+    if axis.labelText != text:
+        axis.setLabel(text)
+
+
+class Panel(QWidget):
+    toggled = Signal(object)
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.is_current = False
+        self.title = ElidedLabel()
+        self.enlarge = QToolButton()
+        self.enlarge.setAutoRaise(True)
+        self.enlarge.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.enlarge.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.enlarge.setFixedHeight(em(self, 1.3))
+        self.enlarge.clicked.connect(self._toggle)
+        self.plot = pg.PlotWidget(background=None, enableMenu=False)
+        self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.plot.hideButtons()
+        self.plot.disableAutoRange()
+        self.plot.viewport().installEventFilter(self)
+        small = QFont(self.font())
+        small.setPointSizeF(0.85 * small.pointSizeF())
+        for side in ("left", "bottom"):
+            self.plot.getAxis(side).setStyle(tickFont=small, tickLength=3, maxTickLevel=1, maxTextLevel=1)
+            self.plot.getAxis(side).enableAutoSIPrefix(False)
+        self.plot.getPlotItem().setContentsMargins(0, em(self, 0.3), em(self, 0.5), 0)
+        top = row(self.title, self.enlarge)
+        top.insertSpacing(0, em(self, 0.3))
+        layout = column(top, self.plot, margin=em(self, 0.2))
+        layout.setSpacing(0)
+        self.setLayout(layout)
+
+    @property
+    def ink(self) -> QColor:
+        return self.palette().color(QPalette.ColorRole.Text)
+
+    def set_enlarged(self, enlarged: bool) -> None:
+        icon = (
+            QStyle.StandardPixmap.SP_TitleBarNormalButton
+            if enlarged
+            else QStyle.StandardPixmap.SP_TitleBarMaxButton
+        )
+        self.enlarge.setIcon(self.style().standardIcon(icon))
+        self.enlarge.setText("Show all" if enlarged else "")
+        self.enlarge.setAccessibleName("Show all plots" if enlarged else "Enlarge this plot")
+        self.enlarge.setToolTip(
+            "Back to all the plots (Esc)" if enlarged else "Enlarge (double-click, or Enter)"
+        )
+        self._enlarged = enlarged
+        self.plot.setMouseEnabled(enlarged, enlarged)
+
+    def apply_theme(self) -> None:
+        faint = QColor(self.ink)
+        faint.setAlphaF(0.5)
+        self.plot.setBackground(self.palette().color(QPalette.ColorRole.Base))
+        for side in ("left", "bottom"):
+            self.plot.getAxis(side).setPen(faint)
+            self.plot.getAxis(side).setTextPen(self.ink)
+
+    def _toggle(self) -> None:
+        self.toggled.emit(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.MouseButtonDblClick:
+            self._toggle()
+            return True
+        if event.type() == QEvent.Type.Wheel and not self._enlarged:
+            # The wheel scrolls the grid. It zooms only a plot that has the tab to itself.
+            event.ignore()
+            return True
+        return False
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self.apply_theme()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        frame = QPalette.ColorRole.Highlight if self.is_current else QPalette.ColorRole.Mid
+        with QPainter(self) as painter:
+            painter.setBrush(self.palette().color(QPalette.ColorRole.Base))
+            painter.setPen(self.palette().color(frame))
+            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))

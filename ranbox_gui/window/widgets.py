@@ -1,0 +1,130 @@
+"""Small widgets and helpers. They show users' text as text: Qt would take `<b>` for markup."""
+
+import html
+from collections.abc import Callable
+from importlib import resources
+from typing import TypeVar
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QIcon, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+L = TypeVar("L", bound=QBoxLayout)
+STRETCH = None
+
+
+def app_icon() -> QIcon:
+    return QIcon(str(resources.files("ranbox_gui.window") / "icon.svg"))
+
+
+def em(widget: QWidget, lines: float) -> int:
+    """A length in lines of the widget's font."""
+    return round(widget.fontMetrics().height() * lines)
+
+
+def tooltip(text: str) -> str:
+    return f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>" if text else ""
+
+
+def plain_label(
+    text: str = "", *, bold: bool = False, scale: float = 1.0, selectable: bool = False
+) -> QLabel:
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    # One long word must not widen the whole panel.
+    label.setMinimumWidth(1)
+    set_font(label, bold=bold, scale=scale)
+    if selectable:
+        label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return label
+
+
+def set_font(widget: QWidget, *, bold: bool = False, scale: float = 1.0) -> None:
+    font = widget.font()
+    font.setBold(bold)
+    font.setPointSizeF(font.pointSizeF() * scale)
+    widget.setFont(font)
+
+
+def heading(text: str) -> QLabel:
+    label = plain_label(text, bold=True)
+    label.setWordWrap(False)
+    return label
+
+
+def button(text: str, action: Callable[[], object], help: str = "") -> QPushButton:
+    pushed = QPushButton(text)
+    pushed.setToolTip(tooltip(help))
+    pushed.clicked.connect(lambda: action())
+    return pushed
+
+
+def combo(name: str, choices: dict[str, str] | None = None, help: str = "") -> QComboBox:
+    """A drop-down that long entries cannot widen. Each entry's data is its key."""
+    box = QComboBox()
+    box.setAccessibleName(name)
+    box.setToolTip(tooltip(help))
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(8)
+    for key, text in (choices or {}).items():
+        box.addItem(text, key)
+    return box
+
+
+def _filled(layout: L, items: tuple[QWidget | QLayout | None, ...], margin: int) -> L:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for item in items:
+        if item is STRETCH:
+            layout.addStretch()
+        elif isinstance(item, QLayout):
+            layout.addLayout(item)
+        else:
+            layout.addWidget(item)
+    return layout
+
+
+def row(*items: QWidget | QLayout | None, margin: int = 0) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), items, margin)
+
+
+def column(*items: QWidget | QLayout | None, margin: int = 0) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), items, margin)
+
+
+def holding(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+class ElidedLabel(QLabel):
+    """One line, shortened in the middle to fit, and whole in its tooltip."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setText(text)
+
+    def setText(self, text: str) -> None:
+        super().setText(" ".join(text.splitlines()))
+        self.setToolTip(tooltip(text))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, super().minimumSizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), int(self.alignment()), text)

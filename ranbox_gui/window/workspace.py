@@ -1,0 +1,44 @@
+"""Arranges the panels around an open table."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+
+from ranbox_gui.window.panels.box_panel import BoxPanel
+from ranbox_gui.window.panels.box_table import BoxTable
+from ranbox_gui.window.panels.data_panel import DataPanel
+from ranbox_gui.window.panels.preprocessing import PreprocessingView
+from ranbox_gui.window.panels.search_panel import SearchPanel
+from ranbox_gui.window.plots.histograms import HistogramsView
+from ranbox_gui.window.plots.pairs import PairsView
+from ranbox_gui.window.state import State
+from ranbox_gui.window.widgets import column, em
+
+
+class Workspace(QWidget):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self.data, self.search = DataPanel(state), SearchPanel(state)
+        self.boxes, self.box = BoxTable(state), BoxPanel(state)
+        self.histograms, self.pairs = HistogramsView(state), PairsView(state)
+        self.preprocessing = PreprocessingView(state)
+        self.tabs = QTabWidget()
+        self.tabs.setAccessibleName("Views")
+        self.tabs.addTab(self.histograms, "Histograms")
+        self.tabs.addTab(self.pairs, "Pairs")
+        self.tabs.addTab(self.preprocessing, "CVR and PCA")
+
+        left = self._split(Qt.Orientation.Vertical, {self.data: 17, self.search: 26}, self.data)
+        middle = self._split(Qt.Orientation.Vertical, {self.boxes: 11, self.tabs: 32}, self.tabs)
+        whole = self._split(Qt.Orientation.Horizontal, {left: 22, middle: 50, self.box: 16}, middle)
+        self.splitters = {"left": left, "middle": middle, "whole": whole}
+        self.setLayout(column(whole))
+
+    def _split(self, direction: Qt.Orientation, lines: dict[QWidget, int], growing: QWidget) -> QSplitter:
+        splitter = QSplitter(direction)
+        splitter.setChildrenCollapsible(False)
+        splitter.setHandleWidth(em(self, 0.6))
+        for place, widget in enumerate(lines):
+            splitter.addWidget(widget)
+            splitter.setStretchFactor(place, int(widget is growing))
+        splitter.setSizes([em(self, size) for size in lines.values()])
+        return splitter
