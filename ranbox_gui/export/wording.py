@@ -39,8 +39,8 @@ def signal_text(box: Box) -> str:
         return ""
     text = f"{box.n_signal:,} labelled signal"
     if box.efficiency is None or box.gain is None:
-        return text
-    return f"{text}: {box.efficiency:.1%} of all signal, at a gain of {figure(box.gain)}"
+        return f"{text}."
+    return f"{text}: {box.efficiency:.1%} of all signal, at a gain of {figure(box.gain)}."
 
 
 def run_summary(result: Result) -> str:

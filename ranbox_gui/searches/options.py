@@ -69,7 +69,7 @@ class Options(Settings):
         "Expect from",
         "Where the expected count comes from. The box's surroundings allow for correlations between "
         "columns. Its volume assumes that there are none, and is less noisy.",
-        choices={"sidebands": "Surroundings (sidebands)", "volume": "Box volume"},
+        choices={"sidebands": "Sidebands around it", "volume": "Its volume"},
     )
     cvr: int = setting(
         0,

@@ -49,7 +49,8 @@ class MainWindow(QMainWindow):
         state.table_opened.connect(self._show_workspace)
         state.result_changed.connect(self._show_notices)
 
-        self.resize(QSize(em(self, 96), em(self, 56)).boundedTo(self.screen().availableSize()))
+        frame = QSize(em(self, 0.3), em(self, 2))
+        self.resize(QSize(em(self, 104), em(self, 60)).boundedTo(self.screen().availableSize() - frame))
         self._memory.restore_layout(self, self.workspace.splitters)
         state.preparation.start()
 

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ranbox_gui.export import wording
 from ranbox_gui.phrases import figure
 from ranbox_gui.searches.result import Box
 from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import ElidedLabel, column, heading, row, tooltip
+from ranbox_gui.window.widgets import ElidedLabel, column, em, heading, row, tooltip
 
 
 @dataclass(frozen=True)
@@ -34,20 +34,23 @@ _FIELDS = (
     _Field("Gain", "The box's signal fraction over the table's.", lambda box: box.gain, figure, True),
 )
 _CUTS = len(_FIELDS) + 1
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_GAP = "   "
 
 
 class BoxItem(QTreeWidgetItem):
-    def __init__(self, rank: int, box: Box) -> None:
+    def __init__(self, rank: int, box: Box, size: QSize) -> None:
         values = [field.value(box) for field in _FIELDS]
         texts = [
             "" if value is None else field.text(value) for field, value in zip(_FIELDS, values, strict=True)
         ]
-        super().__init__([str(rank), *texts, ", ".join(cut.column for cut in box.cuts)])
+        super().__init__([str(rank), *texts, _GAP + ", ".join(cut.column for cut in box.cuts)])
         self.box = box
         self._keys: list[Any] = [rank, *(value or 0 for value in values), self.text(_CUTS)]
         self.setToolTip(_CUTS, tooltip("\n".join(wording.cut_text(cut) for cut in box.cuts)))
         for place in range(_CUTS):
-            self.setTextAlignment(place, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            self.setTextAlignment(place, _RIGHT)
+        self.setSizeHint(0, size)
 
     def __lt__(self, other: QTreeWidgetItem) -> bool:
         assert isinstance(other, BoxItem)
@@ -62,8 +65,9 @@ class BoxTable(QWidget):
         self.summary = ElidedLabel()
         self.tree = QTreeWidget()
         self.tree.setAccessibleName("Best boxes")
-        self.tree.setHeaderLabels(["#", *(field.title for field in _FIELDS), "Cuts on"])
+        self.tree.setHeaderLabels(["#", *(field.title for field in _FIELDS), _GAP + "Cuts on"])
         for place, field in enumerate(_FIELDS, 1):
+            self.tree.headerItem().setTextAlignment(place, _RIGHT)
             self.tree.headerItem().setToolTip(place, tooltip(field.help))
         self.tree.setRootIsDecorated(False)
         self.tree.setUniformRowHeights(True)
@@ -96,7 +100,8 @@ class BoxTable(QWidget):
             self.tree.setColumnHidden(place, field.needs_label and (result is None or result.signal is None))
         self.tree.blockSignals(True)
         self.tree.clear()
-        self.tree.addTopLevelItems([BoxItem(rank, box) for rank, box in enumerate(boxes, 1)])
+        size = QSize(em(self, 2.2), em(self, 1.25))
+        self.tree.addTopLevelItems([BoxItem(rank, box, size) for rank, box in enumerate(boxes, 1)])
         self.tree.blockSignals(False)
         self._mark_current()
         self.tree.verticalScrollBar().setValue(scrolled)

@@ -52,7 +52,7 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         """Every panel's place on the whole scrolled page."""
         keys = self.keys if self.enlarged is None else [self.enlarged]
         width, height, gap = self.viewport().width(), self.viewport().height(), em(self, 0.3)
-        least_height = em(self, 9.5)
+        least_height = em(self, 11.5)
         most_across = max(int(width / (least_height * self._aspect)), 1)
 
         def scale(across: int) -> float:

@@ -1,12 +1,13 @@
 """One small plot with a title and a button that enlarges it."""
 
 import html
+from functools import cache
 from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QStyle, QToolButton, QWidget
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPaintEvent, QPalette, QPen, QPixmap
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from ranbox_gui.window.widgets import ElidedLabel, column, em, row
 
@@ -19,17 +20,31 @@ def set_axis_title(plot: Any, side: str, title: str, room: int) -> None:
         axis.setLabel(text)
 
 
+@cache
+def _corner_icon(colour: str, inwards: bool) -> QIcon:
+    picture = QPixmap(64, 64)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
+        painter.setPen(QPen(QColor(colour), 4))
+        painter.translate(32, 32)
+        corner, arm = (6, 14) if inwards else (18, -12)
+        for _ in range(4):
+            painter.drawLine(corner, corner, corner + arm, corner)
+            painter.drawLine(corner, corner, corner, corner + arm)
+            painter.rotate(90)
+    return QIcon(picture)
+
+
 class Panel(QWidget):
     toggled = Signal(object)
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.is_current = False
+        self.is_current = self._enlarged = False
         self.title = ElidedLabel()
         self.enlarge = QToolButton()
         self.enlarge.setAutoRaise(True)
         self.enlarge.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.enlarge.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.enlarge.setFixedHeight(em(self, 1.3))
         self.enlarge.clicked.connect(self._toggle)
         self.plot = pg.PlotWidget(background=None, enableMenu=False)
@@ -42,6 +57,7 @@ class Panel(QWidget):
         for side in ("left", "bottom"):
             self.plot.getAxis(side).setStyle(tickFont=small, tickLength=3, maxTickLevel=1, maxTextLevel=1)
             self.plot.getAxis(side).enableAutoSIPrefix(False)
+        self.plot.getAxis("bottom").setHeight(em(self, 2.4))
         self.plot.getPlotItem().setContentsMargins(0, em(self, 0.3), em(self, 0.5), 0)
         top = row(self.title, self.enlarge)
         top.insertSpacing(0, em(self, 0.3))
@@ -54,21 +70,21 @@ class Panel(QWidget):
         return self.palette().color(QPalette.ColorRole.Text)
 
     def set_enlarged(self, enlarged: bool) -> None:
-        icon = (
-            QStyle.StandardPixmap.SP_TitleBarNormalButton
-            if enlarged
-            else QStyle.StandardPixmap.SP_TitleBarMaxButton
+        self._enlarged = enlarged
+        self.enlarge.setIcon(_corner_icon(self.ink.name(), enlarged))
+        self.enlarge.setText("Show all")
+        styles = Qt.ToolButtonStyle
+        self.enlarge.setToolButtonStyle(
+            styles.ToolButtonTextBesideIcon if enlarged else styles.ToolButtonIconOnly
         )
-        self.enlarge.setIcon(self.style().standardIcon(icon))
-        self.enlarge.setText("Show all" if enlarged else "")
         self.enlarge.setAccessibleName("Show all plots" if enlarged else "Enlarge this plot")
         self.enlarge.setToolTip(
             "Back to all the plots (Esc)" if enlarged else "Enlarge (double-click, or Enter)"
         )
-        self._enlarged = enlarged
         self.plot.setMouseEnabled(enlarged, enlarged)
 
     def apply_theme(self) -> None:
+        self.set_enlarged(self._enlarged)
         faint = QColor(self.ink)
         faint.setAlphaF(0.5)
         self.plot.setBackground(self.palette().color(QPalette.ColorRole.Base))

@@ -1,0 +1,83 @@
+"""Makes an environment from pinned versions in .venv, then opens the window or runs the checks.
+
+python3 packaging/bootstrap.py app [FILE | --self-test]
+python3 packaging/bootstrap.py test [PYTEST ARGUMENTS]
+"""
+
+from __future__ import annotations
+
+import hashlib
+import importlib.util
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
+CHECKS = (
+    ["-m", "ruff", "check"],
+    ["-m", "ruff", "format", "--check"],
+    ["-m", "mypy"],
+    ["-c", "from importlinter.cli import lint_imports_command as main; main()"],
+)
+
+
+def prepare_system(display: bool) -> None:
+    import system_libraries
+
+    lacking = system_libraries.missing(display)
+    if importlib.util.find_spec("ensurepip") is None:
+        version = f"{sys.version_info.major}.{sys.version_info.minor}"
+        lacking["ensurepip"] = (f"python{version}-venv", "python3-pip", "python-pip")
+    system_libraries.install(lacking)
+
+
+def prepare_environment(extras: str) -> None:
+    """Does nothing if the last set-up used the same Python, folder and pins."""
+    recipe = (
+        f"{sys.version} {ROOT}".encode() + CONSTRAINTS.read_bytes() + (ROOT / "pyproject.toml").read_bytes()
+    )
+    made = ENVIRONMENT / f"made-{hashlib.sha256(recipe).hexdigest()[:16]}"
+    if not made.exists():
+        subprocess.run([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], check=True)
+        made.touch()
+    installed = ENVIRONMENT / f"installed-{extras}"
+    if not installed.exists():
+        print("Installing the pinned packages into .venv. This happens once.", flush=True)
+        target = f".[{extras}]" if extras else "."
+        constraints = CONSTRAINTS.relative_to(ROOT)
+        subprocess.run(
+            [PYTHON, "-m", "pip", "install", "-c", constraints, "-e", target], cwd=ROOT, check=True
+        )
+        installed.touch()
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"RanBox needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    if not arguments or arguments[0] not in ("app", "test"):
+        print(__doc__, file=sys.stderr)
+        return 2
+    command, rest = arguments[0], arguments[1:]
+    if sys.platform == "linux":
+        prepare_system(display=command == "app")
+    if command == "app":
+        prepare_environment("")
+        return subprocess.run([PYTHON, "-m", "ranbox_gui.window", *rest], check=False).returncode
+    prepare_environment("test")
+    headless = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    for check in (*(() if rest else CHECKS), ["-m", "pytest", *rest]):
+        subprocess.run([PYTHON, *check], cwd=ROOT, env=headless, check=True)
+    return 0
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except subprocess.CalledProcessError as failure:
+        sys.exit(f"This step failed, for the reason above: {' '.join(map(str, failure.cmd))}")
+    except KeyboardInterrupt:
+        sys.exit(130)

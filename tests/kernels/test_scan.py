@@ -1,0 +1,86 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.scanning import scan
+from tests import naive
+from tests.samples import index_of, tied_values
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_index_equals_its_definition(seed):
+    rng = np.random.default_rng(seed)
+    rows, cells = rng.choice([20, 63, 64, 512, 513, 900]), rng.choice([7, 100, 250])
+    values = tied_values(rng, rows, 6)
+    index, ranks = index_of(values, cells), naive.mid_ranks(values)
+    below = naive.cells_of(ranks, cells).T[:, None, :] < np.arange(cells + 1)[:, None]
+    bits = np.unpackbits(index.below.view(np.uint8), axis=2, bitorder="little")
+    assert np.array_equal(index.rank, ranks.T)
+    assert np.array_equal(bits[..., :rows], below)
+    assert not bits[..., rows:].any()
+    assert np.array_equal(index.position, below.sum(axis=2))
+    assert np.array_equal(index.whole, (ranks.T[:, None, :] < np.arange(rows + 1)[:, None]).sum(axis=2))
+
+
+def assert_equals_twin(values, options, subspaces):
+    for batch in scan(index_of(values, options.cells), options, subspaces, 0, Monitor()):
+        for place, columns in enumerate(batch.columns):
+            twin = naive.Subspace(values[:, columns], options, batch.first_trial + place)
+            box, measures = twin.climb(twin.seed())
+            assert batch.edges[place].tolist() == box.tolist()
+            assert batch.measures[place] == pytest.approx(np.array(measures, float), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("seeding", "statistic", "background"),
+    list(
+        itertools.product(
+            ["centre", "neighbours", "kde", "kde-exact"], ["zpl", "ratio"], ["volume", "sidebands"]
+        )
+    ),
+)
+def test_seed_and_climb_equal_the_event_loop(seeding, statistic, background):
+    for seed, (rows, dims) in enumerate([(21, 5), (130, 3), (333, 6), (700, 4), (513, 7)]):
+        rng = np.random.default_rng(seed)
+        values = tied_values(rng, rows, 9)
+        subspaces = np.sort([rng.permutation(9)[:dims] for _ in range(3)])
+        options = Options(seeding=seeding, statistic=statistic, background=background, seed=seed)
+        assert_equals_twin(values, options, subspaces)
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        {"epsilon": 0.05},
+        {"epsilon": 0.002},
+        {"first_step": 0.2, "shrink": 0.7},
+        {"max_jumps": 0},
+        {"max_jumps": 1},
+        {"max_rounds": 3},
+        {"regulariser": 7.5},
+        {"max_volume": 0.002},
+        {"kde_width": 0.1, "kde_half_side": 0.1},
+        {"seeding": "centre", "seed_volume": 0.01},
+    ],
+    ids=str,
+)
+def test_every_constant_reaches_the_climb(changed):
+    values = tied_values(np.random.default_rng(5), 400, 7)
+    subspaces = np.array(list(itertools.combinations(range(7), 4))[::4])
+    assert_equals_twin(values, Options(**changed), subspaces)
+
+    def edges(options):
+        batches = scan(index_of(values, options.cells), options, subspaces, 0, Monitor())
+        return np.concatenate([batch.edges for batch in batches]).tolist()
+
+    assert edges(Options(**changed)) != edges(Options(seeding=changed.get("seeding", "kde")))
+
+
+def test_pairs_of_discrete_columns_equal_the_event_loop():
+    values = tied_values(np.random.default_rng(3), 300, 6)
+    pairs = np.array(list(itertools.combinations(range(6), 2)))
+    for seeding in ("centre", "neighbours"):
+        assert_equals_twin(values, Options(seeding=seeding, statistic="zpl"), pairs)

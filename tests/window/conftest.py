@@ -1,0 +1,36 @@
+import gc
+import threading
+
+import pytest
+from PySide6.QtCore import QSettings
+
+from ranbox_gui.searches.warmup import load_kernels
+from ranbox_gui.window.main_window import MainWindow
+from tests.window.driver import Driver
+
+
+@pytest.fixture
+def settings(tmp_path):
+    return QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
+
+
+@pytest.fixture
+def app(qtbot, settings, tmp_path):
+    """The real window. The test fails if closing it leaves work running."""
+    load_kernels()
+    # As in the application, widgets must not be collected from a worker thread.
+    gc.disable()
+    window = MainWindow(settings)
+    window.resize(1366, 740)
+    with qtbot.waitActive(window):
+        window.show()
+        window.activateWindow()
+    yield Driver(window, qtbot, tmp_path)
+    window.close()
+    jobs = window.state.runner._alive + window.state.preparation.runner._alive
+    assert not any(job.isRunning() for job in jobs)
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("ranbox")]
+    window.deleteLater()
+    qtbot.wait(1)
+    gc.enable()
+    gc.collect()

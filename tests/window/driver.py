@@ -1,0 +1,74 @@
+"""Works the window as a user would."""
+
+import numpy as np
+import pandas as pd
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox
+
+from tests.samples import tied_values
+
+
+def clustered_frame(columns=6, rows=1500):
+    rng = np.random.default_rng(0)
+    values = tied_values(rng, rows, columns)
+    values[:80] = values[100] + 0.05 * rng.normal(size=(80, columns))
+    frame = pd.DataFrame(values.round(5), columns=[f"v{n}" for n in range(columns)])
+    return frame.assign(Class=(np.arange(rows) < 60).astype(int), note="a b")
+
+
+class Driver:
+    def __init__(self, window, qtbot, folder):
+        self.window, self.qtbot, self.folder = window, qtbot, folder
+        self.state, self.workspace = window.state, window.workspace
+
+    def settle(self):
+        self.qtbot.waitUntil(lambda: not self.state.runner.busy, timeout=60_000)
+        self.qtbot.wait(1)
+
+    def click(self, widget, **where):
+        self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, **where)
+
+    def click_item(self, view, item):
+        view.scrollToItem(item)
+        self.click(view.viewport(), pos=view.visualItemRect(item).center())
+
+    def key(self, widget, key, modifier=Qt.KeyboardModifier.NoModifier):
+        self.qtbot.keyClick(widget, key, modifier)
+
+    def choose(self, combo, value):
+        place = combo.findData(value)
+        assert place >= 0
+        combo.setCurrentIndex(place)
+        combo.activated.emit(place)
+
+    def fill(self, form, **values):
+        for name, value in values.items():
+            editor = form.editors[name]
+            if isinstance(editor, QComboBox):
+                self.choose(editor, value)
+            else:
+                assert editor.isEnabled()
+                editor.selectAll()
+                self.qtbot.keyClicks(editor, str(value))
+
+    def open(self, frame, name="table.csv"):
+        path = self.folder / name
+        frame.to_csv(path, index=False)
+        self.window.opener.open(path)
+        self.settle()
+        return path
+
+    def start(self, **options):
+        self.fill(self.workspace.search.form, **options)
+        self.click(self.workspace.search.run_button)
+
+    def search(self, **options):
+        self.start(**options or {"method": "ranbox", "trials": 60, "dims": 4})
+        self.settle()
+        assert not self.window.error.isVisible(), self.window.error.text.text()
+        return self.state.result
+
+    def show(self, view):
+        self.workspace.tabs.setCurrentWidget(view)
+        self.qtbot.wait(1)
+        return view

@@ -1,0 +1,203 @@
+import os
+import re
+import subprocess
+import sys
+import threading
+from dataclasses import asdict
+
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QLabel, QWidget
+
+import ranbox_gui
+from ranbox_gui.searches import run
+from ranbox_gui.searches.presets import PRESETS, make_options
+from ranbox_gui.tables.examples import EXAMPLES
+from ranbox_gui.window.example_dialog import ExampleDialog
+from ranbox_gui.window.main_window import MainWindow
+from tests.window.driver import clustered_frame
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_shows_a_result_in_two_clicks(app, name):
+    app.click(app.window.welcome.example_buttons[name])
+    app.click(app.window.findChild(ExampleDialog).go)
+    app.settle()
+    assert "simulated" in app.window.windowTitle()
+    assert app.state.result.complete
+    assert app.workspace.histograms.grid.panels
+
+
+def test_an_examples_knobs_are_checked_and_used(app):
+    app.click(app.window.welcome.example_buttons["gaussian"])
+    dialog = app.window.findChild(ExampleDialog)
+    app.fill(dialog.form, rows=300, columns=4, signal_rows=301)
+    app.click(dialog.go)
+    assert "do not fit" in dialog.problem.text.text()
+    app.fill(dialog.form, signal_rows=30)
+    app.click(dialog.go)
+    app.settle()
+    assert (app.state.table.rows, len(app.state.table.searched), app.state.table["signal"].sum()) == (
+        300,
+        4,
+        30,
+    )
+
+
+def test_the_window_finds_what_python_finds(app):
+    path = app.open(clustered_frame())
+    data = app.workspace.data
+    app.click_item(data.columns, data.columns.topLevelItem(2))
+    app.key(data.columns, Qt.Key.Key_Space)
+    options = {"method": "iter", "keep": 3, "dims": 4, "seeding": "centre", "statistic": "zpl", "seed": 9}
+    result = app.search(**options)
+    assert result.boxes == ranbox_gui.search(path, columns=["v0", "v1", "v3", "v4", "v5"], **options).boxes
+    assert "Searched" in app.window.status.text.text()
+
+
+def test_choosing_a_label(app):
+    app.open(clustered_frame().rename(columns={"Class": "known"}))
+    data = app.workspace.data
+    app.choose(data.label, "v0")
+    assert "too many for a label" in app.window.error.text.text()
+    assert data.label.currentData() is None
+    app.choose(data.label, "known")
+    assert data.signal.currentText() == "1 (60)"
+    app.choose(data.signal, "0")
+    app.click(data.none_button)
+    assert not app.state.table.searched
+    app.click(data.all_button)
+    result = app.search()
+    assert (result.signal.sum(), len(result.space.names)) == (1440, 6)
+
+
+def test_presets_fill_the_form_and_options_that_do_not_apply_are_disabled(app):
+    app.open(clustered_frame())
+    panel = app.workspace.search
+    for name in PRESETS:
+        app.choose(panel.preset, name)
+        assert panel.form.values() == asdict(make_options(name))
+        assert panel.preset.currentData() == name
+        assert panel.form.editors["keep"].isEnabled() != panel.form.editors["trials"].isEnabled()
+    app.fill(panel.form, statistic="zpl")
+    assert panel.preset.currentText() == "Custom"
+    assert not panel.form.editors["regulariser"].isVisible()
+    app.click(panel.form.more)
+    assert panel.form.editors["regulariser"].isVisible()
+    assert not panel.form.editors["regulariser"].isEnabled()
+
+
+def test_sorting_and_selecting_boxes(app):
+    app.open(clustered_frame())
+    result, boxes = app.search(), app.workspace.boxes
+    header = boxes.tree.header()
+    app.click(header.viewport(), pos=QPoint(header.sectionViewportPosition(2) + 15, 8))
+    counts = [item.box.n_in for item in boxes.items()]
+    assert counts in (sorted(counts), sorted(counts, reverse=True))
+    assert counts != [box.n_in for box in result.boxes]
+    item = next(item for item in boxes.items() if item.box != result.boxes[0])
+    app.click_item(boxes.tree, item)
+    assert app.state.box == item.box
+    assert app.workspace.box.headline.text().startswith(f"{item.box.n_in} rows")
+    assert app.workspace.histograms.grid.keys == [cut.column for cut in item.box.cuts]
+    app.key(app.window, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier)
+    for line, cut in zip(QGuiApplication.clipboard().text().splitlines(), item.box.cuts, strict=True):
+        edges = {float(number) for number in re.findall(r"(?<!\w)-?\d[\d.e-]*", line)}
+        assert edges == {cut.low, cut.high} - {None}
+
+
+def test_boxes_appear_during_a_search_and_stop_keeps_them(app, qtbot):
+    app.open(clustered_frame())
+    app.start(method="ranbox", trials=2_000_000)
+    qtbot.waitUntil(lambda: "left" in app.window.status.text.text() and bool(app.workspace.boxes.items()))
+    assert not app.workspace.search.run_button.isEnabled()
+    best = app.state.box.score
+    app.click(app.workspace.search.stop_button)
+    app.settle()
+    assert not app.state.result.complete
+    assert app.state.box.score >= best
+    assert app.window.status.text.text().startswith("Stopped after")
+
+
+def test_preprocessing_is_off_the_gui_thread_and_is_shown(app, monkeypatch):
+    threads, build = [], run.build_space
+    monkeypatch.setattr(run, "build_space", lambda *a: threads.append(threading.get_ident()) or build(*a))
+    app.open(clustered_frame())
+    space = app.search(method="ranbox", trials=10, cvr=1, pca=3).space
+    view = app.show(app.workspace.preprocessing)
+    assert threads[0] != threading.get_ident()
+    assert f"from {space.cvr.largest_before:.3f} to {space.cvr.largest_after:.3f}" in view.summary.text()
+    assert view.removed.verticalHeaderItem(0).text() == space.cvr.removed[0].column
+    assert f"{space.pca.explained[1]:.1%}" in view.loadings.horizontalHeaderItem(1).text()
+    assert float(view.loadings.item(4, 2).text()) == pytest.approx(space.pca.loadings[2, 4], abs=1e-3)
+
+
+def test_closing_mid_search(app, qtbot):
+    app.open(clustered_frame())
+    app.start(method="ranbox", trials=2_000_000)
+    qtbot.waitUntil(lambda: app.state.box is not None)
+    assert app.window.close()
+    assert not app.state.runner.busy
+
+
+def test_errors_leave_the_analysis_untouched(app):
+    app.open(clustered_frame())
+    result = app.search()
+    app.start(dims=7)
+    app.settle()
+    assert "Lower the columns per box" in app.window.error.text.text()
+    (app.folder / "empty.csv").touch()
+    app.window.opener.open(app.folder / "empty.csv")
+    app.settle()
+    assert "empty.csv" in app.window.error.text.text()
+    assert app.state.result is result
+    assert app.state.table.name == "table.csv"
+
+
+def test_too_many_dimensions_is_warned_about(app):
+    app.open(clustered_frame(columns=8)[:100])
+    app.search(method="ranbox", trials=5, dims=8)
+    assert "too many for 100 rows" in app.window.notices.text.text()
+
+
+def test_a_dropped_file_opens_and_is_remembered(app, qtbot, settings):
+    path, dropped = app.folder / "dropped.csv", QMimeData()
+    clustered_frame().to_csv(path, index=False)
+    dropped.setUrls([QUrl.fromLocalFile(path)])
+    buttons = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    app.window.dropEvent(QDropEvent(QPoint(), Qt.DropAction.CopyAction, dropped, *buttons))
+    app.settle()
+    later = MainWindow(settings)
+    qtbot.addWidget(later)
+    later.show()
+    app.click_item(later.welcome.recent, later.welcome.recent.item(0))
+    qtbot.waitUntil(lambda: later.state.path == path)
+
+
+def test_users_text_stays_text_and_no_score_is_called_a_significance(app):
+    app.open(clustered_frame().rename(columns=lambda name: f"<b>{name}&"), "<i>x.csv")
+    app.search()
+    panel = next(iter(app.workspace.histograms.grid.panels.values()))
+    assert panel.plot.getAxis("bottom").label.toPlainText().startswith("<b>v")
+    for widget in app.window.findChildren(QWidget):
+        text = widget.text() if isinstance(widget, QLabel) else ""
+        assert "<b>" not in widget.toolTip()
+        assert "<" not in text or widget.textFormat() == Qt.TextFormat.PlainText
+        assert "signific" not in (text + widget.toolTip()).lower()
+
+
+def test_it_fits_a_small_screen(app):
+    app.open(clustered_frame().rename(columns=lambda name: name * 60))
+    app.search()
+    assert app.window.minimumSizeHint().width() <= 1366
+    assert app.window.minimumSizeHint().height() <= 700
+
+
+def test_self_test_from_a_cold_cache(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-m", "ranbox_gui.window", "--self-test"]
+    ended = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stderr
+    assert "Self-test passed" in ended.stdout
+    assert list(tmp_path.rglob("*.nbc"))
