@@ -65,8 +65,12 @@ class Axis:
         if len(in_box):
             marks += np.quantile(self.values[in_box], [0.05, 0.95], method="nearest").tolist()
         low, high = min(marks), max(marks)
-        if low == high:
-            low, high = self.ascending[[0, -1]]
+        least, most, reach = self.ascending[0], self.ascending[-1], high / 2 - low / 2
+        # A short tail is shown whole: folded into the end bin, it would look like a peak.
+        if low == high or low - least <= reach:
+            low = least
+        if reach == 0 or most - high <= reach:
+            high = most
         if self.is_whole and high - low < 1e6 and abs(high) < 1e15:
             low, width = np.floor(low), np.ceil((high - low + 1) / BINS)
             return np.asarray(low - 0.5 + width * np.arange(np.ceil((high - low + 1) / width) + 1))
@@ -81,6 +85,7 @@ class Histogram:
     counts: dict[str, np.ndarray]
     """For "all", "in_box", "failing", and "signal" if there is a label. End bins take the overflow."""
     cut_marks: tuple[float | None, float | None]
+    title: str
 
     def heights(self, unit_area: bool) -> dict[str, np.ndarray]:
         if not unit_area:
@@ -143,9 +148,10 @@ class Projector:
         for key, rows in highlighted.items():
             bins = np.searchsorted(edges[1:-1], values[rows], "right")
             counts[key] = np.bincount(bins, minlength=len(edges) - 1)
-        return Histogram(
-            edges, counts, (None if cut.low is None else low, None if cut.high is None else high)
-        )
+        marks = None if cut.low is None else low, None if cut.high is None else high
+        overflows = axis.ascending[0] < edges[0] or axis.ascending[-1] > edges[-1]
+        remark = " (rank)" if copula else " (tails in end bins)" if overflows else ""
+        return Histogram(edges, counts, marks, cut.column + remark)
 
     def scatter(self, across: Cut, up: Cut, sets: RowSets, exactly_one: bool) -> Scatter:
         x, y, pair = self.axis(across.column), self.axis(up.column), (across.column, up.column)

@@ -17,6 +17,8 @@ def scan_subspaces(
 ) -> int:  # fmt: skip
     """Fill in a box and its measures for each subspace. Returns how many were done before `stop`."""
     for place in range(len(subspaces)):
+        if is_raised(stop):
+            return place
         key = draw(draw(seed, 0), first_trial + place)
         columns, box = subspaces[place], boxes[place]
         seed_box(index, rules, seeding, columns, draw(key, 0), box, stop)

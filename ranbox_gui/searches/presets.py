@@ -21,13 +21,13 @@ _RANBOX = {"method": "ranbox", "trials": 10_000}
 _ITER = {"method": "iter", "keep": 50}
 
 PRESETS = {
-    "synthetic": Preset("Synthetic data, RanBox", _FLAT | _RANBOX | {"dims": 6, "trials": 1000}),
-    "synthetic-iter": Preset("Synthetic data, RanBoxIter", _FLAT | _ITER | {"dims": 12, "keep": 20}),
-    "physics": Preset("HEPMASS, MiniBooNE: RanBox", _REAL | _RANBOX | {"dims": 12}),
-    "physics-iter": Preset("HEPMASS, MiniBooNE: RanBoxIter", _REAL | _ITER | {"dims": 12}),
-    "miniboone-cvr": Preset("MiniBooNE with CVR, RanBoxIter", _REAL | _ITER | {"dims": 12, "cvr": 10}),
+    "synthetic": Preset("Synthetic, RanBox", _FLAT | _RANBOX | {"dims": 6, "trials": 1000}),
+    "synthetic-iter": Preset("Synthetic, RanBoxIter", _FLAT | _ITER | {"dims": 12, "keep": 20}),
+    "physics": Preset("Physics, RanBox", _REAL | _RANBOX | {"dims": 12}),
+    "physics-iter": Preset("Physics, RanBoxIter", _REAL | _ITER | {"dims": 12}),
+    "miniboone-cvr": Preset("MiniBooNE with CVR", _REAL | _ITER | {"dims": 12, "cvr": 10}),
     "large-iter": Preset(
-        "HEPMASS at 100,000 rows, RanBoxIter", _REAL | _ITER | {"dims": 12, "keep": 20, "seeding": "centre"}
+        "HEPMASS, 100,000 rows", _REAL | _ITER | {"dims": 12, "keep": 20, "seeding": "centre"}
     ),
     "fraud": Preset("Card fraud, RanBox", _REAL | _RANBOX | {"dims": 6}),
     "fraud-iter": Preset("Card fraud, RanBoxIter", _REAL | _ITER | {"dims": 6}),

@@ -29,7 +29,11 @@ def _count(bitset: np.ndarray) -> int:
 
 class Ranking:
     def __init__(self, space: Space, options: Options, signal: np.ndarray | None) -> None:
-        self._space, self._options, self._signal = space, options, signal
+        self._space, self._options, self._signal = (
+            space,
+            options,
+            signal if signal is None else space.pack(signal),
+        )
         self._entries: dict[tuple[tuple[int, int, int], ...], _Entry] = {}
         self._bar = -np.inf
 
@@ -72,9 +76,8 @@ class Ranking:
             space, measures = self._space, entry.measures
             n_in, n_signal, efficiency, gain = int(measures[layout.N_IN]), None, None, None
             if self._signal is not None:
-                rows = np.unpackbits(space.bitset(entry.intervals).view(np.uint8), bitorder="little")
-                n_signal = int(np.count_nonzero(rows[: space.size].view(bool) & self._signal))
-                if all_signal := int(np.count_nonzero(self._signal)):
+                n_signal = _count(space.bitset(entry.intervals) & self._signal)
+                if all_signal := _count(self._signal):
                     efficiency = n_signal / all_signal
                     gain = efficiency * space.size / n_in
             entry.box = Box(

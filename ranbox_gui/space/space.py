@@ -60,6 +60,11 @@ class Space:
 
         return edge(start, start - 1) if start > 0 else None, edge(end - 1, end) if end < self.size else None
 
+    def pack(self, mask: np.ndarray) -> np.ndarray:
+        """A mask over the searched rows as a bitset."""
+        packed = np.packbits(mask, bitorder="little")
+        return np.pad(packed, (0, 8 * self.index.below.shape[2] - len(packed))).view(np.uint64)
+
     def bitset(self, intervals: Iterable[Interval]) -> np.ndarray:
         below = self.index.below
         rows = below[0, -1].copy()

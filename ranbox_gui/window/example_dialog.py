@@ -21,7 +21,6 @@ class ExampleDialog(QDialog):
         self.problem = Banner("Error", ERROR)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.go = buttons.addButton("Simulate and search", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.go.setDefault(True)
         buttons.accepted.connect(self._choose)
         buttons.rejected.connect(self.reject)
         layout = column(
@@ -29,6 +28,7 @@ class ExampleDialog(QDialog):
         )
         layout.setSpacing(em(self, 0.8))
         self.setLayout(layout)
+        self.go.setDefault(True)
         self.setMinimumWidth(em(self, 30))
 
     def _choose(self) -> None:

@@ -65,15 +65,25 @@ class Runner(QObject):
         super().__init__(parent)
         self._current: _Job | None = None
         self._alive: list[_Job] = []
+        self._useful_if_stopped = False
 
     @property
     def busy(self) -> bool:
-        return self._current is not None
+        return self._current is not None and not self._current.monitor.cancelled
 
-    def start(self, work: Work, on_outcome: Callable[[Any], None]) -> None:
+    @property
+    def at_rest(self) -> bool:
+        """Not busy, and no stopped job is still winding down."""
+        return not self._alive
+
+    def start(
+        self, work: Work, on_outcome: Callable[[Any], None], *, useful_if_stopped: bool = False
+    ) -> None:
         """`on_outcome` gets each partial outcome and then the final one, in the GUI thread."""
-        self.stop()
+        if self._current is not None:
+            self._current.monitor.cancel()
         job = self._current = _Job(work, on_outcome)
+        self._useful_if_stopped = useful_if_stopped
         self._alive.append(job)
         # Bound slots of this object run in its thread. A lambda would run in the worker's.
         job.progressed.connect(self._on_progress)
@@ -83,24 +93,23 @@ class Runner(QObject):
         job.start()
 
     def stop(self) -> None:
-        if self._current is not None:
+        """Takes effect at once, also while the job is inside a library call that must run its course."""
+        if self._current is not None and self.busy:
             self._current.monitor.cancel()
-
-    def abandon(self) -> None:
-        """Stop, and ignore whatever the job still returns."""
-        self.stop()
-        if self._current is not None:
-            self._current = None
+            if not self._useful_if_stopped:
+                self._current = None
             self.busy_changed.emit(False)
+            self.stopped.emit()
 
     def shut_down(self) -> None:
-        self.abandon()
+        self.stop()
+        self._current = None
         for job in self._alive:
             job.wait()
 
     @Slot(object, object)
     def _on_progress(self, job: _Job, progress: Progress) -> None:
-        if job is self._current:
+        if job is self._current and self.busy:
             self.progressed.emit(progress)
 
     @Slot(object, object)
@@ -119,7 +128,5 @@ class Runner(QObject):
         self.busy_changed.emit(False)
         if job.error is None:
             job.on_outcome(outcome)
-        elif isinstance(job.error, Cancelled):
-            self.stopped.emit()
-        else:
+        elif not isinstance(job.error, Cancelled):
             self.failed.emit(describe(job.error))

@@ -27,10 +27,10 @@ def _lacks_display() -> bool:
 
 
 def _run(parsed: argparse.Namespace) -> int:
-    from pyqtgraph.util.garbage_collector import GarbageCollector
     from PySide6.QtCore import QSettings
     from PySide6.QtWidgets import QApplication
 
+    from ranbox_gui.window.interpreter import tune_interpreter
     from ranbox_gui.window.jobs import describe
     from ranbox_gui.window.main_window import MainWindow
     from ranbox_gui.window.self_test import Failure, run_self_test
@@ -39,8 +39,7 @@ def _run(parsed: argparse.Namespace) -> int:
     app = QApplication(["ranbox-gui"])
     app.setApplicationName("ranbox-gui")
     app.setWindowIcon(app_icon())
-    # Left to itself, Python may collect a widget from a worker thread.
-    collector = GarbageCollector(interval=0.5)
+    collector = tune_interpreter()
     with tempfile.TemporaryDirectory() as scratch:
         if parsed.self_test:
             settings = QSettings(str(Path(scratch) / "settings.ini"), QSettings.Format.IniFormat)

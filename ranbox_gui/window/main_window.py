@@ -83,4 +83,5 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         splitters = self.workspace.splitters if self.state.table else {}
         self._memory.save_layout(self, splitters)
+        self.hide()
         self.state.shut_down()

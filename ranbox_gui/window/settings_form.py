@@ -41,7 +41,8 @@ class NumberEditor(QDoubleSpinBox):
         return f"{value:.6f}".rstrip("0").rstrip(".")
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
-        if "," in text:
+        # Qt would take the comma of 0,5 for a thousands mark, and read 5.
+        if "," in text and text != self.specialValueText():
             return QValidator.State.Invalid, text, position
         return super().validate(text, position)
 

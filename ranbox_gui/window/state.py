@@ -70,7 +70,7 @@ class State(QObject):
 
             return run_search(table, options, monitor, on_partial)
 
-        self.runner.start(work, self._show)
+        self.runner.start(work, self._show, useful_if_stopped=True)
 
     def pick(self, box: Box) -> None:
         """A picked box stays current as better ones are found, for as long as it is listed."""

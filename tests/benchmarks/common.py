@@ -52,9 +52,7 @@ def print_row(*cells):
 
 
 def print_machine():
-    import numba
     from llvmlite import binding
+    from numba import __version__, config
 
-    print(
-        f"{platform.machine()} {numba.config.CPU_NAME or binding.get_host_cpu_name()}, numba {numba.__version__}"
-    )
+    print(f"{platform.machine()} {config.CPU_NAME or binding.get_host_cpu_name()}, numba {__version__}")

@@ -22,9 +22,11 @@ def open_window():
     from PySide6.QtCore import QSettings
     from PySide6.QtWidgets import QApplication
 
+    from ranbox_gui.window.interpreter import tune_interpreter
     from ranbox_gui.window.main_window import MainWindow
 
     app = QApplication([])
+    app.collector = tune_interpreter()
     app.scratch = tempfile.TemporaryDirectory()
     window = MainWindow(QSettings(f"{app.scratch.name}/settings.ini", QSettings.Format.IniFormat))
     window.resize(1366, 740)
@@ -47,10 +49,16 @@ def main():
         "1,000,000 x 12": (large, {}),
         "1,000,000 x 12, exact KDE": (large, {"seeding": "kde-exact"}),
     }
-    print_head("Stop, pressed 0.02 to 2 s into a search", "Median", "Longest")
+    print_head(
+        "Stop, pressed 0.02 to 2 s into a search",
+        "Window idle: median",
+        "longest",
+        "Worker ended: median",
+        "longest",
+    )
     for title, (table, options) in cases.items():
         state.open_table(table, None)
-        taken = []
+        taken, ended = [], []
         for delay in np.geomspace(0.02, 2, 12):
             state.search(make_options("physics", trials=1_000_000, **options))
             pressed = time.perf_counter() + delay
@@ -58,7 +66,9 @@ def main():
             window.workspace.search.stop_button.click()
             spin(lambda: not state.runner.busy)
             taken.append(1e3 * (time.perf_counter() - pressed))
-        print_row(title, f"{np.median(taken):.0f} ms", f"{max(taken):.0f} ms")
+            spin(lambda: state.runner.at_rest)
+            ended.append(1e3 * (time.perf_counter() - pressed))
+        print_row(title, *(f"{of(each):.0f} ms" for each in (taken, ended) for of in (np.median, max)))
     window.close()
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox
 
+from ranbox_gui.window.plots.grid import PanelGrid
 from tests.samples import tied_values
 
 
@@ -22,8 +23,11 @@ class Driver:
         self.state, self.workspace = window.state, window.workspace
 
     def settle(self):
-        self.qtbot.waitUntil(lambda: not self.state.runner.busy, timeout=60_000)
+        self.qtbot.waitUntil(lambda: self.state.runner.at_rest, timeout=60_000)
         self.qtbot.wait(1)
+        self.qtbot.waitUntil(
+            lambda: not any(g.filling.isActive() for g in self.window.findChildren(PanelGrid))
+        )
 
     def click(self, widget, **where):
         self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, **where)
@@ -31,6 +35,7 @@ class Driver:
     def click_item(self, view, item):
         view.scrollToItem(item)
         self.click(view.viewport(), pos=view.visualItemRect(item).center())
+        self.settle()
 
     def key(self, widget, key, modifier=Qt.KeyboardModifier.NoModifier):
         self.qtbot.keyClick(widget, key, modifier)
@@ -70,5 +75,5 @@ class Driver:
 
     def show(self, view):
         self.workspace.tabs.setCurrentWidget(view)
-        self.qtbot.wait(1)
+        self.settle()
         return view

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 import ranbox_gui
 from ranbox_gui.searches import run
 from ranbox_gui.searches.presets import PRESETS, make_options
-from ranbox_gui.tables.examples import EXAMPLES
+from ranbox_gui.tables.examples import EXAMPLES, simulate
 from ranbox_gui.window.example_dialog import ExampleDialog
 from ranbox_gui.window.main_window import MainWindow
 from tests.window.driver import clustered_frame
@@ -24,6 +24,8 @@ def test_an_example_shows_a_result_in_two_clicks(app, name):
     app.click(app.window.welcome.example_buttons[name])
     app.click(app.window.findChild(ExampleDialog).go)
     app.settle()
+    made = simulate(name, EXAMPLES[name].knobs())
+    assert all((app.state.table[column] == made[column]).all() for column in made.names)
     assert "simulated" in app.window.windowTitle()
     assert app.state.result.complete
     assert app.workspace.histograms.grid.panels
@@ -36,7 +38,7 @@ def test_an_examples_knobs_are_checked_and_used(app):
     app.click(dialog.go)
     assert "do not fit" in dialog.problem.text.text()
     app.fill(dialog.form, signal_rows=30)
-    app.click(dialog.go)
+    app.key(dialog, Qt.Key.Key_Return)
     app.settle()
     assert (app.state.table.rows, len(app.state.table.searched), app.state.table["signal"].sum()) == (
         300,
@@ -114,6 +116,7 @@ def test_boxes_appear_during_a_search_and_stop_keeps_them(app, qtbot):
     assert not app.workspace.search.run_button.isEnabled()
     best = app.state.box.score
     app.click(app.workspace.search.stop_button)
+    assert app.workspace.search.run_button.isEnabled()
     app.settle()
     assert not app.state.result.complete
     assert app.state.box.score >= best

@@ -97,6 +97,7 @@ def test_66_pairs_stay_legible_and_any_can_be_enlarged(app):
     seen, bar = set(), grid.verticalScrollBar()
     for top in range(0, bar.maximum() + bar.pageStep(), bar.pageStep()):
         bar.setValue(top)
+        app.settle()
         seen |= set(grid.panels)
         assert all(
             min(panel.width(), panel.height()) > 10 * grid.fontMetrics().height()

@@ -45,7 +45,8 @@ class Status(QStatusBar):
             self._show_progress(progress)
 
     def _show_stopped(self) -> None:
-        self.text.setText("Stopped.")
+        if self._state.result is None or self._state.result.complete:
+            self.text.setText("Stopped.")
 
     def _show_idle(self) -> None:
         state = self._state

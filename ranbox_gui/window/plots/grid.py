@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QRect, Qt
+from PySide6.QtCore import QRect, Qt, QTimer
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QWidget
 
@@ -26,6 +26,8 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         self._spare: list[P] = []
         self._drawn: set[Hashable] = set()
         self._current, self._across = 0, 1
+        self.filling = QTimer(self, singleShot=True, interval=0)
+        self.filling.timeout.connect(self._arrange)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -89,9 +91,15 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         for key in [key for key in self.panels if key not in placed]:
             self._spare.insert(0, self.panels.pop(key))
             self._drawn.discard(key)
+        # A new panel takes tens of milliseconds to build, so the event loop gets a turn after each.
+        if len(placed) > len(self.panels) + len(self._spare) and not self.filling.isActive():
+            self._spare.append(self._new_panel())
+            self.filling.start()
         for key, cell in placed.items():
             if key not in self.panels:
-                self.panels[key] = self._spare.pop() if self._spare else self._new_panel()
+                if not self._spare:
+                    continue
+                self.panels[key] = self._spare.pop()
             panel = self.panels[key]
             resized = panel.size() != cell.size()
             panel.setGeometry(cell)

@@ -74,6 +74,7 @@ class HistogramPanel(Panel):
         self.plot.setRange(
             xRange=(low - margin, high + margin), yRange=(floor + 0.008 * (top - floor), top), padding=0
         )
+        set_axis_title(self.plot, "bottom", histogram.title, self.width() - em(self, 4))
         set_axis_title(self.plot, "left", "density" if unit_area else "rows", self.height())
 
 
@@ -126,8 +127,5 @@ class HistogramsView(QWidget):
         cut = next(cut for cut in state.box.cuts if cut.column == name)
         panel.title.setText(wording.cut_text(cut))
         panel.setAccessibleName(f"Histogram of {name}")
-        set_axis_title(
-            panel.plot, "bottom", f"{name} (rank)" if copula else name, panel.width() - em(self, 4)
-        )
         histogram = state.projector.histogram(cut, state.sets, copula)
         panel.show_histogram(histogram, self.scaling.currentData() == "area", self.logarithmic.isChecked())

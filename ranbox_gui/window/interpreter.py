@@ -1,0 +1,14 @@
+"""Sets Python up so that worker threads neither stall nor crash the window."""
+
+import sys
+from typing import Any
+
+from pyqtgraph.util.garbage_collector import GarbageCollector
+
+
+def tune_interpreter() -> Any:
+    """Returns the collector, which must be kept for as long as the application runs."""
+    # Every Qt call gives up the interpreter, and by default waits 5 ms to get it back from a worker.
+    sys.setswitchinterval(0.0002)
+    # Left to itself, Python may collect a widget from a worker thread.
+    return GarbageCollector(interval=0.5)
