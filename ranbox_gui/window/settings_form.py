@@ -6,7 +6,6 @@ from typing import Any
 from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
 from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import (
-    QAbstractSpinBox,
     QComboBox,
     QDoubleSpinBox,
     QFormLayout,
@@ -33,7 +32,6 @@ class NumberEditor(QDoubleSpinBox):
         self.setRange(self._lowest - (self.singleStep() if spec.unset else 0), highest)
         self.setSpecialValueText(spec.unset or "")
         self.setKeyboardTracking(False)
-        self.setCorrectionMode(QAbstractSpinBox.CorrectionMode.CorrectToNearestValue)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setMinimumWidth(em(self, 5))
 
@@ -41,10 +39,15 @@ class NumberEditor(QDoubleSpinBox):
         return f"{value:.6f}".rstrip("0").rstrip(".")
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
+        if text and text == self.specialValueText():
+            return QValidator.State.Acceptable, text, position
         # Qt would take the comma of 0,5 for a thousands mark, and read 5.
-        if "," in text and text != self.specialValueText():
+        if "," in text:
             return QValidator.State.Invalid, text, position
         return super().validate(text, position)
+
+    def fixup(self, text: str) -> str:
+        return self.specialValueText() if not text.strip() else text
 
     def get(self) -> float | None:
         if self.value() < self._lowest:
