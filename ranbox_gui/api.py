@@ -9,14 +9,24 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.presets import make_options
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import run_search
+from ranbox_gui.settings import refuse_unknown
 from ranbox_gui.tables.memory import as_table
 from ranbox_gui.tables.read import read_file
+from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Table
 
 
-def read_table(path: str | os.PathLike[str]) -> Table:
-    """Read a file, and propose which columns to search. Raises `InputError` if it cannot be read."""
-    return read_file(Path(path), Monitor())
+def read_table(path: str | os.PathLike[str], **options: Any) -> Table:
+    """Read a file, and propose which columns to search. Raises `InputError` if it cannot be read.
+
+    The options are the flags of `ranbox inspect`, with underscores. `kinds` and `compute` are dicts by
+    column name.
+    """
+    refuse_unknown(options, ReadOptions)
+    plain = {
+        name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in options.items()
+    }
+    return read_file(Path(path), ReadOptions(**plain), Monitor())
 
 
 def search(

@@ -2,11 +2,12 @@
 
 import dataclasses
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ranbox_gui.errors import InputError
+from ranbox_gui.phrases import suggestion
 
 LARGEST_SEED = 2**31 - 1
 
@@ -19,6 +20,8 @@ class Setting:
     """Inclusive. Integer limits make an integer setting."""
     choices: Mapping[str, str] | None = None
     """Value to plain words."""
+    plain: type[str] | type[bool] | None = None
+    """For free text or a switch, which have neither limits nor choices."""
     unset: str | None = None
     """What `None` means, where it is allowed."""
     advanced: bool = False
@@ -32,6 +35,12 @@ class Setting:
         """The value as a plain Python one, or an `InputError` that gives the allowed values."""
         if value is None and self.unset is not None:
             return None
+        if self.plain is not None:
+            if isinstance(value, self.plain):
+                return value
+            raise InputError(
+                f"{name} must be {'text' if self.plain is str else 'True or False'}, not {value!r}."
+            )
         if self.choices is not None:
             if isinstance(value, str) and value in self.choices:
                 return value
@@ -57,6 +66,13 @@ def seed_setting(help: str) -> Any:
 def settings_of(settings: Any) -> dict[str, Setting]:
     """The settings of a dataclass or of an instance, by field name."""
     return {f.name: f.metadata["setting"] for f in dataclasses.fields(settings) if "setting" in f.metadata}
+
+
+def refuse_unknown(names: Iterable[str], settings: Any) -> None:
+    known = [field.name for field in dataclasses.fields(settings)]
+    for name in names:
+        if name not in known:
+            raise InputError(f"There is no option {name!r}. {suggestion(name, known)}")
 
 
 @dataclass(frozen=True)

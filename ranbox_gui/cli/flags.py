@@ -7,23 +7,23 @@ from typing import Any
 from ranbox_gui.settings import settings_of
 
 
-def add_settings(parser: argparse.ArgumentParser, *classes: type) -> None:
+def add_settings(parser: argparse.ArgumentParser, title: str, *classes: type) -> Any:
     """One flag for each setting. A flag that is not given leaves no attribute, so presets can fill it."""
-    usual, advanced = parser.add_argument_group("settings"), parser.add_argument_group("advanced settings")
+    usual, advanced = parser.add_argument_group(title), parser.add_argument_group(f"{title}, rarely changed")
     specs = {
         name: (spec, getattr(c, name)) for c in reversed(classes) for name, spec in settings_of(c).items()
     }
     for name, (spec, default) in specs.items():
-        (advanced if spec.advanced else usual).add_argument(
-            flag(name),
-            type=str if spec.choices else int if spec.is_integer else float,
-            choices=spec.choices and list(spec.choices),
-            metavar=None if spec.choices else "N" if spec.is_integer else "X",
-            default=argparse.SUPPRESS,
-            help=f"{spec.label}. {spec.help} Default: {spec.unset if default is None else default}.".replace(
-                "%", "%%"
-            ),
-        )
+        help = f"{spec.label}. {spec.help}"
+        details: dict[str, Any] = {"action": "store_true"}
+        if spec.plain is not bool:
+            help += f" Default: {spec.unset if default is None else default}."
+            details = {"choices": list(spec.choices)} if spec.choices else {"metavar": "TEXT"}
+        if spec.limits is not None:
+            details = {"type": int, "metavar": "N"} if spec.is_integer else {"type": float, "metavar": "X"}
+        group = advanced if spec.advanced else usual
+        group.add_argument(flag(name), default=argparse.SUPPRESS, help=help.replace("%", "%%"), **details)
+    return usual
 
 
 def flag(name: str) -> str:

@@ -19,7 +19,7 @@ _KNOBS = [example.knobs for example in EXAMPLES.values()]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("out", type=Path, metavar="OUT", help="the .csv file to write")
     parser.add_argument("--example", choices=list(EXAMPLES), default="gaussian", help="Default: gaussian.")
-    add_settings(parser, *_KNOBS)
+    add_settings(parser, "simulation", *_KNOBS)
 
 
 def run(parsed: argparse.Namespace) -> int:

@@ -3,9 +3,12 @@
 import argparse
 import csv
 from pathlib import Path
+from typing import Any
 
+from ranbox_gui.cli.flags import add_settings, flag, given_settings
 from ranbox_gui.cli.terminal import watching
 from ranbox_gui.tables.read import read_file
+from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Table
 
 
@@ -13,19 +16,50 @@ def name_list(text: str) -> list[str]:
     return [name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip()]
 
 
+def _assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} should be NAME=VALUE")
+    return name.strip(), value.strip()
+
+
+_LISTS = {
+    "read": "read only these columns",
+    "columns": 'search these columns, in place of the proposed ones; put a name with a comma in "quotes"',
+    "include": "search these columns as well as the proposed ones",
+    "identifiers": "keep these columns as identifiers, and do not search them",
+    "ignore": "neither search these columns nor take one as the label",
+}
+
+
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="the table")
-    parser.add_argument(
-        "--columns",
-        type=name_list,
-        metavar="A,B",
-        help='the columns to search, in place of the proposed ones; put a name with a comma in "quotes"',
-    )
-    parser.add_argument("--label", metavar="COLUMN", help="scores the boxes, and is never searched")
-    parser.add_argument("--signal", metavar="VALUE", help="the label's value for signal rows")
     parser.add_argument("--json", action="store_true", help="print JSON")
+    group = parser.add_argument_group("columns")
+    for name, help in _LISTS.items():
+        group.add_argument(flag(name), type=name_list, metavar="A,B", help=help)
+    group.add_argument("--label", metavar="COLUMN", help="scores the boxes, and is never searched")
+    group.add_argument("--signal", metavar="VALUE", help="the label's value for signal rows")
+    many: dict[str, Any] = {"action": "append", "default": []}
+    pairs: dict[str, Any] = many | {"type": _assignment}
+    group.add_argument("--kind", **pairs, metavar="A,B=KIND", help="read columns as number, date or text")
+    group.add_argument("--compute", **pairs, metavar="NAME=FORMULA", help="add a column: ratio=pt1/pt2")
+    group.add_argument(
+        "--missing", **many, metavar="[COLUMN=]VALUE", help="a further value that means missing"
+    )
+    add_settings(parser, "reading", ReadOptions)
+
+
+def read_options_from(parsed: argparse.Namespace) -> ReadOptions:
+    names = (*_LISTS, "label", "signal", "missing")
+    return ReadOptions(
+        kinds={name: kind for columns, kind in parsed.kind for name in name_list(columns)},
+        compute=dict(parsed.compute),
+        **{name: getattr(parsed, name) for name in names if getattr(parsed, name) is not None},
+        **given_settings(parsed, ReadOptions),
+    )
 
 
 def table_from(parsed: argparse.Namespace) -> Table:
     with watching() as monitor:
-        return read_file(parsed.file, monitor).choose(parsed.columns, parsed.label, parsed.signal)
+        return read_file(parsed.file, read_options_from(parsed), monitor)

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--preset", choices=list(PRESETS), help="a set-up from the paper; other flags override it"
     )
-    add_settings(parser, Options)
+    add_settings(parser, "search", Options)
 
 
 def _text(result: Result, most: int) -> str:

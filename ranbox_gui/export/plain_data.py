@@ -1,16 +1,22 @@
 """Tables and results as the JSON that `ranbox` prints. Programs rely on these keys."""
 
 import dataclasses
+from datetime import datetime
 from typing import Any
 
-from ranbox_gui.searches.result import Box, Result
+from ranbox_gui.searches.result import Box, Edge, Result
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.table import Table
 
 
 def table_data(table: Table) -> dict[str, Any]:
     columns = [{"name": c.name, "kind": c.kind, "role": c.role, "missing": c.missing} for c in table.columns]
-    return {"rows": table.rows, "columns": columns, "notices": list(table.notices)}
+    parts = list(table.origin.parts) if table.origin else []
+    return {"rows": table.rows, "columns": columns, "parts": parts, "notices": list(table.notices)}
+
+
+def _edge(edge: Edge) -> float | str | None:
+    return edge.isoformat() if isinstance(edge, datetime) else edge
 
 
 def box_data(box: Box) -> dict[str, Any]:
@@ -24,7 +30,7 @@ def box_data(box: Box) -> dict[str, Any]:
         "gain": box.gain,
         "p_global": None,
         "p_holdout": None,
-        "cuts": [{"column": cut.column, "low": cut.low, "high": cut.high} for cut in box.cuts],
+        "cuts": [{"column": cut.column, "low": _edge(cut.low), "high": _edge(cut.high)} for cut in box.cuts],
     }
 
 

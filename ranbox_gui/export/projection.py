@@ -8,6 +8,7 @@ import numpy as np
 from ranbox_gui.export.row_sets import RowSets
 from ranbox_gui.searches.result import Cut
 from ranbox_gui.space.space import Space
+from ranbox_gui.tables.table import to_date
 
 ALL_ROWS, IN_BOX, FAILING = "#0072B2", "#009E73", "#D55E00"
 BINS = 50
@@ -53,15 +54,16 @@ class Axis:
         return all(np.all(part == np.floor(part)) for part in (self.values[:100], self.values))
 
     def copula_span(self, cut: Cut) -> tuple[float, float]:
-        start = 0 if cut.low is None else np.searchsorted(self.ascending, cut.low, "left")
-        end = len(self.values) if cut.high is None else np.searchsorted(self.ascending, cut.high, "right")
+        low, high = cut.numbers
+        start = 0 if low is None else np.searchsorted(self.ascending, low, "left")
+        end = len(self.values) if high is None else np.searchsorted(self.ascending, high, "right")
         return float(start / len(self.values)), float(end / len(self.values))
 
     def bin_edges(self, cut: Cut, in_box: np.ndarray) -> np.ndarray:
         """Spans the bulk of the rows, the cut and most of the box, so that no far tail flattens them."""
         tail = int(_TAIL * len(self.values))
         marks = [self.ascending[tail], self.ascending[-1 - tail]]
-        marks += [edge for edge in (cut.low, cut.high) if edge is not None]
+        marks += [edge for edge in cut.numbers if edge is not None]
         if len(in_box):
             marks += np.quantile(self.values[in_box], [0.05, 0.95], method="nearest").tolist()
         low, high = min(marks), max(marks)
@@ -86,6 +88,8 @@ class Histogram:
     """For "all", "in_box", "failing", and "signal" if there is a label. End bins take the overflow."""
     cut_marks: tuple[float | None, float | None]
     title: str
+    ticks: list[tuple[float, str]] | None
+    """For dates, whose numbers mean nothing to a reader."""
 
     def heights(self, unit_area: bool) -> dict[str, np.ndarray]:
         if not unit_area:
@@ -107,6 +111,13 @@ class Scatter:
         """Opacity from 0 to 1. A flat table is a pale wash, and a bin ten times denser is solid."""
         relative = self.density / max(self.density.mean(), 1.0)
         return np.asarray(np.minimum(0.25 * relative**0.6, 1.0))
+
+
+def _date_ticks(low: float, high: float) -> list[tuple[float, str]]:
+    days = (high - low) / 86_400e6
+    form = "%Y-%m-%d" if days > 6 else "%m-%d %H:%M" if days > 0.01 else "%H:%M:%S"
+    places = (low + share * (high - low) for share in (0.25, 0.75))
+    return [(place, to_date(place).strftime(form)) for place in places]
 
 
 def _thinned(rows: np.ndarray) -> np.ndarray:
@@ -137,7 +148,7 @@ class Projector:
         else:
             values, edges = axis.values, axis.bin_edges(cut, sets.in_box)
             everything = np.diff(np.searchsorted(axis.ascending, edges[1:-1]), prepend=0, append=len(values))
-            low, high = cut.low or 0.0, cut.high or 0.0
+            low, high = (edge or 0.0 for edge in cut.numbers)
             if axis.is_whole:
                 # Each whole number fills a bin around it, and the mark goes outside that bin.
                 low, high = np.ceil(low) - 0.5, np.floor(high) + 0.5
@@ -151,7 +162,8 @@ class Projector:
         marks = None if cut.low is None else low, None if cut.high is None else high
         overflows = axis.ascending[0] < edges[0] or axis.ascending[-1] > edges[-1]
         remark = " (rank)" if copula else " (tails in end bins)" if overflows else ""
-        return Histogram(edges, counts, marks, cut.column + remark)
+        ticks = _date_ticks(edges[0], edges[-1]) if cut.column in self.space.dates and not copula else None
+        return Histogram(edges, counts, marks, cut.column + remark, ticks)
 
     def scatter(self, across: Cut, up: Cut, sets: RowSets, exactly_one: bool) -> Scatter:
         x, y, pair = self.axis(across.column), self.axis(up.column), (across.column, up.column)

@@ -1,15 +1,20 @@
 """Boxes and results in plain words, for the window and the terminal."""
 
+from datetime import datetime
+
 from ranbox_gui.phrases import counted, duration, figure, listed
 from ranbox_gui.searches.result import Box, Cut, Result
 from ranbox_gui.tables.labels import signal_value
+from ranbox_gui.tables.table import Column, Kind
 
 SCORE_CAVEAT = "The score only ranks boxes. The best of many tries scores high even in pure noise."
 NO_BOXES = "No box fits within the largest box volume. Search more columns, or raise that volume."
 
 
-def edge_text(value: float) -> str:
+def edge_text(value: float | datetime) -> str:
     """Every digit that the cut needs, and no more."""
+    if isinstance(value, datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
     return repr(value).removesuffix(".0")
 
 
@@ -83,3 +88,11 @@ def pca_summary(result: Result) -> str:
         f"PCA kept {len(pca.components)} components of {len(pca.columns)} standardised columns, which "
         f"explain {pca.explained.sum():.1%} of the variance."
     )
+
+
+def cell_text(column: Column, row: int) -> str:
+    """The value exactly, and nothing for a missing one."""
+    cell = column.data[row]
+    if not cell.is_valid:
+        return ""
+    return edge_text(cell.as_py()) if column.kind is Kind.DATE else str(cell.cast("string").as_py())

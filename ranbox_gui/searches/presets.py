@@ -6,7 +6,7 @@ from typing import Any
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
 from ranbox_gui.searches.options import Options
-from ranbox_gui.settings import settings_of
+from ranbox_gui.settings import refuse_unknown
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,7 @@ PRESETS = {
 
 def make_options(preset: str | None = None, **values: Any) -> Options:
     """The defaults, overridden by a preset, overridden by the given values."""
-    known = settings_of(Options)
-    for name in values.keys() - known.keys():
-        raise InputError(f"There is no option {name!r}. {suggestion(name, known)}")
+    refuse_unknown(values, Options)
     if preset is not None and preset not in PRESETS:
         raise InputError(f"There is no preset {preset!r}. {suggestion(preset, PRESETS)}")
     return Options(**(PRESETS[preset].values if preset else {}) | values)

@@ -81,7 +81,9 @@ class Ranking:
                     efficiency = n_signal / all_signal
                     gain = efficiency * space.size / n_in
             entry.box = Box(
-                cuts=tuple(Cut(space.names[each[0]], *space.bounds(*each)) for each in entry.intervals),
+                cuts=tuple(
+                    Cut.between(space, space.names[each[0]], *space.bounds(*each)) for each in entry.intervals
+                ),
                 score=float(measures[layout.SCORE]),
                 n_in=n_in,
                 n_expected=float(measures[layout.N_EXPECTED]),

@@ -1,12 +1,15 @@
 """What a search returns."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 
 import numpy as np
 
 from ranbox_gui.searches.options import Options
 from ranbox_gui.space.space import Space
-from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.table import Table, from_date, to_date
+
+Edge = float | datetime | None
 
 
 @dataclass(frozen=True)
@@ -14,13 +17,28 @@ class Cut:
     """low <= value <= high, in the column's original units. None leaves a side open."""
 
     column: str
-    low: float | None
-    high: float | None
+    low: Edge
+    high: Edge
+
+    @classmethod
+    def between(cls, space: Space, column: str, low: float | None, high: float | None) -> "Cut":
+        """From edges in the numbers that a search sees, where a date is microseconds since 1970."""
+        if column in space.dates:
+            return cls(column, *(None if edge is None else to_date(edge) for edge in (low, high)))
+        return cls(column, low, high)
+
+    @property
+    def numbers(self) -> tuple[float | None, float | None]:
+        low, high = (
+            from_date(edge) if isinstance(edge, datetime) else edge for edge in (self.low, self.high)
+        )
+        return low, high
 
     def admits(self, values: np.ndarray) -> np.ndarray:
-        low = -np.inf if self.low is None else self.low
-        high = np.inf if self.high is None else self.high
-        return (values >= low) & (values <= high)
+        low, high = self.numbers
+        if low is None:
+            return values <= (np.inf if high is None else high)
+        return values >= low if high is None else (values >= low) & (values <= high)
 
 
 @dataclass(frozen=True)

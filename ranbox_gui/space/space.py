@@ -30,6 +30,7 @@ class Selection:
     values: list[np.ndarray]
     rows: np.ndarray
     notices: list[str]
+    dates: frozenset[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Space:
     index: Index
     cvr: CvrReport | None
     pca: PcaReport | None
+    dates: frozenset[str]
 
     @property
     def size(self) -> int:
@@ -76,6 +78,8 @@ class Space:
 def _enough_columns(count: int, table: Table) -> None:
     if count >= 2:
         return
+    if table.origin is not None and table.origin.is_ambiguous:
+        raise InputError(next(notice for notice in table.notices if notice.startswith("Ambiguous")))
     if all(column.kind is Kind.TEXT for column in table.columns):
         raise InputError(f"{table.name} has no numeric column. Check its separator and decimal mark.")
     raise InputError(
@@ -116,7 +120,8 @@ def select(table: Table, monitor: Monitor) -> Selection:
     if constant:
         notices.append(f"Not searched, because every row has the same value: {listed(constant)}.")
     _enough_columns(len(values), table)
-    return Selection(list(values), list(values.values()), rows, notices)
+    dates = frozenset(column.name for column in table.searched if column.kind is Kind.DATE)
+    return Selection(list(values), list(values.values()), rows, notices, dates)
 
 
 def build_space(selection: Selection, cvr: int, pca: int | None, cells: int, monitor: Monitor) -> Space:
@@ -136,4 +141,5 @@ def build_space(selection: Selection, cvr: int, pca: int | None, cells: int, mon
         names, values, index = list(pca_report.components), pca_report.project(values, monitor), None
     if index is None:
         index = build_index(values, cells, monitor)
-    return Space(tuple(names), tuple(values), selection.rows, index, cvr_report, pca_report)
+    dates = frozenset() if pca else selection.dates
+    return Space(tuple(names), tuple(values), selection.rows, index, cvr_report, pca_report, dates)

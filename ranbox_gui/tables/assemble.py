@@ -8,8 +8,9 @@ import pyarrow.compute as pc
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
+from ranbox_gui.tables.cells.numbers import whole_numbers
 from ranbox_gui.tables.roles import propose
-from ranbox_gui.tables.table import Column, Role, Table
+from ranbox_gui.tables.table import Table
 
 
 def unique_names(given: Iterable[str]) -> tuple[list[str], list[str]]:
@@ -38,10 +39,17 @@ def plain(data: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:
     kind = data.type
     if pa.types.is_dictionary(kind):
         return plain(data.cast(kind.value_type))
-    if pa.types.is_null(kind) or pa.types.is_float16(kind) or pa.types.is_decimal(kind):
+    if pa.types.is_decimal(kind):
+        # By way of text, which rounds correctly, and keeps whole numbers too long for a float.
+        text = data.cast(pa.string())
+        return text.cast(pa.float64()) if kind.scale else whole_numbers(text)
+    if pa.types.is_null(kind) or pa.types.is_float16(kind):
         return data.cast(pa.float64())
+    if pa.types.is_duration(kind):
+        ticks_a_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[kind.unit]
+        return pc.divide(pc.cast(data.cast(pa.int64()), pa.float64(), safe=False), ticks_a_second)
     if pa.types.is_date(kind) or pa.types.is_timestamp(kind):
-        return pc.cast(data, pa.timestamp("us", getattr(kind, "tz", None) and "UTC"), safe=False)
+        return pc.cast(data, pa.timestamp("us"), safe=False)
     if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_boolean(kind):
         return data
     try:
@@ -50,20 +58,9 @@ def plain(data: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:
         return pa.chunked_array([[None if v is None else str(v) for v in data.to_pylist()]], pa.string())
 
 
-def assemble(
-    name: str,
-    arrays: Sequence[tuple[str, pa.Array | pa.ChunkedArray]],
-    notices: Sequence[str] = (),
-    monitor: Monitor | None = None,
-) -> Table:
+def assemble(name: str, arrays: Sequence[tuple[str, pa.Array | pa.ChunkedArray]]) -> Table:
     if not arrays or not len(arrays[0][1]):
         raise InputError(f"{name} has no rows of data.")
     names, renaming = unique_names(each for each, _ in arrays)
-    columns: list[Column] = []
-    label_taken = False
-    for column_name, (_, data) in zip(names, arrays, strict=True):
-        if monitor is not None:
-            monitor.checkpoint("Looking at the columns", len(columns) / len(arrays))
-        columns.append(propose(column_name, plain(data), label_taken))
-        label_taken |= columns[-1].role is Role.LABEL
-    return Table(name, tuple(columns), (*notices, *renaming))
+    columns = {unique: plain(data) for unique, (_, data) in zip(names, arrays, strict=True)}
+    return Table(name, propose(columns, Monitor()), tuple(renaming))

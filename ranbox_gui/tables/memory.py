@@ -14,6 +14,8 @@ from ranbox_gui.tables.table import Table
 def to_arrow(name: str, values: Any) -> pa.Array:
     if isinstance(values, np.ndarray) and not values.dtype.isnative:
         values = values.astype(values.dtype.newbyteorder("="))
+    if isinstance(values, np.ndarray) and values.dtype.kind == "f" and values.itemsize > 8:
+        values = values.astype(np.float64)
     try:
         return pa.array(values, from_pandas=True)
     except (pa.ArrowException, TypeError, ValueError, OverflowError) as error:

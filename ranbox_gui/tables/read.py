@@ -1,24 +1,140 @@
-"""Reads a CSV file."""
+"""The one reader behind the preview, the window and the commands."""
 
+import importlib
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-import pyarrow as pa
-from pyarrow import csv
-
-from ranbox_gui.errors import InputError
+from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.tables.assemble import assemble
-from ranbox_gui.tables.table import Table
+from ranbox_gui.phrases import listed, suggestion
+from ranbox_gui.tables import mixing, shaping
+from ranbox_gui.tables.cells.convert import Converter
+from ranbox_gui.tables.collect import Collected, collect
+from ranbox_gui.tables.formats.request import Request
+from ranbox_gui.tables.formats.source import Source, archive_members, format_of
+from ranbox_gui.tables.hazards import find_hazards
+from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.table import Origin, Table
+
+_STREAMED = ("delimited", "arff")
 
 
-def read_file(path: Path, monitor: Monitor) -> Table:
-    monitor.checkpoint(f"Reading {path.name}")
+@contextmanager
+def _naming_the_cause(path: Path) -> Iterator[None]:
+    """Each library has its own exceptions for a damaged file, and Rust's panic is not even an `Exception`."""
     try:
-        with path.open("rb") as file:
-            arrow = csv.read_csv(file, convert_options=csv.ConvertOptions(strings_can_be_null=True))
-            names = arrow.column_names
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    except (pa.ArrowInvalid, UnicodeDecodeError) as error:
-        raise InputError(f"{path.name} is not a CSV table: {error}") from error
-    return assemble(path.name, list(zip(names, arrow.columns, strict=True)), monitor=monitor)
+        yield
+    except (Cancelled, KeyboardInterrupt, SystemExit, ImportError):
+        raise
+    except BaseException as error:
+        if isinstance(error, InputError):
+            cause = str(error)
+        elif isinstance(error, MemoryError):
+            cause = "there is not enough memory. Read fewer columns, the first rows, or a sample."
+        elif isinstance(error, FileNotFoundError | PermissionError | NotADirectoryError) and error.strerror:
+            cause = f"{error.strerror}."
+        else:
+            cause = (
+                f"it is damaged or cut short ({' '.join(str(error).split())[:160] or type(error).__name__})."
+            )
+        raise InputError(f"Cannot read {path.name or path}: {cause}") from error
+
+
+def _choose_part(parts: list[str], wanted: str | None, notices: list[str]) -> str:
+    if wanted is None:
+        if len(parts) > 1:
+            notices.append(f"Read {parts[0]!r}. The file also holds {listed(map(repr, parts[1:]))} (--part).")
+        return parts[0] if parts else ""
+    if not parts:
+        raise InputError(f"it holds a single table, so there is no part {wanted!r} to choose.")
+    for spelling in (wanted, wanted.strip("/")):
+        if spelling in parts:
+            return spelling
+    raise InputError(f"it has no part {wanted!r}. {suggestion(wanted, parts)}")
+
+
+@contextmanager
+def _opened(
+    path: Path, wanted: str | None, notices: list[str], monitor: Monitor
+) -> Iterator[tuple[Source, str, list[str], str]]:
+    """The source, its format, the parts that it offers, and the chosen one."""
+    if path.exists() and not path.is_file():
+        raise InputError("it is a folder or a device, not a file.")
+    source, members = Source(path), []
+    kind = format_of(source)
+    if kind == "archive":
+        members = archive_members(source)
+        source = Source(path, _choose_part(members, wanted if len(members) > 1 else None, notices))
+        if (kind := format_of(source)) == "archive":
+            raise InputError("it is an archive within an archive. Unpack it first.")
+    with ExitStack() as stack:
+        if kind not in _STREAMED:
+            source = stack.enter_context(source.as_plain_file(monitor))
+        parts = importlib.import_module(f"ranbox_gui.tables.formats.{kind}").parts(source)
+        chosen = _choose_part(parts, None if len(members) > 1 or wanted in members else wanted, notices)
+        yield source, kind, members if len(members) > 1 else parts, chosen
+
+
+def list_parts(path: Path, monitor: Monitor) -> list[str]:
+    """The sheets, trees or datasets of a file, also when the first of them cannot be read."""
+    with _naming_the_cause(path), _opened(path, None, [], monitor) as (_, _, parts, _):
+        return parts
+
+
+def _read_columns(path: Path, request: Request) -> tuple[Collected, list[str]]:
+    stage = f"Reading {path.name}"
+    request.monitor.checkpoint(stage)
+    with (
+        _naming_the_cause(path),
+        _opened(path, request.options.part, request.notices, request.monitor) as opened,
+    ):
+        source, kind, parts, request.part = opened
+        reader = importlib.import_module(f"ranbox_gui.tables.formats.{kind}")
+        with closing(reader.chunks(source, request)) as chunks:
+            return collect(chunks, request, stage), parts
+
+
+def _read_one(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table, Origin]:
+    request = Request(options, monitor)
+    found, parts = _read_columns(path, request)
+
+    def place(row: int) -> str:
+        return (
+            f"row {found.places[row] + 1}"
+            if found.lines is None
+            else f"{request.line_word} {found.lines[row]}"
+        )
+
+    columns = Converter(request, place).convert(found.columns, monitor)
+    # A separator at the end of every line leaves a column with neither name nor values.
+    columns = {
+        name: data
+        for name, data in columns.items()
+        if name not in request.unnamed or data.null_count < len(data)
+    }
+    if not columns:
+        raise InputError(f"Cannot read {path.name}: it has no values.")
+    if named := [repr(name) for name in columns if name in request.renamed]:
+        request.notices.append(f"Columns with a blank or repeated name are now {listed(named)}.")
+    table = shaping.shape(path.name, columns, found.places, request.notices, options, monitor)
+    return table, Origin(path.absolute(), options, tuple(parts), request.detected, request.is_ambiguous)
+
+
+def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
+    table, origin = _read_one(path, options, monitor)
+    if options.signal_file:
+        table = mixing.join(
+            table, _read_one(Path(options.signal_file), replace(options, part=None), monitor)[0]
+        )
+    table = shaping.assign_roles(table, options)
+    if options.drop_duplicates:
+        table = shaping.drop_duplicates(table)
+    if options.signal_file or options.mix_signal is not None or options.mix_background is not None:
+        table = mixing.mix(table, options.mix_signal, options.mix_background, options.sample_seed)
+    monitor.checkpoint("Checking the values")
+    notices, remedies = find_hazards(table)
+    return replace(
+        table, notices=(*table.notices, *notices), origin=replace(origin, remedies=tuple(remedies))
+    )

@@ -1,12 +1,15 @@
 """Proposes which columns to search, and which are labels or identifiers."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ranbox_gui.tables.table import Column, Kind, Role, kind_of
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.tables.table import Column, Kind, Role, count_missing, kind_of
 
 MOST_MISSING = 0.2
 MOST_CLASSES = 10
@@ -31,12 +34,6 @@ def _has_few_values(data: pa.ChunkedArray, most: int) -> bool:
     return all(pc.count_distinct(part).as_py() <= most for part in (data.slice(0, 1000), data))
 
 
-def count_missing(data: pa.ChunkedArray) -> int:
-    if kind_of(data) is not Kind.NUMBER:
-        return int(data.null_count)
-    return len(data) - int(pc.sum(pc.is_finite(data)).as_py() or 0)
-
-
 def _is_label(name: str, data: pa.ChunkedArray) -> bool:
     words = _words(name)
     if words == "y":
@@ -44,9 +41,15 @@ def _is_label(name: str, data: pa.ChunkedArray) -> bool:
     return _LABEL.fullmatch(words) is not None and _has_few_values(data, MOST_CLASSES)
 
 
+def names_an_identifier(name: str) -> bool:
+    return _IDENTIFIER.fullmatch(_words(name)) is not None
+
+
 def _is_identifier(name: str, data: pa.ChunkedArray, lowest: object, highest: object) -> bool:
     kind = kind_of(data)
-    if _IDENTIFIER.fullmatch(_words(name)):
+    if kind is Kind.TEXT and pc.all(pc.ascii_is_decimal(data.drop_null()[:1000])).as_py():
+        return True
+    if names_an_identifier(name):
         if kind is Kind.NUMBER:
             return bool(pc.all(pc.equal(pc.floor(data), data)).as_py())
         return kind in (Kind.INTEGER, Kind.TEXT)
@@ -58,9 +61,11 @@ def _is_identifier(name: str, data: pa.ChunkedArray, lowest: object, highest: ob
     return is_row_number and bool(np.all(np.diff(data.to_numpy()) == 1))
 
 
-def propose(name: str, data: pa.ChunkedArray, label_taken: bool) -> Column:
+def _propose(name: str, data: pa.ChunkedArray, label_taken: bool) -> Column:
     missing = count_missing(data)
-    lowest, highest = pc.min_max(data).as_py().values()
+    lowest, highest = (
+        pc.min_max(data.cast(pa.int64()) if kind_of(data) is Kind.DATE else data).as_py().values()
+    )
 
     def column(role: Role, remark: str = "") -> Column:
         return Column(name, data, role, missing, remark)
@@ -79,3 +84,40 @@ def propose(name: str, data: pa.ChunkedArray, label_taken: bool) -> Column:
     if missing > MOST_MISSING * len(data):
         return column(Role.IGNORED, f"{missing / len(data):.0%} missing")
     return column(Role.SEARCH)
+
+
+def _ends_in_unnamed_label(columns: list[Column]) -> bool:
+    """Data sets without a header conventionally put a 0/1 class last."""
+    *others, last = columns
+    return (
+        last.name == f"x{len(others)}"
+        and last.kind is Kind.INTEGER
+        and last.role is Role.SEARCH
+        and set(pc.min_max(last.data).as_py().values()) == {0, 1}
+        and len(others) >= 2
+        and all(column.kind is Kind.NUMBER for column in others)
+    )
+
+
+def propose(arrays: Mapping[str, pa.ChunkedArray], monitor: Monitor) -> tuple[Column, ...]:
+    columns: list[Column] = []
+    alike: dict[bytes, list[Column]] = {}
+    label_taken = False
+    for name, data in arrays.items():
+        monitor.checkpoint("Looking at the columns", len(columns) / len(arrays))
+        column = _propose(name, data, label_taken)
+        label_taken |= column.role is Role.LABEL
+        if column.role is Role.SEARCH and len(data) >= 20:
+            # A copy of a column makes the densest box of all, and says nothing.
+            earlier = alike.setdefault(replace(column, data=data[:100]).numbers().tobytes(), [])
+            twin = next(
+                (e for e in earlier if np.array_equal(e.numbers(), column.numbers(), equal_nan=True)), None
+            )
+            if twin is None:
+                earlier.append(column)
+            else:
+                column = replace(column, role=Role.IGNORED, remark=f"same as {twin.name}")
+        columns.append(column)
+    if _ends_in_unnamed_label(columns):
+        columns[-1] = replace(columns[-1], role=Role.LABEL, remark="looks like a label")
+    return tuple(replace(column, proposed=column.role) for column in columns)

@@ -1,8 +1,11 @@
 """A table as it was read: exact values, and the part that each column plays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from enum import StrEnum
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +13,18 @@ import pyarrow.compute as pc
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
+from ranbox_gui.tables.read_options import ReadOptions
+
+_EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
+
+
+def from_date(moment: datetime) -> float:
+    return (moment - _EPOCH) / _MICROSECOND
+
+
+def to_date(microseconds: float) -> datetime:
+    earliest, latest = ((limit - _EPOCH) // _MICROSECOND for limit in (datetime.min, datetime.max))
+    return _EPOCH + min(max(round(microseconds), earliest), latest) * _MICROSECOND
 
 
 class Kind(StrEnum):
@@ -37,6 +52,12 @@ def kind_of(data: pa.ChunkedArray) -> Kind:
     return Kind.DATE if pa.types.is_timestamp(data.type) else Kind.TEXT
 
 
+def count_missing(data: pa.ChunkedArray) -> int:
+    if kind_of(data) is not Kind.NUMBER:
+        return int(data.null_count)
+    return len(data) - int(pc.sum(pc.is_finite(data)).as_py() or 0)
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     name: str
@@ -46,10 +67,14 @@ class Column:
     """How many values are absent or infinite."""
     remark: str = ""
     """Why the column was not proposed for searching."""
+    proposed: Role = Role.SEARCH
 
     @property
     def kind(self) -> Kind:
         return kind_of(self.data)
+
+    def with_data(self, data: pa.ChunkedArray) -> "Column":
+        return replace(self, data=data, missing=count_missing(data))
 
     def numbers(self) -> np.ndarray:
         """float64, with NaN for missing values. Dates are microseconds since 1970."""
@@ -59,6 +84,26 @@ class Column:
         return np.asarray(pc.cast(data, pa.float64(), safe=False).to_numpy())
 
 
+@dataclass(frozen=True)
+class Remedy:
+    """A change to the reading options that answers a notice."""
+
+    title: str
+    changes: Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    path: Path
+    options: ReadOptions
+    parts: tuple[str, ...] = ()
+    detected: Mapping[str, str] = field(default_factory=dict)
+    """For each option that applies to this format, what was used, in words."""
+    is_ambiguous: bool = False
+    """Some column stays text until the user makes a choice."""
+    remedies: tuple[Remedy, ...] = ()
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
     name: str
@@ -66,6 +111,9 @@ class Table:
     notices: tuple[str, ...] = ()
     signal: str | None = None
     """The label's value that marks signal, or None for the likeliest."""
+    origin: Origin | None = None
+    taken_from: np.ndarray | None = None
+    """Each row's place among the source's rows, unless that is simply its place here."""
 
     def __repr__(self) -> str:
         return f"<Table {self.name!r}: {self.rows} rows, {len(self.columns)} columns>"
@@ -89,6 +137,16 @@ class Table:
     @property
     def label(self) -> Column | None:
         return next((column for column in self.columns if column.role is Role.LABEL), None)
+
+    def source_rows(self, rows: np.ndarray) -> np.ndarray:
+        """Places in the source, from 0."""
+        return rows if self.taken_from is None else self.taken_from[rows]
+
+    def take(self, rows: np.ndarray, notice: str) -> "Table":
+        columns = tuple(column.with_data(column.data.take(rows)) for column in self.columns)
+        return replace(
+            self, columns=columns, taken_from=self.source_rows(rows), notices=(*self.notices, notice)
+        )
 
     def column(self, name: str) -> Column:
         for column in self.columns:

@@ -1,5 +1,6 @@
 """Assembles the window from its parts."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QSize
@@ -27,9 +28,11 @@ class MainWindow(QMainWindow):
         state = self.state = State(self)
         self._memory = Memory(settings)
         self.welcome, self.workspace = Welcome(), Workspace(state)
-        self.opener = Opener(self, state, self._memory, self.workspace.search.run)
-        self.menus = Menus(self, state, self.workspace, self.opener, self._memory)
         self.error, self.notices = Banner("Error", ERROR), Banner("Notices", NOTICE)
+        for problem in (state.runner.failed, state.preparation.runner.failed, self.workspace.data.refused):
+            problem.connect(self.error.say)
+        self.opener = Opener(self, state, self._memory, self.error, self.workspace.search.run)
+        self.menus = Menus(self, state, self.workspace, self.opener, self._memory)
         self.status = Status(state)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.welcome)
@@ -43,8 +46,7 @@ class MainWindow(QMainWindow):
         self.welcome.browse_wanted.connect(self.opener.browse)
         self.welcome.file_wanted.connect(self.opener.open)
         self.welcome.example_wanted.connect(self.opener.offer_example)
-        for problem in (state.runner.failed, state.preparation.runner.failed, self.workspace.data.refused):
-            problem.connect(self.error.say)
+        self.workspace.data.import_wanted.connect(self.opener.reimport)
         state.runner.busy_changed.connect(self._clear_error)
         state.table_opened.connect(self._show_workspace)
         state.result_changed.connect(self._show_notices)
@@ -67,10 +69,14 @@ class MainWindow(QMainWindow):
 
     def _show_notices(self) -> None:
         table, result = self.state.table, self.state.result
-        lines = [*(table.notices if table else ()), *(result.notices if result else ())]
+        lines = [*(result.notices if result else ()), *reversed(table.notices if table else ())]
         if result and result.complete and not result.boxes:
             lines.append(wording.NO_BOXES)
         self.notices.keep_saying(lines)
+        if table and table.origin and not self.notices.offers:
+            self.notices.offer(
+                {each.title: partial(self.opener.apply, each) for each in table.origin.remedies}
+            )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()

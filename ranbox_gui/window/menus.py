@@ -26,6 +26,10 @@ class Menus:
 
         menu = bar.addMenu("&File")
         self._add(menu, "&Open…", opener.browse, Key.Open)
+        self._add(menu, "Open with &preview…", partial(opener.browse, True), "Ctrl+Shift+O")
+        self._add(
+            menu, "&Import options…", opener.reimport, "Ctrl+I", lambda: state.table and state.table.origin
+        )
         self._recent = menu.addMenu("Open &recent")
         self._recent.aboutToShow.connect(self._list_recent)
         examples = menu.addMenu("Simulated &examples")

@@ -6,28 +6,71 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from ranbox_gui.monitor import Monitor
 from ranbox_gui.tables.gaussian import Knobs
+from ranbox_gui.tables.read import list_parts, read_file
+from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.shaping import options_of, remedied
+from ranbox_gui.tables.table import Remedy, Table
 from ranbox_gui.window.example_dialog import ExampleDialog
+from ranbox_gui.window.importing.dialog import ImportDialog
 from ranbox_gui.window.memory import Memory
+from ranbox_gui.window.panels.banner import Banner
 from ranbox_gui.window.state import State
+
+_FILTER = (
+    "Tables (*.csv *.tsv *.txt *.dat *.data *.gz *.bz2 *.xz *.zip *.xlsx *.xlsm *.xlsb *.xls *.ods "
+    "*.parquet *.pq *.feather *.arrow *.npy *.npz *.arff *.fits *.h5 *.hdf5 *.hdf *.root);;All files (*)"
+)
+BIG_FILE_BYTES = 200 * 2**20
 
 
 class Opener(QObject):
-    def __init__(self, window: QWidget, state: State, memory: Memory, run: Callable[[], None]) -> None:
+    def __init__(
+        self, window: QWidget, state: State, memory: Memory, error: Banner, run: Callable[[], None]
+    ) -> None:
         super().__init__(window)
-        self._window, self._state, self._memory, self._run = window, state, memory, run
+        self._window, self._state, self._memory, self._error, self._run = window, state, memory, error, run
+        self._opening: Path | None = None
         state.table_opened.connect(self._remember)
+        state.runner.failed.connect(self._offer_options)
 
-    def browse(self) -> None:
+    def browse(self, preview: bool = False) -> None:
         folder = next((str(path.parent) for path in self._memory.recent()), "")
-        name, _ = QFileDialog.getOpenFileName(
-            self._window, "Open a table", folder, "CSV (*.csv);;All files (*)"
-        )
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open a table", folder, _FILTER)
         if name:
-            self.open(Path(name))
+            (self.preview if preview else self.open)(Path(name))
 
     def open(self, path: Path) -> None:
-        self._state.open_file(path)
+        """At once, unless the file is big, holds several tables, or is ambiguous."""
+
+        def work(monitor: Monitor, _: object) -> Table | None:
+            if len(list_parts(path, monitor)) > 1 or path.stat().st_size > BIG_FILE_BYTES:
+                return None
+            table = read_file(path, ReadOptions(), monitor)
+            return None if table.origin and table.origin.is_ambiguous else table
+
+        self._state.runner.start(
+            work, lambda table: self._state.open_table(table) if table else self.preview(path)
+        )
+        self._opening = path
+
+    def preview(self, path: Path, options: ReadOptions | None = None) -> None:
+        self._opening = None
+        dialog = ImportDialog(path, options or ReadOptions(), self._window)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.chosen.connect(self._state.open_file)
+        dialog.open()
+
+    def reimport(self) -> None:
+        table = self._state.table
+        if table is not None and table.origin is not None:
+            self.preview(table.origin.path, options_of(table))
+
+    def apply(self, remedy: Remedy) -> None:
+        table = self._state.table
+        if table is not None and table.origin is not None:
+            self._state.open_file(table.origin.path, remedied(options_of(table), remedy))
 
     def offer_example(self, name: str) -> None:
         dialog = ExampleDialog(name, self._window)
@@ -38,6 +81,12 @@ class Opener(QObject):
     def open_example(self, name: str, knobs: Knobs) -> None:
         self._state.open_example(name, knobs, self._run)
 
+    def _offer_options(self, message: str) -> None:
+        path, self._opening = self._opening, None
+        if path is not None and path.is_file() and path.name in message:
+            self._error.offer({"Import options…": lambda: self.preview(path)})
+
     def _remember(self) -> None:
-        if self._state.path is not None:
-            self._memory.add_recent(self._state.path)
+        self._opening = None
+        if self._state.table and self._state.table.origin:
+            self._memory.add_recent(self._state.table.origin.path)

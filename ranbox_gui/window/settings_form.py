@@ -1,22 +1,25 @@
 """A form for any dataclass of settings."""
 
+from collections.abc import Collection, Mapping
 from types import SimpleNamespace
 from typing import Any
 
 from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
 from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QDoubleSpinBox,
     QFormLayout,
     QLabel,
+    QLineEdit,
     QSizePolicy,
     QToolButton,
     QWidget,
 )
 
 from ranbox_gui.settings import Setting, settings_of
-from ranbox_gui.window.widgets import combo, em, tooltip
+from ranbox_gui.window.widgets import em, narrow, tooltip
 
 
 class NumberEditor(QDoubleSpinBox):
@@ -58,13 +61,57 @@ class NumberEditor(QDoubleSpinBox):
         self.setValue(self.minimum() if value is None else value)
 
 
+class ChoiceEditor(QComboBox):
+    def __init__(self, spec: Setting) -> None:
+        super().__init__()
+        narrow(self)
+        self.offer(spec.choices or {})
+
+    def offer(self, choices: Mapping[Any, str]) -> None:
+        self.clear()
+        for value, text in choices.items():
+            self.addItem(text, value)
+
+    def get(self) -> Any:
+        return self.currentData()
+
+    def put(self, value: Any) -> None:
+        self.setCurrentIndex(max(self.findData(value), 0))
+
+
+class TextEditor(QLineEdit):
+    def __init__(self, spec: Setting) -> None:
+        super().__init__()
+        self.setPlaceholderText(spec.unset or "")
+
+    def get(self) -> str | None:
+        return self.text().strip() or None
+
+    def put(self, value: str | None) -> None:
+        self.setText(value or "")
+
+
+class SwitchEditor(QCheckBox):
+    def get(self) -> bool:
+        return self.isChecked()
+
+    def put(self, value: bool) -> None:
+        self.setChecked(value)
+
+
+Editor = ChoiceEditor | NumberEditor | TextEditor | SwitchEditor
+
+
 class SettingsForm(QWidget):
     changed = Signal()
 
-    def __init__(self, defaults: Any) -> None:
+    def __init__(self, defaults: Any, choices: Collection[str] = ()) -> None:
+        """`choices` names text settings whose values the caller will offer in a list."""
         super().__init__()
         self._specs = settings_of(defaults)
-        self.editors: dict[str, QComboBox | NumberEditor] = {}
+        self.editors: dict[str, Editor] = {}
+        self._hidden: Collection[str] = ()
+        self._choices = choices
         self.rows = QFormLayout(self)
         self.rows.setContentsMargins(0, 0, 0, 0)
         self.rows.setVerticalSpacing(em(self, 0.2))
@@ -82,14 +129,20 @@ class SettingsForm(QWidget):
         self.set_values(defaults)
 
     def _add_row(self, name: str, spec: Setting) -> None:
-        editor: QComboBox | NumberEditor
-        if spec.choices:
-            editor = combo(spec.label, dict(spec.choices))
+        editor: Editor
+        if spec.choices or name in self._choices:
+            editor = ChoiceEditor(spec)
             editor.currentIndexChanged.connect(self._refresh)
+        elif spec.plain is str:
+            editor = TextEditor(spec)
+            editor.textChanged.connect(self._refresh)
+        elif spec.plain is bool:
+            editor = SwitchEditor()
+            editor.toggled.connect(self._refresh)
         else:
             editor = NumberEditor(spec)
-            editor.setAccessibleName(spec.label)
             editor.valueChanged.connect(self._refresh)
+        editor.setAccessibleName(spec.label)
         editor.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         editor.installEventFilter(self)
         label = QLabel(spec.label)
@@ -106,10 +159,7 @@ class SettingsForm(QWidget):
         return False
 
     def values(self) -> dict[str, Any]:
-        return {
-            name: editor.currentData() if isinstance(editor, QComboBox) else editor.get()
-            for name, editor in self.editors.items()
-        }
+        return {name: editor.get() for name, editor in self.editors.items()}
 
     def committed_values(self) -> dict[str, Any]:
         """`values`, with a number that is still being typed taken in."""
@@ -121,19 +171,23 @@ class SettingsForm(QWidget):
     def set_values(self, settings: Any) -> None:
         for name, editor in self.editors.items():
             editor.blockSignals(True)
-            if isinstance(editor, QComboBox):
-                editor.setCurrentIndex(editor.findData(getattr(settings, name)))
-            else:
-                editor.put(getattr(settings, name))
+            editor.put(getattr(settings, name))
             editor.blockSignals(False)
         self._refresh()
 
+    def hide_settings(self, names: Collection[str]) -> None:
+        self._hidden = names
+        self._show_rows()
+
     def _refresh(self) -> None:
+        self._show_rows()
+        self.changed.emit()
+
+    def _show_rows(self) -> None:
         current, unfolded = SimpleNamespace(**self.values()), self.more.isChecked()
         self.more.setArrowType(Qt.ArrowType.DownArrow if unfolded else Qt.ArrowType.RightArrow)
         for name, editor in self.editors.items():
             spec = self._specs[name]
-            self.rows.setRowVisible(editor, unfolded or not spec.advanced)
+            self.rows.setRowVisible(editor, name not in self._hidden and (unfolded or not spec.advanced))
             for widget in (editor, self.rows.labelForField(editor)):
                 widget.setEnabled(spec.applies(current))
-        self.changed.emit()

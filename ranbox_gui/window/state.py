@@ -13,6 +13,7 @@ from ranbox_gui.searches.result import Box, Result
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.gaussian import Knobs
 from ranbox_gui.tables.read import read_file
+from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Table
 from ranbox_gui.window.jobs import Runner
 from ranbox_gui.window.preparation import Preparation
@@ -29,7 +30,6 @@ class State(QObject):
         super().__init__(parent)
         self.runner = Runner(self)
         self.preparation = Preparation(self)
-        self.path: Path | None = None
         self.table: Table | None = None
         self.result: Result | None = None
         self.projector: Projector | None = None
@@ -37,20 +37,18 @@ class State(QObject):
         self.sets: RowSets | None = None
         self._box_was_picked = False
 
-    def open_file(self, path: Path) -> None:
-        self.runner.start(
-            lambda monitor, _: read_file(path, monitor), lambda table: self.open_table(table, path)
-        )
+    def open_file(self, path: Path, options: ReadOptions) -> None:
+        self.runner.start(lambda monitor, _: read_file(path, options, monitor), self.open_table)
 
     def open_example(self, example: str, knobs: Knobs, then: Callable[[], None]) -> None:
         def opened(table: Table) -> None:
-            self.open_table(table, None)
+            self.open_table(table)
             then()
 
         self.runner.start(lambda monitor, _: simulate(example, knobs), opened)
 
-    def open_table(self, table: Table, path: Path | None) -> None:
-        self.table, self.path = table, path
+    def open_table(self, table: Table) -> None:
+        self.table = table
         self._show(None)
         self.table_changed.emit()
         self.table_opened.emit()

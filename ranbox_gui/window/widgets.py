@@ -10,11 +10,14 @@ from PySide6.QtGui import QIcon, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -70,13 +73,35 @@ def button(text: str, action: Callable[[], object], help: str = "") -> QPushButt
     return pushed
 
 
+def narrow(box: QComboBox) -> None:
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setMinimumContentsLength(8)
+
+
+def scrolling(widget: QWidget) -> QScrollArea:
+    scroll = QScrollArea()
+    scroll.setWidget(holding(column(widget, STRETCH)))
+    scroll.setWidgetResizable(True)
+    scroll.setFrameShape(QFrame.Shape.NoFrame)
+    scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    return scroll
+
+
+def tool_button(text: str, action: Callable[[], object], help: str = "") -> QToolButton:
+    pushed = QToolButton()
+    pushed.setText(text)
+    pushed.setToolTip(tooltip(help))
+    pushed.clicked.connect(lambda: action())
+    return pushed
+
+
 def combo(name: str, choices: dict[str, str] | None = None, help: str = "") -> QComboBox:
     """A drop-down that long entries cannot widen. Each entry's data is its key."""
     box = QComboBox()
     box.setAccessibleName(name)
     box.setToolTip(tooltip(help))
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setMinimumContentsLength(8)
+    narrow(box)
     for key, text in (choices or {}).items():
         box.addItem(text, key)
     return box

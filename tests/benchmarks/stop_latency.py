@@ -57,7 +57,7 @@ def main():
         "longest",
     )
     for title, (table, options) in cases.items():
-        state.open_table(table, None)
+        state.open_table(table)
         taken, ended = [], []
         for delay in np.geomspace(0.02, 2, 12):
             state.search(make_options("physics", trials=1_000_000, **options))

@@ -175,7 +175,7 @@ def test_a_dropped_file_opens_and_is_remembered(app, qtbot, settings):
     qtbot.addWidget(later)
     later.show()
     app.click_item(later.welcome.recent, later.welcome.recent.item(0))
-    qtbot.waitUntil(lambda: later.state.path == path)
+    qtbot.waitUntil(lambda: later.state.table is not None and later.state.table.origin.path == path)
 
 
 def test_users_text_stays_text_and_no_score_is_called_a_significance(app):

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
     QLabel,
-    QToolButton,
     QTreeWidget,
     QTreeWidgetItem,
     QWidget,
@@ -18,17 +17,21 @@ from ranbox_gui.phrases import counted
 from ranbox_gui.tables.labels import label_values, signal_value
 from ranbox_gui.tables.table import Column, Kind, Role, Table
 from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import ElidedLabel, column, combo, heading, row, tooltip
+from ranbox_gui.window.widgets import ElidedLabel, column, combo, heading, row, tool_button, tooltip
 
 
 def _remark(column: Column) -> str:
     if column.role in (Role.LABEL, Role.IDENTIFIER):
         return str(column.role)
-    return column.remark or (f"{column.missing:,} missing" if column.missing else "")
+    remark = "" if column.role is Role.SEARCH else column.remark
+    return (remark if len(remark) < 20 else f"{remark[:18]}…") or (
+        f"{column.missing:,} missing" if column.missing else ""
+    )
 
 
 class DataPanel(QWidget):
     refused = Signal(str)
+    import_wanted = Signal()
 
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -43,10 +46,9 @@ class DataPanel(QWidget):
         self.columns.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.columns.header().setStretchLastSection(False)
         self.columns.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.all_button = self._tick_button(
-            "All", "Tick every numeric column but the label and identifiers", True
-        )
-        self.none_button = self._tick_button("None", "Untick every column", False)
+        self.all_button = tool_button("All", lambda: self._tick_all(True), "Tick every numeric column")
+        self.none_button = tool_button("None", lambda: self._tick_all(False), "Untick every column")
+        self.import_button = tool_button("Import…", self.import_wanted.emit, "Change how the file is read")
         self.label = combo(
             "Label column", help="Known answers, to score the boxes with. It is never searched."
         )
@@ -54,7 +56,10 @@ class DataPanel(QWidget):
         labelling = row(QLabel("Label"), self.label, QLabel("Signal"), self.signal)
         labelling.setStretch(1, 1)
         labelling.setStretch(3, 1)
-        top, ticks = row(heading("Data"), self.title), row(self.size_text, self.all_button, self.none_button)
+        top, ticks = (
+            row(heading("Data"), self.title, self.import_button),
+            row(self.size_text, self.all_button, self.none_button),
+        )
         top.setStretch(1, 1)
         self.setLayout(column(top, ticks, self.columns, labelling))
 
@@ -64,13 +69,6 @@ class DataPanel(QWidget):
         state.table_opened.connect(self.columns.scrollToTop)
         state.table_changed.connect(self._show)
 
-    def _tick_button(self, text: str, help: str, tick: bool) -> QToolButton:
-        pushed = QToolButton()
-        pushed.setText(text)
-        pushed.setToolTip(help)
-        pushed.clicked.connect(lambda: self._tick_all(tick))
-        return pushed
-
     @property
     def _table(self) -> Table:
         assert self._state.table is not None
@@ -79,6 +77,7 @@ class DataPanel(QWidget):
     def _show(self) -> None:
         table = self._table
         self.title.setText(table.name)
+        self.import_button.setVisible(table.origin is not None)
         self.size_text.setText(f"{counted(table.rows, 'row')}, {len(table.searched)} columns ticked")
         self.columns.blockSignals(True)
         if self.columns.topLevelItemCount() != len(table.columns):
@@ -94,7 +93,9 @@ class DataPanel(QWidget):
     def _show_column(self, item: QTreeWidgetItem, column: Column) -> None:
         item.setText(0, column.name)
         item.setText(1, _remark(column))
-        item.setToolTip(0, tooltip(f"{column.name}\n{column.kind}, {column.missing:,} missing"))
+        item.setToolTip(
+            0, tooltip(f"{column.name}\n{column.kind}, {column.missing:,} missing\n{column.remark}".strip())
+        )
         item.setCheckState(
             0, Qt.CheckState.Checked if column.role is Role.SEARCH else Qt.CheckState.Unchecked
         )

@@ -2,14 +2,21 @@
 
 from dataclasses import asdict, replace
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.window.settings_form import SettingsForm
 from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import STRETCH, button, column, combo, heading, holding, row, set_font
+from ranbox_gui.window.widgets import (
+    button,
+    column,
+    combo,
+    heading,
+    row,
+    scrolling,
+    set_font,
+)
 
 _CUSTOM, _DEFAULTS = "custom", "defaults"
 _KEPT_BY_PRESETS = ("seed", "threads", "max_boxes")
@@ -24,16 +31,12 @@ class SearchPanel(QWidget):
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0))
         self.form = SettingsForm(Options())
         self.form.rows.insertRow(0, "Preset", self.preset)
-        scroll = QScrollArea()
-        scroll.setWidget(holding(column(self.form, STRETCH)))
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.run_button = button("Run", self.run, "Search the ticked columns (Ctrl+R).")
         self.stop_button = button("Stop", state.runner.stop, "Stop, and keep what was found (Ctrl+.).")
         set_font(self.run_button, bold=True)
-        self.setLayout(column(heading("Search"), scroll, row(self.run_button, self.stop_button)))
+        self.setLayout(
+            column(heading("Search"), scrolling(self.form), row(self.run_button, self.stop_button))
+        )
         QWidget.setTabOrder(self.preset, self.form.editors["method"])
 
         self.preset.activated.connect(self._apply_preset)

@@ -60,6 +60,7 @@ class HistogramPanel(Panel):
             ticks = [[(power, _power_of_ten(power)) for power in powers]]
             heights = {key: np.log10(np.maximum(each, 10**floor)) for key, each in heights.items()}
         self.plot.getAxis("left").setTicks(ticks)
+        self.plot.getAxis("bottom").setTicks([histogram.ticks] if histogram.ticks else None)
         for key, curve in self.curves.items():
             curve.setVisible(key in heights)
             if key in heights:

@@ -1,0 +1,1 @@
+"""Turns cells of text into numbers and dates."""

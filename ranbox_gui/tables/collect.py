@@ -1,0 +1,91 @@
+"""Gathers a reader's chunks, within the row limit or the seeded sample."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.phrases import counted, suggestion
+from ranbox_gui.tables import limits
+from ranbox_gui.tables.assemble import unique_names
+from ranbox_gui.tables.formats.request import Chunk, Request, is_part_of
+from ranbox_gui.tables.nested import flatten
+
+
+@dataclass(frozen=True, eq=False)
+class Collected:
+    columns: dict[str, pa.ChunkedArray]
+    places: np.ndarray
+    """Among the file's rows."""
+    lines: np.ndarray | None
+
+
+def _flat(chunk: Chunk, request: Request) -> pa.Table:
+    elements, wanted = request.options.elements, request.options.read
+    flat = [each for name, data in chunk.columns.items() for each in flatten(name, data, elements)]
+    if any(name not in chunk.columns for name, _ in flat):
+        request.detected["elements"] = ""
+    for each in wanted or ():
+        if not any(is_part_of(name, each) for name, _ in flat):
+            raise InputError(f"it has no column {each!r}. {suggestion(each, (name for name, _ in flat))}")
+    if wanted is not None:
+        flat = [(name, data) for name, data in flat if any(is_part_of(name, each) for each in wanted)]
+    return pa.table([data for _, data in flat], unique_names(name for name, _ in flat)[0])
+
+
+class _Store:
+    """Rows with their places, lines and sampling keys. The rows with the smallest keys are a fair sample."""
+
+    def __init__(self, seed: int) -> None:
+        self._rng = np.random.default_rng(seed)
+        self.tables: list[pa.Table] = []
+        self.facts: list[np.ndarray] = []
+        self.seen = self.held = 0
+
+    def add(self, table: pa.Table, lines: np.ndarray | None) -> None:
+        places = np.arange(self.seen, self.seen + len(table))
+        keys = self._rng.integers(2**63, size=len(table))
+        self.tables.append(table)
+        self.facts.append(np.array([places, places if lines is None else lines[: len(table)], keys]))
+        self.seen, self.held = self.seen + len(table), self.held + len(table)
+
+    def joined(self) -> tuple[pa.Table, np.ndarray]:
+        return pa.concat_tables(self.tables, promote_options="permissive"), np.hstack(self.facts)
+
+    def thin(self, size: int) -> None:
+        if self.held > size:
+            table, facts = self.joined()
+            kept = np.sort(np.argpartition(facts[2], size)[:size])
+            self.tables, self.facts, self.held = [table.take(kept)], [facts[:, kept]], size
+
+
+def collect(chunks: Iterator[Chunk], request: Request, stage: str) -> Collected:
+    options, store = request.options, _Store(request.options.sample_seed)
+    has_lines = cut_off = False
+    for chunk in chunks:
+        request.monitor.checkpoint(stage, chunk.done)
+        if chunk.restarts:
+            store = _Store(options.sample_seed)
+        table, has_lines = _flat(chunk, request), chunk.lines is not None
+        room = len(table) if options.max_rows is None else options.max_rows - store.seen
+        store.add(table.slice(0, room), chunk.lines)
+        if options.sample and store.held > 2 * options.sample:
+            store.thin(options.sample)
+        limits.check_shape(min(store.held, options.sample or store.held), table.num_columns)
+        if store.seen == options.max_rows:
+            cut_off = room < len(table) or chunk.done < 1
+            break
+    if not store.seen:
+        raise InputError("it has no rows of data.")
+    if cut_off:
+        request.notices.append(f"Read only the first {counted(store.seen, 'row')}.")
+    if options.sample and store.seen > options.sample:
+        store.thin(options.sample)
+        request.notices.append(
+            f"Kept a random {store.held:,} of {store.seen:,} rows (seed {options.sample_seed})."
+        )
+    table, facts = store.joined()
+    columns = dict(zip(table.column_names, table.columns, strict=True))
+    return Collected(columns, facts[0].copy(), facts[1] if has_lines else None)

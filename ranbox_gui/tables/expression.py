@@ -1,0 +1,199 @@
+"""Row filters and computed columns. A formula is parsed and walked, and never run as Python."""
+
+import ast
+import math
+import re
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.phrases import suggestion
+
+_MOST_CHARACTERS = 5000
+_TOKEN = re.compile(r"""("[^"]*"|'[^']*')|`([^`]*)`|(&&?|\|\|?|!(?!=)|~|\b(?:AND|OR|NOT)\b)""")
+_LOGIC_WORDS = {
+    "&": " and ",
+    "|": " or ",
+    "!": " not ",
+    "~": " not ",
+    "A": " and ",
+    "O": " or ",
+    "N": " not ",
+}
+_CONSTANTS = {"pi": math.pi, "true": True, "false": False}
+_ARITHMETIC: dict[type, Callable[..., Any]] = {
+    ast.Add: pc.add,
+    ast.Sub: pc.subtract,
+    ast.Mult: pc.multiply,
+    ast.Div: pc.divide,
+    ast.Pow: pc.power,
+    ast.FloorDiv: lambda a, b: pc.floor(pc.divide(a, b)),
+    ast.Mod: lambda a, b: pc.subtract(a, pc.multiply(b, pc.floor(pc.divide(a, b)))),
+}
+_COMPARISONS: dict[type, Callable[..., Any]] = {
+    ast.Eq: pc.equal,
+    ast.NotEq: pc.not_equal,
+    ast.Lt: pc.less,
+    ast.LtE: pc.less_equal,
+    ast.Gt: pc.greater,
+    ast.GtE: pc.greater_equal,
+}
+_SAME_NAME = "abs sqrt exp log10 log2 log1p sin cos tan asin acos atan sinh cosh tanh floor ceil round sign"
+_OF_NUMBERS: dict[str, tuple[int, Callable[..., Any]]] = {
+    name: (1, getattr(pc, name)) for name in _SAME_NAME.split()
+} | {
+    "log": (1, pc.ln),
+    "atan2": (2, pc.atan2),
+    "hypot": (2, lambda a, b: pc.sqrt(pc.add(pc.multiply(a, a), pc.multiply(b, b)))),
+    "min": (2, lambda a, b: pc.min_element_wise(a, b, skip_nulls=False)),
+    "max": (2, lambda a, b: pc.max_element_wise(a, b, skip_nulls=False)),
+}
+_OF_DATES = {"year": pc.year, "month": pc.month, "day": pc.day, "hour": pc.hour, "weekday": pc.day_of_week}
+FUNCTIONS = (*_OF_NUMBERS, *_OF_DATES, "missing")
+
+
+def _sort(value: Any) -> str:
+    return (
+        "text" if value.type == pa.string() else "a date" if pa.types.is_timestamp(value.type) else "a number"
+    )
+
+
+class _Formula:
+    def __init__(self, text: str, columns: Mapping[str, pa.ChunkedArray]) -> None:
+        self._columns = columns
+        self._quoted: dict[str, str] = {}
+        self._source = _TOKEN.sub(self._translate, " ".join(text.splitlines())).strip()
+
+    def _translate(self, token: re.Match[str]) -> str:
+        if token[2] is not None:
+            stand_in = f"_quoted_{len(self._quoted)}_"
+            self._quoted[stand_in] = token[2]
+            return stand_in
+        return token[1] or _LOGIC_WORDS[token[3][0]]
+
+    def _spelled(self, node: ast.AST) -> str:
+        written = ast.get_source_segment(self._source, node) or ""
+        return re.sub(r"_quoted_\d+_", lambda found: self._quoted.get(found[0], found[0]), written)
+
+    def evaluate(self) -> Any:
+        try:
+            return self._value(ast.parse(self._source, mode="eval").body)
+        except SyntaxError as error:
+            single_equals = re.search("(?<![=<>!])=(?!=)", self._source)
+            hint = "Compare with ==." if single_equals else "Put a name with spaces or signs in `backticks`."
+            raise InputError(f"it is not a complete formula. {hint}") from error
+
+    def _number(self, node: ast.AST) -> Any:
+        value = self._value(node)
+        if _sort(value) != "a number":
+            raise InputError(f"{self._spelled(node)} is {_sort(value)}, where a number is needed.")
+        return pc.cast(value, pa.float64(), safe=False)
+
+    def _truth(self, node: ast.AST) -> Any:
+        value = self._value(node)
+        if value.type != pa.bool_():
+            raise InputError(f"{self._spelled(node)} is not a condition. Compare it with something.")
+        return value
+
+    def _compare(self, left: ast.AST, operator: ast.AST, right: ast.AST) -> Any:
+        if (
+            isinstance(operator, ast.In | ast.NotIn)
+            and isinstance(right, ast.List | ast.Tuple)
+            and right.elts
+        ):
+            found = reduce(pc.or_kleene, (self._compare(left, ast.Eq(), each) for each in right.elts))
+            return found if isinstance(operator, ast.In) else pc.invert(found)
+        if type(operator) not in _COMPARISONS:
+            raise InputError(
+                "compare with ==, !=, <, <=, >, >=, or in [a, b]. For gaps, use missing(column)."
+            )
+        sides = [self._value(left), self._value(right)]
+        sorts = [_sort(side) for side in sides]
+        if sorted(sorts) == ["a date", "text"]:
+            try:
+                sides = [side.cast(pa.timestamp("us")) for side in sides]
+            except pa.ArrowInvalid as error:
+                raise InputError("write a date as '2024-01-31' or '2024-01-31 12:00'.") from error
+        elif sorts[0] != sorts[1]:
+            raise InputError(f"{self._spelled(left)} is {sorts[0]} and {self._spelled(right)} is {sorts[1]}.")
+        elif all(pa.types.is_integer(side.type) for side in sides):
+            # Exactly, since long identifiers differ in digits that a float lacks.
+            sides = [side.cast(pa.decimal128(20)) for side in sides]
+        elif sorts[0] == "a number":
+            # 0.1 must equal a column's single-precision 0.1.
+            single = {pa.float32(), pa.float64()} == {s.type for s in sides} and any(
+                isinstance(s, pa.Scalar) for s in sides
+            )
+            sides = [pc.cast(side, pa.float32() if single else pa.float64(), safe=False) for side in sides]
+            sides = [pc.if_else(pc.is_nan(side), None, side) for side in sides]
+        return _COMPARISONS[type(operator)](*sides)
+
+    def _call(self, name: str, arguments: list[ast.expr]) -> Any:
+        if name not in FUNCTIONS:
+            raise InputError(f"there is no function {name!r}. {suggestion(name, FUNCTIONS)}")
+        count, function = _OF_NUMBERS.get(name, (1, None))
+        if len(arguments) != count:
+            raise InputError(f"{name} takes {count} value{'s' * (count > 1)}, not {len(arguments)}.")
+        if function is not None:
+            return function(*map(self._number, arguments))
+        value = self._value(arguments[0])
+        if name == "missing":
+            return pc.is_null(value, nan_is_null=True)
+        if _sort(value) != "a date":
+            raise InputError(f"{name} needs a date, and {self._spelled(arguments[0])} is {_sort(value)}.")
+        return _OF_DATES[name](value)
+
+    def _value(self, node: ast.AST) -> Any:
+        spelled = self._spelled(node)
+        # Jet_pt[0], len(Jet_pt) and muon.pt are the names of columns.
+        if isinstance(node, ast.Name | ast.Subscript | ast.Attribute | ast.Call) and spelled in self._columns:
+            return self._columns[spelled]
+        match node:
+            case ast.Constant(value=bool() | float() | str() as value):
+                return pa.scalar(value)
+            case ast.Constant(value=int() as value):
+                return pa.scalar(value, pa.uint64()) if value < 2**64 else pa.scalar(float(value))
+            case ast.Name(id=name) if name in _CONSTANTS:
+                return pa.scalar(_CONSTANTS[name])
+            case ast.Name() | ast.Subscript() | ast.Attribute():
+                raise InputError(f"there is no column {spelled!r}. {suggestion(spelled, self._columns)}")
+            case ast.UnaryOp(op=ast.Not(), operand=operand):
+                return pc.invert(self._truth(operand))
+            case ast.UnaryOp(op=ast.USub(), operand=ast.Constant(value=int() as value)) if value <= 2**63:
+                return pa.scalar(-value)
+            case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
+                return pc.multiply(self._number(operand), -1.0 if isinstance(sign, ast.USub) else 1.0)
+            case ast.BinOp(op=ast.BitXor()):
+                raise InputError("write a power with **, not ^.")
+            case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _ARITHMETIC:
+                return _ARITHMETIC[type(operator)](self._number(left), self._number(right))
+            case ast.BoolOp(op=operator, values=values):
+                return reduce(
+                    pc.and_kleene if isinstance(operator, ast.And) else pc.or_kleene, map(self._truth, values)
+                )
+            case ast.Compare(left=left, ops=operators, comparators=others):
+                return reduce(pc.and_kleene, map(self._compare, [left, *others], operators, others))
+            case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+                return self._call(name, arguments)
+        raise InputError(f"{spelled} is not something that a formula can hold.")
+
+
+def evaluate(text: str, columns: Mapping[str, pa.ChunkedArray]) -> pa.ChunkedArray:
+    """A value for each row. One that depends on a missing value is missing too."""
+    try:
+        if len(text) > _MOST_CHARACTERS:
+            raise RecursionError
+        value = _Formula(text, columns).evaluate()
+    except InputError as error:
+        raise InputError(f"In {text!r}, {error}") from error
+    except (RecursionError, MemoryError, OverflowError) as error:
+        raise InputError(f"The formula {text[:40]!r}… is too long, or nested too deeply.") from error
+    except (pa.ArrowException, ValueError) as error:
+        raise InputError(f"{text!r} cannot be worked out: {error}") from error
+    if isinstance(value, pa.Scalar):
+        raise InputError(f"{text!r} uses no column, so it is the same for every row.")
+    return value

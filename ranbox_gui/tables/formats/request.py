@@ -1,0 +1,71 @@
+"""What passes between `read_file` and the reader of a format."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import suggestion
+from ranbox_gui.tables import limits
+from ranbox_gui.tables.assemble import unique_names
+from ranbox_gui.tables.read_options import ReadOptions
+
+CHUNK_CELLS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    columns: dict[str, pa.Array | pa.ChunkedArray]
+    done: float
+    """The fraction of the file that has been read."""
+    lines: np.ndarray | None = None
+    """Each row's line in the file, from 1."""
+    restarts: bool = False
+    """The reader has started over, so earlier chunks are void."""
+
+
+def is_part_of(name: str, whole: str) -> bool:
+    """`Jet[0]`, `len(Jet)` and `Jet.pt` all come from the stored column `Jet`."""
+    return name == whole or name.removeprefix("len(").startswith((f"{whole}[", f"{whole}.", f"{whole})"))
+
+
+@dataclass(eq=False)
+class Request:
+    options: ReadOptions
+    monitor: Monitor
+    part: str = ""
+    notices: list[str] = field(default_factory=list)
+    detected: dict[str, str] = field(default_factory=dict)
+    untyped: bool = False
+    """Columns of text may hold numbers or dates."""
+    line_word: str = "line"
+    decimal_shown: str | None = None
+    """The decimal mark of columns that the reader converted itself."""
+    is_ambiguous: bool = False
+    renamed: set[str] = field(default_factory=set)
+    unnamed: set[str] = field(default_factory=set)
+
+    def choose(self, stored: Sequence[str], rows: int = 0) -> dict[int, str]:
+        """The place and unique name of each column to read. Refuses a table that is too large."""
+        names = unique_names(stored)[0]
+        self.renamed = {name for name, given in zip(names, stored, strict=True) if name != given.strip()}
+        self.unnamed = {name for name, given in zip(names, stored, strict=True) if not given.strip()}
+        chosen, wanted = dict(enumerate(names)), self.options.read
+        if wanted is not None:
+            chosen = {n: name for n, name in chosen.items() if any(is_part_of(each, name) for each in wanted)}
+            for each in wanted:
+                if not any(is_part_of(each, name) for name in chosen.values()):
+                    raise InputError(f"it has no column {each!r}. {suggestion(each, names)}")
+        limits.check_shape(min(rows, self.options.max_rows or rows, self.options.sample or rows), len(chosen))
+        return chosen
+
+    def step(self, columns: int) -> int:
+        """How many rows make a chunk."""
+        return min(max(CHUNK_CELLS // max(columns, 1), 1), self.options.max_rows or CHUNK_CELLS)
+
+    def spans(self, rows: int, columns: int) -> Iterator[tuple[int, int]]:
+        step = self.step(columns)
+        return ((start, min(start + step, rows)) for start in range(0, rows, step))

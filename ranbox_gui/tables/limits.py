@@ -1,0 +1,31 @@
+"""How large a table may be. Each limit is far above real use, and is there to fail fast."""
+
+from ranbox_gui.errors import InputError
+
+MOST_ROWS = 50_000_000
+MOST_COLUMNS = 20_000
+MOST_CELLS = 1_000_000_000
+MOST_SHEET_CELLS = 100_000_000
+MOST_UNPACKED_BYTES = 32 * 2**30
+MOST_WORKBOOK_BYTES = 4 * 2**30
+MOST_LINE_BYTES = 16 * 2**20
+
+
+def check_shape(rows: int, columns: int) -> None:
+    fewer_rows = "Read its first rows (--max-rows) or a sample (--sample)"
+    if columns > MOST_COLUMNS:
+        raise InputError(
+            f"it has {columns:,} columns, and the limit is {MOST_COLUMNS:,}. Choose some (--read)."
+        )
+    if rows > MOST_ROWS:
+        raise InputError(f"it has more than the limit of {MOST_ROWS:,} rows. {fewer_rows}.")
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"it has more than the limit of {MOST_CELLS:,} values. {fewer_rows}, or fewer columns."
+        )
+
+
+def check_unpacked(size: int, workbook: bool = False) -> None:
+    most = MOST_WORKBOOK_BYTES if workbook else MOST_UNPACKED_BYTES
+    if size > most:
+        raise InputError(f"it unpacks to more than the limit of {most / 2**30:g} GiB. Split it first.")

@@ -1,0 +1,100 @@
+"""From the columns of a file to the table that the user asked for."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import counted, suggestion
+from ranbox_gui.tables.cells.numbers import blank_unless
+from ranbox_gui.tables.expression import evaluate
+from ranbox_gui.tables.hazards import row_keys
+from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.roles import propose
+from ranbox_gui.tables.table import Kind, Remedy, Role, Table, kind_of
+
+
+def _without_codes(data: pa.ChunkedArray, codes: list[str]) -> pa.ChunkedArray:
+    for code in codes:
+        try:
+            value = pa.scalar(code.removesuffix(".0") if kind_of(data) is Kind.INTEGER else code).cast(
+                data.type
+            )
+        except pa.ArrowException:
+            continue
+        data = blank_unless(pc.not_equal(data, value), data)
+    return data
+
+
+def shape(
+    name: str,
+    stored: dict[str, pa.ChunkedArray],
+    places: np.ndarray,
+    notices: list[str],
+    options: ReadOptions,
+    monitor: Monitor,
+) -> Table:
+    """Missing-value codes, then computed columns, then the filter, and last the proposed roles."""
+    scoped = (entry.rpartition("=")[0].strip() for entry in options.missing)
+    for named in (*options.kinds, *filter(None, scoped)):
+        if named not in stored and options.read is None:
+            raise InputError(f"There is no column {named!r}. {suggestion(named, stored)}")
+    columns = {key: _without_codes(data, options.missing_in(key)) for key, data in stored.items()}
+    for key, formula in options.compute.items():
+        monitor.checkpoint("Computing columns")
+        if key in columns or not key.strip():
+            raise InputError(f"A computed column needs a name of its own, and {key!r} is blank or taken.")
+        columns[key] = evaluate(formula, columns)
+    if options.where and options.where.strip():
+        passing = evaluate(options.where, columns)
+        if passing.type != pa.bool_():
+            raise InputError(f"The filter {options.where!r} is not a condition. Compare it with something.")
+        rows = np.flatnonzero(passing.fill_null(False).to_numpy())
+        if not len(rows):
+            raise InputError(f"None of the {len(places):,} rows read passes the filter {options.where!r}.")
+        notices = [*notices, f"The filter {options.where} keeps {len(rows):,} of {len(places):,} rows."]
+        columns, places = {key: data.take(rows) for key, data in columns.items()}, places[rows]
+    in_order = places[-1] == len(places) - 1
+    return Table(name, propose(columns, monitor), tuple(notices), taken_from=None if in_order else places)
+
+
+_ROLE_LISTS = {"include": Role.SEARCH, "ignore": Role.IGNORED, "identifiers": Role.IDENTIFIER}
+
+
+def roles_in(options: ReadOptions) -> dict[str, Role]:
+    roles = {name: role for option, role in _ROLE_LISTS.items() for name in getattr(options, option)}
+    return roles if options.label is None else roles | {options.label: Role.LABEL}
+
+
+def with_roles(options: ReadOptions, roles: Mapping[str, Role]) -> ReadOptions:
+    lists: dict[str, Any] = {key: [n for n in roles if roles[n] is role] for key, role in _ROLE_LISTS.items()}
+    label = next((name for name, role in roles.items() if role is Role.LABEL), None)
+    return replace(options, columns=None, label=label, **lists)
+
+
+def options_of(table: Table) -> ReadOptions:
+    """What would read a table from its file again, with the roles that it has now."""
+    assert table.origin is not None
+    changed = {column.name: column.role for column in table.columns if column.role is not column.proposed}
+    return replace(with_roles(table.origin.options, changed), signal=table.signal if table.label else None)
+
+
+def remedied(options: ReadOptions, remedy: Remedy) -> ReadOptions:
+    missing = (*options.missing, *remedy.changes.get("missing", ()))
+    return replace(options, **{**remedy.changes, "missing": missing})
+
+
+def assign_roles(table: Table, options: ReadOptions) -> Table:
+    return table.with_roles(roles_in(options)).choose(options.columns, options.label, options.signal)
+
+
+def drop_duplicates(table: Table) -> Table:
+    if not table.searched:
+        return table
+    firsts = np.sort(np.unique(row_keys(table.searched), return_index=True)[1])
+    return table.take(firsts, f"Dropped {counted(table.rows - len(firsts), 'duplicate row')}.")
