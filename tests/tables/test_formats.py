@@ -123,7 +123,8 @@ def test_every_format_gives_the_same_table_rows_and_sample(path, monkeypatch):
 
 def test_a_truncated_file_is_refused_or_noticed(path):
     whole = path.read_bytes()
-    path.write_bytes(whole[: len(whole) // 2 - (whole[len(whole) // 2 :].find(b"\n") < 12) * 12])
+    middle = len(whole) // 2
+    path.write_bytes(whole[: whole.index(b"\n", middle) + 4 if whole.isascii() else middle])
     try:
         said = read_table(path).notices[0]
     except InputError as error:
