@@ -11,7 +11,7 @@ from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import run_search
 from ranbox_gui.settings import refuse_unknown
 from ranbox_gui.tables.memory import as_table
-from ranbox_gui.tables.read import read_file
+from ranbox_gui.tables.read import read_companion, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Table
 
@@ -36,6 +36,7 @@ def search(
     columns: Sequence[str] | None = None,
     label: str | None = None,
     signal: object = None,
+    reference: Any = None,
     preset: str | None = None,
     **options: Any,
 ) -> Result:
@@ -43,10 +44,16 @@ def search(
 
     `data` is a table from `read_table`, a data frame, a dict of columns, or a 2-D array, whose columns
     are named x0, x1 and so on. `label` names a column that scores the boxes and is never searched, and
-    `signal` is its value for signal rows. The options are the flags of `ranbox search`, with
+    `signal` is its value for signal rows. `reference` is a second table, without signal, to take the
+    expectation from. The options are the flags of `ranbox search`, with
     underscores. Raises `InputError` for settings that cannot work.
     """
-    chosen = make_options(preset, **options)
+    chosen = make_options(preset, reference is not None, **options)
     table = read_table(data) if isinstance(data, str | os.PathLike) else as_table(data)
     names = None if columns is None else [columns] if isinstance(columns, str) else [str(c) for c in columns]
-    return run_search(table.choose(names, None if label is None else str(label), signal), chosen)
+    if isinstance(reference, str | os.PathLike):
+        reference = read_companion(Path(reference), table, Monitor())
+    second = None if reference is None else as_table(reference, "The reference")
+    return run_search(
+        table.choose(names, None if label is None else str(label), signal), chosen, reference=second
+    )

@@ -2,16 +2,18 @@
 
 import argparse
 import json
+from pathlib import Path
 
-from ranbox_gui.cli.flags import add_settings, given_settings
+from ranbox_gui.cli.flags import add_settings, flag, given_settings
 from ranbox_gui.cli.reading import add_table_arguments, table_from
 from ranbox_gui.cli.terminal import notify, printable, watching
 from ranbox_gui.export import wording
 from ranbox_gui.export.plain_data import result_data
-from ranbox_gui.phrases import figure
+from ranbox_gui.phrases import listed
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.searches.result import Result
+from ranbox_gui.tables.read import read_companion
 
 PRINTED_BOXES = 10
 STOPPED_EARLY = 130
@@ -22,16 +24,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--preset", choices=list(PRESETS), help="a set-up from the paper; other flags override it"
     )
+    parser.add_argument("--reference", type=Path, metavar="FILE", help="a second table, without signal")
     add_settings(parser, "search", Options)
 
 
 def _text(result: Result, most: int) -> str:
     lines = [wording.run_summary(result), wording.label_summary(result), wording.SCORE_CAVEAT]
-    for rank, box in enumerate(result.boxes[:most], 1):
-        lines.append(
-            f"\n{rank}. {wording.headline(box)} ({result.options.score_symbol} = {figure(box.score)})"
-        )
-        details = wording.expectation_text(box, result), wording.signal_text(box)
+    for rank, box in enumerate(result.findings[:most], 1):
+        score = "" if result.options.method == "auto" else f" ({wording.score_text(box)})"
+        lines.append(f"\n{rank}. {wording.headline(box)}{score}")
+        folded = f"Stands for {len(box.members):,} similar boxes." if len(box.members) > 1 else ""
+        details = wording.expectation_text(box), wording.company_text(box) or folded, wording.signal_text(box)
         lines += [f"   {line}" for line in details if line]
         lines += [f"     {wording.cut_text(cut)}" for cut in box.cuts]
     if not result.boxes:
@@ -43,10 +46,14 @@ def run(parsed: argparse.Namespace) -> int:
     from ranbox_gui.searches.run import run_search
 
     given = given_settings(parsed, Options)
-    options = make_options(parsed.preset, **given)
+    options = make_options(parsed.preset, has_reference=parsed.reference is not None, **given)
     table = table_from(parsed)
     with watching() as monitor:
-        result = run_search(table, options, monitor)
+        reference = parsed.reference and read_companion(parsed.reference, table, monitor)
+        result = run_search(table, options, monitor, reference=reference)
+    if options.unused:
+        notify([f"This search does not use {listed(map(flag, options.unused))}."])
+    notify(f"{reference.name}: {notice}" for notice in (reference.notices if reference else ()))
     notify([*table.notices, *result.notices, wording.cvr_summary(result), wording.pca_summary(result)])
     if parsed.json:
         print(json.dumps(result_data(result), indent=1, allow_nan=False))

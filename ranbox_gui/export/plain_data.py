@@ -4,7 +4,9 @@ import dataclasses
 from datetime import datetime
 from typing import Any
 
-from ranbox_gui.searches.result import Box, Edge, Result
+from ranbox_gui.export.wording import AGAINST
+from ranbox_gui.searches.boxes import Box, Edge
+from ranbox_gui.searches.result import Result
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.table import Table
 
@@ -25,6 +27,10 @@ def box_data(box: Box) -> dict[str, Any]:
         "n_in": box.n_in,
         "n_expected": box.n_expected,
         "background": box.background,
+        "search": box.search,
+        "against": AGAINST[box.yardstick.background],
+        "also_found_by": list(box.also_found_by),
+        "n_unusual": box.n_unusual,
         "n_signal": box.n_signal,
         "efficiency": box.efficiency,
         "gain": box.gain,

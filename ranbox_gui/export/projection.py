@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ranbox_gui.export.row_sets import RowSets
-from ranbox_gui.searches.result import Cut
+from ranbox_gui.searches.boxes import Cut
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.table import to_date
 

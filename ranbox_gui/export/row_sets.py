@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ranbox_gui.searches.result import Cut
+from ranbox_gui.searches.boxes import Cut
 from ranbox_gui.space.space import Space
 
 

@@ -3,12 +3,28 @@
 from datetime import datetime
 
 from ranbox_gui.phrases import counted, duration, figure, listed
-from ranbox_gui.searches.result import Box, Cut, Result
+from ranbox_gui.searches.boxes import Box, Cut
+from ranbox_gui.searches.result import Result
 from ranbox_gui.tables.labels import signal_value
 from ranbox_gui.tables.table import Column, Kind
 
 SCORE_CAVEAT = "The score only ranks boxes. The best of many tries scores high even in pure noise."
 NO_BOXES = "No box fits within the largest box volume. Search more columns, or raise that volume."
+AGAINST = {
+    "sidebands": "its surroundings",
+    "volume": "independent columns",
+    "correlated": "what the correlations predict",
+    "reference": "the reference table",
+    "unusual": "collects unusual rows",
+}
+SEARCHES = {
+    "sideband-climb": "the climb against surroundings",
+    "volume-climb": "the climb for tiny clusters",
+    "outliers": "the search among unusual rows",
+    "volume-grow": "growing against independent columns",
+    "correlated-excess": "growing large excesses over the correlations",
+    "correlated-grow": "growing against the correlations",
+}
 
 
 def edge_text(value: float | datetime) -> str:
@@ -28,15 +44,27 @@ def cut_text(cut: Cut) -> str:
 
 
 def headline(box: Box) -> str:
+    if box.n_unusual is not None:
+        return f"{counted(box.n_in, 'row')}, {box.n_unusual:,} of them unusual"
     return f"{counted(box.n_in, 'row')} where {figure(box.n_expected)} are expected"
 
 
-def expectation_text(box: Box, result: Result) -> str:
-    if box.background == "sidebands":
-        return "Expected from the rows around the box (its sidebands)."
-    if result.options.background == "sidebands":
-        return "Expected from the box's volume, because its sidebands hold no rows."
-    return "Expected from the box's volume, as if the columns were independent."
+def score_text(box: Box) -> str:
+    return f"{box.yardstick.symbol} = {figure(box.score)}"
+
+
+def expectation_text(box: Box) -> str:
+    if box.yardstick.unusual:
+        return f"Collects unusual rows: the {box.yardstick.unusual:,} that an isolation forest ranks oddest."
+    text = f"Dense against {AGAINST[box.yardstick.background]}."
+    if box.background != box.yardstick.background:
+        return f"{text} They hold no rows, so the expectation is from its volume."
+    return text
+
+
+def company_text(box: Box) -> str:
+    others = [SEARCHES[name] for name in box.also_found_by]
+    return f"Also found by {listed(others)}." if others else ""
 
 
 def signal_text(box: Box) -> str:
@@ -72,7 +100,7 @@ def label_summary(result: Result) -> str:
 
 def cvr_summary(result: Result) -> str:
     cvr = result.space.cvr
-    if cvr is None:
+    if cvr is None or result.options.method == "auto":
         return ""
     return (
         f"CVR removed {listed((each.column for each in cvr.removed), 40)}. The largest rank correlation "

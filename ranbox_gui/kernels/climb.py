@@ -10,7 +10,7 @@ from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import ClimbSpace, Index, Rules
 from ranbox_gui.kernels.simd import is_raised
-from ranbox_gui.kernels.statistics import r_reg, z_may_pass, z_pl
+from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_may_pass, z_pl
 
 JUMP = 6
 # A move must gain more than rounding error, or equal boxes would trade places for ever.
@@ -51,7 +51,7 @@ def _outer_span(index: Index, column: int, low: int, high: int, growth: float) -
 
 @inlined
 def _measure(
-    index: Index, rules: Rules, work: ClimbSpace, growth: float,
+    index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float,
     slot: int, column: int, low: int, high: int, bar: float,
 ) -> tuple[float, float, float, float, float]:  # fmt: skip
     """The box with one interval replaced. Its score is `REJECTED` as soon as it cannot pass `bar`."""
@@ -77,6 +77,10 @@ def _measure(
             n_expected = tau * n_out
         else:
             fell_back = 1.0
+    elif rules.background == layout.SAMPLE:
+        n_out = count_below(reference, work.outer, slot, column, high)
+        n_out -= count_below(reference, work.outer, slot, column, low)
+        tau, n_expected = rules.tau, sample_expectation(n_out, rules.tau)
     if rules.use_ratio:
         return r_reg(n_in, n_expected, rules.regulariser), n_in, n_expected, volume, fell_back
     if bar > 0 and not z_may_pass(n_in, n_out, tau, bar):
@@ -86,7 +90,7 @@ def _measure(
 
 @inner
 def _place(
-    index: Index, rules: Rules, work: ClimbSpace, growth: float,
+    index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float,
     columns: np.ndarray, box: np.ndarray, changed: int,
 ) -> None:  # fmt: skip
     """Update the tallies for a new interval in slot `changed` (-1: in every slot)."""
@@ -99,15 +103,17 @@ def _place(
             if rules.background == layout.SIDEBANDS:
                 start, end = _outer_span(index, column, low, high, growth)
                 set_span(index, work.outer, slot, column, start, end)
+            elif rules.background == layout.SAMPLE:
+                set_interval(reference, work.outer, slot, column, low, high)
     refresh(work.box, dims, changed)
-    if rules.background == layout.SIDEBANDS:
+    if rules.background != layout.VOLUME:
         refresh(work.outer, dims, changed)
 
 
 @inner
 def climb(
-    index: Index, rules: Rules, work: ClimbSpace, columns: np.ndarray, key: int,
-    box: np.ndarray, measures: np.ndarray, stop: np.ndarray,
+    index: Index, reference: Index, rules: Rules, work: ClimbSpace, columns: np.ndarray,
+    key: int, box: np.ndarray, measures: np.ndarray, stop: np.ndarray,
 ) -> None:  # fmt: skip
     """Improve `box` (dims, 2) in place and fill in its `measures`."""
     dims, cells = len(columns), index.position.shape[1] - 1
@@ -115,8 +121,10 @@ def climb(
     for slot in range(dims):
         work.step[slot] = rules.first_step
         work.jumps[slot] = 0
-    _place(index, rules, work, growth, columns, box, np.int64(-1))  # type: ignore[arg-type]
-    best = _measure(index, rules, work, growth, dims - 1, columns[-1], box[-1, 0], box[-1, 1], REJECTED)
+    _place(index, reference, rules, work, growth, columns, box, np.int64(-1))  # type: ignore[arg-type]
+    best = _measure(
+        index, reference, rules, work, growth, dims - 1, columns[-1], box[-1, 0], box[-1, 1], REJECTED
+    )
 
     for round_number in range(rules.max_rounds):
         chosen, chosen_move, chosen_low, chosen_high = -1, 0, 0, 0
@@ -134,13 +142,13 @@ def climb(
                 if new_low == low and new_high == high:
                     continue
                 bar = best[0] + MIN_GAIN
-                found = _measure(index, rules, work, growth, slot, column, new_low, new_high, bar)
+                found = _measure(index, reference, rules, work, growth, slot, column, new_low, new_high, bar)
                 if found[0] > bar:
                     best, chosen, chosen_move, chosen_low, chosen_high = found, slot, move, new_low, new_high
         if chosen >= 0:
             box[chosen, 0], box[chosen, 1] = chosen_low, chosen_high
             work.jumps[chosen] += chosen_move == JUMP
-            _place(index, rules, work, growth, columns, box, chosen)
+            _place(index, reference, rules, work, growth, columns, box, chosen)
         finest = True
         for slot in range(dims):
             if slot != chosen:

@@ -11,8 +11,12 @@ import numpy as np
 WORD_LANES = 8
 FLOAT_LANES = 16
 
-CENTRE, NEIGHBOURS, KDE, KDE_EXACT = range(4)
-VOLUME, SIDEBANDS = range(2)
+CENTRE, NEIGHBOURS, KDE, KDE_EXACT, GIVEN = range(5)
+UNUSED = -1
+"""The column of a slot that holds no cut."""
+VOLUME, SIDEBANDS, SAMPLE, SHARE = range(4)
+"""What a box is compared with. SAMPLE is a second, finite set of rows. SHARE is the box's share of a
+larger set that the searched rows were picked from."""
 
 # What a scan records for each box.
 SCORE, N_IN, N_EXPECTED, BOX_VOLUME, FELL_BACK = range(5)
@@ -30,6 +34,8 @@ class Index(NamedTuple):
     """int32 (columns, rows + 1): each position moved to the nearer end of its run of ties."""
     rank: np.ndarray
     """float32 (columns, rows): mid-rank - 0.5, which is u * rows."""
+    cell: np.ndarray
+    """uint16 (rows, columns): the cell that each value lies in."""
 
 
 class Rules(NamedTuple):
@@ -47,6 +53,8 @@ class Rules(NamedTuple):
     shrink: float
     max_jumps: int
     max_rounds: int
+    tau: float
+    """The searched rows over the rows of the second set."""
 
 
 class Tally(NamedTuple):
@@ -72,6 +80,15 @@ class ClimbSpace(NamedTuple):
     jumps: np.ndarray
 
 
+class GrowSpace(NamedTuple):
+    box: Tally
+    reference: Tally
+    found: np.ndarray
+    """float64 (columns, cells): histograms of the searched rows."""
+    against: np.ndarray
+    """The same of the volume, or of the second set's rows."""
+
+
 class SeedSpace(NamedTuple):
     points: np.ndarray
     """float32 (blocks, dims, lanes): coordinates, one vector of rows after another."""
@@ -93,14 +110,17 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
-def empty_index(columns: int, rows: int, cells: int) -> Index:
+def empty_index(columns: int, rows: int, cells: int, ranked: bool = True) -> Index:
+    """Rows that are only counted on the grid need not be `ranked`."""
+    sorted_columns = columns if ranked else 0
     words = -(-rows // (64 * WORD_LANES)) * WORD_LANES
     return Index(
         aligned_zeros((columns, cells + 1, words), np.uint64),
         np.zeros((columns, cells + 1), np.int64),
-        np.zeros((columns, rows), np.int32),
-        np.zeros((columns, rows + 1), np.int32),
-        np.zeros((columns, rows), np.float32),
+        np.zeros((sorted_columns, rows), np.int32),
+        np.zeros((sorted_columns, rows + 1), np.int32),
+        np.zeros((sorted_columns, rows), np.float32),
+        np.zeros((rows, columns), np.uint16),
     )
 
 
@@ -115,9 +135,17 @@ def new_tally(index: Index, dims: int) -> Tally:
     )
 
 
-def climb_space(index: Index, dims: int) -> ClimbSpace:
+def climb_space(index: Index, reference: Index, dims: int) -> ClimbSpace:
+    """`reference` is the index itself where there is no second set of rows."""
     tried_step, jumps = np.zeros((2, dims), np.int64)
-    return ClimbSpace(new_tally(index, dims), new_tally(index, dims), np.zeros(dims), tried_step, jumps)
+    return ClimbSpace(new_tally(index, dims), new_tally(reference, dims), np.zeros(dims), tried_step, jumps)
+
+
+def grow_space(index: Index, reference: Index, dims: int) -> GrowSpace:
+    columns, edges = index.position.shape
+    found, against = np.zeros((2, columns, edges - 1))
+    # One more slot than cuts stays open, and so tallies the rows of the whole box.
+    return GrowSpace(new_tally(index, dims + 1), new_tally(reference, dims + 1), found, against)
 
 
 def seed_space(index: Index, dims: int) -> SeedSpace:

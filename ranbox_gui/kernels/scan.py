@@ -12,8 +12,9 @@ from ranbox_gui.kernels.simd import is_raised
 
 @entry
 def scan_subspaces(
-    index: Index, rules: Rules, seeding: SeedSpace, climbing: ClimbSpace, subspaces: np.ndarray,
-    seed: int, first_trial: int, boxes: np.ndarray, measures: np.ndarray, stop: np.ndarray,
+    index: Index, reference: Index, rules: Rules, seeding: SeedSpace, climbing: ClimbSpace,
+    subspaces: np.ndarray, seed: int, first_trial: int, boxes: np.ndarray, measures: np.ndarray,
+    stop: np.ndarray,
 ) -> int:  # fmt: skip
     """Fill in a box and its measures for each subspace. Returns how many were done before `stop`."""
     for place in range(len(subspaces)):
@@ -22,7 +23,7 @@ def scan_subspaces(
         key = draw(draw(seed, 0), first_trial + place)
         columns, box = subspaces[place], boxes[place]
         seed_box(index, rules, seeding, columns, draw(key, 0), box, stop)
-        climb(index, rules, climbing, columns, draw(key, 1), box, measures[place], stop)
+        climb(index, reference, rules, climbing, columns, draw(key, 1), box, measures[place], stop)
         if is_raised(stop):
             return place
     return len(subspaces)

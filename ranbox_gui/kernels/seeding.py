@@ -27,7 +27,7 @@ def seed_box(
                 cell = int(2 * index.rank[columns[slot], int(work.rows[place])]) * cells // (2 * rows)
                 low, high = min(low, cell), max(high, cell + 1)
             box[slot, 0], box[slot, 1] = low, high
-    else:
+    elif rules.seeding != layout.GIVEN:
         row = densest_row(index, work, columns, rules.kde_width, rules.seeding == layout.KDE_EXACT, key, stop)
         side = max(int(2 * rules.kde_half_side * cells + 0.5), 1)
         for slot in range(dims):

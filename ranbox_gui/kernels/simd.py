@@ -126,3 +126,13 @@ def is_raised(_: Any, flag: Any) -> Any:
         return cgutils.is_true(builder, builder.load_atomic(data, "monotonic", 1))
 
     return types.boolean(flag), build
+
+
+@intrinsic
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The place of the lowest set bit of a word that is not zero."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(1))
+
+    return types.uint64(types.uint64), build

@@ -40,3 +40,9 @@ def z_may_pass(n_in: float, n_out: float, tau: float, bar: float) -> bool:
 @inlined
 def r_reg(n_in: float, n_expected: float, regulariser: float) -> float:
     return n_in / (n_expected + regulariser)
+
+
+@inlined
+def sample_expectation(n_sample: float, tau: float) -> float:
+    """The mean under a flat prior. The extra row keeps a gap in a finite sample from expecting nothing."""
+    return tau * (n_sample + 1)

@@ -1,26 +1,52 @@
 """Every option of a search, with its default, range and help: written once, here."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.settings import Settings, seed_setting, setting
+from ranbox_gui.settings import Settings, seed_setting, setting, settings_of
 
 USUAL_DIMS = 6
 
 
+def _is_manual(options: "Options") -> bool:
+    return options.method != "auto"
+
+
+def _climbs(options: "Options") -> bool:
+    return options.method in ("ranbox", "iter")
+
+
+def _is_scored(options: "Options") -> bool:
+    return options.method in ("ranbox", "iter", "grow")
+
+
 def _seeds_by_density(options: "Options") -> bool:
-    return options.seeding.startswith("kde")
+    return _climbs(options) and options.seeding.startswith("kde")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options(Settings):
     method: str = setting(
-        "ranbox",
+        "auto",
         "Method",
-        "RanBox tries random sets of columns. RanBoxIter starts from all pairs and adds one column at a "
-        "time: try it when there are many columns.",
-        choices={"ranbox": "RanBox", "iter": "RanBoxIter"},
+        "Automatic runs several complementary searches. RanBox climbs in random sets of columns, and "
+        "RanBoxIter adds one column at a time: these are the paper's. Grow picks its own columns, and is "
+        "quick. Outliers describes the oddest rows as boxes.",
+        choices={
+            "auto": "Automatic",
+            "ranbox": "RanBox",
+            "iter": "RanBoxIter",
+            "grow": "Grow",
+            "outliers": "Outliers",
+        },
+    )
+    effort: str = setting(
+        "normal",
+        "Effort",
+        "Each step makes four times as many tries. Raise it when findings change with the seed.",
+        choices={"quick": "Quick", "normal": "Normal", "thorough": "Thorough"},
+        applies=lambda options: options.method == "auto",
     )
     dims: int | None = setting(
         None,
@@ -29,13 +55,14 @@ class Options(Settings):
         "12 is about the most that 5,000 rows support.",
         limits=(2, 40),
         unset=f"{USUAL_DIMS}, or all if fewer",
+        applies=_is_manual,
     )
     trials: int = setting(
         10_000,
         "Subspaces to try",
-        "How many sets of columns RanBox searches. More take longer and miss less.",
+        "How many sets of columns are searched, or boxes grown. More take longer and miss less.",
         limits=(1, 2_000_000),
-        applies=lambda options: options.method == "ranbox",
+        applies=lambda options: options.method in ("ranbox", "grow", "outliers"),
     )
     keep: int = setting(
         50,
@@ -56,6 +83,7 @@ class Options(Settings):
             "neighbours": "Nearest neighbours",
             "centre": "Centre",
         },
+        applies=_climbs,
     )
     statistic: str = setting(
         "ratio",
@@ -63,13 +91,21 @@ class Options(Settings):
         "The ratio N_in / (N_exp + N_reg) favours small, very dense boxes, and suits real data. Z_PL "
         "favours large excesses, and suits nearly independent columns. Both only rank boxes.",
         choices={"ratio": "Density ratio (R_reg)", "zpl": "Likelihood ratio (Z_PL)"},
+        applies=_is_scored,
     )
     background: str = setting(
         "sidebands",
         "Expect from",
         "Where the expected count comes from. The box's surroundings allow for correlations between "
-        "columns. Its volume assumes that there are none, and is less noisy.",
-        choices={"sidebands": "Sidebands around it", "volume": "Its volume"},
+        "columns. Its volume assumes that there are none, and is less noisy. The correlations are a "
+        "Gaussian copula fitted to the table. A reference is a second table without signal.",
+        choices={
+            "sidebands": "Sidebands around it",
+            "volume": "Its volume",
+            "correlated": "The correlations",
+            "reference": "A reference table",
+        },
+        applies=_is_scored,
     )
     cvr: int = setting(
         0,
@@ -77,6 +113,7 @@ class Options(Settings):
         "Removes this many columns, chosen to leave the smallest largest correlation. Use it when columns "
         "repeat one another, since they draw every box to themselves.",
         limits=(0, 5000),
+        applies=_is_manual,
     )
     pca: int | None = setting(
         None,
@@ -85,6 +122,7 @@ class Options(Settings):
         "small signal different, so try CVR first.",
         limits=(2, 5000),
         unset="off",
+        applies=_is_manual,
     )
     seed: int = seed_setting("The same seed gives the same boxes. Change it to see how stable they are.")
     max_boxes: int = setting(
@@ -93,6 +131,22 @@ class Options(Settings):
         "Raise it to look further down the ranking.",
         limits=(1, 2000),
         advanced=True,
+    )
+    polish: bool = setting(
+        False,
+        "Polish by growing",
+        "Lets each of the best boxes refit its cuts and take up other columns. Try it for faint signals.",
+        plain=bool,
+        advanced=True,
+        applies=_climbs,
+    )
+    widen: bool = setting(
+        False,
+        "Widen the findings",
+        "Extends each finding from a cluster's core while the excess lasts. Use it to catch more of a signal.",
+        plain=bool,
+        advanced=True,
+        applies=_is_scored,
     )
     threads: int | None = setting(
         None,
@@ -108,7 +162,7 @@ class Options(Settings):
         "Added to the expected count in the ratio. Raise it to favour larger boxes.",
         limits=(0.001, 1_000_000.0),
         advanced=True,
-        applies=lambda options: options.statistic == "ratio",
+        applies=lambda options: _is_scored(options) and options.statistic == "ratio",
     )
     max_volume: float = setting(
         0.5,
@@ -116,6 +170,7 @@ class Options(Settings):
         "Lower it to keep broad correlations from winning.",
         limits=(0.000001, 0.5),
         advanced=True,
+        applies=_is_manual,
     )
     seed_volume: float = setting(
         0.1,
@@ -123,7 +178,7 @@ class Options(Settings):
         "The volume of the central starting box. Lower it for signals near the middle of every column.",
         limits=(0.000001, 0.5),
         advanced=True,
-        applies=lambda options: options.seeding == "centre",
+        applies=lambda options: _climbs(options) and options.seeding == "centre",
     )
     kde_width: float = setting(
         0.2,
@@ -147,6 +202,7 @@ class Options(Settings):
         "How far an edge moves at first. Lower it to stay near the starting box.",
         limits=(0.001, 1.0),
         advanced=True,
+        applies=_climbs,
     )
     shrink: float = setting(
         0.9,
@@ -154,6 +210,7 @@ class Options(Settings):
         "Steps shrink by this factor each round. Nearer 1 climbs longer and more carefully.",
         limits=(0.1, 0.999),
         advanced=True,
+        applies=_climbs,
     )
     epsilon: float = setting(
         0.01,
@@ -162,6 +219,7 @@ class Options(Settings):
         "cells. Lower it for very narrow peaks, at a cost in memory.",
         limits=(0.001, 0.25),
         advanced=True,
+        applies=_is_manual,
     )
     max_jumps: int = setting(
         10,
@@ -169,6 +227,7 @@ class Options(Settings):
         "How many random intervals a climb may accept in each column. Set 0 for a climb without chance.",
         limits=(0, 10_000),
         advanced=True,
+        applies=_climbs,
     )
     max_rounds: int = setting(
         100,
@@ -176,6 +235,7 @@ class Options(Settings):
         "A climb ends after this many rounds. Raise it along with the step factor.",
         limits=(1, 100_000),
         advanced=True,
+        applies=_climbs,
     )
     rich_gain: float = setting(
         6.0,
@@ -185,6 +245,22 @@ class Options(Settings):
         advanced=True,
     )
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.method == "grow" and self.background == "sidebands":
+            raise InputError(
+                "Grow cannot use sidebands. Choose the background volume, correlated or reference."
+            )
+
+    @property
+    def unused(self) -> list[str]:
+        """The options that were changed although this search does not use them."""
+        specs = settings_of(self).items()
+        return [n for n, spec in specs if not spec.applies(self) and getattr(self, n) != getattr(Options, n)]
+
+    def effective(self) -> "Options":
+        return replace(self, **{name: getattr(Options, name) for name in self.unused})
+
     @property
     def cells(self) -> int:
         return round(1 / self.epsilon)
@@ -193,10 +269,6 @@ class Options(Settings):
     def thread_count(self) -> int:
         usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return self.threads or usable or 1
-
-    @property
-    def score_symbol(self) -> str:
-        return "Z_PL" if self.statistic == "zpl" else f"R_{self.regulariser:g}"
 
     def dims_for(self, columns: int) -> int:
         """The box size for a table with this many usable columns, or an `InputError` if none fits."""

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.scanning import Batch, scan
+from ranbox_gui.searches.scanning import Batch, Sides, climb_in
 
 _BLOCK = 1024
 _BLOCKS_A_SCAN = 16
@@ -38,10 +37,10 @@ def draw_subspaces(columns: int, dims: int, trials: int, seed: int) -> Iterator[
         yield np.frombuffer(b"".join(wanted), np.int64).reshape(-1, dims).copy()
 
 
-def ranbox(index: Index, options: Options, dims: int, monitor: Monitor) -> Iterator[tuple[Batch, float]]:
+def ranbox(sides: Sides, options: Options, dims: int, monitor: Monitor) -> Iterator[tuple[Batch, float]]:
     done = 0
-    for subspaces in draw_subspaces(len(index.rank), dims, options.trials, options.seed):
-        for batch in scan(index, options, subspaces, done, monitor):
+    for subspaces in draw_subspaces(len(sides[0].rank), dims, options.trials, options.seed):
+        for batch in climb_in(sides, options, subspaces, done, monitor):
             done += len(batch.columns)
             yield batch, done / options.trials
         if monitor.cancelled:
@@ -56,8 +55,8 @@ def extend(kept: np.ndarray, columns: int) -> np.ndarray:
     return np.unique(larger, axis=0)
 
 
-def ranbox_iter(index: Index, options: Options, dims: int, monitor: Monitor) -> Iterator[tuple[Batch, float]]:
-    columns = len(index.rank)
+def ranbox_iter(sides: Sides, options: Options, dims: int, monitor: Monitor) -> Iterator[tuple[Batch, float]]:
+    columns = len(sides[0].rank)
     # A subspace costs about in proportion to its size, and a level's count is known only when it starts.
     cost = {
         size: size * min(options.keep * (columns - size + 1), math.comb(columns, size))
@@ -67,7 +66,7 @@ def ranbox_iter(index: Index, options: Options, dims: int, monitor: Monitor) -> 
     subspaces, trial, spent = np.transpose(np.triu_indices(columns, 1)), 0, 0
     for size in range(2, dims + 1):
         scores, level_start = [], trial
-        for batch in scan(index, options, subspaces, level_start, monitor):
+        for batch in climb_in(sides, options, subspaces, level_start, monitor):
             scores.append(batch.scores)
             trial += len(batch.columns)
             yield batch, (spent + cost[size] * ((trial - level_start) / len(subspaces))) / sum(cost.values())

@@ -6,7 +6,7 @@ from typing import Any
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
 from ranbox_gui.searches.options import Options
-from ranbox_gui.settings import refuse_unknown
+from ranbox_gui.settings import refuse_unknown, settings_of
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,20 @@ PRESETS = {
 }
 
 
-def make_options(preset: str | None = None, **values: Any) -> Options:
-    """The defaults, overridden by a preset, overridden by the given values."""
+def make_options(preset: str | None = None, has_reference: bool = False, **values: Any) -> Options:
+    """The defaults, overridden by a preset, overridden by the given values.
+
+    Without a method, any option that the automatic search lacks asks for RanBox. A reference table is
+    the background, unless another is named.
+    """
     refuse_unknown(values, Options)
     if preset is not None and preset not in PRESETS:
         raise InputError(f"There is no preset {preset!r}. {suggestion(preset, PRESETS)}")
-    return Options(**(PRESETS[preset].values if preset else {}) | values)
+    values = (PRESETS[preset].values if preset else {}) | values
+    if has_reference:
+        values.setdefault("background", "reference")
+    if any(name in values and not spec.applies(Options()) for name, spec in settings_of(Options).items()):
+        values.setdefault("method", "ranbox")
+    if values.get("method") == "grow":
+        values.setdefault("background", "volume")
+    return Options(**values)

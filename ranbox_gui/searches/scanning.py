@@ -1,4 +1,4 @@
-"""Seeds and climbs given subspaces, on all threads."""
+"""Runs the climb and the grow kernels over many trials, on all threads."""
 
 import threading
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ranbox_gui.kernels import layout
+from ranbox_gui.kernels.grow import grow_boxes
 from ranbox_gui.kernels.layout import Index, Rules
 from ranbox_gui.kernels.scan import scan_subspaces
 from ranbox_gui.monitor import Monitor
@@ -19,6 +20,8 @@ _SEEDINGS = {
     "kde": layout.KDE,
     "kde-exact": layout.KDE_EXACT,
 }
+Sides = tuple[Index, Index, int]
+"""The rows to search, the rows to compare them with, and how, as `Gauge.sides` gives them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +41,10 @@ class Batch:
         return self.measures[:, layout.SCORE]
 
 
-def rules_of(options: Options) -> Rules:
+def _rules(sides: Sides, options: Options, given: bool) -> Rules:
     return Rules(
-        seeding=_SEEDINGS[options.seeding],
-        background=layout.SIDEBANDS if options.background == "sidebands" else layout.VOLUME,
+        seeding=layout.GIVEN if given else _SEEDINGS[options.seeding],
+        background=sides[2],
         use_ratio=options.statistic == "ratio",
         regulariser=options.regulariser,
         max_volume=options.max_volume,
@@ -52,25 +55,59 @@ def rules_of(options: Options) -> Rules:
         shrink=options.shrink,
         max_jumps=options.max_jumps,
         max_rounds=options.max_rounds,
+        tau=len(sides[0].cell) / len(sides[1].cell),
     )
 
 
-def scan(
-    index: Index, options: Options, subspaces: np.ndarray, first_trial: int, monitor: Monitor
+def _blank(subspaces: np.ndarray, starts: np.ndarray | None, start: int, end: int) -> tuple[np.ndarray, ...]:
+    columns = np.array(subspaces[start:end], np.int64, order="C")
+    edges = (
+        np.zeros((*columns.shape, 2), np.int64)
+        if starts is None
+        else np.array(starts[start:end], np.int64, order="C")
+    )
+    return columns, edges, np.zeros((end - start, layout.N_MEASURES))
+
+
+def climb_in(
+    sides: Sides,
+    options: Options,
+    subspaces: np.ndarray,
+    first_trial: int,
+    monitor: Monitor,
+    starts: np.ndarray | None = None,
 ) -> Iterator[Batch]:
-    rules, dims = rules_of(options), subspaces.shape[1]
-    mine = threading.local()
+    """From each subspace's seed, or from the given (trials, dims, 2) edges."""
+    (index, reference, _), dims = sides, subspaces.shape[1]
+    rules, mine = _rules(sides, options, starts is not None), threading.local()
 
     def work(start: int, end: int, stop: np.ndarray) -> Batch:
         if not hasattr(mine, "spaces"):
-            mine.spaces = layout.seed_space(index, dims), layout.climb_space(index, dims)
-        seeding, climbing = mine.spaces
-        columns, trial = np.ascontiguousarray(subspaces[start:end], np.int64), first_trial + start
-        edges = np.zeros((end - start, dims, 2), np.int64)
-        measures = np.zeros((end - start, layout.N_MEASURES))
+            mine.spaces = layout.seed_space(index, dims), layout.climb_space(index, reference, dims)
+        (seeding, climbing), trial = mine.spaces, first_trial + start
+        columns, edges, measures = _blank(subspaces, starts, start, end)
         done = scan_subspaces(
-            index, rules, seeding, climbing, columns, options.seed, trial, edges, measures, stop
+            index, reference, rules, seeding, climbing, columns, options.seed, trial, edges, measures, stop
         )
         return Batch(trial, columns[:done], edges[:done], measures[:done])
 
     return run_batches(len(subspaces), work, options.thread_count, monitor)
+
+
+def grow_from(
+    sides: Sides, options: Options, subspaces: np.ndarray, monitor: Monitor, starts: np.ndarray | None = None
+) -> Iterator[Batch]:
+    """A subspace lists the columns of its start, then `layout.UNUSED`. One with none gets a random start."""
+    (index, reference, _), rules = sides, _rules(sides, options, True)
+
+    def work(start: int, end: int, stop: np.ndarray) -> Batch:
+        space = layout.grow_space(index, reference, subspaces.shape[1])
+        columns, edges, measures = _blank(subspaces, starts, start, end)
+        done = grow_boxes(index, reference, rules, space, options.seed, start, columns, edges, measures, stop)
+        return Batch(start, columns[:done], edges[:done], measures[:done])
+
+    return run_batches(len(subspaces), work, options.thread_count, monitor)
+
+
+def random_starts(trials: int, dims: int) -> np.ndarray:
+    return np.broadcast_to(layout.UNUSED, (trials, dims))

@@ -5,9 +5,10 @@ from functools import cache
 import numpy as np
 
 from ranbox_gui.kernels.cache import mark_compiled
+from ranbox_gui.kernels.layout import VOLUME
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.scanning import scan
+from ranbox_gui.searches.scanning import climb_in, grow_from, random_starts
 from ranbox_gui.space.copula import build_index
 
 
@@ -16,8 +17,9 @@ def load_kernels() -> None:
     """Every kernel has one signature, so one tiny search compiles them all."""
     values = np.arange(32.0)
     index = build_index([values, values], 4, Monitor())
-    for _ in scan(index, Options(threads=1), np.array([[0, 1]]), 0, Monitor()):
-        pass
+    sides, options, pair = (index, index, VOLUME), Options(threads=1), np.array([[0, 1]])
+    list(climb_in(sides, options, pair, 0, Monitor()))
+    list(grow_from(sides, options, random_starts(1, 2), Monitor()))
     mark_compiled()
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ranbox_gui.monitor import Monitor
 
+NEAR_COPY = 0.95
 _CHUNK_VALUES = 2_000_000
 _FIRST_TIME_LIMIT = 0.1
 _OPTIMAL, _OUT_OF_TIME = 0, 1
@@ -88,6 +89,15 @@ def choose_removals(correlation: np.ndarray, count: int, monitor: Monitor) -> li
         kept = np.delete(np.arange(len(strength)), removed)
         removed.append(int(kept[strength[np.ix_(kept, kept)].max(axis=0).argmax()]))
     return sorted(removed)
+
+
+def near_copies(correlation: np.ndarray) -> list[int]:
+    """Columns that nearly repeat an earlier one that is kept. Two columns always remain."""
+    kept: list[int] = []
+    removed: list[int] = []
+    for column, others in enumerate(np.abs(correlation)):
+        (removed if kept and others[kept].max() > NEAR_COPY else kept).append(column)
+    return removed[len(kept) < 2 :]
 
 
 def describe_removals(names: list[str], correlation: np.ndarray, removed: list[int]) -> CvrReport:

@@ -1,6 +1,7 @@
 """The rows and columns that a search really sees."""
 
-from collections.abc import Iterable
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.space.copula import build_index, select_columns
-from ranbox_gui.space.cvr import CvrReport, choose_removals, describe_removals, rank_correlation
+from ranbox_gui.space.cvr import CvrReport, choose_removals, describe_removals, near_copies, rank_correlation
 from ranbox_gui.space.edges import readable_edge
 from ranbox_gui.space.pca import PcaReport, fit_pca
 from ranbox_gui.tables.table import Kind, Table
@@ -18,8 +19,12 @@ from ranbox_gui.tables.table import Kind, Table
 FEWEST_ROWS = 20
 MOST_ROWS = 2**23  # Mid-ranks are exact in float32 up to here.
 
-Interval = tuple[int, int, int]
-"""A column's number, and its low and high grid edges."""
+Span = tuple[int, int, int]
+"""A column's number, and the positions in its sort order from which and up to which rows pass."""
+
+
+def count_bits(bitset: np.ndarray) -> int:
+    return int(np.bitwise_count(bitset).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +57,8 @@ class Space:
     def column(self, name: str) -> np.ndarray:
         return self.values[self.names.index(name)]
 
-    def bounds(self, column: int, low: int, high: int) -> tuple[float | None, float | None]:
-        """An interval in original units: inclusive, and None on a side with no row beyond it."""
-        start, end = self.index.position[column, [low, high]]
+    def bounds(self, column: int, start: int, end: int) -> tuple[float | None, float | None]:
+        """A span in original units: inclusive, and None on a side with no row beyond it."""
         values, order = self.values[column], self.index.order[column]
 
         def edge(inside: int, outside: int) -> float:
@@ -62,17 +66,39 @@ class Space:
 
         return edge(start, start - 1) if start > 0 else None, edge(end - 1, end) if end < self.size else None
 
+    def span(self, name: str, low: float | None, high: float | None) -> Span:
+        column = self.names.index(name)
+        value, order = self.values[column].__getitem__, self.index.order[column]
+        start = 0 if low is None else bisect_left(order, low, key=value)
+        return column, start, self.size if high is None else max(bisect_right(order, high, key=value), start)
+
+    def nearest_edge(self, column: int, position: int) -> int:
+        return int(np.abs(self.index.position[column] - position).argmin())
+
     def pack(self, mask: np.ndarray) -> np.ndarray:
         """A mask over the searched rows as a bitset."""
         packed = np.packbits(mask, bitorder="little")
         return np.pad(packed, (0, 8 * self.index.below.shape[2] - len(packed))).view(np.uint64)
 
-    def bitset(self, intervals: Iterable[Interval]) -> np.ndarray:
-        below = self.index.below
-        rows = below[0, -1].copy()
-        for column, low, high in intervals:
-            rows &= below[column, low] ^ below[column, high]
-        return rows
+    def unpack(self, bitset: np.ndarray) -> np.ndarray:
+        return np.unpackbits(bitset.view(np.uint8), count=self.size, bitorder="little").view(bool)
+
+    def _before(self, column: int, position: int) -> np.ndarray:
+        edge = self.nearest_edge(column, position)
+        rows, on_grid = self.index.below[column, edge], self.index.position[column, edge]
+        if on_grid != position:
+            rows, between = (
+                rows.copy(),
+                self.index.order[column, min(on_grid, position) : max(on_grid, position)],
+            )
+            np.bitwise_xor.at(rows, between >> 6, np.uint64(1) << (between & 63).astype(np.uint64))
+        return np.asarray(rows)
+
+    def bitset(self, spans: Iterable[Span]) -> np.ndarray:
+        rows = self.index.below[0, -1].copy()
+        for column, start, end in spans:
+            rows &= self._before(column, start) ^ self._before(column, end)
+        return np.asarray(rows)
 
 
 def _enough_columns(count: int, table: Table) -> None:
@@ -124,18 +150,20 @@ def select(table: Table, monitor: Monitor) -> Selection:
     return Selection(list(values), list(values.values()), rows, notices, dates)
 
 
-def build_space(selection: Selection, cvr: int, pca: int | None, cells: int, monitor: Monitor) -> Space:
-    """CVR first, then PCA of the survivors, then the copula."""
+def build_space(
+    selection: Selection, cvr: int, pca: int | None, cells: int, monitor: Monitor, drop_copies: bool = False
+) -> Space:
+    """CVR or the removal of near copies first, then PCA of the survivors, then the copula."""
     names, values = selection.names, selection.values
     index = cvr_report = pca_report = None
-    if cvr:
+    if cvr or drop_copies:
         index = build_index(values, cells, monitor)
         correlation = rank_correlation(index.rank, monitor)
-        removed = choose_removals(correlation, cvr, monitor)
-        cvr_report = describe_removals(names, correlation, removed)
-        kept = [number for number in range(len(names)) if number not in removed]
-        names, values = [names[k] for k in kept], [values[k] for k in kept]
-        index = select_columns(index, kept)
+        if removed := choose_removals(correlation, cvr, monitor) if cvr else near_copies(correlation):
+            cvr_report = describe_removals(names, correlation, removed)
+            kept = [number for number in range(len(names)) if number not in removed]
+            names, values = [names[k] for k in kept], [values[k] for k in kept]
+            index = select_columns(index, kept)
     if pca:
         pca_report = fit_pca(names, values, pca, monitor)
         names, values, index = list(pca_report.components), pca_report.project(values, monitor), None
@@ -143,3 +171,22 @@ def build_space(selection: Selection, cvr: int, pca: int | None, cells: int, mon
         index = build_index(values, cells, monitor)
     dates = frozenset() if pca else selection.dates
     return Space(tuple(names), tuple(values), selection.rows, index, cvr_report, pca_report, dates)
+
+
+def match_columns(
+    space: Space, table: Table, names: Sequence[str], monitor: Monitor
+) -> dict[str, np.ndarray]:
+    """Another table's values for these columns of a space, NaN where missing, with any PCA applied."""
+    needed = space.pca.columns if space.pca and set(names) & set(space.pca.components) else ()
+    plain = [name for name in names if not needed or space.pca is None or name not in space.pca.components]
+    if absent := [name for name in (*needed, *plain) if name not in table.names]:
+        raise InputError(f"{table.name} lacks {listed(map(repr, absent))}. Columns are matched by name.")
+    for name in plain:
+        if name in space.names and (table.column(name).kind is Kind.DATE) != (name in space.dates):
+            raise InputError(f"Column {name!r} holds dates in only one of the two tables.")
+    found = {name: table.column(name).numbers() for name in plain}
+    if space.pca and needed:
+        with np.errstate(invalid="ignore"):
+            projected = space.pca.project([table.column(name).numbers() for name in needed], monitor)
+        found |= dict(zip(space.pca.components, projected, strict=True))
+    return {name: found[name] for name in names}

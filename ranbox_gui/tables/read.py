@@ -18,6 +18,7 @@ from ranbox_gui.tables.hazards import find_hazards
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Origin, Table
 
+_CONVENTIONS = ("decimal", "date_order", "elements", "missing", "kinds", "compute", "where")
 _STREAMED = ("delimited", "arff")
 
 
@@ -138,3 +139,12 @@ def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
     return replace(
         table, notices=(*table.notices, *notices), origin=replace(origin, remedies=tuple(remedies))
     )
+
+
+def read_companion(path: Path, like: Table, monitor: Monitor) -> Table:
+    """A second table, read with the first one's conventions, computed columns and filter."""
+    given = like.origin.options if like.origin else ReadOptions()
+    table, origin = _read_one(
+        path, ReadOptions(**{name: getattr(given, name) for name in _CONVENTIONS}), monitor
+    )
+    return replace(table, origin=origin)

@@ -8,8 +8,9 @@ from PySide6.QtCore import QObject, Signal
 from ranbox_gui.export.projection import Projector
 from ranbox_gui.export.row_sets import RowSets
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.boxes import Box
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.result import Box, Result
+from ranbox_gui.searches.result import Result
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.gaussian import Knobs
 from ranbox_gui.tables.read import read_file

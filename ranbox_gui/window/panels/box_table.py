@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTree
 
 from ranbox_gui.export import wording
 from ranbox_gui.phrases import figure
-from ranbox_gui.searches.result import Box
+from ranbox_gui.searches.boxes import Box
 from ranbox_gui.window.state import State
 from ranbox_gui.window.widgets import ElidedLabel, column, em, heading, row, tooltip
 

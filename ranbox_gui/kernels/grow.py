@@ -1,0 +1,136 @@
+"""Grows a box: refit each cut given the others, add the best cut on any other column, and repeat."""
+
+import math
+
+import numpy as np
+
+from ranbox_gui.kernels import layout
+from ranbox_gui.kernels.counting import count_below, refresh, set_interval
+from ranbox_gui.kernels.draws import below, draw
+from ranbox_gui.kernels.intervals import MIN_GAIN, best_interval, score_and_price
+from ranbox_gui.kernels.jit import entry, inner
+from ranbox_gui.kernels.layout import UNUSED, GrowSpace, Index, Rules, Tally
+from ranbox_gui.kernels.simd import is_raised, lowest_bit
+
+START_COLUMNS = 3
+START_HALF_SIDE = 0.12
+MOST_ROUNDS = 30
+
+
+@inner
+def _histograms(index: Index, tally: Tally, slot: int, first: int, last: int, counts: np.ndarray) -> None:
+    """For columns `first` up to `last`, of the rows that pass every cut but the one in `slot`."""
+    for column in range(first, last):
+        for cell in range(counts.shape[1]):
+            counts[column, cell] = 0
+    for word in range(tally.others.shape[1]):
+        bits = tally.others[slot, word]
+        while bits:
+            cells = index.cell[np.uint64(64 * word) + lowest_bit(bits)]
+            for column in range(np.uint64(first), np.uint64(last)):
+                counts[column, cells[column]] += 1
+            bits &= bits - np.uint64(1)
+
+
+@inner
+def _place(
+    index: Index, reference: Index, rules: Rules, work: GrowSpace, columns: np.ndarray, box: np.ndarray
+) -> tuple[float, float, float, float, float]:
+    """Tally a box. Returns its score, N_in, N_exp, volume and price."""
+    dims, cells = len(columns), index.position.shape[1] - 1
+    for slot in range(dims + 1):
+        column, low, high = 0, 0, cells
+        if slot < dims and columns[slot] != UNUSED:
+            column, low, high = columns[slot], box[slot, 0], box[slot, 1]
+        set_interval(index, work.box, slot, column, low, high)
+        if rules.background != layout.VOLUME:
+            set_interval(reference, work.reference, slot, column, low, high)
+    refresh(work.box, dims + 1, np.int64(-1))  # type: ignore[arg-type]
+    n_in = float(count_below(index, work.box, dims, 0, cells))
+    against = volume = work.box.other_volume[dims]
+    if rules.background != layout.VOLUME:
+        refresh(work.reference, dims + 1, np.int64(-1))  # type: ignore[arg-type]
+        against = count_below(reference, work.reference, dims, 0, cells)
+    if rules.background == layout.SHARE:
+        volume = work.reference.other_volume[dims]
+    score, n_expected, price = score_and_price(rules, len(index.cell), n_in, against)
+    return score if volume <= rules.max_volume + MIN_GAIN else -math.inf, n_in, n_expected, volume, price
+
+
+@inner
+def _best_cut(
+    index: Index, reference: Index, rules: Rules, work: GrowSpace, columns: np.ndarray,
+    slot: int, bar: float, price: float,
+) -> tuple[int, int, int]:  # fmt: skip
+    """The best (column, low, high) for a slot: on its own column, or for an unused slot on any free one."""
+    is_new = columns[slot] == UNUSED
+    first, last = (0, len(index.position)) if is_new else (columns[slot], columns[slot] + 1)
+    _histograms(index, work.box, slot, first, last, work.found)
+    if rules.background != layout.VOLUME:
+        _histograms(reference, work.reference, slot, first, last, work.against)
+    is_share = rules.background == layout.SHARE
+    position = reference.position if is_share else index.position
+    other_volume = (work.reference if is_share else work.box).other_volume[slot]
+    best, best_score = (UNUSED, 0, 0), bar
+    for column in range(first, last):
+        is_taken = False
+        for other in columns:
+            is_taken |= is_new and other == column
+        if is_taken:
+            continue
+        widths, found, against = position[column], work.found[column], work.against[column]
+        if rules.background == layout.VOLUME:
+            for cell in range(len(against)):
+                against[cell] = (widths[cell + 1] - widths[cell]) * (other_volume / widths[-1])
+        score, low, high = best_interval(
+            rules, len(index.cell), found, against, widths, other_volume, bar, price
+        )
+        if score > best_score + MIN_GAIN:
+            best, best_score = (column, low, high), score
+    return best
+
+
+@inner
+def _start(index: Index, columns: np.ndarray, box: np.ndarray, key: int) -> None:
+    """A small box around a random row, in a few random columns."""
+    available, cells = len(index.position), index.position.shape[1] - 1
+    row, reach = below(draw(key, 0), len(index.cell)), int(START_HALF_SIDE * cells)
+    count = min(START_COLUMNS, len(columns))
+    for slot in range(count):
+        # Floyd's algorithm for a set of distinct columns.
+        largest = available - count + slot
+        column = below(draw(key, 1 + slot), largest + 1)
+        for earlier in range(slot):
+            column = largest if columns[earlier] == column else column
+        cell = index.cell[row, column]
+        columns[slot], box[slot, 0], box[slot, 1] = column, max(cell - reach, 0), min(cell + reach + 1, cells)
+
+
+@entry
+def grow_boxes(
+    index: Index, reference: Index, rules: Rules, work: GrowSpace, seed: int, first_trial: int,
+    subspaces: np.ndarray, boxes: np.ndarray, measures: np.ndarray, stop: np.ndarray,
+) -> int:  # fmt: skip
+    """Improve each box in place. One with no cuts gets a random start. Returns how many were done."""
+    for place in range(len(subspaces)):
+        columns, box = subspaces[place], boxes[place]
+        if columns[0] == UNUSED:
+            _start(index, columns, box, draw(draw(seed, 1), first_trial + place))
+        now = _place(index, reference, rules, work, columns, box)
+        for _ in range(MOST_ROUNDS):
+            improved = False
+            for slot in range(len(columns)):
+                if is_raised(stop):
+                    return place
+                is_new = columns[slot] == UNUSED
+                column, low, high = _best_cut(index, reference, rules, work, columns, slot, now[0], now[4])
+                if column != UNUSED:
+                    columns[slot], box[slot, 0], box[slot, 1] = column, low, high
+                    now, improved = _place(index, reference, rules, work, columns, box), True
+                if is_new:
+                    break
+            if not improved:
+                break
+        for field in range(layout.FELL_BACK):
+            measures[place, field] = now[field]
+    return len(subspaces)

@@ -1,0 +1,82 @@
+"""Boxes, their cuts, and what they are measured against."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from ranbox_gui.space.space import Space
+from ranbox_gui.tables.table import from_date, to_date
+
+Edge = float | datetime | None
+
+
+@dataclass(frozen=True)
+class Cut:
+    """low <= value <= high, in the column's original units. None leaves a side open."""
+
+    column: str
+    low: Edge
+    high: Edge
+
+    @classmethod
+    def between(cls, space: Space, column: str, low: float | None, high: float | None) -> "Cut":
+        """From edges in the numbers that a search sees, where a date is microseconds since 1970."""
+        if column in space.dates:
+            return cls(column, *(None if edge is None else to_date(edge) for edge in (low, high)))
+        return cls(column, low, high)
+
+    @property
+    def numbers(self) -> tuple[float | None, float | None]:
+        low, high = (
+            from_date(edge) if isinstance(edge, datetime) else edge for edge in (self.low, self.high)
+        )
+        return low, high
+
+    def admits(self, values: np.ndarray) -> np.ndarray:
+        low, high = self.numbers
+        if low is None:
+            return values <= (np.inf if high is None else high)
+        return values >= low if high is None else (values >= low) & (values <= high)
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """How a box is scored."""
+
+    background: str
+    """An option's value, or "unusual": the box's share of the `unusual` oddest rows against its share of all."""
+    statistic: str = "ratio"
+    regulariser: float = 1.0
+    unusual: int = 0
+
+    @property
+    def symbol(self) -> str:
+        return "Z_PL" if self.statistic == "zpl" else "R_odd" if self.unusual else f"R_{self.regulariser:g}"
+
+
+@dataclass(frozen=True)
+class Box:
+    cuts: tuple[Cut, ...]
+    score: float
+    n_in: int
+    n_expected: float
+    volume: float
+    background: str
+    """Where `n_expected` came from. It is "volume" for a box whose sidebands were empty."""
+    subspace: tuple[str, ...]
+    """The columns that were searched for this box, cut or not."""
+    yardstick: Yardstick
+    search: str = ""
+    n_unusual: int | None = None
+    n_signal: int | None = None
+    efficiency: float | None = None
+    gain: float | None = None
+    members: tuple["Box", ...] = field(default=(), repr=False)
+    """For a finding: the boxes that were folded into it, as their searches found them."""
+    trial: int | None = field(default=None, repr=False)
+    """The number of the climb that ended in exactly this box, by which it can be replayed."""
+
+    @property
+    def also_found_by(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(box.search for box in self.members if box.search != self.search))

@@ -1,0 +1,69 @@
+"""Completes a cluster from its core, as the second of two Gaussians in the columns' normal scores."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, ndtri
+
+from ranbox_gui.kernels.layout import Index
+
+ROUNDS = 4
+"""Few: run to convergence, a faint cluster slides into the bulk's own broad structure."""
+_MOST_TIED = 0.2
+_RIDGE = 1e-3
+_FEWEST_ROWS = 5
+_LARGEST_SHARE = 1 / 3
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    rows: np.ndarray
+    """The rows that are more likely in the cluster than in the bulk."""
+    separation: float
+    """The distance between the two means, in standard deviations."""
+    evidence: float
+    """The gain in log-likelihood over one Gaussian, less Schwarz's penalty."""
+
+
+class Mixtures:
+    def __init__(self, index: Index) -> None:
+        size = len(index.cell)
+        # A column that is largely one value splits the rows perfectly, and means nothing by it.
+        smooth = np.flatnonzero(np.diff(index.position).max(axis=1) < _MOST_TIED * size)
+        table = ndtri(np.arange(1, 2 * size) / (2 * size)).astype(np.float32)
+        self._scores = np.empty((len(smooth), size), np.float32)
+        for scores, column in zip(self._scores, smooth, strict=True):
+            table.take((2 * index.rank[column]).astype(np.int32) - 1, out=scores)
+            scores -= scores.mean(dtype=np.float64)
+        self._covariance = (self._scores @ self._scores.T).astype(float) / size + _RIDGE * np.eye(len(smooth))
+
+    def _discriminant(self, weight: np.ndarray) -> tuple[float, float, np.ndarray]:
+        """The cluster's share, its separation, and each row's distance towards it from the bulk's mean."""
+        share = float(weight.mean(dtype=np.float64))
+        shift = (self._scores @ weight).astype(float) / (len(weight) * share * (1 - share))
+        direction = np.linalg.solve(self._covariance - share * (1 - share) * np.outer(shift, shift), shift)
+        separation = math.sqrt(max(direction @ shift, 1e-12))
+        return (
+            share,
+            separation,
+            (direction / separation).astype(np.float32) @ self._scores + share * separation,
+        )
+
+    def complete(self, core: np.ndarray) -> Cluster | None:
+        """By expectation-maximisation with one shared covariance. None if no separate cluster is there."""
+        (dims, size), weight = self._scores.shape, core.astype(np.float32)
+        for round_number in range(ROUNDS + 1):
+            if dims < 2 or not 2 <= weight.sum() <= size / 2:
+                return None
+            share, separation, along = self._discriminant(weight)
+            odds = separation * (along - separation / 2) + math.log(share / (1 - share))
+            if round_number < ROUNDS:
+                weight = expit(np.maximum(odds, -60))
+        likelihood = float(np.sum(np.logaddexp(0, odds) - along**2 / 2, dtype=np.float64)) + size * math.log(
+            1 - share
+        )
+        gain = likelihood + size / 2 * (1 + math.log(1 + share * (1 - share) * separation**2))
+        cluster = Cluster(np.flatnonzero(weight > 0.5), separation, gain - dims * math.log(size) / 2)
+        is_separate = cluster.evidence > 0 and _FEWEST_ROWS <= len(cluster.rows) < _LARGEST_SHARE * size
+        return cluster if is_separate else None
