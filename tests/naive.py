@@ -52,8 +52,8 @@ def _rows_between(values, bounds):
 
 
 @numba.njit
-def measure(ranks, cell, ascending, position, box, sidebands, ratio, regulariser, max_volume):
-    """(score, N_in, N_exp, volume, fell back to the volume)"""
+def measure(ranks, cell, ascending, position, box, sample, sidebands, ratio, regulariser, max_volume):
+    """(score, N_in, N_exp, volume, fell back to the volume). `sample` is a second set's cells, or empty."""
     rows, dims = ranks.shape
     volume = outer_volume = 1.0
     outer = np.empty((dims, 2))
@@ -71,7 +71,10 @@ def measure(ranks, cell, ascending, position, box, sidebands, ratio, regulariser
     n_in = _rows_between(cell, box)
     n_out = _rows_between(ranks, outer) - n_in if sidebands else 0
     fell_back = sidebands and n_out == 0
-    if n_out:
+    if len(sample):
+        n_out, tau = _rows_between(sample, box), rows / len(sample)
+        expected = tau * (n_out + 1)
+    elif n_out:
         tau = volume / (outer_volume - volume)
         expected = tau * n_out
     else:
@@ -199,8 +202,8 @@ class Subspace:
                 interval[:] = max(interval[0] - 1, 0), min(interval[1] + 1, cells)
         return box
 
-    def climb(self, box):
-        o = self.options
-        rules = o.background == "sidebands", o.statistic == "ratio", o.regulariser, o.max_volume
+    def climb(self, box, sample=None):
+        o, sample = self.options, self.cell[:0] if sample is None else np.array(sample, np.int64, order="C")
+        rules = sample, o.background == "sidebands", o.statistic == "ratio", o.regulariser, o.max_volume
         tables = self.ranks, self.cell, self.ascending, self.position
         return _climb(*tables, box, self.jumps, rules, o.first_step, o.shrink, o.max_jumps)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ranbox_gui.kernels import layout
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.copula import build_index
 
@@ -23,6 +24,11 @@ def tied_values(rng, rows, columns):
 
 def index_of(values, cells=100):
     return build_index(list(np.array(values.T, float, order="C")), cells, Monitor())
+
+
+def sides_of(values, options):
+    index = index_of(values, options.cells)
+    return index, index, layout.SIDEBANDS if options.background == "sidebands" else layout.VOLUME
 
 
 def passes(values, low, high):

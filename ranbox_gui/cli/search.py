@@ -54,7 +54,8 @@ def run(parsed: argparse.Namespace) -> int:
     if options.unused:
         notify([f"This search does not use {listed(map(flag, options.unused))}."])
     notify(f"{reference.name}: {notice}" for notice in (reference.notices if reference else ()))
-    notify([*table.notices, *result.notices, wording.cvr_summary(result), wording.pca_summary(result)])
+    cvr = wording.cvr_summary(result) if result.options.cvr else ""
+    notify([*table.notices, *result.notices, cvr, wording.pca_summary(result)])
     if parsed.json:
         print(json.dumps(result_data(result), indent=1, allow_nan=False))
     else:

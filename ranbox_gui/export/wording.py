@@ -91,19 +91,22 @@ def label_summary(result: Result) -> str:
     value = signal_value(label, result.table.signal)
     if value is None:
         return f"{label.name} marks no row as signal."
+    start = f"Signal is {label.name} = {value} ({counted(int(result.signal.sum()), 'row')})."
+    if result.options.method == "auto":
+        return start
     return (
-        f"Signal is {label.name} = {value} ({counted(int(result.signal.sum()), 'row')}). "
-        f"{result.signal_rich} of the first {min(len(result.boxes), 10)} boxes have a gain above "
+        f"{start} {result.signal_rich} of the first {min(len(result.boxes), 10)} boxes have a gain above "
         f"{result.options.rich_gain:g} (SR)."
     )
 
 
 def cvr_summary(result: Result) -> str:
     cvr = result.space.cvr
-    if cvr is None or result.options.method == "auto":
+    if cvr is None:
         return ""
+    start = "Set aside" if result.options.method == "auto" else "CVR removed"
     return (
-        f"CVR removed {listed((each.column for each in cvr.removed), 40)}. The largest rank correlation "
+        f"{start} {listed((each.column for each in cvr.removed), 40)}. The largest rank correlation "
         f"went from {cvr.largest_before:.3f} to {cvr.largest_after:.3f}."
     )
 

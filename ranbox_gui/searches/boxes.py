@@ -78,5 +78,10 @@ class Box:
     """The number of the climb that ended in exactly this box, by which it can be replayed."""
 
     @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for the same box in successive partial results, while its members still change."""
+        return self.cuts, self.search, bool(self.members)
+
+    @property
     def also_found_by(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(box.search for box in self.members if box.search != self.search))

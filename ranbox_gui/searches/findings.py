@@ -13,7 +13,7 @@ from ranbox_gui.searches.refining import pruned
 from ranbox_gui.searches.widening import Widener, evidence
 from ranbox_gui.space.space import count_bits
 
-SAME_ROWS = 0.4
+SAME_ROWS = 0.5
 """Two boxes are one finding if they share this much of their sizes' geometric mean."""
 WIDENED = 4
 SHORT_LIST = 5
@@ -43,7 +43,9 @@ def findings_of(gauge: Gauge, scans: Sequence[list[Box]], most: int, widener: Wi
     if widener and len(scans) > 1:
         cores = widener.by_separation(cores)
     finished = (
-        replace(pruned(gauge, widener.widen(core) if widener and rank < WIDENED else core), members=core.members)
+        replace(
+            pruned(gauge, widener.widen(core) if widener and rank < WIDENED else core), members=core.members
+        )
         for rank, core in enumerate(cores[: 2 * most])
     )
     return fold(gauge, finished, most)
@@ -53,7 +55,9 @@ def _in_turns(lists: Iterable[list[Box]]) -> list[Box]:
     return list(filter(None, itertools.chain.from_iterable(itertools.zip_longest(*lists))))
 
 
-def merge(gauge: Gauge, taking_turns: Sequence[list[Box]], reserves: Sequence[list[Box]], most: int) -> list[Box]:
+def merge(
+    gauge: Gauge, taking_turns: Sequence[list[Box]], reserves: Sequence[list[Box]], most: int
+) -> list[Box]:
     """The searches take turns, since their scores cannot be compared.
 
     The `reserves` are from searches by Z_PL, which see the tiniest and the largest clusters, but often

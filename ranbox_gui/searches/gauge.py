@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ranbox_gui.kernels import layout, statistics
+from ranbox_gui.kernels.jit import uncompiled
 from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.boxes import Box, Cut, Yardstick
@@ -23,11 +24,6 @@ SIMULATED_PER_ROW = 10
 MOST_SIMULATED = 500_000
 VOLUME_SHARE = 0.1
 """Of the correlated expectation. No fit should be trusted to call a corner empty."""
-
-_z_pl, _r_reg, _sample_expectation = (
-    getattr(each, "py_func", each)
-    for each in (statistics.z_pl, statistics.r_reg, statistics.sample_expectation)
-)
 
 
 class Gauge:
@@ -144,11 +140,11 @@ class Gauge:
         n_out, tau = other or (among - counted, share / (1 - share) if 0 < share < 1 else 0.0)
         expected = among * share if other is None else tau * n_out
         if background == "reference":
-            expected = _sample_expectation(n_out, tau)
+            expected = uncompiled(statistics.sample_expectation)(n_out, tau)
         if yardstick.statistic == "ratio":
-            score = _r_reg(counted, expected, yardstick.regulariser)
+            score = uncompiled(statistics.r_reg)(counted, expected, yardstick.regulariser)
         else:
-            score = _z_pl(counted, n_out, tau) if tau else 0.0
+            score = uncompiled(statistics.z_pl)(counted, n_out, tau) if tau else 0.0
         n_expected = expected if n_unusual is None else space.size * volume
         facts = tuple(cuts), float(score), n_in, float(n_expected), volume, background, subspace, yardstick
         return Box(*facts, search=search, n_unusual=n_unusual, **self.label_measures(rows))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches import paper
@@ -68,11 +69,11 @@ def plan(options: Options, dims: int, space: Space) -> list[Search]:
     effort = _EFFORTS[options.effort] * min(1.0, _FULL_EFFORT_ROWS / space.size)
 
     def search(
-        name: str, cost: float, method: str, most: int, trials: int, background: str, **more: str
+        name: str, cost: float, method: str, most: int, trials: int, background: str, **more: Any
     ) -> Search:
         chosen = replace(
             options, method=method, trials=max(round(effort * trials), 20), background=background, **more
-        )  # type: ignore[arg-type]
+        )
         return Search(name, _scans(chosen, min(most, len(space.names)), space.size), cost)
 
     return [

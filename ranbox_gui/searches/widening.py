@@ -22,6 +22,7 @@ _CUT_COST = math.log(75)
 """The price of a cut's two edges, in log-likelihood: about what the best box in noise gains by a cut."""
 _LEAST_EXCESS = 2.0
 _CORE_KEPT = 0.8
+_LEAST_OF_PEAK = 0.2
 _EXCESS = Yardstick("correlated", "zpl")
 _STAGE = "Widening the findings"
 
@@ -48,7 +49,9 @@ class Widener:
             self._monitor.checkpoint(_STAGE)
             rows = self._gauge.space.unpack(self._gauge.bitset(core.cuts))
             cluster = self._mixtures.complete(rows)
-            holds_core = cluster and 2 * rows[cluster.rows].sum() >= min(core.n_in, len(cluster.rows))
+            holds_core = cluster and rows[cluster.rows].sum() >= _CORE_KEPT * min(
+                core.n_in, len(cluster.rows)
+            )
             self._clusters[core.cuts] = cluster if holds_core else None
         return self._clusters[core.cuts]
 
@@ -74,7 +77,11 @@ class Widener:
         clump = self._clump(core, _EXCESS)
         box = clump if clump and evidence(gauge, clump) > max(evidence(gauge, core), 0) else core
         cluster = self._cluster(core)
-        if cluster and cluster.evidence > evidence(gauge, box) and (described := self._describe(cluster, core)):
+        if (
+            cluster
+            and cluster.evidence > evidence(gauge, box)
+            and (described := self._describe(cluster, core))
+        ):
             return described
         return self._released(box) if box is clump or core.yardstick == _EXCESS else core
 
@@ -86,7 +93,10 @@ class Widener:
         if wider is None or wider.n_in <= core.n_in or not _has_excess(wider, gauge):
             return None
         kept = count_bits(gauge.bitset(core.cuts) & gauge.bitset(wider.cuts))
-        return wider if kept >= _CORE_KEPT * core.n_in else None
+        # An excess that has faded to a fraction of the core's is a ridge that the core lies on, not its cluster.
+        before, after = (gauge.measure(box.cuts, towards) for box in (core, wider))
+        lasts = after.n_in / after.n_expected >= _LEAST_OF_PEAK * before.n_in / before.n_expected
+        return wider if kept >= _CORE_KEPT * core.n_in and lasts else None
 
     def _released(self, box: Box) -> Box:
         """Without the cuts beyond which the rows are still well in excess of the correlations."""
@@ -97,7 +107,9 @@ class Widener:
             return (wider.n_in - now.n_in) / (max(wider.n_expected - now.n_expected, 0) + 1)
 
         while len(now.cuts) > 2:
-            best = max((gauge.measure([c for c in now.cuts if c != cut], against) for cut in now.cuts), key=excess)
+            best = max(
+                (gauge.measure([c for c in now.cuts if c != cut], against) for cut in now.cuts), key=excess
+            )
             remeasured = gauge.measure(best.cuts, box.yardstick, box.search)
             if excess(best) < _LEAST_EXCESS or not _has_excess(remeasured, gauge):
                 break

@@ -13,7 +13,7 @@ from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Result
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.gaussian import Knobs
-from ranbox_gui.tables.read import read_file
+from ranbox_gui.tables.read import read_companion, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Table
 from ranbox_gui.window.jobs import Runner
@@ -24,6 +24,7 @@ class State(QObject):
     table_opened = Signal()
     table_changed = Signal()
     """Also after a change of roles."""
+    reference_changed = Signal()
     result_changed = Signal()
     box_changed = Signal()
 
@@ -36,6 +37,8 @@ class State(QObject):
         self.projector: Projector | None = None
         self.box: Box | None = None
         self.sets: RowSets | None = None
+        self.reference: Table | None = None
+        self.grouped = True
         self._box_was_picked = False
 
     def open_file(self, path: Path, options: ReadOptions) -> None:
@@ -59,7 +62,7 @@ class State(QObject):
         self.table_changed.emit()
 
     def search(self, options: Options) -> None:
-        table, preparation = self.table, self.preparation
+        table, reference, preparation = self.table, self.reference, self.preparation
         if table is None:
             return
 
@@ -67,9 +70,27 @@ class State(QObject):
             preparation.wait(monitor)
             from ranbox_gui.searches.run import run_search
 
-            return run_search(table, options, monitor, on_partial)
+            return run_search(table, options, monitor, on_partial, reference)
 
         self.runner.start(work, self._show, useful_if_stopped=True)
+
+    @property
+    def listed(self) -> tuple[Box, ...]:
+        return () if self.result is None else self.result.findings if self.grouped else self.result.boxes
+
+    def set_grouped(self, grouped: bool) -> None:
+        self.grouped = grouped
+        self._show(self.result)
+
+    def open_reference(self, path: Path) -> None:
+        table = self.table
+
+        def opened(reference: Table) -> None:
+            self.reference = reference
+            self.reference_changed.emit()
+
+        if table is not None:
+            self.runner.start(lambda monitor, _: read_companion(path, table, monitor), opened)
 
     def pick(self, box: Box) -> None:
         """A picked box stays current as better ones are found, for as long as it is listed."""
@@ -87,15 +108,17 @@ class State(QObject):
             self.projector = Projector(result.space) if result else None
             self._box_was_picked = False
         self.result = result
-        boxes = result.boxes if result else ()
-        self._box_was_picked &= self.box in boxes
+        boxes = self.listed
+        within = (each for box in boxes for each in (box, *box.members))
+        same = next((box for box in within if self.box and box.identity == self.box.identity), None)
+        self._box_was_picked &= same is not None
         # The box comes first, so that no listener sees a new result beside an old box.
-        if not self._box_was_picked and self._set_box(boxes[0] if boxes else None):
+        if self._set_box(same if self._box_was_picked else next(iter(boxes), None)):
             self.box_changed.emit()
         self.result_changed.emit()
 
     def _set_box(self, box: Box | None) -> bool:
-        if box is self.box:
+        if box is self.box or (box == self.box and self._box_was_picked):
             return False
         self.box, result = box, self.result
         self.sets = RowSets(result.space, box.cuts, result.signal) if box and result else None

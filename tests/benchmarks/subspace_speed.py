@@ -7,16 +7,20 @@ import numpy as np
 import ranbox_gui
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.paper import draw_subspaces
-from ranbox_gui.searches.presets import make_options
-from ranbox_gui.searches.scanning import scan
+from ranbox_gui.searches.scanning import climb_in
 from tests import naive
 from tests.benchmarks.common import mixture, parser, print_head, print_machine, print_row, seconds
 
 
-def plain_loop_seconds(space, options, dims, count=8):
+def plain_loop_seconds(result, count):
     """Per subspace, without preparing the rows or compiling. Also the share of boxes equal to ours."""
-    subspaces = next(draw_subspaces(len(space.names), dims, count + 1, options.seed))
-    ours = np.concatenate([batch.edges for batch in scan(space.index, options, subspaces, 0, Monitor())])
+    space, options, sides = (
+        result.space,
+        result.options,
+        result.gauge.sides(result.boxes[0].yardstick, Monitor()),
+    )
+    subspaces = next(draw_subspaces(len(space.names), len(result.boxes[0].subspace), count + 1, options.seed))
+    ours = np.concatenate([batch.edges for batch in climb_in(sides, options, subspaces, 0, Monitor())])
     taken, same = [], []
     for trial, columns in enumerate(subspaces):
         twin = naive.Subspace(np.column_stack([space.values[c] for c in columns]), options, trial)
@@ -43,7 +47,7 @@ def main():
         ranbox_gui.search(data, preset=preset, trials=1)
         whole, result = seconds(lambda data=data, options=options: ranbox_gui.search(data, **options))
         ours = whole / result.subspaces
-        plain, same = plain_loop_seconds(result.space, make_options(**options), result.options.dims, 30)
+        plain, same = plain_loop_seconds(result, 30)
         print_row(
             title, f"{ours * 1e3:.3f} ms", f"{plain * 1e3:.0f} ms", f"{plain / ours:,.0f}", f"{same:.0%}"
         )

@@ -25,8 +25,8 @@ def test_search_json(ranbox, csv):
     found, frame = json.loads(out), pd.read_csv(csv)
     assert (status, found["rows"], found["subspaces"]) == (0, 900, 80)
     assert found["seconds"] > 0
-    assert found["findings"][0]["cuts"] == found["boxes"][0]["cuts"]
-    for box in found["boxes"]:
+    assert 0 < len(found["findings"]) < len(found["boxes"])
+    for box in found["boxes"] + found["findings"]:
         rows = frame
         for cut in box["cuts"]:
             rows = rows[passes(rows[cut["column"]], cut["low"], cut["high"])]

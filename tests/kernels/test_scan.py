@@ -5,9 +5,9 @@ import pytest
 
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.scanning import scan
+from ranbox_gui.searches.scanning import climb_in
 from tests import naive
-from tests.samples import index_of, tied_values
+from tests.samples import index_of, sides_of, tied_values
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -19,6 +19,7 @@ def test_index_equals_its_definition(seed):
     below = naive.cells_of(ranks, cells).T[:, None, :] < np.arange(cells + 1)[:, None]
     bits = np.unpackbits(index.below.view(np.uint8), axis=2, bitorder="little")
     assert np.array_equal(index.rank, ranks.T)
+    assert np.array_equal(index.cell, naive.cells_of(ranks, cells))
     assert np.array_equal(bits[..., :rows], below)
     assert not bits[..., rows:].any()
     assert np.array_equal(index.position, below.sum(axis=2))
@@ -26,7 +27,7 @@ def test_index_equals_its_definition(seed):
 
 
 def assert_equals_twin(values, options, subspaces):
-    for batch in scan(index_of(values, options.cells), options, subspaces, 0, Monitor()):
+    for batch in climb_in(sides_of(values, options), options, subspaces, 0, Monitor()):
         for place, columns in enumerate(batch.columns):
             twin = naive.Subspace(values[:, columns], options, batch.first_trial + place)
             box, measures = twin.climb(twin.seed())
@@ -73,7 +74,7 @@ def test_every_constant_reaches_the_climb(changed):
     assert_equals_twin(values, Options(**changed), subspaces)
 
     def edges(options):
-        batches = scan(index_of(values, options.cells), options, subspaces, 0, Monitor())
+        batches = climb_in(sides_of(values, options), options, subspaces, 0, Monitor())
         return np.concatenate([batch.edges for batch in batches]).tolist()
 
     assert edges(Options(**changed)) != edges(Options(seeding=changed.get("seeding", "kde")))

@@ -17,9 +17,10 @@ from ranbox_gui.searches.run import run_search
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.gaussian import GaussianKnobs
 from ranbox_gui.tables.memory import as_table
-from tests.samples import index_of, named, passes, selected, tied_values
+from tests.samples import named, passes, selected, sides_of, tied_values
 
 QUICK = [{"method": "ranbox", "trials": 150, "dims": 4}, {"method": "iter", "keep": 4, "dims": 4}]
+EVERY = [*QUICK, {"method": "grow", "trials": 80}, {"method": "outliers", "trials": 80}, {"effort": "quick"}]
 
 
 @pytest.fixture
@@ -47,18 +48,18 @@ def test_cuts_select_exactly_the_counted_rows(options, seed):
             assert box.n_expected == pytest.approx(len(values) * box.volume)
 
 
-@pytest.mark.parametrize("options", QUICK, ids=str)
+@pytest.mark.parametrize("options", EVERY, ids=str)
 def test_boxes_depend_on_the_seed_and_not_on_threads(values, options):
     one, *more = (ranbox_gui.search(values, threads=threads, seed=4, **options) for threads in (1, 2, 7))
     assert all((each.boxes, each.findings) == (one.boxes, one.findings) for each in more)
     assert ranbox_gui.search(values, seed=5, **options).boxes != one.boxes
 
 
-@pytest.mark.parametrize("options", QUICK, ids=str)
+@pytest.mark.parametrize("options", EVERY, ids=str)
 def test_labels_change_no_box(values, options):
     def boxes(labels):
         result = ranbox_gui.search(named(values) | labels, label=next(iter(labels), None), **options)
-        return [(box.cuts, box.score, box.n_in, box.n_expected) for box in result.boxes]
+        return [(box.cuts, box.score, box.n_in, box.n_expected) for box in result.boxes + result.findings]
 
     partly_missing = np.where(values[:, 0] > 1, np.nan, values[:, 1] > 0)
     assert boxes({}) == boxes({"known": values[:, 2] > 0}) == boxes({"known": partly_missing})
@@ -103,7 +104,7 @@ def test_a_restarted_subspace_gets_fresh_jumps(values):
 
 def test_iter_extends_the_best_of_each_level(values):
     levels = {}
-    for batch, _ in paper.ranbox_iter(index_of(values), Options(keep=3), 4, Monitor()):
+    for batch, _ in paper.ranbox_iter(sides_of(values, Options()), Options(keep=3), 4, Monitor()):
         levels.setdefault(batch.columns.shape[1], []).extend(
             zip(batch.scores, map(frozenset, batch.columns), strict=True)
         )

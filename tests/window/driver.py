@@ -65,6 +65,7 @@ class Driver:
 
     def start(self, **options):
         self.fill(self.workspace.search.form, **options)
+        self.state.set_grouped(options.get("method") == "auto")
         self.click(self.workspace.search.run_button)
 
     def search(self, **options):

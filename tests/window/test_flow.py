@@ -8,7 +8,7 @@ from dataclasses import asdict
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtWidgets import QFileDialog, QLabel, QWidget
 
 import ranbox_gui
 from ranbox_gui.searches import run
@@ -204,3 +204,36 @@ def test_self_test_from_a_cold_cache(tmp_path):
     assert ended.returncode == 0, ended.stderr
     assert "Self-test passed" in ended.stdout
     assert list(tmp_path.rglob("*.nbc"))
+
+
+def test_findings_expand_and_say_what_they_are_dense_against(app):
+    app.open(clustered_frame())
+    form, boxes = app.workspace.search.form, app.workspace.boxes
+    assert [name for name, editor in form.editors.items() if editor.isVisible()] == [
+        "method",
+        "effort",
+        "seed",
+    ]
+    result = app.search(method="auto", effort="quick")
+    first = boxes.items()[0]
+    assert [item.box for item in boxes.items()] == list(result.findings)
+    assert boxes.tree.isColumnHidden(1)
+    assert "Also found by" in app.workspace.box.details.text()
+    assert {item.text(7).strip() for item in boxes.items()} > {"its surroundings", "collects unusual rows"}
+    app.key(boxes.tree, Qt.Key.Key_Right)
+    app.click_item(boxes.tree, first.child(1))
+    assert app.state.box == result.findings[0].members[1]
+
+
+def test_a_reference_table_is_chosen_in_the_window(app, monkeypatch):
+    clustered_frame()[100:].to_csv(app.folder / "last month.csv", index=False)
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(app.folder / "last month.csv"), ""))
+    app.open(clustered_frame())
+    panel = app.workspace.search
+    app.fill(panel.form, method="grow")
+    assert panel.form.values()["background"] == "volume"
+    app.fill(panel.form, background="reference")
+    app.click(panel.reference_button)
+    app.settle()
+    assert panel.reference_name.text() == "last month.csv"
+    assert app.search(method="grow", trials=200).boxes[0].gain > 10

@@ -5,7 +5,6 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QListWidget, QWidget
 
 from ranbox_gui.export import wording
-from ranbox_gui.phrases import figure
 from ranbox_gui.window.state import State
 from ranbox_gui.window.widgets import button, column, heading, plain_label
 
@@ -42,7 +41,7 @@ class BoxPanel(QWidget):
             self.details.setText("A box's cuts appear here, in the table's own units.")
             return
         self.headline.setText(wording.headline(box))
-        score = f"Score {result.options.score_symbol} = {figure(box.score)}."
-        lines = f"{score} {wording.expectation_text(box, result)}", wording.signal_text(box)
+        basis = f"{wording.expectation_text(box)} Its score is {wording.score_text(box)}."
+        lines = basis, wording.company_text(box), wording.signal_text(box)
         self.details.setText("\n\n".join(filter(None, lines)))
         self.cuts.addItems([wording.cut_text(cut) for cut in box.cuts])

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtCore import QModelIndex, QSize, Qt
+from PySide6.QtWidgets import QCheckBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ranbox_gui.export import wording
 from ranbox_gui.phrases import figure
 from ranbox_gui.searches.boxes import Box
+from ranbox_gui.searches.result import Result
 from ranbox_gui.window.state import State
 from ranbox_gui.window.widgets import ElidedLabel, column, em, heading, row, tooltip
 
@@ -19,38 +20,75 @@ class _Field:
     title: str
     help: str
     value: Callable[[Box], Any]
-    text: Callable[[Any], str]
-    needs_label: bool = False
+    text: Callable[[Any], str] = str
+    shown: Callable[[Result], bool] = lambda _: True
 
 
-_FIELDS = (
-    _Field("Score", wording.SCORE_CAVEAT, lambda box: box.score, figure),
+def _is_auto(result: Result) -> bool:
+    return result.options.method == "auto"
+
+
+def _is_labelled(result: Result) -> bool:
+    return result.signal is not None
+
+
+def _expected(box: Box) -> float | None:
+    return None if box.yardstick.unusual else box.n_expected
+
+
+_NUMBERS = (
+    _Field("Score", wording.SCORE_CAVEAT, lambda box: box.score, figure, lambda result: not _is_auto(result)),
     _Field("Rows", "N_in: the rows in the box.", lambda box: box.n_in, "{:,}".format),
-    _Field("Expected", "N_exp: the rows expected in the box.", lambda box: box.n_expected, figure),
-    _Field("Signal", "N_s: the box's labelled signal rows.", lambda box: box.n_signal, "{:,}".format, True),
+    _Field("Expected", "N_exp: the rows expected in the box.", _expected, figure),
     _Field(
-        "Efficiency", "The box's share of all the signal.", lambda box: box.efficiency, "{:.1%}".format, True
+        "Signal",
+        "N_s: the box's labelled signal rows.",
+        lambda box: box.n_signal,
+        "{:,}".format,
+        _is_labelled,
     ),
-    _Field("Gain", "The box's signal fraction over the table's.", lambda box: box.gain, figure, True),
+    _Field(
+        "Efficiency",
+        "The box's share of all the signal.",
+        lambda b: b.efficiency,
+        "{:.1%}".format,
+        _is_labelled,
+    ),
+    _Field("Gain", "The box's signal fraction over the table's.", lambda box: box.gain, figure, _is_labelled),
 )
-_CUTS = len(_FIELDS) + 1
+_WORDS = (
+    _Field(
+        "Dense against",
+        "What the search compared it with.",
+        lambda b: wording.AGAINST[b.yardstick.background],
+        shown=_is_auto,
+    ),
+    _Field(
+        "Cuts on", "The columns that the box cuts on.", lambda box: ", ".join(cut.column for cut in box.cuts)
+    ),
+)
+_FIELDS = (*_NUMBERS, *_WORDS)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_GAP = "   "
+_GAP = "  "
+_MOST_MEMBERS = 100
 
 
 class BoxItem(QTreeWidgetItem):
-    def __init__(self, rank: int, box: Box, size: QSize) -> None:
-        values = [field.value(box) for field in _FIELDS]
-        texts = [
-            "" if value is None else field.text(value) for field, value in zip(_FIELDS, values, strict=True)
-        ]
-        super().__init__([str(rank), *texts, _GAP + ", ".join(cut.column for cut in box.cuts)])
+    def __init__(self, rank: int, title: str, box: Box, height: int) -> None:
+        super().__init__([title])
         self.box = box
-        self._keys: list[Any] = [rank, *(value or 0 for value in values), self.text(_CUTS)]
-        self.setToolTip(_CUTS, tooltip("\n".join(wording.cut_text(cut) for cut in box.cuts)))
-        for place in range(_CUTS):
-            self.setTextAlignment(place, _RIGHT)
-        self.setSizeHint(0, size)
+        self._keys: list[Any] = [rank]
+        for place, field in enumerate(_FIELDS, 1):
+            value = field.value(box)
+            self._keys.append(value if field in _WORDS else value or 0)
+            self.setText(place, "" if value is None else _GAP * (field in _WORDS) + field.text(value))
+            if field in _NUMBERS:
+                self.setTextAlignment(place, _RIGHT)
+        self.setToolTip(len(_FIELDS), tooltip("\n".join(wording.cut_text(cut) for cut in box.cuts)))
+        self.setSizeHint(len(_FIELDS), QSize(0, height))
+        if box.members and [each.cuts for each in box.members] != [box.cuts]:
+            self.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
+            self.setToolTip(0, "Expand it for the boxes that it was made from.")
 
     def __lt__(self, other: QTreeWidgetItem) -> bool:
         assert isinstance(other, BoxItem)
@@ -63,55 +101,75 @@ class BoxTable(QWidget):
         super().__init__()
         self._state = state
         self.summary = ElidedLabel()
+        self.grouped = QCheckBox("Group similar boxes")
+        self.grouped.setToolTip(
+            tooltip("Folds boxes with largely the same rows into one finding, and prunes its cuts.")
+        )
+        self.grouped.setChecked(state.grouped)
         self.tree = QTreeWidget()
         self.tree.setAccessibleName("Best boxes")
-        self.tree.setHeaderLabels(["#", *(field.title for field in _FIELDS), _GAP + "Cuts on"])
+        self.tree.setHeaderLabels(["#", *(_GAP * (field in _WORDS) + field.title for field in _FIELDS)])
         for place, field in enumerate(_FIELDS, 1):
-            self.tree.headerItem().setTextAlignment(place, _RIGHT)
             self.tree.headerItem().setToolTip(place, tooltip(field.help))
-        self.tree.setRootIsDecorated(False)
+            if field in _NUMBERS:
+                self.tree.headerItem().setTextAlignment(place, _RIGHT)
+        self.tree.setIndentation(em(self, 1))
         self.tree.setUniformRowHeights(True)
         self.tree.setAlternatingRowColors(True)
         self.tree.setAllColumnsShowFocus(True)
-        self.tree.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.tree.setSortingEnabled(True)
         self.tree.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         self.tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.tree.header().setSectionResizeMode(_CUTS, QHeaderView.ResizeMode.Stretch)
-        top = row(heading("Boxes"), self.summary)
+        self.tree.header().setSectionResizeMode(len(_FIELDS), QHeaderView.ResizeMode.Stretch)
+        top = row(heading("Findings"), self.summary, self.grouped)
         top.setStretch(1, 1)
         self.setLayout(column(top, self.tree))
 
         self.tree.currentItemChanged.connect(self._on_pick)
+        self.tree.itemExpanded.connect(self._fill)
+        self.grouped.toggled.connect(state.set_grouped)
         state.result_changed.connect(self._show)
         state.box_changed.connect(self._mark_current)
         self._show()
 
-    def items(self) -> list[BoxItem]:
-        every = (self.tree.topLevelItem(place) for place in range(self.tree.topLevelItemCount()))
-        return [item for item in every if isinstance(item, BoxItem)]
+    def items(self, parent: QTreeWidgetItem | None = None) -> list[BoxItem]:
+        parent = parent or self.tree.invisibleRootItem()
+        return [item for item in map(parent.child, range(parent.childCount())) if isinstance(item, BoxItem)]
+
+    def _fill(self, item: BoxItem) -> None:
+        if not item.childCount():
+            members = enumerate(item.box.members[:_MOST_MEMBERS], 1)
+            item.addChildren([BoxItem(n, f"{item.text(0)}.{n}", box, em(self, 1.25)) for n, box in members])
 
     def _show(self) -> None:
         result, scrolled = self._state.result, self.tree.verticalScrollBar().value()
-        boxes = result.boxes if result else ()
+        expanded = {item.box.identity for item in self.items() if item.isExpanded()}
         self.summary.setText(wording.label_summary(result) if result else "")
-        self.tree.headerItem().setText(1, f"Score ({result.options.score_symbol})" if result else "Score")
+        self.grouped.setVisible(result is not None and not _is_auto(result))
+        symbol = f" ({result.boxes[0].yardstick.symbol})" if result and result.boxes else ""
+        self.tree.headerItem().setText(1, f"Score{symbol}")
         for place, field in enumerate(_FIELDS, 1):
-            self.tree.setColumnHidden(place, field.needs_label and (result is None or result.signal is None))
+            self.tree.setColumnHidden(
+                place, not (field.shown(result) if result else field.title in ("Rows", "Cuts on"))
+            )
         self.tree.blockSignals(True)
         self.tree.clear()
-        size = QSize(em(self, 2.2), em(self, 1.25))
-        self.tree.addTopLevelItems([BoxItem(rank, box, size) for rank, box in enumerate(boxes, 1)])
+        items = [
+            BoxItem(rank, str(rank), box, em(self, 1.25)) for rank, box in enumerate(self._state.listed, 1)
+        ]
+        self.tree.addTopLevelItems(items)
         self.tree.blockSignals(False)
+        for item in items:
+            item.setExpanded(item.box.identity in expanded)
         self._mark_current()
         self.tree.verticalScrollBar().setValue(scrolled)
 
     def _mark_current(self) -> None:
-        for item in self.items():
-            if item.box == self._state.box:
-                self.tree.blockSignals(True)
-                self.tree.setCurrentItem(item)
-                self.tree.blockSignals(False)
+        box, within = self._state.box, (each for item in self.items() for each in (item, *self.items(item)))
+        self.tree.blockSignals(True)
+        current = next((item for item in within if box and item.box.identity == box.identity), None)
+        self.tree.setCurrentIndex(self.tree.indexFromItem(current) if current else QModelIndex())
+        self.tree.blockSignals(False)
 
     def _on_pick(self, item: QTreeWidgetItem | None) -> None:
         if isinstance(item, BoxItem):

@@ -1,14 +1,17 @@
 """The search's settings, with Run and Stop."""
 
 from dataclasses import asdict, replace
+from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
+from ranbox_gui.settings import settings_of
 from ranbox_gui.window.settings_form import SettingsForm
 from ranbox_gui.window.state import State
 from ranbox_gui.window.widgets import (
+    ElidedLabel,
     button,
     column,
     combo,
@@ -16,6 +19,7 @@ from ranbox_gui.window.widgets import (
     row,
     scrolling,
     set_font,
+    tool_button,
 )
 
 _CUSTOM, _DEFAULTS = "custom", "defaults"
@@ -31,6 +35,13 @@ class SearchPanel(QWidget):
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0))
         self.form = SettingsForm(Options())
         self.form.rows.insertRow(0, "Preset", self.preset)
+        self.reference_name = ElidedLabel("None chosen")
+        self.reference_button = tool_button(
+            "Choose…", self._browse, "A second table, matched by column name."
+        )
+        self._reference_row = row(self.reference_name, self.reference_button)
+        self.form.rows.insertRow(list(self.form.editors).index("cvr") + 1, "Reference", self._reference_row)
+        self.setTabOrder(self.form.editors["background"], self.reference_button)
         self.run_button = button("Run", self.run, "Search the ticked columns (Ctrl+R).")
         self.stop_button = button("Stop", state.runner.stop, "Stop, and keep what was found (Ctrl+.).")
         set_font(self.run_button, bold=True)
@@ -40,10 +51,32 @@ class SearchPanel(QWidget):
         QWidget.setTabOrder(self.preset, self.form.editors["method"])
 
         self.preset.activated.connect(self._apply_preset)
-        self.form.changed.connect(self._name_preset)
+        self.form.changed.connect(self._adapt)
+        state.reference_changed.connect(self._show_reference)
         state.runner.busy_changed.connect(self._enable)
         state.table_changed.connect(self._enable)
         self._enable()
+        self._adapt()
+
+    def _browse(self) -> None:
+        if name := QFileDialog.getOpenFileName(self, "Reference table")[0]:
+            self._state.open_reference(Path(name))
+
+    def _show_reference(self) -> None:
+        reference = self._state.reference
+        self.reference_name.setText(reference.name if reference else "None chosen")
+
+    def _adapt(self) -> None:
+        values = self.form.values()
+        if values["method"] == "grow" and values["background"] == "sidebands":
+            self.form.editors["background"].put("volume")  # type: ignore[arg-type]
+            return
+        options = Options(**values)
+        # The automatic search has so few settings that the others would only be clutter.
+        unused = [name for name, spec in settings_of(options).items() if not spec.applies(options)]
+        self.form.hide_settings(unused if options.method == "auto" else ["effort"])
+        self.form.rows.setRowVisible(self._reference_row, options.effective().background == "reference")
+        self._name_preset()
 
     def run(self) -> None:
         self._state.search(Options(**self.form.committed_values()))
