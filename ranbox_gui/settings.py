@@ -68,6 +68,10 @@ def settings_of(settings: Any) -> dict[str, Setting]:
     return {f.name: f.metadata["setting"] for f in dataclasses.fields(settings) if "setting" in f.metadata}
 
 
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 def refuse_unknown(names: Iterable[str], settings: Any) -> None:
     known = [field.name for field in dataclasses.fields(settings)]
     for name in names:

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Mapping
 from typing import Any
 
-from ranbox_gui.settings import settings_of
+from ranbox_gui.settings import flag, settings_of
 
 
 def add_settings(parser: argparse.ArgumentParser, title: str, *classes: type) -> Any:
@@ -24,10 +24,6 @@ def add_settings(parser: argparse.ArgumentParser, title: str, *classes: type) ->
         group = advanced if spec.advanced else usual
         group.add_argument(flag(name), default=argparse.SUPPRESS, help=help.replace("%", "%%"), **details)
     return usual
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def given_settings(parsed: argparse.Namespace, *classes: type) -> Mapping[str, Any]:

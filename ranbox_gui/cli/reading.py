@@ -5,8 +5,9 @@ import csv
 from pathlib import Path
 from typing import Any
 
-from ranbox_gui.cli.flags import add_settings, flag, given_settings
+from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.terminal import watching
+from ranbox_gui.settings import flag
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Table

@@ -2,9 +2,10 @@
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
 
-from ranbox_gui.cli.flags import add_settings, flag, given_settings
+from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.reading import add_table_arguments, table_from
 from ranbox_gui.cli.terminal import notify, printable, watching
 from ranbox_gui.export import wording
@@ -13,6 +14,7 @@ from ranbox_gui.phrases import listed
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.searches.result import Result
+from ranbox_gui.settings import flag
 from ranbox_gui.tables.read import read_companion
 
 PRINTED_BOXES = 10
@@ -25,6 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--preset", choices=list(PRESETS), help="a set-up from the paper; other flags override it"
     )
     parser.add_argument("--reference", type=Path, metavar="FILE", help="a second table, without signal")
+    help = "do not search the rows that meet this condition"
+    parser.add_argument("--without", action="append", default=[], metavar="FORMULA", help=help)
+    parser.add_argument("--save", type=Path, metavar="FILE.ranbox", help="save the analysis")
+    parser.add_argument("--embed", action="store_true", help="with --save: put the table in the file too")
     add_settings(parser, "search", Options)
 
 
@@ -43,11 +49,16 @@ def _text(result: Result, most: int) -> str:
 
 
 def run(parsed: argparse.Namespace) -> int:
+    from ranbox_gui.export.analysis import Analysis, Run
+    from ranbox_gui.export.saved import SUFFIX, save
+    from ranbox_gui.export.writers import check_suffix
     from ranbox_gui.searches.run import run_search
 
     given = given_settings(parsed, Options)
     options = make_options(parsed.preset, has_reference=parsed.reference is not None, **given)
-    table = table_from(parsed)
+    if parsed.save:
+        check_suffix(parsed.save, (SUFFIX,))
+    table = replace(table_from(parsed), without=tuple(parsed.without))
     with watching() as monitor:
         reference = parsed.reference and read_companion(parsed.reference, table, monitor)
         result = run_search(table, options, monitor, reference=reference)
@@ -60,4 +71,7 @@ def run(parsed: argparse.Namespace) -> int:
         print(json.dumps(result_data(result), indent=1, allow_nan=False))
     else:
         print(_text(result, given.get("max_boxes", PRINTED_BOXES)))
+    if parsed.save:
+        with watching() as monitor:
+            save(Analysis(table, (Run(result),)), parsed.save, parsed.embed, monitor)
     return 0 if result.complete else STOPPED_EARLY

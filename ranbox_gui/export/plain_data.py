@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from ranbox_gui.export.wording import AGAINST
-from ranbox_gui.searches.boxes import Box, Edge
+from ranbox_gui.searches.boxes import Box, Cut, Edge
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.table import Table
@@ -21,6 +21,11 @@ def _edge(edge: Edge) -> float | str | None:
     return edge.isoformat() if isinstance(edge, datetime) else edge
 
 
+def cut_data(cut: Cut) -> dict[str, Any]:
+    among = {} if cut.among is None else {"among": list(cut.among)}
+    return {"column": cut.column, "low": _edge(cut.low), "high": _edge(cut.high), **among}
+
+
 def box_data(box: Box) -> dict[str, Any]:
     return {
         "score": box.score,
@@ -34,9 +39,9 @@ def box_data(box: Box) -> dict[str, Any]:
         "n_signal": box.n_signal,
         "efficiency": box.efficiency,
         "gain": box.gain,
-        "p_global": None,
-        "p_holdout": None,
-        "cuts": [{"column": cut.column, "low": _edge(cut.low), "high": _edge(cut.high)} for cut in box.cuts],
+        "p_global": box.p_global,
+        "p_holdout": box.p_holdout,
+        "cuts": [cut_data(cut) for cut in box.cuts],
     }
 
 

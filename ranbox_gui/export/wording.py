@@ -2,11 +2,15 @@
 
 from datetime import datetime
 
+import numpy as np
+
 from ranbox_gui.phrases import counted, duration, figure, listed
 from ranbox_gui.searches.boxes import Box, Cut
+from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Result
+from ranbox_gui.settings import settings_of
 from ranbox_gui.tables.labels import signal_value
-from ranbox_gui.tables.table import Column, Kind
+from ranbox_gui.tables.table import Column, Kind, Role, Table
 
 SCORE_CAVEAT = "The score only ranks boxes. The best of many tries scores high even in pure noise."
 NO_BOXES = "No box fits within the largest box volume. Search more columns, or raise that volume."
@@ -18,12 +22,12 @@ AGAINST = {
     "unusual": "collects unusual rows",
 }
 SEARCHES = {
-    "sideband-climb": "the climb against surroundings",
-    "volume-climb": "the climb for tiny clusters",
-    "outliers": "the search among unusual rows",
-    "volume-grow": "growing against independent columns",
-    "correlated-excess": "growing large excesses over the correlations",
-    "correlated-grow": "growing against the correlations",
+    "sideband-climb": "the sideband climb",
+    "volume-climb": "the volume climb",
+    "outliers": "the outlier search",
+    "volume-grow": "volume growth",
+    "correlated-excess": "excess growth",
+    "correlated-grow": "correlated growth",
 }
 
 
@@ -35,6 +39,10 @@ def edge_text(value: float | datetime) -> str:
 
 
 def cut_text(cut: Cut) -> str:
+    if cut.among is not None:
+        return f"{cut.column} is {' or '.join(map(repr, cut.among))}"
+    if cut.is_open:
+        return f"{cut.column} (no cut)"
     low, high = (None if edge is None else edge_text(edge) for edge in (cut.low, cut.high))
     if low == high:
         return f"{cut.column} = {low}"
@@ -63,7 +71,7 @@ def expectation_text(box: Box) -> str:
 
 
 def company_text(box: Box) -> str:
-    others = [SEARCHES[name] for name in box.also_found_by]
+    others = [SEARCHES.get(name, name) for name in box.also_found_by]
     return f"Also found by {listed(others)}." if others else ""
 
 
@@ -127,3 +135,22 @@ def cell_text(column: Column, row: int) -> str:
     if not cell.is_valid:
         return ""
     return edge_text(cell.as_py()) if column.kind is Kind.DATE else str(cell.cast("string").as_py())
+
+
+def row_name(table: Table, row: int) -> str:
+    """Its number in the source, with its identifiers and label."""
+    naming = [column for column in table.columns if column.role in (Role.IDENTIFIER, Role.LABEL)][:4]
+    number = int(table.source_rows(np.array(row))) + 1
+    return "\n".join([f"Row {number:,}", *(f"{column.name}: {cell_text(column, row)}" for column in naming)])
+
+
+def settings_lines(options: Options) -> list[str]:
+    """The settings that a search used, without the advanced ones that kept their default."""
+    lines = []
+    for name, spec in settings_of(options).items():
+        value = getattr(options, name)
+        if spec.applies(options) and not (spec.advanced and value == getattr(Options, name)):
+            lines.append(
+                f"{spec.label}: {spec.unset if value is None else (spec.choices or {}).get(value, value)}"
+            )
+    return lines

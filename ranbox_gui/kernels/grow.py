@@ -117,6 +117,7 @@ def grow_boxes(
         if columns[0] == UNUSED:
             _start(index, columns, box, draw(draw(seed, 1), first_trial + place))
         now = _place(index, reference, rules, work, columns, box)
+        moves_left = rules.most_moves
         for _ in range(MOST_ROUNDS):
             improved = False
             for slot in range(len(columns)):
@@ -124,7 +125,8 @@ def grow_boxes(
                     return place
                 is_new = columns[slot] == UNUSED
                 column, low, high = _best_cut(index, reference, rules, work, columns, slot, now[0], now[4])
-                if column != UNUSED:
+                if column != UNUSED and moves_left != 0:
+                    moves_left -= 1
                     columns[slot], box[slot, 0], box[slot, 1] = column, low, high
                     now, improved = _place(index, reference, rules, work, columns, box), True
                 if is_new:

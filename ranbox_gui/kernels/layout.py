@@ -53,6 +53,8 @@ class Rules(NamedTuple):
     shrink: float
     max_jumps: int
     max_rounds: int
+    most_moves: int
+    """For replaying a growth up to a point. Negative for no limit."""
     tau: float
     """The searched rows over the rows of the second set."""
 

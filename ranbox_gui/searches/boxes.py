@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from ranbox_gui.space.space import Space
-from ranbox_gui.tables.table import from_date, to_date
+from ranbox_gui.tables.table import Column, from_date, to_date
 
 Edge = float | datetime | None
 
@@ -18,12 +19,18 @@ class Cut:
     column: str
     low: Edge
     high: Edge
+    among: tuple[str, ...] | None = None
+    """For a column of text, in place of the edges: the values that pass."""
+
+    @property
+    def is_open(self) -> bool:
+        return self.low is None and self.high is None and self.among is None
 
     @classmethod
-    def between(cls, space: Space, column: str, low: float | None, high: float | None) -> "Cut":
+    def between(cls, column: str, low: float | None, high: float | None, is_date: bool) -> "Cut":
         """From edges in the numbers that a search sees, where a date is microseconds since 1970."""
-        if column in space.dates:
-            return cls(column, *(None if edge is None else to_date(edge) for edge in (low, high)))
+        if is_date:
+            return cls(column, None if low is None else to_date(low), None if high is None else to_date(high))
         return cls(column, low, high)
 
     @property
@@ -76,12 +83,24 @@ class Box:
     """For a finding: the boxes that were folded into it, as their searches found them."""
     trial: int | None = field(default=None, repr=False)
     """The number of the climb that ended in exactly this box, by which it can be replayed."""
+    copy: int = 0
+    """For a box that the user edited, its number among a run's edited copies, from 1."""
+    p_global: float | None = None
+    p_holdout: float | None = None
 
     @property
     def identity(self) -> tuple[object, ...]:
-        """Equal for the same box in successive partial results, while its members still change."""
-        return self.cuts, self.search, bool(self.members)
+        """Equal for the same box in successive partial results, while its members still change, and
+        for an edited copy however it is edited further."""
+        return (self.copy,) if self.copy else (self.cuts, self.search, bool(self.members))
 
     @property
     def also_found_by(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(box.search for box in self.members if box.search != self.search))
+
+
+def passes(cut: Cut, column: Column) -> np.ndarray:
+    """A mask over all the rows of a table's column. A missing value passes no cut."""
+    if cut.among is None:
+        return cut.admits(column.numbers())
+    return np.asarray(pc.is_in(column.data.cast(pa.string()), pa.array(cut.among, pa.string())).to_numpy())

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,15 +11,17 @@ from ranbox_gui.kernels import layout, statistics
 from ranbox_gui.kernels.jit import uncompiled
 from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.boxes import Box, Cut, Yardstick
+from ranbox_gui.searches.boxes import Box, Cut, Yardstick, passes
 from ranbox_gui.space.copula import index_cells
 from ranbox_gui.space.oddness import oddest_first
 from ranbox_gui.space.reference import Reference
 from ranbox_gui.space.space import Space, Span, count_bits
+from ranbox_gui.tables.table import Table
 
 if TYPE_CHECKING:
     from ranbox_gui.space.gaussian import GaussianCopula
 
+_REMEMBERED_CUTS = 50
 SIMULATED_PER_ROW = 10
 MOST_SIMULATED = 500_000
 VOLUME_SHARE = 0.1
@@ -28,9 +30,11 @@ VOLUME_SHARE = 0.1
 
 class Gauge:
     def __init__(
-        self, space: Space, seed: int, signal: np.ndarray | None, reference: Reference | None
+        self, table: Table, space: Space, seed: int, signal: np.ndarray | None, reference: Reference | None
     ) -> None:
         self.space, self.signal, self.reference, self._seed = space, signal, reference, seed
+        self.table = table
+        self._other_cuts: dict[Cut, np.ndarray] = {}
         self._signal_bits = None if signal is None else space.pack(signal)
         self._simulated: Index | None = None
         self._oddest: np.ndarray | None = None
@@ -66,16 +70,30 @@ class Gauge:
         return index, index, layout.SIDEBANDS if yardstick.background == "sidebands" else layout.VOLUME
 
     def spans(self, cuts: Iterable[Cut]) -> list[Span]:
-        return [self.space.span(cut.column, *cut.numbers) for cut in cuts]
+        """Of the cuts on searched columns."""
+        return [self.space.span(cut.column, *cut.numbers) for cut in cuts if cut.column in self.space.names]
 
-    def bitset(self, cuts: Iterable[Cut]) -> np.ndarray:
-        return self.space.bitset(self.spans(cuts))
+    def _beyond(self, cuts: Iterable[Cut]) -> list[np.ndarray]:
+        """The bitsets of the cuts that a user added on columns that were not searched."""
+        others = [cut for cut in cuts if cut.column not in self.space.names]
+        known = self._other_cuts if len(self._other_cuts) < _REMEMBERED_CUTS else {}
+        for cut in others:
+            if cut not in known:
+                known[cut] = self.space.pack(passes(cut, self.table.column(cut.column))[self.space.rows])
+        self._other_cuts = known
+        return [known[cut] for cut in others]
+
+    def bitset(self, cuts: Sequence[Cut]) -> np.ndarray:
+        return reduce(np.bitwise_and, self._beyond(cuts), self.space.bitset(self.spans(cuts)))
 
     def cuts(self, spans: Iterable[Span]) -> tuple[Cut, ...]:
         """In the table's order. A span that holds every row is no cut."""
         space = self.space
         cutting = sorted(span for span in spans if span[2] - span[1] < space.size)
-        return tuple(Cut.between(space, space.names[span[0]], *space.bounds(*span)) for span in cutting)
+        return tuple(
+            Cut.between(space.names[span[0]], *space.bounds(*span), space.names[span[0]] in space.dates)
+            for span in cutting
+        )
 
     def volume(self, spans: Iterable[Span]) -> float:
         return math.prod((end - start) / self.space.size for _, start, end in spans)
@@ -98,7 +116,11 @@ class Gauge:
         assert self.reference is not None
         rows = None
         for cut in cuts:
-            values = self.reference.values[cut.column]
+            values = self.reference.values.get(cut.column)
+            if values is None:
+                mask = passes(cut, self.reference.table.column(cut.column))[self.reference.rows]
+                rows = np.flatnonzero(mask) if rows is None else rows[mask[rows]]
+                continue
             rows = np.flatnonzero(cut.admits(values)) if rows is None else rows[cut.admits(values[rows])]
         return self.reference.size if rows is None else len(rows)
 
@@ -120,20 +142,23 @@ class Gauge:
     ) -> Box:
         """The size of the `subspace`, which is at least the cut columns, sets the width of sidebands."""
         space, spans, background = self.space, self.spans(cuts), yardstick.background
-        subspace = tuple(dict.fromkeys([*subspace, *(cut.column for cut in cuts)]))
-        rows, volume = space.bitset(spans), self.volume(spans)
+        subspace = tuple(dict.fromkeys([*subspace, *(space.names[span[0]] for span in spans)]))
+        beyond = self._beyond(cuts)
+        # Unsearched columns have no sidebands and no fitted correlations: they count by their width alone.
+        width = math.prod(count_bits(each) / space.size for each in beyond)
+        rows, volume = reduce(np.bitwise_and, beyond, space.bitset(spans)), width * self.volume(spans)
         n_in, n_unusual, other = count_bits(rows), None, None
         counted, among, share = n_in, space.size, volume
         if background == "sidebands":
             outer = self.outer(spans, max(len(subspace), 1))
-            if n_out := count_bits(space.bitset(outer)) - n_in:
-                other = n_out, volume / (self.volume(outer) - volume)
+            if n_out := count_bits(reduce(np.bitwise_and, beyond, space.bitset(outer))) - n_in:
+                other = n_out, volume / (width * self.volume(outer) - volume)
             else:
                 background = "volume"
         elif background == "reference" and self.reference is not None:
             other = self.reference_count(cuts), space.size / self.reference.size
         elif background == "correlated":
-            share = self.correlated_share(spans)
+            share = width * self.correlated_share(spans)
         elif background == "unusual":
             n_unusual = int(space.unpack(rows)[self.oddest(yardstick.unusual)].sum())
             counted, among, share, background = n_unusual, yardstick.unusual, n_in / space.size, "volume"

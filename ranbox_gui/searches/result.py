@@ -1,18 +1,23 @@
 """What a search returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
 from ranbox_gui.searches.boxes import Box
 from ranbox_gui.searches.gauge import Gauge
 from ranbox_gui.searches.options import Options
-from ranbox_gui.space.space import Space
+from ranbox_gui.space.space import Recipe, Space
 from ranbox_gui.tables.table import Table
+
+Histogram = tuple[list[float], list[int]]
+"""Bin edges and counts."""
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Record:
+    """A result without its index, which can be large, and is quick to make again."""
+
     boxes: tuple[Box, ...]
     """Best first. For the automatic search, whose scores differ in kind, these are the findings."""
     findings: tuple[Box, ...]
@@ -23,9 +28,18 @@ class Result:
     notices: tuple[str, ...]
     options: Options = field(repr=False)
     table: Table = field(repr=False)
+    reference: Table | None = field(repr=False)
+    recipe: Recipe = field(repr=False)
+    scores: dict[str, Histogram] = field(repr=False)
+    """For each search, the scores of its trials."""
+
+    def without_index(self) -> "Record":
+        return Record(*(getattr(self, each.name) for each in fields(Record)))
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Record):
     gauge: Gauge = field(repr=False)
-    scores: dict[str, np.ndarray] = field(repr=False)
-    """For each search that has ended, the score of every trial."""
 
     @property
     def space(self) -> Space:

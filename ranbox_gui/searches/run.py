@@ -18,12 +18,12 @@ from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plans import AUTO_POOL, RESERVES, Search, plan
 from ranbox_gui.searches.ranking import Ranking, best_first
 from ranbox_gui.searches.refining import refined
-from ranbox_gui.searches.result import Result
+from ranbox_gui.searches.result import Histogram, Record, Result
 from ranbox_gui.searches.warmup import load_kernels
 from ranbox_gui.searches.widening import Widener
 from ranbox_gui.space.cvr import NEAR_COPY
 from ranbox_gui.space.reference import build_reference
-from ranbox_gui.space.space import Selection, build_space, select
+from ranbox_gui.space.space import Space, build_space, rebuild_space, select
 from ranbox_gui.tables.labels import signal_rows
 from ranbox_gui.tables.table import Table
 
@@ -42,20 +42,31 @@ def _sparseness_warning(rows: int, dims: int) -> list[str]:
     ]
 
 
-def build_gauge(
-    table: Table, selection: Selection, options: Options, reference: Table | None, monitor: Monitor
+def _gauge_for(
+    table: Table, space: Space, options: Options, reference: Table | None, monitor: Monitor
 ) -> Gauge:
-    """All the preprocessing."""
-    labelled = signal_rows(table)
-    if options.background == "reference" and reference is None:
-        raise InputError("The reference background needs a second table. Choose one (--reference FILE).")
-    space = build_space(selection, options.cvr, options.pca, options.cells, monitor, options.method == "auto")
-    second = (
-        build_reference(space, reference, monitor)
-        if reference and options.background == "reference"
-        else None
-    )
-    return Gauge(space, options.seed, None if labelled is None else labelled[selection.rows], second)
+    labelled, second = signal_rows(table), None
+    if options.background == "reference":
+        if reference is None:
+            raise InputError("The reference background needs a second table. Choose one (--reference FILE).")
+        second = build_reference(space, reference, monitor)
+    return Gauge(table, space, options.seed, None if labelled is None else labelled[space.rows], second)
+
+
+def revive(record: Record, monitor: Monitor) -> Result:
+    if isinstance(record, Result):
+        return record
+    space = rebuild_space(select(record.table, monitor), record.recipe, record.options.cells, monitor)
+    gauge = _gauge_for(record.table, space, record.options, record.reference, monitor)
+    if any(box.yardstick.unusual for finding in record.findings for box in (finding, *finding.members)):
+        gauge.oddest(0, monitor)
+    return Result(**vars(record), gauge=gauge)
+
+
+def _histogram(scores: list[np.ndarray]) -> Histogram:
+    every = np.concatenate(scores)
+    counts, edges = np.histogram(every[np.isfinite(every)].round(6), 40)
+    return edges.tolist(), counts.tolist()
 
 
 def _preprocessing_notices(gauge: Gauge, options: Options) -> list[str]:
@@ -111,13 +122,13 @@ class _Run:
             lists = {name: found for name, (_, found) in so_far.items()}
             reserves = [lists.pop(name, []) for name in RESERVES]
             boxes = findings = merge(self._gauge, list(lists.values()), reserves, self._options.max_boxes)
-        scores = {name: np.concatenate(each.scores) for name, each in self._outcomes.items() if each.scores}
+        scores = {name: _histogram(each.scores) for name, each in self._outcomes.items() if each.scores}
         return replace(
             self._blank,
             boxes=tuple(boxes),
             findings=tuple(findings),
             seconds=time.perf_counter() - self._began,
-            subspaces=sum(map(len, scores.values())),
+            subspaces=sum(len(batch) for each in self._outcomes.values() for batch in each.scores),
             complete=complete,
             scores=scores,
         )
@@ -167,10 +178,12 @@ def run_search(
     load_kernels()
 
     began = time.perf_counter()
-    gauge = build_gauge(table, selection, options, reference, monitor)
+    space = build_space(selection, options.cvr, options.pca, options.cells, monitor, options.method == "auto")
+    gauge = _gauge_for(table, space, options, reference, monitor)
     warning = _sparseness_warning(gauge.space.size, dims) if options.method != "auto" else []
     notices = (*selection.notices, *_preprocessing_notices(gauge, options), *warning)
-    run = _Run(Result((), (), 0.0, 0, False, notices, options, table, gauge, {}), dims, monitor, began)
+    blank = Result((), (), 0.0, 0, False, notices, options, table, reference, space.recipe, {}, gauge)
+    run = _Run(blank, dims, monitor, began)
     monitor.report("Searching", 0.0)
     with suppress(Cancelled):
         run.run(plan(options, dims, gauge.space), on_partial)

@@ -41,7 +41,7 @@ class Batch:
         return self.measures[:, layout.SCORE]
 
 
-def _rules(sides: Sides, options: Options, given: bool) -> Rules:
+def _rules(sides: Sides, options: Options, given: bool, most: int | None) -> Rules:
     return Rules(
         seeding=layout.GIVEN if given else _SEEDINGS[options.seeding],
         background=sides[2],
@@ -54,7 +54,8 @@ def _rules(sides: Sides, options: Options, given: bool) -> Rules:
         first_step=options.first_step,
         shrink=options.shrink,
         max_jumps=options.max_jumps,
-        max_rounds=options.max_rounds,
+        max_rounds=options.max_rounds if most is None else most,
+        most_moves=-1 if most is None else most,
         tau=len(sides[0].cell) / len(sides[1].cell),
     )
 
@@ -76,10 +77,11 @@ def climb_in(
     first_trial: int,
     monitor: Monitor,
     starts: np.ndarray | None = None,
+    most: int | None = None,
 ) -> Iterator[Batch]:
-    """From each subspace's seed, or from the given (trials, dims, 2) edges."""
+    """From each subspace's seed, or from the given (trials, dims, 2) edges, for at most `most` rounds."""
     (index, reference, _), dims = sides, subspaces.shape[1]
-    rules, mine = _rules(sides, options, starts is not None), threading.local()
+    rules, mine = _rules(sides, options, starts is not None, most), threading.local()
 
     def work(start: int, end: int, stop: np.ndarray) -> Batch:
         if not hasattr(mine, "spaces"):
@@ -95,16 +97,22 @@ def climb_in(
 
 
 def grow_from(
-    sides: Sides, options: Options, subspaces: np.ndarray, monitor: Monitor, starts: np.ndarray | None = None
+    sides: Sides,
+    options: Options,
+    subspaces: np.ndarray,
+    monitor: Monitor,
+    starts: np.ndarray | None = None,
+    first_trial: int = 0,
+    most: int | None = None,
 ) -> Iterator[Batch]:
     """A subspace lists the columns of its start, then `layout.UNUSED`. One with none gets a random start."""
-    (index, reference, _), rules = sides, _rules(sides, options, True)
+    (index, reference, _), rules = sides, _rules(sides, options, True, most)
 
     def work(start: int, end: int, stop: np.ndarray) -> Batch:
-        space = layout.grow_space(index, reference, subspaces.shape[1])
+        space, trial = layout.grow_space(index, reference, subspaces.shape[1]), first_trial + start
         columns, edges, measures = _blank(subspaces, starts, start, end)
-        done = grow_boxes(index, reference, rules, space, options.seed, start, columns, edges, measures, stop)
-        return Batch(start, columns[:done], edges[:done], measures[:done])
+        done = grow_boxes(index, reference, rules, space, options.seed, trial, columns, edges, measures, stop)
+        return Batch(trial, columns[:done], edges[:done], measures[:done])
 
     return run_batches(len(subspaces), work, options.thread_count, monitor)
 

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.copula import build_index
+from ranbox_gui.tables.table import Column, Table
 
 NEAR_COPY = 0.95
+_DISPLAY_ROWS = 50_000
 _CHUNK_VALUES = 2_000_000
 _FIRST_TIME_LIMIT = 0.1
 _OPTIMAL, _OUT_OF_TIME = 0, 1
@@ -109,3 +112,11 @@ def describe_removals(names: list[str], correlation: np.ndarray, removed: list[i
         float(strength.max()),
         float(strength[np.ix_(kept, kept)].max()),
     )
+
+
+def table_correlation(table: Table, names: list[str], rows: np.ndarray, monitor: Monitor) -> np.ndarray:
+    """For display, from an even sample of the rows. A column that is constant in it correlates with none."""
+    sample = rows[:: 1 + len(rows) // _DISPLAY_ROWS]
+    values = [Column(name, table.column(name).data.take(sample)).numbers() for name in names]
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(rank_correlation(build_index(values, 4, monitor).rank, monitor))

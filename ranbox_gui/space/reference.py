@@ -18,6 +18,8 @@ from ranbox_gui.tables.table import Table
 class Reference:
     table: Table
     values: dict[str, np.ndarray]
+    rows: np.ndarray
+    """The usable rows' places in the table."""
     index: Index
     notices: tuple[str, ...]
 
@@ -53,4 +55,4 @@ def build_reference(space: Space, table: Table, monitor: Monitor) -> Reference:
         )
         values = {name: each[usable] for name, each in values.items()}
     index = index_cells(space.index, rows, _cells(space, list(values.values()), monitor))
-    return Reference(table, values, index, tuple(notices))
+    return Reference(table, values, np.flatnonzero(usable), index, tuple(notices))

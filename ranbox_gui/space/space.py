@@ -14,6 +14,7 @@ from ranbox_gui.space.copula import build_index, select_columns
 from ranbox_gui.space.cvr import CvrReport, choose_removals, describe_removals, near_copies, rank_correlation
 from ranbox_gui.space.edges import readable_edge
 from ranbox_gui.space.pca import PcaReport, fit_pca
+from ranbox_gui.tables.expression import rows_where
 from ranbox_gui.tables.table import Kind, Table
 
 FEWEST_ROWS = 20
@@ -39,6 +40,15 @@ class Selection:
 
 
 @dataclass(frozen=True, eq=False)
+class Recipe:
+    """What preprocessing decided, which is enough to make the same space again."""
+
+    columns: tuple[str, ...]
+    cvr: CvrReport | None
+    pca: PcaReport | None
+
+
+@dataclass(frozen=True, eq=False)
 class Space:
     names: tuple[str, ...]
     values: tuple[np.ndarray, ...]
@@ -53,6 +63,10 @@ class Space:
     @property
     def size(self) -> int:
         return len(self.rows)
+
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(self.pca.columns if self.pca else self.names, self.cvr, self.pca)
 
     def column(self, name: str) -> np.ndarray:
         return self.values[self.names.index(name)]
@@ -124,7 +138,12 @@ def select(table: Table, monitor: Monitor) -> Selection:
         if column.missing:
             usable &= np.isfinite(values[column.name])
             blamed[column.name] = column.missing
+    incomplete = table.rows - int(usable.sum())
+    for condition in table.without:
+        usable &= ~rows_where(condition, {column.name: column.data for column in table.columns})
     rows = np.flatnonzero(usable)
+    if excluded := table.rows - incomplete - len(rows):
+        notices.append(f"Searched without {counted(excluded, 'row')} that were set aside.")
     blame = listed(f"{name} ({count:,})" for name, count in sorted(blamed.items(), key=lambda b: -b[1]))
     if len(rows) < FEWEST_ROWS:
         remedy = f"Leave out the columns with missing values: {blame}." if blamed else "Use a longer table."
@@ -134,12 +153,12 @@ def select(table: Table, monitor: Monitor) -> Selection:
     if len(rows) > MOST_ROWS:
         raise InputError(f"A search takes at most {MOST_ROWS:,} rows, not {len(rows):,}. Search a sample.")
     if blamed:
-        left_out = counted(table.rows - len(rows), "row")
+        left_out = counted(incomplete, "row")
         notices.append(f"Left out {left_out} with a missing or infinite value in {blame}.")
     constant = []
     for name in list(values):
         monitor.checkpoint("Collecting the columns")
-        values[name] = values[name][rows] if blamed else values[name]
+        values[name] = values[name][rows] if len(rows) < table.rows else values[name]
         if values[name].min() == values[name].max():
             constant.append(name)
             del values[name]
@@ -171,6 +190,17 @@ def build_space(
         index = build_index(values, cells, monitor)
     dates = frozenset() if pca else selection.dates
     return Space(tuple(names), tuple(values), selection.rows, index, cvr_report, pca_report, dates)
+
+
+def rebuild_space(selection: Selection, recipe: Recipe, cells: int, monitor: Monitor) -> Space:
+    if absent := [name for name in recipe.columns if name not in selection.names]:
+        raise InputError(f"The table no longer has values to search in {listed(map(repr, absent))}.")
+    names, dates = recipe.columns, selection.dates
+    values = [selection.values[selection.names.index(name)] for name in names]
+    if recipe.pca:
+        names, values, dates = recipe.pca.components, recipe.pca.project(values, monitor), frozenset()
+    index = build_index(values, cells, monitor)
+    return Space(names, tuple(values), selection.rows, index, recipe.cvr, recipe.pca, dates)
 
 
 def match_columns(

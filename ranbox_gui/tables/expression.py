@@ -7,14 +7,17 @@ from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
 
-_MOST_CHARACTERS = 5000
-_TOKEN = re.compile(r"""("[^"]*"|'[^']*')|`([^`]*)`|(&&?|\|\|?|!(?!=)|~|\b(?:AND|OR|NOT)\b)""")
+_MOST_CHARACTERS = 200_000
+_TOKEN = re.compile(
+    r"""("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|`((?:[^`]|``)*)`|(&&?|\|\|?|!(?!=)|~|\b(?:AND|OR|NOT)\b)"""
+)
 _LOGIC_WORDS = {
     "&": " and ",
     "|": " or ",
@@ -71,12 +74,13 @@ class _Formula:
     def _translate(self, token: re.Match[str]) -> str:
         if token[2] is not None:
             stand_in = f"_quoted_{len(self._quoted)}_"
-            self._quoted[stand_in] = token[2]
+            self._quoted[stand_in] = token[2].replace("``", "`")
             return stand_in
         return token[1] or _LOGIC_WORDS[token[3][0]]
 
     def _spelled(self, node: ast.AST) -> str:
-        written = ast.get_source_segment(self._source, node) or ""
+        written = node.id if isinstance(node, ast.Name) and node.id in self._quoted else None
+        written = written or ast.get_source_segment(self._source, node) or ""
         return re.sub(r"_quoted_\d+_", lambda found: self._quoted.get(found[0], found[0]), written)
 
     def evaluate(self) -> Any:
@@ -148,9 +152,10 @@ class _Formula:
         return _OF_DATES[name](value)
 
     def _value(self, node: ast.AST) -> Any:
-        spelled = self._spelled(node)
+        is_name = isinstance(node, ast.Name | ast.Subscript | ast.Attribute | ast.Call)
+        spelled = self._spelled(node) if is_name else ""
         # Jet_pt[0], len(Jet_pt) and muon.pt are the names of columns.
-        if isinstance(node, ast.Name | ast.Subscript | ast.Attribute | ast.Call) and spelled in self._columns:
+        if is_name and spelled in self._columns:
             return self._columns[spelled]
         match node:
             case ast.Constant(value=bool() | float() | str() as value):
@@ -179,7 +184,7 @@ class _Formula:
                 return reduce(pc.and_kleene, map(self._compare, [left, *others], operators, others))
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 return self._call(name, arguments)
-        raise InputError(f"{spelled} is not something that a formula can hold.")
+        raise InputError(f"{self._spelled(node)} is not something that a formula can hold.")
 
 
 def evaluate(text: str, columns: Mapping[str, pa.ChunkedArray]) -> pa.ChunkedArray:
@@ -197,3 +202,11 @@ def evaluate(text: str, columns: Mapping[str, pa.ChunkedArray]) -> pa.ChunkedArr
     if isinstance(value, pa.Scalar):
         raise InputError(f"{text!r} uses no column, so it is the same for every row.")
     return value
+
+
+def rows_where(text: str, columns: Mapping[str, pa.ChunkedArray]) -> np.ndarray:
+    """A mask. A condition that depends on a missing value is not met."""
+    passing = evaluate(text, columns)
+    if passing.type != pa.bool_():
+        raise InputError(f"{text!r} is not a condition. Compare it with something.")
+    return np.asarray(passing.fill_null(False).to_numpy())

@@ -12,7 +12,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, suggestion
 from ranbox_gui.tables.cells.numbers import blank_unless
-from ranbox_gui.tables.expression import evaluate
+from ranbox_gui.tables.expression import evaluate, rows_where
 from ranbox_gui.tables.hazards import row_keys
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.roles import propose
@@ -51,10 +51,7 @@ def shape(
             raise InputError(f"A computed column needs a name of its own, and {key!r} is blank or taken.")
         columns[key] = evaluate(formula, columns)
     if options.where and options.where.strip():
-        passing = evaluate(options.where, columns)
-        if passing.type != pa.bool_():
-            raise InputError(f"The filter {options.where!r} is not a condition. Compare it with something.")
-        rows = np.flatnonzero(passing.fill_null(False).to_numpy())
+        rows = np.flatnonzero(rows_where(options.where, columns))
         if not len(rows):
             raise InputError(f"None of the {len(places):,} rows read passes the filter {options.where!r}.")
         notices = [*notices, f"The filter {options.where} keeps {len(rows):,} of {len(places):,} rows."]

@@ -112,6 +112,8 @@ class Table:
     signal: str | None = None
     """The label's value that marks signal, or None for the likeliest."""
     origin: Origin | None = None
+    without: tuple[str, ...] = ()
+    """Conditions. A row that meets one stays in the table, but is not searched."""
     taken_from: np.ndarray | None = None
     """Each row's place among the source's rows, unless that is simply its place here."""
 

@@ -13,7 +13,7 @@ from ranbox_gui.version import __version__
 
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser("ranbox-gui", description="Open the RanBox window.", allow_abbrev=False)
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table to open")
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table or a saved analysis")
     parser.add_argument(
         "--self-test", action="store_true", help="search an example, draw every view, and exit"
     )
@@ -27,6 +27,7 @@ def _lacks_display() -> bool:
 
 
 def _run(parsed: argparse.Namespace) -> int:
+    import platformdirs
     from PySide6.QtCore import QSettings
     from PySide6.QtWidgets import QApplication
 
@@ -43,11 +44,13 @@ def _run(parsed: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         if parsed.self_test:
             settings = QSettings(str(Path(scratch) / "settings.ini"), QSettings.Format.IniFormat)
+            recovery = Path(scratch)
         else:
             settings = QSettings("ranbox-gui", "ranbox-gui")
-        window = MainWindow(settings)
+            recovery = platformdirs.user_data_path("ranbox-gui", appauthor=False) / "recovery"
+        window = MainWindow(settings, recovery)
         sys.excepthook = lambda _, error, __: window.error.say(describe(error))
-        signal.signal(signal.SIGINT, lambda *_: window.close())
+        signal.signal(signal.SIGINT, lambda *_: app.exit(130))
         window.show()
         try:
             if parsed.self_test:

@@ -8,36 +8,53 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from ranbox_gui.export import wording
+from ranbox_gui.window.documents import Documents
+from ranbox_gui.window.editing import Editor
+from ranbox_gui.window.exporting import Exporter
 from ranbox_gui.window.memory import Memory
 from ranbox_gui.window.menus import Menus
 from ranbox_gui.window.opening import Opener
-from ranbox_gui.window.panels.banner import ERROR, NOTICE, Banner
+from ranbox_gui.window.panels.banner import ERROR, NEWS, NOTICE, Banner
 from ranbox_gui.window.panels.status import Status
 from ranbox_gui.window.panels.welcome import Welcome
 from ranbox_gui.window.state import State
+from ranbox_gui.window.view_memory import ViewMemory
 from ranbox_gui.window.widgets import app_icon, column, em, holding
 from ranbox_gui.window.workspace import Workspace
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, settings: QSettings) -> None:
+    def __init__(self, settings: QSettings, recovery: Path) -> None:
         super().__init__()
         self.setWindowTitle("RanBox")
         self.setWindowIcon(app_icon())
         self.setAcceptDrops(True)
         state = self.state = State(self)
-        self._memory = Memory(settings)
-        self.welcome, self.workspace = Welcome(), Workspace(state)
-        self.error, self.notices = Banner("Error", ERROR), Banner("Notices", NOTICE)
-        for problem in (state.runner.failed, state.preparation.runner.failed, self.workspace.data.refused):
+        self._memory, self._may_close = Memory(settings), False
+        self.editor, self.status = Editor(state), Status(state)
+        self.welcome, self.workspace = Welcome(), Workspace(state, self.editor)
+        self.error, self.notices, self.news = (
+            Banner("Error", ERROR),
+            Banner("Notices", NOTICE),
+            Banner("Message", NEWS),
+        )
+        self.documents = Documents(self, state, ViewMemory(state, self.workspace), self.error, recovery)
+        self.exporter = Exporter(self, state, self.workspace, self.news)
+        refusing = self.workspace.data, self.editor, self.exporter
+        for problem in (
+            state.runner.failed,
+            state.preparation.runner.failed,
+            *(each.refused for each in refusing),
+        ):
             problem.connect(self.error.say)
-        self.opener = Opener(self, state, self._memory, self.error, self.workspace.search.run)
-        self.menus = Menus(self, state, self.workspace, self.opener, self._memory)
-        self.status = Status(state)
+        for speaker in (self.editor, self.documents, self.exporter):
+            speaker.said.connect(self.status.text.setText)
+        self.opener = Opener(self, state, self.documents, self._memory, self.error, self.workspace.search.run)
+        self.menus = Menus(self, self._memory)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.welcome)
         self.pages.addWidget(self.workspace)
-        layout = column(self.error, self.notices, margin=em(self, 0.4))
+        layout = column(self.error, self.news, self.notices, margin=em(self, 0.4))
         layout.addWidget(self.pages, 1)
         self.setCentralWidget(holding(layout))
         self.setStatusBar(self.status)
@@ -54,16 +71,23 @@ class MainWindow(QMainWindow):
         frame = QSize(em(self, 0.3), em(self, 2))
         self.resize(QSize(em(self, 104), em(self, 60)).boundedTo(self.screen().availableSize() - frame))
         self._memory.restore_layout(self, self.workspace.splitters)
+        self.documents.changed.connect(self._show_title)
+        self.editor.history_changed.connect(lambda: self.error.say(""))
+        self.documents.offer_recovery(self.news)
         state.preparation.start()
 
     def _clear_error(self, busy: bool) -> None:
         if busy:
             self.error.say("")
 
+    def _show_title(self) -> None:
+        if self.state.table is not None:
+            name = (self.documents.path or self.state.table).name
+            # Qt takes [*] for the place of the unsaved mark, unless it is doubled.
+            self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} [*]– RanBox")
+            self.setWindowModified(self.documents.is_modified)
+
     def _show_workspace(self) -> None:
-        assert self.state.table is not None
-        # Qt takes [*] for the place of the unsaved mark, unless it is doubled.
-        self.setWindowTitle(f"{self.state.table.name.replace('[*]', '[*][*]')} – RanBox")
         self.pages.setCurrentWidget(self.workspace)
         self.workspace.search.run_button.setFocus()
 
@@ -86,8 +110,18 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         self.opener.open(Path(event.mimeData().urls()[0].toLocalFile()))
 
+    def close_now(self) -> None:
+        """Without asking about unsaved work."""
+        self._may_close = True
+        self.close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
-        splitters = self.workspace.splitters if self.state.table else {}
-        self._memory.save_layout(self, splitters)
+        if self.documents.is_modified and not self._may_close:
+            event.ignore()
+            self.documents.when_safe(self.close_now)
+            return
+        self._memory.save_layout(self, self.workspace.splitters if self.state.table else {})
         self.hide()
+        self.workspace.replay.end()
         self.state.shut_down()
+        self.documents.forget_changes()

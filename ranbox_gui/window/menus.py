@@ -2,29 +2,72 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from ranbox_gui.tables.examples import EXAMPLES
 from ranbox_gui.window import help
 from ranbox_gui.window.memory import Memory
-from ranbox_gui.window.opening import Opener
-from ranbox_gui.window.state import State
-from ranbox_gui.window.workspace import Workspace
+
+if TYPE_CHECKING:
+    from ranbox_gui.window.main_window import MainWindow
 
 Key = QKeySequence.StandardKey
 
 
-class Menus:
-    def __init__(
-        self, window: QMainWindow, state: State, workspace: Workspace, opener: Opener, memory: Memory
-    ) -> None:
-        self._conditions: dict[QAction, Callable[[], object]] = {}
-        self._workspace, self._opener, self._memory = workspace, opener, memory
-        bar, runner = window.menuBar(), state.runner
+_COPY_FORMS = {
+    "text": "Cuts as &text",
+    "pandas": "Cuts as a &pandas expression",
+    "sql": "Cuts as &SQL WHERE",
+    "root": "Cuts as a &ROOT selection",
+    "command": "The run as a &command line",
+}
 
-        menu = bar.addMenu("&File")
+
+class Menus:
+    def __init__(self, window: "MainWindow", memory: Memory) -> None:
+        self._conditions: dict[QAction, Callable[[], object]] = {}
+        self._window, self._workspace, self._opener, self._memory = (
+            window,
+            window.workspace,
+            window.opener,
+            memory,
+        )
+        self.actions: dict[str, QAction] = {}
+        """By their text, without the marks of mnemonics."""
+        bar, state = window.menuBar(), window.state
+        for title, fill in {
+            "&File": self._file,
+            "&Edit": self._edit,
+            "&Search": self._search,
+            "&View": self._view,
+        }.items():
+            fill(bar.addMenu(title))
+        menu = bar.addMenu("&Help")
+        self._add(menu, "&Guide", partial(help.show_guide, window), "F1")
+        self._add(menu, "&About RanBox", partial(help.show_about, window))
+        editor, documents = window.editor, window.documents
+        for changed in (
+            state.table_changed,
+            state.box_changed,
+            state.runner.busy_changed,
+            editor.history_changed,
+            documents.changed,
+        ):
+            changed.connect(self._enable)
+        self._enable()
+
+    def _has_box(self) -> object:
+        return self._window.state.box
+
+    def _has_box_and_time(self) -> object:
+        return self._window.state.box and not self._window.state.runner.busy
+
+    def _file(self, menu: QMenu) -> None:
+        window, opener = self._window, self._opener
+        state, documents, exporter = window.state, window.documents, window.exporter
         self._add(menu, "&Open…", opener.browse, Key.Open)
         self._add(menu, "Open with &preview…", partial(opener.browse, True), "Ctrl+Shift+O")
         self._add(
@@ -32,32 +75,77 @@ class Menus:
         )
         self._recent = menu.addMenu("Open &recent")
         self._recent.aboutToShow.connect(self._list_recent)
-        examples = menu.addMenu("Simulated &examples")
+        examples = menu.addMenu("Simulated e&xamples")
         for name, example in EXAMPLES.items():
             self._add(examples, f"{example.title}…", partial(opener.offer_example, name))
         menu.addSeparator()
+        self._add(menu, "&Save", documents.save, Key.Save, lambda: state.table)
+        self._add(menu, "Save &as…", partial(documents.save, True), "Ctrl+Shift+S", lambda: state.table)
+        embed = self._add(
+            menu, "Embed the &table when saving", lambda: documents.set_embeds(embed.isChecked())
+        )
+        embed.setCheckable(True)
+        documents.changed.connect(lambda: embed.setChecked(documents.embeds))
+        exports: dict[str, Callable[[], None]] = {
+            "&Rows in the box…": partial(exporter.export_rows, False),
+            "&All rows, with a column for the box…": partial(exporter.export_rows, True),
+            "Table of &boxes…": exporter.export_boxes,
+            "&Histograms as a figure…": partial(exporter.export_figure, False),
+            "&Pairs as a figure…": partial(exporter.export_figure, True),
+            "PDF re&port…": exporter.export_report,
+            "Apply the box to another &table…": exporter.apply_elsewhere,
+        }
+        menu.addMenu(self._workspace.box.export_menu)
+        for text, act in exports.items():
+            self._add(self._workspace.box.export_menu, text, act, when=self._has_box_and_time)
+        menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
 
-        menu = bar.addMenu("&Edit")
-        self._add(menu, "&Copy cuts", workspace.box.copy, "Ctrl+Shift+C", lambda: state.box)
+    def _edit(self, menu: QMenu) -> None:
+        state, editor, panel = self._window.state, self._window.editor, self._workspace.box
+        self._add(menu, "&Undo", editor.undo, Key.Undo, lambda: editor.can_undo)
+        self._add(menu, "&Redo", editor.redo, when=lambda: editor.can_redo).setShortcuts(
+            [QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")]
+        )
+        menu.addSeparator()
+        menu.addMenu(panel.copy_menu)
+        for form, text in _COPY_FORMS.items():
+            shortcut = "Ctrl+Shift+C" if form == "text" else ""
+            self._add(
+                panel.copy_menu, text, partial(self._window.exporter.copy, form), shortcut, self._has_box
+            )
+        self._add(menu, "&Star the box", panel.star.click, "Ctrl+D", self._has_box)
+        self._add(menu, "&Name the box", panel.name.setFocus, "F2", self._has_box)
+        self._add(menu, "&Edit its cuts", panel.cuts.tree.setFocus, "Ctrl+E", self._has_box)
+        self._add(
+            menu, "&Delete the edited copy", editor.delete_copy, when=lambda: state.box and state.box.copy
+        )
+        self._add(
+            menu, "Select no ro&ws", lambda: state.select(state.selected[:0]), "Ctrl+Shift+A", self._has_box
+        )
 
-        menu = bar.addMenu("&Search")
-        self._add(menu, "&Run", workspace.search.run, "Ctrl+R", lambda: state.table and not runner.busy)
-        self._add(menu, "&Stop", runner.stop, "Ctrl+.", lambda: runner.busy)
+    def _search(self, menu: QMenu) -> None:
+        state, editor, workspace = self._window.state, self._window.editor, self._workspace
+        self._add(menu, "&Run", workspace.search.run, "Ctrl+R", lambda: state.table and not state.runner.busy)
+        self._add(menu, "&Stop", state.runner.stop, "Ctrl+.", lambda: state.runner.busy)
+        menu.addSeparator()
+        self._add(menu, "Re&fine from here", editor.refine, when=self._has_box_and_time)
+        self._add(menu, "Search &without these rows", editor.search_without, when=self._has_box_and_time)
+        self._add(menu, "Re&play this box's search", workspace.replay.begin, "Ctrl+P", self._has_box_and_time)
 
-        menu, tabs = bar.addMenu("&View"), workspace.tabs
-        self._add(menu, "&List of boxes", workspace.boxes.tree.setFocus, "Ctrl+L", lambda: state.table)
+    def _view(self, menu: QMenu) -> None:
+        state, tabs = self._window.state, self._workspace.tabs
+        self._add(
+            menu, "&List of findings", self._workspace.boxes.tree.setFocus, "Ctrl+L", lambda: state.table
+        )
         for place in range(tabs.count()):
-            show = partial(self._show_tab, place)
-            self._add(menu, tabs.tabText(place), show, f"Ctrl+{place + 1}", lambda: state.table)
-
-        menu = bar.addMenu("&Help")
-        self._add(menu, "&Guide", partial(help.show_guide, window), "F1")
-        self._add(menu, "&About RanBox", partial(help.show_about, window))
-
-        for changed in (state.table_changed, state.box_changed, runner.busy_changed):
-            changed.connect(self._enable)
-        self._enable()
+            self._add(
+                menu,
+                tabs.tabText(place),
+                partial(self._show_tab, place),
+                f"Ctrl+{place + 1}",
+                lambda: state.table,
+            )
 
     def _add(
         self,
@@ -68,6 +156,7 @@ class Menus:
         when: Callable[[], object] | None = None,
     ) -> QAction:
         action = menu.addAction(text)
+        self.actions[text.replace("&", "")] = action
         action.setShortcut(QKeySequence(shortcut))
         action.triggered.connect(lambda: act())
         if when is not None:

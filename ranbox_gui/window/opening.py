@@ -6,12 +6,14 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from ranbox_gui.export.saved import SUFFIX
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.tables.gaussian import Knobs
 from ranbox_gui.tables.read import list_parts, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.shaping import options_of, remedied
 from ranbox_gui.tables.table import Remedy, Table
+from ranbox_gui.window.documents import Documents
 from ranbox_gui.window.example_dialog import ExampleDialog
 from ranbox_gui.window.importing.dialog import ImportDialog
 from ranbox_gui.window.memory import Memory
@@ -19,7 +21,8 @@ from ranbox_gui.window.panels.banner import Banner
 from ranbox_gui.window.state import State
 
 _FILTER = (
-    "Tables (*.csv *.tsv *.txt *.dat *.data *.gz *.bz2 *.xz *.zip *.xlsx *.xlsm *.xlsb *.xls *.ods "
+    "Tables and analyses (*.ranbox *.csv *.tsv *.txt *.dat *.data *.gz *.bz2 *.xz *.zip "
+    "*.xlsx *.xlsm *.xlsb *.xls *.ods "
     "*.parquet *.pq *.feather *.arrow *.npy *.npz *.arff *.fits *.h5 *.hdf5 *.hdf *.root);;All files (*)"
 )
 BIG_FILE_BYTES = 200 * 2**20
@@ -27,11 +30,19 @@ BIG_FILE_BYTES = 200 * 2**20
 
 class Opener(QObject):
     def __init__(
-        self, window: QWidget, state: State, memory: Memory, error: Banner, run: Callable[[], None]
+        self,
+        window: QWidget,
+        state: State,
+        documents: Documents,
+        memory: Memory,
+        error: Banner,
+        run: Callable[[], None],
     ) -> None:
         super().__init__(window)
         self._window, self._state, self._memory, self._error, self._run = window, state, memory, error, run
+        self._documents = documents
         self._opening: Path | None = None
+        documents.changed.connect(self._remember_analysis)
         state.table_opened.connect(self._remember)
         state.runner.failed.connect(self._offer_options)
 
@@ -42,6 +53,13 @@ class Opener(QObject):
             (self.preview if preview else self.open)(Path(name))
 
     def open(self, path: Path) -> None:
+        is_analysis = path.suffix.lower() == SUFFIX
+        self._documents.when_safe(lambda: (self._documents.open if is_analysis else self._read)(path))
+
+    def _read_with(self, path: Path, options: ReadOptions) -> None:
+        self._documents.when_safe(lambda: self._state.open_file(path, options))
+
+    def _read(self, path: Path) -> None:
         """At once, unless the file is big, holds several tables, or is ambiguous."""
 
         def work(monitor: Monitor, _: object) -> Table | None:
@@ -59,7 +77,7 @@ class Opener(QObject):
         self._opening = None
         dialog = ImportDialog(path, options or ReadOptions(), self._window)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.chosen.connect(self._state.open_file)
+        dialog.chosen.connect(self._read_with)
         dialog.open()
 
     def reimport(self) -> None:
@@ -70,7 +88,7 @@ class Opener(QObject):
     def apply(self, remedy: Remedy) -> None:
         table = self._state.table
         if table is not None and table.origin is not None:
-            self._state.open_file(table.origin.path, remedied(options_of(table), remedy))
+            self._read_with(table.origin.path, remedied(options_of(table), remedy))
 
     def offer_example(self, name: str) -> None:
         dialog = ExampleDialog(name, self._window)
@@ -79,12 +97,16 @@ class Opener(QObject):
         dialog.open()
 
     def open_example(self, name: str, knobs: Knobs) -> None:
-        self._state.open_example(name, knobs, self._run)
+        self._documents.when_safe(lambda: self._state.open_example(name, knobs, self._run))
 
     def _offer_options(self, message: str) -> None:
         path, self._opening = self._opening, None
         if path is not None and path.is_file() and path.name in message:
             self._error.offer({"Import options…": lambda: self.preview(path)})
+
+    def _remember_analysis(self) -> None:
+        if self._documents.path is not None:
+            self._memory.add_recent(self._documents.path)
 
     def _remember(self) -> None:
         self._opening = None

@@ -5,6 +5,7 @@ import time
 from PySide6.QtCore import QCoreApplication
 
 from ranbox_gui.tables.gaussian import GaussianKnobs
+from ranbox_gui.window.jobs import Runner
 from ranbox_gui.window.main_window import MainWindow
 
 _PATIENCE_SECONDS = 300
@@ -21,7 +22,8 @@ def _require(condition: object, otherwise: str) -> None:
 
 def _settle(window: MainWindow) -> None:
     deadline = time.monotonic() + _PATIENCE_SECONDS
-    while window.state.runner.busy:
+    QCoreApplication.processEvents()
+    while not all(runner.at_rest for runner in window.findChildren(Runner)):
         _require(time.monotonic() < deadline, "the work did not end")
         QCoreApplication.processEvents()
         time.sleep(0.005)

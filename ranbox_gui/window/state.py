@@ -1,16 +1,20 @@
-"""The open table, its result and the current box. Views listen to this, and never to each other."""
+"""The open table, its runs, the current box and the selected rows. Views listen to this, never to each other."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from ranbox_gui.export.analysis import Run
 from ranbox_gui.export.projection import Projector
 from ranbox_gui.export.row_sets import RowSets
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.boxes import Box
+from ranbox_gui.searches.boxes import Box, Cut
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Result
+from ranbox_gui.searches.run import revive, run_search
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.gaussian import Knobs
 from ranbox_gui.tables.read import read_companion, read_file
@@ -19,6 +23,18 @@ from ranbox_gui.tables.table import Table
 from ranbox_gui.window.jobs import Runner
 from ranbox_gui.window.preparation import Preparation
 
+_KEPT_VALUES = 10_000_000
+"""Runs other than the current one give up their index once all together hold more values than this."""
+Drawable = tuple[Result, Projector]
+
+
+def _drawable(result: Result, projector: Projector | None) -> Drawable:
+    """For a worker thread: sorts the first box's columns there, so that the window need not."""
+    projector = projector or Projector(result.gauge)
+    for box in result.findings[:1]:
+        projector.prepare(box)
+    return result, projector
+
 
 class State(QObject):
     table_opened = Signal()
@@ -26,20 +42,52 @@ class State(QObject):
     """Also after a change of roles."""
     reference_changed = Signal()
     result_changed = Signal()
+    """Another run is current, or this one has other boxes, edits or marks."""
+    run_recalled = Signal()
     box_changed = Signal()
+    selection_changed = Signal()
+    work_changed = Signal()
+    """Something worth saving has changed."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.runner = Runner(self)
         self.preparation = Preparation(self)
         self.table: Table | None = None
-        self.result: Result | None = None
+        self.reference: Table | None = None
+        self.runs: list[Run] = []
+        self.run_number = -1
         self.projector: Projector | None = None
         self.box: Box | None = None
         self.sets: RowSets | None = None
-        self.reference: Table | None = None
-        self.grouped = True
+        self.selected = np.arange(0)
+        """Ascending places among the searched rows."""
+        self.extra_columns: tuple[str, ...] = ()
+        self.grouped, self.dragging, self.shows_sidebands = True, False, False
         self._box_was_picked = False
+
+    @property
+    def run(self) -> Run | None:
+        return self.runs[self.run_number] if self.run_number >= 0 else None
+
+    @property
+    def result(self) -> Result | None:
+        return self.run.record if self.run and isinstance(self.run.record, Result) else None
+
+    @property
+    def listed(self) -> tuple[Box, ...]:
+        if self.run is None:
+            return ()
+        return self.run.numbered if self.grouped else (*self.run.record.boxes, *self.run.edits)
+
+    @property
+    def plotted(self) -> list[Cut]:
+        """The box's cuts, and an open one for each further column in the plots."""
+        cuts = {cut.column: cut for cut in self.box.cuts} if self.box else {}
+        return [
+            *cuts.values(),
+            *(Cut(name, None, None) for name in self.extra_columns if self.box and name not in cuts),
+        ]
 
     def open_file(self, path: Path, options: ReadOptions) -> None:
         self.runner.start(lambda monitor, _: read_file(path, options, monitor), self.open_table)
@@ -51,75 +99,132 @@ class State(QObject):
 
         self.runner.start(lambda monitor, _: simulate(example, knobs), opened)
 
-    def open_table(self, table: Table) -> None:
-        self.table = table
-        self._show(None)
+    def open_table(self, table: Table, runs: Sequence[Run] = (), current: int = -1) -> None:
+        """The current run's record must be a `Result`."""
+        self.table, self.runs, self.reference = table, list(runs), None
+        self._enter(current, None)
         self.table_changed.emit()
+        self.reference_changed.emit()
         self.table_opened.emit()
+
+    def open_reference(self, path: Path) -> None:
+        if (table := self.table) is not None:
+            self.runner.start(lambda monitor, _: read_companion(path, table, monitor), self.set_reference)
+
+    def set_reference(self, reference: Table | None) -> None:
+        self.reference = reference
+        self.reference_changed.emit()
 
     def change_roles(self, table: Table) -> None:
         self.table = table
         self.table_changed.emit()
 
-    def search(self, options: Options) -> None:
-        table, reference, preparation = self.table, self.reference, self.preparation
-        if table is None:
+    def search(self, options: Options, table: Table | None = None) -> None:
+        """`table` is the open one, unless rows are set aside."""
+        chosen, reference, preparation, number = (
+            table or self.table,
+            self.reference,
+            self.preparation,
+            len(self.runs),
+        )
+        if chosen is None:
             return
 
-        def work(monitor: Monitor, on_partial: Callable[[Result], None]) -> Result:
+        def work(monitor: Monitor, hand_over: Callable[[Drawable], None]) -> Drawable:
+            projector = None
+
+            def on_partial(result: Result) -> None:
+                nonlocal projector
+                _, projector = drawable = _drawable(result, projector)
+                hand_over(drawable)
+
             preparation.wait(monitor)
-            from ranbox_gui.searches.run import run_search
+            return _drawable(run_search(chosen, options, monitor, on_partial, reference), projector)
 
-            return run_search(table, options, monitor, on_partial, reference)
+        def arrived(drawable: Drawable) -> None:
+            result, projector = drawable
+            if number == len(self.runs):
+                self.runs.append(Run(result))
+                self._enter(number, projector)
+            else:
+                self.runs[number] = replace(self.runs[number], record=result)
+                self._relist()
+            if not self.runner.busy:
+                self.work_changed.emit()
 
-        self.runner.start(work, self._show, useful_if_stopped=True)
+        self.runner.start(work, arrived, useful_if_stopped=True)
 
-    @property
-    def listed(self) -> tuple[Box, ...]:
-        return () if self.result is None else self.result.findings if self.grouped else self.result.boxes
+    def recall(self, number: int) -> None:
+        record = self.runs[number].record
+
+        def arrived(drawable: Drawable) -> None:
+            self.runs[number] = replace(self.runs[number], record=drawable[0])
+            self._enter(number, drawable[1])
+            self.change_roles(replace(record.table, without=()))
+            self.set_reference(record.reference or self.reference)
+            self.run_recalled.emit()
+
+        self.runner.start(lambda monitor, _: _drawable(revive(record, monitor), None), arrived)
+
+    def change_run(self, run: Run, box: Box | None) -> None:
+        """Puts new edits or marks in the current run, and shows a box of it."""
+        self.runs[self.run_number] = run
+        self._box_was_picked = box is not None
+        self._set_box(box)
+        self._relist()
+        self.work_changed.emit()
 
     def set_grouped(self, grouped: bool) -> None:
         self.grouped = grouped
-        self._show(self.result)
-
-    def open_reference(self, path: Path) -> None:
-        table = self.table
-
-        def opened(reference: Table) -> None:
-            self.reference = reference
-            self.reference_changed.emit()
-
-        if table is not None:
-            self.runner.start(lambda monitor, _: read_companion(path, table, monitor), opened)
+        self._relist()
 
     def pick(self, box: Box) -> None:
         """A picked box stays current as better ones are found, for as long as it is listed."""
         self._box_was_picked = True
-        if self._set_box(box):
-            self.box_changed.emit()
+        self._set_box(box)
+
+    def select(self, rows: np.ndarray) -> None:
+        self.selected = rows
+        self.selection_changed.emit()
+
+    def plot_also(self, names: Sequence[str]) -> None:
+        self.extra_columns = tuple(dict.fromkeys(names))
+        self.box_changed.emit()
+
+    def show_sidebands(self, shown: bool) -> None:
+        self.shows_sidebands = shown
+        self.box_changed.emit()
 
     def shut_down(self) -> None:
-        self.preparation.runner.stop()
-        self.runner.shut_down()
-        self.preparation.runner.shut_down()
+        runners = (self.parent() or self).findChildren(Runner)
+        for runner in runners:
+            runner.stop()
+        for runner in runners:
+            runner.shut_down()
 
-    def _show(self, result: Result | None) -> None:
-        if result is None or self.result is None or result.space is not self.result.space:
-            self.projector = Projector(result.space) if result else None
-            self._box_was_picked = False
-        self.result = result
-        boxes = self.listed
-        within = (each for box in boxes for each in (box, *box.members))
-        same = next((box for box in within if self.box and box.identity == self.box.identity), None)
-        self._box_was_picked &= same is not None
+    def _enter(self, number: int, projector: Projector | None) -> None:
+        self.run_number, self.selected, self.extra_columns = number, np.arange(0), ()
+        self._box_was_picked = self.dragging = False
+        self.projector = projector or (Projector(self.result.gauge) if self.result else None)
+        kept = 0
+        for place, run in reversed(list(enumerate(self.runs))):
+            kept += run.record.space.index.cell.size if isinstance(run.record, Result) else 0
+            if place != number and kept > _KEPT_VALUES:
+                self.runs[place] = replace(run, record=run.record.without_index())
         # The box comes first, so that no listener sees a new result beside an old box.
-        if self._set_box(same if self._box_was_picked else next(iter(boxes), None)):
-            self.box_changed.emit()
+        self._set_box(next(iter(self.listed), None), force=True)
         self.result_changed.emit()
 
-    def _set_box(self, box: Box | None) -> bool:
-        if box is self.box or (box == self.box and self._box_was_picked):
-            return False
-        self.box, result = box, self.result
-        self.sets = RowSets(result.space, box.cuts, result.signal) if box and result else None
-        return True
+    def _relist(self) -> None:
+        within = (each for box in self.listed for each in (box, *box.members))
+        same = next((box for box in within if self.box and box.identity == self.box.identity), None)
+        self._box_was_picked &= same is not None
+        if not self.dragging:
+            self._set_box(same if self._box_was_picked else next(iter(self.listed), None))
+        self.result_changed.emit()
+
+    def _set_box(self, box: Box | None, force: bool = False) -> None:
+        if force or box != self.box:
+            self.box, result = box, self.result
+            self.sets = RowSets(result.gauge, box.cuts) if box and result else None
+            self.box_changed.emit()

@@ -1,8 +1,9 @@
 """Small widgets and helpers. They show users' text as text: Qt would take `<b>` for markup."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import resources
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
@@ -10,10 +11,12 @@ from PySide6.QtGui import QIcon, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
+    QFileDialog,
     QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMessageBox,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -153,3 +156,20 @@ class ElidedLabel(QLabel):
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideMiddle, self.width())
         with QPainter(self) as painter:
             painter.drawText(self.rect(), int(self.alignment()), text)
+
+
+def ask_save_path(parent: QWidget, title: str, suggested: Path, suffixes: Iterable[str]) -> Path | None:
+    """A name without one of the suffixes gets that of the chosen file type."""
+    kinds = {f"{suffix[1:].upper()} (*{suffix})": suffix for suffix in suffixes}
+    start = suggested if suggested.suffix in kinds.values() else f"{suggested}{next(iter(kinds.values()))}"
+    name, kind = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(kinds))
+    if not name or Path(name).suffix.lower() in kinds.values():
+        return Path(name) if name else None
+    path = Path(name + kinds.get(kind, next(iter(kinds.values()))))
+    # The dialog has asked about replacing only the name as it was typed.
+    is_safe = (
+        not path.exists()
+        or QMessageBox.question(parent, title, "That file exists. Replace it?")
+        == QMessageBox.StandardButton.Yes
+    )
+    return path if is_safe else None

@@ -3,6 +3,7 @@
 import os
 import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -28,7 +29,9 @@ def open_window():
     app = QApplication([])
     app.collector = tune_interpreter()
     app.scratch = tempfile.TemporaryDirectory()
-    window = MainWindow(QSettings(f"{app.scratch.name}/settings.ini", QSettings.Format.IniFormat))
+    window = MainWindow(
+        QSettings(f"{app.scratch.name}/settings.ini", QSettings.Format.IniFormat), Path(app.scratch.name)
+    )
     window.resize(1366, 740)
     window.show()
     spin(lambda: not window.state.preparation.runner.busy)
@@ -69,7 +72,7 @@ def main():
             spin(lambda: state.runner.at_rest)
             ended.append(1e3 * (time.perf_counter() - pressed))
         print_row(title, *(f"{of(each):.0f} ms" for each in (taken, ended) for of in (np.median, max)))
-    window.close()
+    window.close_now()
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import QSettings
 
 from ranbox_gui.searches.warmup import load_kernels
+from ranbox_gui.window.jobs import Runner
 from ranbox_gui.window.main_window import MainWindow
 from tests.window.driver import Driver
 
@@ -20,15 +21,14 @@ def app(qtbot, settings, tmp_path):
     load_kernels()
     # As in the application, widgets must not be collected from a worker thread.
     gc.disable()
-    window = MainWindow(settings)
+    window = MainWindow(settings, tmp_path / "recovery")
     window.resize(1366, 740)
     with qtbot.waitActive(window):
         window.show()
         window.activateWindow()
     yield Driver(window, qtbot, tmp_path)
-    window.close()
-    jobs = window.state.runner._alive + window.state.preparation.runner._alive
-    assert not any(job.isRunning() for job in jobs)
+    window.close_now()
+    assert not any(job.isRunning() for runner in window.findChildren(Runner) for job in runner._alive)
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("ranbox")]
     window.deleteLater()
     qtbot.wait(1)

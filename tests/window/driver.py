@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QMessageBox
 
+from ranbox_gui.window.jobs import Runner
 from ranbox_gui.window.plots.grid import PanelGrid
 from tests.samples import tied_values
 
@@ -23,8 +24,11 @@ class Driver:
         self.state, self.workspace = window.state, window.workspace
 
     def settle(self):
-        self.qtbot.waitUntil(lambda: self.state.runner.at_rest, timeout=60_000)
-        self.qtbot.wait(1)
+        for _ in range(2):
+            self.qtbot.waitUntil(
+                lambda: all(r.at_rest for r in self.window.findChildren(Runner)), timeout=60_000
+            )
+            self.qtbot.wait(1)
         self.qtbot.waitUntil(
             lambda: not any(g.filling.isActive() for g in self.window.findChildren(PanelGrid))
         )
@@ -65,7 +69,7 @@ class Driver:
 
     def start(self, **options):
         self.fill(self.workspace.search.form, **options)
-        self.state.set_grouped(options.get("method") == "auto")
+        self.workspace.boxes.grouped.setChecked(options.get("method") == "auto")
         self.click(self.workspace.search.run_button)
 
     def search(self, **options):
@@ -73,6 +77,29 @@ class Driver:
         self.settle()
         assert not self.window.error.isVisible(), self.window.error.text.text()
         return self.state.result
+
+    def trigger(self, text):
+        action = self.window.menus.actions[text]
+        assert action.isEnabled(), text
+        action.trigger()
+        self.settle()
+
+    def answer(self, button):
+        question = next(box for box in self.window.findChildren(QMessageBox) if box.isVisible())
+        self.click(question.button(getattr(QMessageBox.StandardButton, button)))
+        self.settle()
+
+    def drag(self, panel, start, end):
+        """Between two places in a plot's own coordinates."""
+        viewport, left = panel.plot.viewport(), Qt.MouseButton.LeftButton
+        start, end = panel.pointer.to_pixel(*start), panel.pointer.to_pixel(*end)
+        self.qtbot.mousePress(viewport, left, pos=start)
+        for pixel in ((start + end) / 2, end):
+            self.qtbot.mouseMove(viewport, pixel)
+        during = self.state.box
+        self.qtbot.mouseRelease(viewport, left, pos=end)
+        self.settle()
+        return during
 
     def show(self, view):
         self.workspace.tabs.setCurrentWidget(view)

@@ -152,6 +152,7 @@ def test_errors_leave_the_analysis_untouched(app):
     assert "Lower the columns per box" in app.window.error.text.text()
     (app.folder / "empty.csv").touch()
     app.window.opener.open(app.folder / "empty.csv")
+    app.answer("Discard")
     app.settle()
     assert "empty.csv" in app.window.error.text.text()
     assert app.state.result is result
@@ -171,7 +172,7 @@ def test_a_dropped_file_opens_and_is_remembered(app, qtbot, settings):
     buttons = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     app.window.dropEvent(QDropEvent(QPoint(), Qt.DropAction.CopyAction, dropped, *buttons))
     app.settle()
-    later = MainWindow(settings)
+    later = MainWindow(settings, app.folder)
     qtbot.addWidget(later)
     later.show()
     app.click_item(later.welcome.recent, later.welcome.recent.item(0))

@@ -75,7 +75,7 @@ def test_pairs_show_independently_computed_sets(app, frame, exactly_one):
         failing = (failed == shown) & ((shown == 1) if exactly_one else (shown >= 1))
         assert panel.scatter.density.sum() == len(frame)
         for key, rows in {"in_box": failed == 0, "failing": failing}.items():
-            points = panel.markers[key].getData()
+            points = panel.markers[key].points
             for name, drawn in zip(pair, points, strict=True):
                 # A row is drawn somewhere in the range of ranks that its value takes up.
                 assert len(drawn) == rows.sum()

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from ranbox_gui.window.widgets import STRETCH, column, em, plain_label, row, tool_button
 
-ERROR, NOTICE = "#D55E00", "#E69F00"
+ERROR, NOTICE, NEWS = "#D55E00", "#E69F00", "#0072B2"
 _FIRST_LINES = 3
 
 

@@ -1,47 +1,92 @@
-"""The current box in words: its counts and its cuts."""
+"""The current box in words, with what can be done to it."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QListWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QMenu, QPlainTextEdit, QPushButton, QWidget
 
 from ranbox_gui.export import wording
+from ranbox_gui.export.analysis import Mark
+from ranbox_gui.window.editing import Editor
+from ranbox_gui.window.panels.cut_list import CutList
 from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import button, column, heading, plain_label
+from ranbox_gui.window.widgets import button, column, em, heading, plain_label, row, tool_button
 
 
 class BoxPanel(QWidget):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, editor: Editor) -> None:
         super().__init__()
         self._state = state
-        self.headline = plain_label(bold=True, scale=1.25, selectable=True)
-        self.details = plain_label(selectable=True)
-        self.cuts = QListWidget()
-        self.cuts.setAccessibleName("Cuts of this box")
-        self.cuts.setWordWrap(True)
-        self.cuts.setSpacing(2)
-        self.cuts.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.copy_button = button("Copy cuts", self.copy, "Put the cuts on the clipboard.")
-        caveat = plain_label(wording.SCORE_CAVEAT)
-        self.setLayout(
-            column(heading("This box"), self.headline, self.details, self.cuts, self.copy_button, caveat)
+        self.title, self.name, self.note = heading("This box"), QLineEdit(), QPlainTextEdit()
+        self.star = tool_button(
+            "☆", lambda: editor.mark(starred=self.star.isChecked()), "Star this box (Ctrl+D)."
         )
-        state.box_changed.connect(self._show)
+        self.star.setCheckable(True)
+        self.star.setAccessibleName("Star")
+        for field, text in ((self.name, "Name"), (self.note, "Notes")):
+            field.setPlaceholderText(text)
+            field.setAccessibleName(f"{text} of this box")
+        self.note.setTabChangesFocus(True)
+        self.note.setFixedHeight(em(self, 2.8))
+        self.headline = plain_label(bold=True, scale=1.2, selectable=True)
+        self.details = plain_label(selectable=True)
+        self.cuts = CutList(state, editor)
+        self.refine = button("Refine", editor.refine, "Refine from here: resumes the search from this box.")
+        self.without = button(
+            "Search without", editor.search_without, "Searches again without these rows, for the next thing."
+        )
+        self.copy_menu, self.export_menu = QMenu("&Copy", self), QMenu("&Export", self)
+        copy, export = QPushButton("Copy"), QPushButton("Export")
+        copy.setMenu(self.copy_menu)
+        export.setMenu(self.export_menu)
+        self._needing_a_box = (
+            self.name,
+            self.star,
+            self.note,
+            self.cuts,
+            self.refine,
+            self.without,
+            copy,
+            export,
+        )
+        parts = (
+            self.headline,
+            self.details,
+            self.cuts,
+            self.note,
+            row(self.refine, self.without),
+            row(copy, export),
+        )
+        layout = column(row(self.title, self.name, self.star), *parts)
+        layout.setStretchFactor(self.cuts, 1)
+        self.setLayout(layout)
+        self.name.textEdited.connect(lambda text: editor.mark(name=text))
+        self.note.textChanged.connect(lambda: editor.mark(note=self.note.toPlainText()))
+        for changed in (state.box_changed, state.result_changed, state.runner.busy_changed):
+            changed.connect(self._show)
         self._show()
 
-    def copy(self) -> None:
-        if self._state.box is not None:
-            QGuiApplication.clipboard().setText("\n".join(map(wording.cut_text, self._state.box.cuts)))
+    def _show_mark(self, mark: Mark) -> None:
+        self.star.setChecked(mark.starred)
+        self.star.setText("★" if mark.starred else "☆")
+        if self.name.text() != mark.name:
+            self.name.setText(mark.name)
+        if self.note.toPlainText() != mark.note:
+            self.note.blockSignals(True)
+            self.note.setPlainText(mark.note)
+            self.note.blockSignals(False)
 
     def _show(self) -> None:
-        box, result = self._state.box, self._state.result
-        self.cuts.clear()
-        self.copy_button.setEnabled(box is not None)
-        if box is None or result is None:
+        box, run = self._state.box, self._state.run
+        for widget in self._needing_a_box:
+            widget.setEnabled(
+                box is not None and not (widget in (self.refine, self.without) and self._state.runner.busy)
+            )
+        self._show_mark(run.mark(box) if run and box else Mark())
+        self.title.setText("Edited copy" if box and box.copy else "This box")
+        if box is None:
             self.headline.setText("No box yet")
             self.details.setText("A box's cuts appear here, in the table's own units.")
             return
         self.headline.setText(wording.headline(box))
-        basis = f"{wording.expectation_text(box)} Its score is {wording.score_text(box)}."
-        lines = basis, wording.company_text(box), wording.signal_text(box)
-        self.details.setText("\n\n".join(filter(None, lines)))
-        self.cuts.addItems([wording.cut_text(cut) for cut in box.cuts])
+        basis = f"{wording.expectation_text(box)} Its score, {wording.score_text(box)}, only ranks boxes."
+        self.details.setText(
+            "\n".join(filter(None, (basis, wording.company_text(box), wording.signal_text(box))))
+        )

@@ -8,11 +8,12 @@ from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ranbox_gui.export import wording
+from ranbox_gui.export.analysis import Mark
 from ranbox_gui.phrases import figure
 from ranbox_gui.searches.boxes import Box
 from ranbox_gui.searches.result import Result
 from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import ElidedLabel, column, em, heading, row, tooltip
+from ranbox_gui.window.widgets import ElidedLabel, column, combo, em, heading, row, tooltip
 
 
 @dataclass(frozen=True)
@@ -74,8 +75,8 @@ _MOST_MEMBERS = 100
 
 
 class BoxItem(QTreeWidgetItem):
-    def __init__(self, rank: int, title: str, box: Box, height: int) -> None:
-        super().__init__([title])
+    def __init__(self, rank: int, title: str, box: Box, mark: Mark, height: int) -> None:
+        super().__init__([title + " ★" * mark.starred + " edited" * bool(box.copy)])
         self.box = box
         self._keys: list[Any] = [rank]
         for place, field in enumerate(_FIELDS, 1):
@@ -84,6 +85,8 @@ class BoxItem(QTreeWidgetItem):
             self.setText(place, "" if value is None else _GAP * (field in _WORDS) + field.text(value))
             if field in _NUMBERS:
                 self.setTextAlignment(place, _RIGHT)
+        if mark.name:
+            self.setText(len(_FIELDS), f"{_GAP}{mark.name}:{self.text(len(_FIELDS))}")
         self.setToolTip(len(_FIELDS), tooltip("\n".join(wording.cut_text(cut) for cut in box.cuts)))
         self.setSizeHint(len(_FIELDS), QSize(0, height))
         if box.members and [each.cuts for each in box.members] != [box.cuts]:
@@ -100,7 +103,10 @@ class BoxTable(QWidget):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self.summary = ElidedLabel()
+        self.summary, self.runs = ElidedLabel(), combo("Runs")
+        self.runs.setMinimumContentsLength(13)
+        self.runs.activated.connect(state.recall)
+        state.runner.busy_changed.connect(self.runs.setDisabled)
         self.grouped = QCheckBox("Group similar boxes")
         self.grouped.setToolTip(
             tooltip("Folds boxes with largely the same rows into one finding, and prunes its cuts.")
@@ -121,8 +127,8 @@ class BoxTable(QWidget):
         self.tree.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         self.tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.tree.header().setSectionResizeMode(len(_FIELDS), QHeaderView.ResizeMode.Stretch)
-        top = row(heading("Findings"), self.summary, self.grouped)
-        top.setStretch(1, 1)
+        top = row(heading("Findings"), self.runs, self.summary, self.grouped)
+        top.setStretch(2, 1)
         self.setLayout(column(top, self.tree))
 
         self.tree.currentItemChanged.connect(self._on_pick)
@@ -136,14 +142,37 @@ class BoxTable(QWidget):
         parent = parent or self.tree.invisibleRootItem()
         return [item for item in map(parent.child, range(parent.childCount())) if isinstance(item, BoxItem)]
 
+    def _mark(self, box: Box) -> Mark:
+        return self._state.run.mark(box) if self._state.run else Mark()
+
+    def _show_runs(self) -> None:
+        self.runs.clear()
+        for place, run in enumerate(self._state.runs):
+            record, method = run.record, wording.settings_lines(run.record.options)[0].partition(": ")[2]
+            self.runs.addItem(
+                f"Run {place + 1}: {method}{', rows set aside' * bool(record.table.without)}", place
+            )
+            self.runs.setItemData(
+                place, tooltip("\n".join(wording.settings_lines(record.options))), Qt.ItemDataRole.ToolTipRole
+            )
+        self.runs.setCurrentIndex(self._state.run_number)
+        self.runs.setToolTip(self.runs.currentData(Qt.ItemDataRole.ToolTipRole) or "")
+        self.runs.setVisible(bool(self._state.runs))
+
     def _fill(self, item: BoxItem) -> None:
         if not item.childCount():
             members = enumerate(item.box.members[:_MOST_MEMBERS], 1)
-            item.addChildren([BoxItem(n, f"{item.text(0)}.{n}", box, em(self, 1.25)) for n, box in members])
+            item.addChildren(
+                [
+                    BoxItem(n, f"{item.text(0)}.{n}", box, self._mark(box), em(self, 1.25))
+                    for n, box in members
+                ]
+            )
 
     def _show(self) -> None:
         result, scrolled = self._state.result, self.tree.verticalScrollBar().value()
         expanded = {item.box.identity for item in self.items() if item.isExpanded()}
+        self._show_runs()
         self.summary.setText(wording.label_summary(result) if result else "")
         self.grouped.setVisible(result is not None and not _is_auto(result))
         symbol = f" ({result.boxes[0].yardstick.symbol})" if result and result.boxes else ""
@@ -155,7 +184,8 @@ class BoxTable(QWidget):
         self.tree.blockSignals(True)
         self.tree.clear()
         items = [
-            BoxItem(rank, str(rank), box, em(self, 1.25)) for rank, box in enumerate(self._state.listed, 1)
+            BoxItem(rank, str(rank), box, self._mark(box), em(self, 1.25))
+            for rank, box in enumerate(self._state.listed, 1)
         ]
         self.tree.addTopLevelItems(items)
         self.tree.blockSignals(False)
@@ -165,6 +195,8 @@ class BoxTable(QWidget):
         self.tree.verticalScrollBar().setValue(scrolled)
 
     def _mark_current(self) -> None:
+        if self._state.dragging:
+            return
         box, within = self._state.box, (each for item in self.items() for each in (item, *self.items(item)))
         self.tree.blockSignals(True)
         current = next((item for item in within if box and item.box.identity == box.identity), None)

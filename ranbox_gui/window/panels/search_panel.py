@@ -52,11 +52,16 @@ class SearchPanel(QWidget):
 
         self.preset.activated.connect(self._apply_preset)
         self.form.changed.connect(self._adapt)
+        state.run_recalled.connect(self._recall)
         state.reference_changed.connect(self._show_reference)
         state.runner.busy_changed.connect(self._enable)
         state.table_changed.connect(self._enable)
         self._enable()
         self._adapt()
+
+    def _recall(self) -> None:
+        if self._state.run is not None:
+            self.form.set_values(self._state.run.record.options)
 
     def _browse(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "Reference table")[0]:

@@ -5,24 +5,27 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from ranbox_gui.export import wording
-from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX, Histogram
+from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX, SELECTED, Histogram, Marks
+from ranbox_gui.window.editing import Editor
 from ranbox_gui.window.plots import legend
-from ranbox_gui.window.plots.grid import PanelGrid
 from ranbox_gui.window.plots.legend import LegendEntry, brush_for
+from ranbox_gui.window.plots.linked import PRESS_RUN, LinkedView
 from ranbox_gui.window.plots.panel import Panel, set_axis_title
+from ranbox_gui.window.plots.pointer import Handle
 from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import STRETCH, column, combo, em, row
+from ranbox_gui.window.widgets import STRETCH, column, combo, em, row, tooltip
 
-PRESS_RUN = "Tick the columns to search, and press Run."
 _FILLS = {
     "all": (legend.PALE, ALL_ROWS),
     "in_box": (legend.SOLID, IN_BOX),
     "failing": (legend.HATCHED, FAILING),
 }
+_MOST_POINTERS = 30
 
 
 def _power_of_ten(exponent: int) -> str:
@@ -33,100 +36,181 @@ class HistogramPanel(Panel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.histogram: Histogram | None = None
+        self.name = ""
+        self._floor = self._top = 0.0
         self.curves = {
             key: pg.PlotCurveItem(pen=pg.mkPen(colour), brush=brush_for(style, colour))
             for key, (style, colour) in _FILLS.items()
         }
-        self.curves["signal"] = pg.PlotCurveItem()
-        self.marks = pg.InfiniteLine(), pg.InfiniteLine()
-        for item in (*self.curves.values(), *self.marks):
+        self.curves |= {
+            "signal": pg.PlotCurveItem(),
+            "selected": pg.PlotCurveItem(pen=pg.mkPen(SELECTED, width=2)),
+        }
+        self.marks, self.sidebands, self.open_ends = (
+            (pg.InfiniteLine(), pg.InfiniteLine()) for _ in range(3)
+        )
+        self.pointers = pg.ScatterPlotItem(symbol="t", pen=None, brush=SELECTED, size=em(self, 0.8))
+        for item in (*self.curves.values(), *self.open_ends, *self.sidebands, *self.marks, self.pointers):
             self.plot.addItem(item, ignoreBounds=True)
         self.plot.getAxis("bottom").setTickDensity(0.8)
 
     def apply_theme(self) -> None:
         super().apply_theme()
+        faint = QColor(self.ink)
+        faint.setAlphaF(0.2)
         self.curves["signal"].setPen(pg.mkPen(self.ink))
-        for mark in self.marks:
+        for mark, sideband, end in zip(self.marks, self.sidebands, self.open_ends, strict=True):
             mark.setPen(pg.mkPen(self.ink, style=Qt.PenStyle.DashLine))
+            sideband.setPen(pg.mkPen(self.ink, style=Qt.PenStyle.DotLine))
+            end.setPen(pg.mkPen(faint, style=Qt.PenStyle.DashLine))
 
-    def show_histogram(self, histogram: Histogram, unit_area: bool, logarithmic: bool) -> None:
-        self.histogram, heights = histogram, histogram.heights(unit_area)
-        filled = np.concatenate([each[each > 0] for each in heights.values()])
-        floor, top = 0.0, 1.05 * filled.max()
-        ticks = None
+    def _set_axes(self, histogram: Histogram, unit_area: bool, logarithmic: bool) -> None:
+        filled = np.concatenate(
+            [[1.0] * (not unit_area), *(h[h > 0] for h in histogram.heights(unit_area).values())]
+        )
+        floor, top, ticks = 0.0, 1.05 * filled.max(), None
         if logarithmic:
-            floor, top = math.log10((filled.min() if unit_area else 1) / 2), math.log10(1.4 * filled.max())
-            powers = range(math.ceil(floor), math.floor(top) + 1)
-            ticks = [[(power, _power_of_ten(power)) for power in powers]]
-            heights = {key: np.log10(np.maximum(each, 10**floor)) for key, each in heights.items()}
+            floor, top = math.log10(filled.min() / 2), math.log10(1.4 * filled.max())
+            ticks = [
+                [(power, _power_of_ten(power)) for power in range(math.ceil(floor), math.floor(top) + 1)]
+            ]
+        self._floor, self._top = floor, top
         self.plot.getAxis("left").setTicks(ticks)
         self.plot.getAxis("bottom").setTicks([histogram.ticks] if histogram.ticks else None)
-        for key, curve in self.curves.items():
-            curve.setVisible(key in heights)
-            if key in heights:
-                fill = None if key == "signal" else floor
-                curve.setData(histogram.edges, heights[key], stepMode="center", fillLevel=fill)
-        for mark, place in zip(self.marks, histogram.cut_marks, strict=True):
-            mark.setVisible(place is not None)
-            mark.setValue(place or 0.0)
         low, high = histogram.edges[[0, -1]]
-        margin = 0.02 * (high - low)
+        margin = 0.03 * (high - low)
         # Starting just above the floor hides the outlines of empty bins.
         self.plot.setRange(
-            xRange=(low - margin, high + margin), yRange=(floor + 0.008 * (top - floor), top), padding=0
+            xRange=(low - margin, high + margin), yRange=(floor + 0.012 * (top - floor), top), padding=0
         )
         set_axis_title(self.plot, "bottom", histogram.title, self.width() - em(self, 4))
         set_axis_title(self.plot, "left", "density" if unit_area else "rows", self.height())
 
+    def show_histogram(
+        self, histogram: Histogram, unit_area: bool, logarithmic: bool, keep_axes: bool
+    ) -> None:
+        self.histogram, heights = histogram, histogram.heights(unit_area)
+        if not keep_axes:
+            self._set_axes(histogram, unit_area, logarithmic)
+        for key, curve in self.curves.items():
+            curve.setVisible(key in heights)
+            if key in heights and not (keep_axes and key == "all"):
+                drawn = np.log10(np.maximum(heights[key], 10**self._floor)) if logarithmic else heights[key]
+                curve.setData(
+                    histogram.edges,
+                    drawn,
+                    stepMode="center",
+                    fillLevel=self._floor if key in _FILLS else None,
+                )
 
-class HistogramsView(QWidget):
-    def __init__(self, state: State) -> None:
-        super().__init__()
-        self._state = state
+    def show_marks(self, sidebands: Marks, pointed_at: np.ndarray, draggable: bool) -> None:
+        assert self.histogram is not None
+        cuts, ends = self.histogram.cut_marks, self.histogram.edges[[0, -1]].tolist()
+        open_ends = [end if draggable and cut is None else None for cut, end in zip(cuts, ends, strict=True)]
+        for line, place in zip(
+            (*self.marks, *self.sidebands, *self.open_ends), (*cuts, *sidebands, *open_ends), strict=True
+        ):
+            line.setVisible(place is not None)
+            line.setValue(place or 0.0)
+        places = [end if cut is None else cut for cut, end in zip(cuts, ends, strict=True)]
+        self.pointer.handles = [
+            Handle(self.name, side, place) for side, place in enumerate(places) if draggable
+        ]
+        pointed_at = np.clip(pointed_at[np.isfinite(pointed_at)], *ends)
+        if len(pointed_at) or len(self.pointers.data):
+            self.pointers.setData(
+                pointed_at, np.full(len(pointed_at), self._top - 0.04 * (self._top - self._floor))
+            )
+
+
+class HistogramsView(LinkedView[HistogramPanel]):
+    def __init__(self, state: State, editor: Editor) -> None:
+        super().__init__(state, editor, HistogramPanel, aspect=1.25)
+        units = {"original": "Original units", "copula": "Copula (ranks)"}
         self.units = combo(
-            "Units",
-            {"original": "Original units", "copula": "Copula (ranks)"},
-            "The copula is what the search sees: every column flattened to its ranks. In original units, "
-            "the end bins also hold the far tails.",
+            "Units", units, "The copula is what the search sees: every column flattened to its ranks."
         )
         self.scaling = combo(
             "Heights", {"counts": "Counts", "area": "Unit area"}, "Unit area compares the sets' shapes."
         )
         self.units.setMinimumContentsLength(11)
-        self.logarithmic = QCheckBox("Log scale")
+        self.logarithmic, self.sidebands = QCheckBox("Log scale"), QCheckBox("Sidebands")
         self.logarithmic.setChecked(True)
-        self.grid = PanelGrid(HistogramPanel, self._draw, aspect=1.25)
+        self.sidebands.setToolTip(
+            tooltip("Draws the region around the box as dotted lines, in the pairs too.")
+        )
         self.grid.setAccessibleName("Histograms of the box's columns")
         self._signal_entry = LegendEntry("Labelled signal in the box", legend.OUTLINE)
+        self._selected_entry = LegendEntry("Selected", legend.OUTLINE, SELECTED)
         key = row(
             LegendEntry("All rows", *_FILLS["all"]),
             LegendEntry("In the box", *_FILLS["in_box"]),
             LegendEntry("Fail only this cut", *_FILLS["failing"]),
             self._signal_entry,
-            LegendEntry("Cut", legend.DASHED),
+            LegendEntry("Cut (drag it)", legend.DASHED),
+            self._selected_entry,
             STRETCH,
         )
-        controls = row(self.units, self.scaling, self.logarithmic, STRETCH)
+        controls = row(self.units, self.scaling, self.logarithmic, self.sidebands, STRETCH)
         self.setLayout(column(controls, self.grid, key, margin=em(self, 0.3)))
+        self.setTabOrder(self.sidebands, self.grid)
         for changed in (
             self.units.currentIndexChanged,
             self.scaling.currentIndexChanged,
             self.logarithmic.toggled,
-            state.box_changed,
         ):
             changed.connect(self._show)
+        self.sidebands.toggled.connect(state.show_sidebands)
         self._show()
 
+    @property
+    def _in_copula(self) -> bool:
+        return bool(self.units.currentData() == "copula")
+
     def _show(self) -> None:
-        box = self._state.box
-        self._signal_entry.setVisible(box is not None and box.n_signal is not None)
-        self.grid.show_keys([cut.column for cut in box.cuts] if box else [], PRESS_RUN)
+        state = self._state
+        self._signal_entry.setVisible(state.box is not None and state.box.n_signal is not None)
+        self._selected_entry.setVisible(len(state.selected) > 0)
+        self.grid.show_keys(
+            [cut.column for cut in state.plotted], "This box has no cuts." if state.box else PRESS_RUN
+        )
+
+    def _coordinates(self, name: str) -> np.ndarray:
+        return self._axis(name).copula if self._in_copula else self._axis(name).values
 
     def _draw(self, panel: HistogramPanel, name: Any) -> None:
-        state, copula = self._state, self.units.currentData() == "copula"
-        assert state.box and state.sets and state.projector
-        cut = next(cut for cut in state.box.cuts if cut.column == name)
+        state, cut, axis = self._state, self._cut(name), self._axis(name)
+        assert state.sets and state.projector
+        # Bins and axes hold still under a drag.
+        earlier = panel.histogram if state.dragging and panel.name == name else None
+        panel.name = name
         panel.title.setText(wording.cut_text(cut))
         panel.setAccessibleName(f"Histogram of {name}")
-        histogram = state.projector.histogram(cut, state.sets, copula)
-        panel.show_histogram(histogram, self.scaling.currentData() == "area", self.logarithmic.isChecked())
+        histogram = state.projector.histogram(
+            cut, state.sets, self._in_copula, state.selected, earlier.edges if earlier else None
+        )
+        panel.show_histogram(
+            histogram, self.scaling.currentData() == "area", self.logarithmic.isChecked(), earlier is not None
+        )
+        sideband, few = (
+            self._sideband(name),
+            state.selected[: _MOST_POINTERS * (len(state.selected) <= _MOST_POINTERS)],
+        )
+        outer = axis.place_of(sideband, self._in_copula) if sideband else (None, None)
+        panel.show_marks(outer, self._coordinates(name)[few], draggable=not axis.categories)
+
+    def _between(self, panel: HistogramPanel, low: float, high: float) -> np.ndarray:
+        """The end bins hold the tails, so a range that reaches them does too."""
+        assert panel.histogram is not None
+        edges, values = panel.histogram.edges, self._coordinates(panel.name)
+        low, high = -np.inf if low <= edges[0] else low, np.inf if high >= edges[-1] else high
+        return np.flatnonzero((values >= low) & (values < high))
+
+    def _rows_within(self, panel: HistogramPanel, area: QRectF) -> np.ndarray:
+        return self._between(panel, area.left(), area.right())
+
+    def _rows_at(self, panel: HistogramPanel, point: QPointF) -> np.ndarray:
+        assert panel.histogram is not None
+        edges = panel.histogram.edges
+        place = int(np.searchsorted(edges, point.x(), "right"))
+        return self._between(panel, *edges[place - 1 : place + 1]) if 0 < place < len(edges) else np.arange(0)

@@ -1,18 +1,36 @@
 """The key to the plots' colours and shapes."""
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import QLabel, QWidget
 
 from ranbox_gui.window.widgets import em, row
 
-PALE, SOLID, HATCHED, OUTLINE, DASHED, DOT, CROSS = range(7)
+PALE, SOLID, HATCHED, OUTLINE, DASHED, DOT, CROSS, RING = range(8)
 
 
 def brush_for(style: int, colour: str) -> QBrush:
     tint = QColor(colour)
     tint.setAlphaF({PALE: 0.3, SOLID: 0.85}.get(style, 1.0))
     return QBrush(tint, Qt.BrushStyle.BDiagPattern if style == HATCHED else Qt.BrushStyle.SolidPattern)
+
+
+def draw_symbol(painter: QPainter, style: int, colour: str, area: QRectF) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(
+        QPen(QColor(colour), 1.3, Qt.PenStyle.DashLine if style == DASHED else Qt.PenStyle.SolidLine)
+    )
+    if style in (PALE, SOLID, HATCHED, DOT):
+        painter.setBrush(brush_for(style, colour))
+    if style in (DOT, RING):
+        painter.drawEllipse(area)
+    elif style == CROSS:
+        painter.drawLine(area.topLeft(), area.bottomRight())
+        painter.drawLine(area.topRight(), area.bottomLeft())
+    elif style == DASHED:
+        painter.drawLine(QLineF(area.center().x(), area.top(), area.center().x(), area.bottom()))
+    else:
+        painter.drawRect(area)
 
 
 class _Swatch(QWidget):
@@ -23,23 +41,11 @@ class _Swatch(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colour = self._colour or self.palette().color(QPalette.ColorRole.Text).name()
-        area = QRectF(self.rect()).adjusted(1, 1, -1, -1)
-        small = area.adjusted(2, 2, -2, -2)
+        inset = 3 if self._style in (DOT, CROSS) else 1
         with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QPen(QColor(colour), 1.4))
-            if self._style in (PALE, SOLID, HATCHED, DOT):
-                painter.setBrush(brush_for(self._style, colour))
-            if self._style == DOT:
-                painter.drawEllipse(small)
-            elif self._style == CROSS:
-                painter.drawLine(small.topLeft(), small.bottomRight())
-                painter.drawLine(small.topRight(), small.bottomLeft())
-            elif self._style == DASHED:
-                painter.setPen(QPen(QColor(colour), 1.2, Qt.PenStyle.DashLine))
-                painter.drawLine(self.width() // 2, 0, self.width() // 2, self.height())
-            else:
-                painter.drawRect(area)
+            draw_symbol(
+                painter, self._style, colour, QRectF(self.rect()).adjusted(inset, inset, -inset, -inset)
+            )
 
 
 class LegendEntry(QWidget):

@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPaintEvent, QPalette, QPen, QPixmap
 from PySide6.QtWidgets import QToolButton, QWidget
 
+from ranbox_gui.window.plots.pointer import Pointer
 from ranbox_gui.window.widgets import ElidedLabel, column, em, row
 
 
@@ -51,6 +52,7 @@ class Panel(QWidget):
         self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plot.hideButtons()
         self.plot.disableAutoRange()
+        self.pointer = Pointer(self.plot)
         self.plot.viewport().installEventFilter(self)
         small = QFont(self.font())
         small.setPointSizeF(0.85 * small.pointSizeF())

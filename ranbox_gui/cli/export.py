@@ -1,0 +1,98 @@
+"""Write rows, figures, a report or code from a saved analysis."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from ranbox_gui.cli.terminal import notify, watching
+from ranbox_gui.errors import InputError
+
+T = TypeVar("T")
+_OUTPUTS = {
+    "rows": "the box's rows: .csv, .xlsx, .parquet or .root",
+    "boxes": "the table of boxes, in the same formats",
+    "figure": "the box's histograms: .png, .svg or .pdf",
+    "report": "a PDF report of the run",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE.ranbox")
+    parser.add_argument(
+        "--run", dest="run_number", type=int, metavar="N", help="which run, from 1. Default: the last."
+    )
+    parser.add_argument(
+        "--box", type=int, default=1, metavar="K", help="which finding, from 1; edited copies follow them"
+    )
+    for name, help in _OUTPUTS.items():
+        parser.add_argument(f"--{name}", type=Path, metavar="FILE", help=f"write {help}")
+    parser.add_argument("--all-rows", action="store_true", help="with --rows: every row, and a column in_box")
+    parser.add_argument("--pairs", action="store_true", help="with --figure: the scatterplots instead")
+    parser.add_argument("--copula", action="store_true", help="with --figure: histograms of ranks")
+    parser.add_argument(
+        "--code", choices=["pandas", "sql", "root", "formula", "command"], help="print the cuts, or the run"
+    )
+    parser.add_argument(
+        "--apply", type=Path, metavar="FILE", help="count the box in this table, and take --rows from it"
+    )
+    parser.add_argument(
+        "--locate", type=Path, metavar="FILE", action="append", default=[], help="a table that has moved"
+    )
+
+
+def _numbered(items: Sequence[T], number: int, noun: str) -> T:
+    if not 1 <= number <= len(items):
+        raise InputError(f"There is no {noun} {number}: the analysis has {len(items)}.")
+    return items[number - 1]
+
+
+def run(parsed: argparse.Namespace) -> int:
+    from ranbox_gui.export import code, command, figures, report, rows, saved, saved_tables, writers
+    from ranbox_gui.searches.run import revive
+    from ranbox_gui.tables.read import read_companion
+
+    outputs = {name: path for name in _OUTPUTS if (path := getattr(parsed, name))}
+    if not (outputs or parsed.code or parsed.apply):
+        raise InputError("Say what to export: --rows, --boxes, --figure, --report, --code or --apply.")
+    for name, path in outputs.items():
+        writers.check_suffix(
+            path, {"figure": figures.SUFFIXES, "report": (".pdf",)}.get(name, writers.WRITERS)
+        )
+    with watching() as monitor:
+        located, unused, loaded = {path.name: path for path in parsed.locate}, list(parsed.locate), None
+        while loaded is None:
+            try:
+                loaded = saved.load(parsed.file, located, monitor)
+            except saved_tables.DataMissing as missing:
+                if not unused:
+                    raise
+                located[missing.stored] = unused.pop(0)
+        notify([loaded.warning])
+        runs = loaded.analysis.runs
+        chosen = _numbered(runs, len(runs) if parsed.run_number is None else parsed.run_number, "run")
+        result, box = revive(chosen.record, monitor), _numbered(chosen.numbered, parsed.box, "box")
+        table, inside = result.table, result.rows_in(box)
+        if parsed.apply:
+            table = read_companion(parsed.apply, table, monitor)
+            inside, sentence = rows.apply_box(box, result, table, monitor)
+            print(sentence)
+        for path in outputs.values():
+            saved.refuse_own_data(path, table, result.table, result.reference)
+        if parsed.code:
+            print(
+                command.run_as_command(result)
+                if parsed.code == "command"
+                else code.cuts_as_code(box, result, parsed.code)
+            )
+        if parsed.rows:
+            writers.write_table(rows.rows_table(table, inside, parsed.all_rows), parsed.rows, monitor)
+        if parsed.boxes:
+            writers.write_table(rows.boxes_table(chosen), parsed.boxes, monitor)
+        if parsed.figure:
+            choices = figures.FigureChoices(parsed.pairs, parsed.copula)
+            figures.write_figure(result, box, chosen.mark(box).name, parsed.figure, choices, monitor)
+        if parsed.report:
+            report.write_report(chosen, result, parsed.report, monitor, box)
+    notify(f"Wrote {path}." for path in outputs.values())
+    return 0

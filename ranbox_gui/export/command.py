@@ -1,0 +1,53 @@
+"""A run as the command line that repeats it."""
+
+import csv
+import io
+import shlex
+from collections.abc import Iterable
+from typing import Any
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.searches.result import Record
+from ranbox_gui.settings import flag, settings_of
+from ranbox_gui.tables.shaping import options_of
+
+
+def _names(names: Iterable[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(names)
+    return line.getvalue().removesuffix("\r\n")
+
+
+def _changed(settings: Any, always: tuple[str, ...] = ()) -> list[tuple[str, object]]:
+    values = ((name, getattr(settings, name)) for name in settings_of(settings))
+    return [
+        (name, value) for name, value in values if name in always or value != getattr(type(settings), name)
+    ]
+
+
+def run_as_command(record: Record) -> str:
+    """For a POSIX shell."""
+    table, reference = record.table, record.reference
+    if table.origin is None or (reference and reference.origin is None):
+        raise InputError(
+            "This table is simulated or embedded, so no command can read it. Export its rows first."
+        )
+    read = options_of(table)
+    given = _changed(read)
+    given += [
+        (name, _names(getattr(read, name)))
+        for name in ("read", "include", "ignore", "identifiers")
+        if getattr(read, name)
+    ]
+    given += [(name, getattr(read, name)) for name in ("label", "signal") if getattr(read, name) is not None]
+    given += [("kind", f"{_names([name])}={kind}") for name, kind in read.kinds.items()]
+    given += [("compute", f"{name}={formula}") for name, formula in read.compute.items()]
+    given += [("missing", value) for value in read.missing] + [("without", each) for each in table.without]
+    if reference and reference.origin and record.options.background == "reference":
+        given.append(("reference", reference.origin.path))
+    given += _changed(record.options, always=("method", "seed"))
+    # Joined by =, since a value such as -999 would otherwise be taken for a flag.
+    flags = (
+        flag(name) if value is True else f"{flag(name)}={shlex.quote(str(value))}" for name, value in given
+    )
+    return " ".join(["ranbox search", shlex.quote(str(table.origin.path)), *flags])

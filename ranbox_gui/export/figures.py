@@ -1,0 +1,159 @@
+"""A box's plots as figures for publication, drawn with matplotlib and no display."""
+
+import itertools
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.export import wording
+from ranbox_gui.export.atomic import replacing
+from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX, Projector
+from ranbox_gui.export.row_sets import RowSets
+from ranbox_gui.export.writers import check_suffix
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.boxes import Box, Cut
+from ranbox_gui.searches.result import Result
+
+SUFFIXES = (".png", ".svg", ".pdf")
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-3, 5),
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    # A dollar sign in a column's name is no formula.
+    "text.parse_math": False,
+    "text.usetex": False,
+}
+_SETS: dict[str, dict[str, Any]] = {
+    "all": {"label": "All rows", "fill": True, "facecolor": to_rgba(ALL_ROWS, 0.25), "edgecolor": ALL_ROWS},
+    "in_box": {"label": "In the box", "fill": True, "facecolor": to_rgba(IN_BOX, 0.85), "edgecolor": IN_BOX},
+    "failing": {"label": "Fail only this cut", "hatch": "/////", "edgecolor": FAILING},
+    "signal": {"label": "Labelled signal in the box", "edgecolor": "black"},
+}
+
+
+@dataclass(frozen=True)
+class FigureChoices:
+    pairs: bool = False
+    copula: bool = False
+    unit_area: bool = False
+    logarithmic: bool = True
+    exactly_one: bool = False
+    extra_columns: Sequence[str] = ()
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def shortened(text: str, most: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+
+
+def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, choices: FigureChoices) -> None:
+    histogram = projector.histogram(cut, sets, choices.copula)
+    heights = histogram.heights(choices.unit_area)
+    for key, style in _SETS.items():
+        if key in heights:
+            axes.stairs(heights[key], histogram.edges, linewidth=0.8, **style)
+    for place in histogram.cut_marks:
+        if place is not None:
+            axes.axvline(place, color="black", linestyle="--", linewidth=0.8, label="Cut")
+    if choices.logarithmic:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.yaxis.set_minor_formatter("")
+        axes.set_ylim(bottom=None if choices.unit_area else 0.6)
+    if histogram.ticks:
+        axes.set_xticks(*zip(*histogram.ticks, strict=True))
+    axes.set(title=shortened(wording.cut_text(cut), 34), xlabel=shortened(histogram.title, 36))
+    axes.set_ylabel("Density" if choices.unit_area else "Rows")
+
+
+def _draw_pair(axes: Any, projector: Projector, pair: Any, sets: RowSets, choices: FigureChoices) -> None:
+    scatter = projector.scatter(pair[0], pair[1], sets, choices.exactly_one)
+    pixels = np.full((*scatter.density.shape, 4), to_rgba(ALL_ROWS))
+    pixels[..., 3] = scatter.shading().T
+    axes.imshow(pixels, origin="lower", extent=(0, 1, 0, 1), interpolation="nearest")
+    failing = "Fail only one of the cuts shown" if choices.exactly_one else "Fail only the cuts shown"
+    axes.plot(
+        *scatter.points["failing"], "x", color=FAILING, markersize=2.5, markeredgewidth=0.6, label=failing
+    )
+    axes.plot(
+        *scatter.points["in_box"], "o", color=IN_BOX, markersize=2, markeredgewidth=0, label="In the box"
+    )
+    (left, right), (bottom, top) = scatter.spans
+    axes.add_patch(
+        Rectangle(
+            (left, bottom),
+            right - left,
+            top - bottom,
+            fill=False,
+            lw=0.8,
+            label="The box",
+            zorder=3,
+            clip_on=False,
+        )
+    )
+    across, up = (f"{shortened(cut.column, 18)} (rank)" for cut in pair)
+    axes.set(xlim=(0, 1), ylim=(0, 1), xticks=(0, 0.5, 1), yticks=(0, 0.5, 1), xlabel=across, ylabel=up)
+    axes.set_title("sampled" if scatter.sampled else "", loc="right", fontsize=7)
+
+
+def box_figure(
+    projector: Projector, box: Box, title: str, choices: FigureChoices, monitor: Monitor
+) -> Figure:
+    """To be called and saved within `styled`."""
+    cuts = [*box.cuts, *(Cut(name, None, None) for name in choices.extra_columns)]
+    panels: list[Any] = list(itertools.combinations(cuts, 2)) if choices.pairs else cuts
+    if not panels:
+        raise InputError("This box has too few cuts for that figure.")
+    across = min(len(panels), math.ceil(math.sqrt(1.4 * len(panels))) if choices.pairs else 3)
+    down, (width, height) = math.ceil(len(panels) / across), (1.9, 1.85) if choices.pairs else (2.75, 2.2)
+    figure = Figure((max(across * width, 8.25), down * height + 0.7), layout="constrained")
+    sets, entries = RowSets(projector.gauge, box.cuts), {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))}
+    for number, panel in enumerate(panels, 1):
+        monitor.checkpoint("Drawing", number / len(panels))
+        axes = figure.add_subplot(down, across, number)
+        (_draw_pair if choices.pairs else _draw_histogram)(axes, projector, panel, sets, choices)
+        handles, labels = axes.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    figure.legend(
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=len(entries),
+        frameon=False,
+        markerscale=2,
+    )
+    figure.suptitle(shortened(title, 100), fontsize=10)
+    return figure
+
+
+def write_figure(
+    result: Result, box: Box, name: str, path: Path, choices: FigureChoices, monitor: Monitor
+) -> None:
+    suffix, edited = check_suffix(path, SUFFIXES), " (edited)" if box.copy else ""
+    with styled(), replacing(path) as draft:
+        title = f"{name or result.table.name}{edited}: {wording.headline(box)}"
+        box_figure(Projector(result.gauge), box, title, choices, monitor).savefig(
+            draft, format=suffix[1:], dpi=300
+        )

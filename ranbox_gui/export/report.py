@@ -1,0 +1,108 @@
+"""A PDF report of one run: the data, the settings, the findings and their plots."""
+
+import textwrap
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.export import wording
+from ranbox_gui.export.analysis import Run
+from ranbox_gui.export.atomic import replacing
+from ranbox_gui.export.command import run_as_command
+from ranbox_gui.export.figures import FigureChoices, box_figure, styled
+from ranbox_gui.export.projection import Projector
+from ranbox_gui.export.saved_tables import fingerprint
+from ranbox_gui.export.writers import check_suffix
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import listed
+from ranbox_gui.searches.boxes import Box
+from ranbox_gui.searches.result import Result
+from ranbox_gui.version import __version__
+
+DESCRIBED, PLOTTED = 10, 3
+_PAGE, _MARGIN, _LINE_CHARACTERS = (8.27, 11.69), 0.85, 96
+_TITLE, _HEADING, _SUBHEADING, _TEXT = 17, 12.5, 10, 9
+Line = tuple[str, float]
+"""Its text and font size."""
+
+
+def _title(number: int, box: Box, run: Run) -> str:
+    mark = run.mark(box)
+    kind = "Edited copy" if box.copy else "Finding"
+    return f"{'★ ' * mark.starred}{kind} {number}{', ' * bool(mark.name)}{mark.name}: {wording.headline(box)}"
+
+
+def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) -> Iterator[Line]:
+    table = result.table
+    data = [
+        f"{table.name}: {table.rows:,} rows and {len(table.columns)} columns.",
+        f"SHA-256 fingerprint of its values: {fingerprint(table, monitor)[:16]}…",
+        f"Searched columns: {listed(result.recipe.columns, 100)}.",
+        f"Reference: {result.reference.name}." if result.reference and result.gauge.reference else "",
+        wording.label_summary(result),
+        *table.notices,
+        *result.notices,
+    ]
+    search = [
+        *wording.settings_lines(result.options),
+        wording.cvr_summary(result),
+        wording.pca_summary(result),
+    ]
+    search += [wording.run_summary(result), f"RanBox GUI {__version__}"]
+    with suppress(InputError):
+        search.append(f"To repeat it: {run_as_command(result)}")
+    yield "RanBox report", _TITLE
+    for heading, lines in (("Data", data), ("Search", search), ("Findings", [wording.SCORE_CAVEAT])):
+        yield heading, _HEADING
+        yield from ((line, _TEXT) for line in lines if line)
+    for number, box in boxes.items():
+        yield _title(number, box, run), _SUBHEADING
+        basis = f"{wording.expectation_text(box)} Its score is {wording.score_text(box)}."
+        lines = [basis, wording.company_text(box), wording.signal_text(box), *run.mark(box).note.splitlines()]
+        yield from ((line, _TEXT) for line in lines if line)
+        yield from ((f"      {wording.cut_text(cut)}", _TEXT) for cut in box.cuts)
+
+
+def _pages(lines: Iterator[Line]) -> Iterator[Figure]:
+    page, (width, height), top = None, _PAGE, 0.0
+    for text, size in lines:
+        is_heading = size > _TEXT
+        top -= 0.012 * size * is_heading
+        for part in textwrap.wrap(text, int(_LINE_CHARACTERS * _TEXT / size * (0.88 if is_heading else 1))):
+            if page is None or top < _MARGIN + 1.2 * is_heading:
+                yield from filter(None, [page])
+                page, top = Figure(_PAGE), height - _MARGIN
+            top -= 1.5 * size / 72
+            page.text(
+                _MARGIN / width, top / height, part, size=size, weight="bold" if is_heading else "normal"
+            )
+    yield from filter(None, [page])
+
+
+def write_report(run: Run, result: Result, path: Path, monitor: Monitor, featured: Box | None = None) -> None:
+    """It plots the first findings, the featured box, and every box that was edited, starred or named."""
+    check_suffix(path, (".pdf",))
+    marked = {
+        box.identity: box for box in (*run.edits, *run.every_box) if box.copy or box.identity in run.marks
+    }
+    marked |= {featured.identity: featured} if featured else {}
+    known = {box.identity for box in run.numbered}
+    numbered = dict(enumerate([*run.numbered, *(box for key, box in marked.items() if key not in known)], 1))
+    described = {n: box for n, box in numbered.items() if n <= DESCRIBED or box.identity in marked}
+    projector, metadata = (
+        Projector(result.gauge),
+        {"Title": "RanBox report", "Creator": f"RanBox GUI {__version__}"},
+    )
+    with styled(), replacing(path) as draft, PdfPages(draft, metadata=metadata) as pdf:
+        for page in _pages(_lines(run, result, described, monitor)):
+            pdf.savefig(page)
+        for number, box in described.items():
+            if number <= PLOTTED or box.identity in marked:
+                for pairs in (False, True)[: len(box.cuts)]:
+                    pdf.savefig(
+                        box_figure(projector, box, _title(number, box, run), FigureChoices(pairs), monitor)
+                    )

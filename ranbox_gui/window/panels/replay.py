@@ -1,0 +1,126 @@
+"""Plays back one trial's search. Each step becomes the current box, so every view follows."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QSlider, QWidget
+
+from ranbox_gui.export import wording
+from ranbox_gui.export.projection import ALL_ROWS, IN_BOX
+from ranbox_gui.searches.boxes import Box, Cut
+from ranbox_gui.searches.replay import replay
+from ranbox_gui.window.plots.chart import Chart
+from ranbox_gui.window.state import State
+from ranbox_gui.window.widgets import STRETCH, button, column, em, heading, plain_label, row
+
+STEP_MILLISECONDS = 700
+
+
+class ReplayBar(QWidget):
+    shown = Signal(bool)
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self.steps: list[Box] = []
+        self._return_to: tuple[Box, tuple[str, ...]] | None = None
+        self.timer = QTimer(self, interval=STEP_MILLISECONDS)
+        self.play = button("Play", self._toggle)
+        self.close_button = button("End replay", self.end)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setAccessibleName("Step of the search")
+        self.slider.setPageStep(1)
+        self.text = plain_label()
+        self.chart = Chart(self, "Score after each move", "move")
+        self._curve, self._dot = (
+            pg.PlotCurveItem(pen=pg.mkPen(ALL_ROWS, width=2)),
+            pg.ScatterPlotItem(brush=IN_BOX, pen=None, size=10),
+        )
+        self.chart.plot.addItem(self._curve)
+        self.chart.plot.addItem(self._dot)
+        controls = column(
+            heading("Replay"), row(self.play, self.slider, self.close_button), self.text, STRETCH
+        )
+        layout = row(controls, self.chart)
+        layout.setStretch(0, 3)
+        layout.setStretch(1, 2)
+        layout.setSpacing(em(self, 0.8))
+        self.setLayout(layout)
+        self.timer.timeout.connect(self._advance)
+        self.slider.valueChanged.connect(self._show_step)
+        state.box_changed.connect(self._end_if_left)
+        self.hide()
+
+    def begin(self) -> None:
+        result, box = self._state.result, self._state.box
+        if result is not None and box is not None and not self.steps:
+            self._state.runner.start(
+                lambda monitor, _: replay(result, box, monitor), lambda steps: self._start(box, steps)
+            )
+
+    def _start(self, box: Box, steps: list[Box]) -> None:
+        state, scores = self._state, np.array([step.score for step in steps])
+        if state.box != box:
+            return
+        self.steps, self._return_to = steps, (box, state.extra_columns)
+        state.extra_columns = tuple(dict.fromkeys(cut.column for step in steps for cut in step.cuts))
+        self._curve.setData(np.arange(len(steps)), scores)
+        self.chart.plot.setRange(
+            xRange=(0, max(len(steps) - 1, 1)),
+            yRange=(min(scores.min(), 0), max(scores.max(), 1)),
+            padding=0.08,
+        )
+        self.slider.blockSignals(True)
+        self.slider.setRange(0, len(steps) - 1)
+        self.slider.setValue(0)
+        self.slider.blockSignals(False)
+        self._show_step(0)
+        self.shown.emit(True)
+        self.show()
+        self.play.setFocus()
+
+    def _show_step(self, number: int) -> None:
+        step = self.steps[number]
+        what = "The seed"
+        if number:
+            before, after = (
+                {cut.column: cut for cut in each.cuts} for each in (self.steps[number - 1], step)
+            )
+            moved = next(name for name in before | after if before.get(name) != after.get(name))
+            cut = after.get(moved, Cut(moved, None, None))
+            what = f"Move {number} of {len(self.steps) - 1}: {wording.cut_text(cut)}"
+        self.text.setText(f"{what}.\n{wording.headline(step)}. {wording.score_text(step)}.")
+        self._dot.setData([number], [step.score])
+        self._state.pick(step)
+
+    def _toggle(self) -> None:
+        if self.timer.isActive():
+            self.timer.stop()
+        else:
+            if self.slider.value() == self.slider.maximum():
+                self.slider.setValue(0)
+            self.timer.start()
+        self.play.setText("Pause" if self.timer.isActive() else "Play")
+
+    def _advance(self) -> None:
+        self.slider.setValue(self.slider.value() + 1)
+        if self.slider.value() == self.slider.maximum():
+            self._toggle()
+
+    def _put_away(self) -> None:
+        self.steps = []
+        self.timer.stop()
+        self.play.setText("Play")
+        self.hide()
+        self.shown.emit(False)
+
+    def _end_if_left(self) -> None:
+        if self.steps and self._state.box not in self.steps:
+            self._put_away()
+
+    def end(self) -> None:
+        if self.steps and self._return_to is not None:
+            self._put_away()
+            box, self._state.extra_columns = self._return_to
+            self._state.pick(box)
+            self._state.box_changed.emit()

@@ -1,0 +1,202 @@
+"""The rows themselves, with every original column. Its selection is the plots' selection."""
+
+import csv
+import io
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractItemView
+
+from ranbox_gui.export.projection import SELECTED
+from ranbox_gui.export.rows import rows_table
+from ranbox_gui.export.writers import defused
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import counted
+from ranbox_gui.window.panels.lazy import LazyView
+from ranbox_gui.window.state import State
+from ranbox_gui.window.table_model import Index, TableModel, table_view
+from ranbox_gui.window.widgets import ElidedLabel, button, column, combo, em, row
+
+MOST_COPIED = 100_000
+
+
+class _MarkedModel(TableModel):
+    """Selected rows are tinted. Qt's own selection would take seconds over a million scattered rows."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self.places = np.arange(0)
+        """Of the shown rows, among the searched ones."""
+
+    def is_selected(self, line: int) -> bool:
+        selected = self._state.selected
+        found = np.searchsorted(selected, self.places[line])
+        return bool(found < len(selected) and selected[found] == self.places[line])
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role != Qt.ItemDataRole.BackgroundRole:
+            return super().data(index, role)
+        return QColor(f"#55{SELECTED[1:]}") if self.is_selected(index.row()) else None
+
+
+class RowsView(LazyView):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.which = combo(
+            "Rows to list",
+            {"in_box": "In the box", "failing": "Fail exactly one cut", "selected": "Selected"},
+        )
+        self.which.setMinimumContentsLength(15)
+        self.count = ElidedLabel()
+        self.copy_button = button("Copy", self.copy, "Copies the selected rows of this list, or all of it.")
+        self.model = _MarkedModel(state)
+        self.view = table_view(self.model, "Rows")
+        self.view.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        header = self.view.horizontalHeader()
+        header.setSortIndicatorShown(True)
+        header.setSortIndicatorClearable(True)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self._anchor, self._is_selecting = 0, False
+        top = row(self.which, self.count, self.copy_button)
+        top.setStretch(1, 1)
+        self.setLayout(column(top, self.view, margin=em(self, 0.3)))
+        self.setFocusProxy(self.view)
+
+        for changed in (state.box_changed, self.which.currentIndexChanged, header.sortIndicatorChanged):
+            changed.connect(self.invalidate)
+        state.table_opened.connect(lambda: header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder))
+        state.selection_changed.connect(self._on_selection)
+        self.view.pressed.connect(
+            lambda index: self._choose(index.row(), QGuiApplication.keyboardModifiers())
+        )
+        self.view.verticalHeader().sectionPressed.connect(
+            lambda line: self._choose(line, QGuiApplication.keyboardModifiers())
+        )
+        self.view.installEventFilter(self)
+
+    def _refresh(self) -> None:
+        state, header = self._state, self.view.horizontalHeader()
+        result, sets = state.result, state.sets
+        if result is None or sets is None:
+            self._show((None, np.arange(0), np.arange(0)))
+            return
+        places = {"in_box": sets.in_box, "failing": sets.failing_one, "selected": state.selected}[
+            self.which.currentData()
+        ]
+        by, rising = header.sortIndicatorSection(), header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder
+
+        def work(monitor: Monitor, _: object) -> tuple[Any, ...]:
+            ordered = places
+            if 0 <= by < len(result.table.columns):
+                values = result.table.columns[by].data.take(result.space.rows[places])
+                ordered = places[
+                    pc.array_sort_indices(values, "ascending" if rising else "descending").to_numpy()
+                ]
+            return result.table, ordered, result.space.rows[ordered]
+
+        self.runner.start(work, self._show)
+
+    def _show(self, listing: tuple[Any, ...]) -> None:
+        table, self.model.places, rows = listing
+        self._anchor = 0
+        self.model.show(table, rows)
+        self._show_selection(scroll=True)
+
+    def _selected_lines(self) -> np.ndarray:
+        return np.flatnonzero(
+            np.isin(
+                self.model.places, self._state.selected, kind="table" if len(self._state.selected) else None
+            )
+        )
+
+    def _on_selection(self) -> None:
+        if self.which.currentData() == "selected" and not self._is_selecting or not self.isVisible():  # noqa: RUF021
+            self.invalidate()
+        else:
+            self._show_selection(scroll=not self._is_selecting)
+
+    def _show_selection(self, scroll: bool) -> None:
+        lines, selected = self._selected_lines(), len(self._state.selected)
+        elsewhere = (
+            f", and {selected - len(lines):,} that are not in this list" if selected > len(lines) else ""
+        )
+        self.count.setText(
+            counted(self.model.rowCount(), "row")
+            + (f". {len(lines):,} selected{elsewhere}" if selected else "")
+        )
+        if scroll and len(lines):
+            self.view.verticalScrollBar().setValue(int(lines[0]))
+        self.view.viewport().update()
+
+    def _choose(self, line: int, modifiers: Qt.KeyboardModifier) -> None:
+        places = self.model.places
+        if self._is_stale or not 0 <= line < len(places):
+            return
+        if modifiers & Qt.KeyboardModifier.ShiftModifier:
+            chosen = np.sort(places[min(line, self._anchor) : max(line, self._anchor) + 1])
+        else:
+            adding, self._anchor = modifiers & Qt.KeyboardModifier.ControlModifier, line
+            chosen = np.setxor1d(
+                self._state.selected if adding else places[:0], places[line : line + 1], assume_unique=True
+            )
+        self._select(chosen)
+
+    def _select(self, rows: np.ndarray) -> None:
+        self._is_selecting = True
+        self._state.select(rows)
+        self._is_selecting = False
+
+    def copy(self) -> None:
+        table, lines = self.model.table, self._selected_lines()
+        rows = self.model.rows[lines] if len(lines) else self.model.rows
+        if table is None or len(rows) > MOST_COPIED:
+            self.count.setText(f"At most {MOST_COPIED:,} rows can be copied. Export them instead.")
+            return
+
+        def work(monitor: Monitor, _: object) -> str:
+            text, safe = io.StringIO(), defused(rows_table(table, rows))
+            writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+            writer.writerow(safe.column_names)
+            for batch in safe.to_batches(500):
+                monitor.checkpoint("Copying")
+                writer.writerows(
+                    zip(*(data.cast("string").to_pylist() for data in batch.columns), strict=True)
+                )
+            return text.getvalue()
+
+        def arrived(text: str) -> None:
+            QGuiApplication.clipboard().setText(text)
+            self.count.setText(f"Copied {counted(len(rows), 'row')}.")
+
+        self.runner.start(work, arrived)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
+            return False
+        before: QModelIndex = self.view.currentIndex()
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif event.matches(QKeySequence.StandardKey.SelectAll):
+            self._select(np.sort(self.model.places))
+        elif event.key() == Qt.Key.Key_S and before.isValid():
+            header, rising = self.view.horizontalHeader(), Qt.SortOrder.AscendingOrder
+            again = (header.sortIndicatorSection(), header.sortIndicatorOrder()) == (before.column(), rising)
+            header.setSortIndicator(before.column(), Qt.SortOrder.DescendingOrder if again else rising)
+        elif event.key() in (
+            Qt.Key.Key_Up,
+            Qt.Key.Key_Down,
+            Qt.Key.Key_PageUp,
+            Qt.Key.Key_PageDown,
+            Qt.Key.Key_Space,
+        ):
+            if event.key() != Qt.Key.Key_Space:
+                self.view.keyPressEvent(event)
+            self._choose(self.view.currentIndex().row(), event.modifiers())
+        else:
+            # Any other letter would start Qt's search through every row.
+            return event.text().isprintable() and bool(event.text())
+        return True

@@ -1,0 +1,88 @@
+"""What the histograms and the scatterplots share: a grid whose panels edit cuts and select rows."""
+
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from PySide6.QtCore import QPoint, QPointF, QRectF
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from ranbox_gui.export import wording
+from ranbox_gui.export.axis import Axis
+from ranbox_gui.searches.boxes import Cut
+from ranbox_gui.window.editing import Editor
+from ranbox_gui.window.plots.grid import PanelGrid
+from ranbox_gui.window.plots.panel import Panel
+from ranbox_gui.window.plots.pointer import Handle
+from ranbox_gui.window.state import State
+from ranbox_gui.window.widgets import tooltip
+
+P = TypeVar("P", bound=Panel)
+PRESS_RUN = "Tick the columns to search, and press Run."
+
+
+class LinkedView(QWidget, Generic[P]):
+    def __init__(self, state: State, editor: Editor, make: Callable[[QWidget], P], aspect: float) -> None:
+        super().__init__()
+        self._state, self._editor, self._make = state, editor, make
+        self.grid = PanelGrid(self._new_panel, self._draw, aspect)
+        for changed in (state.box_changed, state.selection_changed):
+            changed.connect(self._show)
+
+    @property
+    def _in_copula(self) -> bool:
+        return True
+
+    def _show(self) -> None:
+        raise NotImplementedError
+
+    def _draw(self, panel: P, key: Any) -> None:
+        raise NotImplementedError
+
+    def _rows_within(self, panel: P, area: QRectF) -> np.ndarray:
+        raise NotImplementedError
+
+    def _rows_at(self, panel: P, point: QPointF) -> np.ndarray:
+        raise NotImplementedError
+
+    def _axis(self, name: str) -> Axis:
+        assert self._state.projector is not None
+        return self._state.projector.axis(name)
+
+    def _cut(self, name: str) -> Cut:
+        return next(cut for cut in self._state.plotted if cut.column == name)
+
+    def _sideband(self, name: str) -> Cut | None:
+        state = self._state
+        return (
+            state.projector.sidebands(state.box).get(name)
+            if state.shows_sidebands and state.projector and state.box
+            else None
+        )
+
+    def _new_panel(self, parent: QWidget) -> P:
+        panel = self._make(parent)
+        pointer = panel.pointer
+        pointer.dragged.connect(self._drag)
+        pointer.drag_ended.connect(self._editor.end_drag)
+        pointer.brushed.connect(lambda area, adding: self._select(self._rows_within(panel, area), adding))
+        pointer.clicked.connect(lambda point, adding: self._select(self._rows_at(panel, point), adding))
+        pointer.hovered.connect(lambda point, where: self._name_rows(panel, point, where))
+        return panel
+
+    def _drag(self, handle: Handle, place: float) -> None:
+        if any(cut.column == handle.column for cut in self._state.plotted):
+            self._editor.drag(
+                self._axis(handle.column).moved(self._cut(handle.column), handle.side, place, self._in_copula)
+            )
+
+    def _select(self, rows: np.ndarray, adding: bool) -> None:
+        self.grid.setFocus()
+        self._state.select(np.union1d(self._state.selected, rows) if adding else rows)
+
+    def _name_rows(self, panel: P, point: QPointF, where: QPoint) -> None:
+        rows, result = self._rows_at(panel, point), self._state.result
+        text = f"{len(rows):,} rows" if len(rows) > 1 else ""
+        if result is not None and len(rows) == 1:
+            text = wording.row_name(result.table, int(result.space.rows[rows[0]]))
+        QToolTip.showText(where, tooltip(text), panel)

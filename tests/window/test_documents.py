@@ -1,0 +1,120 @@
+import shutil
+
+import pandas as pd
+import pytest
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QFileDialog
+
+from ranbox_gui.window.main_window import MainWindow
+from tests.window.driver import Driver, clustered_frame
+
+
+@pytest.fixture
+def naming(app, monkeypatch):
+    """Sets the name that the next file dialog returns."""
+
+    def name(text):
+        for dialog in ("getSaveFileName", "getOpenFileName"):
+            monkeypatch.setattr(QFileDialog, dialog, lambda *_: (str(app.folder / text), ""))
+        return app.folder / text
+
+    return name
+
+
+@pytest.fixture
+def worked(app):
+    app.open(clustered_frame())
+    app.search()
+    app.window.editor.drop_cut(app.state.box.cuts[0].column)
+    app.trigger("Star the box")
+    app.qtbot.keyClicks(app.workspace.box.note, "look here")
+    app.choose(app.workspace.histograms.units, "copula")
+    app.show(app.workspace.pairs)
+    return app.state.box
+
+
+@pytest.fixture
+def second(app, settings, qtbot):
+    made = []
+
+    def open_window():
+        made.append(MainWindow(settings, app.folder / "recovery"))
+        made[-1].show()
+        return Driver(made[-1], qtbot, app.folder)
+
+    yield open_window
+    for window in made:
+        window.close_now()
+        window.deleteLater()
+
+
+def assert_restored(other, box):
+    assert other.state.box == box
+    assert other.workspace.box.note.toPlainText() == "look here"
+    assert other.workspace.box.star.isChecked()
+    assert other.workspace.tabs.currentWidget() is other.workspace.pairs
+    assert other.workspace.histograms.units.currentData() == "copula"
+
+
+def test_closing_asks_and_the_saved_analysis_reopens_with_its_view(app, worked, naming, second):
+    assert not app.window.close()
+    app.answer("Cancel")
+    assert app.window.isVisible()
+    naming("work")
+    app.window.close()
+    app.answer("Save")
+    assert not app.window.isVisible()
+    other = second()
+    other.window.opener.open(app.folder / "work.ranbox")
+    other.settle()
+    assert_restored(other, worked)
+    assert other.window.close()
+
+
+def test_moved_and_changed_data(app, worked, naming):
+    saved = naming("work.ranbox")
+    app.trigger("Save")
+    (app.folder / "table.csv").unlink()
+    clustered_frame()[10:].to_csv(naming("moved.csv"), index=False)
+    app.window.opener.open(saved)
+    app.settle()
+    assert app.window.error.offers[0].text() == "Locate file…"
+    app.click(app.window.error.offers[0])
+    app.settle()
+    assert "changed after this analysis was saved" in app.window.error.text.text()
+    assert app.state.box.cuts == worked.cuts
+    assert app.state.box.n_in == len(app.state.sets.in_box)
+
+
+def test_unsaved_work_is_offered_after_a_crash_but_not_while_its_window_lives(app, worked, second):
+    app.window.documents.autosave.timeout.emit()
+    app.settle()
+    assert not second().window.news.isVisible()
+    (draft,) = (app.folder / "recovery").glob("*.ranbox")
+    shutil.copy(draft, draft.with_stem("crashed"))
+    other = second()
+    other.click(other.window.news.offers[0])
+    other.settle()
+    assert_restored(other, worked)
+    assert other.window.documents.is_modified
+
+
+def test_exporting_copying_and_applying(app, worked, naming):
+    for action, name in {
+        "Table of boxes…": "b.xlsx",
+        "Pairs as a figure…": "p.svg",
+        "PDF report…": "r.pdf",
+        "Rows in the box…": "r.csv",
+    }.items():
+        path = naming(name)
+        app.trigger(action)
+        assert app.window.status.text.text() == f"Wrote {name}."
+    assert len(pd.read_csv(path)) == worked.n_in
+    before = naming("table.csv").read_bytes()
+    app.trigger("Rows in the box…")
+    assert "the data itself" in app.window.error.text.text()
+    assert naming("table.csv").read_bytes() == before
+    app.trigger("Apply the box to another table…")
+    assert app.window.news.text.text().startswith(f"{worked.n_in} of the 1,500 rows")
+    app.trigger("Cuts as SQL WHERE")
+    assert QGuiApplication.clipboard().text().startswith(f'"{worked.cuts[0].column}"')
