@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ranbox_gui.inference.toys import add_toys
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.presets import make_options
+from ranbox_gui.searches.presets import options_and_null
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import run_search
 from ranbox_gui.settings import refuse_unknown
@@ -38,6 +39,9 @@ def search(
     signal: object = None,
     reference: Any = None,
     preset: str | None = None,
+    toys: int = 0,
+    null: str | None = None,
+    holdout: bool = False,
     **options: Any,
 ) -> Result:
     """Find the boxes in which rows crowd together.
@@ -48,12 +52,13 @@ def search(
     expectation from. The options are the flags of `ranbox search`, with
     underscores. Raises `InputError` for settings that cannot work.
     """
-    chosen = make_options(preset, reference is not None, **options)
+    chosen, null = options_and_null(preset, reference is not None, null, holdout, options)
     table = read_table(data) if isinstance(data, str | os.PathLike) else as_table(data)
     names = None if columns is None else [columns] if isinstance(columns, str) else [str(c) for c in columns]
     if isinstance(reference, str | os.PathLike):
         reference = read_companion(Path(reference), table, Monitor())
     second = None if reference is None else as_table(reference, "The reference")
-    return run_search(
+    result = run_search(
         table.choose(names, None if label is None else str(label), signal), chosen, reference=second
     )
+    return add_toys(result, null, toys, chosen.scheduler, Monitor()) if toys else result

@@ -43,8 +43,16 @@ def run_as_command(record: Record) -> str:
     given += [("kind", f"{_names([name])}={kind}") for name, kind in read.kinds.items()]
     given += [("compute", f"{name}={formula}") for name, formula in read.compute.items()]
     given += [("missing", value) for value in read.missing] + [("without", each) for each in table.without]
-    if reference and reference.origin and record.options.background == "reference":
+    if (
+        reference
+        and reference.origin
+        and "reference"
+        in (record.options.background, record.options.holdout, record.toys and record.toys.null)
+    ):
         given.append(("reference", reference.origin.path))
+    null = record.options.holdout or (record.toys and record.toys.null)
+    given += [("holdout", True)] * bool(record.options.holdout) + [("null", null)] * bool(null)
+    given += [("toys", len(record.toys.best_scores))] if record.toys and record.toys.null == null else []
     given += _changed(record.options, always=("method", "seed"))
     # Joined by =, since a value such as -999 would otherwise be taken for a flag.
     flags = (

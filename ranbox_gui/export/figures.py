@@ -113,7 +113,7 @@ def _draw_pair(axes: Any, projector: Projector, pair: Any, sets: RowSets, choice
             clip_on=False,
         )
     )
-    across, up = (f"{shortened(cut.column, 18)} (rank)" for cut in pair)
+    across, up = (shortened(cut.column, 20) for cut in pair)
     axes.set(xlim=(0, 1), ylim=(0, 1), xticks=(0, 0.5, 1), yticks=(0, 0.5, 1), xlabel=across, ylabel=up)
     axes.set_title("sampled" if scatter.sampled else "", loc="right", fontsize=7)
 
@@ -144,7 +144,7 @@ def box_figure(
         frameon=False,
         markerscale=2,
     )
-    figure.suptitle(shortened(title, 100), fontsize=10)
+    figure.suptitle(shortened(title, 90) + " (axes are ranks)" * choices.pairs, fontsize=10)
     return figure
 
 

@@ -4,7 +4,9 @@ import dataclasses
 from datetime import datetime
 from typing import Any
 
+from ranbox_gui.export import verdicts
 from ranbox_gui.export.wording import AGAINST
+from ranbox_gui.inference.p_values import NullDistribution
 from ranbox_gui.searches.boxes import Box, Cut, Edge
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.pca import PcaReport
@@ -26,7 +28,7 @@ def cut_data(cut: Cut) -> dict[str, Any]:
     return {"column": cut.column, "low": _edge(cut.low), "high": _edge(cut.high), **among}
 
 
-def box_data(box: Box) -> dict[str, Any]:
+def box_data(box: Box, result: Result) -> dict[str, Any]:
     return {
         "score": box.score,
         "n_in": box.n_in,
@@ -41,6 +43,8 @@ def box_data(box: Box) -> dict[str, Any]:
         "gain": box.gain,
         "p_global": box.p_global,
         "p_holdout": box.p_holdout,
+        "held_out": box.held_out and dict(zip(("n_in", "n_expected"), box.held_out, strict=True)),
+        "verdict": verdicts.verdict(box, result),
         "cuts": [cut_data(cut) for cut in box.cuts],
     }
 
@@ -48,6 +52,23 @@ def box_data(box: Box) -> dict[str, Any]:
 def pca_data(pca: PcaReport) -> dict[str, Any]:
     arrays = {name: getattr(pca, name).tolist() for name in ("mean", "scale", "loadings", "explained")}
     return {"columns": list(pca.columns), "components": list(pca.components), **arrays}
+
+
+def toys_data(result: Result) -> dict[str, Any] | None:
+    if result.toys is None or not result.toys.best_scores:
+        return None
+    null = NullDistribution(result.toys.best_scores, result.best_scores)
+    p = null.p_value(null.observed)
+    return {
+        "null": result.toys.null,
+        "count": p.count,
+        "as_high": p.as_high,
+        "p": p.value,
+        "interval": list(p.interval),
+        "sigma": p.sigma,
+        "is_bound": p.is_bound,
+        "p_extrapolated": null.extrapolated(null.observed),
+    }
 
 
 def result_data(result: Result) -> dict[str, Any]:
@@ -59,8 +80,10 @@ def result_data(result: Result) -> dict[str, Any]:
         "subspaces": result.subspaces,
         "signal_rich": result.signal_rich,
         "notices": [*result.table.notices, *result.notices],
+        "toys": toys_data(result),
+        "holdout": result.options.holdout,
         "cvr": cvr and dataclasses.asdict(cvr),
         "pca": pca and pca_data(pca),
-        "boxes": [box_data(box) for box in result.boxes],
-        "findings": [box_data(box) for box in result.findings],
+        "boxes": [box_data(box, result) for box in result.boxes],
+        "findings": [box_data(box, result) for box in result.findings],
     }

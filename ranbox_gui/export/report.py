@@ -9,7 +9,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.export import wording
+from ranbox_gui.export import verdicts, wording
 from ranbox_gui.export.analysis import Run
 from ranbox_gui.export.atomic import replacing
 from ranbox_gui.export.command import run_as_command
@@ -42,7 +42,7 @@ def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) ->
         f"{table.name}: {table.rows:,} rows and {len(table.columns)} columns.",
         f"SHA-256 fingerprint of its values: {fingerprint(table, monitor)[:16]}…",
         f"Searched columns: {listed(result.recipe.columns, 100)}.",
-        f"Reference: {result.reference.name}." if result.reference and result.gauge.reference else "",
+        f"Reference: {result.reference.name}." if result.reference else "",
         wording.label_summary(result),
         *table.notices,
         *result.notices,
@@ -55,14 +55,21 @@ def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) ->
     search += [wording.run_summary(result), f"RanBox GUI {__version__}"]
     with suppress(InputError):
         search.append(f"To repeat it: {run_as_command(result)}")
+    findings = [wording.SCORE_CAVEAT, *verdicts.summary(result)]
     yield "RanBox report", _TITLE
-    for heading, lines in (("Data", data), ("Search", search), ("Findings", [wording.SCORE_CAVEAT])):
+    for heading, lines in (("Data", data), ("Search", search), ("Findings", findings)):
         yield heading, _HEADING
         yield from ((line, _TEXT) for line in lines if line)
     for number, box in boxes.items():
         yield _title(number, box, run), _SUBHEADING
         basis = f"{wording.expectation_text(box)} Its score is {wording.score_text(box)}."
-        lines = [basis, wording.company_text(box), wording.signal_text(box), *run.mark(box).note.splitlines()]
+        lines = [
+            basis,
+            wording.company_text(box),
+            wording.signal_text(box),
+            verdicts.explanation(box, result),
+            *run.mark(box).note.splitlines(),
+        ]
         yield from ((line, _TEXT) for line in lines if line)
         yield from ((f"      {wording.cut_text(cut)}", _TEXT) for cut in box.cuts)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from ranbox_gui.export import wording
+from ranbox_gui.export import verdicts, wording
 from ranbox_gui.export.analysis import Run
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.boxes import Box, passes
@@ -33,6 +33,7 @@ def boxes_table(run: Run) -> pa.Table:
         "against": [wording.AGAINST[box.yardstick.background] for box in boxes],
         "statistic": [box.yardstick.symbol for box in boxes],
         **{name: [getattr(box, name) for box in boxes] for name in measures},
+        "verdict": [verdicts.verdict(box, run.record) for box in boxes],
         "cuts": ["; ".join(map(wording.cut_text, box.cuts)) for box in boxes],
     }
     return pa.table(

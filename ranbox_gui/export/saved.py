@@ -89,7 +89,11 @@ def _recounted(run: Run, monitor: Monitor) -> Run:
         return replace(measured, members=tuple(map(again, box.members)), copy=box.copy)
 
     record = replace(
-        run.record, boxes=tuple(map(again, result.boxes)), findings=tuple(map(again, result.findings))
+        run.record,
+        toys=None,
+        best_scores={},
+        boxes=tuple(map(again, result.boxes)),
+        findings=tuple(map(again, result.findings)),
     )
     return Run(record, tuple(map(again, run.edits)), run.marks)
 

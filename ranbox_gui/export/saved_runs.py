@@ -11,8 +11,8 @@ from ranbox_gui.export.analysis import Mark, Run
 from ranbox_gui.export.plain_data import cut_data, pca_data
 from ranbox_gui.export.saved_tables import roles_data, with_saved_roles
 from ranbox_gui.searches.boxes import Box, Cut, Edge, Yardstick
-from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.result import Record
+from ranbox_gui.searches.options import Options, checked_null
+from ranbox_gui.searches.result import Record, Toys
 from ranbox_gui.space.cvr import CvrReport, Removal
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.space.space import Recipe
@@ -35,6 +35,8 @@ _SOMETIMES: dict[str, Callable[[Any], Any]] = {
     "efficiency": float,
     "gain": float,
     "trial": int,
+    "raw_score": float,
+    "held_out": lambda pair: (int(pair[0]), float(pair[1])),
     "p_global": float,
     "p_holdout": float,
 }
@@ -60,6 +62,10 @@ def _edge(value: Any) -> Edge:
 
 def _texts(values: Any) -> tuple[str, ...]:
     return tuple(map(str, values))
+
+
+def _scores(data: Data) -> dict[str, float]:
+    return {str(scan): float(score) for scan, score in data.items()}
 
 
 def _read_box(data: Data, marks: dict[object, Mark]) -> Box:
@@ -118,10 +124,14 @@ def run_data(run: Run, reference: int | None) -> dict[str, Any]:
         "options": vars(record.options),
         "table": roles_data(record.table),
         "reference": reference,
+        "toys": record.toys and vars(record.toys),
         "columns": recipe.columns,
         "cvr": recipe.cvr and dataclasses.asdict(recipe.cvr),
         "pca": recipe.pca and pca_data(recipe.pca),
-        **{name: getattr(record, name) for name in ("seconds", "subspaces", "complete", "notices", "scores")},
+        **{
+            name: getattr(record, name)
+            for name in ("seconds", "subspaces", "complete", "notices", "scores", "best_scores")
+        },
         **{name: [_box_data(box, run) for box in listed] for name, listed in boxes.items()},
     }
 
@@ -130,6 +140,7 @@ def read_run(data: Data, tables: list[Table]) -> Run:
     marks: dict[object, Mark] = {}
     lists = data.get("boxes", data["findings"]), data["findings"], data["edits"]
     boxes, findings, edits = (tuple(_read_box(box, marks) for box in listed) for listed in lists)
+    toys = data["toys"]
     record = Record(
         boxes,
         findings,
@@ -137,7 +148,7 @@ def read_run(data: Data, tables: list[Table]) -> Run:
         int(data["subspaces"]),
         bool(data["complete"]),
         _texts(data["notices"]),
-        Options(**data["options"]),
+        Options(**data["options"] | {"scheduler": None}),
         with_saved_roles(tables[0], data["table"]),
         None if data["reference"] is None else tables[data["reference"]],
         _read_recipe(data),
@@ -145,5 +156,7 @@ def read_run(data: Data, tables: list[Table]) -> Run:
             str(name): (list(map(float, edges)), list(map(int, counts)))
             for name, (edges, counts) in data["scores"].items()
         },
+        _scores(data["best_scores"]),
+        toys and Toys(checked_null(toys["null"]), tuple(map(_scores, toys["best_scores"]))),
     )
     return Run(record, edits, marks)

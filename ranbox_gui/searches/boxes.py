@@ -62,6 +62,11 @@ class Yardstick:
         return "Z_PL" if self.statistic == "zpl" else "R_odd" if self.unusual else f"R_{self.regulariser:g}"
 
 
+def scan_name(search: str, yardstick: Yardstick) -> str:
+    """Raw scores can be compared within one scan."""
+    return f"{search} {yardstick.unusual}" if yardstick.unusual else search
+
+
 @dataclass(frozen=True)
 class Box:
     cuts: tuple[Cut, ...]
@@ -85,6 +90,10 @@ class Box:
     """The number of the climb that ended in exactly this box, by which it can be replayed."""
     copy: int = 0
     """For a box that the user edited, its number among a run's edited copies, from 1."""
+    raw_score: float | None = field(default=None, repr=False)
+    """What the search maximised, and pseudo-experiments are compared with."""
+    held_out: tuple[int, float] | None = None
+    """Its rows in the half that was not searched, and their expected number."""
     p_global: float | None = None
     p_holdout: float | None = None
 
@@ -93,6 +102,10 @@ class Box:
         """Equal for the same box in successive partial results, while its members still change, and
         for an edited copy however it is edited further."""
         return (self.copy,) if self.copy else (self.cuts, self.search, bool(self.members))
+
+    @property
+    def scan(self) -> str:
+        return scan_name(self.search, self.yardstick)
 
     @property
     def also_found_by(self) -> tuple[str, ...]:

@@ -10,12 +10,11 @@ import numpy as np
 from ranbox_gui.searches.boxes import Box
 from ranbox_gui.searches.gauge import Gauge
 from ranbox_gui.searches.refining import pruned
-from ranbox_gui.searches.widening import Widener, evidence
+from ranbox_gui.searches.widening import WIDENED, Widener, evidence
 from ranbox_gui.space.space import count_bits
 
 SAME_ROWS = 0.5
 """Two boxes are one finding if they share this much of their sizes' geometric mean."""
-WIDENED = 4
 SHORT_LIST = 5
 _TIGHT = 10
 """A box with this many times the rows that its volume predicts is a cluster, and no mere correlation."""
@@ -40,7 +39,7 @@ def fold(gauge: Gauge, boxes: Iterable[Box], most: int) -> list[Box]:
 def findings_of(gauge: Gauge, scans: Sequence[list[Box]], most: int, widener: Widener | None) -> list[Box]:
     """Of one search. Its scans take turns, but clusters that are set further apart from the bulk come first."""
     cores = _in_turns([fold(gauge, boxes, most if len(scans) == 1 else _CORES_A_SCAN) for boxes in scans])
-    if widener and len(scans) > 1:
+    if widener and cores and cores[0].yardstick.unusual:
         cores = widener.by_separation(cores)
     finished = (
         replace(

@@ -104,13 +104,13 @@ class Gauge:
         reaching = ((column, start, end, int(growth * (end - start) + 0.5)) for column, start, end in spans)
         return [(c, int(whole[c, max(s - r, 0)]), int(whole[c, min(e + r, size)])) for c, s, e, r in reaching]
 
-    def correlated_share(self, spans: Sequence[Span]) -> float:
+    def fitted_share(self, spans: Sequence[Span]) -> float:
         if not spans or not self.volume(spans):
             return self.volume(spans)
-        fitted = self.copula.probability(
-            [span[0] for span in spans], np.array(spans)[:, 1:] / self.space.size
-        )
-        return (1 - VOLUME_SHARE) * fitted + VOLUME_SHARE * self.volume(spans)
+        return self.copula.probability([span[0] for span in spans], np.array(spans)[:, 1:] / self.space.size)
+
+    def correlated_share(self, spans: Sequence[Span]) -> float:
+        return (1 - VOLUME_SHARE) * self.fitted_share(spans) + VOLUME_SHARE * self.volume(spans)
 
     def reference_count(self, cuts: Iterable[Cut]) -> int:
         assert self.reference is not None

@@ -7,6 +7,17 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.settings import Settings, seed_setting, setting, settings_of
 
 USUAL_DIMS = 6
+NULLS = {
+    "independent": "independent columns",
+    "correlated": "the fitted correlations",
+    "reference": "the reference table",
+}
+
+
+def checked_null(name: object) -> str:
+    if not isinstance(name, str) or name not in NULLS:
+        raise InputError(f"null must be one of {', '.join(NULLS)}, not {name!r}.")
+    return name
 
 
 def _is_manual(options: "Options") -> bool:
@@ -156,6 +167,15 @@ class Options(Settings):
         unset="all cores",
         advanced=True,
     )
+    scheduler: str | None = setting(
+        None,
+        "Dask scheduler",
+        "Runs searches, pseudo-experiments and power studies on a cluster: tcp://host:8786. Use only one that "
+        "you trust. It never changes the results.",
+        plain=str,
+        unset="this computer",
+        advanced=True,
+    )
     regulariser: float = setting(
         1.0,
         "Regulariser (N_reg)",
@@ -245,8 +265,13 @@ class Options(Settings):
         advanced=True,
     )
 
+    holdout: str | None = None
+    """Search half of the rows, and test the boxes on the other half against this one of `NULLS`."""
+
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.holdout is not None:
+            checked_null(self.holdout)
         if self.method == "grow" and self.background == "sidebands":
             raise InputError(
                 "Grow cannot use sidebands. Choose the background volume, correlated or reference."
@@ -260,6 +285,11 @@ class Options(Settings):
 
     def effective(self) -> "Options":
         return replace(self, **{name: getattr(Options, name) for name in self.unused})
+
+    @property
+    def usual_null(self) -> str:
+        background = self.effective().background
+        return background if background in NULLS else "independent"
 
     @property
     def cells(self) -> int:

@@ -2,14 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.scanning import Batch, Sides, climb_in
+from ranbox_gui.searches.scanning import Batch
 
+Climb = Callable[[np.ndarray, int], Iterator[Batch]]
+"""Takes subspaces, and the number of the first one's trial."""
+Steps = Iterator[tuple[Batch, float]]
 _BLOCK = 1024
 _BLOCKS_A_SCAN = 16
 
@@ -37,10 +40,10 @@ def draw_subspaces(columns: int, dims: int, trials: int, seed: int) -> Iterator[
         yield np.frombuffer(b"".join(wanted), np.int64).reshape(-1, dims).copy()
 
 
-def ranbox(sides: Sides, options: Options, dims: int, monitor: Monitor) -> Iterator[tuple[Batch, float]]:
+def ranbox(climb: Climb, columns: int, options: Options, dims: int, monitor: Monitor) -> Steps:
     done = 0
-    for subspaces in draw_subspaces(len(sides[0].rank), dims, options.trials, options.seed):
-        for batch in climb_in(sides, options, subspaces, done, monitor):
+    for subspaces in draw_subspaces(columns, dims, options.trials, options.seed):
+        for batch in climb(subspaces, done):
             done += len(batch.columns)
             yield batch, done / options.trials
         if monitor.cancelled:
@@ -55,8 +58,7 @@ def extend(kept: np.ndarray, columns: int) -> np.ndarray:
     return np.unique(larger, axis=0)
 
 
-def ranbox_iter(sides: Sides, options: Options, dims: int, monitor: Monitor) -> Iterator[tuple[Batch, float]]:
-    columns = len(sides[0].rank)
+def ranbox_iter(climb: Climb, columns: int, options: Options, dims: int, monitor: Monitor) -> Steps:
     # A subspace costs about in proportion to its size, and a level's count is known only when it starts.
     cost = {
         size: size * min(options.keep * (columns - size + 1), math.comb(columns, size))
@@ -66,7 +68,7 @@ def ranbox_iter(sides: Sides, options: Options, dims: int, monitor: Monitor) -> 
     subspaces, trial, spent = np.transpose(np.triu_indices(columns, 1)), 0, 0
     for size in range(2, dims + 1):
         scores, level_start = [], trial
-        for batch in climb_in(sides, options, subspaces, level_start, monitor):
+        for batch in climb(subspaces, level_start):
             scores.append(batch.scores)
             trial += len(batch.columns)
             yield batch, (spent + cost[size] * ((trial - level_start) / len(subspaces))) / sum(cost.values())

@@ -1,16 +1,21 @@
 """Which scans each method runs."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches import paper
 from ranbox_gui.searches.boxes import Yardstick
 from ranbox_gui.searches.gauge import Gauge
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.refining import options_for
-from ranbox_gui.searches.scanning import Batch, grow_from, random_starts
+from ranbox_gui.searches.scanning import Batch, Sides, climb_in, grow_from, random_starts
+from ranbox_gui.searches.workers import Cluster
 from ranbox_gui.space.space import Space
 
 RESERVES = ("volume-climb", "correlated-excess")
@@ -22,6 +27,29 @@ _PURITY_FIRST = 0.3
 """Below 1, outlier boxes favour purity over coverage, and so split the odd rows into their groups."""
 
 
+_CLIMBS = {"ranbox": paper.ranbox, "iter": paper.ranbox_iter}
+_TASK_ROWS, _FEWEST_TASKS = 5_000_000, 16
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    sides: Sides
+    options: Options
+
+    def run(self, subspaces: np.ndarray, first_trial: int, monitor: Monitor) -> Iterator[Batch]:
+        if self.options.method in _CLIMBS:
+            return climb_in(self.sides, self.options, subspaces, first_trial, monitor)
+        return grow_from(self.sides, self.options, subspaces, monitor, first_trial=first_trial)
+
+
+def _run_part(job: _Job, part: tuple[np.ndarray, int], monitor: Monitor) -> list[Batch]:
+    """On a cluster's worker. Arrays arrive read-only, for which the kernels would be compiled anew."""
+    index, reference = (
+        Index._make(np.require(a, requirements="CAW") for a in side) for side in job.sides[:2]
+    )
+    return list(_Job((index, reference, job.sides[2]), replace(job.options, threads=1)).run(*part, monitor))
+
+
 @dataclass(frozen=True)
 class Scan:
     """One kernel's run. The options give its method, trials and seeding."""
@@ -30,13 +58,21 @@ class Scan:
     dims: int
     yardstick: Yardstick
 
-    def batches(self, gauge: Gauge, monitor: Monitor) -> Iterator[tuple[Batch, float]]:
+    def batches(self, gauge: Gauge, monitor: Monitor, cluster: Cluster | None = None) -> paper.Steps:
         sides, options = gauge.sides(self.yardstick, monitor), options_for(self.yardstick, self.options)
-        if options.method in ("ranbox", "iter"):
-            method = paper.ranbox if options.method == "ranbox" else paper.ranbox_iter
-            yield from method(sides, options, self.dims, monitor)
+        job = _Job(sides, options)
+
+        def run(subspaces: np.ndarray, first_trial: int) -> Iterator[Batch]:
+            if cluster is None:
+                return job.run(subspaces, first_trial, monitor)
+            size = max(min(_TASK_ROWS // gauge.space.size, len(subspaces) // _FEWEST_TASKS), 1)
+            parts = ((subspaces[n : n + size], first_trial + n) for n in range(0, len(subspaces), size))
+            return itertools.chain.from_iterable(cluster.map(_run_part, job, parts, monitor))
+
+        if options.method in _CLIMBS:
+            yield from _CLIMBS[options.method](run, len(gauge.space.names), options, self.dims, monitor)
             return
-        for batch in grow_from(sides, options, random_starts(options.trials, self.dims), monitor):
+        for batch in run(random_starts(options.trials, self.dims), 0):
             yield batch, (batch.first_trial + len(batch.columns)) / options.trials
 
 

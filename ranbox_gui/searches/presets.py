@@ -1,11 +1,12 @@
 """The paper's set-ups, as values for `Options`."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
-from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.options import Options, checked_null
 from ranbox_gui.settings import refuse_unknown, settings_of
 
 
@@ -51,3 +52,12 @@ def make_options(preset: str | None = None, has_reference: bool = False, **value
     if values.get("method") == "grow":
         values.setdefault("background", "volume")
     return Options(**values)
+
+
+def options_and_null(
+    preset: str | None, has_reference: bool, null: str | None, holdout: object, values: Mapping[str, Any]
+) -> tuple[Options, str]:
+    """A reference table is the background unless it is given to be the null."""
+    options = make_options(preset, has_reference and null != "reference", **values)
+    null = checked_null(null or options.usual_null)
+    return replace(options, holdout=null if holdout else None), null

@@ -55,7 +55,7 @@ class Ranking:
             if entry.box is None:
                 subspace = [gauge.space.names[column] for column in entry.subspace]
                 box = gauge.measure(gauge.cuts(spans), self._yardstick, self._search, subspace)
-                entry.box = replace(box, trial=entry.standing[1])
+                entry.box = replace(box, trial=entry.standing[1], raw_score=-entry.standing[0])
             boxes.append(entry.box)
         return best_first(boxes)
 

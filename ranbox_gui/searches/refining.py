@@ -37,7 +37,7 @@ def best_of(gauge: Gauge, like: Box, batches: Iterable[Batch]) -> Box | None:
     ranking = Ranking(gauge, like.yardstick, like.search, 1)
     for batch in batches:
         ranking.add(batch)
-    return next((replace(box, trial=None) for box in ranking.boxes()), None)
+    return next((replace(box, trial=None, raw_score=None) for box in ranking.boxes()), None)
 
 
 def grown(

@@ -14,6 +14,14 @@ Histogram = tuple[list[float], list[int]]
 """Bin edges and counts."""
 
 
+@dataclass(frozen=True)
+class Toys:
+    """The pseudo-experiments so far."""
+
+    null: str
+    best_scores: tuple[dict[str, float], ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """A result without its index, which can be large, and is quick to make again."""
@@ -32,6 +40,9 @@ class Record:
     recipe: Recipe = field(repr=False)
     scores: dict[str, Histogram] = field(repr=False)
     """For each search, the scores of its trials."""
+    best_scores: dict[str, float] = field(repr=False)
+    """The highest raw score of each scan."""
+    toys: Toys | None = field(repr=False)
 
     def without_index(self) -> "Record":
         return Record(*(getattr(self, each.name) for each in fields(Record)))

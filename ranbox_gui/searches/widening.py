@@ -16,7 +16,10 @@ from ranbox_gui.searches.scanning import grow_from, random_starts
 from ranbox_gui.space.mixture import Cluster, Mixtures
 from ranbox_gui.space.space import count_bits
 
+WIDENED = 4
+"""How many of a search's findings are widened."""
 MOST_CUTS = 8
+_LONE_SEEDS = 40
 _DESCRIBING_STARTS = 12
 _CUT_COST = math.log(75)
 """The price of a cut's two edges, in log-likelihood: about what the best box in noise gains by a cut."""
@@ -55,14 +58,31 @@ class Widener:
             self._clusters[core.cuts] = cluster if holds_core else None
         return self._clusters[core.cuts]
 
+    def _around_oddest(self) -> list[Cluster]:
+        """A small group may hold too few of the odd rows to make a box, but each of them points the way."""
+        clusters = []
+        for row in self._gauge.oddest(_LONE_SEEDS):
+            self._monitor.checkpoint(_STAGE)
+            clusters.append(self._mixtures.complete(np.arange(self._gauge.space.size) == row))
+        return list(filter(None, clusters))
+
     def by_separation(self, cores: list[Box]) -> list[Box]:
-        """Cores of clusters far from the bulk first, one for each cluster, and then the rest in their order."""
-        found = [(cluster, core) for core in cores if (cluster := self._cluster(core))]
-        firsts: list[tuple[Cluster, Box]] = []
+        """For outlier boxes: a core for each cluster, those far from the bulk first, and then the rest."""
+        found: list[tuple[Cluster, Box | None]] = [
+            (cluster, core) for core in cores if (cluster := self._cluster(core))
+        ]
+        found += [(cluster, None) for cluster in self._around_oddest()]
+        widest = max(cores, key=lambda core: core.yardstick.unusual)
+        taken: list[np.ndarray] = []
+        leading: list[Box] = []
         for cluster, core in sorted(found, key=lambda pair: -pair[0].separation):
-            if all(2 * np.isin(cluster.rows, other.rows).sum() < len(cluster.rows) for other, _ in firsts):
-                firsts.append((cluster, core))
-        leading = [core for _, core in firsts]
+            if any(2 * np.isin(cluster.rows, other).sum() >= len(cluster.rows) for other in taken):
+                continue
+            if core is None and len(leading) < WIDENED and (core := self._describe(cluster, widest)):
+                core, self._clusters[core.cuts] = replace(core, members=(core,)), cluster
+            if core is not None:
+                taken.append(cluster.rows)
+                leading.append(core)
         return leading + [core for core in cores if not any(core is each for each in leading)]
 
     def widen(self, core: Box) -> Box:

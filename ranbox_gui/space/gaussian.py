@@ -12,6 +12,7 @@ from ranbox_gui.monitor import Monitor
 _CHUNK_VALUES = 2_000_000
 _LEAST_EIGENVALUE = 1e-3
 _POINTS = 1024
+_SERIES_TERMS = 12
 
 
 @cache
@@ -21,6 +22,27 @@ def _even_points(dims: int) -> np.ndarray:
     for _ in range(60):
         root = (1 + root) ** (1 / (dims + 1))
     return np.asarray((0.5 + np.outer(root ** -np.arange(1.0, dims + 1), np.arange(1, _POINTS + 1))) % 1)
+
+
+def _latent_correlation(covariance: np.ndarray, scores: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """The correlations of hidden normal columns that give this covariance once they are cut into cells.
+
+    Ties weaken a covariance. By Mehler's formula it is a power series in the correlation, solved by Newton.
+    """
+    edges = ndtri(np.clip(shares[:, 1:-1], 1e-15, 1 - 1e-15))
+    weights = np.diff(scores) * np.exp(-0.5 * edges**2) / np.sqrt(2 * np.pi)
+    terms, earlier, hermite = [], np.zeros_like(edges), np.ones_like(edges)
+    for k in range(1, _SERIES_TERMS + 1):
+        terms.append((weights * hermite).sum(axis=1) / np.sqrt(k))
+        earlier, hermite = hermite, (edges * hermite - np.sqrt(k - 1) * earlier) / np.sqrt(k)
+    estimate = np.zeros_like(covariance)
+    for _ in range(6):
+        value, slope = np.zeros((2, *covariance.shape))
+        for term in reversed(terms):
+            value += np.outer(term, term)
+            value, slope = value * estimate, slope * estimate + value
+        estimate = np.clip(estimate - (value - covariance) / np.maximum(slope, 1e-6), -1, 1)
+    return estimate
 
 
 class GaussianCopula:
@@ -35,9 +57,7 @@ class GaussianCopula:
             monitor.checkpoint("Fitting the correlations", start / rows)
             chunk = scores[np.arange(columns), index.cell[start : start + step]]
             products += chunk.T @ chunk / rows
-        # Ties weaken a covariance by both columns' variances, to first order. Dividing undoes that.
-        variance = np.maximum(np.diag(products), 1e-12)
-        estimate = np.clip(products / np.outer(variance, variance), -1, 1)
+        estimate = _latent_correlation(products, scores, self._shares)
         np.fill_diagonal(estimate, 1)
         eigenvalues, vectors = np.linalg.eigh(estimate)
         repaired = (vectors * np.maximum(eigenvalues, _LEAST_EIGENVALUE)) @ vectors.T

@@ -54,7 +54,7 @@ class Mixtures:
         """By expectation-maximisation with one shared covariance. None if no separate cluster is there."""
         (dims, size), weight = self._scores.shape, core.astype(np.float32)
         for round_number in range(ROUNDS + 1):
-            if dims < 2 or not 2 <= weight.sum() <= size / 2:
+            if dims < 2 or not 0.5 <= weight.sum() <= size / 2:
                 return None
             share, separation, along = self._discriminant(weight)
             odds = separation * (along - separation / 2) + math.log(share / (1 - share))

@@ -127,7 +127,7 @@ def _enough_columns(count: int, table: Table) -> None:
     )
 
 
-def select(table: Table, monitor: Monitor) -> Selection:
+def select(table: Table, monitor: Monitor, keep_constant: bool = False) -> Selection:
     """The ticked columns that vary, in the rows where all of them are finite."""
     _enough_columns(len(table.searched), table)
     usable, blamed, notices = np.ones(table.rows, bool), {}, []
@@ -159,7 +159,7 @@ def select(table: Table, monitor: Monitor) -> Selection:
     for name in list(values):
         monitor.checkpoint("Collecting the columns")
         values[name] = values[name][rows] if len(rows) < table.rows else values[name]
-        if values[name].min() == values[name].max():
+        if not keep_constant and values[name].min() == values[name].max():
             constant.append(name)
             del values[name]
     if constant:

@@ -101,9 +101,13 @@ class Runner(QObject):
             self.busy_changed.emit(False)
             self.stopped.emit()
 
-    def shut_down(self) -> None:
+    def abandon(self) -> None:
+        """Stop, and ignore whatever the job still returns."""
         self.stop()
         self._current = None
+
+    def shut_down(self) -> None:
+        self.abandon()
         for job in self._alive:
             job.wait()
 

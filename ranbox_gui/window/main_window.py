@@ -7,7 +7,7 @@ from PySide6.QtCore import QSettings, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
-from ranbox_gui.export import wording
+from ranbox_gui.export import verdicts, wording
 from ranbox_gui.window.documents import Documents
 from ranbox_gui.window.editing import Editor
 from ranbox_gui.window.exporting import Exporter
@@ -17,6 +17,7 @@ from ranbox_gui.window.opening import Opener
 from ranbox_gui.window.panels.banner import ERROR, NEWS, NOTICE, Banner
 from ranbox_gui.window.panels.status import Status
 from ranbox_gui.window.panels.welcome import Welcome
+from ranbox_gui.window.power_dialog import PowerDialog
 from ranbox_gui.window.state import State
 from ranbox_gui.window.view_memory import ViewMemory
 from ranbox_gui.window.widgets import app_icon, column, em, holding
@@ -50,6 +51,7 @@ class MainWindow(QMainWindow):
         for speaker in (self.editor, self.documents, self.exporter):
             speaker.said.connect(self.status.text.setText)
         self.opener = Opener(self, state, self.documents, self._memory, self.error, self.workspace.search.run)
+        self.power = PowerDialog(state, self.workspace.search.options, self)
         self.menus = Menus(self, self._memory)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.welcome)
@@ -84,7 +86,7 @@ class MainWindow(QMainWindow):
         if self.state.table is not None:
             name = (self.documents.path or self.state.table).name
             # Qt takes [*] for the place of the unsaved mark, unless it is doubled.
-            self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} [*]– RanBox")
+            self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – RanBox")
             self.setWindowModified(self.documents.is_modified)
 
     def _show_workspace(self) -> None:
@@ -96,6 +98,8 @@ class MainWindow(QMainWindow):
         lines = [*(result.notices if result else ()), *reversed(table.notices if table else ())]
         if result and result.complete and not result.boxes:
             lines.append(wording.NO_BOXES)
+        if result and (headline := verdicts.headline(result)).startswith(verdicts.NOTHING):
+            lines.insert(0, headline)
         self.notices.keep_saying(lines)
         if table and table.origin and not self.notices.offers:
             self.notices.offer(
@@ -121,6 +125,7 @@ class MainWindow(QMainWindow):
             self.documents.when_safe(self.close_now)
             return
         self._memory.save_layout(self, self.workspace.splitters if self.state.table else {})
+        self.power.hide()
         self.hide()
         self.workspace.replay.end()
         self.state.shut_down()

@@ -133,6 +133,9 @@ class Menus:
         self._add(menu, "Search &without these rows", editor.search_without, when=self._has_box_and_time)
         self._add(menu, "Re&play this box's search", workspace.replay.begin, "Ctrl+P", self._has_box_and_time)
 
+        menu.addSeparator()
+        self._add(menu, "Po&wer study…", self._window.power.show)
+
     def _view(self, menu: QMenu) -> None:
         state, tabs = self._window.state, self._workspace.tabs
         self._add(

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from ranbox_gui.export.analysis import Run
 from ranbox_gui.export.projection import Projector
 from ranbox_gui.export.row_sets import RowSets
+from ranbox_gui.inference.toys import add_toys
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.boxes import Box, Cut
 from ranbox_gui.searches.options import Options
@@ -101,6 +102,7 @@ class State(QObject):
 
     def open_table(self, table: Table, runs: Sequence[Run] = (), current: int = -1) -> None:
         """The current run's record must be a `Result`."""
+        self.runner.abandon()
         self.table, self.runs, self.reference = table, list(runs), None
         self._enter(current, None)
         self.table_changed.emit()
@@ -151,6 +153,22 @@ class State(QObject):
                 self._relist()
             if not self.runner.busy:
                 self.work_changed.emit()
+
+        self.runner.start(work, arrived, useful_if_stopped=True)
+
+    def check(self, null: str, count: int, scheduler: str | None) -> None:
+        """Adds pseudo-experiments to the current run."""
+        result, number, reference = self.result, self.run_number, self.reference
+        if result is None:
+            return
+
+        def arrived(checked: Result) -> None:
+            self.runs[number] = replace(self.runs[number], record=checked)
+            self._relist()
+            self.work_changed.emit()
+
+        def work(monitor: Monitor, hand_over: Callable[[Result], None]) -> Result:
+            return add_toys(result, null, count, scheduler, monitor, hand_over, reference)
 
         self.runner.start(work, arrived, useful_if_stopped=True)
 

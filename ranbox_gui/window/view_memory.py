@@ -35,7 +35,7 @@ class ViewMemory:
             "box": boxes.index(state.box.identity) if state.box and state.box.identity in boxes else None,
             "tab": tabs.currentWidget().objectName(),
             "extra_columns": list(state.extra_columns),
-            "options": self._workspace.search.form.values(),
+            "options": self._workspace.search.form.values() | {"scheduler": None},
             **{name: switch.isChecked() for name, switch in self._switches.items()},
             **{name: chooser.currentData() for name, chooser in self._choices.items()},
         }
@@ -59,4 +59,4 @@ class ViewMemory:
                 known = (*state.result.table.names, *state.result.space.names)
                 state.plot_also([name for name in view["extra_columns"] if name in known])
         with suppress(TypeError, LookupError, InputError):
-            workspace.search.form.set_values(Options(**view["options"]))
+            workspace.search.form.set_values(Options(**view["options"] | {"scheduler": None}))

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 from ranbox_gui.window.editing import Editor
 from ranbox_gui.window.panels.box_panel import BoxPanel
 from ranbox_gui.window.panels.box_table import BoxTable
+from ranbox_gui.window.panels.chance import ChanceView
 from ranbox_gui.window.panels.data_panel import DataPanel
 from ranbox_gui.window.panels.other_columns import OtherColumnsView
 from ranbox_gui.window.panels.overview import OverviewView
@@ -27,6 +28,10 @@ class Workspace(QWidget):
         self.histograms, self.pairs = HistogramsView(state, editor), PairsView(state, editor)
         self.rows, self.other_columns = RowsView(state), OtherColumnsView(state, editor)
         self.overview, self.preprocessing = OverviewView(state), PreprocessingView(state)
+        self.chance = ChanceView(state, lambda: self.search.options().scheduler)
+        self.chance.null.currentIndexChanged.connect(
+            lambda: self.search.set_null(self.chance.null.currentData())
+        )
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Views")
         titles = {
@@ -34,6 +39,7 @@ class Workspace(QWidget):
             "pairs": "Pairs",
             "rows": "Rows",
             "other_columns": "Other columns",
+            "chance": "Significance",
             "overview": "Overview",
             "preprocessing": "CVR and PCA",
         }

@@ -14,6 +14,7 @@ from ranbox_gui.searches import paper
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.searches.run import run_search
+from ranbox_gui.searches.scanning import climb_in
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.gaussian import GaussianKnobs
 from ranbox_gui.tables.memory import as_table
@@ -103,8 +104,12 @@ def test_a_restarted_subspace_gets_fresh_jumps(values):
 
 
 def test_iter_extends_the_best_of_each_level(values):
-    levels = {}
-    for batch, _ in paper.ranbox_iter(sides_of(values, Options()), Options(keep=3), 4, Monitor()):
+    levels, sides = {}, sides_of(values, Options())
+
+    def climb(subspaces, first_trial):
+        return climb_in(sides, Options(), subspaces, first_trial, Monitor())
+
+    for batch, _ in paper.ranbox_iter(climb, 8, Options(keep=3), 4, Monitor()):
         levels.setdefault(batch.columns.shape[1], []).extend(
             zip(batch.scores, map(frozenset, batch.columns), strict=True)
         )

@@ -159,7 +159,7 @@ def test_searching_without_rows_and_recalling_a_run(app, frame, monkeypatch):
     app.choose(runs, 0)
     app.settle()
     assert (app.state.result.boxes, app.state.box) == (first.boxes, box)
-    assert app.workspace.search.form.values() == vars(first.options)
+    assert app.workspace.search.options() == first.options
     assert app.workspace.box.name.text() == "ring"
     app.trigger("Undo")
     assert app.workspace.box.name.text() == ""

@@ -3,7 +3,6 @@ import re
 import subprocess
 import sys
 import threading
-from dataclasses import asdict
 
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
@@ -79,7 +78,7 @@ def test_presets_fill_the_form_and_options_that_do_not_apply_are_disabled(app):
     panel = app.workspace.search
     for name in PRESETS:
         app.choose(panel.preset, name)
-        assert panel.form.values() == asdict(make_options(name))
+        assert panel.options() == make_options(name)
         assert panel.preset.currentData() == name
         assert panel.form.editors["keep"].isEnabled() != panel.form.editors["trials"].isEnabled()
     app.fill(panel.form, statistic="zpl")
@@ -220,7 +219,7 @@ def test_findings_expand_and_say_what_they_are_dense_against(app):
     assert [item.box for item in boxes.items()] == list(result.findings)
     assert boxes.tree.isColumnHidden(1)
     assert "Also found by" in app.workspace.box.details.text()
-    assert {item.text(7).strip() for item in boxes.items()} > {"its surroundings", "collects unusual rows"}
+    assert {item.text(8).strip() for item in boxes.items()} > {"its surroundings", "collects unusual rows"}
     app.key(boxes.tree, Qt.Key.Key_Right)
     app.click_item(boxes.tree, first.child(1))
     assert app.state.box == result.findings[0].members[1]

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QLineEdit, QMenu, QPlainTextEdit, QPushButton, QWidget
 
-from ranbox_gui.export import wording
+from ranbox_gui.export import verdicts, wording
 from ranbox_gui.export.analysis import Mark
 from ranbox_gui.window.editing import Editor
 from ranbox_gui.window.panels.cut_list import CutList
@@ -27,6 +27,7 @@ class BoxPanel(QWidget):
         self.note.setFixedHeight(em(self, 2.8))
         self.headline = plain_label(bold=True, scale=1.2, selectable=True)
         self.details = plain_label(selectable=True)
+        self.verdict = plain_label(selectable=True)
         self.cuts = CutList(state, editor)
         self.refine = button("Refine", editor.refine, "Refine from here: resumes the search from this box.")
         self.without = button(
@@ -49,6 +50,7 @@ class BoxPanel(QWidget):
         parts = (
             self.headline,
             self.details,
+            self.verdict,
             self.cuts,
             self.note,
             row(self.refine, self.without),
@@ -81,6 +83,7 @@ class BoxPanel(QWidget):
             )
         self._show_mark(run.mark(box) if run and box else Mark())
         self.title.setText("Edited copy" if box and box.copy else "This box")
+        self.verdict.setText(verdicts.explanation(box, run.record) if box and run else "")
         if box is None:
             self.headline.setText("No box yet")
             self.details.setText("A box's cuts appear here, in the table's own units.")

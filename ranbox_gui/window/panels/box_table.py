@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from ranbox_gui.export import wording
-from ranbox_gui.export.analysis import Mark
+from ranbox_gui.export import verdicts, wording
+from ranbox_gui.export.analysis import Run
 from ranbox_gui.phrases import figure
 from ranbox_gui.searches.boxes import Box
 from ranbox_gui.searches.result import Result
@@ -53,11 +53,19 @@ _NUMBERS = (
         "The box's share of all the signal.",
         lambda b: b.efficiency,
         "{:.1%}".format,
-        _is_labelled,
+        lambda result: _is_labelled(result) and not _is_auto(result),
     ),
-    _Field("Gain", "The box's signal fraction over the table's.", lambda box: box.gain, figure, _is_labelled),
+    _Field(
+        "Gain",
+        "The box's signal fraction over the table's.",
+        lambda box: box.gain,
+        figure,
+        lambda result: _is_labelled(result) and not _is_auto(result),
+    ),
 )
+_VERDICT = _Field("Chance?", "What the Significance view has found.", lambda _: "")
 _WORDS = (
+    _VERDICT,
     _Field(
         "Dense against",
         "What the search compared it with.",
@@ -75,12 +83,13 @@ _MOST_MEMBERS = 100
 
 
 class BoxItem(QTreeWidgetItem):
-    def __init__(self, rank: int, title: str, box: Box, mark: Mark, height: int) -> None:
+    def __init__(self, rank: int, title: str, box: Box, run: Run, height: int) -> None:
+        mark = run.mark(box)
         super().__init__([title + " ★" * mark.starred + " edited" * bool(box.copy)])
         self.box = box
         self._keys: list[Any] = [rank]
         for place, field in enumerate(_FIELDS, 1):
-            value = field.value(box)
+            value = verdicts.verdict(box, run.record) if field is _VERDICT else field.value(box)
             self._keys.append(value if field in _WORDS else value or 0)
             self.setText(place, "" if value is None else _GAP * (field in _WORDS) + field.text(value))
             if field in _NUMBERS:
@@ -142,16 +151,19 @@ class BoxTable(QWidget):
         parent = parent or self.tree.invisibleRootItem()
         return [item for item in map(parent.child, range(parent.childCount())) if isinstance(item, BoxItem)]
 
-    def _mark(self, box: Box) -> Mark:
-        return self._state.run.mark(box) if self._state.run else Mark()
+    @property
+    def _run(self) -> Run:
+        assert self._state.run is not None
+        return self._state.run
 
     def _show_runs(self) -> None:
         self.runs.clear()
         for place, run in enumerate(self._state.runs):
             record, method = run.record, wording.settings_lines(run.record.options)[0].partition(": ")[2]
-            self.runs.addItem(
-                f"Run {place + 1}: {method}{', rows set aside' * bool(record.table.without)}", place
+            remark = ", held out" * bool(record.options.holdout) + ", rows set aside" * bool(
+                record.table.without
             )
+            self.runs.addItem(f"Run {place + 1}: {method}{remark}", place)
             self.runs.setItemData(
                 place, tooltip("\n".join(wording.settings_lines(record.options))), Qt.ItemDataRole.ToolTipRole
             )
@@ -163,10 +175,7 @@ class BoxTable(QWidget):
         if not item.childCount():
             members = enumerate(item.box.members[:_MOST_MEMBERS], 1)
             item.addChildren(
-                [
-                    BoxItem(n, f"{item.text(0)}.{n}", box, self._mark(box), em(self, 1.25))
-                    for n, box in members
-                ]
+                [BoxItem(n, f"{item.text(0)}.{n}", box, self._run, em(self, 1.25)) for n, box in members]
             )
 
     def _show(self) -> None:
@@ -184,7 +193,7 @@ class BoxTable(QWidget):
         self.tree.blockSignals(True)
         self.tree.clear()
         items = [
-            BoxItem(rank, str(rank), box, self._mark(box), em(self, 1.25))
+            BoxItem(rank, str(rank), box, self._run, em(self, 1.25))
             for rank, box in enumerate(self._state.listed, 1)
         ]
         self.tree.addTopLevelItems(items)

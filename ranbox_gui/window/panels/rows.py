@@ -104,6 +104,9 @@ class RowsView(LazyView):
         table, self.model.places, rows = listing
         self._anchor = 0
         self.model.show(table, rows)
+        for place, name in enumerate(table.names[:200] if table else ()):
+            wanted = self.fontMetrics().horizontalAdvance(name) + em(self, 2)
+            self.view.setColumnWidth(place, max(self.view.columnWidth(place), min(wanted, em(self, 16))))
         self._show_selection(scroll=True)
 
     def _selected_lines(self) -> np.ndarray:

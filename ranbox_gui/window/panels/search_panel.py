@@ -1,6 +1,6 @@
 """The search's settings, with Run and Stop."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -23,13 +23,13 @@ from ranbox_gui.window.widgets import (
 )
 
 _CUSTOM, _DEFAULTS = "custom", "defaults"
-_KEPT_BY_PRESETS = ("seed", "threads", "max_boxes")
+_KEPT_BY_PRESETS = ("seed", "threads", "max_boxes", "scheduler")
 
 
 class SearchPanel(QWidget):
     def __init__(self, state: State) -> None:
         super().__init__()
-        self._state = state
+        self._state, self._null_is_reference = state, False
         titles = {_DEFAULTS: "Defaults"} | {name: preset.title for name, preset in PRESETS.items()}
         self.preset = combo("Preset", titles | {_CUSTOM: "Custom"}, "Fills in a set-up that the paper used.")
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0))
@@ -61,7 +61,9 @@ class SearchPanel(QWidget):
 
     def _recall(self) -> None:
         if self._state.run is not None:
-            self.form.set_values(self._state.run.record.options)
+            self.form.set_values(
+                replace(self._state.run.record.options, scheduler=self.form.values()["scheduler"])
+            )
 
     def _browse(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "Reference table")[0]:
@@ -70,6 +72,13 @@ class SearchPanel(QWidget):
     def _show_reference(self) -> None:
         reference = self._state.reference
         self.reference_name.setText(reference.name if reference else "None chosen")
+
+    def _is_reference_needed(self, options: Options) -> bool:
+        return self._null_is_reference or options.effective().background == "reference"
+
+    def set_null(self, null: str) -> None:
+        self._null_is_reference = null == "reference"
+        self._adapt()
 
     def _adapt(self) -> None:
         values = self.form.values()
@@ -80,11 +89,14 @@ class SearchPanel(QWidget):
         # The automatic search has so few settings that the others would only be clutter.
         unused = [name for name, spec in settings_of(options).items() if not spec.applies(options)]
         self.form.hide_settings(unused if options.method == "auto" else ["effort"])
-        self.form.rows.setRowVisible(self._reference_row, options.effective().background == "reference")
+        self.form.rows.setRowVisible(self._reference_row, self._is_reference_needed(options))
         self._name_preset()
 
+    def options(self) -> Options:
+        return Options(**self.form.committed_values())
+
     def run(self) -> None:
-        self._state.search(Options(**self.form.committed_values()))
+        self._state.search(self.options())
 
     def _options_of(self, preset: str) -> Options:
         kept = {name: self.form.values()[name] for name in _KEPT_BY_PRESETS}
@@ -96,7 +108,7 @@ class SearchPanel(QWidget):
 
     def _name_preset(self) -> None:
         candidates = [name for name in (self.preset.currentData(), _DEFAULTS, *PRESETS) if name != _CUSTOM]
-        matching = (name for name in candidates if asdict(self._options_of(name)) == self.form.values())
+        matching = (name for name in candidates if self._options_of(name) == Options(**self.form.values()))
         self.preset.setCurrentIndex(self.preset.findData(next(matching, _CUSTOM)))
 
     def _enable(self) -> None:

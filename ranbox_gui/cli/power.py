@@ -1,0 +1,67 @@
+"""Measure how often a search finds a simulated cluster."""
+
+import argparse
+import json
+from contextlib import suppress
+from pathlib import Path
+
+from ranbox_gui.cli.flags import add_settings, given_settings
+from ranbox_gui.cli.search import STOPPED_EARLY
+from ranbox_gui.cli.terminal import notify, watching
+from ranbox_gui.errors import Cancelled
+from ranbox_gui.export import power, saved
+from ranbox_gui.export.writers import check_suffix
+from ranbox_gui.inference.power import Point, Study, power_points
+from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.presets import PRESETS, make_options
+from ranbox_gui.tables.read import read_file
+from ranbox_gui.tables.read_options import ReadOptions
+
+_PAPERS = {"ranbox": "synthetic", "iter": "synthetic-iter"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--inject", type=Path, metavar="FILE", help="put the cluster in this table, or in a saved analysis's"
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", action="append", default=[], help="write a table or a figure"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument(
+        "--preset", choices=list(PRESETS), help="Default: the paper's for synthetic data, unless injecting."
+    )
+    add_settings(parser, "study", Study)
+    add_settings(parser, "search", Options)
+
+
+def run(parsed: argparse.Namespace) -> int:
+    given, study = given_settings(parsed, Options), Study(**given_settings(parsed, Study))
+    usual = None if parsed.inject else _PAPERS.get(given.get("method", "ranbox"))
+    options, table = make_options(parsed.preset or usual, **given), None
+    for path in parsed.out:
+        check_suffix(path, power.SUFFIXES)
+    points: list[Point] = []
+    with watching() as monitor, suppress(Cancelled):
+        if parsed.inject and parsed.inject.suffix == saved.SUFFIX:
+            table = saved.load(parsed.inject, {}, monitor).analysis.table
+        elif parsed.inject:
+            table = read_file(parsed.inject, ReadOptions(), monitor)
+        notify(table.notices if table else ())
+        for more in power_points(study, options, monitor, table):
+            points += more
+    if parsed.json:
+        print(
+            json.dumps({"vary": study.vary, "points": [power.point_data(each) for each in points]}, indent=1)
+        )
+    for title, curve in {} if parsed.json else power.curves(points).items():
+        print(f"{title}\n  {study.vary:>16}  power  68.3% interval")
+        for point in curve:
+            print(
+                f"  {point.value:16}  {point.power:5.2f}  {point.interval[0]:.2f} to {point.interval[1]:.2f}"
+            )
+    with watching() as writing:
+        for path in parsed.out if points else ():
+            saved.refuse_own_data(path, table)
+            power.write_power(points, study.vary, path, writing)
+    return STOPPED_EARLY if monitor.cancelled else 0

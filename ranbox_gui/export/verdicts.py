@@ -1,0 +1,92 @@
+"""What the checks against chance say, in plain words."""
+
+from ranbox_gui.inference.p_values import NullDistribution, PValue, sigma_of
+from ranbox_gui.phrases import counted, figure
+from ranbox_gui.searches.boxes import Box
+from ranbox_gui.searches.options import NULLS
+from ranbox_gui.searches.result import Record
+
+LEVEL = 0.05
+UNCHECKED, CHANCE = "unchecked", "consistent with chance"
+NOTHING = "Nothing stands out"
+CAUTION = (
+    "Real data nearly always rejects independent columns, and often the fitted correlations too. "
+    "Rejecting a model shows that the model is wrong, which is not a discovery."
+)
+
+
+def _results(box: Box, record: Record) -> list[tuple[float, str]]:
+    """Each check's p-value and null. Pseudo-experiments count once there are enough to reach the level."""
+    found = []
+    if (
+        box.p_global is not None
+        and record.toys
+        and (box.p_global > 1 / (len(record.toys.best_scores) + 1) or box.p_global <= LEVEL)
+    ):
+        found.append((box.p_global, record.toys.null))
+    if box.p_holdout is not None and record.options.holdout:
+        found.append((box.p_holdout, record.options.holdout))
+    return found
+
+
+def verdict(box: Box, record: Record) -> str:
+    """Where both checks were made against one null, both must reject it."""
+    results = _results(box, record)
+    rejected = {null for p, null in results if p <= LEVEL} - {null for p, null in results if p > LEVEL}
+    if rejected:
+        return f"exceeds {' and '.join(NULLS[null] for null in NULLS if null in rejected)}"
+    return CHANCE if results else UNCHECKED
+
+
+def p_text(p: PValue) -> str:
+    if p.is_bound:
+        return f"p ≤ {p.value:.2g} (at least {p.sigma:.1f}σ): none of {counted(p.count, 'pseudo-experiment')} scored as high"
+    low, high = p.interval
+    return f"p = {p.value:.2g} ({p.sigma:.1f}σ; 68% interval {low:.2g} to {high:.2g}): {p.as_high:,} of {p.count:,} scored as high"
+
+
+def explanation(box: Box, record: Record) -> str:
+    if box.copy:
+        return "An edited box has no p-value."
+    words = verdict(box, record)
+    sentences = [f"{words[0].upper()}{words[1:]}."]
+    if box.p_global is not None and record.toys:
+        count = len(record.toys.best_scores)
+        sentences.append(f"Global {p_text(PValue(round(box.p_global * (count + 1)) - 1, count))}.")
+    if box.p_holdout is not None and box.held_out is not None:
+        rows, expected = box.held_out
+        sentences.append(
+            f"Held out: {counted(rows, 'row')} for {figure(expected)} expected, p = {max(box.p_holdout, 1e-300):.2g}."
+        )
+    return " ".join(sentences)
+
+
+def headline(record: Record) -> str:
+    verdicts = [verdict(box, record) for box in record.findings]
+    nulls = " or ".join(
+        NULLS[null] for null in NULLS if null in (record.options.holdout, record.toys and record.toys.null)
+    )
+    standing_out = sum(each not in (UNCHECKED, CHANCE) for each in verdicts)
+    if standing_out:
+        return f"{standing_out} of {counted(len(verdicts), 'finding')} cannot be put down to chance, given {nulls}."
+    return (
+        f"{NOTHING}: chance explains every finding, given {nulls}."
+        if CHANCE in verdicts
+        else "Not checked against chance yet."
+    )
+
+
+def summary(record: Record) -> list[str]:
+    lines = [headline(record)]
+    if record.toys and record.toys.best_scores:
+        null = NullDistribution(record.toys.best_scores, record.best_scores)
+        p, fitted = null.p_value(null.observed), null.extrapolated(null.observed)
+        lines.append(f"The whole search against {NULLS[record.toys.null]}: {p_text(p)}.")
+        if p.is_bound and fitted is not None:
+            beyond = "beyond 10σ" if sigma_of(fitted) > 10 else f"p = {fitted:.1g} ({sigma_of(fitted):.1f}σ)"
+            lines.append(f"Extrapolated from the Gamma fit, and not measured: {beyond}.")
+    return (
+        [*lines, CAUTION]
+        if any(verdict(box, record) not in (UNCHECKED, CHANCE) for box in record.findings)
+        else lines
+    )

@@ -1,0 +1,1 @@
+"""Whether a box is more than chance: pseudo-experiments and power studies."""

@@ -1,0 +1,212 @@
+"""How often a search finds a simulated cluster: in flat data, as in the paper, or in the user's own table."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.inference.nulls import table_of
+from ranbox_gui.inference.p_values import FEWEST_TO_FIT, NullDistribution, Scores, clopper_pearson
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.run import best_scores, run_search
+from ranbox_gui.searches.workers import Task, Workers, open_workers
+from ranbox_gui.settings import Settings, setting
+from ranbox_gui.space.space import select
+from ranbox_gui.tables.gaussian import GaussianKnobs, gaussian_columns, gaussian_signal
+from ranbox_gui.tables.table import Column, Role, Table
+
+ALPHAS = (0.05, 0.01, 0.001)
+_FEWEST_IN_TAIL = 10
+_FINDINGS_READ = 5
+_STREAM = 3
+_USUAL_VALUES = {"signal-rows": (4, 6, 8, 10, 12, 15, 20), "gaussian-columns": (2, 3, 4, 5, 6, 8)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study(Settings):
+    vary: str = setting(
+        "signal-rows",
+        "Vary",
+        "What the power is plotted against.",
+        choices={"signal-rows": "Signal rows", "gaussian-columns": "Gaussian columns"},
+    )
+    values: str | None = setting(
+        None, "Its values", "Whole numbers with commas.", plain=str, unset="a usual range"
+    )
+    signal_rows: int = setting(
+        50,
+        "Signal rows",
+        "Where they are not varied.",
+        limits=(1, 1_000_000),
+        applies=lambda s: s.vary != "signal-rows",
+    )
+    gaussian_columns: int = setting(
+        15,
+        "Gaussian columns",
+        "Where they are not varied; at most all the columns.",
+        limits=(1, 1000),
+        applies=lambda study: study.vary == "signal-rows",
+    )
+    sigma: float = setting(
+        0.05, "Width (σ)", "Of the cluster, as a share of each column's rows.", limits=(0.001, 0.16)
+    )
+    sets: int = setting(50, "Sets for each value", "More give narrower intervals.", limits=(1, 100_000))
+    null_sets: int = setting(
+        500, "Sets without signal", "They fix the critical scores.", limits=(FEWEST_TO_FIT, 1_000_000)
+    )
+    rows: int = setting(5000, "Rows", "Of each simulated set.", limits=(20, 1_000_000))
+    columns: int = setting(20, "Columns", "Of each simulated set.", limits=(2, 1000))
+
+    def knobs(self, rows: int, columns: int) -> dict[int, GaussianKnobs]:
+        """For each value."""
+        most = rows if self.vary == "signal-rows" else columns
+        try:
+            values = (
+                [int(each) for each in self.values.split(",")]
+                if self.values
+                else [v for v in _USUAL_VALUES[self.vary] if v <= most]
+            )
+        except ValueError as error:
+            raise InputError(f"values must be whole numbers with commas, not {self.values!r}.") from error
+        fixed = {"signal_rows": self.signal_rows, "gaussian_columns": min(self.gaussian_columns, columns)}
+        varied = self.vary.replace("-", "_")
+        return {
+            v: GaussianKnobs(rows=rows, columns=columns, sigma=self.sigma, **fixed | {varied: v})
+            for v in sorted(values)
+        }  # type: ignore[arg-type]
+
+
+SIMULATION_ONLY = ("null_sets", "rows", "columns")
+
+
+@dataclass(frozen=True)
+class Point:
+    value: int
+    alpha: float | None
+    """None for an injection, where success is recovering the cluster."""
+    successes: int
+    sets: int
+    critical_score: float | None = None
+    is_extrapolated: bool = False
+
+    @property
+    def power(self) -> float:
+        return self.successes / self.sets
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return clopper_pearson(self.successes, self.sets)
+
+
+def _generator(options: Options, knobs: GaussianKnobs, number: int) -> np.random.Generator:
+    return np.random.default_rng(
+        [options.seed, _STREAM, knobs.signal_rows, knobs.gaussian_columns or 0, number]
+    )
+
+
+def _simulated_scores(options: Options, item: tuple[GaussianKnobs, int], monitor: Monitor) -> Scores:
+    rng = _generator(options, *item)
+    columns, order = gaussian_columns(item[0], rng), rng.permutation(item[0].rows)
+    table = table_of(list(columns), [values[order] for values in columns.values()])
+    return best_scores(table, replace(options, seed=int(rng.integers(2**31))), None, monitor)
+
+
+def inject(names: Sequence[str], values: np.ndarray, knobs: GaussianKnobs, rng: np.random.Generator) -> Table:
+    """Random rows take, in random columns, the table's own values at the ranks of a Gaussian cluster."""
+    signal, values = gaussian_signal(knobs, rng), values.copy()
+    rows = rng.choice(knobs.rows, knobs.signal_rows, replace=False)
+    for column, ranks in zip(rng.permutation(knobs.columns), signal.T, strict=False):
+        values[column, rows] = np.quantile(values[column], ranks, method="nearest")
+    table, is_injected = table_of(names, values), np.isin(np.arange(knobs.rows), rows)
+    label = Column(max(names, key=len) + " injected", pa.chunked_array([is_injected]), Role.LABEL)
+    return replace(table, columns=(*table.columns, label))
+
+
+def _is_recovered(
+    shared: tuple[Options, list[str], np.ndarray, Table | None],
+    item: tuple[GaussianKnobs, int],
+    monitor: Monitor,
+) -> bool:
+    options, names, values, reference = shared
+    result = run_search(
+        inject(names, values, item[0], _generator(options, *item)), options, monitor, reference=reference
+    )
+    return any(
+        (box.efficiency or 0) >= 0.5 and 2 * (box.n_signal or 0) >= box.n_in
+        for box in result.findings[:_FINDINGS_READ]
+    )
+
+
+def _critical(null: NullDistribution, alpha: float) -> tuple[float, bool]:
+    """The score that a share alpha of signal-free sets exceed, and whether the Gamma fit had to supply it."""
+    if alpha * len(null.values) >= _FEWEST_IN_TAIL or null.gamma is None:
+        return float(np.quantile(null.values, 1 - alpha, method="higher")), False
+    return float(null.gamma.isf(alpha)), True
+
+
+class _Progress:
+    def __init__(self, workers: Workers, total: int, monitor: Monitor) -> None:
+        self._workers, self._total, self._monitor = workers, total, monitor
+        self._done, self._began = 0, time.monotonic()
+
+    def outcomes(self, task: Task[object], shared: object, knobs: GaussianKnobs, sets: int) -> list:
+        found = []
+        for outcome in self._workers.map(task, shared, ((knobs, n) for n in range(sets)), self._monitor):
+            found.append(outcome)
+            self._done += 1
+            left = (time.monotonic() - self._began) * (self._total - self._done) / self._done
+            self._monitor.report("Power study", self._done / self._total, left)
+            if self._monitor.cancelled:
+                break
+        self._monitor.checkpoint("Power study", self._done / self._total)
+        return found
+
+
+def power_points(
+    study: Study,
+    options: Options,
+    monitor: Monitor,
+    table: Table | None = None,
+    reference: Table | None = None,
+) -> Iterator[list[Point]]:
+    """The points of each value in turn. With a table, the cluster is injected into it."""
+    selection = None if table is None else select(table, monitor)
+    shape = (study.rows, study.columns) if selection is None else (len(selection.rows), len(selection.names))
+    by_value, each = (
+        study.knobs(*shape),
+        replace(options.effective(), threads=1, scheduler=None, holdout=None),
+    )
+    each.dims_for(shape[1])
+    if selection is None and each.background == "reference":
+        raise InputError("Simulated sets have no reference table. Choose another background.")
+    with open_workers(options.scheduler, options.thread_count, monitor) as workers:
+        progress = _Progress(
+            workers, study.sets * len(by_value) + study.null_sets * (selection is None), monitor
+        )
+        if selection is not None:
+            shared = each, selection.names, np.array(selection.values), reference
+            for value, knobs in by_value.items():
+                yield [
+                    Point(
+                        value,
+                        None,
+                        sum(progress.outcomes(_is_recovered, shared, knobs, study.sets)),
+                        study.sets,
+                    )
+                ]
+            return
+        flat = GaussianKnobs(rows=study.rows, columns=study.columns, signal_rows=0)
+        null = NullDistribution(progress.outcomes(_simulated_scores, each, flat, study.null_sets))
+        limits = {alpha: _critical(null, alpha) for alpha in ALPHAS}
+        for value, knobs in by_value.items():
+            found = np.array(
+                [null.statistic(s) for s in progress.outcomes(_simulated_scores, each, knobs, study.sets)]
+            )
+            yield [
+                Point(value, alpha, int((found > limit[0]).sum()), study.sets, *limit)
+                for alpha, limit in limits.items()
+            ]

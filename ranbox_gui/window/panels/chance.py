@@ -1,0 +1,122 @@
+"""The checks against chance: pseudo-experiments and the held-out half."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
+
+from ranbox_gui.export import verdicts
+from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX
+from ranbox_gui.inference.p_values import NullDistribution
+from ranbox_gui.inference.toys import COUNT
+from ranbox_gui.searches.options import NULLS
+from ranbox_gui.searches.result import Result
+from ranbox_gui.window.panels.lazy import LazyView
+from ranbox_gui.window.plots import legend
+from ranbox_gui.window.plots.chart import Chart
+from ranbox_gui.window.plots.legend import LegendEntry
+from ranbox_gui.window.settings_form import NumberEditor
+from ranbox_gui.window.state import State
+from ranbox_gui.window.widgets import STRETCH, button, column, combo, em, plain_label, row, tooltip
+
+_NULL_HELP = (
+    "What the data would look like with nothing in it: each column shuffled, a Gaussian copula with the same "
+    "correlations, or the rows of a reference table."
+)
+_INTRODUCTION = (
+    "The best of thousands of tries always looks striking. Pseudo-experiments repeat the whole search on data "
+    "with nothing in it, to see how often chance does as well. The held-out check costs a single search."
+)
+
+
+class ChanceView(LazyView):
+    def __init__(self, state: State, scheduler: Callable[[], str | None]) -> None:
+        super().__init__(state)
+        self._scheduler = scheduler
+        self.null = combo(
+            "Null hypothesis", {name: text.capitalize() for name, text in NULLS.items()}, _NULL_HELP
+        )
+        self.null.setMinimumContentsLength(15)
+        self.count = NumberEditor(COUNT)
+        self.count.put(99)
+        self.count.setAccessibleName(COUNT.label)
+        self.count.setToolTip(tooltip(COUNT.help))
+        self.count.setFixedWidth(em(self, 5))
+        self.start = button(
+            "Run pseudo-experiments", self._start, "Stop keeps them, and pressing again adds more."
+        )
+        self.hold_out = button(
+            "Held-out check", self._hold_out, "A new run: searches half the rows, and tests on the rest."
+        )
+        self.headline, self.text = plain_label(bold=True, selectable=True), plain_label(selectable=True)
+        self.chart = Chart(self, "The best score of each pseudo-experiment", "best score", "experiments")
+        key = row(
+            LegendEntry("Pseudo-experiments", legend.PALE, ALL_ROWS),
+            LegendEntry("Gamma fit (beyond them, an extrapolation)", legend.DASHED, FAILING),
+            LegendEntry("Your data", legend.SOLID, IN_BOX),
+            STRETCH,
+        )
+        controls = row(QLabel("Against"), self.null, self.count, self.start, self.hold_out, STRETCH)
+        layout = column(controls, self.headline, self.text, self.chart, key, margin=em(self, 0.3))
+        layout.setStretchFactor(self.chart, 1)
+        self.setLayout(layout)
+        self.setFocusProxy(self.null)
+        for changed in (state.result_changed, state.runner.busy_changed, self.null.currentIndexChanged):
+            changed.connect(self.invalidate)
+        state.run_recalled.connect(self._recall)
+
+    def _recall(self) -> None:
+        if (result := self._state.result) is not None:
+            null = result.toys.null if result.toys else result.options.holdout or result.options.usual_null
+            self.null.setCurrentIndex(self.null.findData(null))
+
+    def _start(self) -> None:
+        self.count.interpretText()
+        self._state.check(self.null.currentData(), int(self.count.value()), self._scheduler())
+
+    def _hold_out(self) -> None:
+        if (result := self._state.result) is not None:
+            options = replace(result.options, holdout=self.null.currentData(), scheduler=self._scheduler())
+            self._state.search(options, result.table)
+
+    def _refresh(self) -> None:
+        result = self._state.result
+        for pushed in (self.start, self.hold_out):
+            pushed.setEnabled(result is not None and not self._state.runner.busy)
+        extends = result and result.toys and result.toys.null == self.null.currentData()
+        self.start.setText("Add pseudo-experiments" if extends else "Run pseudo-experiments")
+        first, *rest = verdicts.summary(result) if result else ["Run a search first."]
+        self.headline.setText(first)
+        self.text.setText("\n".join(rest) or f"{_INTRODUCTION} {verdicts.CAUTION}")
+        self.chart.show_counts([0, 1], [0])
+        if result and result.toys:
+            self._draw(result, NullDistribution(result.toys.best_scores, result.best_scores))
+
+    def _draw(self, result: Result, null: NullDistribution) -> None:
+        values, plot = null.values[np.isfinite(null.values)], self.chart.plot
+        if not len(values):
+            return
+        counts, edges = np.histogram(values.round(6), int(np.clip(2 * np.sqrt(len(values)), 5, 40)))
+        self.chart.show_counts(edges, counts)
+        width = edges[-1] - edges[0]
+        # A score far beyond them all would squeeze the distribution into a line.
+        shown = float(np.clip(null.observed, edges[0] - width, edges[-1] + 2 * width))
+        low, high = min(edges[0], shown) - 0.1 * width, max(edges[-1], shown) + 0.1 * width
+        if null.gamma is not None:
+            x = np.linspace(low, high, 200)
+            pen = pg.mkPen(FAILING, width=2, style=Qt.PenStyle.DashLine)
+            plot.addItem(
+                pg.PlotCurveItem(x, null.gamma.pdf(x) * len(values) * (edges[1] - edges[0]), pen=pen)
+            )
+        text = f"your data: {null.observed:.3g}{' (off the scale)' * (shown != null.observed)}"
+        side = int(shown > (low + high) / 2)
+        options = {"position": 0.9, "color": self.chart.ink, "anchors": [(side, 0.5)] * 2}
+        plot.addItem(pg.InfiniteLine(shown, pen=pg.mkPen(IN_BOX, width=3), label=text, labelOpts=options))
+        plot.setRange(xRange=(low, high), yRange=(0, 1.25 * counts.max()), padding=0.02)
+        symbol = result.boxes[0].yardstick.symbol if result.boxes else "score"
+        plot.setLabel(
+            "bottom", "best standardised score of all the scans" if null.is_standardised else f"best {symbol}"
+        )

@@ -1,0 +1,70 @@
+import socket
+import sys
+
+import pytest
+from distributed import LocalCluster
+
+from ranbox_gui import InputError, search
+from ranbox_gui.inference.power import Study, power_points
+from ranbox_gui.inference.toys import add_toys
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches import workers
+from ranbox_gui.searches.presets import make_options
+from tests.null_data import null_data
+
+VALUES = null_data("correlated", 0, 500)[0]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, processes=True, scheduler_port=0, **settings
+    ) as started:
+        yield started
+
+
+@pytest.mark.parametrize("options", [{"method": "iter", "keep": 3, "dims": 4}, {"effort": "quick"}], ids=str)
+def test_a_scan_equals_the_local_one(cluster, options):
+    local, remote = search(VALUES, **options), search(VALUES, scheduler=cluster.scheduler_address, **options)
+    assert (remote.boxes, remote.findings, remote.options) == (local.boxes, local.findings, local.options)
+
+
+def test_a_power_study_equals_the_local_one(cluster):
+    study = Study(rows=300, columns=6, values="15", sets=6, null_sets=20)
+    options = (
+        make_options("synthetic", trials=5, scheduler=address)
+        for address in (None, cluster.scheduler_address)
+    )
+    local, remote = (list(power_points(study, each, Monitor())) for each in options)
+    assert local == remote
+
+
+def test_pseudo_experiments_survive_the_loss_of_a_worker(cluster):
+    result, killed = search(VALUES, preset="synthetic", trials=100), []
+
+    def kill_one(progress):
+        if (progress.fraction or 0) > 0.2 and not killed:
+            killed.append(next(iter(cluster.workers.values())).process.process)
+            cluster.sync(killed[0].kill)
+
+    remote = add_toys(result, "correlated", 60, cluster.scheduler_address, Monitor(kill_one))
+    cluster.sync(killed[0].join)
+    assert killed[0].exitcode != 0
+    assert remote.toys == add_toys(result, "correlated", 60, None, Monitor()).toys
+
+
+def test_an_unreachable_scheduler_and_a_missing_extra(monkeypatch):
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        with pytest.raises(InputError, match=f"Cannot reach a Dask scheduler at {address}"):
+            search(VALUES, scheduler=address)
+        monkeypatch.setitem(sys.modules, "distributed", None)
+        with pytest.raises(InputError, match="pip install distributed"):
+            search(VALUES, scheduler=address)

@@ -1,0 +1,63 @@
+import numpy as np
+import pandas as pd
+from PySide6.QtWidgets import QFileDialog
+
+from tests.samples import named
+from tests.window.driver import clustered_frame
+
+
+def test_on_noise_nothing_stands_out(app):
+    app.open(pd.DataFrame(named(np.random.default_rng(0).random((600, 6)))))
+    app.search()
+    view = app.show(app.workspace.chance)
+    assert app.workspace.boxes.items()[0].text(7).strip() == "unchecked"
+    view.count.put(30)
+    app.click(view.start)
+    app.settle()
+    assert view.headline.text().startswith("Nothing stands out")
+    assert app.window.notices.text.text().startswith("Nothing stands out")
+    assert app.workspace.boxes.items()[0].text(7).strip() == "consistent with chance"
+    assert sum(view.chart.plot.listDataItems()[0].getData()[1]) == 30
+
+
+def test_accumulating_stopping_extending_and_holding_out(app, qtbot):
+    app.open(clustered_frame())
+    app.search()
+    view = app.show(app.workspace.chance)
+    view.count.put(100_000)
+    app.click(view.start)
+    qtbot.waitUntil(lambda: "Extrapolated" in view.text.text(), timeout=60_000)
+    app.click(app.workspace.search.stop_button)
+    app.settle()
+    done = len(app.state.result.toys.best_scores)
+    view.count.put(5)
+    app.click(view.start)
+    app.settle()
+    assert f"none of {done + 5:,} pseudo-experiments" in app.workspace.box.verdict.text()
+    assert "not a discovery" in view.text.text()
+    app.window.editor.drop_cut(app.state.box.cuts[0].column)
+    assert app.state.box.p_global is None
+    app.choose(view.null, "correlated")
+    app.settle()
+    app.click(view.hold_out)
+    app.settle()
+    assert "held out" in app.workspace.boxes.runs.currentText()
+    assert "Held out:" in app.workspace.box.verdict.text()
+
+
+def test_a_power_study_is_plotted_and_exported(app, monkeypatch):
+    app.open(clustered_frame())
+    app.fill(app.workspace.search.form, method="grow", trials=10)
+    app.trigger("Power study…")
+    dialog = app.window.power
+    app.fill(dialog.form, values="5,60", sets=4, null_sets=20, rows=400, columns=6)
+    app.click(dialog.start)
+    app.settle()
+    assert [item.getData()[1][-1] for item in dialog.chart.plot.listDataItems() if item.name()] == [1, 1, 1]
+    app.choose(dialog.source, "own")
+    app.click(dialog.start)
+    app.settle()
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(app.folder / "power.csv"), ""))
+    app.click(dialog.export)
+    app.settle()
+    assert pd.read_csv(app.folder / "power.csv")["signal_rows"].tolist() == [5, 60]
