@@ -172,7 +172,8 @@ def cluster_rows(ranks):
 class Subspace:
     """One trial of the paper's search, on (rows, dims) original values."""
 
-    def __init__(self, values, options, trial):
+    def __init__(self, values, options, trial, seed_rows=None):
+        self.seed_rows = seed_rows or (1024 if options.seeding == "neighbours" else 16_384)
         self.options, self.ranks = options, mid_ranks(values)
         self.cell = cells_of(self.ranks, options.cells)
         self.ascending = np.sort(self.ranks.T.copy())
@@ -185,12 +186,17 @@ class Subspace:
 
     def seed(self):
         options, cells, u = self.options, self.options.cells, self.ranks / len(self.ranks)
-        dims = u.shape[1]
+        dims, rows, most = u.shape[1], np.arange(len(u)), self.seed_rows
+        if len(u) > most:
+            ends = np.arange(most + 1) * len(u) // most
+            shares = [uniform(draw(~self.seed_key, place)) for place in range(most)]
+            rows = ends[:-1] + (shares * np.diff(ends)).astype(int)
+        u = u[rows]
         if options.seeding == "centre":
             margin = int((1 - options.seed_volume ** (1 / dims)) / 2 * cells + 0.5)
             box = np.tile([margin, cells - margin], (dims, 1))
-        elif options.seeding == "neighbours":
-            members = self.cell[cluster_rows(self.ranks)]
+        elif options.seeding.startswith("neighbours"):
+            members = self.cell[rows][cluster_rows(self.ranks[rows])]
             box = np.column_stack([members.min(axis=0), members.max(axis=0) + 1])
         else:
             row = densest_row(u, options.kde_width, self.seed_key if options.seeding == "kde" else None)
@@ -207,3 +213,25 @@ class Subspace:
         rules = sample, o.background == "sidebands", o.statistic == "ratio", o.regulariser, o.max_volume
         tables = self.ranks, self.cell, self.ascending, self.position
         return _climb(*tables, box, self.jumps, rules, o.first_step, o.shrink, o.max_jumps)
+
+
+def path_lengths(sample, key, values, node=0, depth=0):
+    """One isolation tree, grown on (rows, columns) of `sample`, for the rows of `values`."""
+    columns = [int(uniform(draw(key, 21 * node + attempt)) * sample.shape[1]) for attempt in range(20)]
+    column = next((c for c in columns if len(sample) > 1 and np.ptp(sample[:, c]) > 0), None)
+    if column is None and depth < 8 and len(sample) > 1:
+        return path_lengths(sample, key, values, 2 * node + 1, depth + 1)
+    if column is None or depth == 8:
+        n = len(sample)
+        return np.full(
+            len(values), 2 * (math.log(n - 1) + np.euler_gamma - (n - 1) / n) if n > 2 else max(n - 1.0, 0)
+        )
+    share = int(uniform(draw(key, 21 * node + 20)) * 2**30) / 2**30
+    split = (1 - share) * sample[:, column].min() + share * sample[:, column].max()
+    lengths = np.ones(len(values))
+    for side in (False, True):
+        rows = (values[:, column] > split) == side
+        lengths[rows] += path_lengths(
+            sample[(sample[:, column] > split) == side], key, values[rows], 2 * node + 1 + side, depth + 1
+        )
+    return lengths

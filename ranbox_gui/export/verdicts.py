@@ -40,9 +40,9 @@ def verdict(box: Box, record: Record) -> str:
 
 def p_text(p: PValue) -> str:
     if p.is_bound:
-        return f"p ≤ {p.value:.2g} (at least {p.sigma:.1f}σ): none of {counted(p.count, 'pseudo-experiment')} scored as high"
-    low, high = p.interval
-    return f"p = {p.value:.2g} ({p.sigma:.1f}σ; 68% interval {low:.2g} to {high:.2g}): {p.as_high:,} of {p.count:,} scored as high"
+        return f"p ≤ {p.value:.2g} (at least {p.sigma:.1f}σ): none of {p.count:,} pseudo-experiments scored as high"
+    interval = " to ".join(f"{end:.2g}" for end in p.interval)
+    return f"p = {p.value:.2g} ({p.sigma:.1f}σ; 68% interval {interval}): {p.as_high:,} of {p.count:,} scored as high"
 
 
 def explanation(box: Box, record: Record) -> str:

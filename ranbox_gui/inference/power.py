@@ -72,12 +72,17 @@ class Study(Settings):
             )
         except ValueError as error:
             raise InputError(f"values must be whole numbers with commas, not {self.values!r}.") from error
-        fixed = {"signal_rows": self.signal_rows, "gaussian_columns": min(self.gaussian_columns, columns)}
-        varied = self.vary.replace("-", "_")
+        by_rows = self.vary == "signal-rows"
         return {
-            v: GaussianKnobs(rows=rows, columns=columns, sigma=self.sigma, **fixed | {varied: v})
-            for v in sorted(values)
-        }  # type: ignore[arg-type]
+            value: GaussianKnobs(
+                rows=rows,
+                columns=columns,
+                sigma=self.sigma,
+                signal_rows=value if by_rows else self.signal_rows,
+                gaussian_columns=min(self.gaussian_columns, columns) if by_rows else value,
+            )
+            for value in sorted(values)
+        }
 
 
 SIMULATION_ONLY = ("null_sets", "rows", "columns")

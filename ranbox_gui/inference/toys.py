@@ -11,6 +11,7 @@ from ranbox_gui.inference.nulls import Null
 from ranbox_gui.inference.p_values import NullDistribution
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.boxes import Box
+from ranbox_gui.searches.memory import check_memory
 from ranbox_gui.searches.options import Options, checked_null
 from ranbox_gui.searches.result import Result, Toys
 from ranbox_gui.searches.run import best_scores
@@ -75,6 +76,7 @@ def add_toys(
     in_use = "reference" in (options.background, options.holdout, result.toys and result.toys.null)
     result = replace(result, reference=result.reference if in_use else reference or result.reference)
     needed = "reference" in (null_name, options.background, options.holdout)
+    check_memory(result.table, options, result.reference, 1 if scheduler else options.thread_count)
     null = Null(null_name, select(result.table, monitor), result.reference if needed else None, monitor)
     scores, began, shown = list(toys.best_scores), time.monotonic(), 0.0
     numbers = range(len(scores), len(scores) + count)

@@ -6,8 +6,8 @@ import numpy as np
 
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.counting import count_before, count_below, refresh, set_interval, set_span
-from ranbox_gui.kernels.draws import below, draw
-from ranbox_gui.kernels.jit import inlined, inner
+from ranbox_gui.kernels.draws import below, draw, trial_key
+from ranbox_gui.kernels.jit import entry, inlined, inner
 from ranbox_gui.kernels.layout import ClimbSpace, Index, Rules
 from ranbox_gui.kernels.simd import is_raised
 from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_may_pass, z_pl
@@ -110,52 +110,67 @@ def _place(
         refresh(work.outer, dims, changed)
 
 
-@inner
-def climb(
-    index: Index, reference: Index, rules: Rules, work: ClimbSpace, columns: np.ndarray,
-    key: int, box: np.ndarray, measures: np.ndarray, stop: np.ndarray,
-) -> None:  # fmt: skip
-    """Improve `box` (dims, 2) in place and fill in its `measures`."""
-    dims, cells = len(columns), index.position.shape[1] - 1
-    growth = 0.5 * (2 ** (1 / dims) - 1)
-    for slot in range(dims):
-        work.step[slot] = rules.first_step
-        work.jumps[slot] = 0
-    _place(index, reference, rules, work, growth, columns, box, np.int64(-1))  # type: ignore[arg-type]
-    best = _measure(
-        index, reference, rules, work, growth, dims - 1, columns[-1], box[-1, 0], box[-1, 1], REJECTED
-    )
-
-    for round_number in range(rules.max_rounds):
-        chosen, chosen_move, chosen_low, chosen_high = -1, 0, 0, 0
+@entry
+def climb_boxes(
+    index: Index, reference: Index, rules: Rules, work: ClimbSpace, subspaces: np.ndarray, seed: int,
+    first_trial: int, boxes: np.ndarray, measures: np.ndarray, stop: np.ndarray,
+) -> int:  # fmt: skip
+    """Improve each seed box in place, and fill in its measures. Returns how many were done before `stop`."""
+    for trial in range(len(subspaces)):
+        if is_raised(stop):
+            return trial
+        columns, box, key = subspaces[trial], boxes[trial], draw(trial_key(seed, first_trial + trial), 1)
+        dims, cells = len(columns), index.position.shape[1] - 1
+        growth = 0.5 * (2 ** (1 / dims) - 1)
         for slot in range(dims):
-            column, low, high = columns[slot], box[slot, 0], box[slot, 1]
-            step = max(int(work.step[slot] * cells + 0.5), 1)
-            # The same steps from the same box failed before, so only the jump is new.
-            first_move = JUMP if step == work.tried_step[slot] else 0
-            work.tried_step[slot] = step
-            for move in range(first_move, JUMP + (work.jumps[slot] < rules.max_jumps)):
-                if move == JUMP:
-                    new_low, new_high = _jumped(draw(key, round_number * dims + slot), cells)
-                else:
-                    new_low, new_high = _moved(move, low, high, step, cells)
-                if new_low == low and new_high == high:
-                    continue
-                bar = best[0] + MIN_GAIN
-                found = _measure(index, reference, rules, work, growth, slot, column, new_low, new_high, bar)
-                if found[0] > bar:
-                    best, chosen, chosen_move, chosen_low, chosen_high = found, slot, move, new_low, new_high
-        if chosen >= 0:
-            box[chosen, 0], box[chosen, 1] = chosen_low, chosen_high
-            work.jumps[chosen] += chosen_move == JUMP
-            _place(index, reference, rules, work, growth, columns, box, chosen)
-        finest = True
-        for slot in range(dims):
-            if slot != chosen:
-                work.step[slot] *= rules.shrink
-            finest &= work.step[slot] <= 1 / cells
-        if finest or is_raised(stop):
-            break
+            work.step[slot] = rules.first_step
+            work.jumps[slot] = 0
+        _place(index, reference, rules, work, growth, columns, box, np.int64(-1))  # type: ignore[arg-type]
+        best = _measure(
+            index, reference, rules, work, growth, dims - 1, columns[-1], box[-1, 0], box[-1, 1], REJECTED
+        )
 
-    for field in range(layout.N_MEASURES):
-        measures[field] = best[field]
+        for round_number in range(rules.max_rounds):
+            chosen, chosen_move, chosen_low, chosen_high = -1, 0, 0, 0
+            for slot in range(dims):
+                column, low, high = columns[slot], box[slot, 0], box[slot, 1]
+                step = max(int(work.step[slot] * cells + 0.5), 1)
+                # The same steps from the same box failed before, so only the jump is new.
+                first_move = JUMP if step == work.tried_step[slot] else 0
+                work.tried_step[slot] = step
+                for move in range(first_move, JUMP + (work.jumps[slot] < rules.max_jumps)):
+                    if move == JUMP:
+                        new_low, new_high = _jumped(draw(key, round_number * dims + slot), cells)
+                    else:
+                        new_low, new_high = _moved(move, low, high, step, cells)
+                    if new_low == low and new_high == high:
+                        continue
+                    bar = best[0] + MIN_GAIN
+                    found = _measure(
+                        index, reference, rules, work, growth, slot, column, new_low, new_high, bar
+                    )
+                    if found[0] > bar:
+                        best, chosen, chosen_move, chosen_low, chosen_high = (
+                            found,
+                            slot,
+                            move,
+                            new_low,
+                            new_high,
+                        )
+            if chosen >= 0:
+                box[chosen, 0], box[chosen, 1] = chosen_low, chosen_high
+                work.jumps[chosen] += chosen_move == JUMP
+                _place(index, reference, rules, work, growth, columns, box, chosen)
+            finest = True
+            for slot in range(dims):
+                if slot != chosen:
+                    work.step[slot] *= rules.shrink
+                finest &= work.step[slot] <= 1 / cells
+            if is_raised(stop):
+                return trial
+            if finest:
+                break
+
+        for field in range(layout.N_MEASURES):
+            measures[trial, field] = best[field]
+    return len(subspaces)

@@ -8,8 +8,8 @@ import numpy as np
 from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
-from ranbox_gui.kernels.layout import FLOAT_LANES, Index, SeedSpace
-from ranbox_gui.kernels.points import enter_all_rows, gather_points, gather_sample
+from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
+from ranbox_gui.kernels.points import gather_points, gather_sample
 from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, splat, store, subtract
 
 FIRST_SAMPLE = 16
@@ -92,17 +92,15 @@ def _keep_best(work: SeedSpace, count: int, wanted: int) -> None:
 
 
 @inner
-def densest_row(
-    index: Index, work: SeedSpace, columns: np.ndarray, width: float, exact: bool, key: int, stop: np.ndarray
-) -> int:
+def densest_row(work: SeedSpace, width: float, exact: bool, key: int, stop: np.ndarray) -> int:
     """Exactly, or by a tournament whose cost grows as N log N rather than N^2.
 
     Each round scores the remaining rows against a random sample, keeps the best third, and triples
-    the sample. The last few are scored against every row.
+    the sample. The last few are scored against every row. `width` is in ranks.
     """
-    rows = index.rank.shape[1]
-    scale = 1 / (rows * width * math.sqrt(2 * EXPONENT_UNIT))
-    enter_all_rows(work, 0.0)
+    rows, scale = work.rank.shape[1], 1 / (width * math.sqrt(2 * EXPONENT_UNIT))
+    for place in range(rows):
+        work.score[place] = 0
     count, drawn, goal = rows, 0, FIRST_SAMPLE
     while True:
         final = exact or count <= FLOAT_LANES
@@ -110,14 +108,14 @@ def densest_row(
             drawn, goal = 0, rows
             for place in range(count):
                 work.score[place] = 0
-        gather_points(index, work, columns, count, scale)
+        gather_points(work, count, scale)
         while drawn < goal:
             if simd.is_raised(stop):
                 return 0
             sampled = min(goal - drawn, len(work.sample_rows))
             for place in range(sampled):
                 work.sample_rows[place] = drawn + place if final else below(draw(key, drawn + place), rows)
-            gather_sample(index, work, columns, sampled, scale)
+            gather_sample(work, sampled, scale)
             _add_density(work, count, sampled)
             drawn += sampled
         if final:

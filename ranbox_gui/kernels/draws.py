@@ -18,3 +18,8 @@ def draw(key: int, counter: int) -> int:
 def below(bits: int, limit: int) -> int:
     """A uniform integer in [0, limit) from the low 31 bits."""
     return ((bits & 0x7FFFFFFF) * limit) >> 31
+
+
+@inlined
+def trial_key(seed: int, trial: int) -> int:
+    return draw(draw(seed, 0), trial)

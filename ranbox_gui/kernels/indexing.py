@@ -29,7 +29,6 @@ def rank_column(index: Index, column: int, ascending: np.ndarray, cell: np.ndarr
 def grid_column(index: Index, column: int, cell: np.ndarray) -> None:
     """Fill in a zeroed column's bitsets and positions from each row's cell."""
     for row in range(len(cell)):
-        index.cell[row, column] = cell[row]
         index.position[column, cell[row] + 1] += 1
         index.below[column, cell[row] + 1, row >> 6] |= np.uint64(1) << np.uint64(row & 63)
     for edge in range(1, index.position.shape[1]):

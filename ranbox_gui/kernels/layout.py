@@ -92,6 +92,8 @@ class GrowSpace(NamedTuple):
 
 
 class SeedSpace(NamedTuple):
+    rank: np.ndarray
+    """float32 (dims, rows): the rows that seeding looks at, which the other arrays number from 0."""
     points: np.ndarray
     """float32 (blocks, dims, lanes): coordinates, one vector of rows after another."""
     rows: np.ndarray
@@ -150,10 +152,12 @@ def grow_space(index: Index, reference: Index, dims: int) -> GrowSpace:
     return GrowSpace(new_tally(index, dims + 1), new_tally(reference, dims + 1), found, against)
 
 
-def seed_space(index: Index, dims: int) -> SeedSpace:
-    blocks = -(-index.rank.shape[1] // FLOAT_LANES)
+def seed_space(index: Index, dims: int, most_rows: int) -> SeedSpace:
+    rows = min(index.rank.shape[1], most_rows)
+    blocks = -(-rows // FLOAT_LANES)
     padded, batch = blocks * FLOAT_LANES, 256
     return SeedSpace(
+        rank=np.zeros((dims, rows), np.float32),
         points=aligned_zeros((blocks, dims, FLOAT_LANES), np.float32),
         rows=aligned_zeros((padded,), np.float32),
         score=aligned_zeros((padded,), np.float32),

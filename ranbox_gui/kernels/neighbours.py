@@ -1,40 +1,63 @@
 """Algorithm 1: the rows that point, in two steps, at the most popular nearest neighbour."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ranbox_gui.kernels import simd
-from ranbox_gui.kernels.jit import inner
-from ranbox_gui.kernels.layout import FLOAT_LANES, Index, SeedSpace
-from ranbox_gui.kernels.points import enter_all_rows, gather_points, gather_sample
+from ranbox_gui.kernels.jit import inlined, inner
+from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
+from ranbox_gui.kernels.points import gather_points, gather_sample
 from ranbox_gui.kernels.simd import larger, load, smaller, splat, store, where_less
 
-BATCH = 16
+BATCH = 64
+_IN_REGISTERS = 6
+
+
+@inlined
+def _gap(work: SeedSpace, first: int, other: int, slot: int, floor: float) -> Any:
+    point = load(work.points, first * work.sample.shape[1] + slot * FLOAT_LANES)
+    return larger(simd.gap(point, splat(work.sample[other, slot])), splat(floor))
+
+
+@inlined
+def _distance(work: SeedSpace, first: int, other: int, floor: float) -> Any:
+    """The product of the smaller half of the gaps, each at least `floor`, which an insertion sort finds."""
+    dims = work.sample.shape[1]
+    half, distance = max(dims // 2, 1), splat(1.0)
+    if half <= _IN_REGISTERS:
+        a = b = c = d = e = f = splat(math.inf)
+        for slot in range(dims):
+            gap = _gap(work, first, other, slot, floor)
+            f, e = smaller(f, larger(e, gap)), smaller(e, larger(d, gap))
+            d, c = smaller(d, larger(c, gap)), smaller(c, larger(b, gap))
+            b, a = smaller(b, larger(a, gap)), smaller(a, gap)
+        product = simd.multiply(a, b if half > 1 else distance)
+        product = simd.multiply(
+            simd.multiply(product, c if half > 2 else distance), d if half > 3 else distance
+        )
+        return simd.multiply(simd.multiply(product, e if half > 4 else distance), f if half > 5 else distance)
+    for slot in range(dims):
+        gap = _gap(work, first, other, slot, floor)
+        for place in range(min(slot, half)):
+            held = load(work.smallest, place * FLOAT_LANES)
+            store(work.smallest, place * FLOAT_LANES, smaller(held, gap))
+            gap = larger(held, gap)
+        store(work.smallest, min(slot, half) * FLOAT_LANES, gap)
+    for place in range(half):
+        distance = simd.multiply(distance, load(work.smallest, place * FLOAT_LANES))
+    return distance
 
 
 @inner
 def _link_nearest(work: SeedSpace, rows: int, sampled: int, floor: float) -> None:
-    """Link each row to a sample row that is nearer than its present link; `score` is the distance.
-
-    The distance is the product of the smaller half of the gaps, each at least `floor`.
-    """
-    dims = work.sample.shape[1]
-    half, far = max(dims // 2, 1), splat(math.inf)
+    """Link each row to a sample row that is nearer than its present link; `score` is the distance."""
+    far = splat(math.inf)
     for first in range(0, rows, FLOAT_LANES):
         own, nearest, link = load(work.rows, first), load(work.score, first), load(work.link, first)
         for other in range(sampled):
-            for slot in range(dims):
-                point = load(work.points, first * dims + slot * FLOAT_LANES)
-                gap = larger(simd.gap(point, splat(work.sample[other, slot])), splat(floor))
-                for place in range(min(slot, half)):
-                    held = load(work.smallest, place * FLOAT_LANES)
-                    store(work.smallest, place * FLOAT_LANES, smaller(held, gap))
-                    gap = larger(held, gap)
-                store(work.smallest, min(slot, half) * FLOAT_LANES, gap)
-            distance = splat(1.0)
-            for place in range(half):
-                distance = simd.multiply(distance, load(work.smallest, place * FLOAT_LANES))
+            distance = _distance(work, first, other, floor)
             candidate = splat(work.sample_rows[other])
             distance = where_less(simd.gap(own, candidate), splat(0.5), far, distance)
             link = where_less(distance, nearest, candidate, link)
@@ -44,22 +67,23 @@ def _link_nearest(work: SeedSpace, rows: int, sampled: int, floor: float) -> Non
 
 
 @inner
-def cluster_rows(index: Index, work: SeedSpace, columns: np.ndarray, stop: np.ndarray) -> int:
+def cluster_rows(work: SeedSpace, largest_rank: int, stop: np.ndarray) -> int:
     """Put the seed's rows at the front of `work.rows`, and return how many they are."""
-    rows = index.rank.shape[1]
+    rows = work.rank.shape[1]
     # A power of two changes no comparison, and keeps products of many gaps within float32.
     scale = 1.0
-    while rows * scale > 32:
+    while largest_rank * scale > 32:
         scale /= 2
-    enter_all_rows(work, math.inf)
-    gather_points(index, work, columns, rows, scale)
+    for place in range(rows):
+        work.score[place] = math.inf
+    gather_points(work, rows, scale)
     for first in range(0, rows, BATCH):
         if simd.is_raised(stop):
             return 1
         sampled = min(rows - first, BATCH)
         for place in range(sampled):
             work.sample_rows[place] = first + place
-        gather_sample(index, work, columns, sampled, scale)
+        gather_sample(work, sampled, scale)
         _link_nearest(work, rows, sampled, scale)
 
     for row in range(rows):

@@ -4,38 +4,47 @@ import numpy as np
 
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.density import densest_row
-from ranbox_gui.kernels.jit import inner
+from ranbox_gui.kernels.draws import draw, trial_key
+from ranbox_gui.kernels.jit import entry
 from ranbox_gui.kernels.layout import Index, Rules, SeedSpace
 from ranbox_gui.kernels.neighbours import cluster_rows
+from ranbox_gui.kernels.points import gather_ranks
+from ranbox_gui.kernels.simd import is_raised
 
 
-@inner
-def seed_box(
-    index: Index, rules: Rules, work: SeedSpace, columns: np.ndarray, key: int,
-    box: np.ndarray, stop: np.ndarray,
+@entry
+def seed_boxes(
+    index: Index, rules: Rules, work: SeedSpace, subspaces: np.ndarray, seed: int, first_trial: int,
+    boxes: np.ndarray, stop: np.ndarray,
 ) -> None:  # fmt: skip
-    dims, cells, rows = len(columns), index.position.shape[1] - 1, index.rank.shape[1]
-    if rules.seeding == layout.CENTRE:
-        margin = min(int((1 - rules.seed_volume ** (1 / dims)) / 2 * cells + 0.5), (cells - 1) // 2)
-        for slot in range(dims):
-            box[slot, 0], box[slot, 1] = margin, cells - margin
-    elif rules.seeding == layout.NEIGHBOURS:
-        count = cluster_rows(index, work, columns, stop)
-        for slot in range(dims):
-            low, high = cells, 0
-            for place in range(count):
-                cell = int(2 * index.rank[columns[slot], int(work.rows[place])]) * cells // (2 * rows)
-                low, high = min(low, cell), max(high, cell + 1)
-            box[slot, 0], box[slot, 1] = low, high
-    elif rules.seeding != layout.GIVEN:
-        row = densest_row(index, work, columns, rules.kde_width, rules.seeding == layout.KDE_EXACT, key, stop)
-        side = max(int(2 * rules.kde_half_side * cells + 0.5), 1)
-        for slot in range(dims):
-            low = int((index.rank[columns[slot], row] / rows - rules.kde_half_side) * cells + 0.5)
-            box[slot, 0] = min(max(low, 0), cells - side)
-            box[slot, 1] = box[slot, 0] + side
+    for trial in range(len(subspaces)):
+        if is_raised(stop):
+            return
+        columns, box, key = subspaces[trial], boxes[trial], draw(trial_key(seed, first_trial + trial), 0)
+        dims, cells, rows = len(columns), index.position.shape[1] - 1, index.rank.shape[1]
+        if rules.seeding != layout.CENTRE and rules.seeding != layout.GIVEN:
+            gather_ranks(index, work, columns, key)
+        if rules.seeding == layout.CENTRE:
+            margin = min(int((1 - rules.seed_volume ** (1 / dims)) / 2 * cells + 0.5), (cells - 1) // 2)
+            for slot in range(dims):
+                box[slot, 0], box[slot, 1] = margin, cells - margin
+        elif rules.seeding == layout.NEIGHBOURS:
+            count = cluster_rows(work, rows, stop)
+            for slot in range(dims):
+                low, high = cells, 0
+                for place in range(count):
+                    cell = int(2 * work.rank[slot, int(work.rows[place])]) * cells // (2 * rows)
+                    low, high = min(low, cell), max(high, cell + 1)
+                box[slot, 0], box[slot, 1] = low, high
+        elif rules.seeding != layout.GIVEN:
+            row = densest_row(work, rows * rules.kde_width, rules.seeding == layout.KDE_EXACT, key, stop)
+            side = max(int(2 * rules.kde_half_side * cells + 0.5), 1)
+            for slot in range(dims):
+                low = int((work.rank[slot, row] / rows - rules.kde_half_side) * cells + 0.5)
+                box[slot, 0] = min(max(low, 0), cells - side)
+                box[slot, 1] = box[slot, 0] + side
 
-    # Ties leave cells empty, and no single move gets out of two empty intervals.
-    for slot in range(dims):
-        while index.position[columns[slot], box[slot, 0]] == index.position[columns[slot], box[slot, 1]]:
-            box[slot, 0], box[slot, 1] = max(box[slot, 0] - 1, 0), min(box[slot, 1] + 1, cells)
+        # Ties leave cells empty, and no single move gets out of two empty intervals.
+        for slot in range(dims):
+            while index.position[columns[slot], box[slot, 0]] == index.position[columns[slot], box[slot, 1]]:
+                box[slot, 0], box[slot, 1] = max(box[slot, 0] - 1, 0), min(box[slot, 1] + 1, cells)

@@ -28,6 +28,10 @@ VOLUME_SHARE = 0.1
 """Of the correlated expectation. No fit should be trusted to call a corner empty."""
 
 
+def simulated_rows(rows: int) -> int:
+    return min(SIMULATED_PER_ROW * rows, max(MOST_SIMULATED, rows))
+
+
 class Gauge:
     def __init__(
         self, table: Table, space: Space, seed: int, signal: np.ndarray | None, reference: Reference | None
@@ -63,7 +67,7 @@ class Gauge:
             return index, self.reference.index, layout.SAMPLE
         if yardstick.background == "correlated":
             if self._simulated is None:
-                rows = min(SIMULATED_PER_ROW * size, max(MOST_SIMULATED, size))
+                rows = simulated_rows(size)
                 cells = self.copula.draw_cells(rows, np.random.default_rng(self._seed), monitor)
                 self._simulated = index_cells(index, rows, cells)
             return index, self._simulated, layout.SAMPLE

@@ -86,12 +86,13 @@ class Options(Settings):
         "kde",
         "Start from",
         "Where each climb starts. The densest point (Algorithm 2) suits most data, and the centre "
-        "(Algorithm 0) is quickest. Exact density and neighbours (Algorithm 1) compare all pairs of rows, "
+        "(Algorithm 0) is quickest. Neighbours is Algorithm 1. The exact forms compare all pairs of rows, "
         "and are slow.",
         choices={
             "kde": "Densest point (fast KDE)",
             "kde-exact": "Densest point (exact KDE)",
-            "neighbours": "Nearest neighbours",
+            "neighbours": "Neighbours (fast)",
+            "neighbours-exact": "Neighbours (exact)",
             "centre": "Centre",
         },
         applies=_climbs,

@@ -1,6 +1,7 @@
 """Which scans each method runs."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,6 +23,7 @@ RESERVES = ("volume-climb", "correlated-excess")
 AUTO_POOL = 150
 _EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 4.0}
 _FULL_EFFORT_ROWS = 50_000
+_MOST_RESTARTS = 100
 _FEWEST_UNUSUAL, _MOST_UNUSUAL_SHARE, _UNUSUAL_STEP, _MOST_STEPS = 15, 0.05, 2.5, 6
 _PURITY_FIRST = 0.3
 """Below 1, outlier boxes favour purity over coverage, and so split the odd rows into their groups."""
@@ -45,7 +47,7 @@ class _Job:
 def _run_part(job: _Job, part: tuple[np.ndarray, int], monitor: Monitor) -> list[Batch]:
     """On a cluster's worker. Arrays arrive read-only, for which the kernels would be compiled anew."""
     index, reference = (
-        Index._make(np.require(a, requirements="CAW") for a in side) for side in job.sides[:2]
+        Index._make(np.require(a, requirements=["C", "A", "W"]) for a in side) for side in job.sides[:2]
     )
     return list(_Job((index, reference, job.sides[2]), replace(job.options, threads=1)).run(*part, monitor))
 
@@ -107,6 +109,12 @@ def plan(options: Options, dims: int, space: Space) -> list[Search]:
     def search(
         name: str, cost: float, method: str, most: int, trials: int, background: str, **more: Any
     ) -> Search:
+        # With few columns there are few subspaces, and restarting them soon finds nothing new.
+        trials = min(
+            trials,
+            _MOST_RESTARTS
+            * math.comb(len(space.names), min(most, len(space.names)) if method == "ranbox" else 2),
+        )
         chosen = replace(
             options, method=method, trials=max(round(effort * trials), 20), background=background, **more
         )

@@ -11,6 +11,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.searches import holdout
 from ranbox_gui.searches.gauge import Gauge
+from ranbox_gui.searches.memory import check_memory
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Record, Result
 from ranbox_gui.searches.running import Running
@@ -63,12 +64,21 @@ def _preprocessing_notices(gauge: Gauge, options: Options) -> list[str]:
 
 
 def _prepared(table: Table, options: Options, reference: Table | None, monitor: Monitor) -> Running:
+    check_memory(table, options, reference)
     selection = select(table, monitor)
     dims = options.dims_for(len(selection.names))
     monitor.checkpoint("Preparing the search")
     load_kernels()
     began = time.perf_counter()
-    space = build_space(selection, options.cvr, options.pca, options.cells, monitor, options.method == "auto")
+    space = build_space(
+        selection,
+        options.cvr,
+        options.pca,
+        options.cells,
+        monitor,
+        options.method == "auto",
+        options.thread_count,
+    )
     gauge = _gauge_for(table, space, options, reference, monitor)
     warning = _sparseness_warning(space.size, dims) if options.method != "auto" else []
     notices = (*selection.notices, *_preprocessing_notices(gauge, options), *warning)

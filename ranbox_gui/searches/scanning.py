@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ranbox_gui.kernels import layout
+from ranbox_gui.kernels.climb import climb_boxes
 from ranbox_gui.kernels.grow import grow_boxes
 from ranbox_gui.kernels.layout import Index, Rules
-from ranbox_gui.kernels.scan import scan_subspaces
+from ranbox_gui.kernels.seeding import seed_boxes
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.batches import run_batches
 from ranbox_gui.searches.options import Options
@@ -17,9 +18,12 @@ from ranbox_gui.searches.options import Options
 _SEEDINGS = {
     "centre": layout.CENTRE,
     "neighbours": layout.NEIGHBOURS,
+    "neighbours-exact": layout.NEIGHBOURS,
     "kde": layout.KDE,
     "kde-exact": layout.KDE_EXACT,
 }
+SEED_ROWS, NEIGHBOUR_ROWS = 16_384, 1024
+"""Seeding looks at a sample of this many rows where there are more. The climb counts them all."""
 Sides = tuple[Index, Index, int]
 """The rows to search, the rows to compare them with, and how, as `Gauge.sides` gives them."""
 
@@ -41,7 +45,7 @@ class Batch:
         return self.measures[:, layout.SCORE]
 
 
-def _rules(sides: Sides, options: Options, given: bool, most: int | None) -> Rules:
+def rules_of(sides: Sides, options: Options, given: bool, most: int | None) -> Rules:
     return Rules(
         seeding=layout.GIVEN if given else _SEEDINGS[options.seeding],
         background=sides[2],
@@ -81,15 +85,20 @@ def climb_in(
 ) -> Iterator[Batch]:
     """From each subspace's seed, or from the given (trials, dims, 2) edges, for at most `most` rounds."""
     (index, reference, _), dims = sides, subspaces.shape[1]
-    rules, mine = _rules(sides, options, starts is not None, most), threading.local()
+    seed_rows = NEIGHBOUR_ROWS if options.seeding == "neighbours" else SEED_ROWS
+    rules, mine = rules_of(sides, options, starts is not None, most), threading.local()
 
     def work(start: int, end: int, stop: np.ndarray) -> Batch:
         if not hasattr(mine, "spaces"):
-            mine.spaces = layout.seed_space(index, dims), layout.climb_space(index, reference, dims)
+            mine.spaces = (
+                layout.seed_space(index, dims, seed_rows),
+                layout.climb_space(index, reference, dims),
+            )
         (seeding, climbing), trial = mine.spaces, first_trial + start
         columns, edges, measures = _blank(subspaces, starts, start, end)
-        done = scan_subspaces(
-            index, reference, rules, seeding, climbing, columns, options.seed, trial, edges, measures, stop
+        seed_boxes(index, rules, seeding, columns, options.seed, trial, edges, stop)
+        done = climb_boxes(
+            index, reference, rules, climbing, columns, options.seed, trial, edges, measures, stop
         )
         return Batch(trial, columns[:done], edges[:done], measures[:done])
 
@@ -106,7 +115,7 @@ def grow_from(
     most: int | None = None,
 ) -> Iterator[Batch]:
     """A subspace lists the columns of its start, then `layout.UNUSED`. One with none gets a random start."""
-    (index, reference, _), rules = sides, _rules(sides, options, True, most)
+    (index, reference, _), rules = sides, rules_of(sides, options, True, most)
 
     def work(start: int, end: int, stop: np.ndarray) -> Batch:
         space, trial = layout.grow_space(index, reference, subspaces.shape[1]), first_trial + start

@@ -1,6 +1,7 @@
 """Flattens columns to their mid-ranks and indexes them as bitsets."""
 
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -8,18 +9,31 @@ from ranbox_gui.kernels.indexing import grid_column, rank_column
 from ranbox_gui.kernels.layout import Index, empty_index
 from ranbox_gui.monitor import Monitor
 
+_PARALLEL_ROWS = 50_000
+_BLOCK_ROWS = 4096
 
-def build_index(columns: Sequence[np.ndarray], cells: int, monitor: Monitor) -> Index:
-    """`columns` are finite float64 arrays of one length."""
-    index = empty_index(len(columns), len(columns[0]), cells)
-    cell = np.empty(len(columns[0]), np.uint16)
-    for number, values in enumerate(columns):
-        monitor.checkpoint("Flattening the columns", number / len(columns))
-        order = np.argsort(values)
-        index.order[number] = order
-        rank_column(index, number, values[order], cell)
-        grid_column(index, number, cell)
+
+def _store_cells(index: Index, by_column: np.ndarray) -> Index:
+    """In blocks, so that turning columns into rows stays within the cache."""
+    for start in range(0, len(index.cell), _BLOCK_ROWS):
+        index.cell[start : start + _BLOCK_ROWS] = by_column[:, start : start + _BLOCK_ROWS].T
     return index
+
+
+def build_index(columns: Sequence[np.ndarray], cells: int, monitor: Monitor, threads: int = 1) -> Index:
+    """`columns` are finite float64 arrays of one length."""
+    rows = len(columns[0])
+    index, by_column = empty_index(len(columns), rows, cells), np.empty((len(columns), rows), np.uint16)
+
+    def add(number: int) -> None:
+        monitor.checkpoint("Flattening the columns", number / len(columns))
+        index.order[number] = np.argsort(columns[number])
+        rank_column(index, number, columns[number].take(index.order[number]), by_column[number])
+        grid_column(index, number, by_column[number])
+
+    with ThreadPoolExecutor(threads, thread_name_prefix="ranbox-index") as pool:
+        list((pool.map if rows >= _PARALLEL_ROWS else map)(add, range(len(columns))))
+    return _store_cells(index, by_column)
 
 
 def select_columns(index: Index, kept: Sequence[int]) -> Index:
@@ -35,6 +49,8 @@ def index_cells(like: Index, rows: int, cells_by_column: Iterable[np.ndarray]) -
     """Another set of rows, on the grid of an index."""
     columns, edges = like.position.shape
     index = empty_index(columns, rows, edges - 1, ranked=False)
+    by_column = np.empty((columns, rows), np.uint16)
     for number, cell in enumerate(cells_by_column):
-        grid_column(index, number, np.ascontiguousarray(cell, np.uint16))
-    return index
+        by_column[number] = cell
+        grid_column(index, number, by_column[number])
+    return _store_cells(index, by_column)

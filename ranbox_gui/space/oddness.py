@@ -4,33 +4,35 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ranbox_gui.kernels.forest import DEPTH, NODES, add_path_lengths, grow_tree
 from ranbox_gui.monitor import Monitor
 
 TREES = 200
-_CHUNK_ROWS = 20_000
-_STAGE = "Ranking unusual rows"
+_CHUNK_ROWS = 2000
 
 
-def _scaled(values: Sequence[np.ndarray], rows: np.ndarray | slice, ranges: np.ndarray) -> np.ndarray:
-    """The trees work in single precision, which large values would overflow, or round together."""
-    return np.column_stack(
-        [
-            (v[rows] / 2 - low / 2) / (high / 2 - low / 2)
-            for v, (low, high) in zip(values, ranges, strict=True)
-        ]
-    ).astype(np.float32)
+def path_lengths(values: Sequence[np.ndarray], seed: int, monitor: Monitor, trees: int = TREES) -> np.ndarray:
+    """Each row's mean over the trees. Odd rows have short paths."""
+    size, rng = len(values[0]), np.random.default_rng(seed)
+    samples = np.array([rng.choice(size, min(size, 2**DEPTH), replace=False) for _ in range(trees)])
+    sampled = np.stack([column[samples] for column in values], axis=1)
+    columns, (splits, lengths) = np.zeros((trees, NODES), np.uint32), np.zeros((2, trees, NODES))
+    for tree, key in enumerate(rng.integers(2**62, size=trees).tolist()):
+        grow_tree(
+            sampled[tree],
+            key,
+            np.zeros(samples.shape[1], np.int16),
+            columns[tree],
+            splits[tree],
+            lengths[tree],
+        )
+    total = np.zeros(size)
+    for start in range(0, size, _CHUNK_ROWS):
+        monitor.checkpoint("Ranking unusual rows", start / size)
+        chunk = np.column_stack([column[start : start + _CHUNK_ROWS] for column in values])
+        add_path_lengths(chunk, columns, splits, lengths, total[start : start + _CHUNK_ROWS])
+    return total / trees
 
 
 def oddest_first(values: Sequence[np.ndarray], seed: int, monitor: Monitor) -> np.ndarray:
-    monitor.checkpoint(_STAGE)
-    from sklearn.ensemble import IsolationForest
-
-    size, ranges = len(values[0]), np.array([(each.min(), each.max()) for each in values])
-    # Each tree sees only 256 rows, so a sample of the table serves as well as all of it.
-    sample = np.random.default_rng(seed).permutation(size)[:_CHUNK_ROWS]
-    forest = IsolationForest(n_estimators=TREES, random_state=seed).fit(_scaled(values, sample, ranges))
-    scores = []
-    for start in range(0, size, _CHUNK_ROWS):
-        monitor.checkpoint(_STAGE, start / size)
-        scores.append(forest.score_samples(_scaled(values, slice(start, start + _CHUNK_ROWS), ranges)))
-    return np.argsort(np.concatenate(scores), kind="stable")
+    return np.argsort(path_lengths(values, seed, monitor), kind="stable")

@@ -170,13 +170,19 @@ def select(table: Table, monitor: Monitor, keep_constant: bool = False) -> Selec
 
 
 def build_space(
-    selection: Selection, cvr: int, pca: int | None, cells: int, monitor: Monitor, drop_copies: bool = False
+    selection: Selection,
+    cvr: int,
+    pca: int | None,
+    cells: int,
+    monitor: Monitor,
+    drop_copies: bool = False,
+    threads: int = 1,
 ) -> Space:
     """CVR or the removal of near copies first, then PCA of the survivors, then the copula."""
     names, values = selection.names, selection.values
     index = cvr_report = pca_report = None
     if cvr or drop_copies:
-        index = build_index(values, cells, monitor)
+        index = build_index(values, cells, monitor, threads)
         correlation = rank_correlation(index.rank, monitor)
         if removed := choose_removals(correlation, cvr, monitor) if cvr else near_copies(correlation):
             cvr_report = describe_removals(names, correlation, removed)
@@ -187,7 +193,7 @@ def build_space(
         pca_report = fit_pca(names, values, pca, monitor)
         names, values, index = list(pca_report.components), pca_report.project(values, monitor), None
     if index is None:
-        index = build_index(values, cells, monitor)
+        index = build_index(values, cells, monitor, threads)
     dates = frozenset() if pca else selection.dates
     return Space(tuple(names), tuple(values), selection.rows, index, cvr_report, pca_report, dates)
 

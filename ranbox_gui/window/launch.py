@@ -18,6 +18,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         "--self-test", action="store_true", help="search an example, draw every view, and exit"
     )
     parser.add_argument("--version", action="version", version=f"ranbox-gui {__version__}")
+    parser.add_argument("--compile", help=argparse.SUPPRESS)
     return parser.parse_args(arguments)
 
 
@@ -70,6 +71,11 @@ def _run(parsed: argparse.Namespace) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parsed = _parse(arguments)
+    if parsed.compile:
+        from ranbox_gui.searches.warmup import PARTS
+
+        PARTS[parsed.compile]()
+        return 0
     if _lacks_display():
         if not parsed.self_test:
             print("ranbox-gui: there is no display. Use a desktop, or `ranbox search`.", file=sys.stderr)

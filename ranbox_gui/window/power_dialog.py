@@ -34,7 +34,7 @@ from ranbox_gui.window.widgets import (
 _SOURCES = {"flat": "Flat simulated data, as in the paper", "own": "My table: what could I have seen?"}
 _MEANINGS = {
     "flat": "Power is how often the best score passes what sets without signal reach with probability α.",
-    "own": "Power is how often one of the first five findings holds half of the injected rows, and is half made of them.",
+    "own": "Power is how often one of the first five findings holds half the injected rows, and is half made of them.",
 }
 
 

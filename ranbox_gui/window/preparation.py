@@ -9,22 +9,29 @@ from PySide6.QtCore import QObject
 
 from ranbox_gui.kernels.cache import needs_compiling
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.warmup import PARTS, load_kernels
 from ranbox_gui.window.jobs import Runner
 
 COMPILING = "Compiling the search for this computer (first start only)"
 _POLL_SECONDS = 0.02
 
 
-def _compile_in_child(monitor: Monitor) -> None:
+def _compile_in_children(monitor: Monitor) -> None:
     """Compiling here would hold the GIL for seconds, and could not be cancelled."""
-    command = [sys.executable, "-P", "-m", "ranbox_gui.searches.warmup"]
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL) as child:
-        try:
-            while child.poll() is None:
-                monitor.checkpoint(COMPILING)
-                time.sleep(_POLL_SECONDS)
-        finally:
+    program = (
+        [sys.executable]
+        if getattr(sys, "frozen", False)
+        else [sys.executable, "-P", "-m", "ranbox_gui.window"]
+    )
+    children = [subprocess.Popen([*program, "--compile", part], stdin=subprocess.DEVNULL) for part in PARTS]
+    try:
+        while any(child.poll() is None for child in children):
+            monitor.checkpoint(COMPILING)
+            time.sleep(_POLL_SECONDS)
+    finally:
+        for child in children:
             child.kill()
+            child.wait()
 
 
 class Preparation(QObject):
@@ -40,10 +47,8 @@ class Preparation(QObject):
     def _prepare(self, monitor: Monitor, _: object) -> None:
         try:
             if needs_compiling():
-                _compile_in_child(monitor)
+                _compile_in_children(monitor)
             monitor.checkpoint("Preparing the search")
-            from ranbox_gui.searches.warmup import load_kernels
-
             load_kernels()
         finally:
             self._over.set()

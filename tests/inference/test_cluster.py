@@ -1,6 +1,7 @@
 import socket
 import sys
 
+import psutil
 import pytest
 from distributed import LocalCluster
 
@@ -49,12 +50,11 @@ def test_pseudo_experiments_survive_the_loss_of_a_worker(cluster):
 
     def kill_one(progress):
         if (progress.fraction or 0) > 0.2 and not killed:
-            killed.append(next(iter(cluster.workers.values())).process.process)
-            cluster.sync(killed[0].kill)
+            killed.append(psutil.Process(next(iter(cluster.workers.values())).pid))
+            killed[0].kill()
 
     remote = add_toys(result, "correlated", 60, cluster.scheduler_address, Monitor(kill_one))
-    cluster.sync(killed[0].join)
-    assert killed[0].exitcode != 0
+    assert not killed[0].is_running()
     assert remote.toys == add_toys(result, "correlated", 60, None, Monitor()).toys
 
 

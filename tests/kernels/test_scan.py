@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches import scanning
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.scanning import climb_in
 from tests import naive
@@ -26,10 +27,10 @@ def test_index_equals_its_definition(seed):
     assert np.array_equal(index.whole, (ranks.T[:, None, :] < np.arange(rows + 1)[:, None]).sum(axis=2))
 
 
-def assert_equals_twin(values, options, subspaces):
+def assert_equals_twin(values, options, subspaces, seed_rows=None):
     for batch in climb_in(sides_of(values, options), options, subspaces, 0, Monitor()):
         for place, columns in enumerate(batch.columns):
-            twin = naive.Subspace(values[:, columns], options, batch.first_trial + place)
+            twin = naive.Subspace(values[:, columns], options, batch.first_trial + place, seed_rows)
             box, measures = twin.climb(twin.seed())
             assert batch.edges[place].tolist() == box.tolist()
             assert batch.measures[place] == pytest.approx(np.array(measures, float), rel=1e-9)
@@ -85,3 +86,12 @@ def test_pairs_of_discrete_columns_equal_the_event_loop():
     pairs = np.array(list(itertools.combinations(range(6), 2)))
     for seeding in ("centre", "neighbours"):
         assert_equals_twin(values, Options(seeding=seeding, statistic="zpl"), pairs)
+
+
+@pytest.mark.parametrize("seeding", ["neighbours", "neighbours-exact", "kde", "kde-exact"])
+@pytest.mark.parametrize("dims", [2, 9, 11, 13, 15])
+def test_seeding_from_a_sample_equals_the_event_loop(seeding, dims, monkeypatch):
+    for limit in ("SEED_ROWS", "NEIGHBOUR_ROWS"):
+        monkeypatch.setattr(scanning, limit, 150)
+    values = tied_values(np.random.default_rng(dims), 640, dims)
+    assert_equals_twin(values, Options(seeding=seeding), np.tile(np.arange(dims), (2, 1)), 150)

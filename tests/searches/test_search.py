@@ -1,9 +1,11 @@
 import itertools
 import math
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 import ranbox_gui
@@ -146,12 +148,12 @@ def test_stopping_keeps_what_was_found(values):
         run_search(as_table(values), Options(), monitor)
 
 
-@pytest.mark.parametrize("seeding", ["kde-exact", "neighbours"])
+@pytest.mark.parametrize("seeding", ["kde-exact", "neighbours-exact"])
 def test_stopping_reaches_into_a_slow_seed(seeding):
     monitor = Monitor(lambda progress: progress.stage == "Searching" and not timer.ident and timer.start())
-    timer = threading.Timer(0.05, monitor.cancel)
-    table = as_table(np.random.default_rng(0).random((400_000, 3)))
-    assert run_search(table, Options(method="ranbox", seeding=seeding), monitor).subspaces == 0
+    timer = threading.Timer(0.01, monitor.cancel)
+    table = as_table(np.random.default_rng(0).random((16_000, 40)))
+    assert run_search(table, Options(method="ranbox", seeding=seeding, dims=40), monitor).subspaces < 100
     timer.join()
 
 
@@ -212,3 +214,9 @@ def test_impossible_settings_say_what_to_change(values, options, message):
 def test_unusable_data_names_the_cause(data, message):
     with pytest.raises(InputError, match=message):
         ranbox_gui.search(data)
+
+
+def test_a_search_that_would_not_fit_is_refused_with_advice(values, monkeypatch):
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=100_000))
+    with pytest.raises(InputError, match=r"GB is free. Search a sample of \d+ rows"):
+        ranbox_gui.search(values)

@@ -1,0 +1,49 @@
+"""How often each check gives p <= 0.05 on simulated data that has nothing in it."""
+
+import argparse
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from scipy.stats import binom
+
+import ranbox_gui
+from tests.benchmarks.common import print_head, print_row
+from tests.null_data import null_data
+
+SEARCHES = {"ranbox": {"preset": "synthetic", "trials": 30, "dims": 4}, "auto": {"effort": "quick"}}
+
+
+def rejections(task):
+    """Whether any box is rejected, by 19 pseudo-experiments and by the held-out half."""
+    method, null, seed = task
+    options = SEARCHES[method] | {"seed": seed, "threads": 1}
+    values, more = null_data(null, seed, 200, 5)
+    by_toys = ranbox_gui.search(values, toys=19, **options, **more)
+    values, more = null_data(null, seed, 2000, 6)
+    by_half = ranbox_gui.search(values, holdout=True, **options, **more)
+    return (
+        any(box.p_global <= 0.05 for box in by_toys.boxes + by_toys.findings),
+        any(box.p_holdout <= 0.05 for box in by_half.boxes + by_half.findings),
+    )
+
+
+def main():
+    arguments = argparse.ArgumentParser(description=__doc__)
+    arguments.add_argument("--sets", type=int, default=200)
+    sets = arguments.parse_args().sets
+    print_head(
+        f"Of {sets} sets; binomial error allows {binom.ppf(0.975, sets, 0.05):.0f}",
+        "Pseudo-experiments",
+        "Held-out",
+    )
+    with ProcessPoolExecutor() as pool:
+        for method in SEARCHES:
+            for null in ("independent", "correlated", "reference"):
+                print_row(
+                    f"{method}, {null}",
+                    *np.sum(list(pool.map(rejections, [(method, null, n) for n in range(sets)])), axis=0),
+                )
+
+
+if __name__ == "__main__":
+    main()
