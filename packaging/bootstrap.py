@@ -1,7 +1,8 @@
-"""Makes an environment from pinned versions in .venv, then opens the window or runs the checks.
+"""Makes an environment from pinned versions in .venv, then opens the window, tests or builds.
 
 python3 packaging/bootstrap.py app [FILE | --self-test]
 python3 packaging/bootstrap.py test [PYTEST ARGUMENTS]
+python3 packaging/bootstrap.py build
 """
 
 from __future__ import annotations
@@ -58,15 +59,18 @@ def prepare_environment(extras: str) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"RanBox needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
-    if not arguments or arguments[0] not in ("app", "test"):
+    if not arguments or arguments[0] not in ("app", "test", "build"):
         print(__doc__, file=sys.stderr)
         return 2
     command, rest = arguments[0], arguments[1:]
     if sys.platform == "linux":
-        prepare_system(display=command == "app")
+        prepare_system(display=command != "test")
     if command == "app":
         prepare_environment("")
         return subprocess.run([PYTHON, "-m", "ranbox_gui.window", *rest], check=False).returncode
+    if command == "build":
+        prepare_environment("standalone")
+        return subprocess.run([PYTHON, ROOT / "packaging" / "build_standalone.py"], check=False).returncode
     prepare_environment("test")
     headless = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     for check in (*(() if rest else CHECKS), ["-m", "pytest", *rest]):

@@ -49,7 +49,7 @@ def explanation(box: Box, record: Record) -> str:
     if box.copy:
         return "An edited box has no p-value."
     words = verdict(box, record)
-    sentences = [f"{words[0].upper()}{words[1:]}."]
+    sentences = [f"{words[0].upper()}{words[1:]}{' against chance' * (words == UNCHECKED)}."]
     if box.p_global is not None and record.toys:
         count = len(record.toys.best_scores)
         sentences.append(f"Global {p_text(PValue(round(box.p_global * (count + 1)) - 1, count))}.")

@@ -16,6 +16,7 @@ from ranbox_gui.space.space import count_bits
 SAME_ROWS = 0.5
 """Two boxes are one finding if they share this much of their sizes' geometric mean."""
 _PART = 0.9
+_FEWEST_ROWS = 3
 SHORT_LIST = 5
 _TIGHT = 10
 """A box with this many times the rows that its volume predicts is a cluster, and no mere correlation."""
@@ -65,7 +66,8 @@ def findings_of(gauge: Gauge, scans: Sequence[list[Box]], most: int, widener: Wi
         )
         for rank, core in enumerate(cores[: 2 * most])
     )
-    return fold(gauge, finished, most)
+    # One or two odd rows are no crowd.
+    return fold(gauge, sorted(finished, key=lambda box: box.n_in < _FEWEST_ROWS), most)
 
 
 def _in_turns(lists: Iterable[list[Box]]) -> list[Box]:

@@ -14,6 +14,7 @@ from ranbox_gui.searches.ranking import Ranking
 from ranbox_gui.searches.scanning import Batch, climb_in, grow_from
 from ranbox_gui.space.space import count_bits
 
+_SIDEBAND_NOISE = 0.1
 IDLE_CUT = 0.05
 """Cuts are idle if, without all of them, the box would gain at most this share of rows, found or expected."""
 
@@ -87,12 +88,19 @@ def pruned(gauge: Gauge, box: Box) -> Box:
         by_volume = gauge.space.size * (gauge.volume(gauge.spans(others)) - box.volume)
         return rows if fewest == 1 else max(rows, by_volume)
 
+    def keeps_its_excess(wider: Box) -> bool:
+        # Sidebands change with every cut, also with one that stops no row.
+        return (
+            box.yardstick.background != "sidebands"
+            or wider.n_expected - box.n_expected <= _SIDEBAND_NOISE * box.n_in
+        )
+
+    simplest = box
     while len(passing) > fewest:
-        gains = {cut: gain_without(cut) for cut in passing}
-        idlest = min(gains, key=gains.__getitem__)
-        if gains[idlest] > IDLE_CUT * box.n_in:
+        gains = {cut: gain for cut in passing if (gain := gain_without(cut)) <= IDLE_CUT * box.n_in}
+        fewer = ([each for each in passing if each != cut] for cut in sorted(gains, key=gains.__getitem__))
+        measured = (gauge.measure(cuts, box.yardstick, box.search, box.subspace) for cuts in fewer)
+        if (wider := next(filter(keeps_its_excess, measured), None)) is None:
             break
-        del passing[idlest]
-    if len(passing) == len(box.cuts):
-        return box
-    return gauge.measure(list(passing), box.yardstick, box.search, box.subspace)
+        simplest, passing = wider, {cut: passing[cut] for cut in wider.cuts}
+    return simplest

@@ -19,7 +19,7 @@ _OPTIMAL, _OUT_OF_TIME = 0, 1
 class Removal:
     column: str
     partner: str
-    """The column that it is most correlated with."""
+    """The kept column that it is most correlated with."""
     correlation: float
 
 
@@ -106,7 +106,7 @@ def near_copies(correlation: np.ndarray) -> list[int]:
 def describe_removals(names: list[str], correlation: np.ndarray, removed: list[int]) -> CvrReport:
     strength = np.abs(correlation) - 2 * np.eye(len(names))
     kept = np.delete(np.arange(len(names)), removed)
-    partners = strength.argmax(axis=1)
+    partners = kept[strength[:, kept].argmax(axis=1)]
     return CvrReport(
         tuple(Removal(names[c], names[partners[c]], float(correlation[c, partners[c]])) for c in removed),
         float(strength.max()),

@@ -15,7 +15,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser("ranbox-gui", description="Open the RanBox window.", allow_abbrev=False)
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a table or a saved analysis")
     parser.add_argument(
-        "--self-test", action="store_true", help="search an example, draw every view, and exit"
+        "--self-test", action="store_true", help="open each format, search, draw every view, export, and exit"
     )
     parser.add_argument("--version", action="version", version=f"ranbox-gui {__version__}")
     parser.add_argument("--compile", help=argparse.SUPPRESS)
@@ -55,7 +55,9 @@ def _run(parsed: argparse.Namespace) -> int:
         window.show()
         try:
             if parsed.self_test:
-                print(f"Self-test passed: {run_self_test(window)}.")
+                print(
+                    f"Self-test passed: {run_self_test(window, Path(tempfile.mkdtemp(dir=scratch)), parsed.file)}."
+                )
                 return 0
             if parsed.file is not None:
                 window.opener.open(parsed.file)

@@ -10,7 +10,8 @@ def test_on_noise_nothing_stands_out(app):
     app.open(pd.DataFrame(named(np.random.default_rng(0).random((600, 6)))))
     app.search()
     view = app.show(app.workspace.chance)
-    assert app.workspace.boxes.items()[0].text(7).strip() == "unchecked"
+    assert app.workspace.box.verdict.text() == "Unchecked against chance."
+    assert view.count.geometry().right() < view.start.geometry().left()
     view.count.put(30)
     app.click(view.start)
     app.settle()

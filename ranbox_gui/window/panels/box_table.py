@@ -53,7 +53,7 @@ _NUMBERS = (
         "The box's share of all the signal.",
         lambda b: b.efficiency,
         "{:.1%}".format,
-        lambda result: _is_labelled(result) and not _is_auto(result),
+        lambda result: _is_labelled(result) and not (_is_auto(result) or _VERDICT.shown(result)),
     ),
     _Field(
         "Gain",
@@ -63,7 +63,12 @@ _NUMBERS = (
         lambda result: _is_labelled(result) and not _is_auto(result),
     ),
 )
-_VERDICT = _Field("Chance?", "What the Significance view has found.", lambda _: "")
+_VERDICT = _Field(
+    "Chance?",
+    "What the Significance view has found.",
+    lambda _: "",
+    shown=lambda result: bool(result.toys or result.options.holdout),
+)
 _WORDS = (
     _VERDICT,
     _Field(

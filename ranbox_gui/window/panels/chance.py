@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QSizePolicy
 
 from ranbox_gui.export import verdicts
 from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX
@@ -44,6 +44,7 @@ class ChanceView(LazyView):
         self.count.put(99)
         self.count.setAccessibleName(COUNT.label)
         self.count.setToolTip(tooltip(COUNT.help))
+        self.count.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.count.setFixedWidth(em(self, 5))
         self.start = button(
             "Run pseudo-experiments", self._start, "Stop keeps them, and pressing again adds more."
@@ -118,5 +119,8 @@ class ChanceView(LazyView):
         plot.setRange(xRange=(low, high), yRange=(0, 1.25 * counts.max()), padding=0.02)
         symbol = result.boxes[0].yardstick.symbol if result.boxes else "score"
         plot.setLabel(
-            "bottom", "best standardised score of all the scans" if null.is_standardised else f"best {symbol}"
+            "bottom",
+            "best standardised score of all the scans"
+            if null.is_standardised
+            else f"best {symbol}, as the search scored it",
         )

@@ -99,7 +99,8 @@ class DataPanel(QWidget):
         item.setCheckState(
             0, Qt.CheckState.Checked if column.role is Role.SEARCH else Qt.CheckState.Unchecked
         )
-        item.setDisabled(column.kind is Kind.TEXT)
+        if column.kind is Kind.TEXT:
+            item.setData(0, Qt.ItemDataRole.CheckStateRole, None)
 
     def _show_label(self, table: Table) -> None:
         self.label.clear()

@@ -53,8 +53,8 @@ class PreprocessingView(QWidget):
         self.removed.hide()
         self.loadings.hide()
         tables = row(self.removed, self.loadings)
-        tables.setStretch(0, 2)
-        tables.setStretch(1, 3)
+        tables.setStretch(0, 3)
+        tables.setStretch(1, 4)
         layout = column(self.summary, margin=em(self, 0.5))
         layout.addLayout(tables, 1)
         layout.addStretch()
@@ -80,7 +80,7 @@ class PreprocessingView(QWidget):
         lines = {
             each.column: [QTableWidgetItem(each.partner), _tinted(each.correlation)] for each in cvr.removed
         }
-        _fill(self.removed, ["Most like", "Rank correlation"], lines)
+        _fill(self.removed, ["Most like", "ρ"], lines)
 
     def _show_pca(self, pca: PcaReport) -> None:
         titles = [f"{name}\n{share:.1%}" for name, share in zip(pca.components, pca.explained, strict=True)]

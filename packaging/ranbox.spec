@@ -1,0 +1,26 @@
+# PyInstaller's recipe. build_standalone.py runs it.
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, collect_submodules, copy_metadata
+
+root = Path(SPECPATH).parent
+# These load modules by name or carry native code, and have no hooks of their own.
+by_name = [name for package in ("ranbox_gui", "uproot", "awkward", "awkward_cpp", "fsspec") for name in collect_submodules(package)]
+analysis = Analysis(
+    [str(root / "packaging" / "standalone.py")],
+    pathex=[str(root)],
+    hiddenimports=[*by_name, *(f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg"))],
+    datas=[*collect_data_files("ranbox_gui"), *collect_data_files("astropy", includes=["CITATION", "**/*tab.py", "**/*.cfg"]), *copy_metadata("awkward_cpp")],
+    binaries=[*collect_dynamic_libs("awkward_cpp"), *collect_dynamic_libs("hdf5plugin")],
+    hookspath=[str(root / "packaging" / "hooks")],
+    excludes=["tkinter", "pandas", "pytest", "mypy", "IPython", "tables", "jax", "torch"],
+    hooksconfig={"matplotlib": {"backends": "Agg"}},
+    # numba caches by source file. From real files it finds its cache whichever folder the program starts in.
+    module_collection_mode={"ranbox_gui": "py", "awkward": "pyz+py"},
+)
+archive = PYZ(analysis.pure)
+programs = [
+    EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=name == "ranbox")
+    for name in ("ranbox-gui", "ranbox")
+]
+COLLECT(*programs, analysis.binaries, analysis.datas, name="RanBox")

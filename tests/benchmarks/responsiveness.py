@@ -1,0 +1,181 @@
+"""The real window: starting, redrawing, dragging, stopping, and the longest stall of its event loop."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks.common import print_head, print_row
+from tests.benchmarks.scaling import simulated
+
+_START = """
+import sys, time
+from PySide6.QtWidgets import QApplication
+from ranbox_gui.window import launch
+def wait(app):
+    window = next(w for w in app.topLevelWidgets() if w.isVisible())
+    app.processEvents(); print(time.time())
+    while window.state.preparation.runner.busy: app.processEvents(); time.sleep(0.01)
+    print(time.time()); return 0
+QApplication.exec = wait
+launch.main([])
+"""
+
+
+def spin(until):
+    """Returns the longest turn of the event loop, in milliseconds."""
+    from PySide6.QtCore import QCoreApplication
+
+    longest, last = 0.0, time.perf_counter()
+    while True:
+        QCoreApplication.processEvents()
+        longest, last = max(longest, time.perf_counter() - last), time.perf_counter()
+        if until():
+            return 1e3 * longest
+        time.sleep(0.001)
+
+
+def starting(folder):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder), "XDG_CONFIG_HOME": str(folder)}
+    for title in ("First start", "Later start"):
+        began = time.time()
+        printed = subprocess.run(
+            [sys.executable, "-c", _START], env=environment, capture_output=True, check=True
+        )
+        shown, ready = (float(line) - began for line in printed.stdout.split())
+        print_row(f"{title}: window shown, search ready", f"{shown:.2f} s, {ready:.1f} s")
+
+
+def drawing(window, settle):
+    from ranbox_gui.searches.presets import make_options
+    from ranbox_gui.tables.memory import as_table
+    from ranbox_gui.window.plots.pointer import Handle
+
+    state, workspace = window.state, window.workspace
+    state.open_table(as_table(simulated(100_000)))
+    state.search(make_options("synthetic", trials=200))
+    settle()
+    boxes = [box for box in state.result.boxes if len(box.cuts) == 6][:20]
+    workspace.histograms.units.setCurrentIndex(1)
+    for view in (workspace.histograms, workspace.pairs):
+        workspace.tabs.setCurrentWidget(view)
+        state.pick(boxes[0])
+        settle()
+        taken = [timed(lambda box=box: state.pick(box)) for box in boxes[1:]]
+        print_row(
+            f"100,000 rows, {view.objectName()}: change of box, median and longest",
+            f"{np.median(taken):.0f} ms, {max(taken):.0f} ms",
+        )
+        pointer, cut = next(iter(view.grid.panels.values())).pointer, state.box.cuts[0]
+        handle = Handle(cut.column, int(cut.high is not None), 0)
+        frames = [
+            timed(lambda x=x, p=pointer, h=handle: p.dragged.emit(h, x)) for x in np.linspace(0.3, 0.7, 60)
+        ]
+        pointer.drag_ended.emit()
+        print_row(
+            f"100,000 rows, {view.objectName()}: dragging an edge",
+            f"{1e3 / np.mean(frames):.0f} frames a second",
+        )
+
+
+def timed(act):
+    began = time.perf_counter()
+    act()
+    spin(lambda: True)
+    spin(lambda: True)
+    return 1e3 * (time.perf_counter() - began)
+
+
+def stalls(window, settle, folder):
+    import pyarrow as pa
+    from pyarrow import csv
+    from PySide6.QtWidgets import QFileDialog
+
+    from ranbox_gui.searches.presets import make_options
+    from ranbox_gui.tables.read_options import ReadOptions
+
+    state, workspace = window.state, window.workspace
+    csv.write_csv(
+        pa.table({name: values.round(5) for name, values in simulated(1_000_000).items()}), folder / "big.csv"
+    )
+    workspace.tabs.setCurrentIndex(0)
+
+    def export(name, act):
+        QFileDialog.getSaveFileName = lambda *_: (str(folder / name), "")
+        act()
+
+    def list_everything():
+        state.select(np.arange(state.result.rows))
+        workspace.rows.which.setCurrentIndex(2)
+        workspace.tabs.setCurrentWidget(workspace.rows)
+        workspace.rows.view.horizontalHeader().setSortIndicator(
+            1, workspace.rows.view.horizontalHeader().sortIndicatorOrder()
+        )
+
+    steps = {
+        "opening a CSV": lambda: state.open_file(folder / "big.csv", ReadOptions()),
+        "the automatic search, quick": lambda: state.search(make_options(effort="quick")),
+        "exporting every row": lambda: export("rows.csv", lambda: window.exporter.export_rows(True)),
+        "exporting a figure": lambda: export("figure.png", lambda: window.exporter.export_figure(False)),
+        "saving": lambda: export("saved.ranbox", window.documents.save),
+        "listing and sorting every row": list_everything,
+    }
+    for title, act in steps.items():
+        print_row(f"1,000,000 x 30: longest stall while {title}", f"{max(timed(act), settle()):.0f} ms")
+        assert not window.error.isVisible(), window.error.text.text()
+    workspace.tabs.setCurrentIndex(0)
+    taken = []
+    for delay in np.geomspace(0.05, 5, 6):
+        state.search(make_options("physics"))
+        pressed = time.perf_counter() + delay
+        spin(lambda pressed=pressed: time.perf_counter() > pressed)
+        workspace.search.stop_button.click()
+        assert not state.runner.busy
+        idle = time.perf_counter()
+        spin(lambda: state.runner.at_rest)
+        taken.append((idle - pressed, time.perf_counter() - pressed))
+    print_row(
+        "1,000,000 x 30: longest from Stop to idle, and to the worker's end",
+        ", ".join(f"{1e3 * t:.0f} ms" for t in np.max(taken, axis=0)),
+    )
+
+
+def main():
+    os.environ.setdefault("QT_QPA_PLATFORM", "xcb" if "DISPLAY" in os.environ else "offscreen")
+    from PySide6.QtCore import QSettings
+    from PySide6.QtWidgets import QApplication
+
+    from ranbox_gui.window.interpreter import tune_interpreter
+    from ranbox_gui.window.jobs import Runner
+    from ranbox_gui.window.main_window import MainWindow
+
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, app = Path(scratch), QApplication([])
+        print_head("The window at 1366 x 768", "Measured")
+        if "--warm" not in sys.argv:
+            starting(folder)
+        app.collector = tune_interpreter()
+        window = MainWindow(
+            QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat), folder / "recovery"
+        )
+        window.show()
+        runners = window.findChildren(Runner)
+
+        def settle():
+            longest = spin(lambda: all(runner.at_rest for runner in runners))
+            end = time.perf_counter() + 0.5
+            return max(
+                longest, spin(lambda: time.perf_counter() > end and all(runner.at_rest for runner in runners))
+            )
+
+        drawing(window, settle)
+        stalls(window, settle, folder)
+        window.close_now()
+
+
+if __name__ == "__main__":
+    main()
