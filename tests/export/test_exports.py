@@ -232,3 +232,16 @@ def test_a_kill_during_a_save_leaves_the_old_file(analysis_file):
     assert abs(subprocess.run([sys.executable, "-c", code, analysis_file]).returncode) == 9
     assert analysis_file.read_bytes() == before
     assert saved.load(analysis_file, {}, Monitor()).analysis.runs
+
+
+def test_format_1_still_opens_whole():
+    loaded = saved.load(FIXTURES / "format-1.ranbox", {}, Monitor())
+    first, second, third = runs = loaded.analysis.runs
+    assert (loaded.warning, loaded.analysis.view["tab"], loaded.analysis.table.rows) == ("", "pairs", 120)
+    assert first.mark(first.edits[0]) == Mark(True, "ring", "check the merchant")
+    assert (len(first.record.toys.best_scores), first.record.findings[0].p_global) == (19, 0.05)
+    assert (second.record.options.holdout, second.record.reference.rows) == ("reference", 120)
+    assert third.record.findings[0].n_unusual == 3
+    for run in runs:
+        result = revive(run.record, Monitor())
+        assert [len(result.rows_in(box)) for box in run.every_box] == [box.n_in for box in run.every_box]
