@@ -5,12 +5,17 @@ from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, co
 
 root = Path(SPECPATH).parent
 # These load modules by name or carry native code, and have no hooks of their own.
-by_name = [name for package in ("ranbox_gui", "uproot", "awkward", "awkward_cpp", "fsspec") for name in collect_submodules(package)]
+packages = "ranbox_gui", "uproot", "awkward", "awkward_cpp", "fsspec"
+by_name = [name for package in packages for name in collect_submodules(package)]
 analysis = Analysis(
     [str(root / "packaging" / "standalone.py")],
     pathex=[str(root)],
     hiddenimports=[*by_name, *(f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg"))],
-    datas=[*collect_data_files("ranbox_gui"), *collect_data_files("astropy", includes=["CITATION", "**/*tab.py", "**/*.cfg"]), *copy_metadata("awkward_cpp")],
+    datas=[
+        *collect_data_files("ranbox_gui"),
+        *collect_data_files("astropy", True, includes=["CITATION", "**/*tab.py", "**/*.cfg"]),
+        *copy_metadata("awkward_cpp"),
+    ],
     binaries=[*collect_dynamic_libs("awkward_cpp"), *collect_dynamic_libs("hdf5plugin")],
     hookspath=[str(root / "packaging" / "hooks")],
     excludes=["tkinter", "pandas", "pytest", "mypy", "IPython", "tables", "jax", "torch"],

@@ -15,7 +15,7 @@ __all__ = ["InputError", "__version__", "read_table", "search"]
 
 
 def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that the window and --help need not wait for numba.
+    # Loaded on first use, so that importing a subpackage does not load the whole program.
     if name in __all__:
         from ranbox_gui import api
 

@@ -1,1 +1,38 @@
-"""Compiled loops. They allocate nothing, hold no GIL and know nothing of tables."""
+"""Compiled loops. They allocate nothing, hold no GIL and know nothing of tables.
+
+Other packages reach them as attributes of this one, which imports numba only when the first is used.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ranbox_gui.kernels.climb import climb_boxes as climb_boxes
+    from ranbox_gui.kernels.forest import add_path_lengths as add_path_lengths
+    from ranbox_gui.kernels.forest import grow_tree as grow_tree
+    from ranbox_gui.kernels.grow import grow_boxes as grow_boxes
+    from ranbox_gui.kernels.indexing import grid_column as grid_column
+    from ranbox_gui.kernels.indexing import rank_column as rank_column
+    from ranbox_gui.kernels.seeding import seed_boxes as seed_boxes
+    from ranbox_gui.kernels.statistics import r_reg as r_reg
+    from ranbox_gui.kernels.statistics import sample_expectation as sample_expectation
+    from ranbox_gui.kernels.statistics import z_pl as z_pl
+
+_MODULES = {
+    "climb": ("climb_boxes",),
+    "forest": ("add_path_lengths", "grow_tree"),
+    "grow": ("grow_boxes",),
+    "indexing": ("grid_column", "rank_column"),
+    "seeding": ("seed_boxes",),
+    "statistics": ("r_reg", "sample_expectation", "z_pl"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            kernel = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+            # The statistics are compiled only into other kernels. Python calls their plain form.
+            globals()[name] = getattr(kernel, "py_func", kernel) if module == "statistics" else kernel
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -10,9 +10,8 @@ import numpy as np
 
 from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import entry
+from ranbox_gui.kernels.layout import DEPTH, NODES
 
-DEPTH = 8
-NODES = 2 ** (DEPTH + 1) - 1
 _TRIES = 20
 
 

@@ -32,8 +32,3 @@ def entry(function: F) -> F:
         return cast(F, numba.njit(cache=folder is not None, **_FLAGS)(function))
     finally:
         numba.config.CACHE_DIR = previous
-
-
-def uncompiled(kernel: F) -> F:
-    """The same function for Python to call."""
-    return cast(F, getattr(kernel, "py_func", kernel))

@@ -10,6 +10,9 @@ import numpy as np
 
 WORD_LANES = 8
 FLOAT_LANES = 16
+DEPTH = 8
+"""Of an isolation tree."""
+NODES = 2 ** (DEPTH + 1) - 1
 
 CENTRE, NEIGHBOURS, KDE, KDE_EXACT, GIVEN = range(5)
 UNUSED = -1

@@ -3,23 +3,21 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ranbox_gui.kernels import layout, statistics
-from ranbox_gui.kernels.jit import uncompiled
+from ranbox_gui import kernels
+from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.boxes import Box, Cut, Yardstick, passes
 from ranbox_gui.space.copula import index_cells
+from ranbox_gui.space.gaussian import GaussianCopula
 from ranbox_gui.space.oddness import oddest_first
 from ranbox_gui.space.reference import Reference
 from ranbox_gui.space.space import Space, Span, count_bits
 from ranbox_gui.tables.table import Table
-
-if TYPE_CHECKING:
-    from ranbox_gui.space.gaussian import GaussianCopula
 
 _REMEMBERED_CUTS = 50
 SIMULATED_PER_ROW = 10
@@ -44,9 +42,7 @@ class Gauge:
         self._oddest: np.ndarray | None = None
 
     @cached_property
-    def copula(self) -> "GaussianCopula":
-        from ranbox_gui.space.gaussian import GaussianCopula
-
+    def copula(self) -> GaussianCopula:
         return GaussianCopula(self.space.index, Monitor())
 
     def oddest(self, count: int, monitor: Monitor | None = None) -> np.ndarray:
@@ -169,11 +165,11 @@ class Gauge:
         n_out, tau = other or (among - counted, share / (1 - share) if 0 < share < 1 else 0.0)
         expected = among * share if other is None else tau * n_out
         if background == "reference":
-            expected = uncompiled(statistics.sample_expectation)(n_out, tau)
+            expected = kernels.sample_expectation(n_out, tau)
         if yardstick.statistic == "ratio":
-            score = uncompiled(statistics.r_reg)(counted, expected, yardstick.regulariser)
+            score = kernels.r_reg(counted, expected, yardstick.regulariser)
         else:
-            score = uncompiled(statistics.z_pl)(counted, n_out, tau) if tau else 0.0
+            score = kernels.z_pl(counted, n_out, tau) if tau else 0.0
         n_expected = expected if n_unusual is None else space.size * volume
         facts = tuple(cuts), float(score), n_in, float(n_expected), volume, background, subspace, yardstick
         return Box(*facts, search=search, n_unusual=n_unusual, **self.label_measures(rows))

@@ -6,11 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ranbox_gui import kernels
 from ranbox_gui.kernels import layout
-from ranbox_gui.kernels.climb import climb_boxes
-from ranbox_gui.kernels.grow import grow_boxes
 from ranbox_gui.kernels.layout import Index, Rules
-from ranbox_gui.kernels.seeding import seed_boxes
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.batches import run_batches
 from ranbox_gui.searches.options import Options
@@ -96,8 +94,8 @@ def climb_in(
             )
         (seeding, climbing), trial = mine.spaces, first_trial + start
         columns, edges, measures = _blank(subspaces, starts, start, end)
-        seed_boxes(index, rules, seeding, columns, options.seed, trial, edges, stop)
-        done = climb_boxes(
+        kernels.seed_boxes(index, rules, seeding, columns, options.seed, trial, edges, stop)
+        done = kernels.climb_boxes(
             index, reference, rules, climbing, columns, options.seed, trial, edges, measures, stop
         )
         return Batch(trial, columns[:done], edges[:done], measures[:done])
@@ -120,7 +118,9 @@ def grow_from(
     def work(start: int, end: int, stop: np.ndarray) -> Batch:
         space, trial = layout.grow_space(index, reference, subspaces.shape[1]), first_trial + start
         columns, edges, measures = _blank(subspaces, starts, start, end)
-        done = grow_boxes(index, reference, rules, space, options.seed, trial, columns, edges, measures, stop)
+        done = kernels.grow_boxes(
+            index, reference, rules, space, options.seed, trial, columns, edges, measures, stop
+        )
         return Batch(trial, columns[:done], edges[:done], measures[:done])
 
     return run_batches(len(subspaces), work, options.thread_count, monitor)

@@ -1,14 +1,14 @@
 """Gets the kernels compiled or loaded before a search is timed."""
 
+import importlib
 from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
 
+from ranbox_gui import kernels
 from ranbox_gui.kernels.cache import mark_compiled
-from ranbox_gui.kernels.climb import climb_boxes
 from ranbox_gui.kernels.layout import N_MEASURES, VOLUME, climb_space, seed_space
-from ranbox_gui.kernels.seeding import seed_boxes
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.scanning import Sides, grow_from, random_starts, rules_of
@@ -31,9 +31,11 @@ def _climb_and_seed(seeds: bool) -> None:
     )
     stop, measures = np.zeros(1, np.uint8), np.zeros((1, N_MEASURES))
     if seeds:
-        seed_boxes(index, rules, seed_space(index, 2, 32), pair, 0, 0, box, stop)
+        kernels.seed_boxes(index, rules, seed_space(index, 2, 32), pair, 0, 0, box, stop)
     else:
-        climb_boxes(index, index, rules, climb_space(index, index, 2), pair, 0, 0, box, measures, stop)
+        kernels.climb_boxes(
+            index, index, rules, climb_space(index, index, 2), pair, 0, 0, box, measures, stop
+        )
 
 
 def _load_rest() -> None:
@@ -54,3 +56,4 @@ def load_kernels() -> None:
     for load in PARTS.values():
         load()
     mark_compiled()
+    importlib.import_module("scipy.special")

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ranbox_gui.kernels.indexing import grid_column, rank_column
+from ranbox_gui import kernels
 from ranbox_gui.kernels.layout import Index, empty_index
 from ranbox_gui.monitor import Monitor
 
@@ -28,8 +28,8 @@ def build_index(columns: Sequence[np.ndarray], cells: int, monitor: Monitor, thr
     def add(number: int) -> None:
         monitor.checkpoint("Flattening the columns", number / len(columns))
         index.order[number] = np.argsort(columns[number])
-        rank_column(index, number, columns[number].take(index.order[number]), by_column[number])
-        grid_column(index, number, by_column[number])
+        kernels.rank_column(index, number, columns[number].take(index.order[number]), by_column[number])
+        kernels.grid_column(index, number, by_column[number])
 
     with ThreadPoolExecutor(threads, thread_name_prefix="ranbox-index") as pool:
         list((pool.map if rows >= _PARALLEL_ROWS else map)(add, range(len(columns))))
@@ -52,5 +52,5 @@ def index_cells(like: Index, rows: int, cells_by_column: Iterable[np.ndarray]) -
     by_column = np.empty((columns, rows), np.uint16)
     for number, cell in enumerate(cells_by_column):
         by_column[number] = cell
-        grid_column(index, number, by_column[number])
+        kernels.grid_column(index, number, by_column[number])
     return _store_cells(index, by_column)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
@@ -29,7 +29,7 @@ def _latent_correlation(covariance: np.ndarray, scores: np.ndarray, shares: np.n
 
     Ties weaken a covariance. By Mehler's formula it is a power series in the correlation, solved by Newton.
     """
-    edges = ndtri(np.clip(shares[:, 1:-1], 1e-15, 1 - 1e-15))
+    edges = scipy.special.ndtri(np.clip(shares[:, 1:-1], 1e-15, 1 - 1e-15))
     weights = np.diff(scores) * np.exp(-0.5 * edges**2) / np.sqrt(2 * np.pi)
     terms, earlier, hermite = [], np.zeros_like(edges), np.ones_like(edges)
     for k in range(1, _SERIES_TERMS + 1):
@@ -50,7 +50,7 @@ class GaussianCopula:
         rows, columns = index.cell.shape
         self._shares = index.position / rows
         # The mean of a standard normal within each cell.
-        density = np.exp(-0.5 * ndtri(self._shares) ** 2) / np.sqrt(2 * np.pi)
+        density = np.exp(-0.5 * scipy.special.ndtri(self._shares) ** 2) / np.sqrt(2 * np.pi)
         scores = -np.diff(density) / np.maximum(np.diff(self._shares), 1e-300)
         products, step = np.zeros((columns, columns)), max(_CHUNK_VALUES // columns, 1)
         for start in range(0, rows, step):
@@ -75,16 +75,19 @@ class GaussianCopula:
         """Each column's grid cells for simulated rows, with the ties of the real ones."""
         for shares, normal in zip(self._shares, self.draw_normal(rows, rng), strict=True):
             monitor.checkpoint("Simulating the correlations")
-            yield np.searchsorted(ndtri(shares[1:-1]).astype(np.float32), normal, "right")
+            yield np.searchsorted(scipy.special.ndtri(shares[1:-1]).astype(np.float32), normal, "right")
 
     def probability(self, columns: Sequence[int], bounds: np.ndarray) -> float:
         """Of a box with (dims, 2) bounds in the copula, by Genz's conditioning, which suits tiny ones too."""
         narrowest_first = np.argsort(bounds[:, 1] - bounds[:, 0], kind="stable")
-        chosen, limits = np.asarray(columns, int)[narrowest_first], ndtri(bounds[narrowest_first])
+        chosen, limits = (
+            np.asarray(columns, int)[narrowest_first],
+            scipy.special.ndtri(bounds[narrowest_first]),
+        )
         factor = np.linalg.cholesky(self.correlation[np.ix_(chosen, chosen)])
         weight, normal = np.ones(_POINTS), np.zeros((len(chosen), _POINTS))
         for n, points in enumerate(_even_points(len(chosen))):
-            low, high = ndtr((limits[n, :, None] - factor[n, :n] @ normal[:n]) / factor[n, n])
+            low, high = scipy.special.ndtr((limits[n, :, None] - factor[n, :n] @ normal[:n]) / factor[n, n])
             weight *= high - low
-            normal[n] = ndtri(np.clip(low + points * (high - low), 1e-15, 1 - 1e-15))
+            normal[n] = scipy.special.ndtri(np.clip(low + points * (high - low), 1e-15, 1 - 1e-15))
         return float(weight.mean())

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, ndtri
+import scipy
 
 from ranbox_gui.kernels.layout import Index
 
@@ -31,7 +31,7 @@ class Mixtures:
         size = len(index.cell)
         # A column that is largely one value splits the rows perfectly, and means nothing by it.
         smooth = np.flatnonzero(np.diff(index.position).max(axis=1) < _MOST_TIED * size)
-        table = ndtri(np.arange(1, 2 * size) / (2 * size)).astype(np.float32)
+        table = scipy.special.ndtri(np.arange(1, 2 * size) / (2 * size)).astype(np.float32)
         self._scores = np.empty((len(smooth), size), np.float32)
         for scores, column in zip(self._scores, smooth, strict=True):
             table.take((2 * index.rank[column]).astype(np.int32) - 1, out=scores)
@@ -59,7 +59,7 @@ class Mixtures:
             share, separation, along = self._discriminant(weight)
             odds = separation * (along - separation / 2) + math.log(share / (1 - share))
             if round_number < ROUNDS:
-                weight = expit(np.maximum(odds, -60))
+                weight = scipy.special.expit(np.maximum(odds, -60))
         likelihood = float(np.sum(np.logaddexp(0, odds) - along**2 / 2, dtype=np.float64)) + size * math.log(
             1 - share
         )

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ranbox_gui.kernels.forest import DEPTH, NODES, add_path_lengths, grow_tree
+from ranbox_gui import kernels
+from ranbox_gui.kernels.layout import DEPTH, NODES
 from ranbox_gui.monitor import Monitor
 
 TREES = 200
@@ -18,7 +19,7 @@ def path_lengths(values: Sequence[np.ndarray], seed: int, monitor: Monitor, tree
     sampled = np.stack([column[samples] for column in values], axis=1)
     columns, (splits, lengths) = np.zeros((trees, NODES), np.uint32), np.zeros((2, trees, NODES))
     for tree, key in enumerate(rng.integers(2**62, size=trees).tolist()):
-        grow_tree(
+        kernels.grow_tree(
             sampled[tree],
             key,
             np.zeros(samples.shape[1], np.int16),
@@ -30,7 +31,7 @@ def path_lengths(values: Sequence[np.ndarray], seed: int, monitor: Monitor, tree
     for start in range(0, size, _CHUNK_ROWS):
         monitor.checkpoint("Ranking unusual rows", start / size)
         chunk = np.column_stack([column[start : start + _CHUNK_ROWS] for column in values])
-        add_path_lengths(chunk, columns, splits, lengths, total[start : start + _CHUNK_ROWS])
+        kernels.add_path_lengths(chunk, columns, splits, lengths, total[start : start + _CHUNK_ROWS])
     return total / trees
 
 

@@ -1,5 +1,6 @@
 """Sets Python up so that worker threads neither stall nor crash the window."""
 
+import gc
 import sys
 from typing import Any
 
@@ -10,5 +11,7 @@ def tune_interpreter() -> Any:
     """Returns the collector, which must be kept for as long as the application runs."""
     # Every Qt call gives up the interpreter, and by default waits 5 ms to get it back from a worker.
     sys.setswitchinterval(0.0002)
+    # What is imported lives for ever, and walking it in every full collection would be a visible pause.
+    gc.freeze()
     # Left to itself, Python may collect a widget from a worker thread.
     return GarbageCollector(interval=0.5)

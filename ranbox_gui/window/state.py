@@ -1,5 +1,6 @@
 """The open table, its runs, the current box and the selected rows. Views listen to this, never to each other."""
 
+import importlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -168,6 +169,8 @@ class State(QObject):
             self.work_changed.emit()
 
         def work(monitor: Monitor, hand_over: Callable[[Result], None]) -> Result:
+            # The views need it for the Gamma fit, and importing it there would stall the window.
+            importlib.import_module("scipy.stats")
             return add_toys(result, null, count, scheduler, monitor, hand_over, reference)
 
         self.runner.start(work, arrived, useful_if_stopped=True)

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -88,3 +89,9 @@ def test_the_command_never_imports_qt(csv):
         "assert not {'PySide6', 'pyqtgraph'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+def test_it_starts_where_no_cache_folder_can_be_written(csv):
+    code = "import ranbox_gui.kernels.climb; from ranbox_gui.kernels.cache import *; assert cache_folder() is None"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(csv / "beneath a file")}
+    assert subprocess.run([sys.executable, "-c", code], env=environment).returncode == 0
