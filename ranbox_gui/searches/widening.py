@@ -60,10 +60,16 @@ class Widener:
 
     def _around_oddest(self) -> list[Cluster]:
         """A small group may hold too few of the odd rows to make a box, but each of them points the way."""
-        clusters = []
+        rows, cores = np.arange(self._gauge.space.size), {}
         for row in self._gauge.oddest(_LONE_SEEDS):
             self._monitor.checkpoint(_STAGE)
-            clusters.append(self._mixtures.complete(np.arange(self._gauge.space.size) == row))
+            if core := self._mixtures.complete(rows == row):
+                cores[core.rows.tobytes()] = core.rows
+        # One row gathers only a core in those few rounds, which is then completed like any other.
+        clusters = []
+        for members in cores.values():
+            self._monitor.checkpoint(_STAGE)
+            clusters.append(self._mixtures.complete(np.isin(rows, members, kind="table")))
         return list(filter(None, clusters))
 
     def by_separation(self, cores: list[Box]) -> list[Box]:
