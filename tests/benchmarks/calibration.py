@@ -30,18 +30,22 @@ def rejections(task):
 def main():
     arguments = argparse.ArgumentParser(description=__doc__)
     arguments.add_argument("--sets", type=int, default=200)
-    sets = arguments.parse_args().sets
+    arguments.add_argument("--first-seed", type=int, default=0)
+    arguments.add_argument("--methods", nargs="+", default=list(SEARCHES))
+    arguments.add_argument("--nulls", nargs="+", default=["independent", "correlated", "reference"])
+    given = arguments.parse_args()
+    sets, seeds = given.sets, range(given.first_seed, given.first_seed + given.sets)
     print_head(
         f"Of {sets} sets; binomial error allows {binom.ppf(0.975, sets, 0.05):.0f}",
         "Pseudo-experiments",
         "Held-out",
     )
     with ProcessPoolExecutor() as pool:
-        for method in SEARCHES:
-            for null in ("independent", "correlated", "reference"):
+        for method in given.methods:
+            for null in given.nulls:
                 print_row(
                     f"{method}, {null}",
-                    *np.sum(list(pool.map(rejections, [(method, null, n) for n in range(sets)])), axis=0),
+                    *np.sum(list(pool.map(rejections, [(method, null, n) for n in seeds])), axis=0),
                 )
 
 
