@@ -66,7 +66,9 @@ class Axis:
 
     @cached_property
     def copula_counts(self) -> np.ndarray:
-        return np.histogram(self.copula, BINS, (0, 1))[0]
+        return np.bincount(
+            np.minimum(self.copula[np.isfinite(self.copula)] * BINS, BINS - 1).astype(int), minlength=BINS
+        )
 
     @cached_property
     def is_whole(self) -> bool:

@@ -71,7 +71,7 @@ class Projector:
     def prepare(self, box: Box) -> None:
         """Does now the slow part of drawing a box for the first time."""
         for axis in (self.axis(cut.column) for cut in box.cuts):
-            _ = axis.ascending, axis.is_whole, axis.density_bin
+            _ = axis.ascending, axis.is_whole, axis.copula_counts, axis.density_bin
 
     def sidebands(self, box: Box) -> dict[str, Cut]:
         """The outer edges of the region that surrounds a box, by column."""

@@ -33,7 +33,7 @@ Drawable = tuple[Result, Projector]
 def _drawable(result: Result, projector: Projector | None) -> Drawable:
     """For a worker thread: sorts the first box's columns there, so that the window need not."""
     projector = projector or Projector(result.gauge)
-    for box in result.findings[:1]:
+    for box in (*result.findings[:1], *result.boxes[:1]):
         projector.prepare(box)
     return result, projector
 

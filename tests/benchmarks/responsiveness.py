@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -53,11 +54,10 @@ def starting(folder):
 def drawing(window, settle):
     from ranbox_gui.searches.presets import make_options
     from ranbox_gui.tables.memory import as_table
-    from ranbox_gui.window.plots.pointer import Handle
 
     state, workspace = window.state, window.workspace
     state.open_table(as_table(simulated(100_000)))
-    state.search(make_options("synthetic", trials=200))
+    state.search(make_options("fraud", trials=200))
     settle()
     boxes = [box for box in state.result.boxes if len(box.cuts) == 6][:20]
     workspace.histograms.units.setCurrentIndex(1)
@@ -70,11 +70,13 @@ def drawing(window, settle):
             f"100,000 rows, {view.objectName()}: change of box, median and longest",
             f"{np.median(taken):.0f} ms, {max(taken):.0f} ms",
         )
-        pointer, cut = next(iter(view.grid.panels.values())).pointer, state.box.cuts[0]
-        handle = Handle(cut.column, int(cut.high is not None), 0)
-        frames = [
-            timed(lambda x=x, p=pointer, h=handle: p.dragged.emit(h, x)) for x in np.linspace(0.3, 0.7, 60)
-        ]
+        pointer, seen = next(iter(view.grid.panels.values())).pointer, set()
+        handle = max(pointer.handles[:2], key=lambda each: 1 - each.place if each.side else each.place)
+        frames = []
+        for place in np.linspace(handle.place, handle.side, 61)[1:]:
+            frames.append(timed(partial(pointer.dragged.emit, handle, place)))
+            seen.add(state.box.cuts)
+        assert len(seen) == len(frames)
         pointer.drag_ended.emit()
         print_row(
             f"100,000 rows, {view.objectName()}: dragging an edge",

@@ -54,7 +54,10 @@ def report(title, target, data, count, **options):
 
 
 def main():
-    folder = parser(__doc__).parse_args().data
+    arguments = parser(__doc__)
+    arguments.add_argument("--short", action="store_true", help="only the one-thread cases")
+    given = arguments.parse_args()
+    folder = given.data
     flat, small = np.random.default_rng(0).random((5000, 20)), mixture(folder, "miniboone", 250, 4750, 0)
     large = dict(list(mixture(folder, "miniboone", 22_000, 78_000, 0).items())[:27])
     print_machine()
@@ -77,6 +80,8 @@ def main():
         trials=5000,
         threads=1,
     )
+    if given.short:
+        return
     two = report("10,000 x 12 of 50, KDE, R_1, sidebands", "3 s", small, 6, preset="physics", threads=2)
     report("RanBoxIter to 12, N_best 50, the same data", "5 s", small, 3, preset="physics-iter", threads=2)
     report(
