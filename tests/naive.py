@@ -173,7 +173,7 @@ class Subspace:
     """One trial of the paper's search, on (rows, dims) original values."""
 
     def __init__(self, values, options, trial, seed_rows=None):
-        self.seed_rows = seed_rows or (1024 if options.seeding == "neighbours" else 16_384)
+        self.seed_rows = seed_rows or (768 if options.seeding == "neighbours" else 16_384)
         self.options, self.ranks = options, mid_ranks(values)
         self.cell = cells_of(self.ranks, options.cells)
         self.ascending = np.sort(self.ranks.T.copy())

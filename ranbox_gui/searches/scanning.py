@@ -20,7 +20,7 @@ _SEEDINGS = {
     "kde": layout.KDE,
     "kde-exact": layout.KDE_EXACT,
 }
-SEED_ROWS, NEIGHBOUR_ROWS = 16_384, 1024
+SEED_ROWS, NEIGHBOUR_ROWS = 16_384, 768
 """Seeding looks at a sample of this many rows where there are more. The climb counts them all."""
 Sides = tuple[Index, Index, int]
 """The rows to search, the rows to compare them with, and how, as `Gauge.sides` gives them."""
