@@ -33,6 +33,10 @@ def _is_labelled(result: Result) -> bool:
     return result.signal is not None
 
 
+def _is_checked(result: Result) -> bool:
+    return bool(result.toys or result.options.holdout)
+
+
 def _expected(box: Box) -> float | None:
     return None if box.yardstick.unusual else box.n_expected
 
@@ -53,7 +57,7 @@ _NUMBERS = (
         "The box's share of all the signal.",
         lambda b: b.efficiency,
         "{:.1%}".format,
-        lambda result: _is_labelled(result) and not (_is_auto(result) or _VERDICT.shown(result)),
+        lambda result: _is_labelled(result) and not (_is_auto(result) or _is_checked(result)),
     ),
     _Field(
         "Gain",
@@ -67,7 +71,7 @@ _VERDICT = _Field(
     "Chance?",
     "What the Significance view has found.",
     lambda _: "",
-    shown=lambda result: bool(result.toys or result.options.holdout),
+    shown=_is_checked,
 )
 _WORDS = (
     _VERDICT,
