@@ -192,3 +192,11 @@ def test_replay_leads_from_the_seed_to_the_box(app, frame, method):
     app.click(bar.close_button)
     assert app.state.box == found
     assert app.workspace.boxes.isVisible()
+
+
+def test_a_brush_that_outlives_its_table_selects_nothing(app, frame):
+    panel, left = next(iter(app.show(app.workspace.pairs).grid.panels.values())), Qt.MouseButton.LeftButton
+    app.qtbot.mousePress(panel.plot.viewport(), left, pos=QPoint(1, 1))
+    app.state.open_table(app.state.table)
+    app.qtbot.mouseRelease(panel.plot.viewport(), left, pos=QPoint(50, 50))
+    assert not len(app.state.selected)

@@ -65,23 +65,32 @@ class LinkedView(QWidget, Generic[P]):
         pointer = panel.pointer
         pointer.dragged.connect(self._drag)
         pointer.drag_ended.connect(self._editor.end_drag)
-        pointer.brushed.connect(lambda area, adding: self._select(self._rows_within(panel, area), adding))
-        pointer.clicked.connect(lambda point, adding: self._select(self._rows_at(panel, point), adding))
+        pointer.brushed.connect(lambda area, adding: self._select(panel, self._rows_within, area, adding))
+        pointer.clicked.connect(lambda point, adding: self._select(panel, self._rows_at, point, adding))
         pointer.hovered.connect(lambda point, where: self._name_rows(panel, point, where))
         return panel
 
+    def _is_live(self, panel: P) -> bool:
+        """Another box or table may have arrived between a press and its release."""
+        return any(each is panel and key in self.grid.keys for key, each in self.grid.panels.items())
+
     def _drag(self, handle: Handle, place: float) -> None:
-        if any(cut.column == handle.column for cut in self._state.plotted):
+        if any(cut.column == handle.column and cut.among is None for cut in self._state.plotted):
             self._editor.drag(
                 self._axis(handle.column).moved(self._cut(handle.column), handle.side, place, self._in_copula)
             )
 
-    def _select(self, rows: np.ndarray, adding: bool) -> None:
-        self.grid.setFocus()
-        self._state.select(np.union1d(self._state.selected, rows) if adding else rows)
+    def _select(self, panel: P, find: Callable[[P, Any], np.ndarray], place: Any, adding: bool) -> None:
+        if self._is_live(panel):
+            rows = find(panel, place)
+            self.grid.setFocus()
+            self._state.select(np.union1d(self._state.selected, rows) if adding else rows)
 
     def _name_rows(self, panel: P, point: QPointF, where: QPoint) -> None:
-        rows, result = self._rows_at(panel, point), self._state.result
+        rows, result = (
+            self._rows_at(panel, point) if self._is_live(panel) else np.arange(0),
+            self._state.result,
+        )
         text = f"{len(rows):,} rows" if len(rows) > 1 else ""
         if result is not None and len(rows) == 1:
             text = wording.row_name(result.table, int(result.space.rows[rows[0]]))
