@@ -55,9 +55,8 @@ def explanation(box: Box, record: Record) -> str:
         sentences.append(f"Global {p_text(PValue(round(box.p_global * (count + 1)) - 1, count))}.")
     if box.p_holdout is not None and box.held_out is not None:
         rows, expected = box.held_out
-        sentences.append(
-            f"Held out: {counted(rows, 'row')} for {figure(expected)} expected, p = {max(box.p_holdout, 1e-300):.2g}."
-        )
+        chance = f"p = {box.p_holdout:.2g}" if box.p_holdout > 1e-300 else "p < 1e-300"
+        sentences.append(f"Held out: {counted(rows, 'row')} for {figure(expected)} expected, {chance}.")
     return " ".join(sentences)
 
 
