@@ -10,6 +10,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.gaussian import GaussianCopula
+from ranbox_gui.space.reference import left_out_notice
 from ranbox_gui.space.space import FEWEST_ROWS, Selection
 from ranbox_gui.tables.table import Column, Table
 
@@ -38,6 +39,10 @@ class Null:
             raise InputError("The reference null needs a second table. Choose one (--reference FILE).")
         self._name, self._names, self._values = name, selection.names, np.array(selection.values)
         self._reference = None if reference is None else _complete_rows(reference, selection.names)
+        self.notices: list[str] = []
+        if reference is not None and self._reference is not None:
+            left_out = reference.rows - self._reference.shape[1]
+            self.notices = [left_out_notice(left_out)] if left_out else []
         if name == "correlated":
             self._copula = GaussianCopula(build_index(selection.values, _FIT_CELLS, monitor), monitor)
             self._values.sort()

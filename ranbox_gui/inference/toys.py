@@ -78,6 +78,7 @@ def add_toys(
     needed = "reference" in (null_name, options.background, options.holdout)
     check_memory(result.table, options, result.reference, 1 if scheduler else options.thread_count)
     null = Null(null_name, select(result.table, monitor), result.reference if needed else None, monitor)
+    result = replace(result, notices=tuple(dict.fromkeys([*result.notices, *null.notices])))
     scores, began, shown = list(toys.best_scores), time.monotonic(), 0.0
     numbers = range(len(scores), len(scores) + count)
     monitor.report("Pseudo-experiments", 0.0)

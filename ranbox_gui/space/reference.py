@@ -41,6 +41,10 @@ def _cells(space: Space, columns: list[np.ndarray], monitor: Monitor) -> Iterato
         yield np.searchsorted(edges, values, "right")
 
 
+def left_out_notice(rows: int) -> str:
+    return f"Left out {counted(rows, 'reference row')} with a missing or infinite value."
+
+
 def build_reference(space: Space, table: Table, monitor: Monitor) -> Reference:
     values = match_columns(space, table, space.names, monitor)
     usable = np.all([np.isfinite(each) for each in values.values()], axis=0)
@@ -50,9 +54,7 @@ def build_reference(space: Space, table: Table, monitor: Monitor) -> Reference:
             f"The reference {table.name} needs at least {FEWEST_ROWS} complete rows, and has {rows}."
         )
     if rows < table.rows:
-        notices.append(
-            f"Left out {counted(table.rows - rows, 'reference row')} with a missing or infinite value."
-        )
+        notices.append(left_out_notice(table.rows - rows))
         values = {name: each[usable] for name, each in values.items()}
     index = index_cells(space.index, rows, _cells(space, list(values.values()), monitor))
     return Reference(table, values, np.flatnonzero(usable), index, tuple(notices))

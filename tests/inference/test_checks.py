@@ -167,3 +167,11 @@ def test_power_by_flag(ranbox, tmp_path):
     )
     points = json.loads(ranbox("power", *flags, "--preset", "synthetic", "--trials", 20)[1])["points"]
     assert [p["power"] for p in points] == [0, 1]
+
+
+@pytest.mark.parametrize("background", ["volume", "reference"])
+def test_incomplete_reference_rows_are_noticed_once(background):
+    values, more = null_data("reference", 0, 200)
+    more["reference"][:7, 0] = np.nan
+    result = search(values, toys=2, background=background, **SMALL, **more)
+    assert result.notices == ("Left out 7 reference rows with a missing or infinite value.",)
