@@ -8,7 +8,8 @@ from tests import naive
 class Grow:
     """`cell` and `second` are (rows, columns) of grid cells. `kind` is volume, sample or share."""
 
-    def __init__(self, cell, second, kind, options):
+    def __init__(self, cell, second, kind, options, usable=None):
+        self.usable = usable or range(cell.shape[1])
         self.cell, self.second, self.kind, self.options = cell, second, kind, options
         self.widths = [
             np.bincount(c, minlength=options.cells) / len(c) for c in (second if kind == "share" else cell).T
@@ -72,15 +73,15 @@ class Grow:
         return box
 
     def start(self, trial, dims):
-        key, available = naive.draw(naive.draw(self.options.seed, 1), trial), self.cell.shape[1]
+        key, available = naive.draw(naive.draw(self.options.seed, 1), trial), len(self.usable)
         row, reach, box = (
             int(naive.uniform(naive.draw(key, 0)) * len(self.cell)),
             int(0.12 * self.options.cells),
             {},
         )
         for slot, largest in enumerate(range(available - min(3, dims), available)):
-            column = int(naive.uniform(naive.draw(key, 1 + slot)) * (largest + 1))
-            column = largest if column in box else column
+            column = self.usable[int(naive.uniform(naive.draw(key, 1 + slot)) * (largest + 1))]
+            column = self.usable[largest] if column in box else column
             box[column] = (
                 max(self.cell[row, column] - reach, 0),
                 min(self.cell[row, column] + reach + 1, self.options.cells),
@@ -94,7 +95,7 @@ class Grow:
             for column in before:
                 box = self.refit(box, column)
             if len(box) < dims:
-                for wider in [self.refit(box, c) for c in range(self.cell.shape[1]) if c not in box]:
+                for wider in [self.refit(box, c) for c in self.usable if c not in box]:
                     box = wider if self.judge(wider)[0] > self.judge(box)[0] + 1e-9 else box
             if box == before:
                 break

@@ -28,7 +28,9 @@ def index_of(values, cells=100):
 
 def sides_of(values, options):
     index = index_of(values, options.cells)
-    return index, index, layout.SIDEBANDS if options.background == "sidebands" else layout.VOLUME
+    return layout.Sides(
+        index, index, layout.SIDEBANDS if options.background == "sidebands" else layout.VOLUME
+    )
 
 
 def passes(values, low, high):

@@ -19,7 +19,7 @@ from ranbox_gui.space.space import Recipe
 from ranbox_gui.tables.table import Table
 
 Data = Mapping[str, Any]
-_BACKGROUNDS = ("volume", "sidebands", "correlated", "reference", "unusual")
+_BACKGROUNDS = ("volume", "sidebands", "correlated", "reference", "unusual", "groups")
 _ALWAYS: dict[str, Callable[[Any], Any]] = {
     "score": float,
     "n_in": int,

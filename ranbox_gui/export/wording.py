@@ -19,6 +19,7 @@ AGAINST = {
     "volume": "independent columns",
     "correlated": "what the correlations predict",
     "reference": "the reference table",
+    "groups": "unrelated groups of columns",
     "unusual": "collects unusual rows",
 }
 SEARCHES = {
@@ -28,6 +29,7 @@ SEARCHES = {
     "volume-grow": "volume growth",
     "correlated-excess": "excess growth",
     "correlated-grow": "correlated growth",
+    "group-grow": "growth across groups",
 }
 
 

@@ -5,13 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import listed
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.gaussian import GaussianCopula
-from ranbox_gui.space.reference import left_out_notice
-from ranbox_gui.space.space import FEWEST_ROWS, Selection
+from ranbox_gui.space.reference import complete_rows, required
+from ranbox_gui.space.space import Selection, values_by_name
 from ranbox_gui.tables.table import Column, Table
 
 _FIT_CELLS = 100
@@ -22,27 +20,20 @@ def table_of(names: Sequence[str], values: Sequence[np.ndarray] | np.ndarray) ->
     return Table("Pseudo-data", tuple(Column(name, pa.chunked_array([each])) for name, each in columns))
 
 
-def _complete_rows(reference: Table, names: Sequence[str]) -> np.ndarray:
-    if absent := [name for name in names if name not in reference.names]:
-        raise InputError(f"{reference.name} lacks {listed(map(repr, absent))}. Columns are matched by name.")
-    values = np.array([reference.column(name).numbers() for name in names])
-    values = values[:, np.isfinite(values).all(axis=0)]
-    if values.shape[1] < FEWEST_ROWS:
-        raise InputError(f"The reference {reference.name} needs at least {FEWEST_ROWS} complete rows.")
-    return values
-
-
 class Null:
     def __init__(self, name: str, selection: Selection, reference: Table | None, monitor: Monitor) -> None:
         """`reference` is needed by the reference null, and by a search that takes its expectation from one."""
-        if name == "reference" and reference is None:
-            raise InputError("The reference null needs a second table. Choose one (--reference FILE).")
+        if name == "reference":
+            required(reference, "null")
         self._name, self._names, self._values = name, selection.names, np.array(selection.values)
-        self._reference = None if reference is None else _complete_rows(reference, selection.names)
-        self.notices: list[str] = []
-        if reference is not None and self._reference is not None:
-            left_out = reference.rows - self._reference.shape[1]
-            self.notices = [left_out_notice(left_out)] if left_out else []
+        self._reference: np.ndarray | None = None
+        self.notices: tuple[str, ...] = ()
+        if reference is not None:
+            is_date = {name: name in selection.dates for name in selection.names}
+            values, _, self.notices = complete_rows(
+                reference, values_by_name(reference, selection.names, is_date)
+            )
+            self._reference = np.array(list(values.values()))
         if name == "correlated":
             self._copula = GaussianCopula(build_index(selection.values, _FIT_CELLS, monitor), monitor)
             self._values.sort()

@@ -45,7 +45,10 @@ def with_toys(result: Result, toys: Toys) -> Result:
     def judged(box: Box) -> Box:
         if box.members:
             members = tuple(map(judged, box.members))
-            return replace(box, members=members, p_global=min(each.p_global or 1.0 for each in members))
+            p_values = [each.p_global for each in members if each.p_global is not None]
+            return replace(box, members=members, p_global=min(p_values, default=None))
+        if not null.covers(box.scan):
+            return replace(box, p_global=None)
         # A box that no trial produced gets no credit beyond the best that one did.
         score = min(box.score, result.best_scores[box.scan]) if box.raw_score is None else box.raw_score
         return replace(box, p_global=null.p_value(null.standardised(box.scan, score)).value)

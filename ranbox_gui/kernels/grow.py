@@ -72,8 +72,8 @@ def _best_cut(
     position = reference.position if is_share else index.position
     other_volume = (work.reference if is_share else work.box).other_volume[slot]
     best, best_score = (UNUSED, 0, 0), bar
-    for column in range(first, last):
-        is_taken = False
+    for place in range(len(work.usable) if is_new else 1):
+        column, is_taken = work.usable[place] if is_new else first, False
         for other in columns:
             is_taken |= is_new and other == column
         if is_taken:
@@ -91,17 +91,17 @@ def _best_cut(
 
 
 @inner
-def _start(index: Index, columns: np.ndarray, box: np.ndarray, key: int) -> None:
+def _start(index: Index, usable: np.ndarray, columns: np.ndarray, box: np.ndarray, key: int) -> None:
     """A small box around a random row, in a few random columns."""
-    available, cells = len(index.position), index.position.shape[1] - 1
+    available, cells = len(usable), index.position.shape[1] - 1
     row, reach = below(draw(key, 0), len(index.cell)), int(START_HALF_SIDE * cells)
     count = min(START_COLUMNS, len(columns))
     for slot in range(count):
         # Floyd's algorithm for a set of distinct columns.
         largest = available - count + slot
-        column = below(draw(key, 1 + slot), largest + 1)
+        column = usable[below(draw(key, 1 + slot), largest + 1)]
         for earlier in range(slot):
-            column = largest if columns[earlier] == column else column
+            column = usable[largest] if columns[earlier] == column else column
         cell = index.cell[row, column]
         columns[slot], box[slot, 0], box[slot, 1] = column, max(cell - reach, 0), min(cell + reach + 1, cells)
 
@@ -115,7 +115,7 @@ def grow_boxes(
     for place in range(len(subspaces)):
         columns, box = subspaces[place], boxes[place]
         if columns[0] == UNUSED:
-            _start(index, columns, box, draw(draw(seed, 1), first_trial + place))
+            _start(index, work.usable, columns, box, draw(draw(seed, 1), first_trial + place))
         now = _place(index, reference, rules, work, columns, box)
         moves_left = rules.most_moves
         for _ in range(MOST_ROUNDS):

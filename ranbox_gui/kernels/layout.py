@@ -4,6 +4,7 @@ A *position* is a place in a column's sort order. An *edge* is one of the cells 
 An interval (low, high) of edges holds the positions from `position[low]` up to `position[high]`.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +40,17 @@ class Index(NamedTuple):
     """float32 (columns, rows): mid-rank - 0.5, which is u * rows."""
     cell: np.ndarray
     """uint16 (rows, columns): the cell that each value lies in."""
+
+
+class Sides(NamedTuple):
+    """What a scan works on."""
+
+    searched: Index
+    reference: Index
+    """The rows to compare with, or the searched rows again."""
+    background: int
+    usable: tuple[int, ...] | None = None
+    """The columns that growth may cut, if not all."""
 
 
 class Rules(NamedTuple):
@@ -92,6 +104,8 @@ class GrowSpace(NamedTuple):
     """float64 (columns, cells): histograms of the searched rows."""
     against: np.ndarray
     """The same of the volume, or of the second set's rows."""
+    usable: np.ndarray
+    """int64, ascending: the columns that may be cut."""
 
 
 class SeedSpace(NamedTuple):
@@ -148,11 +162,12 @@ def climb_space(index: Index, reference: Index, dims: int) -> ClimbSpace:
     return ClimbSpace(new_tally(index, dims), new_tally(reference, dims), np.zeros(dims), tried_step, jumps)
 
 
-def grow_space(index: Index, reference: Index, dims: int) -> GrowSpace:
+def grow_space(index: Index, reference: Index, dims: int, usable: Sequence[int] | None) -> GrowSpace:
     columns, edges = index.position.shape
     found, against = np.zeros((2, columns, edges - 1))
     # One more slot than cuts stays open, and so tallies the rows of the whole box.
-    return GrowSpace(new_tally(index, dims + 1), new_tally(reference, dims + 1), found, against)
+    box, second = new_tally(index, dims + 1), new_tally(reference, dims + 1)
+    return GrowSpace(box, second, found, against, np.array(usable or range(columns), np.int64))
 
 
 def seed_space(index: Index, dims: int, most_rows: int) -> SeedSpace:

@@ -52,7 +52,8 @@ class Yardstick:
     """How a box is scored."""
 
     background: str
-    """An option's value, or "unusual": the box's share of the `unusual` oddest rows against its share of all."""
+    """An option's value; "groups", for two groups of columns taken as unrelated; or "unusual", for the box's
+    share of the `unusual` oddest rows against its share of all."""
     statistic: str = "ratio"
     regulariser: float = 1.0
     unusual: int = 0

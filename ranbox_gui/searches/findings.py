@@ -10,11 +10,9 @@ import numpy as np
 from ranbox_gui.searches.boxes import Box
 from ranbox_gui.searches.gauge import Gauge
 from ranbox_gui.searches.refining import pruned
-from ranbox_gui.searches.widening import WIDENED, Widener, evidence
+from ranbox_gui.searches.widening import SAME_ROWS, WIDENED, Widener, evidence
 from ranbox_gui.space.space import count_bits
 
-SAME_ROWS = 0.5
-"""Two boxes are one finding if they share this much of their sizes' geometric mean."""
 _PART = 0.9
 _FEWEST_ROWS = 3
 SHORT_LIST = 5
@@ -75,7 +73,11 @@ def _in_turns(lists: Iterable[list[Box]]) -> list[Box]:
 
 
 def merge(
-    gauge: Gauge, taking_turns: Sequence[list[Box]], reserves: Sequence[list[Box]], most: int
+    gauge: Gauge,
+    widener: Widener,
+    taking_turns: Sequence[list[Box]],
+    reserves: Sequence[list[Box]],
+    most: int,
 ) -> list[Box]:
     """Scores cannot be compared, so each search's best comes first, and then what the searches agree on most.
 
@@ -100,4 +102,9 @@ def merge(
 
     groups = sorted(_groups(gauge, [*first, *_in_turns(taking_turns), *last], len(ranks)), key=standing)
     merged = [_finding(group) for group in groups[:most]]
-    return sorted(merged[:SHORT_LIST], key=surprise, reverse=True) + merged[SHORT_LIST:]
+
+    def plainness(finding: Box) -> float:
+        apart = widener.evidence_apart(finding)
+        return max(surprise(finding), apart) if apart else surprise(finding)
+
+    return sorted(merged[:SHORT_LIST], key=plainness, reverse=True) + merged[SHORT_LIST:]

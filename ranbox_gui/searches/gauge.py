@@ -9,11 +9,12 @@ import numpy as np
 
 from ranbox_gui import kernels
 from ranbox_gui.kernels import layout
-from ranbox_gui.kernels.layout import Index
+from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.boxes import Box, Cut, Yardstick, passes
 from ranbox_gui.space.copula import index_cells
 from ranbox_gui.space.gaussian import GaussianCopula
+from ranbox_gui.space.groups import Groups, largest_groups
 from ranbox_gui.space.oddness import oddest_first
 from ranbox_gui.space.reference import Reference
 from ranbox_gui.space.space import Space, Span, count_bits
@@ -45,6 +46,10 @@ class Gauge:
     def copula(self) -> GaussianCopula:
         return GaussianCopula(self.space.index, Monitor())
 
+    @cached_property
+    def groups(self) -> Groups | None:
+        return largest_groups(self.copula.correlation)
+
     def oddest(self, count: int, monitor: Monitor | None = None) -> np.ndarray:
         if self._oddest is None:
             self._oddest = oddest_first(self.space.values, self._seed, monitor or Monitor())
@@ -53,21 +58,25 @@ class Gauge:
     def subset(self, rows: np.ndarray) -> Index:
         return index_cells(self.space.index, len(rows), self.space.index.cell[rows].T)
 
-    def sides(self, yardstick: Yardstick, monitor: Monitor) -> tuple[Index, Index, int]:
-        """For a kernel: the rows to search, the rows to compare them with, and how."""
+    def sides(self, yardstick: Yardstick, monitor: Monitor) -> Sides:
         index, size = self.space.index, self.space.size
         if yardstick.background == "unusual":
-            return self.subset(self.oddest(yardstick.unusual, monitor)), index, layout.SHARE
+            return Sides(self.subset(self.oddest(yardstick.unusual, monitor)), index, layout.SHARE)
         if yardstick.background == "reference":
             assert self.reference is not None
-            return index, self.reference.index, layout.SAMPLE
+            return Sides(index, self.reference.index, layout.SAMPLE)
+        if yardstick.background == "groups":
+            assert self.groups is not None
+            copies = simulated_rows(size) // size
+            cells = self.groups.mismatched_cells(index, copies, np.random.default_rng(self._seed), monitor)
+            return Sides(index, index_cells(index, copies * size, cells), layout.SAMPLE, self.groups.columns)
         if yardstick.background == "correlated":
             if self._simulated is None:
                 rows = simulated_rows(size)
                 cells = self.copula.draw_cells(rows, np.random.default_rng(self._seed), monitor)
                 self._simulated = index_cells(index, rows, cells)
-            return index, self._simulated, layout.SAMPLE
-        return index, index, layout.SIDEBANDS if yardstick.background == "sidebands" else layout.VOLUME
+            return Sides(index, self._simulated, layout.SAMPLE)
+        return Sides(index, index, layout.SIDEBANDS if yardstick.background == "sidebands" else layout.VOLUME)
 
     def spans(self, cuts: Iterable[Cut]) -> list[Span]:
         """Of the cuts on searched columns."""
@@ -111,6 +120,14 @@ class Gauge:
 
     def correlated_share(self, spans: Sequence[Span]) -> float:
         return (1 - VOLUME_SHARE) * self.fitted_share(spans) + VOLUME_SHARE * self.volume(spans)
+
+    def grouped_share(self, spans: Sequence[Span]) -> float:
+        """If the two groups of columns, and every other column, had nothing to do with one another."""
+        groups = (self.groups.first, self.groups.second) if self.groups else ()
+        parts = [[span for span in spans if span[0] in group] for group in groups]
+        others = [span for span in spans if not any(span in part for part in parts)]
+        shares = (count_bits(self.space.bitset(part)) / self.space.size for part in parts)
+        return self.volume(others) * math.prod(shares)
 
     def reference_count(self, cuts: Iterable[Cut]) -> int:
         assert self.reference is not None
@@ -159,6 +176,8 @@ class Gauge:
             other = self.reference_count(cuts), space.size / self.reference.size
         elif background == "correlated":
             share = width * self.correlated_share(spans)
+        elif background == "groups":
+            share = width * self.grouped_share(spans)
         elif background == "unusual":
             n_unusual = int(space.unpack(rows)[self.oddest(yardstick.unusual)].sum())
             counted, among, share, background = n_unusual, yardstick.unusual, n_in / space.size, "volume"

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.boxes import Box
 from ranbox_gui.searches.gauge import Gauge
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.space import FEWEST_ROWS, count_bits, select
+from ranbox_gui.space.reference import required
+from ranbox_gui.space.space import FEWEST_ROWS, Selection, count_bits
 from ranbox_gui.tables.table import Table
 
 NOTICE = (
@@ -29,13 +29,13 @@ def _split(table: Table, rows: np.ndarray, rng: np.random.Generator) -> tuple[Ta
 
 
 def halves(
-    table: Table, options: Options, reference: Table | None, monitor: Monitor
+    table: Table, selection: Selection, options: Options, reference: Table | None
 ) -> tuple[Table, Table, Table | None, Table | None]:
     """The searched half, the other half, and the reference for each."""
-    if options.holdout == "reference" and reference is None:
-        raise InputError("The reference null needs a second table. Choose one (--reference FILE).")
+    if options.holdout == "reference":
+        required(reference, "null")
     rng = np.random.default_rng([options.seed, _STREAM])
-    searched, other = _split(table, select(table, monitor).rows, rng)
+    searched, other = _split(table, selection.rows, rng)
     if reference is not None and options.background == options.holdout == "reference":
         # A search also finds the gaps of its reference, so the test needs reference rows that it never saw.
         return searched, other, *_split(reference, np.arange(reference.rows), rng)

@@ -15,6 +15,8 @@ def bytes_needed(rows: int, columns: int, options: Options, reference_rows: int 
     needed = rows * columns * (8 + 12 + grid + 4 + 16 * bool(options.pca))
     if options.method in ("auto", "outliers") or options.widen or options.background == "correlated":
         needed += simulated_rows(rows) * columns * (grid + 4) + 64 * columns**2
+    if options.method == "auto":
+        needed += simulated_rows(rows) * columns * (grid + 2)  # Mismatched groups of columns.
     if options.background == "reference":
         needed += reference_rows * columns * (grid + 8)
     return needed + 64 * rows + (options.method == "iter") * 40 * columns**2

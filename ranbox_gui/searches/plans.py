@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ranbox_gui.kernels.layout import Index
+from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches import paper
 from ranbox_gui.searches.boxes import Yardstick
 from ranbox_gui.searches.gauge import Gauge
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.refining import options_for
-from ranbox_gui.searches.scanning import Batch, Sides, climb_in, grow_from, random_starts
+from ranbox_gui.searches.scanning import Batch, climb_in, grow_from, random_starts
 from ranbox_gui.searches.workers import Cluster
-from ranbox_gui.space.space import Space
 
+GROUPS = "group-grow"
 RESERVES = ("volume-climb", "correlated-excess")
 AUTO_POOL = 150
 _EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 4.0}
@@ -49,7 +49,8 @@ def _run_part(job: _Job, part: tuple[np.ndarray, int], monitor: Monitor) -> list
     index, reference = (
         Index._make(np.require(a, requirements=["C", "A", "W"]) for a in side) for side in job.sides[:2]
     )
-    return list(_Job((index, reference, job.sides[2]), replace(job.options, threads=1)).run(*part, monitor))
+    sides = job.sides._replace(searched=index, reference=reference)
+    return list(_Job(sides, replace(job.options, threads=1)).run(*part, monitor))
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,8 @@ def _scans(options: Options, dims: int, rows: int) -> list[Scan]:
     return [Scan(each, dims, Yardstick("unusual", "ratio", _PURITY_FIRST * k**2 / rows, k)) for k in counts]
 
 
-def plan(options: Options, dims: int, space: Space) -> list[Search]:
+def plan(options: Options, dims: int, gauge: Gauge) -> list[Search]:
+    space = gauge.space
     if options.method != "auto":
         return [Search(options.method, _scans(options, dims, space.size))]
     # Many rows make a cluster plain in fewer tries, and keep the time bounded.
@@ -120,7 +122,7 @@ def plan(options: Options, dims: int, space: Space) -> list[Search]:
         )
         return Search(name, _scans(chosen, min(most, len(space.names)), space.size), cost)
 
-    return [
+    searches = [
         search("sideband-climb", 4, "ranbox", 10, 3000, "sidebands"),
         search("volume-climb", 1, "ranbox", 6, 4000, "volume", statistic="zpl", seeding="centre"),
         search("outliers", 3, "outliers", 6, 1500, "volume"),
@@ -128,3 +130,7 @@ def plan(options: Options, dims: int, space: Space) -> list[Search]:
         search("correlated-grow", 1, "grow", 8, 1000, "correlated"),
         search("correlated-excess", 1, "grow", 6, 200, "correlated", statistic="zpl"),
     ]
+    if gauge.groups:
+        (scan,) = search(GROUPS, 1, "grow", 6, 1500, "volume").scans
+        searches.append(Search(GROUPS, [replace(scan, yardstick=Yardstick("groups", "zpl"))]))
+    return searches

@@ -31,7 +31,7 @@ def replay(result: Result, box: Box, monitor: Monitor) -> list[Box]:
         len(space.names),
     )
     scans = (
-        s for search in plan(result.options, dims, space) if search.name == found.search for s in search.scans
+        s for search in plan(result.options, dims, gauge) if search.name == found.search for s in search.scans
     )
     scan = next((each for each in scans if each.yardstick == found.yardstick), None)
     if scan is None:

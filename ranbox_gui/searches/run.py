@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from ranbox_gui.errors import Cancelled, InputError
+from ranbox_gui.errors import Cancelled
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.searches import holdout
@@ -18,7 +18,7 @@ from ranbox_gui.searches.running import Running
 from ranbox_gui.searches.warmup import load_kernels
 from ranbox_gui.searches.workers import Cluster, open_workers
 from ranbox_gui.space.cvr import NEAR_COPY
-from ranbox_gui.space.reference import build_reference
+from ranbox_gui.space.reference import build_reference, required
 from ranbox_gui.space.space import Space, build_space, rebuild_space, select
 from ranbox_gui.tables.labels import signal_rows
 from ranbox_gui.tables.table import Table
@@ -39,9 +39,7 @@ def _gauge_for(
 ) -> Gauge:
     labelled, second = signal_rows(table), None
     if options.background == "reference":
-        if reference is None:
-            raise InputError("The reference background needs a second table. Choose one (--reference FILE).")
-        second = build_reference(space, reference, monitor)
+        second = build_reference(space, required(reference, "background"), monitor)
     return Gauge(table, space, options.seed, None if labelled is None else labelled[space.rows], second)
 
 
@@ -93,7 +91,7 @@ def best_scores(
 ) -> dict[str, float]:
     """The `best_scores` of the same search, without the work of making findings."""
     if options.holdout:
-        table, _, reference, _ = holdout.halves(table, options, reference, monitor)
+        table, _, reference, _ = holdout.halves(table, select(table, monitor), options, reference)
     running = _prepared(table, options, reference, monitor)
     running.run(makes_findings=False)
     return running.best_scores()
@@ -101,7 +99,10 @@ def best_scores(
 
 def _held_out(table: Table, options: Options, reference: Table | None, monitor: Monitor) -> Result:
     """Boxes from one half, tested on the other, and shown with their counts in the whole table."""
-    searched, other, searched_reference, other_reference = holdout.halves(table, options, reference, monitor)
+    selection = select(table, monitor)
+    searched, other, searched_reference, other_reference = holdout.halves(
+        table, selection, options, reference
+    )
     half = run_search(searched, replace(options, holdout=None), monitor, reference=searched_reference)
     if not half.complete:
         raise Cancelled
@@ -114,7 +115,7 @@ def _held_out(table: Table, options: Options, reference: Table | None, monitor: 
     )
     space = rebuild_space(select(other, monitor, keep_constant=True), half.recipe, options.cells, monitor)
     checked = holdout.checked(whole, _gauge_for(other, space, testing, other_reference, monitor))
-    return replace(checked, notices=(*select(table, monitor).notices, *half.notices, holdout.NOTICE))
+    return replace(checked, notices=(*selection.notices, *half.notices, holdout.NOTICE))
 
 
 def run_search(

@@ -77,10 +77,12 @@ class Running:
             name: each.final or self._boxes_and_findings(each, False) for name, each in self._outcomes.items()
         }
         boxes, findings = next(iter(so_far.values()), ([], []))
-        if self._is_auto:
+        if self._is_auto and self._widener:
             lists = {name: found for name, (_, found) in so_far.items()}
             reserves = [lists.pop(name, []) for name in RESERVES]
-            boxes = findings = merge(self._gauge, list(lists.values()), reserves, self._options.max_boxes)
+            boxes = findings = merge(
+                self._gauge, self._widener, list(lists.values()), reserves, self._options.max_boxes
+            )
         scores = {name: _histogram(each.scores) for name, each in self._outcomes.items() if each.scores}
         return replace(
             self._blank,
@@ -100,7 +102,7 @@ class Running:
         makes_findings: bool = True,
     ) -> None:
         """Raises `Cancelled` if it is stopped, and `result` then gives what was found."""
-        searches = plan(self._options, self._dims, self._gauge.space)
+        searches = plan(self._options, self._dims, self._gauge)
         self._monitor.report("Searching", 0.0)
         monitor, total, spent = self._monitor, sum(search.cost for search in searches), 0.0
         began, next_partial = time.perf_counter(), 0.0

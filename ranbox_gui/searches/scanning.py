@@ -8,7 +8,7 @@ import numpy as np
 
 from ranbox_gui import kernels
 from ranbox_gui.kernels import layout
-from ranbox_gui.kernels.layout import Index, Rules
+from ranbox_gui.kernels.layout import Rules, Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.batches import run_batches
 from ranbox_gui.searches.options import Options
@@ -22,8 +22,6 @@ _SEEDINGS = {
 }
 SEED_ROWS, NEIGHBOUR_ROWS = 16_384, 768
 """Seeding looks at a sample of this many rows where there are more. The climb counts them all."""
-Sides = tuple[Index, Index, int]
-"""The rows to search, the rows to compare them with, and how, as `Gauge.sides` gives them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +44,7 @@ class Batch:
 def rules_of(sides: Sides, options: Options, given: bool, most: int | None) -> Rules:
     return Rules(
         seeding=layout.GIVEN if given else _SEEDINGS[options.seeding],
-        background=sides[2],
+        background=sides.background,
         use_ratio=options.statistic == "ratio",
         regulariser=options.regulariser,
         max_volume=options.max_volume,
@@ -58,7 +56,7 @@ def rules_of(sides: Sides, options: Options, given: bool, most: int | None) -> R
         max_jumps=options.max_jumps,
         max_rounds=options.max_rounds if most is None else most,
         most_moves=-1 if most is None else most,
-        tau=len(sides[0].cell) / len(sides[1].cell),
+        tau=len(sides.searched.cell) / len(sides.reference.cell),
     )
 
 
@@ -82,7 +80,7 @@ def climb_in(
     most: int | None = None,
 ) -> Iterator[Batch]:
     """From each subspace's seed, or from the given (trials, dims, 2) edges, for at most `most` rounds."""
-    (index, reference, _), dims = sides, subspaces.shape[1]
+    index, reference, dims = sides.searched, sides.reference, subspaces.shape[1]
     seed_rows = NEIGHBOUR_ROWS if options.seeding == "neighbours" else SEED_ROWS
     rules, mine = rules_of(sides, options, starts is not None, most), threading.local()
 
@@ -113,10 +111,13 @@ def grow_from(
     most: int | None = None,
 ) -> Iterator[Batch]:
     """A subspace lists the columns of its start, then `layout.UNUSED`. One with none gets a random start."""
-    (index, reference, _), rules = sides, rules_of(sides, options, True, most)
+    index, reference, rules = sides.searched, sides.reference, rules_of(sides, options, True, most)
 
     def work(start: int, end: int, stop: np.ndarray) -> Batch:
-        space, trial = layout.grow_space(index, reference, subspaces.shape[1]), first_trial + start
+        space, trial = (
+            layout.grow_space(index, reference, subspaces.shape[1], sides.usable),
+            first_trial + start,
+        )
         columns, edges, measures = _blank(subspaces, starts, start, end)
         done = kernels.grow_boxes(
             index, reference, rules, space, options.seed, trial, columns, edges, measures, stop

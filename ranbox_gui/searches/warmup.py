@@ -8,10 +8,10 @@ import numpy as np
 
 from ranbox_gui import kernels
 from ranbox_gui.kernels.cache import mark_compiled
-from ranbox_gui.kernels.layout import N_MEASURES, VOLUME, climb_space, seed_space
+from ranbox_gui.kernels.layout import N_MEASURES, VOLUME, Sides, climb_space, seed_space
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.scanning import Sides, grow_from, random_starts, rules_of
+from ranbox_gui.searches.scanning import grow_from, random_starts, rules_of
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.oddness import path_lengths
 
@@ -19,11 +19,12 @@ from ranbox_gui.space.oddness import path_lengths
 def _sides() -> Sides:
     values = np.arange(32.0)
     index = build_index([values, values], 4, Monitor())
-    return index, index, VOLUME
+    return Sides(index, index, VOLUME)
 
 
 def _climb_and_seed(seeds: bool) -> None:
-    index, _, _ = sides = _sides()
+    sides = _sides()
+    index = sides.searched
     rules, pair, box = (
         rules_of(sides, Options(), False, None),
         np.array([[0, 1]]),

@@ -19,6 +19,8 @@ from ranbox_gui.space.space import count_bits
 WIDENED = 4
 """How many of a search's findings are widened."""
 MOST_CUTS = 8
+SAME_ROWS = 0.5
+"""Two sets of rows are one finding if they share this much of their sizes' geometric mean."""
 _LONE_SEEDS = 40
 _DESCRIBING_STARTS = 12
 _CUT_COST = math.log(75)
@@ -31,8 +33,11 @@ _STAGE = "Widening the findings"
 
 
 def evidence(gauge: Gauge, box: Box) -> float:
-    """The log-likelihood ratio against the correlations, less the cost of having chosen columns and edges."""
-    expected = gauge.space.size * gauge.correlated_share(gauge.spans(box.cuts))
+    """The log-likelihood ratio against the correlations or groups, less the cost of having chosen columns and edges."""
+    is_grouped = box.yardstick.background == "groups"
+    expected = (
+        box.n_expected if is_grouped else gauge.space.size * gauge.correlated_share(gauge.spans(box.cuts))
+    )
     ratio = box.n_in * math.log(box.n_in / expected) - box.n_in + expected if box.n_in > expected else 0.0
     return ratio - math.log(math.comb(len(gauge.space.names), len(box.cuts))) - _CUT_COST * len(box.cuts)
 
@@ -57,6 +62,14 @@ class Widener:
             )
             self._clusters[core.cuts] = cluster if holds_core else None
         return self._clusters[core.cuts]
+
+    def evidence_apart(self, finding: Box) -> float:
+        """Like `evidence`, for the second Gaussian that a widened finding describes. 0 if there is none."""
+        cluster = self._clusters.get(finding.members[0].cuts)
+        if cluster is None:
+            return 0.0
+        shared = self._gauge.space.unpack(self._gauge.bitset(finding.cuts))[cluster.rows].sum()
+        return cluster.evidence if shared >= SAME_ROWS * math.sqrt(finding.n_in * len(cluster.rows)) else 0.0
 
     def _around_oddest(self) -> list[Cluster]:
         """A small group may hold too few of the odd rows to make a box, but each of them points the way."""
@@ -98,6 +111,9 @@ class Widener:
         """
         self._monitor.checkpoint(_STAGE)
         gauge = self._gauge
+        if core.yardstick.background == "groups":
+            # Its Z_PL has already taken in what it could, against a truer background than the correlations.
+            return core
         if core.yardstick.background == "reference":
             return self._clump(core, Yardstick("reference", "zpl")) or core
         clump = self._clump(core, _EXCESS)
@@ -146,7 +162,7 @@ class Widener:
         """The box that agrees best with the cluster's rows: with this regulariser, the ratio is their F1."""
         gauge, rows = self._gauge, cluster.rows
         agreement = Yardstick("unusual", "ratio", min(len(rows) ** 2 / gauge.space.size, 1e6))
-        sides = gauge.subset(rows), gauge.space.index, layout.SHARE
+        sides = layout.Sides(gauge.subset(rows), gauge.space.index, layout.SHARE)
         starts = random_starts(_DESCRIBING_STARTS, min(MOST_CUTS, len(gauge.space.names)))
         options = replace(options_for(agreement, self._options), max_volume=0.5)
         box = best_of(gauge, core, grow_from(sides, options, starts, self._monitor))

@@ -41,12 +41,16 @@ def _cells(space: Space, columns: list[np.ndarray], monitor: Monitor) -> Iterato
         yield np.searchsorted(edges, values, "right")
 
 
-def left_out_notice(rows: int) -> str:
-    return f"Left out {counted(rows, 'reference row')} with a missing or infinite value."
+def required(reference: Table | None, by: str) -> Table:
+    if reference is None:
+        raise InputError(f"The reference {by} needs a second table. Choose one (--reference FILE).")
+    return reference
 
 
-def build_reference(space: Space, table: Table, monitor: Monitor) -> Reference:
-    values = match_columns(space, table, space.names, monitor)
+def complete_rows(
+    table: Table, values: dict[str, np.ndarray]
+) -> tuple[dict[str, np.ndarray], np.ndarray, tuple[str, ...]]:
+    """A reference's values in the rows where all are finite, those rows, and a notice of any others."""
     usable = np.all([np.isfinite(each) for each in values.values()], axis=0)
     rows, notices = int(usable.sum()), []
     if rows < FEWEST_ROWS:
@@ -54,7 +58,14 @@ def build_reference(space: Space, table: Table, monitor: Monitor) -> Reference:
             f"The reference {table.name} needs at least {FEWEST_ROWS} complete rows, and has {rows}."
         )
     if rows < table.rows:
-        notices.append(left_out_notice(table.rows - rows))
+        notices.append(
+            f"Left out {counted(table.rows - rows, 'reference row')} with a missing or infinite value."
+        )
         values = {name: each[usable] for name, each in values.items()}
-    index = index_cells(space.index, rows, _cells(space, list(values.values()), monitor))
-    return Reference(table, values, np.flatnonzero(usable), index, tuple(notices))
+    return values, np.flatnonzero(usable), tuple(notices)
+
+
+def build_reference(space: Space, table: Table, monitor: Monitor) -> Reference:
+    values, rows, notices = complete_rows(table, match_columns(space, table, space.names, monitor))
+    index = index_cells(space.index, len(rows), _cells(space, list(values.values()), monitor))
+    return Reference(table, values, rows, index, notices)

@@ -1,7 +1,7 @@
 """The rows and columns that a search really sees."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -209,20 +209,26 @@ def rebuild_space(selection: Selection, recipe: Recipe, cells: int, monitor: Mon
     return Space(names, tuple(values), selection.rows, index, recipe.cvr, recipe.pca, dates)
 
 
+def values_by_name(table: Table, names: Sequence[str], is_date: Mapping[str, bool]) -> dict[str, np.ndarray]:
+    """Of a second table. `is_date` describes those of the first table's columns that are searched."""
+    if absent := [name for name in names if name not in table.names]:
+        raise InputError(f"{table.name} lacks {listed(map(repr, absent))}. Columns are matched by name.")
+    for name in names:
+        if name in is_date and (table.column(name).kind is Kind.DATE) != is_date[name]:
+            raise InputError(f"Column {name!r} holds dates in only one of the two tables.")
+    return {name: table.column(name).numbers() for name in names}
+
+
 def match_columns(
     space: Space, table: Table, names: Sequence[str], monitor: Monitor
 ) -> dict[str, np.ndarray]:
     """Another table's values for these columns of a space, NaN where missing, with any PCA applied."""
     needed = space.pca.columns if space.pca and set(names) & set(space.pca.components) else ()
     plain = [name for name in names if not needed or space.pca is None or name not in space.pca.components]
-    if absent := [name for name in (*needed, *plain) if name not in table.names]:
-        raise InputError(f"{table.name} lacks {listed(map(repr, absent))}. Columns are matched by name.")
-    for name in plain:
-        if name in space.names and (table.column(name).kind is Kind.DATE) != (name in space.dates):
-            raise InputError(f"Column {name!r} holds dates in only one of the two tables.")
-    found = {name: table.column(name).numbers() for name in plain}
+    is_date = {name: name in space.dates for name in plain if name in space.names}
+    found = values_by_name(table, [*needed, *plain], is_date)
     if space.pca and needed:
         with np.errstate(invalid="ignore"):
-            projected = space.pca.project([table.column(name).numbers() for name in needed], monitor)
+            projected = space.pca.project([found[name] for name in needed], monitor)
         found |= dict(zip(space.pca.components, projected, strict=True))
     return {name: found[name] for name in names}

@@ -93,7 +93,7 @@ def test_a_wrong_null_is_rejected_and_named():
 
 def test_the_held_out_count_is_of_the_other_half(signal):
     result = search(signal, holdout=True, **SMALL)
-    searched, other, *_ = holdout.halves(signal, result.options, None, Monitor())
+    searched, other, *_ = holdout.halves(signal, select(signal, Monitor()), result.options, None)
     assert sorted([*searched.taken_from, *other.taken_from]) == list(range(800))
     assert [box.cuts for box in result.boxes] == [box.cuts for box in search(searched, **SMALL).boxes]
     box, tested = result.boxes[0], len({each.cuts for each in result.boxes + result.findings})

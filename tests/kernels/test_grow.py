@@ -38,7 +38,10 @@ def test_grow_equals_the_plain_loop(kind, statistic, seed):
             layout.SHARE,
         ),
     }[kind]
-    twin = Grow(sides[0].cell.astype(int), sides[1].cell.astype(int), kind, options)
+    sides = layout.Sides(*sides, usable=(0, 2, 3, 4, 5, 6) if seed == 1 else None)
+    twin = Grow(
+        sides.searched.cell.astype(int), sides.reference.cell.astype(int), kind, options, sides.usable
+    )
     for batch in grow_from(sides, options, random_starts(6, 5), Monitor()):
         for place, (columns, edges) in enumerate(
             zip(batch.columns.tolist(), batch.edges.tolist(), strict=True)
@@ -55,7 +58,7 @@ def test_climb_against_a_sample_equals_the_event_loop(statistic):
     index = index_of(values)
     sample = other_rows(index, rng.permuted(np.tile(index.cell, (4, 1)), axis=0))
     subspaces = np.sort([rng.permutation(6)[:4] for _ in range(6)])
-    for batch in climb_in((index, sample, layout.SAMPLE), options, subspaces, 0, Monitor()):
+    for batch in climb_in(layout.Sides(index, sample, layout.SAMPLE), options, subspaces, 0, Monitor()):
         for place, columns in enumerate(batch.columns):
             twin = naive.Subspace(values[:, columns], options, batch.first_trial + place)
             box, measures = twin.climb(twin.seed(), sample.cell[:, columns])

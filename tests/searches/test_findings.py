@@ -193,3 +193,16 @@ def test_auto_stopped_between_scans_keeps_its_findings(stage):
     result = run_search(as_table(correlated(0, 500)), Options(effort="quick"), monitor)
     assert result.findings
     assert not result.complete
+
+
+def test_a_small_cluster_far_from_the_bulk_comes_before_a_broad_curved_correlation():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(3000, 24))
+    values[:, 1] = values[:, 0] ** 2 + rng.normal(size=3000)
+    values[:40, 4:] += 6
+    result = search(values, effort="quick")
+    rows = result.rows_in(result.findings[0])
+    assert 30 <= (rows < 40).sum() <= len(rows) <= 45
+    assert any(
+        [cut.column for cut in box.cuts][:2] == list(result.space.names[:2]) for box in result.findings
+    )

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+
+import ranbox_gui
+from ranbox_gui.export import verdicts
+from ranbox_gui.inference.toys import add_toys
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.boxes import Yardstick
+from ranbox_gui.searches.replay import replay
+from ranbox_gui.space.groups import Groups, largest_groups
+
+
+def two_sensors(seed, rows=2000, signal=40):
+    """Two unrelated groups of curved columns and a loose one. The signal is ordinary within each group."""
+    rng, table = np.random.default_rng(seed), {}
+    for group in "ab":
+        u, v = rng.normal(size=(2, rows))
+        u[:signal], v[:signal] = 0.8 + 0.08 * rng.normal(size=(2, signal))
+        curves = (u + 0.5 * v, v + 0.4 * u**2, u + 0.8 * np.sin(3 * v), u + np.abs(v))
+        table |= {f"{group}{n}": each + 0.05 * rng.normal(size=rows) for n, each in enumerate(curves)}
+    return table | {"loose": rng.normal(size=rows), "label": (np.arange(rows) < signal).astype(int)}
+
+
+@pytest.fixture(scope="module")
+def result():
+    return ranbox_gui.search(two_sensors(0), effort="quick")
+
+
+def across(result):
+    return next(box for box in result.findings if box.search == "group-grow")
+
+
+@pytest.mark.parametrize(
+    ("sizes", "expected"),
+    [
+        ([3, 4, 1], Groups((3, 4, 5, 6), (0, 1, 2))),
+        ([8], None),
+        ([4, 2], None),
+        ([1] * 6, None),
+        ([10, 3], None),
+    ],
+)
+def test_two_groups_must_be_a_good_part_of_the_columns(sizes, expected):
+    label = np.repeat(range(len(sizes)), sizes)
+    # Only neighbours are related, so a group holds together as a chain.
+    chained = (label[:, None] == label) & (np.abs(np.subtract.outer(*[np.arange(len(label))] * 2)) <= 1)
+    assert largest_groups(np.where(chained, -0.5, 0.2)) == expected
+
+
+def test_mismatching_keeps_each_group_and_breaks_their_link(result):
+    sides = result.gauge.sides(Yardstick("groups", "zpl"), Monitor())
+    real, mismatched = sides.searched.cell, sides.reference.cell
+    assert sides.usable == tuple(range(8))
+    for group in (slice(0, 4), slice(4, 8)):
+        assert sorted(mismatched[:, group].tolist()) == sorted(10 * real[:, group].tolist())
+    assert len({*map(tuple, mismatched[:, :8].tolist())} & {*map(tuple, real[:, :8].tolist())}) < 40
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rows_that_both_groups_agree_on_are_among_the_first_findings(seed):
+    found = ranbox_gui.search(two_sensors(seed), effort="quick", seed=seed).findings[:5]
+    box = next(box for box in found if "group-grow" in (box.search, *box.also_found_by))
+    assert box.efficiency > 0.6
+    assert box.gain > 25
+
+
+def test_the_expectation_is_the_product_of_the_groups_shares(result):
+    box, table = across(result), two_sensors(0)
+    shares = [
+        np.mean(np.all([cut.admits(table[cut.column]) for cut in box.cuts if cut.column[0] == group], axis=0))
+        for group in "ab"
+    ]
+    assert box.background == "groups"
+    assert box.n_expected == pytest.approx(2000 * shares[0] * shares[1])
+
+
+def test_its_trial_can_be_replayed(result):
+    box = across(result)
+    assert replay(result, box, Monitor())[-1].cuts == box.members[0].cuts
+
+
+def test_only_a_null_with_the_same_groups_gives_a_p_value(result):
+    def alone(checked):
+        return next(box for box in across(checked).members if box.search == "group-grow")
+
+    independent, correlated = (add_toys(result, n, 3, None, Monitor()) for n in ("independent", "correlated"))
+    assert alone(independent).p_global is None
+    assert "lack the groups" in verdicts.explanation(alone(independent), independent)
+    assert alone(correlated).p_global is not None
