@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ranbox_gui.kernels import layout
-from ranbox_gui.kernels.counting import count_before, count_below, refresh, set_interval, set_span
+from ranbox_gui.kernels.counting import count_before, count_between, refresh, set_interval, set_span
 from ranbox_gui.kernels.draws import below, draw, trial_key
-from ranbox_gui.kernels.jit import entry, inlined, inner
+from ranbox_gui.kernels.jit import entry, inlined
 from ranbox_gui.kernels.layout import ClimbSpace, Index, Rules
 from ranbox_gui.kernels.simd import is_raised
 from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_may_pass, z_pl
@@ -50,6 +50,13 @@ def _outer_span(index: Index, column: int, low: int, high: int, growth: float) -
 
 
 @inlined
+def _may_pass(rules: Rules, n_in: float, n_out: float, inside: float, outside: float, bar: float) -> bool:
+    if rules.use_ratio:
+        return n_in * outside > bar * (inside * n_out + rules.regulariser * outside)
+    return bar <= 0 or z_may_pass(n_in, n_out, inside, outside, bar)
+
+
+@inlined
 def _measure(
     index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float,
     slot: int, column: int, low: int, high: int, bar: float,
@@ -57,38 +64,40 @@ def _measure(
     """The box with one interval replaced. Its score is `REJECTED` as soon as it cannot pass `bar`."""
     rows = index.order.shape[1]
     span = index.position[column, high] - index.position[column, low]
-    volume = work.box.other_volume[slot] * span / rows
+    volume = work.box.other_volume[slot] * (span * (1 / rows))
     rejected = REJECTED, 0.0, 0.0, volume, 0.0
     if volume <= 0 or volume > rules.max_volume + MIN_GAIN:
         return rejected
-    n_in = float(
-        count_below(index, work.box, slot, column, high) - count_below(index, work.box, slot, column, low)
-    )
+    n_in = float(count_between(index, work.box, slot, column, low, high))
     if rules.use_ratio and n_in < bar * rules.regulariser:
         return rejected
-    n_out, tau, n_expected, fell_back = rows - n_in, volume / (1 - volume), rows * volume, 0.0
-    if rules.background == layout.SIDEBANDS:
-        start, end = _outer_span(index, column, low, high, growth)
-        n_outer = count_before(index, work.outer, slot, column, end)
-        n_outer -= count_before(index, work.outer, slot, column, start)
-        if n_outer > n_in:
-            n_out = n_outer - n_in
-            tau = volume / (work.outer.other_volume[slot] * (end - start) / rows - volume)
-            n_expected = tau * n_out
+    n_out, inside, outside, fell_back = rows - n_in, volume, 1 - volume, rules.background == layout.SIDEBANDS
+    if rules.background != layout.VOLUME:
+        n_other = float(count_between(reference, work.outer, slot, column, low, high))
+        if rules.background == layout.SAMPLE:
+            n_out, inside, outside = n_other, rules.tau, 1.0
         else:
-            fell_back = 1.0
-    elif rules.background == layout.SAMPLE:
-        n_out = count_below(reference, work.outer, slot, column, high)
-        n_out -= count_below(reference, work.outer, slot, column, low)
-        tau, n_expected = rules.tau, sample_expectation(n_out, rules.tau)
-    if rules.use_ratio:
-        return r_reg(n_in, n_expected, rules.regulariser), n_in, n_expected, volume, fell_back
-    if bar > 0 and not z_may_pass(n_in, n_out, tau, bar):
+            start, end = _outer_span(index, column, low, high, growth)
+            around = work.outer.other_volume[slot] * ((end - start) * (1 / rows)) - volume
+            # The other columns' sidebands are on this one's grid, and their rows alone rule out most moves.
+            if n_other > n_in and not _may_pass(rules, n_in, n_other - n_in, volume, around, bar):
+                return rejected
+            n_outer = count_before(index, work.outer, slot, column, end)
+            n_outer -= count_before(index, work.outer, slot, column, start)
+            if n_outer > n_in:
+                n_out, outside, fell_back = n_outer - n_in, around, False
+    if not rules.use_ratio and not _may_pass(rules, n_in, n_out, inside, outside, bar):
         return rejected
-    return z_pl(n_in, n_out, tau), n_in, n_expected, volume, fell_back
+    tau, n_expected = inside / outside, rows * volume
+    if rules.background == layout.SAMPLE:
+        n_expected = sample_expectation(n_out, tau)
+    elif rules.background == layout.SIDEBANDS and not fell_back:
+        n_expected = tau * n_out
+    score = r_reg(n_in, n_expected, rules.regulariser) if rules.use_ratio else z_pl(n_in, n_out, tau)
+    return score, n_in, n_expected, volume, 1.0 * fell_back
 
 
-@inner
+@inlined
 def _place(
     index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float,
     columns: np.ndarray, box: np.ndarray, changed: int,
@@ -117,57 +126,50 @@ def climb_boxes(
 ) -> int:  # fmt: skip
     """Improve each seed box in place, and fill in its measures. Returns how many were done before `stop`."""
     for trial in range(len(subspaces)):
-        if is_raised(stop):
-            return trial
         columns, box, key = subspaces[trial], boxes[trial], draw(trial_key(seed, first_trial + trial), 1)
         dims, cells = len(columns), index.position.shape[1] - 1
         growth = 0.5 * (2 ** (1 / dims) - 1)
         for slot in range(dims):
             work.step[slot] = rules.first_step
             work.jumps[slot] = 0
-        _place(index, reference, rules, work, growth, columns, box, np.int64(-1))  # type: ignore[arg-type]
-        best = _measure(
-            index, reference, rules, work, growth, dims - 1, columns[-1], box[-1, 0], box[-1, 1], REJECTED
-        )
+        best, chosen = (REJECTED, 0.0, 0.0, 0.0, 0.0), -1
 
-        for round_number in range(rules.max_rounds):
+        # Round -1 only measures the seed. A call of its own would be compiled, at length, a second time.
+        for round_number in range(-1, rules.max_rounds):
+            if is_raised(stop):
+                return trial
+            is_seed = round_number < 0
+            if is_seed or chosen >= 0:
+                _place(index, reference, rules, work, growth, columns, box, chosen)
             chosen, chosen_move, chosen_low, chosen_high = -1, 0, 0, 0
-            for slot in range(dims):
+            for slot in range(dims - 1 if is_seed else 0, dims):
                 column, low, high = columns[slot], box[slot, 0], box[slot, 1]
-                step = max(int(work.step[slot] * cells + 0.5), 1)
+                step = 0 if is_seed else max(int(work.step[slot] * cells + 0.5), 1)
                 # The same steps from the same box failed before, so only the jump is new.
-                first_move = JUMP if step == work.tried_step[slot] else 0
+                first_move = JUMP if step == work.tried_step[slot] and not is_seed else 0
                 work.tried_step[slot] = step
-                for move in range(first_move, JUMP + (work.jumps[slot] < rules.max_jumps)):
+                for move in range(first_move, 1 if is_seed else JUMP + (work.jumps[slot] < rules.max_jumps)):
                     if move == JUMP:
                         new_low, new_high = _jumped(draw(key, round_number * dims + slot), cells)
                     else:
                         new_low, new_high = _moved(move, low, high, step, cells)
-                    if new_low == low and new_high == high:
+                    if new_low == low and new_high == high and not is_seed:
                         continue
                     bar = best[0] + MIN_GAIN
-                    found = _measure(
-                        index, reference, rules, work, growth, slot, column, new_low, new_high, bar
-                    )
-                    if found[0] > bar:
-                        best, chosen, chosen_move, chosen_low, chosen_high = (
-                            found,
-                            slot,
-                            move,
-                            new_low,
-                            new_high,
-                        )
+                    found = _measure(index, reference, rules, work, growth, slot, column, new_low, new_high, bar)
+                    if is_seed:
+                        best = found
+                    elif found[0] > bar:
+                        best, chosen, chosen_move = found, slot, move
+                        chosen_low, chosen_high = new_low, new_high
             if chosen >= 0:
                 box[chosen, 0], box[chosen, 1] = chosen_low, chosen_high
                 work.jumps[chosen] += chosen_move == JUMP
-                _place(index, reference, rules, work, growth, columns, box, chosen)
-            finest = True
+            finest = not is_seed
             for slot in range(dims):
-                if slot != chosen:
+                if slot != chosen and not is_seed:
                     work.step[slot] *= rules.shrink
                 finest &= work.step[slot] <= 1 / cells
-            if is_raised(stop):
-                return trial
             if finest:
                 break
 

@@ -78,6 +78,11 @@ def count_below(index: Index, tally: Tally, slot: int, column: int, edge: int) -
 
 
 @inlined
+def count_between(index: Index, tally: Tally, slot: int, column: int, low: int, high: int) -> int:
+    return count_below(index, tally, slot, column, high) - count_below(index, tally, slot, column, low)
+
+
+@inlined
 def count_before(index: Index, tally: Tally, slot: int, column: int, wanted: int) -> int:
     """`count_below` for a position: the nearest edge, corrected by the few rows in between."""
     edge = nearest_edge(index, wanted)

@@ -10,7 +10,7 @@ from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
 from ranbox_gui.kernels.points import gather_points, gather_sample
-from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, splat, store, subtract
+from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, smaller, splat, store, subtract
 
 FIRST_SAMPLE = 16
 ADVANCE = 3
@@ -18,51 +18,53 @@ EXPONENT_UNIT = 32
 
 
 @inlined
-def _weight(y: Any) -> Any:
+def _weights(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any]:
     """exp(-32 y) as a Taylor series squared five times: within 1e-5 wherever it is above 1e-4.
 
     It levels off near 1e-14, which keeps sums clear of slow denormal numbers.
     """
-    y = simd.smaller(y, splat(1.0))
-    weight = splat(1 / 720)
+    one = splat(1.0)
+    a, b, c, d = smaller(a, one), smaller(b, one), smaller(c, one), smaller(d, one)
+    p = q = r = s = splat(1 / 720)
     for coefficient in (-1 / 120, 1 / 24, -1 / 6, 1 / 2, -1.0, 1.0):
-        weight = multiply_add(weight, y, splat(coefficient))
+        term = splat(coefficient)
+        p, q = multiply_add(p, a, term), multiply_add(q, b, term)
+        r, s = multiply_add(r, c, term), multiply_add(s, d, term)
     for _ in range(5):
-        weight = multiply(weight, weight)
-    return weight
+        p, q, r, s = multiply(p, p), multiply(q, q), multiply(r, r), multiply(s, s)
+    return p, q, r, s
 
 
 @inlined
-def _add_weight(total: Any, square: Any, rows: Any, other_row: float) -> Any:
+def _add_weight(total: Any, weight: Any, rows: Any, work: SeedSpace, other: int, sampled: int) -> Any:
     # A row's own weight is left out: it would decide the early rounds for the few sampled rows.
-    distinct = simd.gap(rows, splat(other_row))
-    return simd.where_less(distinct, splat(0.5), total, add(total, _weight(square)))
+    distinct = simd.gap(rows, splat(work.sample_rows[np.uint64(other)]))
+    return simd.where_less(distinct, splat(0.5 if other < sampled else math.inf), total, add(total, weight))
 
 
 @inner
 def _add_density(work: SeedSpace, count: int, sampled: int) -> None:
     """Add to the first `count` scores the kernel weights of the first `sampled` sample rows."""
-    dims, sample = work.sample.shape[1], work.sample
+    dims, sample = len(work.sample), work.sample
     for first in range(0, count, FLOAT_LANES):
         rows, total = load(work.rows, first), splat(0.0)
         # Four sample rows at a time share each load, and hide each other's latency.
-        for other in range(0, sampled, 4):
+        for quad in range((sampled + 3) // 4):
+            other = 4 * quad
             a = b = c = d = splat(0.0)
             for slot in range(dims):
                 point = load(work.points, first * dims + slot * FLOAT_LANES)
-                to_a = subtract(point, splat(sample[other, slot]))
-                to_b = subtract(point, splat(sample[other + 1, slot]))
-                to_c = subtract(point, splat(sample[other + 2, slot]))
-                to_d = subtract(point, splat(sample[other + 3, slot]))
+                to_a = subtract(point, splat(sample[slot, other]))
+                to_b = subtract(point, splat(sample[slot, other + 1]))
+                to_c = subtract(point, splat(sample[slot, other + 2]))
+                to_d = subtract(point, splat(sample[slot, other + 3]))
                 a, b = multiply_add(to_a, to_a, a), multiply_add(to_b, to_b, b)
                 c, d = multiply_add(to_c, to_c, c), multiply_add(to_d, to_d, d)
-            total = _add_weight(total, a, rows, work.sample_rows[other])
-            if other + 1 < sampled:
-                total = _add_weight(total, b, rows, work.sample_rows[other + 1])
-            if other + 2 < sampled:
-                total = _add_weight(total, c, rows, work.sample_rows[other + 2])
-            if other + 3 < sampled:
-                total = _add_weight(total, d, rows, work.sample_rows[other + 3])
+            a, b, c, d = _weights(a, b, c, d)
+            total = _add_weight(total, a, rows, work, other, sampled)
+            total = _add_weight(total, b, rows, work, other + 1, sampled)
+            total = _add_weight(total, c, rows, work, other + 2, sampled)
+            total = _add_weight(total, d, rows, work, other + 3, sampled)
         store(work.score, first, add(total, load(work.score, first)))
 
 
@@ -115,7 +117,7 @@ def densest_row(work: SeedSpace, width: float, exact: bool, key: int, stop: np.n
             sampled = min(goal - drawn, len(work.sample_rows))
             for place in range(sampled):
                 work.sample_rows[place] = drawn + place if final else below(draw(key, drawn + place), rows)
-            gather_sample(work, sampled, scale)
+            gather_sample(work, sampled, scale, final)
             _add_density(work, count, sampled)
             drawn += sampled
         if final:

@@ -116,7 +116,7 @@ class SeedSpace(NamedTuple):
     rows: np.ndarray
     score: np.ndarray
     sample: np.ndarray
-    """float32 (batch, dims): coordinates of the rows that others are compared with."""
+    """float32 (dims, batch): coordinates of the rows that others are compared with."""
     sample_rows: np.ndarray
     link: np.ndarray
     votes: np.ndarray
@@ -179,7 +179,7 @@ def seed_space(index: Index, dims: int, most_rows: int) -> SeedSpace:
         points=aligned_zeros((blocks, dims, FLOAT_LANES), np.float32),
         rows=aligned_zeros((padded,), np.float32),
         score=aligned_zeros((padded,), np.float32),
-        sample=np.zeros((batch, dims), np.float32),
+        sample=aligned_zeros((dims, batch), np.float32),
         sample_rows=np.zeros(batch, np.float32),
         link=aligned_zeros((padded,), np.float32),
         votes=np.zeros(padded, np.int32),

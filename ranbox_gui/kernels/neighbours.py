@@ -8,23 +8,23 @@ import numpy as np
 from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
-from ranbox_gui.kernels.points import gather_points, gather_sample
+from ranbox_gui.kernels.points import gather_points
 from ranbox_gui.kernels.simd import larger, load, smaller, splat, store, where_less
 
-BATCH = 64
 _IN_REGISTERS = 6
 
 
 @inlined
 def _gap(work: SeedSpace, first: int, other: int, slot: int, floor: float) -> Any:
-    point = load(work.points, first * work.sample.shape[1] + slot * FLOAT_LANES)
-    return larger(simd.gap(point, splat(work.sample[other, slot])), splat(floor))
+    point = load(work.points, first * len(work.rank) + slot * FLOAT_LANES)
+    block, lane = divmod(np.uint64(other), np.uint64(FLOAT_LANES))
+    return larger(simd.gap(point, splat(work.points[block, np.uint64(slot), lane])), splat(floor))
 
 
 @inlined
 def _distance(work: SeedSpace, first: int, other: int, floor: float) -> Any:
     """The product of the smaller half of the gaps, each at least `floor`, which an insertion sort finds."""
-    dims = work.sample.shape[1]
+    dims = len(work.rank)
     half, distance = max(dims // 2, 1), splat(1.0)
     if half <= _IN_REGISTERS:
         a = b = c = d = e = f = splat(math.inf)
@@ -51,19 +51,22 @@ def _distance(work: SeedSpace, first: int, other: int, floor: float) -> Any:
 
 
 @inner
-def _link_nearest(work: SeedSpace, rows: int, sampled: int, floor: float) -> None:
-    """Link each row to a sample row that is nearer than its present link; `score` is the distance."""
-    far = splat(math.inf)
-    for first in range(0, rows, FLOAT_LANES):
-        own, nearest, link = load(work.rows, first), load(work.score, first), load(work.link, first)
-        for other in range(sampled):
-            distance = _distance(work, first, other, floor)
-            candidate = splat(work.sample_rows[other])
-            distance = where_less(simd.gap(own, candidate), splat(0.5), far, distance)
-            link = where_less(distance, nearest, candidate, link)
-            nearest = smaller(distance, nearest)
-        store(work.score, first, nearest)
-        store(work.link, first, link)
+def _link_block(work: SeedSpace, rows: int, first: int, floor: float) -> None:
+    """Link one vector of rows with all the rows up to its end, both ways; `score` is a link's length."""
+    far, end = splat(math.inf), min(first + FLOAT_LANES, rows)
+    own, nearest, link = load(work.rows, first), far, splat(0.0)
+    for other in range(end):
+        distance, candidate = _distance(work, first, other, floor), splat(work.rows[other])
+        distance = where_less(simd.gap(own, candidate), splat(0.5), far, distance)
+        link = where_less(distance, nearest, candidate, link)
+        nearest = smaller(distance, nearest)
+        if other < first and simd.any_less(distance, splat(work.score[other])):
+            store(work.smallest, 0, distance)
+            for row in range(first, end):
+                if work.smallest[0, row - first] < work.score[other]:
+                    work.score[other], work.link[other] = work.smallest[0, row - first], row
+    store(work.score, first, nearest)
+    store(work.link, first, link)
 
 
 @inner
@@ -74,17 +77,11 @@ def cluster_rows(work: SeedSpace, largest_rank: int, stop: np.ndarray) -> int:
     scale = 1.0
     while largest_rank * scale > 32:
         scale /= 2
-    for place in range(rows):
-        work.score[place] = math.inf
     gather_points(work, rows, scale)
-    for first in range(0, rows, BATCH):
+    for first in range(0, rows, FLOAT_LANES):
         if simd.is_raised(stop):
             return 1
-        sampled = min(rows - first, BATCH)
-        for place in range(sampled):
-            work.sample_rows[place] = first + place
-        gather_sample(work, sampled, scale)
-        _link_nearest(work, rows, sampled, scale)
+        _link_block(work, rows, first, scale)
 
     for row in range(rows):
         work.votes[row] = 0

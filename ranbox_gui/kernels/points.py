@@ -47,9 +47,13 @@ def gather_points(work: SeedSpace, count: int, scale: float) -> None:
 
 
 @inner
-def gather_sample(work: SeedSpace, count: int, scale: float) -> None:
-    """Lay out the first `count` of `work.sample_rows`."""
+def gather_sample(work: SeedSpace, count: int, scale: float, in_order: bool) -> None:
+    """Lay out the first `count` of `work.sample_rows`. If they are `in_order`, whole vectors can be copied."""
+    factor, first = np.float32(scale), int(work.sample_rows[0])
+    copied = count - count % FLOAT_LANES if in_order else 0
     for slot in range(len(work.rank)):
-        rank = work.rank[slot]
-        for place in range(count):
-            work.sample[place, slot] = rank[np.uint32(work.sample_rows[place])] * np.float32(scale)
+        rank, sample = work.rank[slot], work.sample[slot]
+        for place in range(0, copied, FLOAT_LANES):
+            store(sample, place, multiply(load(rank, first + place), splat(factor)))
+        for place in range(np.uint64(copied), np.uint64(count)):
+            sample[place] = rank[np.uint32(work.sample_rows[place])] * factor

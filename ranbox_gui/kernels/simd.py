@@ -110,6 +110,15 @@ def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
+def any_less(_: Any, a: Any, b: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        lanes = builder.bitcast(builder.fcmp_ordered("<", *args), ir.IntType(FLOAT_LANES))
+        return cgutils.is_true(builder, lanes)
+
+    return types.boolean(a, a), build
+
+
+@intrinsic
 def sum_words(_: Any, words: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _call(builder, "llvm.vector.reduce.add.v8i64", ir.IntType(64), args[0])

@@ -22,19 +22,17 @@ def z_pl(n_in: float, n_out: float, tau: float) -> float:
 
 
 @inlined
-def z_may_pass(n_in: float, n_out: float, tau: float, bar: float) -> bool:
-    """False if Z certainly does not pass a positive `bar`: most moves need no logarithm.
+def z_may_pass(n_in: float, n_out: float, inside: float, outside: float, bar: float) -> bool:
+    """False if Z, for tau = inside / outside, certainly does not pass a positive `bar`.
 
-    It uses ln x <= (x - 1)(x + 5) / (4x + 2), which holds for every x > 0.
+    It uses ln x <= (x - 1)(x + 5) / (4x + 2), which holds for every x > 0, multiplied out: so most moves
+    need neither a logarithm nor a division.
     """
-    excess = n_in - tau * n_out
-    if excess <= 0:
-        return False
-    total = n_in + n_out
-    inside, outside = (1 + tau) * n_in, (1 + tau) * n_out
-    gain = n_in * (inside + 5 * tau * total) / (tau * (4 * inside + 2 * tau * total))
-    loss = n_out * (outside + 5 * total) / (4 * outside + 2 * total)
-    return 2 * excess * (gain - loss) > bar * bar * total
+    excess, total, whole = outside * n_in - inside * n_out, n_in + n_out, inside + outside
+    gain, gain_unit = n_in * (whole * n_in + 5 * inside * total), inside * (4 * whole * n_in + 2 * inside * total)
+    loss, loss_unit = n_out * (whole * n_out + 5 * outside * total), outside * (4 * whole * n_out + 2 * outside * total)
+    passes = 2 * excess * (gain * loss_unit - loss * gain_unit) >= bar * bar * total * gain_unit * loss_unit
+    return (excess > 0) & passes
 
 
 @inlined

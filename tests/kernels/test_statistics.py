@@ -6,7 +6,7 @@ from ranbox_gui.kernels import statistics
 from tests import naive
 
 z_pl = numba.njit(lambda n_in, n_out, tau: statistics.z_pl(n_in, n_out, tau))
-z_may_pass = numba.njit(lambda n_in, n_out, tau, bar: statistics.z_may_pass(n_in, n_out, tau, bar))
+z_may_pass = numba.njit(lambda n_in, n_out, tau, bar: statistics.z_may_pass(n_in, n_out, 0.3 * tau, 0.3, bar))
 
 
 def test_known_values():
