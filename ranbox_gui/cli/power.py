@@ -14,6 +14,7 @@ from ranbox_gui.export.writers import check_suffix
 from ranbox_gui.inference.power import Point, Study, power_points
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
+from ranbox_gui.searches.warmup import compile_side_by_side
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import ReadOptions
 
@@ -48,6 +49,7 @@ def run(parsed: argparse.Namespace) -> int:
         elif parsed.inject:
             table = read_file(parsed.inject, ReadOptions(), monitor)
         notify(table.notices if table else ())
+        compile_side_by_side(monitor)
         for more in power_points(study, options, monitor, table):
             points += more
     if parsed.json:

@@ -15,6 +15,7 @@ from ranbox_gui.phrases import listed
 from ranbox_gui.searches.options import NULLS, Options
 from ranbox_gui.searches.presets import PRESETS, options_and_null
 from ranbox_gui.searches.result import Result
+from ranbox_gui.searches.warmup import compile_side_by_side
 from ranbox_gui.settings import flag
 from ranbox_gui.tables.read import read_companion
 
@@ -82,6 +83,7 @@ def run(parsed: argparse.Namespace) -> int:
     table = replace(table_from(parsed), without=tuple(parsed.without))
     with watching() as monitor:
         reference = parsed.reference and read_companion(parsed.reference, table, monitor)
+        compile_side_by_side(monitor)
         result = run_search(table, options, monitor, reference=reference)
         if parsed.toys and result.complete:
             result = add_toys(result, null, parsed.toys, options.scheduler, monitor)

@@ -12,6 +12,7 @@ from ranbox_gui.searches.gauge import Gauge
 ALL_ROWS, IN_BOX, FAILING, SELECTED = "#0072B2", "#009E73", "#D55E00", "#CC33AA"
 MOST_MARKERS = 1200
 Marks = tuple[float | None, float | None]
+_REMEMBERED_BOXES = 500
 _NO_ROWS = np.arange(0)
 
 
@@ -62,6 +63,7 @@ class Projector:
         self.gauge = gauge
         self._axes: dict[str, Axis] = {}
         self._densities: dict[tuple[str, str], np.ndarray] = {}
+        self._widened: dict[tuple[object, ...], Box] = {}
 
     def axis(self, name: str) -> Axis:
         if name not in self._axes:
@@ -72,6 +74,17 @@ class Projector:
         """Does now the slow part of drawing a box for the first time."""
         for axis in (self.axis(cut.column) for cut in box.cuts):
             _ = axis.ascending, axis.is_whole, axis.copula_counts, axis.density_bin
+        for cut in box.cuts:
+            self.without(box, cut)
+
+    def without(self, box: Box, cut: Cut) -> Box:
+        others = tuple(each for each in box.cuts if each != cut)
+        key = others, box.yardstick, box.subspace
+        # A worker prepares the next box while the window reads, so a full store is replaced, not emptied.
+        known = self._widened = self._widened if len(self._widened) < _REMEMBERED_BOXES else {}
+        if key not in known:
+            known[key] = self.gauge.measure(others, box.yardstick, box.search, box.subspace)
+        return known[key]
 
     def sidebands(self, box: Box) -> dict[str, Cut]:
         """The outer edges of the region that surrounds a box, by column."""

@@ -132,7 +132,8 @@ def climb_boxes(
         for slot in range(dims):
             work.step[slot] = rules.first_step
             work.jumps[slot] = 0
-        best, chosen = (REJECTED, 0.0, 0.0, 0.0, 0.0), -1
+        # A literal -1 would have `_place` compiled for it too.
+        best, chosen = (REJECTED, 0.0, 0.0, 0.0, 0.0), int(np.int64(-1))
 
         # Round -1 only measures the seed. A call of its own would be compiled, at length, a second time.
         for round_number in range(-1, rules.max_rounds):
@@ -156,7 +157,9 @@ def climb_boxes(
                     if new_low == low and new_high == high and not is_seed:
                         continue
                     bar = best[0] + MIN_GAIN
-                    found = _measure(index, reference, rules, work, growth, slot, column, new_low, new_high, bar)
+                    found = _measure(
+                        index, reference, rules, work, growth, slot, column, new_low, new_high, bar
+                    )
                     if is_seed:
                         best = found
                     elif found[0] > bar:

@@ -29,8 +29,14 @@ def z_may_pass(n_in: float, n_out: float, inside: float, outside: float, bar: fl
     need neither a logarithm nor a division.
     """
     excess, total, whole = outside * n_in - inside * n_out, n_in + n_out, inside + outside
-    gain, gain_unit = n_in * (whole * n_in + 5 * inside * total), inside * (4 * whole * n_in + 2 * inside * total)
-    loss, loss_unit = n_out * (whole * n_out + 5 * outside * total), outside * (4 * whole * n_out + 2 * outside * total)
+    gain, gain_unit = (
+        n_in * (whole * n_in + 5 * inside * total),
+        inside * (4 * whole * n_in + 2 * inside * total),
+    )
+    loss, loss_unit = (
+        n_out * (whole * n_out + 5 * outside * total),
+        outside * (4 * whole * n_out + 2 * outside * total),
+    )
     passes = 2 * excess * (gain * loss_unit - loss * gain_unit) >= bar * bar * total * gain_unit * loss_unit
     return (excess > 0) & passes
 

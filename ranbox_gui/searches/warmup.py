@@ -1,19 +1,26 @@
 """Gets the kernels compiled or loaded before a search is timed."""
 
+import gc
 import importlib
+import subprocess
+import sys
+import time
 from collections.abc import Callable
 from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 
 from ranbox_gui import kernels
-from ranbox_gui.kernels.cache import mark_compiled
+from ranbox_gui.kernels.cache import mark_compiled, needs_compiling
 from ranbox_gui.kernels.layout import N_MEASURES, VOLUME, Sides, climb_space, seed_space
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.scanning import grow_from, random_starts, rules_of
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.oddness import path_lengths
+
+COMPILING = "Compiling the search for this computer (first start only)"
 
 
 def _sides() -> Sides:
@@ -52,9 +59,40 @@ PARTS: dict[str, Callable[[], None]] = {
 """Every kernel has one signature, so tiny searches compile them all. The parts can compile side by side."""
 
 
+def load_part(name: str) -> None:
+    # Compiling makes millions of objects, and collecting among them would take a fifth of the time.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        PARTS[name]()
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
 @cache
 def load_kernels() -> None:
-    for load in PARTS.values():
-        load()
+    for name in PARTS:
+        load_part(name)
     mark_compiled()
     importlib.import_module("scipy.special")
+
+
+def compile_side_by_side(monitor: Monitor) -> None:
+    """On a first start. In this process it would hold the GIL for seconds, and could not be cancelled."""
+    if not needs_compiling():
+        return
+    program = [sys.executable, "-P", "-m", "ranbox_gui.window"]
+    if getattr(sys, "frozen", False):
+        program = [str(Path(sys.executable).with_stem("ranbox-gui"))]
+    quiet = subprocess.DEVNULL
+    # If a child fails, `load_kernels` meets the same fault and reports it.
+    children = [subprocess.Popen([*program, "--compile", part], stdin=quiet, stderr=quiet) for part in PARTS]
+    try:
+        while any(child.poll() is None for child in children):
+            monitor.checkpoint(COMPILING)
+            time.sleep(0.02)
+    finally:
+        for child in children:
+            child.kill()
+            child.wait()

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, QThread, Signal, Slot
 
 from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.monitor import Monitor, Progress
+from ranbox_gui.window.interpreter import give_way
 
 Work = Callable[[Monitor, Callable[[Any], None]], Any]
 """Takes a monitor, and a function to hand partial outcomes to."""
@@ -46,6 +47,7 @@ class _Job(QThread):
             self.progressed.emit(self, progress)
 
     def run(self) -> None:
+        give_way()
         try:
             self.outcome = self._work(self.monitor, lambda partial: self.advanced.emit(self, partial))
         except Exception as error:

@@ -74,9 +74,9 @@ def _run(parsed: argparse.Namespace) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     parsed = _parse(arguments)
     if parsed.compile:
-        from ranbox_gui.searches.warmup import PARTS
+        from ranbox_gui.searches.warmup import load_part
 
-        PARTS[parsed.compile]()
+        load_part(parsed.compile)
         return 0
     if _lacks_display():
         if not parsed.self_test:

@@ -1,37 +1,16 @@
 """Gets the kernels ready while the user picks a file."""
 
-import subprocess
-import sys
 import threading
-import time
 
 from PySide6.QtCore import QObject
 
 from ranbox_gui.kernels.cache import needs_compiling
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.warmup import PARTS, load_kernels
+from ranbox_gui.searches.warmup import COMPILING, compile_side_by_side, load_kernels
+from ranbox_gui.window.interpreter import freeze_objects
 from ranbox_gui.window.jobs import Runner
 
-COMPILING = "Compiling the search for this computer (first start only)"
 _POLL_SECONDS = 0.02
-
-
-def _compile_in_children(monitor: Monitor) -> None:
-    """Compiling here would hold the GIL for seconds, and could not be cancelled."""
-    program = (
-        [sys.executable]
-        if getattr(sys, "frozen", False)
-        else [sys.executable, "-P", "-m", "ranbox_gui.window"]
-    )
-    children = [subprocess.Popen([*program, "--compile", part], stdin=subprocess.DEVNULL) for part in PARTS]
-    try:
-        while any(child.poll() is None for child in children):
-            monitor.checkpoint(COMPILING)
-            time.sleep(_POLL_SECONDS)
-    finally:
-        for child in children:
-            child.kill()
-            child.wait()
 
 
 class Preparation(QObject):
@@ -42,12 +21,11 @@ class Preparation(QObject):
         self._stage = COMPILING if needs_compiling() else "Preparing the search"
 
     def start(self) -> None:
-        self.runner.start(self._prepare, lambda _: None)
+        self.runner.start(self._prepare, lambda _: freeze_objects())
 
     def _prepare(self, monitor: Monitor, _: object) -> None:
         try:
-            if needs_compiling():
-                _compile_in_children(monitor)
+            compile_side_by_side(monitor)
             monitor.checkpoint("Preparing the search")
             load_kernels()
         finally:

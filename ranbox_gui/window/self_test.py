@@ -33,6 +33,8 @@ def _settle(window: MainWindow) -> None:
         _require(time.monotonic() < deadline, "the work did not end")
         QCoreApplication.processEvents()
         time.sleep(0.005)
+    for view in (window.workspace.histograms, window.workspace.pairs):
+        view.grid.finish()
     QCoreApplication.processEvents()
     _require(not window.error.text.text(), window.error.text.text())
 

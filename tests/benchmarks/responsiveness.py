@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks.common import print_head, print_row
+from tests.benchmarks.common import print_head, print_row, seconds
 from tests.benchmarks.scaling import simulated
 
 _START = """
@@ -65,7 +65,7 @@ def drawing(window, settle):
         workspace.tabs.setCurrentWidget(view)
         state.pick(boxes[0])
         settle()
-        taken = [timed(lambda box=box: state.pick(box)) for box in boxes[1:]]
+        taken = [timed(lambda box=box: state.pick(box), view.grid) for box in boxes[1:]]
         print_row(
             f"100,000 rows, {view.objectName()}: change of box, median and longest",
             f"{np.median(taken):.0f} ms, {max(taken):.0f} ms",
@@ -84,10 +84,11 @@ def drawing(window, settle):
         )
 
 
-def timed(act):
+def timed(act, grid=None):
+    """Until it is all drawn and painted."""
     began = time.perf_counter()
     act()
-    spin(lambda: True)
+    spin(lambda: not (grid and grid.filling.isActive()))
     spin(lambda: True)
     return 1e3 * (time.perf_counter() - began)
 
@@ -127,7 +128,8 @@ def stalls(window, settle, folder):
         "listing and sorting every row": list_everything,
     }
     for title, act in steps.items():
-        print_row(f"1,000,000 x 30: longest stall while {title}", f"{max(timed(act), settle()):.0f} ms")
+        acting, _ = seconds(act, 1)
+        print_row(f"1,000,000 x 30: longest stall while {title}", f"{max(1e3 * acting, settle()):.0f} ms")
         assert not window.error.isVisible(), window.error.text.text()
     workspace.tabs.setCurrentIndex(0)
     taken = []

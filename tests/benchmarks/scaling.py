@@ -1,5 +1,6 @@
 """Time and memory against the number of rows, on simulated tables of 30 correlated columns."""
 
+import gc
 import resource
 import sys
 import time
@@ -36,7 +37,7 @@ def simulated(rows, columns=30):
 
 
 def measure(rows, options):
-    """In a process of its own: seconds, the process's peak in bytes, and seconds by stage."""
+    """In a process of its own: the median seconds of three, the process's peak in bytes, and seconds by stage."""
     from ranbox_gui.monitor import Monitor
     from ranbox_gui.searches.presets import make_options
     from ranbox_gui.searches.run import run_search
@@ -49,8 +50,12 @@ def measure(rows, options):
         stages[last[0]] += time.perf_counter() - last[1]
         last[:] = progress.stage, time.perf_counter()
 
-    result = run_search(table, make_options(**options), Monitor(note))
-    return result.seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024, stages
+    taken = []
+    for _ in range(3):
+        stages.clear()
+        taken.append(run_search(table, make_options(**options), Monitor(note)).seconds)
+        gc.collect()
+    return np.median(taken), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024, stages
 
 
 def main():

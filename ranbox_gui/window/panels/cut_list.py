@@ -73,12 +73,10 @@ class CutList(QWidget):
         return cuts[line] if 0 <= line < len(cuts) else None
 
     def _effect(self, cut: Cut) -> str:
-        box, result = self._state.box, self._state.result
-        if box is None or result is None or cut.is_open:
+        box, projector = self._state.box, self._state.projector
+        if box is None or projector is None or cut.is_open:
             return "only plotted"
-        wider = result.gauge.measure(
-            [each for each in box.cuts if each != cut], box.yardstick, box.search, box.subspace
-        )
+        wider = projector.without(box, cut)
         counts = f"{figure(wider.n_expected)} exp." if wider.n_unusual is None else f"{wider.n_unusual:,} odd"
         return f"without: {wider.n_in:,} rows, {counts}, score {figure(wider.score)}"
 

@@ -1,6 +1,7 @@
 """Lays out small plots at a legible size, and draws only those scrolled into view."""
 
 import math
+import time
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Generic, TypeVar
 
@@ -12,6 +13,8 @@ from ranbox_gui.window.plots.panel import Panel
 from ranbox_gui.window.widgets import em
 
 P = TypeVar("P", bound=Panel)
+_SLICE_SECONDS = 0.012
+"""After this much drawing the event loop gets a turn, in which those panels are painted."""
 
 
 class PanelGrid(QAbstractScrollArea, Generic[P]):
@@ -34,15 +37,21 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         self.viewport().setAutoFillBackground(False)
         self.verticalScrollBar().setSingleStep(em(self, 2))
 
-    def show_keys(self, keys: Sequence[Hashable], placeholder: str) -> None:
-        """One panel for each key, all drawn afresh."""
-        self.keys, self.placeholder = list(keys), placeholder
+    def show_keys(self, keys: Sequence[Hashable], placeholder: str, seconds: float) -> None:
+        """One panel for each key, all drawn afresh: for `seconds` now, then a few in each turn of the event loop."""
+        had_keys, self.keys, self.placeholder = bool(self.keys), list(keys), placeholder
         self._current = min(self._current, max(len(keys) - 1, 0))
         if self.enlarged not in self.keys:
             self.enlarged = None
         self._drawn.clear()
-        self._arrange()
-        self.viewport().update()
+        self._arrange(seconds)
+        if had_keys != bool(keys) or not keys:
+            self.viewport().update()
+
+    def finish(self) -> None:
+        if self.filling.isActive():
+            self.filling.stop()
+            self._arrange(math.inf)
 
     def toggle(self, key: Hashable) -> None:
         self._current = self.keys.index(key)
@@ -76,7 +85,7 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
             for n, key in enumerate(keys)
         }
 
-    def _arrange(self) -> None:
+    def _arrange(self, seconds: float = _SLICE_SECONDS) -> None:
         if not self.isVisible():
             return
         cells, view, bar = self._cells(), self.viewport().rect(), self.verticalScrollBar()
@@ -91,25 +100,26 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         for key in [key for key in self.panels if key not in placed]:
             self._spare.insert(0, self.panels.pop(key))
             self._drawn.discard(key)
-        # A new panel takes tens of milliseconds to build, so the event loop gets a turn after each.
-        if len(placed) > len(self.panels) + len(self._spare) and not self.filling.isActive():
-            self._spare.append(self._new_panel())
-            self.filling.start()
+        deadline = time.perf_counter() + seconds
         for key, cell in placed.items():
-            if key not in self.panels:
-                if not self._spare:
-                    continue
+            if key not in self.panels and self._spare:
                 self.panels[key] = self._spare.pop()
-            panel = self.panels[key]
-            resized = panel.size() != cell.size()
-            panel.setGeometry(cell)
-            panel.is_current = self.hasFocus() and key == self.keys[self._current]
-            if resized or key not in self._drawn:
+            panel = self.panels.get(key)
+            if panel is None or key not in self._drawn or panel.size() != cell.size():
+                if time.perf_counter() >= deadline:
+                    # Its last picture can stay for a moment, but not in another panel's place.
+                    if panel is not None and key not in self._drawn and panel.geometry() != cell:
+                        panel.hide()
+                    self.filling.start()
+                    continue
+                panel = self.panels[key] = panel or self._new_panel()
+                panel.setGeometry(cell)
                 panel.set_enlarged(self.enlarged is not None)
                 self._draw(panel, key)
                 self._drawn.add(key)
+            panel.move(cell.topLeft())
+            panel.set_current(self.hasFocus() and key == self.keys[self._current])
             panel.show()
-            panel.update()
         for panel in self._spare:
             panel.hide()
 
@@ -152,10 +162,12 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         self._arrange()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._arrange()
+        self._arrange(0)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._arrange()
+        for key, panel in self.panels.items():
+            panel.setVisible(key in self._drawn)
+        self._arrange(0)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         self._arrange()

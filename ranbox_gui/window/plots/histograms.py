@@ -171,7 +171,7 @@ class HistogramsView(LinkedView[HistogramPanel]):
         state = self._state
         self._signal_entry.setVisible(state.box is not None and state.box.n_signal is not None)
         self._selected_entry.setVisible(len(state.selected) > 0)
-        self.grid.show_keys(
+        self._show_keys(
             [cut.column for cut in state.plotted], "This box has no cuts." if state.box else PRESS_RUN
         )
 

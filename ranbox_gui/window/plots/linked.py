@@ -1,6 +1,7 @@
 """What the histograms and the scatterplots share: a grid whose panels edit cuts and select rows."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -19,6 +20,7 @@ from ranbox_gui.window.widgets import tooltip
 
 P = TypeVar("P", bound=Panel)
 PRESS_RUN = "Tick the columns to search, and press Run."
+_QUICK_ROWS, _QUICK_SECONDS = 250_000, 0.04
 
 
 class LinkedView(QWidget, Generic[P]):
@@ -32,6 +34,14 @@ class LinkedView(QWidget, Generic[P]):
     @property
     def _in_copula(self) -> bool:
         return True
+
+    def _show_keys(self, keys: Sequence[Hashable], placeholder: str) -> None:
+        """All panels change together where that is quick."""
+        state = self._state
+        is_slow = state.runner.busy or (state.result is not None and state.result.rows > _QUICK_ROWS)
+        self.grid.show_keys(
+            keys, placeholder, math.inf if state.dragging else 0 if is_slow else _QUICK_SECONDS
+        )
 
     def _show(self) -> None:
         raise NotImplementedError
@@ -72,6 +82,7 @@ class LinkedView(QWidget, Generic[P]):
 
     def _is_live(self, panel: P) -> bool:
         """Another box or table may have arrived between a press and its release."""
+        self.grid.finish()
         return any(each is panel and key in self.grid.keys for key, each in self.grid.panels.items())
 
     def _drag(self, handle: Handle, place: float) -> None:

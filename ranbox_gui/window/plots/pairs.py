@@ -104,7 +104,7 @@ class PairsView(LinkedView[PairPanel]):
         self.count.setText(
             f"{counted(len(pairs), 'pair')}, in copula units (ranks from 0 to 1)" if pairs else ""
         )
-        self.grid.show_keys(
+        self._show_keys(
             pairs, "This box has fewer than two cuts, so it has no pairs." if state.box else PRESS_RUN
         )
 

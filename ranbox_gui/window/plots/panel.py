@@ -71,6 +71,11 @@ class Panel(QWidget):
     def ink(self) -> QColor:
         return self.palette().color(QPalette.ColorRole.Text)
 
+    def set_current(self, is_current: bool) -> None:
+        if is_current != self.is_current:
+            self.is_current = is_current
+            self.update()
+
     def set_enlarged(self, enlarged: bool) -> None:
         self._enlarged = enlarged
         self.enlarge.setIcon(_corner_icon(self.ink.name(), enlarged))
