@@ -24,6 +24,8 @@ def replay(result: Result, box: Box, monitor: Monitor) -> list[Box]:
     A trial's random numbers depend on its number alone, so running it for 0, 1, 2… rounds retraces it.
     """
     found, gauge, space = replayable(box), result.gauge, result.space
+    if result.options.holdout:
+        raise InputError("A held-out run searched half the rows, and cannot be replayed. Choose another run.")
     if found is None or found.trial is None:
         raise InputError("This box was edited or polished, so no single trial led to it. Select another.")
     dims = min(

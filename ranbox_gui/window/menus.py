@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from ranbox_gui.tables.examples import EXAMPLES
 from ranbox_gui.window import help
@@ -24,6 +25,18 @@ _COPY_FORMS = {
     "root": "Cuts as a &ROOT selection",
     "command": "The run as a &command line",
 }
+
+
+class _ShortcutKeeper(QObject):
+    """On Linux, text fields would take Ctrl+D and Ctrl+E for editing keys of their own."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        return (
+            event.type() == QEvent.Type.ShortcutOverride
+            and isinstance(event, QKeyEvent)
+            and event.modifiers() == Qt.KeyboardModifier.ControlModifier
+            and event.key() in (Qt.Key.Key_D, Qt.Key.Key_E)
+        )
 
 
 class Menus:
@@ -58,6 +71,9 @@ class Menus:
         ):
             changed.connect(self._enable)
         self._enable()
+        keeper = _ShortcutKeeper(window)
+        for field in (*self._workspace.findChildren(QLineEdit), self._workspace.box.note):
+            field.installEventFilter(keeper)
 
     def _has_box(self) -> object:
         return self._window.state.box
@@ -92,7 +108,7 @@ class Menus:
             "Table of &boxes…": exporter.export_boxes,
             "&Histograms as a figure…": partial(exporter.export_figure, False),
             "&Pairs as a figure…": partial(exporter.export_figure, True),
-            "PDF re&port…": exporter.export_report,
+            "P&DF report…": exporter.export_report,
             "Apply the box to another &table…": exporter.apply_elsewhere,
         }
         menu.addMenu(self._workspace.box.export_menu)
@@ -134,7 +150,7 @@ class Menus:
         self._add(menu, "Re&play this box's search", workspace.replay.begin, "Ctrl+P", self._has_box_and_time)
 
         menu.addSeparator()
-        self._add(menu, "Po&wer study…", self._window.power.show)
+        self._add(menu, "P&ower study…", self._window.power.show)
 
     def _view(self, menu: QMenu) -> None:
         state, tabs = self._window.state, self._workspace.tabs
@@ -173,7 +189,7 @@ class Menus:
     def _show_tab(self, place: int) -> None:
         self._workspace.tabs.setCurrentIndex(place)
         view = self._workspace.tabs.currentWidget()
-        target: QWidget = getattr(view, "grid", view)
+        target: QWidget = getattr(view, "grid", None) or getattr(view, "view", view)
         target.setFocus()
 
     def _list_recent(self) -> None:

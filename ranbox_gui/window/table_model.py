@@ -11,6 +11,7 @@ from ranbox_gui.tables.table import Kind, Table
 from ranbox_gui.window.widgets import em, tooltip
 
 Index = QModelIndex | QPersistentModelIndex
+_FITTED_COLUMNS, _FITTED_ROWS = 100, 12
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
 
@@ -64,3 +65,12 @@ def table_view(model: TableModel, name: str) -> QTableView:
     view.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
     view.setTextElideMode(Qt.TextElideMode.ElideRight)
     return view
+
+
+def fit_columns(view: QTableView, model: TableModel) -> None:
+    """To their names and first values. Qt's own fitting reads so many cells that it would stall the window."""
+    for place, column in enumerate(model.table.columns[:_FITTED_COLUMNS] if model.table else ()):
+        texts = (cell_text(column, row)[:40] for row in model.rows[:_FITTED_ROWS].tolist())
+        cells = max(map(view.fontMetrics().horizontalAdvance, texts), default=0) + em(view, 1.2)
+        name = view.fontMetrics().horizontalAdvance(column.name) + em(view, 2)
+        view.setColumnWidth(place, min(max(cells, name, em(view, 5)), em(view, 16)))

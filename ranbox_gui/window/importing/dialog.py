@@ -19,7 +19,7 @@ from ranbox_gui.window.importing.columns import ColumnChoices
 from ranbox_gui.window.importing.form import ImportForm
 from ranbox_gui.window.jobs import Runner
 from ranbox_gui.window.panels.banner import ERROR, NOTICE, Banner
-from ranbox_gui.window.table_model import TableModel, table_view
+from ranbox_gui.window.table_model import TableModel, fit_columns, table_view
 from ranbox_gui.window.widgets import ElidedLabel, column, em, row, scrolling
 
 WHOLE_PREVIEW_BYTES = 20 * 2**20
@@ -50,7 +50,9 @@ class ImportDialog(QDialog):
         settings.setFixedWidth(em(self, 25))
         right = column(self.error, self.notices)
         right.addWidget(self.columns, 3)
-        right.addWidget(table_view(self.rows, "First rows"), 2)
+        preview = table_view(self.rows, "First rows")
+        self.rows.modelReset.connect(lambda: fit_columns(preview, self.rows))
+        right.addWidget(preview, 2)
         bottom = row(self.summary, buttons)
         bottom.setStretch(0, 1)
         self.setLayout(column(row(settings, right), bottom, margin=em(self, 0.7)))

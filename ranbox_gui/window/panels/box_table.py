@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, QSize, Qt
-from PySide6.QtWidgets import QCheckBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ranbox_gui.export import verdicts, wording
 from ranbox_gui.export.analysis import Run
@@ -122,7 +122,7 @@ class BoxTable(QWidget):
         super().__init__()
         self._state = state
         self.summary, self.runs = ElidedLabel(), combo("Runs")
-        self.runs.setMinimumContentsLength(13)
+        self.runs.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.runs.activated.connect(state.recall)
         state.runner.busy_changed.connect(self.runs.setDisabled)
         self.grouped = QCheckBox("Group similar boxes")
@@ -190,6 +190,7 @@ class BoxTable(QWidget):
     def _show(self) -> None:
         result, scrolled = self._state.result, self.tree.verticalScrollBar().value()
         expanded = {item.box.identity for item in self.items() if item.isExpanded()}
+        listed_before = {item.box.identity for item in self.items()}
         self._show_runs()
         self.summary.setText(wording.label_summary(result) if result else "")
         self.grouped.setVisible(result is not None and not _is_auto(result))
@@ -211,6 +212,9 @@ class BoxTable(QWidget):
             item.setExpanded(item.box.identity in expanded)
         self._mark_current()
         self.tree.verticalScrollBar().setValue(scrolled)
+        for item in items:
+            if item.box.copy and item.box == self._state.box and item.box.identity not in listed_before:
+                self.tree.scrollToItem(item)
 
     def _mark_current(self) -> None:
         if self._state.dragging:

@@ -20,7 +20,7 @@ from ranbox_gui.window.plots.chart import Chart
 from ranbox_gui.window.plots.legend import LegendEntry
 from ranbox_gui.window.settings_form import NumberEditor
 from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import STRETCH, button, column, combo, em, plain_label, row, tooltip
+from ranbox_gui.window.widgets import STRETCH, button, column, combo, em, holding, plain_label, row, tooltip
 
 _NULL_HELP = (
     "What the data would look like with nothing in it: each column shuffled, a Gaussian copula with the same "
@@ -61,8 +61,10 @@ class ChanceView(LazyView):
             STRETCH,
         )
         controls = row(QLabel("Against"), self.null, self.count, self.start, self.hold_out, STRETCH)
-        layout = column(controls, self.headline, self.text, self.chart, key, margin=em(self, 0.3))
-        layout.setStretchFactor(self.chart, 1)
+        self._figure = holding(column(self.chart, key))
+        layout = column(controls, self.headline, self.text, self._figure, margin=em(self, 0.3))
+        layout.setStretchFactor(self._figure, 1)
+        layout.addStretch()
         self.setLayout(layout)
         self.setFocusProxy(self.null)
         for changed in (state.result_changed, state.runner.busy_changed, self.null.currentIndexChanged):
@@ -86,6 +88,9 @@ class ChanceView(LazyView):
     def _refresh(self) -> None:
         result = self._state.result
         for pushed in (self.start, self.hold_out):
+            # Otherwise Qt moves on to the box's name, where the next key would be typed.
+            if pushed.hasFocus() and self._state.runner.busy:
+                self.null.setFocus()
             pushed.setEnabled(result is not None and not self._state.runner.busy)
         extends = result and result.toys and result.toys.null == self.null.currentData()
         self.start.setText("Add pseudo-experiments" if extends else "Run pseudo-experiments")
@@ -93,6 +98,7 @@ class ChanceView(LazyView):
         self.headline.setText(first)
         self.text.setText("\n".join(rest) or f"{_INTRODUCTION} {verdicts.CAUTION}")
         self.chart.show_counts([0, 1], [0])
+        self._figure.setVisible(bool(result and result.toys))
         if result and result.toys:
             self._draw(result, NullDistribution(result.toys.best_scores, result.best_scores))
 

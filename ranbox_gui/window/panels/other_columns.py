@@ -25,6 +25,8 @@ class OtherColumnsView(LazyView):
         self.tree.setUniformRowHeights(True)
         self.tree.setAlternatingRowColors(True)
         self.tree.setColumnWidth(0, em(self, 11))
+        for place in (2, 3, 4):
+            self.tree.setColumnWidth(place, self.tree.header().sectionSizeHint(place))
         self.tree.header().setStretchLastSection(False)
         self.tree.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
         self.plot_button = button("Add to or remove from the plots", self._toggle_plot)
@@ -58,7 +60,7 @@ class OtherColumnsView(LazyView):
             texts = ["nothing", "", ""] if each.cut.is_open else [wording.cut_text(each.cut), *shares]
             item = QTreeWidgetItem(self.tree, [name, *texts, "yes" * (name in self._state.extra_columns)])
             for place in (2, 3):
-                item.setTextAlignment(place, Qt.AlignmentFlag.AlignRight)
+                item.setTextAlignment(place, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             item.setTextAlignment(4, Qt.AlignmentFlag.AlignHCenter)
             if each is found[0] or (earlier and earlier.cut.column == name):
                 self.tree.setCurrentItem(item)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted
 from ranbox_gui.window.panels.lazy import LazyView
 from ranbox_gui.window.state import State
-from ranbox_gui.window.table_model import Index, TableModel, table_view
+from ranbox_gui.window.table_model import Index, TableModel, fit_columns, table_view
 from ranbox_gui.window.widgets import ElidedLabel, button, column, combo, em, row
 
 MOST_COPIED = 100_000
@@ -61,10 +62,10 @@ class RowsView(LazyView):
         header.setSortIndicatorClearable(True)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._anchor, self._is_selecting = 0, False
+        self._fitted: Sequence[str] = ()
         top = row(self.which, self.count, self.copy_button)
         top.setStretch(1, 1)
         self.setLayout(column(top, self.view, margin=em(self, 0.3)))
-        self.setFocusProxy(self.view)
 
         for changed in (state.box_changed, self.which.currentIndexChanged, header.sortIndicatorChanged):
             changed.connect(self.invalidate)
@@ -104,9 +105,9 @@ class RowsView(LazyView):
         table, self.model.places, rows = listing
         self._anchor = 0
         self.model.show(table, rows)
-        for place, name in enumerate(table.names[:200] if table else ()):
-            wanted = self.fontMetrics().horizontalAdvance(name) + em(self, 2)
-            self.view.setColumnWidth(place, max(self.view.columnWidth(place), min(wanted, em(self, 16))))
+        if table and len(rows) and table.names != self._fitted:
+            self._fitted = table.names
+            fit_columns(self.view, self.model)
         self._show_selection(scroll=True)
 
     def _selected_lines(self) -> np.ndarray:

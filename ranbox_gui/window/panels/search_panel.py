@@ -48,6 +48,8 @@ class SearchPanel(QWidget):
         self.setLayout(
             column(heading("Search"), scrolling(self.form), row(self.run_button, self.stop_button))
         )
+        # Qt can only put one widget after another, so going before takes two steps.
+        QWidget.setTabOrder(self.form.editors["method"], self.preset)
         QWidget.setTabOrder(self.preset, self.form.editors["method"])
 
         self.preset.activated.connect(self._apply_preset)
@@ -113,5 +115,5 @@ class SearchPanel(QWidget):
 
     def _enable(self) -> None:
         busy = self._state.runner.busy
-        self.run_button.setEnabled(self._state.table is not None and not busy)
         self.stop_button.setEnabled(busy)
+        self.run_button.setEnabled(self._state.table is not None and not busy)

@@ -119,7 +119,11 @@ class PairsView(LinkedView[PairPanel]):
         scatter = state.projector.scatter(
             *cuts, state.sets, self.exactly_one.isChecked(), state.selected, most
         )
-        panel.title.setText(f"{'(sampled) ' if scatter.sampled else ''}{up} vs {across}")
+        title, remark = f"{up} vs {across}", "sampled" * scatter.sampled
+        title += f" ({remark})" if remark else ""
+        # The axes name both columns, which is better than a title cut to pieces.
+        fits = enlarged or panel.fontMetrics().horizontalAdvance(title) < panel.width() - em(self, 2.8)
+        panel.title.setText(title if fits else remark)
         panel.setAccessibleName(f"Scatterplot of {up} against {across}")
         if not keep_axes:
             set_axis_title(panel.plot, "bottom", across, panel.width() - em(self, 3.5))
