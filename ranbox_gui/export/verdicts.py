@@ -53,8 +53,6 @@ def explanation(box: Box, record: Record) -> str:
     if box.p_global is not None and record.toys:
         count = len(record.toys.best_scores)
         sentences.append(f"Global {p_text(PValue(round(box.p_global * (count + 1)) - 1, count))}.")
-    elif record.toys and record.toys.best_scores:
-        sentences.append("The pseudo-experiments lack the groups of columns that its search needs.")
     if box.p_holdout is not None and box.held_out is not None:
         rows, expected = box.held_out
         chance = f"p = {box.p_holdout:.2g}" if box.p_holdout > 1e-300 else "p < 1e-300"
@@ -70,9 +68,10 @@ def headline(record: Record) -> str:
     standing_out = sum(each not in (UNCHECKED, CHANCE) for each in verdicts)
     if standing_out:
         return f"{standing_out} of {counted(len(verdicts), 'finding')} cannot be put down to chance, given {nulls}."
-    which = "every checked finding" if UNCHECKED in verdicts else "every finding"
+    if any(box.p_global is not None and not _results(box, record) for box in record.findings):
+        return f"Too few pseudo-experiments to tell. It takes at least {round(1 / LEVEL) - 1}."
     return (
-        f"{NOTHING}: chance explains {which}, given {nulls}."
+        f"{NOTHING}: chance explains every finding, given {nulls}."
         if CHANCE in verdicts
         else "Not checked against chance yet."
     )

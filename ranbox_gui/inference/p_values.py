@@ -1,7 +1,6 @@
 """From the best scores of pseudo-experiments to p-values."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -59,14 +58,11 @@ class NullDistribution:
     """
 
     def __init__(self, toys: Sequence[Scores], data: Scores | None = None) -> None:
-        searched = [scores for scores in (data, *toys) if scores]
-        runs = Counter(scan for scores in searched for scan in scores)
-        # A scan that needs structure which the null lacks has nothing to be compared with.
-        self._scans = [scan for scan, count in runs.items() if 2 * count > len(searched)]
+        self._scans = list(dict.fromkeys(scan for scores in (data or {}, *toys) for scan in scores))
         self.is_standardised = len(self._scans) > 1
         self._centre, self._scale = np.zeros(len(self._scans)), np.ones(len(self._scans))
         if self.is_standardised:
-            pooled = np.array([self._row(scores) for scores in searched])
+            pooled = np.array([self._row(scores) for scores in (*toys, data) if scores])
             low, self._centre, high = np.quantile(pooled, [0.16, 0.5, 0.84], axis=0)
             # Scores that take few values can have no spread at all in their middle.
             self._scale = np.where(high > low, (high - low) / 2, np.maximum(np.ptp(pooled, axis=0), 1e-9))
@@ -78,12 +74,7 @@ class NullDistribution:
 
     def statistic(self, scores: Scores) -> float:
         """A pseudo-experiment that could not be searched has no scores, and counts against the data."""
-        return max(
-            (self.standardised(scan, scores[scan]) for scan in scores if self.covers(scan)), default=math.inf
-        )
-
-    def covers(self, scan: str) -> bool:
-        return scan in self._scans
+        return max((self.standardised(scan, score) for scan, score in scores.items()), default=math.inf)
 
     def standardised(self, scan: str, score: float) -> float:
         place = self._scans.index(scan)

@@ -13,10 +13,12 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.boxes import Box
 from ranbox_gui.searches.memory import check_memory
 from ranbox_gui.searches.options import Options, checked_null
+from ranbox_gui.searches.plans import GROUPS
 from ranbox_gui.searches.result import Result, Toys
 from ranbox_gui.searches.run import best_scores
 from ranbox_gui.searches.workers import open_workers
 from ranbox_gui.settings import Setting
+from ranbox_gui.space.groups import Groups
 from ranbox_gui.space.space import select
 from ranbox_gui.tables.table import Table
 
@@ -27,11 +29,11 @@ _STREAM = 2
 _PARTIAL_SECONDS = 0.5
 
 
-def _one_toy(shared: tuple[Null, Options], number: int, monitor: Monitor) -> dict[str, float]:
-    null, options = shared
+def _one_toy(shared: tuple[Null, Options, Groups | None], number: int, monitor: Monitor) -> dict[str, float]:
+    null, options, groups = shared
     table, reference = null.draw(np.random.default_rng([options.seed, _STREAM, number]))
     try:
-        return best_scores(table, options, reference, monitor)
+        return best_scores(table, options, reference, monitor, groups)
     except InputError:
         return {}
 
@@ -45,10 +47,7 @@ def with_toys(result: Result, toys: Toys) -> Result:
     def judged(box: Box) -> Box:
         if box.members:
             members = tuple(map(judged, box.members))
-            p_values = [each.p_global for each in members if each.p_global is not None]
-            return replace(box, members=members, p_global=min(p_values, default=None))
-        if not null.covers(box.scan):
-            return replace(box, p_global=None)
+            return replace(box, members=members, p_global=min(each.p_global or 1.0 for each in members))
         # A box that no trial produced gets no credit beyond the best that one did.
         score = min(box.score, result.best_scores[box.scan]) if box.raw_score is None else box.raw_score
         return replace(box, p_global=null.p_value(null.standardised(box.scan, score)).value)
@@ -84,11 +83,10 @@ def add_toys(
     result = replace(result, notices=tuple(dict.fromkeys([*result.notices, *null.notices])))
     scores, began, shown = list(toys.best_scores), time.monotonic(), 0.0
     numbers = range(len(scores), len(scores) + count)
+    shared = null, replace(options, threads=1), result.gauge.groups if GROUPS in result.best_scores else None
     monitor.report("Pseudo-experiments", 0.0)
     with open_workers(scheduler, options.thread_count, monitor) as workers:
-        for done, found in enumerate(
-            workers.map(_one_toy, (null, replace(options, threads=1)), numbers, monitor), 1
-        ):
+        for done, found in enumerate(workers.map(_one_toy, shared, numbers, monitor), 1):
             scores.append(found)
             elapsed = time.monotonic() - began
             monitor.report("Pseudo-experiments", done / count, elapsed * (count - done) / done)

@@ -48,7 +48,7 @@ class Gauge:
 
     @cached_property
     def groups(self) -> Groups | None:
-        return largest_groups(self.copula.correlation)
+        return largest_groups(self.space.names, self.copula.correlation)
 
     def oddest(self, count: int, monitor: Monitor | None = None) -> np.ndarray:
         if self._oddest is None:
@@ -67,9 +67,10 @@ class Gauge:
             return Sides(index, self.reference.index, layout.SAMPLE)
         if yardstick.background == "groups":
             assert self.groups is not None
-            copies = simulated_rows(size) // size
-            cells = self.groups.mismatched_cells(index, copies, np.random.default_rng(self._seed), monitor)
-            return Sides(index, index_cells(index, copies * size, cells), layout.SAMPLE, self.groups.columns)
+            copies, rng = simulated_rows(size) // size, np.random.default_rng(self._seed)
+            cells = self.groups.mismatched_cells(self.space, copies, rng, monitor)
+            mismatched = index_cells(index, copies * size, cells)
+            return Sides(index, mismatched, layout.SAMPLE, self.groups.columns(self.space.names))
         if yardstick.background == "correlated":
             if self._simulated is None:
                 rows = simulated_rows(size)
@@ -124,7 +125,7 @@ class Gauge:
     def grouped_share(self, spans: Sequence[Span]) -> float:
         """If the two groups of columns, and every other column, had nothing to do with one another."""
         groups = (self.groups.first, self.groups.second) if self.groups else ()
-        parts = [[span for span in spans if span[0] in group] for group in groups]
+        parts = [[span for span in spans if self.space.names[span[0]] in group] for group in groups]
         others = [span for span in spans if not any(span in part for part in parts)]
         shares = (count_bits(self.space.bitset(part)) / self.space.size for part in parts)
         return self.volume(others) * math.prod(shares)

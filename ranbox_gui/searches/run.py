@@ -18,6 +18,7 @@ from ranbox_gui.searches.running import Running
 from ranbox_gui.searches.warmup import load_kernels
 from ranbox_gui.searches.workers import Cluster, open_workers
 from ranbox_gui.space.cvr import NEAR_COPY
+from ranbox_gui.space.groups import Groups
 from ranbox_gui.space.reference import build_reference, required
 from ranbox_gui.space.space import Space, build_space, rebuild_space, select
 from ranbox_gui.tables.labels import signal_rows
@@ -87,12 +88,16 @@ def _prepared(table: Table, options: Options, reference: Table | None, monitor: 
 
 
 def best_scores(
-    table: Table, options: Options, reference: Table | None, monitor: Monitor
+    table: Table, options: Options, reference: Table | None, monitor: Monitor, groups: Groups | None = None
 ) -> dict[str, float]:
-    """The `best_scores` of the same search, without the work of making findings."""
+    """The `best_scores` of the same search, without the work of making findings.
+
+    Pseudo-data may have no groups of columns, so it is searched across the real table's `groups`, if any.
+    """
     if options.holdout:
         table, _, reference, _ = holdout.halves(table, select(table, monitor), options, reference)
     running = _prepared(table, options, reference, monitor)
+    running.gauge.groups = groups
     running.run(makes_findings=False)
     return running.best_scores()
 

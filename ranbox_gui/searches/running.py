@@ -40,7 +40,7 @@ class _Outcome:
 class Running:
     def __init__(self, blank: Result, dims: int, monitor: Monitor, began: float) -> None:
         self._blank, self._monitor, self._began, self._dims = blank, monitor, began, dims
-        self._gauge, self._options = blank.gauge, blank.options
+        self.gauge, self._options = blank.gauge, blank.options
         self._is_auto = blank.options.method == "auto"
         self._outcomes: dict[str, _Outcome] = {}
         self._best: dict[str, float] = {}
@@ -48,7 +48,7 @@ class Running:
         self._widener = Widener(blank.gauge, blank.options, monitor) if widens else None
 
     def _boxes_and_findings(self, outcome: _Outcome, is_final: bool) -> tuple[list[Box], list[Box]]:
-        gauge, options = self._gauge, self._options
+        gauge, options = self.gauge, self._options
         scans = [
             ranking.boxes(None if is_final or not self._is_auto else _PARTIAL_POOL)
             for ranking in outcome.rankings
@@ -81,7 +81,7 @@ class Running:
             lists = {name: found for name, (_, found) in so_far.items()}
             reserves = [lists.pop(name, []) for name in RESERVES]
             boxes = findings = merge(
-                self._gauge, self._widener, list(lists.values()), reserves, self._options.max_boxes
+                self.gauge, self._widener, list(lists.values()), reserves, self._options.max_boxes
             )
         scores = {name: _histogram(each.scores) for name, each in self._outcomes.items() if each.scores}
         return replace(
@@ -102,7 +102,7 @@ class Running:
         makes_findings: bool = True,
     ) -> None:
         """Raises `Cancelled` if it is stopped, and `result` then gives what was found."""
-        searches = plan(self._options, self._dims, self._gauge)
+        searches = plan(self._options, self._dims, self.gauge)
         self._monitor.report("Searching", 0.0)
         monitor, total, spent = self._monitor, sum(search.cost for search in searches), 0.0
         began, next_partial = time.perf_counter(), 0.0
@@ -110,9 +110,9 @@ class Running:
             outcome = self._outcomes[search.name] = _Outcome()
             for scan in search.scans:
                 pool = AUTO_POOL if self._is_auto else self._options.max_boxes
-                outcome.rankings.append(Ranking(self._gauge, scan.yardstick, search.name, pool))
+                outcome.rankings.append(Ranking(self.gauge, scan.yardstick, search.name, pool))
                 share, done = search.cost / len(search.scans) / total, 0.0
-                for batch, done in scan.batches(self._gauge, monitor, cluster):
+                for batch, done in scan.batches(self.gauge, monitor, cluster):
                     if makes_findings or self._options.polish:
                         outcome.rankings[-1].add(batch)
                     self._raise_best(scan_name(search.name, scan.yardstick), batch.scores.max(initial=0.0))

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from ranbox_gui.inference.p_values import NullDistribution, PValue
 from ranbox_gui.inference.toys import add_toys
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches import holdout
+from ranbox_gui.searches.replay import replay
 from ranbox_gui.searches.run import best_scores, revive
 from ranbox_gui.space.space import select
 from ranbox_gui.tables.examples import simulate
@@ -175,3 +177,17 @@ def test_incomplete_reference_rows_are_noticed_once(background):
     more["reference"][:7, 0] = np.nan
     result = search(values, toys=2, background=background, **SMALL, **more)
     assert result.notices == ("Left out 7 reference rows with a missing or infinite value.",)
+
+
+def test_a_few_pseudo_experiments_do_not_dismiss_a_finding_that_beat_them_all(signal):
+    result = add_toys(search(signal, **SMALL), "independent", 8, None, Monitor())
+    best = result.findings[0]
+    result = replace(result, findings=(best, replace(best, p_global=0.6)))
+    assert [verdicts.verdict(box, result) for box in result.findings] == [verdicts.UNCHECKED, verdicts.CHANCE]
+    assert verdicts.headline(result) == "Too few pseudo-experiments to tell. It takes at least 19."
+
+
+def test_a_held_out_run_says_why_it_cannot_be_replayed(signal):
+    result = search(signal, holdout=True, **SMALL)
+    with pytest.raises(InputError, match="held-out run"):
+        replay(result, result.findings[0], Monitor())

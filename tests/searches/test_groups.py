@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 
 import ranbox_gui
-from ranbox_gui.export import verdicts
+from ranbox_gui.export import saved
+from ranbox_gui.export.analysis import Analysis, Run
 from ranbox_gui.inference.toys import add_toys
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.boxes import Yardstick
 from ranbox_gui.searches.replay import replay
+from ranbox_gui.searches.run import revive
 from ranbox_gui.space.groups import Groups, largest_groups
 
 
@@ -33,7 +35,7 @@ def across(result):
 @pytest.mark.parametrize(
     ("sizes", "expected"),
     [
-        ([3, 4, 1], Groups((3, 4, 5, 6), (0, 1, 2))),
+        ([3, 4, 1], Groups(frozenset("defg"), frozenset("abc"))),
         ([8], None),
         ([4, 2], None),
         ([1] * 6, None),
@@ -44,7 +46,7 @@ def test_two_groups_must_be_a_good_part_of_the_columns(sizes, expected):
     label = np.repeat(range(len(sizes)), sizes)
     # Only neighbours are related, so a group holds together as a chain.
     chained = (label[:, None] == label) & (np.abs(np.subtract.outer(*[np.arange(len(label))] * 2)) <= 1)
-    assert largest_groups(np.where(chained, -0.5, 0.2)) == expected
+    assert largest_groups("abcdefghijklm", np.where(chained, -0.5, 0.2)) == expected
 
 
 def test_mismatching_keeps_each_group_and_breaks_their_link(result):
@@ -79,11 +81,19 @@ def test_its_trial_can_be_replayed(result):
     assert replay(result, box, Monitor())[-1].cuts == box.members[0].cuts
 
 
-def test_only_a_null_with_the_same_groups_gives_a_p_value(result):
-    def alone(checked):
-        return next(box for box in across(checked).members if box.search == "group-grow")
+def test_pseudo_experiments_are_searched_across_the_same_groups(result):
+    checked = add_toys(result, "independent", 4, None, Monitor())
+    by_chance = [scores["group-grow"] for scores in checked.toys.best_scores]
+    assert 3 < min(by_chance) <= max(by_chance) < result.best_scores["group-grow"]
+    boxes = [box for finding in checked.findings for box in finding.members if box.search == "group-grow"]
+    assert max(boxes, key=lambda box: box.score).p_global == 1 / 5
+    assert min(boxes, key=lambda box: box.score).p_global > 1 / 5
 
-    independent, correlated = (add_toys(result, n, 3, None, Monitor()) for n in ("independent", "correlated"))
-    assert alone(independent).p_global is None
-    assert "lack the groups" in verdicts.explanation(alone(independent), independent)
-    assert alone(correlated).p_global is not None
+
+def test_a_saved_finding_across_groups_reopens_equal(result, tmp_path):
+    path = tmp_path / "groups.ranbox"
+    saved.save(Analysis(result.table, (Run(result),)), path, True, Monitor())
+    record = saved.load(path, {}, Monitor()).analysis.runs[0].record
+    box = across(record)
+    assert box == across(result)
+    assert revive(record, Monitor()).gauge.measure(box.cuts, box.yardstick).n_expected == box.n_expected

@@ -16,6 +16,7 @@ from ranbox_gui.window.state import State
 from ranbox_gui.window.widgets import column, em, row, tooltip
 
 DROP = 1
+_EFFECT_HELP = "The rows that the box would hold without this cut, for how many expected, and its score."
 
 
 def _parse_edge(text: str, is_date: bool) -> Edge:
@@ -77,8 +78,10 @@ class CutList(QWidget):
         if box is None or projector is None or cut.is_open:
             return "only plotted"
         wider = projector.without(box, cut)
-        counts = f"{figure(wider.n_expected)} exp." if wider.n_unusual is None else f"{wider.n_unusual:,} odd"
-        return f"without: {wider.n_in:,} rows, {counts}, score {figure(wider.score)}"
+        counts = (
+            f"for {figure(wider.n_expected)}" if wider.n_unusual is None else f"with {wider.n_unusual:,} odd"
+        )
+        return f"without: {wider.n_in:,} {counts}, score {figure(wider.score)}"
 
     def _show(self) -> None:
         cuts, line = self._state.plotted, self.tree.currentIndex().row()
@@ -89,7 +92,7 @@ class CutList(QWidget):
             if item := self.tree.topLevelItem(place):
                 text = f"{wording.cut_text(cut)}\n  {self._effect(cut)}"
                 item.setText(0, text)
-                item.setToolTip(0, tooltip(text))
+                item.setToolTip(0, tooltip(f"{text}\n{_EFFECT_HELP}"))
                 item.setToolTip(DROP, "Drop this cut (Delete)")
                 item.setSizeHint(0, QSize(0, em(self, 2.4)))
                 if place == min(max(line, 0), len(cuts) - 1):

@@ -60,7 +60,7 @@ class HistogramPanel(Panel):
         faint.setAlphaF(0.2)
         self.curves["signal"].setPen(pg.mkPen(self.ink))
         for mark, sideband, end in zip(self.marks, self.sidebands, self.open_ends, strict=True):
-            mark.setPen(pg.mkPen(self.ink, style=Qt.PenStyle.DashLine))
+            mark.setPen(pg.mkPen(self.ink, width=self.devicePixelRatioF(), style=Qt.PenStyle.DashLine))
             sideband.setPen(pg.mkPen(self.ink, style=Qt.PenStyle.DotLine))
             end.setPen(pg.mkPen(faint, style=Qt.PenStyle.DashLine))
 

@@ -50,7 +50,7 @@ class PairPanel(Panel):
 
     def apply_theme(self) -> None:
         super().apply_theme()
-        self.outline.setPen(pg.mkPen(self.ink))
+        self.outline.setPen(pg.mkPen(self.ink, width=self.devicePixelRatioF()))
         self.sideband.setPen(pg.mkPen(self.ink, style=Qt.PenStyle.DotLine))
 
     def show_scatter(self, scatter: Scatter, enlarged: bool, keep_axes: bool) -> None:
