@@ -3,7 +3,11 @@
 import numpy as np
 
 from ranbox_gui.kernels.jit import entry
-from ranbox_gui.kernels.layout import Index
+from ranbox_gui.kernels.layout import WORD_LANES, Index
+from ranbox_gui.kernels.simd import differ, load, store
+
+_BLOCK_WORDS = 256
+"""So many words of every edge stay in the cache, from setting their bits to summing them up."""
 
 
 @entry
@@ -28,11 +32,16 @@ def rank_column(index: Index, column: int, ascending: np.ndarray, cell: np.ndarr
 @entry
 def grid_column(index: Index, column: int, cell: np.ndarray) -> None:
     """Fill in a zeroed column's bitsets and positions from each row's cell."""
-    for row in range(len(cell)):
-        index.position[column, cell[row] + 1] += 1
-        index.below[column, cell[row] + 1, row >> 6] |= np.uint64(1) << np.uint64(row & 63)
-    for edge in range(1, index.position.shape[1]):
-        index.position[column, edge] += index.position[column, edge - 1]
-        lower, upper = index.below[column, edge - 1], index.below[column, edge]
-        for word in range(len(upper)):
-            upper[word] |= lower[word]
+    _, edges, words = index.below.shape
+    below, position = index.below[column], index.position[column]
+    for first in range(0, words, _BLOCK_WORDS):
+        size = min(_BLOCK_WORDS, words - first)
+        for row in range(np.uint64(64 * first), np.uint64(min(64 * (first + size), len(cell)))):
+            above = np.uint64(cell[row]) + np.uint64(1)
+            position[above] += 1
+            below[above, np.uint64(row) >> np.uint64(6)] |= np.uint64(1) << (np.uint64(row) & np.uint64(63))
+        for start in range(words + first, edges * words, words):
+            for word in range(start, start + size, WORD_LANES):
+                store(below, word, differ(load(below, word), load(below, word - words)))
+    for edge in range(1, edges):
+        position[edge] += position[edge - 1]

@@ -1,6 +1,8 @@
 """Gets the kernels ready while the user picks a file."""
 
+import sys
 import threading
+import time
 
 from PySide6.QtCore import QObject
 
@@ -10,7 +12,7 @@ from ranbox_gui.searches.warmup import COMPILING, compile_side_by_side, load_ker
 from ranbox_gui.window.interpreter import freeze_objects
 from ranbox_gui.window.jobs import Runner
 
-_POLL_SECONDS = 0.02
+_POLL_SECONDS, _HEAD_START_SECONDS = 0.02, 0.2
 
 
 class Preparation(QObject):
@@ -25,7 +27,11 @@ class Preparation(QObject):
 
     def _prepare(self, monitor: Monitor, _: object) -> None:
         try:
-            compile_side_by_side(monitor)
+            if needs_compiling():
+                compile_side_by_side(monitor)
+            elif "numba" not in sys.modules:
+                # Importing it holds the GIL, which would delay the window's first painting.
+                time.sleep(_HEAD_START_SECONDS)
             monitor.checkpoint("Preparing the search")
             load_kernels()
         finally:

@@ -95,3 +95,13 @@ def test_seeding_from_a_sample_equals_the_event_loop(seeding, dims, monkeypatch)
         monkeypatch.setattr(scanning, limit, 150)
     values = tied_values(np.random.default_rng(dims), 640, dims)
     assert_equals_twin(values, Options(seeding=seeding), np.tile(np.arange(dims), (2, 1)), 150)
+
+
+def test_bitsets_of_a_long_column_hold_the_rows_below_each_edge():
+    index = index_of(tied_values(np.random.default_rng(0), 40_003, 4), 20)
+    for cells, below, position in zip(index.cell.T, index.below, index.position, strict=True):
+        expected = cells < np.arange(21)[:, None]
+        assert np.array_equal(
+            np.unpackbits(below.view(np.uint8), axis=1, bitorder="little")[:, :40_003], expected
+        )
+        assert np.array_equal(position, expected.sum(axis=1))
