@@ -72,20 +72,24 @@ def _measure(
     if rules.use_ratio and n_in < bar * rules.regulariser:
         return rejected
     n_out, inside, outside, fell_back = rows - n_in, volume, 1 - volume, rules.background == layout.SIDEBANDS
-    if rules.background != layout.VOLUME:
-        n_other = float(count_between(reference, work.outer, slot, column, low, high))
-        if rules.background == layout.SAMPLE:
-            n_out, inside, outside = n_other, rules.tau, 1.0
-        else:
-            start, end = _outer_span(index, column, low, high, growth)
-            around = work.outer.other_volume[slot] * ((end - start) * (1 / rows)) - volume
-            # The other columns' sidebands are on this one's grid, and their rows alone rule out most moves.
-            if n_other > n_in and not _may_pass(rules, n_in, n_other - n_in, volume, around, bar):
-                return rejected
-            n_outer = count_before(index, work.outer, slot, column, end)
-            n_outer -= count_before(index, work.outer, slot, column, start)
-            if n_outer > n_in:
-                n_out, outside, fell_back = n_outer - n_in, around, False
+    if rules.background == layout.SAMPLE:
+        n_out = float(count_between(reference, work.outer, slot, column, low, high))
+        inside, outside = rules.tau, 1.0
+    elif rules.background == layout.SIDEBANDS:
+        # At best the sidebands are empty, or hold one row and reach far: ties at most double their reach.
+        widest = work.outer.other_volume[slot] * ((span * (1 + 4 * growth) + 2) * (1 / rows)) - volume
+        if rules.use_ratio and n_in <= bar * (min(rows * volume, volume / widest) + rules.regulariser):
+            return rejected
+        start, end = _outer_span(index, column, low, high, growth)
+        around = work.outer.other_volume[slot] * ((end - start) * (1 / rows)) - volume
+        # The other columns' sidebands are on this one's grid, and are quick to count.
+        fewest = count_between(index, work.outer, slot, column, low, high) - n_in
+        if fewest > 0 and not _may_pass(rules, n_in, fewest, volume, around, bar):
+            return rejected
+        n_outer = count_before(index, work.outer, slot, column, end)
+        n_outer -= count_before(index, work.outer, slot, column, start)
+        if n_outer > n_in:
+            n_out, outside, fell_back = n_outer - n_in, around, False
     if not rules.use_ratio and not _may_pass(rules, n_in, n_out, inside, outside, bar):
         return rejected
     tau, n_expected = inside / outside, rows * volume

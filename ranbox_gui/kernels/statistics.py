@@ -25,18 +25,15 @@ def z_pl(n_in: float, n_out: float, tau: float) -> float:
 def z_may_pass(n_in: float, n_out: float, inside: float, outside: float, bar: float) -> bool:
     """False if Z, for tau = inside / outside, certainly does not pass a positive `bar`.
 
-    It uses ln x <= (x - 1)(x + 5) / (4x + 2), which holds for every x > 0, multiplied out: so most moves
-    need neither a logarithm nor a division.
+    For every x > 0, ln x is at most x - 1 times (x² + 19x + 10) / (9x² + 18x + 3), or times (x + 5) / (4x + 2).
+    With these multiplied out, inside and outside, most moves need neither a logarithm nor a division.
     """
     excess, total, whole = outside * n_in - inside * n_out, n_in + n_out, inside + outside
-    gain, gain_unit = (
-        n_in * (whole * n_in + 5 * inside * total),
-        inside * (4 * whole * n_in + 2 * inside * total),
-    )
-    loss, loss_unit = (
-        n_out * (whole * n_out + 5 * outside * total),
-        outside * (4 * whole * n_out + 2 * outside * total),
-    )
+    found, due = whole * n_in, inside * total
+    gain = n_in * (found * (found + 19 * due) + 10 * due * due)
+    gain_unit = inside * (found * (9 * found + 18 * due) + 3 * due * due)
+    found, due = whole * n_out, outside * total
+    loss, loss_unit = n_out * (found + 5 * due), outside * (4 * found + 2 * due)
     passes = 2 * excess * (gain * loss_unit - loss * gain_unit) >= bar * bar * total * gain_unit * loss_unit
     return (excess > 0) & passes
 
