@@ -5,7 +5,14 @@ import math
 import numpy as np
 
 from ranbox_gui.kernels import layout
-from ranbox_gui.kernels.counting import count_before, count_between, refresh, set_interval, set_span
+from ranbox_gui.kernels.counting import (
+    count_ahead,
+    count_before,
+    count_between,
+    refresh,
+    set_interval,
+    set_span,
+)
 from ranbox_gui.kernels.draws import below, draw, trial_key
 from ranbox_gui.kernels.jit import entry, inlined
 from ranbox_gui.kernels.layout import ClimbSpace, Index, Rules
@@ -153,6 +160,10 @@ def climb_boxes(
                 # The same steps from the same box failed before, so only the jump is new.
                 first_move = JUMP if step == work.tried_step[slot] and not is_seed else 0
                 work.tried_step[slot] = step
+                if first_move != JUMP:
+                    lows = max(low - step, 0), min(low + step, cells - 1)
+                    highs = max(high - step, 1), min(high + step, cells)
+                    count_ahead(index, work.box, slot, column, lows + highs)
                 for move in range(first_move, 1 if is_seed else JUMP + (work.jumps[slot] < rules.max_jumps)):
                     if move == JUMP:
                         new_low, new_high = _jumped(draw(key, round_number * dims + slot), cells)

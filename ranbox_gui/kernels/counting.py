@@ -78,6 +78,24 @@ def count_below(index: Index, tally: Tally, slot: int, column: int, edge: int) -
 
 
 @inlined
+def count_ahead(
+    index: Index, tally: Tally, slot: int, column: int, wanted: tuple[int, int, int, int]
+) -> None:
+    """Remember `count_below` for four edges. One pass without branches is faster than four with them."""
+    _, edges, words = index.below.shape
+    a = b = c = d = splat(0)
+    for word in range(0, words, WORD_LANES):
+        others, at = load(tally.others, slot * words + word), column * edges * words + word
+        a = add_bit_counts(a, both(others, load(index.below, at + wanted[0] * words)))
+        b = add_bit_counts(b, both(others, load(index.below, at + wanted[1] * words)))
+        c = add_bit_counts(c, both(others, load(index.below, at + wanted[2] * words)))
+        d = add_bit_counts(d, both(others, load(index.below, at + wanted[3] * words)))
+    counted = tally.counted[slot]
+    counted[wanted[0]], counted[wanted[1]] = sum_words(a), sum_words(b)
+    counted[wanted[2]], counted[wanted[3]] = sum_words(c), sum_words(d)
+
+
+@inlined
 def count_between(index: Index, tally: Tally, slot: int, column: int, low: int, high: int) -> int:
     return count_below(index, tally, slot, column, high) - count_below(index, tally, slot, column, low)
 

@@ -36,10 +36,9 @@ def _weights(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any]:
 
 
 @inlined
-def _add_weight(total: Any, weight: Any, rows: Any, work: SeedSpace, other: int, sampled: int) -> Any:
+def _add_weight(total: Any, weight: Any, rows: Any, other_row: float) -> Any:
     # A row's own weight is left out: it would decide the early rounds for the few sampled rows.
-    distinct = simd.gap(rows, splat(work.sample_rows[np.uint64(other)]))
-    return simd.where_less(distinct, splat(0.5 if other < sampled else math.inf), total, add(total, weight))
+    return simd.where_equal(rows, splat(other_row), total, add(total, weight))
 
 
 @inner
@@ -61,10 +60,13 @@ def _add_density(work: SeedSpace, count: int, sampled: int) -> None:
                 a, b = multiply_add(to_a, to_a, a), multiply_add(to_b, to_b, b)
                 c, d = multiply_add(to_c, to_c, c), multiply_add(to_d, to_d, d)
             a, b, c, d = _weights(a, b, c, d)
-            total = _add_weight(total, a, rows, work, other, sampled)
-            total = _add_weight(total, b, rows, work, other + 1, sampled)
-            total = _add_weight(total, c, rows, work, other + 2, sampled)
-            total = _add_weight(total, d, rows, work, other + 3, sampled)
+            total = _add_weight(total, a, rows, work.sample_rows[other])
+            if other + 1 < sampled:
+                total = _add_weight(total, b, rows, work.sample_rows[other + 1])
+            if other + 2 < sampled:
+                total = _add_weight(total, c, rows, work.sample_rows[other + 2])
+            if other + 3 < sampled:
+                total = _add_weight(total, d, rows, work.sample_rows[other + 3])
         store(work.score, first, add(total, load(work.score, first)))
 
 

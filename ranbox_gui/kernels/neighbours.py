@@ -57,7 +57,7 @@ def _link_block(work: SeedSpace, rows: int, first: int, floor: float) -> None:
     own, nearest, link = load(work.rows, first), far, splat(0.0)
     for other in range(end):
         distance, candidate = _distance(work, first, other, floor), splat(work.rows[other])
-        distance = where_less(simd.gap(own, candidate), splat(0.5), far, distance)
+        distance = simd.where_equal(own, candidate, far, distance)
         link = where_less(distance, nearest, candidate, link)
         nearest = smaller(distance, nearest)
         if other < first and simd.any_less(distance, splat(work.score[other])):

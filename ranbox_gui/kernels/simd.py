@@ -101,12 +101,18 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     return a(a, a, a), build
 
 
-@intrinsic
-def where_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", args[0], args[1]), args[2], args[3])
+def _choosing(comparison: str) -> Any:
+    @intrinsic
+    def where(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return builder.select(builder.fcmp_ordered(comparison, args[0], args[1]), args[2], args[3])
 
-    return a(a, a, a, a), build
+        return a(a, a, a, a), build
+
+    return where
+
+
+where_less, where_equal = _choosing("<"), _choosing("==")
 
 
 @intrinsic
