@@ -6,9 +6,11 @@ import numpy as np
 
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.counting import (
+    LONG_WORDS,
     count_ahead,
     count_before,
     count_between,
+    count_if_few,
     refresh,
     set_interval,
     set_span,
@@ -128,6 +130,11 @@ def _place(
     refresh(work.box, dims, changed)
     if rules.background != layout.VOLUME:
         refresh(work.outer, dims, changed)
+    for slot in range(dims):
+        if slot != changed and index.below.shape[2] >= LONG_WORDS:
+            count_if_few(index.cell, work.box.others[slot], work.box.counted[slot], columns[slot])
+            if rules.background != layout.VOLUME:
+                count_if_few(reference.cell, work.outer.others[slot], work.outer.counted[slot], columns[slot])
 
 
 @entry

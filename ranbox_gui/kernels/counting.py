@@ -4,7 +4,11 @@ import numpy as np
 
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import WORD_LANES, Index, Tally
-from ranbox_gui.kernels.simd import add_bit_counts, both, differ, load, splat, store, sum_words
+from ranbox_gui.kernels.simd import add_bit_counts, both, differ, load, lowest_bit, splat, store, sum_words
+
+LONG_WORDS = 512
+"""From this length on, a bitset is worth searching for its few rows."""
+_WORDS_A_ROW = 8
 
 
 @inlined
@@ -62,6 +66,30 @@ def refresh(tally: Tally, dims: int, changed: int) -> None:
             tally.counted[slot, 0] = 0
 
 
+@inner
+def count_if_few(cell: np.ndarray, others: np.ndarray, counted: np.ndarray, column: int) -> None:
+    """Fill in one slot's counts at every edge, if so few rows pass that visiting them beats counting bits."""
+    for edge in range(len(counted)):
+        counted[edge] = 0
+    seen = 0
+    for first in range(0, len(others), WORD_LANES):
+        found = sum_words(add_bit_counts(splat(0), load(others, first)))
+        if found > 0:
+            seen += found
+            if _WORDS_A_ROW * seen > first + LONG_WORDS:
+                for edge in range(1, len(counted)):
+                    counted[edge] = -1
+                return
+            for word in range(first, first + WORD_LANES):
+                bits = others[word]
+                while bits:
+                    row = np.uint64(64 * word) + lowest_bit(bits)
+                    counted[np.int64(cell[row, column]) + 1] += 1
+                    bits &= bits - np.uint64(1)
+    for edge in range(1, len(counted)):
+        counted[edge] += counted[edge - 1]
+
+
 @inlined
 def count_below(index: Index, tally: Tally, slot: int, column: int, edge: int) -> int:
     """How many rows pass every other interval and lie below an edge."""
@@ -82,7 +110,12 @@ def count_ahead(
     index: Index, tally: Tally, slot: int, column: int, wanted: tuple[int, int, int, int]
 ) -> None:
     """Remember `count_below` for four edges. One pass without branches is faster than four with them."""
-    _, edges, words = index.below.shape
+    (_, edges, words), counted = index.below.shape, tally.counted[slot]
+    if (
+        words >= LONG_WORDS
+        and min(counted[wanted[0]], counted[wanted[1]], counted[wanted[2]], counted[wanted[3]]) >= 0
+    ):
+        return
     a = b = c = d = splat(0)
     for word in range(0, words, WORD_LANES):
         others, at = load(tally.others, slot * words + word), column * edges * words + word
@@ -90,7 +123,6 @@ def count_ahead(
         b = add_bit_counts(b, both(others, load(index.below, at + wanted[1] * words)))
         c = add_bit_counts(c, both(others, load(index.below, at + wanted[2] * words)))
         d = add_bit_counts(d, both(others, load(index.below, at + wanted[3] * words)))
-    counted = tally.counted[slot]
     counted[wanted[0]], counted[wanted[1]] = sum_words(a), sum_words(b)
     counted[wanted[2]], counted[wanted[3]] = sum_words(c), sum_words(d)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from ranbox_gui.space.reference import Reference
 from ranbox_gui.space.space import Space, Span, count_bits
 from ranbox_gui.tables.table import Table
 
-_REMEMBERED_CUTS = 50
+_REMEMBERED_CUTS, _REMEMBERED_SPANS = 50, 4096
 SIMULATED_PER_ROW = 10
 MOST_SIMULATED = 500_000
 VOLUME_SHARE = 0.1
@@ -38,6 +38,7 @@ class Gauge:
         self.space, self.signal, self.reference, self._seed = space, signal, reference, seed
         self.table = table
         self._other_cuts: dict[Cut, np.ndarray] = {}
+        self._span = lru_cache(_REMEMBERED_SPANS)(space.span)
         self._signal_bits = None if signal is None else space.pack(signal)
         self._simulated: Index | None = None
         self._oddest: np.ndarray | None = None
@@ -81,7 +82,7 @@ class Gauge:
 
     def spans(self, cuts: Iterable[Cut]) -> list[Span]:
         """Of the cuts on searched columns."""
-        return [self.space.span(cut.column, *cut.numbers) for cut in cuts if cut.column in self.space.names]
+        return [self._span(cut.column, *cut.numbers) for cut in cuts if cut.column in self.space.names]
 
     def _beyond(self, cuts: Iterable[Cut]) -> list[np.ndarray]:
         """The bitsets of the cuts that a user added on columns that were not searched."""

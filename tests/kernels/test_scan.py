@@ -1,8 +1,10 @@
 import itertools
 
+import numba
 import numpy as np
 import pytest
 
+from ranbox_gui.kernels.counting import count_if_few
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches import scanning
 from ranbox_gui.searches.options import Options
@@ -97,11 +99,28 @@ def test_seeding_from_a_sample_equals_the_event_loop(seeding, dims, monkeypatch)
     assert_equals_twin(values, Options(seeding=seeding), np.tile(np.arange(dims), (2, 1)), 150)
 
 
-def test_bitsets_of_a_long_column_hold_the_rows_below_each_edge():
+@pytest.mark.parametrize("background", ["volume", "sidebands"])
+def test_the_climb_on_long_bitsets_equals_the_event_loop(background):
+    values = tied_values(np.random.default_rng(0), 34_000, 6)
+    options = Options(seeding="centre", background=background)
+    assert_equals_twin(values, options, np.array([[0, 1, 2, 3, 4, 5], [0, 1, 2, 3, 4, 5]]))
+
+
+def test_long_bitsets_hold_the_rows_below_each_edge():
     index = index_of(tied_values(np.random.default_rng(0), 40_003, 4), 20)
     for cells, below, position in zip(index.cell.T, index.below, index.position, strict=True):
         expected = cells < np.arange(21)[:, None]
-        assert np.array_equal(
-            np.unpackbits(below.view(np.uint8), axis=1, bitorder="little")[:, :40_003], expected
-        )
+        bits = np.unpackbits(below.view(np.uint8), axis=1, bitorder="little")
+        assert np.array_equal(bits[:, :40_003], expected)
         assert np.array_equal(position, expected.sum(axis=1))
+
+
+@pytest.mark.parametrize("passing", [0, 30, 5000])
+def test_few_rows_are_counted_at_every_edge_and_many_are_left_for_later(passing):
+    rng = np.random.default_rng(passing)
+    cell, rows = rng.integers(20, size=(512 * 80, 2), dtype=np.uint16), rng.permutation(512 * 80) < passing
+    counted = np.full(21, 7, np.int32)
+    call = numba.njit(lambda *arguments: count_if_few(*arguments))
+    call(cell, np.packbits(rows, bitorder="little").view(np.uint64), counted, 1)
+    expected = [(cell[rows, 1] < edge).sum() for edge in range(21)] if passing < 100 else [0] + [-1] * 20
+    assert counted.tolist() == expected
