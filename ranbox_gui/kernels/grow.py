@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from ranbox_gui.kernels import layout
-from ranbox_gui.kernels.counting import count_below, refresh, set_interval
+from ranbox_gui.kernels.counting import LONG_WORDS, count_below, refresh, set_interval
 from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.intervals import MIN_GAIN, best_interval, score_and_price
 from ranbox_gui.kernels.jit import entry, inner
 from ranbox_gui.kernels.layout import UNUSED, GrowSpace, Index, Rules, Tally
-from ranbox_gui.kernels.simd import is_raised, lowest_bit
+from ranbox_gui.kernels.simd import is_raised, lowest_bit, prefetch
 
 START_COLUMNS = 3
 START_HALF_SIDE = 0.12
 MOST_ROUNDS = 30
+_WORDS_AHEAD = 32
 
 
 @inner
@@ -23,7 +24,16 @@ def _histograms(index: Index, tally: Tally, slot: int, first: int, last: int, co
     for column in range(first, last):
         for cell in range(counts.shape[1]):
             counts[column, cell] = 0
-    for word in range(tally.others.shape[1]):
+    words, width = tally.others.shape[1], index.cell.shape[1]
+    for word in range(words):
+        if words >= LONG_WORDS and word + _WORDS_AHEAD < words:
+            # The rows of a long table are not in the cache.
+            bits = tally.others[slot, word + _WORDS_AHEAD]
+            while bits:
+                start = (64 * (word + _WORDS_AHEAD) + np.int64(lowest_bit(bits))) * width
+                prefetch(index.cell, start + first)
+                prefetch(index.cell, start + last - 1)
+                bits &= bits - np.uint64(1)
         bits = tally.others[slot, word]
         while bits:
             cells = index.cell[np.uint64(64 * word) + lowest_bit(bits)]

@@ -62,6 +62,18 @@ def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    """Start bringing an element of a contiguous array into the cache. Any offset is harmless."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data, int32 = context.make_array(array)(context, builder, args[0]).data, ir.IntType(32)
+        address = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, int32(0), int32(3), int32(1))
+
+    return types.none(array, types.int64), build
+
+
+@intrinsic
 def splat(_: Any, value: Any) -> Any:
     """A number in every lane: floats for a float, words for an integer."""
     element = types.float32 if isinstance(value, types.Float) else types.uint64
