@@ -11,14 +11,14 @@ _BLOCK_WORDS = 256
 
 
 @entry
-def rank_column(index: Index, column: int, ascending: np.ndarray, cell: np.ndarray) -> None:
-    """Fill in a column's ranks and each row's `cell`, given its `order` and its values in that order."""
-    rows = len(ascending)
+def rank_column(index: Index, column: int, tied: np.ndarray, cell: np.ndarray) -> None:
+    """Fill in a column's ranks and each row's `cell`, from its `order` and the places `tied` with the next."""
+    rows = len(cell)
     cells = index.position.shape[1] - 1
     start = 0
     while start < rows:
         end = start + 1
-        while end < rows and ascending[end] == ascending[start]:
+        while end < rows and tied[end - 1]:
             end += 1
         for position in range(start, end):
             row = index.order[column, position]

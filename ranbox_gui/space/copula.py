@@ -20,6 +20,30 @@ def _store_cells(index: Index, by_column: np.ndarray) -> Index:
     return index
 
 
+def sort_order(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows by ascending value, and for each but the last whether the next is tied with it.
+
+    `argsort` reads all over memory, which slows it on long columns. Here each row's number rides in the last bits
+    of its value, and only values that agree in all the other bits are looked up again.
+    """
+    row_bits = len(values).bit_length()
+    keys = (values + 0.0).view(np.int64)  # Adding zero also turns -0.0 into 0.0.
+    keys ^= (keys >> 63) & np.iinfo(np.int64).max  # The bits of negative floats run backwards.
+    keys &= -1 << row_bits
+    keys |= np.arange(len(values))
+    keys.sort()
+    order = keys.astype(np.int32) & ((1 << row_bits) - 1)
+    keys >>= row_bits
+    tied = keys[1:] == keys[:-1]
+    close = np.flatnonzero(np.r_[tied, False] | np.r_[False, tied])
+    exact = values[order[close]]
+    if (exact[1:] < exact[:-1]).any():
+        again = np.argsort(exact)
+        order[close], exact = order[close][again], exact[again]
+    tied[close[:-1]] = exact[1:] == exact[:-1]
+    return order, tied
+
+
 def build_index(columns: Sequence[np.ndarray], cells: int, monitor: Monitor, threads: int = 1) -> Index:
     """`columns` are finite float64 arrays of one length."""
     rows = len(columns[0])
@@ -27,8 +51,8 @@ def build_index(columns: Sequence[np.ndarray], cells: int, monitor: Monitor, thr
 
     def add(number: int) -> None:
         monitor.checkpoint("Flattening the columns", number / len(columns))
-        index.order[number] = np.argsort(columns[number])
-        kernels.rank_column(index, number, columns[number].take(index.order[number]), by_column[number])
+        index.order[number], tied = sort_order(np.asarray(columns[number], np.float64))
+        kernels.rank_column(index, number, tied, by_column[number])
         kernels.grid_column(index, number, by_column[number])
 
     with ThreadPoolExecutor(threads, thread_name_prefix="ranbox-index") as pool:

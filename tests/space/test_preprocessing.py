@@ -6,6 +6,7 @@ from scipy.stats import spearmanr
 
 import ranbox_gui
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.copula import sort_order
 from ranbox_gui.space.cvr import choose_removals, rank_correlation
 from ranbox_gui.space.edges import readable_edge
 from tests.samples import index_of, named, selected, tied_values
@@ -79,3 +80,15 @@ def test_pca_refuses_components_that_are_only_rounding_error():
 )
 def test_edges_are_as_short_as_the_gap_allows(inside, outside, edge):
     assert readable_edge(inside, outside) == edge
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_sort_order_is_exact_for_ties_near_ties_and_extremes(seed):
+    rng = np.random.default_rng(seed)
+    centres = np.array([0.0, -0.0, 5e-324, -5e-324, 1.0, -1.0, 1.7e15, -1e308, 1e308, *rng.normal(size=200)])
+    values = rng.choice(centres, [2, 64, 3000, 1, 512, 3000][seed])
+    values = values * (1 + rng.integers(-3, 4, len(values)) * 2.0**-52 * (seed % 3))
+    order, tied = sort_order(values)
+    assert sorted(order) == list(range(len(values)))
+    assert np.array_equal(values[order], np.sort(values))
+    assert np.array_equal(tied, np.sort(values)[1:] == np.sort(values)[:-1])
