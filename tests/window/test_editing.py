@@ -71,7 +71,7 @@ def test_dragging_in_a_scatterplot_and_drawing_sidebands(app, frame):
 def test_typing_and_dropping_cuts(app, frame):
     cuts, found = app.workspace.box.cuts, app.state.box
     rest = selected(frame, found.cuts[1:]).sum()
-    assert f"without: {rest:,} for" in cuts.tree.topLevelItem(0).text(0)
+    assert f"without: {rest:,}, " in cuts.tree.topLevelItem(0).text(0).replace(" rows", "")
     for text, cause in (("abc", "not a number"), ("1e99", "above its highest"), ("-0.75", "")):
         cuts.low.setText(text)
         cuts.high.setText("50")

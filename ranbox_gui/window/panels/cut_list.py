@@ -16,7 +16,7 @@ from ranbox_gui.window.state import State
 from ranbox_gui.window.widgets import column, em, row, tooltip
 
 DROP = 1
-_EFFECT_HELP = "The rows that the box would hold without this cut, for how many expected, and its score."
+_EFFECT_HELP = "The rows that the box would hold without this cut, how many are expected, and its score."
 
 
 def _parse_edge(text: str, is_date: bool) -> Edge:
@@ -78,10 +78,10 @@ class CutList(QWidget):
         if box is None or projector is None or cut.is_open:
             return "only plotted"
         wider = projector.without(box, cut)
-        counts = (
-            f"for {figure(wider.n_expected)}" if wider.n_unusual is None else f"with {wider.n_unusual:,} odd"
-        )
-        return f"without: {wider.n_in:,} {counts}, score {figure(wider.score)}"
+        counts = f"{figure(wider.n_expected)} exp." if wider.n_unusual is None else f"{wider.n_unusual:,} odd"
+        text = f"without: {wider.n_in:,} rows, {counts}, score {figure(wider.score)}"
+        fits = self.fontMetrics().horizontalAdvance(text) < self.tree.columnWidth(0) - em(self, 1)
+        return text if fits else text.replace(" rows", "")
 
     def _show(self) -> None:
         cuts, line = self._state.plotted, self.tree.currentIndex().row()
