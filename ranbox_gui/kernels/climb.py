@@ -73,7 +73,7 @@ def _measure(
     """The box with one interval replaced. Its score is `REJECTED` as soon as it cannot pass `bar`."""
     rows = index.order.shape[1]
     span = index.position[column, high] - index.position[column, low]
-    volume = work.box.other_volume[slot] * (span * (1 / rows))
+    volume = work.box.other_volume[slot] * span / rows
     rejected = REJECTED, 0.0, 0.0, volume, 0.0
     if volume <= 0 or volume > rules.max_volume + MIN_GAIN:
         return rejected
@@ -90,7 +90,7 @@ def _measure(
         if rules.use_ratio and n_in <= bar * (min(rows * volume, volume / widest) + rules.regulariser):
             return rejected
         start, end = _outer_span(index, column, low, high, growth)
-        around = work.outer.other_volume[slot] * ((end - start) * (1 / rows)) - volume
+        around = work.outer.other_volume[slot] * (end - start) / rows - volume
         # The other columns' sidebands are on this one's grid, and are quick to count.
         fewest = count_between(index, work.outer, slot, column, low, high) - n_in
         if fewest > 0 and not _may_pass(rules, n_in, fewest, volume, around, bar):

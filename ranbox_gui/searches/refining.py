@@ -1,5 +1,6 @@
 """Improves single boxes: by resuming a search from them, and by dropping cuts that add almost nothing."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -81,11 +82,12 @@ def pruned(gauge: Gauge, box: Box) -> Box:
     # One column alone is flat by construction, unless it is compared with other rows.
     fewest = 1 if box.yardstick.background in ("reference", "unusual") else 2
     passing = {cut: gauge.bitset([cut]) for cut in box.cuts}
+    widths = {cut: gauge.volume(gauge.spans([cut])) for cut in box.cuts}
 
     def gain_without(cut: Cut) -> float:
         others = [each for each in passing if each != cut]
         rows = count_bits(np.bitwise_and.reduce([passing[each] for each in others])) - box.n_in
-        by_volume = gauge.space.size * (gauge.volume(gauge.spans(others)) - box.volume)
+        by_volume = gauge.space.size * (math.prod(map(widths.__getitem__, others)) - box.volume)
         return rows if fewest == 1 else max(rows, by_volume)
 
     def keeps_its_excess(wider: Box) -> bool:

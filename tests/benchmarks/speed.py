@@ -71,7 +71,7 @@ def main():
         trials=10_000,
         threads=1,
     )
-    one = report(
+    report(
         "5,000 x 12 of 50, KDE, R_1, sidebands; one thread",
         "2 ms",
         small,
@@ -103,7 +103,11 @@ def main():
             seeding=seeding,
             threads=2,
         )
-    print(f"\nTwo threads are {2 * one / two:.2f} times as fast as one.")
+    # In turns, so that both meet the same load on the machine.
+    paired = [
+        [ranbox_gui.search(small, preset="physics", threads=n).seconds for n in (1, 2)] for _ in range(7)
+    ]
+    print(f"\nTwo threads are {np.median(np.divide(*np.transpose(paired))):.2f} times as fast as one.")
 
 
 if __name__ == "__main__":
