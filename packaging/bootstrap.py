@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
+IN_PARALLEL = ["--numprocesses=2", "--dist=loadfile"]
 CHECKS = (
     ["-m", "ruff", "check"],
     ["-m", "ruff", "format", "--check"],
@@ -73,7 +74,7 @@ def main(arguments: list[str]) -> int:
         return subprocess.run([PYTHON, ROOT / "packaging" / "build_standalone.py"], check=False).returncode
     prepare_environment("test")
     headless = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
-    for check in (*(() if rest else CHECKS), ["-m", "pytest", *rest]):
+    for check in (*(() if rest else CHECKS), ["-m", "pytest", *(rest or IN_PARALLEL)]):
         subprocess.run([PYTHON, *check], cwd=ROOT, env=headless, check=True)
     return 0
 

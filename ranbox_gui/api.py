@@ -1,20 +1,57 @@
-"""The functions that `import ranbox_gui` offers."""
+"""The functions that `import ranbox_gui` offers, and the result that they give."""
 
 import os
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ranbox_gui.inference.toys import add_toys
+from ranbox_gui.analysis import saved
+from ranbox_gui.analysis.contents import Analysis, Run
+from ranbox_gui.atomic import check_suffix
+from ranbox_gui.display import summary
+from ranbox_gui.errors import InputError
+from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.presets import options_and_null
-from ranbox_gui.searches.result import Result
-from ranbox_gui.searches.run import run_search
+from ranbox_gui.searches import result as internal
+from ranbox_gui.searches.run import revive
 from ranbox_gui.settings import refuse_unknown
-from ranbox_gui.tables.memory import as_table
+from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.read import read_companion, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Table
+
+
+class Result(internal.Result):
+    """What `search` found. docs/commands.md lists its attributes."""
+
+    def __repr__(self) -> str:
+        return summary.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The index is several times the size of the table, and quick to make again.
+        return _unpickled, (self.without_index(),)
+
+    def to_frame(self) -> Any:
+        """The findings as a pandas data frame, numbered from 1."""
+        try:
+            import pandas
+        except ImportError as error:
+            raise InputError("A data frame needs pandas. Install it with: pip install pandas") from error
+        numbers = pandas.RangeIndex(1, len(self.findings) + 1, name="finding")
+        return pandas.DataFrame(summary.box_columns(self.findings, self), numbers)
+
+    def save(self, path: str | os.PathLike[str], *, embed: bool = False) -> None:
+        """Write a .ranbox file, which the window and `ranbox export` open. `embed` puts the table in it too."""
+        check_suffix(Path(path), (saved.SUFFIX,))
+        saved.save(Analysis.of(Run(self)), Path(path), embed, Monitor())
+
+
+def _unpickled(record: internal.Record) -> Result:
+    return Result(**vars(revive(record, Monitor())))
 
 
 def read_table(path: str | os.PathLike[str], **options: Any) -> Table:
@@ -23,7 +60,7 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> Table:
     The options are the flags of `ranbox inspect`, with underscores. `kinds` and `compute` are dicts by
     column name.
     """
-    refuse_unknown(options, ReadOptions)
+    refuse_unknown(options, [each.name for each in fields(ReadOptions)])
     plain = {
         name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in options.items()
     }
@@ -52,13 +89,13 @@ def search(
     expectation from. The options are the flags of `ranbox search`, with
     underscores. Raises `InputError` for settings that cannot work.
     """
-    chosen, null = options_and_null(preset, reference is not None, null, holdout, options)
+    request = make_request(
+        options, preset=preset, has_reference=reference is not None, null=null, toys=toys, holdout=holdout
+    )
     table = read_table(data) if isinstance(data, str | os.PathLike) else as_table(data)
     names = None if columns is None else [columns] if isinstance(columns, str) else [str(c) for c in columns]
     if isinstance(reference, str | os.PathLike):
         reference = read_companion(Path(reference), table, Monitor())
     second = None if reference is None else as_table(reference, "The reference")
-    result = run_search(
-        table.choose(names, None if label is None else str(label), signal), chosen, reference=second
-    )
-    return add_toys(result, null, toys, chosen.scheduler, Monitor()) if toys else result
+    table = table.choose(names, None if label is None else str(label), signal)
+    return Result(**vars(answer(request, table, second, Monitor())))

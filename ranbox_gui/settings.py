@@ -2,12 +2,12 @@
 
 import dataclasses
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.phrases import suggestion
+from ranbox_gui.phrases import listed, suggestion
 
 LARGEST_SEED = 2**31 - 1
 
@@ -26,6 +26,7 @@ class Setting:
     """What `None` means, where it is allowed."""
     advanced: bool = False
     applies: Callable[[Any], bool] = lambda _: True
+    default: Any = None
 
     @property
     def is_integer(self) -> bool:
@@ -56,7 +57,9 @@ class Setting:
 
 
 def setting(default: Any, label: str, help: str, **details: Any) -> Any:
-    return dataclasses.field(default=default, metadata={"setting": Setting(label, help, **details)})
+    return dataclasses.field(
+        default=default, metadata={"setting": Setting(label, help, default=default, **details)}
+    )
 
 
 def seed_setting(help: str) -> Any:
@@ -64,7 +67,9 @@ def seed_setting(help: str) -> Any:
 
 
 def settings_of(settings: Any) -> dict[str, Setting]:
-    """The settings of a dataclass or of an instance, by field name."""
+    """By name: those of a dataclass or an instance, or of something that collects them from several."""
+    if not dataclasses.is_dataclass(settings):
+        return dict(settings.declared())
     return {f.name: f.metadata["setting"] for f in dataclasses.fields(settings) if "setting" in f.metadata}
 
 
@@ -72,8 +77,13 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def refuse_unknown(names: Iterable[str], settings: Any) -> None:
-    known = [field.name for field in dataclasses.fields(settings)]
+def not_used(by: str, names: Iterable[str]) -> list[str]:
+    """A notice, if there are any such options."""
+    flags = [flag(name) for name in names]
+    return [f"{by} does not use {listed(flags, 40)}."] if flags else []
+
+
+def refuse_unknown(names: Iterable[str], known: Collection[str]) -> None:
     for name in names:
         if name not in known:
             raise InputError(f"There is no option {name!r}. {suggestion(name, known)}")

@@ -1,9 +1,14 @@
 """Small tables, and plain ways to check results on them."""
 
+from functools import partial
+
 import numpy as np
 
 from ranbox_gui.kernels import layout
+from ranbox_gui.methods.kernel_settings import Climb
+from ranbox_gui.methods.scanning import ClimbJob, GrowJob
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.copula import build_index
 
 
@@ -31,6 +36,15 @@ def sides_of(values, options):
     return layout.Sides(
         index, index, layout.SIDEBANDS if options.background == "sidebands" else layout.VOLUME
     )
+
+
+def _run(kind, sides, options, subspaces, first_trial, monitor, **more):
+    objective = Objective(options.background, options.statistic, options.regulariser)
+    job = kind(sides, objective, options.take(Climb), options.seed, **more)
+    return job.run(subspaces, first_trial, options.thread_count, monitor)
+
+
+climb_in, grow_from = partial(_run, ClimbJob), partial(_run, GrowJob)
 
 
 def passes(values, low, high):

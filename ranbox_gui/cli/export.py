@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from ranbox_gui.atomic import check_suffix
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.errors import InputError
+from ranbox_gui.settings import not_used
 
 T = TypeVar("T")
 _OUTPUTS = {
@@ -47,18 +49,31 @@ def _numbered(items: Sequence[T], number: int, noun: str) -> T:
     return items[number - 1]
 
 
+def _idle_flags(parsed: argparse.Namespace) -> list[str]:
+    of_one_box = (
+        parsed.rows or parsed.figure or parsed.report or parsed.apply or parsed.code not in (None, "command")
+    )
+    has_use = {
+        "all_rows": parsed.rows,
+        "pairs": parsed.figure,
+        "copula": parsed.figure and not parsed.pairs,
+        "box": of_one_box or parsed.box == 1,
+    }
+    return [name for name, is_used in has_use.items() if getattr(parsed, name) and not is_used]
+
+
 def run(parsed: argparse.Namespace) -> int:
-    from ranbox_gui.export import code, command, figures, report, rows, saved, saved_tables, writers
+    from ranbox_gui.analysis import saved, saved_tables
+    from ranbox_gui.export import code, command, figures, report, rows, writers
     from ranbox_gui.searches.run import revive
     from ranbox_gui.tables.read import read_companion
 
     outputs = {name: path for name in _OUTPUTS if (path := getattr(parsed, name))}
     if not (outputs or parsed.code or parsed.apply):
         raise InputError("Say what to export: --rows, --boxes, --figure, --report, --code or --apply.")
+    notify(not_used("This export", _idle_flags(parsed)))
     for name, path in outputs.items():
-        writers.check_suffix(
-            path, {"figure": figures.SUFFIXES, "report": (".pdf",)}.get(name, writers.WRITERS)
-        )
+        check_suffix(path, {"figure": figures.SUFFIXES, "report": (".pdf",)}.get(name, writers.WRITERS))
     with watching() as monitor:
         located, unused, loaded = {path.name: path for path in parsed.locate}, list(parsed.locate), None
         while loaded is None:
@@ -68,7 +83,14 @@ def run(parsed: argparse.Namespace) -> int:
                 if not unused:
                     raise
                 located[missing.stored] = unused.pop(0)
-        notify([loaded.warning])
+        held = (loaded.analysis.table, *(each.record.reference for each in loaded.analysis.runs))
+        read = {p.resolve() for table in held if table and table.origin for p in table.origin.files}
+        notify(
+            [
+                loaded.warning,
+                *(f"--locate {p} was not needed." for p in parsed.locate if p.resolve() not in read),
+            ]
+        )
         runs = loaded.analysis.runs
         chosen = _numbered(runs, len(runs) if parsed.run_number is None else parsed.run_number, "run")
         result, box = revive(chosen.record, monitor), _numbered(chosen.numbered, parsed.box, "box")

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from ranbox_gui.atomic import check_suffix
 from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.errors import InputError
-from ranbox_gui.export.writers import WRITERS, check_suffix, write_table
+from ranbox_gui.export.writers import WRITERS, write_table
 from ranbox_gui.settings import flag, settings_of
 from ranbox_gui.tables.examples import EXAMPLES, simulate
 

@@ -4,9 +4,9 @@ import argparse
 import json
 
 from ranbox_gui.cli.reading import add_table_arguments, table_from
-from ranbox_gui.cli.terminal import notify, printable
-from ranbox_gui.export.plain_data import table_data
-from ranbox_gui.phrases import counted
+from ranbox_gui.cli.terminal import notify
+from ranbox_gui.display.plain_data import table_data
+from ranbox_gui.phrases import counted, printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,16 +5,18 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
+from ranbox_gui.analysis import saved
+from ranbox_gui.atomic import check_suffix
 from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.search import STOPPED_EARLY
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.errors import Cancelled
-from ranbox_gui.export import power, saved
-from ranbox_gui.export.writers import check_suffix
-from ranbox_gui.inference.power import Point, Study, power_points
+from ranbox_gui.export import power
+from ranbox_gui.inference.power import Point, Study, power_points, unused_in_study
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.searches.warmup import compile_side_by_side
+from ranbox_gui.settings import not_used
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import ReadOptions
 
@@ -40,6 +42,8 @@ def run(parsed: argparse.Namespace) -> int:
     given, study = given_settings(parsed, Options), Study(**given_settings(parsed, Study))
     usual = None if parsed.inject else _PAPERS.get(given.get("method", "ranbox"))
     options, table = make_options(parsed.preset or usual, **given), None
+    asked = [*given, *given_settings(parsed, Study)]
+    notify(not_used("This study", unused_in_study(asked, study, options, parsed.inject is not None)))
     for path in parsed.out:
         check_suffix(path, power.SUFFIXES)
     points: list[Point] = []

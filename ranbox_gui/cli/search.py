@@ -5,18 +5,18 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.reading import add_table_arguments, table_from
-from ranbox_gui.cli.terminal import notify, printable, watching
-from ranbox_gui.export import verdicts, wording
-from ranbox_gui.export.plain_data import result_data
-from ranbox_gui.inference.toys import COUNT, add_toys
-from ranbox_gui.phrases import listed
-from ranbox_gui.searches.options import NULLS, Options
-from ranbox_gui.searches.presets import PRESETS, options_and_null
+from ranbox_gui.cli.terminal import notify, watching
+from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display.plain_data import result_data
+from ranbox_gui.inference.request import answer, make_request
+from ranbox_gui.phrases import printable
+from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.presets import PRESETS
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.warmup import compile_side_by_side
-from ranbox_gui.settings import flag
 from ranbox_gui.tables.read import read_companion
 
 PRINTED_BOXES = 10
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--holdout", action="store_true", help="search half the rows, and test the boxes on the rest"
     )
     checks.add_argument(
-        "--null", choices=list(NULLS), help="for both. Default: as --background, or else independent."
+        "--null", choices=list(nulls()), help="for both. Default: as --background, or else independent."
     )
     add_settings(parser, "search", Options)
 
@@ -53,43 +53,41 @@ def _text(result: Result, most: int) -> str:
         verdicts.summary(result) if is_checked else ["To check against chance, add --holdout or --toys 99."]
     )
     for rank, box in enumerate(result.findings[:most], 1):
-        score = "" if result.options.method == "auto" else f" ({wording.score_text(box)})"
+        score = "" if result.options.kind.is_ensemble else f" ({wording.score_text(box)})"
         lines.append(f"\n{rank}. {wording.headline(box)}{score}")
         folded = f"Stands for {len(box.members):,} similar boxes." if len(box.members) > 1 else ""
         details = wording.expectation_text(box), wording.company_text(box) or folded, wording.signal_text(box)
         lines += [
             f"   {line}" for line in (*details, is_checked and verdicts.explanation(box, result)) if line
         ]
-        lines += [f"     {wording.cut_text(cut)}" for cut in box.cuts]
-    if not result.boxes:
-        lines.append(wording.NO_BOXES)
+        lines += [f"     {cut}" for cut in box.cuts]
     return printable("\n".join(filter(None, lines)))
 
 
 def run(parsed: argparse.Namespace) -> int:
-    from ranbox_gui.export.analysis import Analysis, Run
-    from ranbox_gui.export.saved import SUFFIX, save
-    from ranbox_gui.export.writers import check_suffix
-    from ranbox_gui.searches.run import run_search
+    from ranbox_gui.analysis.contents import Analysis, Run
+    from ranbox_gui.analysis.saved import SUFFIX, save
+    from ranbox_gui.atomic import check_suffix
 
     given = given_settings(parsed, Options)
-    options, null = options_and_null(
-        parsed.preset, parsed.reference is not None, parsed.null, parsed.holdout, given
+    request = make_request(
+        given,
+        preset=parsed.preset,
+        has_reference=parsed.reference is not None,
+        null=parsed.null,
+        toys=parsed.toys,
+        holdout=parsed.holdout,
     )
-    if parsed.toys:
-        COUNT.checked("toys", parsed.toys)
     if parsed.save:
         check_suffix(parsed.save, (SUFFIX,))
     table = replace(table_from(parsed), without=tuple(parsed.without))
     with watching() as monitor:
         reference = parsed.reference and read_companion(parsed.reference, table, monitor)
         compile_side_by_side(monitor)
-        result = run_search(table, options, monitor, reference=reference)
-        if parsed.toys and result.complete:
-            result = add_toys(result, null, parsed.toys, options.scheduler, monitor)
+        result = answer(request, table, reference, monitor)
     was_stopped = monitor.cancelled
-    if options.unused:
-        notify([f"This search does not use {listed(map(flag, options.unused))}."])
+    if parsed.embed and not parsed.save:
+        notify(["--embed has no effect without --save."])
     notify(f"{reference.name}: {notice}" for notice in (reference.notices if reference else ()))
     cvr = wording.cvr_summary(result) if result.options.cvr else ""
     notify([*table.notices, *result.notices, cvr, wording.pca_summary(result)])
@@ -99,5 +97,5 @@ def run(parsed: argparse.Namespace) -> int:
         print(_text(result, given.get("max_boxes", PRINTED_BOXES)))
     if parsed.save:
         with watching() as monitor:
-            save(Analysis(table, (Run(result),)), parsed.save, parsed.embed, monitor)
+            save(Analysis.of(Run(result)), parsed.save, parsed.embed, monitor)
     return STOPPED_EARLY if was_stopped else 0

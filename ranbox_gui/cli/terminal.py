@@ -8,13 +8,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ranbox_gui.monitor import Monitor, Progress
+from ranbox_gui.phrases import printable
 
 _CLEAR_LINE = "\r\x1b[K"
-
-
-def printable(text: str) -> str:
-    """Control characters in a user's text are spelled out, so that they cannot drive the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
 def notify(notices: Iterable[str]) -> None:

@@ -1,1 +1,1 @@
-"""Results as text and as plain data."""
+"""Files for other programs: rows, code, figures and the report."""

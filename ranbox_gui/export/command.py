@@ -19,10 +19,8 @@ def _names(names: Iterable[str]) -> str:
 
 
 def _changed(settings: Any, always: tuple[str, ...] = ()) -> list[tuple[str, object]]:
-    values = ((name, getattr(settings, name)) for name in settings_of(settings))
-    return [
-        (name, value) for name, value in values if name in always or value != getattr(type(settings), name)
-    ]
+    values = ((name, getattr(settings, name), spec.default) for name, spec in settings_of(settings).items())
+    return [(name, value) for name, value, default in values if name in always or value != default]
 
 
 def run_as_command(record: Record) -> str:
@@ -43,12 +41,7 @@ def run_as_command(record: Record) -> str:
     given += [("kind", f"{_names([name])}={kind}") for name, kind in read.kinds.items()]
     given += [("compute", f"{name}={formula}") for name, formula in read.compute.items()]
     given += [("missing", value) for value in read.missing] + [("without", each) for each in table.without]
-    if (
-        reference
-        and reference.origin
-        and "reference"
-        in (record.options.background, record.options.holdout, record.toys and record.toys.null)
-    ):
+    if reference and reference.origin and record.uses_reference:
         given.append(("reference", reference.origin.path))
     null = record.options.holdout or (record.toys and record.toys.null)
     given += [("holdout", True)] * bool(record.options.holdout) + [("null", null)] * bool(null)

@@ -15,15 +15,16 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
+from ranbox_gui.atomic import check_suffix, replacing
+from ranbox_gui.display import wording
+from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX, Projector
+from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.errors import InputError
-from ranbox_gui.export import wording
-from ranbox_gui.export.atomic import replacing
-from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX, Projector
-from ranbox_gui.export.row_sets import RowSets
-from ranbox_gui.export.writers import check_suffix
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.boxes import Box, Cut
+from ranbox_gui.phrases import shortened
 from ranbox_gui.searches.result import Result
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.cuts import Cut
 
 SUFFIXES = (".png", ".svg", ".pdf")
 _STYLE: Any = {
@@ -63,11 +64,6 @@ def styled() -> Iterator[None]:
         yield
 
 
-def shortened(text: str, most: int) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
-
-
 def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, choices: FigureChoices) -> None:
     histogram = projector.histogram(cut, sets, choices.copula)
     heights = histogram.heights(choices.unit_area)
@@ -84,7 +80,7 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
         axes.set_ylim(bottom=None if choices.unit_area else 0.6)
     if histogram.ticks:
         axes.set_xticks(*zip(*histogram.ticks, strict=True))
-    axes.set(title=shortened(wording.cut_text(cut), 34), xlabel=shortened(histogram.title, 36))
+    axes.set(title=shortened(str(cut), 34), xlabel=shortened(histogram.title, 36))
     axes.set_ylabel("Density" if choices.unit_area else "Rows")
 
 
@@ -122,14 +118,14 @@ def box_figure(
     projector: Projector, box: Box, title: str, choices: FigureChoices, monitor: Monitor
 ) -> Figure:
     """To be called and saved within `styled`."""
-    cuts = [*box.cuts, *(Cut(name, None, None) for name in choices.extra_columns)]
+    cuts = [*box.cuts, *(Cut(name) for name in choices.extra_columns)]
     panels: list[Any] = list(itertools.combinations(cuts, 2)) if choices.pairs else cuts
     if not panels:
         raise InputError("This box has too few cuts for that figure.")
     across = min(len(panels), math.ceil(math.sqrt(1.4 * len(panels))) if choices.pairs else 3)
     down, (width, height) = math.ceil(len(panels) / across), (1.9, 1.85) if choices.pairs else (2.75, 2.2)
     figure = Figure((max(across * width, 8.25), down * height + 0.7), layout="constrained")
-    sets, entries = RowSets(projector.gauge, box.cuts), {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))}
+    sets, entries = RowSets(projector.scorer, box.cuts), {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))}
     for number, panel in enumerate(panels, 1):
         monitor.checkpoint("Drawing", number / len(panels))
         axes = figure.add_subplot(down, across, number)
@@ -154,6 +150,6 @@ def write_figure(
     suffix, edited = check_suffix(path, SUFFIXES), " (edited)" if box.copy else ""
     with styled(), replacing(path) as draft:
         title = f"{name or result.table.name}{edited}: {wording.headline(box)}"
-        box_figure(Projector(result.gauge), box, title, choices, monitor).savefig(
+        box_figure(Projector(result.scorer), box, title, choices, monitor).savefig(
             draft, format=suffix[1:], dpi=300
         )

@@ -6,9 +6,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from ranbox_gui.export.atomic import replacing
-from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX
-from ranbox_gui.export.writers import WRITERS, check_suffix, write_table
+from ranbox_gui.atomic import check_suffix, replacing
+from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX
+from ranbox_gui.export.writers import WRITERS, write_table
 from ranbox_gui.inference.power import Point
 from ranbox_gui.monitor import Monitor
 

@@ -8,19 +8,18 @@ from pathlib import Path
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
+from ranbox_gui.analysis.contents import Run
+from ranbox_gui.analysis.saved_tables import fingerprint
+from ranbox_gui.atomic import check_suffix, replacing
+from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display.projection import Projector
 from ranbox_gui.errors import InputError
-from ranbox_gui.export import verdicts, wording
-from ranbox_gui.export.analysis import Run
-from ranbox_gui.export.atomic import replacing
 from ranbox_gui.export.command import run_as_command
 from ranbox_gui.export.figures import FigureChoices, box_figure, styled
-from ranbox_gui.export.projection import Projector
-from ranbox_gui.export.saved_tables import fingerprint
-from ranbox_gui.export.writers import check_suffix
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
-from ranbox_gui.searches.boxes import Box
 from ranbox_gui.searches.result import Result
+from ranbox_gui.space.boxes import Box
 from ranbox_gui.version import __version__
 
 DESCRIBED, PLOTTED = 10, 3
@@ -71,7 +70,7 @@ def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) ->
             *run.mark(box).note.splitlines(),
         ]
         yield from ((line, _TEXT) for line in lines if line)
-        yield from ((f"      {wording.cut_text(cut)}", _TEXT) for cut in box.cuts)
+        yield from ((f"      {line}", _TEXT) for line in wording.rule_lines(box, table))
 
 
 def _pages(lines: Iterator[Line]) -> Iterator[Figure]:
@@ -101,7 +100,7 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
     numbered = dict(enumerate([*run.numbered, *(box for key, box in marked.items() if key not in known)], 1))
     described = {n: box for n, box in numbered.items() if n <= DESCRIBED or box.identity in marked}
     projector, metadata = (
-        Projector(result.gauge),
+        Projector(result.scorer),
         {"Title": "RanBox report", "Creator": f"RanBox GUI {__version__}"},
     )
     with styled(), replacing(path) as draft, PdfPages(draft, metadata=metadata) as pdf:

@@ -3,14 +3,15 @@
 import numpy as np
 import pyarrow as pa
 
-from ranbox_gui.export import verdicts, wording
-from ranbox_gui.export.analysis import Run
+from ranbox_gui.analysis.contents import Run
+from ranbox_gui.display.summary import box_columns
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.boxes import Box, passes
+from ranbox_gui.phrases import counted
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.space import match_columns
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.selection import match, meeting_any
 from ranbox_gui.tables.assemble import unique_names
-from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.table import Kind, Table
 
 
 def rows_table(table: Table, rows: np.ndarray, with_the_rest: bool = False) -> pa.Table:
@@ -25,30 +26,27 @@ def rows_table(table: Table, rows: np.ndarray, with_the_rest: bool = False) -> p
 
 def boxes_table(run: Run) -> pa.Table:
     boxes = run.numbered
-    measures = ("score", "n_in", "n_expected", "n_signal", "efficiency", "gain", "p_global", "p_holdout")
     columns = {
         "box": list(range(1, len(boxes) + 1)),
         **{name: [getattr(run.mark(box), name) for box in boxes] for name in ("name", "starred", "note")},
         "edited": [bool(box.copy) for box in boxes],
-        "against": [wording.AGAINST[box.yardstick.background] for box in boxes],
-        "statistic": [box.yardstick.symbol for box in boxes],
-        **{name: [getattr(box, name) for box in boxes] for name in measures},
-        "verdict": [verdicts.verdict(box, run.record) for box in boxes],
-        "cuts": ["; ".join(map(wording.cut_text, box.cuts)) for box in boxes],
     }
-    return pa.table(
-        {name: values for name, values in columns.items() if any(v is not None for v in values) or not boxes}
-    )
+    return pa.table(columns | box_columns(boxes, run.record))
 
 
 def apply_box(box: Box, result: Result, table: Table, monitor: Monitor) -> tuple[np.ndarray, str]:
     """The rows of another table that pass a box's cuts, and a sentence about them."""
-    passing, ranges = np.ones(table.rows, bool), [cut for cut in box.cuts if cut.among is None]
-    values = match_columns(result.space, table, [cut.column for cut in ranges], monitor)
-    for cut in box.cuts:
-        passing &= cut.admits(values[cut.column]) if cut in ranges else passes(cut, table.column(cut.column))
-    rows = np.flatnonzero(passing)
+    space, recipe = result.space, result.recipe
+    names = [cut.column for cut in box.cuts if space.searches(cut)]
+    needed = recipe.columns if recipe.pca and names else names
+    other = match(table, needed, {name for name in needed if result.table.column(name).kind is Kind.DATE})
+    rows = other.only(needed).projected(recipe.pca if names else None, monitor).passing(box.cuts)
+    aside = meeting_any(result.table.without, table)[rows]
+    rows, remark = (
+        rows[~aside],
+        f" {counted(int(aside.sum()), 'more row')} met a condition of Search without.",
+    )
     return rows, (
         f"{len(rows):,} of the {table.rows:,} rows of {table.name} are in the box ({len(rows) / table.rows:.2%}), "
-        f"against {box.n_in / result.rows:.2%} of {result.table.name}."
+        f"against {box.n_in / result.rows:.2%} of {result.table.name}.{remark * bool(aside.any())}"
     )

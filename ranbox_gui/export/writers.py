@@ -10,11 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv, parquet
 
+from ranbox_gui.atomic import check_suffix, replacing
 from ranbox_gui.errors import InputError
-from ranbox_gui.export.atomic import replacing
-from ranbox_gui.export.code import root_branch
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import listed
+from ranbox_gui.space.dialects import root_branch
 from ranbox_gui.tables.assemble import unique_names
 
 _FORMULA_START = "^([-=+@\t\r])"
@@ -136,12 +135,6 @@ WRITERS: dict[str, Callable[[pa.Table, Path, Monitor], None]] = {
     ".parquet": _write_parquet,
     ".root": _write_root,
 }
-
-
-def check_suffix(path: Path, allowed: Any) -> str:
-    if path.suffix.lower() not in allowed:
-        raise InputError(f"{path.name} should end in {listed(allowed).replace(' and ', ' or ')}.")
-    return path.suffix.lower()
 
 
 def write_table(table: pa.Table, path: Path, monitor: Monitor) -> None:

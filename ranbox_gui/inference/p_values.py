@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from statistics import NormalDist
 from typing import Any
 
@@ -14,13 +14,13 @@ FEWEST_TO_FIT = 20
 Scores = Mapping[str, float]
 
 
+@cache
 def clopper_pearson(successes: int, trials: int) -> tuple[float, float]:
     """The central 68.3% interval of a proportion."""
-    from scipy.special import betaincinv
+    from scipy.stats import binomtest
 
-    tail, failures = (1 - ONE_SIGMA) / 2, trials - successes
-    low = float(betaincinv(successes, failures + 1, tail)) if successes else 0.0
-    return low, float(betaincinv(successes + 1, failures, 1 - tail)) if failures else 1.0
+    low, high = binomtest(successes, trials).proportion_ci(ONE_SIGMA, "exact")
+    return float(low), float(high)
 
 
 def sigma_of(p: float) -> float:

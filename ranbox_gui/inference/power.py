@@ -1,27 +1,29 @@
 """How often a search finds a simulated cluster: in flat data, as in the paper, or in the user's own table."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.inference.nulls import table_of
 from ranbox_gui.inference.p_values import FEWEST_TO_FIT, NullDistribution, Scores, clopper_pearson
+from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.execution import best_scores
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.run import best_scores, run_search
+from ranbox_gui.searches.plan import Plan, checked_dims, make_plan
+from ranbox_gui.searches.run import run_search
 from ranbox_gui.searches.workers import Task, Workers, open_workers
-from ranbox_gui.settings import Settings, setting
-from ranbox_gui.space.space import select
-from ranbox_gui.tables.gaussian import GaussianKnobs, gaussian_columns, gaussian_signal
+from ranbox_gui.settings import Settings, setting, settings_of
+from ranbox_gui.space.selection import Selection, select
+from ranbox_gui.tables.gaussian_signal import GaussianKnobs, gaussian_columns, gaussian_signal
 from ranbox_gui.tables.table import Column, Role, Table
+from ranbox_gui.tuning import SHORT_LIST
 
 ALPHAS = (0.05, 0.01, 0.001)
 _FEWEST_IN_TAIL = 10
-_FINDINGS_READ = 5
 _STREAM = 3
 _USUAL_VALUES = {"signal-rows": (4, 6, 8, 10, 12, 15, 20), "gaussian-columns": (2, 3, 4, 5, 6, 8)}
 
@@ -88,6 +90,13 @@ class Study(Settings):
 SIMULATION_ONLY = ("null_sets", "rows", "columns")
 
 
+def unused_in_study(given: Collection[str], study: Study, options: Options, injects: bool) -> list[str]:
+    """A simulated set counts by its best score, which nothing that shapes findings can change."""
+    idle = ("rich_gain", *(SIMULATION_ONLY if injects else ("widen", "max_boxes")))
+    idle += tuple(name for name, spec in settings_of(study).items() if not spec.applies(study))
+    return [name for name in given if name in idle or name in options.unused]
+
+
 @dataclass(frozen=True)
 class Point:
     value: int
@@ -107,17 +116,21 @@ class Point:
         return clopper_pearson(self.successes, self.sets)
 
 
-def _generator(options: Options, knobs: GaussianKnobs, number: int) -> np.random.Generator:
-    return np.random.default_rng(
-        [options.seed, _STREAM, knobs.signal_rows, knobs.gaussian_columns or 0, number]
+def _generator(seed: int, knobs: GaussianKnobs, number: int) -> np.random.Generator:
+    return np.random.default_rng([seed, _STREAM, knobs.signal_rows, knobs.gaussian_columns or 0, number])
+
+
+def _simulated_set(knobs: GaussianKnobs, rng: np.random.Generator) -> Selection:
+    columns, order = gaussian_columns(knobs, rng), rng.permutation(knobs.rows)
+    return Selection(
+        columns={name: values[order] for name, values in columns.items()}, rows=np.arange(knobs.rows)
     )
 
 
-def _simulated_scores(options: Options, item: tuple[GaussianKnobs, int], monitor: Monitor) -> Scores:
-    rng = _generator(options, *item)
-    columns, order = gaussian_columns(item[0], rng), rng.permutation(item[0].rows)
-    table = table_of(list(columns), [values[order] for values in columns.values()])
-    return best_scores(table, replace(options, seed=int(rng.integers(2**31))), None, monitor)
+def _simulated_scores(plan: Plan, item: tuple[GaussianKnobs, int], monitor: Monitor) -> Scores:
+    rng = _generator(plan.seed, *item)
+    data = _simulated_set(item[0], rng)
+    return best_scores(replace(plan, seed=int(rng.integers(2**31))), data, None, Executor(1, monitor))
 
 
 def inject(names: Sequence[str], values: np.ndarray, knobs: GaussianKnobs, rng: np.random.Generator) -> Table:
@@ -126,23 +139,25 @@ def inject(names: Sequence[str], values: np.ndarray, knobs: GaussianKnobs, rng: 
     rows = rng.choice(knobs.rows, knobs.signal_rows, replace=False)
     for column, ranks in zip(rng.permutation(knobs.columns), signal.T, strict=False):
         values[column, rows] = np.quantile(values[column], ranks, method="nearest")
-    table, is_injected = table_of(names, values), np.isin(np.arange(knobs.rows), rows)
-    label = Column(max(names, key=len) + " injected", pa.chunked_array([is_injected]), Role.LABEL)
-    return replace(table, columns=(*table.columns, label))
+    columns = [Column(name, pa.chunked_array([each])) for name, each in zip(names, values, strict=True)]
+    is_injected = pa.chunked_array([np.isin(np.arange(knobs.rows), rows)])
+    return Table(
+        "Pseudo-data", (*columns, Column(max(names, key=len) + " injected", is_injected, Role.LABEL))
+    )
 
 
 def _is_recovered(
-    shared: tuple[Options, list[str], np.ndarray, Table | None],
+    shared: tuple[Options, Sequence[str], np.ndarray, Table | None],
     item: tuple[GaussianKnobs, int],
     monitor: Monitor,
 ) -> bool:
     options, names, values, reference = shared
     result = run_search(
-        inject(names, values, item[0], _generator(options, *item)), options, monitor, reference=reference
+        inject(names, values, item[0], _generator(options.seed, *item)), options, monitor, reference=reference
     )
     return any(
         (box.efficiency or 0) >= 0.5 and 2 * (box.n_signal or 0) >= box.n_in
-        for box in result.findings[:_FINDINGS_READ]
+        for box in result.findings[:SHORT_LIST]
     )
 
 
@@ -183,17 +198,17 @@ def power_points(
     shape = (study.rows, study.columns) if selection is None else (len(selection.rows), len(selection.names))
     by_value, each = (
         study.knobs(*shape),
-        replace(options.effective(), threads=1, scheduler=None, holdout=None),
+        options.effective().changed(threads=1, scheduler=None, holdout=None),
     )
-    each.dims_for(shape[1])
-    if selection is None and each.background == "reference":
+    checked_dims(each, shape[1])
+    if selection is None and each.needs_reference:
         raise InputError("Simulated sets have no reference table. Choose another background.")
     with open_workers(options.scheduler, options.thread_count, monitor) as workers:
         progress = _Progress(
             workers, study.sets * len(by_value) + study.null_sets * (selection is None), monitor
         )
         if selection is not None:
-            shared = each, selection.names, np.array(selection.values), reference
+            shared = each, selection.names, np.array(list(selection.columns.values())), reference
             for value, knobs in by_value.items():
                 yield [
                     Point(
@@ -205,11 +220,12 @@ def power_points(
                 ]
             return
         flat = GaussianKnobs(rows=study.rows, columns=study.columns, signal_rows=0)
-        null = NullDistribution(progress.outcomes(_simulated_scores, each, flat, study.null_sets))
+        plan = make_plan(each, _simulated_set(flat, _generator(each.seed, flat, 0)), None, monitor)[0]
+        null = NullDistribution(progress.outcomes(_simulated_scores, plan, flat, study.null_sets))
         limits = {alpha: _critical(null, alpha) for alpha in ALPHAS}
         for value, knobs in by_value.items():
             found = np.array(
-                [null.statistic(s) for s in progress.outcomes(_simulated_scores, each, knobs, study.sets)]
+                [null.statistic(s) for s in progress.outcomes(_simulated_scores, plan, knobs, study.sets)]
             )
             yield [
                 Point(value, alpha, int((found > limit[0]).sum()), study.sets, *limit)

@@ -1,55 +1,73 @@
-"""Global p-values, from repeating the whole search on pseudo-data."""
+"""Global p-values, from repeating a search's plan on pseudo-data."""
 
+import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ranbox_gui.backgrounds.base import PseudoData
+from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
-from ranbox_gui.inference.nulls import Null
-from ranbox_gui.inference.p_values import NullDistribution
+from ranbox_gui.inference.p_values import NullDistribution, Scores
+from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.boxes import Box
-from ranbox_gui.searches.memory import check_memory
-from ranbox_gui.searches.options import Options, checked_null
-from ranbox_gui.searches.plans import GROUPS
+from ranbox_gui.searches.execution import best_scores
+from ranbox_gui.searches.holdout import Rows, Split
+from ranbox_gui.searches.memory_limit import check_memory
+from ranbox_gui.searches.plan import Plan, make_plan
 from ranbox_gui.searches.result import Result, Toys
-from ranbox_gui.searches.run import best_scores
+from ranbox_gui.searches.run import select_rows
 from ranbox_gui.searches.workers import open_workers
 from ranbox_gui.settings import Setting
-from ranbox_gui.space.groups import Groups
-from ranbox_gui.space.space import select
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.selection import complete_rows
 from ranbox_gui.tables.table import Table
 
 COUNT = Setting(
     "Pseudo-experiments", "How many to run. With 99, p can go down to 0.01.", limits=(1, 1_000_000)
 )
+AFRESH = (
+    "The search has changed since this run was saved, so its pseudo-experiments start afresh. Its boxes are "
+    "judged by today's search, and get no credit beyond that search's best."
+)
 _STREAM = 2
 _PARTIAL_SECONDS = 0.5
 
 
-def _one_toy(shared: tuple[Null, Options, Groups | None], number: int, monitor: Monitor) -> dict[str, float]:
-    null, options, groups = shared
-    table, reference = null.draw(np.random.default_rng([options.seed, _STREAM, number]))
+@dataclass(frozen=True, eq=False)
+class _Experiment:
+    plan: Plan
+    split: Split | None
+    draw: PseudoData
+
+
+def _searched(rows: Rows, split: Split | None) -> Rows:
+    return split.halves(*rows)[0] if split else rows
+
+
+def _one_toy(experiment: _Experiment, number: int, monitor: Monitor) -> dict[str, float]:
+    rows = experiment.draw(np.random.default_rng([experiment.plan.seed, _STREAM, number]))
     try:
-        return best_scores(table, options, reference, monitor, groups)
+        return best_scores(experiment.plan, *_searched(rows, experiment.split), Executor(1, monitor))
     except InputError:
         return {}
 
 
 def with_toys(result: Result, toys: Toys) -> Result:
     """A finding has the p-value of the best box that it was made from."""
-    if not toys.best_scores:
-        return result
     null = NullDistribution(toys.best_scores, result.best_scores)
 
     def judged(box: Box) -> Box:
         if box.members:
             members = tuple(map(judged, box.members))
-            return replace(box, members=members, p_global=min(each.p_global or 1.0 for each in members))
-        # A box that no trial produced gets no credit beyond the best that one did.
-        score = min(box.score, result.best_scores[box.scan]) if box.raw_score is None else box.raw_score
+            known = (each.p_global for each in members if each.p_global is not None)
+            return replace(box, members=members, p_global=min(known, default=None))
+        if box.scan not in result.best_scores:
+            return replace(box, p_global=None)
+        # A box that no trial of this plan produced gets no credit beyond the best that one did.
+        score = min(box.score if box.raw_score is None else box.raw_score, result.best_scores[box.scan])
         return replace(box, p_global=null.p_value(null.standardised(box.scan, score)).value)
 
     return replace(
@@ -60,8 +78,27 @@ def with_toys(result: Result, toys: Toys) -> Result:
     )
 
 
+def _agree(first: Scores, second: Scores) -> bool:
+    return first.keys() == second.keys() and all(
+        math.isclose(first[k], second[k], rel_tol=1e-6) for k in first
+    )
+
+
+def _brought_up_to_date(result: Result, experiment: _Experiment, rows: Rows, monitor: Monitor) -> Result:
+    """Another release may have saved it. Repeating the search, and its first toy, shows whether that matters."""
+    monitor.checkpoint("Repeating the saved search")
+    executor = Executor(result.options.thread_count, monitor)
+    scores = best_scores(experiment.plan, *_searched(rows, experiment.split), executor)
+    result, earlier = replace(result, is_reopened=False), result.toys.best_scores if result.toys else ()
+    if _agree(scores, result.best_scores) and (
+        not earlier or _agree(_one_toy(experiment, 0, monitor), earlier[0])
+    ):
+        return result
+    return replace(result, best_scores=scores, toys=None, notices=(*result.notices, AFRESH))
+
+
 def add_toys(
-    result: Result,
+    original: Result,
     null_name: str,
     count: int,
     scheduler: str | None,
@@ -70,23 +107,31 @@ def add_toys(
     reference: Table | None = None,
 ) -> Result:
     """Extends the result's pseudo-experiments if they are of this null. Cancelled, it keeps those done."""
-    count, options = COUNT.checked("toys", count), result.options
-    if not result.complete or not result.best_scores:
+    count, options, null = COUNT.checked("toys", count), original.options, null_named(null_name)
+    if not original.complete or not original.best_scores:
         raise InputError("Only a search that ran to its end on this data can be checked. Run it again.")
-    toys = result.toys if result.toys and result.toys.null == null_name else Toys(checked_null(null_name))
-    # Once a reference has served this run, it stays: earlier pseudo-experiments were drawn from it.
-    in_use = "reference" in (options.background, options.holdout, result.toys and result.toys.null)
-    result = replace(result, reference=result.reference if in_use else reference or result.reference)
-    needed = "reference" in (null_name, options.background, options.holdout)
+    result = replace(
+        original,
+        toys=original.toys if original.toys and original.toys.null == null_name else None,
+        # Once a reference has served this run, it stays: earlier pseudo-experiments were drawn from it.
+        reference=original.reference if original.uses_reference else reference or original.reference,
+    )
     check_memory(result.table, options, result.reference, 1 if scheduler else options.thread_count)
-    null = Null(null_name, select(result.table, monitor), result.reference if needed else None, monitor)
-    result = replace(result, notices=tuple(dict.fromkeys([*result.notices, *null.notices])))
-    scores, began, shown = list(toys.best_scores), time.monotonic(), 0.0
+    rows = select_rows(
+        result.table, result.reference, options.needs_reference or null.needs_reference, monitor
+    )
+    second, split = rows[1] and complete_rows(rows[1].only(rows[0].names)), Split.of(options)
+    plan = result.plan or make_plan(options, *_searched(rows, split), monitor)[0]
+    experiment = _Experiment(plan, split, null.pseudo_data(rows[0], second and second.detached(), monitor))
+    notices = dict.fromkeys([*result.notices, *(second.notices if second else ())])
+    result = replace(result, plan=plan, notices=tuple(notices))
+    if result.is_reopened:
+        result = _brought_up_to_date(result, experiment, rows, monitor)
+    scores, began, shown = list(result.toys.best_scores if result.toys else ()), time.monotonic(), 0.0
     numbers = range(len(scores), len(scores) + count)
-    shared = null, replace(options, threads=1), result.gauge.groups if GROUPS in result.best_scores else None
     monitor.report("Pseudo-experiments", 0.0)
     with open_workers(scheduler, options.thread_count, monitor) as workers:
-        for done, found in enumerate(workers.map(_one_toy, shared, numbers, monitor), 1):
+        for done, found in enumerate(workers.map(_one_toy, experiment, numbers, monitor), 1):
             scores.append(found)
             elapsed = time.monotonic() - began
             monitor.report("Pseudo-experiments", done / count, elapsed * (count - done) / done)
@@ -96,4 +141,4 @@ def add_toys(
                 shown = after + max(_PARTIAL_SECONDS, 9 * (after - elapsed))
             if monitor.cancelled:
                 break
-    return with_toys(result, Toys(null_name, tuple(scores)))
+    return with_toys(result, Toys(null_name, tuple(scores))) if scores else original

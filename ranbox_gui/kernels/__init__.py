@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ranbox_gui.kernels.indexing import grid_column as grid_column
     from ranbox_gui.kernels.indexing import rank_column as rank_column
     from ranbox_gui.kernels.seeding import seed_boxes as seed_boxes
+    from ranbox_gui.kernels.shrinking import shrink_boxes as shrink_boxes
     from ranbox_gui.kernels.statistics import r_reg as r_reg
     from ranbox_gui.kernels.statistics import sample_expectation as sample_expectation
     from ranbox_gui.kernels.statistics import z_pl as z_pl
@@ -24,6 +25,7 @@ _MODULES = {
     "grow": ("grow_boxes",),
     "indexing": ("grid_column", "rank_column"),
     "seeding": ("seed_boxes",),
+    "shrinking": ("shrink_boxes",),
     "statistics": ("r_reg", "sample_expectation", "z_pl"),
 }
 

@@ -16,11 +16,11 @@ from ranbox_gui.version import __version__
 def cache_folder() -> Path | None:
     """A writable folder for this exact code, or None if there is none.
 
-    numba misses edits to a callee in another file, so the name is a digest of all the kernels.
+    numba misses edits to a callee in another file, so the name is a digest of all the kernels and their constants.
     """
     here = Path(__file__).parent
     digest = hashlib.sha256(f"{__version__} {sys.version} {here}".encode())
-    for source in sorted(here.glob("*.py")):
+    for source in [*sorted(here.glob("*.py")), here.parent / "tuning.py"]:
         digest.update(source.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ranbox-gui", appauthor=False)
     folder = Path(root) / f"kernels-{digest.hexdigest()[:16]}"

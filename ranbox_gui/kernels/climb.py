@@ -17,13 +17,11 @@ from ranbox_gui.kernels.counting import (
 )
 from ranbox_gui.kernels.draws import below, draw, trial_key
 from ranbox_gui.kernels.jit import entry, inlined
-from ranbox_gui.kernels.layout import ClimbSpace, Index, Rules
+from ranbox_gui.kernels.layout import MIN_GAIN, ClimbSpace, Index, Rules
 from ranbox_gui.kernels.simd import is_raised
 from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_may_pass, z_pl
 
 JUMP = 6
-# A move must gain more than rounding error, or equal boxes would trade places for ever.
-MIN_GAIN = 1e-9
 REJECTED = -math.inf
 
 

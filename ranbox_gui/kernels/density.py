@@ -11,9 +11,8 @@ from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
 from ranbox_gui.kernels.points import gather_points, gather_sample
 from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, smaller, splat, store, subtract
+from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
 
-FIRST_SAMPLE = 16
-ADVANCE = 3
 EXPONENT_UNIT = 32
 
 
@@ -105,7 +104,7 @@ def densest_row(work: SeedSpace, width: float, exact: bool, key: int, stop: np.n
     rows, scale = work.rank.shape[1], 1 / (width * math.sqrt(2 * EXPONENT_UNIT))
     for place in range(rows):
         work.score[place] = 0
-    count, drawn, goal = rows, 0, FIRST_SAMPLE
+    count, drawn, goal = rows, 0, TOURNAMENT_SAMPLE
     while True:
         final = exact or count <= FLOAT_LANES
         if final:
@@ -124,8 +123,8 @@ def densest_row(work: SeedSpace, width: float, exact: bool, key: int, stop: np.n
             drawn += sampled
         if final:
             break
-        goal *= ADVANCE
-        wanted = FLOAT_LANES if goal * 2 >= rows else max(count // ADVANCE, FLOAT_LANES)
+        goal *= TOURNAMENT_ADVANCE
+        wanted = FLOAT_LANES if goal * 2 >= rows else max(count // TOURNAMENT_ADVANCE, FLOAT_LANES)
         _keep_best(work, count, wanted)
         count = wanted
     best = 0

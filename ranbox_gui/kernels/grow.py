@@ -7,14 +7,13 @@ import numpy as np
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.counting import LONG_WORDS, count_below, refresh, set_interval
 from ranbox_gui.kernels.draws import below, draw
-from ranbox_gui.kernels.intervals import MIN_GAIN, best_interval, score_and_price
+from ranbox_gui.kernels.intervals import best_interval, score_and_price
 from ranbox_gui.kernels.jit import entry, inner
-from ranbox_gui.kernels.layout import UNUSED, GrowSpace, Index, Rules, Tally
+from ranbox_gui.kernels.layout import MIN_GAIN, UNUSED, GrowSpace, Index, Rules, Tally
+from ranbox_gui.kernels.shrinking import shrink_around
 from ranbox_gui.kernels.simd import is_raised, lowest_bit, prefetch
+from ranbox_gui.tuning import MOST_GROWTH_ROUNDS, START_COLUMNS, START_HALF_SIDE
 
-START_COLUMNS = 3
-START_HALF_SIDE = 0.12
-MOST_ROUNDS = 30
 _WORDS_AHEAD = 32
 
 
@@ -70,7 +69,7 @@ def _place(
 @inner
 def _best_cut(
     index: Index, reference: Index, rules: Rules, work: GrowSpace, columns: np.ndarray,
-    slot: int, bar: float, price: float,
+    slot: int, bar: float, price: float, thorough: bool,
 ) -> tuple[int, int, int]:  # fmt: skip
     """The best (column, low, high) for a slot: on its own column, or for an unused slot on any free one."""
     is_new = columns[slot] == UNUSED
@@ -93,7 +92,7 @@ def _best_cut(
             for cell in range(len(against)):
                 against[cell] = (widths[cell + 1] - widths[cell]) * (other_volume / widths[-1])
         score, low, high = best_interval(
-            rules, len(index.cell), found, against, widths, other_volume, bar, price
+            rules, len(index.cell), found, against, widths, other_volume, best_score, price, thorough
         )
         if score > best_score + MIN_GAIN:
             best, best_score = (column, low, high), score
@@ -101,19 +100,43 @@ def _best_cut(
 
 
 @inner
-def _start(index: Index, usable: np.ndarray, columns: np.ndarray, box: np.ndarray, key: int) -> None:
-    """A small box around a random row, in a few random columns."""
+def _start(
+    index: Index, position: np.ndarray, usable: np.ndarray, columns: np.ndarray, box: np.ndarray, key: int,
+    max_volume: float,
+) -> None:  # fmt: skip
+    """A small box around a random row, in a few random columns, or in more if it needs them to fit."""
     available, cells = len(usable), index.position.shape[1] - 1
-    row, reach = below(draw(key, 0), len(index.cell)), int(START_HALF_SIDE * cells)
-    count = min(START_COLUMNS, len(columns))
-    for slot in range(count):
-        # Floyd's algorithm for a set of distinct columns.
-        largest = available - count + slot
-        column = usable[below(draw(key, 1 + slot), largest + 1)]
-        for earlier in range(slot):
-            column = usable[largest] if columns[earlier] == column else column
-        cell = index.cell[row, column]
-        columns[slot], box[slot, 0], box[slot, 1] = column, max(cell - reach, 0), min(cell + reach + 1, cells)
+    row, reach = index.cell[below(draw(key, 0), len(index.cell))], int(START_HALF_SIDE * cells)
+    count = min(START_COLUMNS, len(columns), available)
+    for slot in range(min(len(columns), available)):
+        # Floyd's algorithm for a set of distinct columns. A further one is the next that is free.
+        largest = min(available - count + slot, available - 1)
+        place, is_taken = below(draw(key, 1 + slot), largest + 1), True
+        while is_taken:
+            is_taken = False
+            for earlier in range(slot):
+                is_taken |= columns[earlier] == usable[place]
+            if is_taken:
+                place = largest if slot < count else (place + 1) % available
+        cell, columns[slot] = row[usable[place]], usable[place]
+        box[slot, 0], box[slot, 1] = max(cell - reach, 0), min(cell + reach + 1, cells)
+        if slot + 1 >= count and shrink_around(position, row, columns, box, max_volume):
+            return
+
+
+@inner
+def _free_idle_slots(index: Index, reference: Index, columns: np.ndarray, box: np.ndarray) -> None:
+    """An interval that has grown to hold every row is no cut, and must not keep another column out."""
+    used = 0
+    for slot in range(len(columns)):
+        column, low, high = columns[slot], box[slot, 0], box[slot, 1]
+        columns[slot] = UNUSED
+        if column != UNUSED:
+            held = index.position[column, high] - index.position[column, low]
+            held += reference.position[column, high] - reference.position[column, low]
+            if held < len(index.cell) + len(reference.cell):
+                columns[used], box[used, 0], box[used, 1] = column, low, high
+                used += 1
 
 
 @entry
@@ -125,24 +148,33 @@ def grow_boxes(
     for place in range(len(subspaces)):
         columns, box = subspaces[place], boxes[place]
         if columns[0] == UNUSED:
-            _start(index, work.usable, columns, box, draw(draw(seed, 1), first_trial + place))
+            position = reference.position if rules.background == layout.SHARE else index.position
+            key = draw(draw(seed, 1), first_trial + place)
+            _start(index, position, work.usable, columns, box, key, rules.max_volume)
         now = _place(index, reference, rules, work, columns, box)
-        moves_left = rules.most_moves
-        for _ in range(MOST_ROUNDS):
+        moves_left, thorough = (
+            rules.most_moves,
+            len(columns) < 0,
+        )  # A literal False would be compiled for apart.
+        for _ in range(MOST_GROWTH_ROUNDS):
             improved = False
             for slot in range(len(columns)):
                 if is_raised(stop):
                     return place
                 is_new = columns[slot] == UNUSED
-                column, low, high = _best_cut(index, reference, rules, work, columns, slot, now[0], now[4])
+                column, low, high = _best_cut(
+                    index, reference, rules, work, columns, slot, now[0], now[4], thorough
+                )
                 if column != UNUSED and moves_left != 0:
                     moves_left -= 1
                     columns[slot], box[slot, 0], box[slot, 1] = column, low, high
+                    _free_idle_slots(index, reference, columns, box)
                     now, improved = _place(index, reference, rules, work, columns, box), True
                 if is_new:
                     break
-            if not improved:
+            if not improved and (thorough or rules.use_ratio):
                 break
+            thorough = not improved
         for field in range(layout.FELL_BACK):
             measures[place, field] = now[field]
     return len(subspaces)

@@ -9,27 +9,33 @@ import numpy as np
 
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.jit import inlined, inner
-from ranbox_gui.kernels.layout import Rules
+from ranbox_gui.kernels.layout import MIN_GAIN, Rules
 from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_pl
 
-MIN_GAIN = 1e-9
-_MOST_STEPS = 6
+
+@inlined
+def _score(rules: Rules, rows: int, n_in: float, against: float) -> tuple[float, float]:
+    """The score and the expectation."""
+    if rules.background == layout.SAMPLE:
+        n_out, tau, n_expected = against, rules.tau, sample_expectation(against, rules.tau)
+    else:
+        n_expected = against * (rules.tau if rules.background == layout.SHARE else float(rows))
+        if not 0 < n_expected < rows:
+            return -math.inf, n_expected
+        n_out, tau = rows - n_in, n_expected / (rows - n_expected)
+    score = r_reg(n_in, n_expected, rules.regulariser) if rules.use_ratio else z_pl(n_in, n_out, tau)
+    return score, n_expected
 
 
 @inner
 def score_and_price(rules: Rules, rows: int, n_in: float, against: float) -> tuple[float, float, float]:
     """The score, the expectation, and the price: the rows that one more unit of `against` must bring."""
-    if rules.background == layout.SAMPLE:
-        n_out, tau, n_expected, slope = against, rules.tau, sample_expectation(against, rules.tau), rules.tau
-        flat = tau * (against + 0.5)
-    else:
-        slope = rules.tau if rules.background == layout.SHARE else float(rows)
-        flat = n_expected = slope * against
-        if not 0 < n_expected < rows:
-            return -math.inf, n_expected, slope
-        n_out, tau = rows - n_in, n_expected / (rows - n_expected)
+    score, n_expected = _score(rules, rows, n_in, against)
+    tau, slope = rules.tau, float(rows) if rules.background == layout.VOLUME else rules.tau
+    flat = tau * (against + 0.5) if rules.background == layout.SAMPLE else n_expected
+    if score == -math.inf:
+        return score, n_expected, slope
     if rules.use_ratio:
-        score = r_reg(n_in, n_expected, rules.regulariser)
         return score, n_expected, max(score, 1.0) * slope
     # Z^2 is convex in the two counts, so an interval that beats its tangent beats Z.
     ratio = max(n_in / flat, 1.001)
@@ -38,7 +44,7 @@ def score_and_price(rules: Rules, rows: int, n_in: float, against: float) -> tup
         price = math.log((1 + tau * ratio) / (1 + tau)) / (
             tau * math.log((1 + tau) * ratio / (1 + tau * ratio))
         )
-    return z_pl(n_in, n_out, tau), n_expected, price * slope
+    return score, n_expected, price * slope
 
 
 @inlined
@@ -53,21 +59,67 @@ def _richest_run(found: np.ndarray, against: np.ndarray, price: float) -> tuple[
     return best_low, best_high
 
 
+@inlined
+def _between(running: np.ndarray, first: int, last: int) -> float:
+    """From running totals: the sum of cells `first` to `last`, both included."""
+    return float(running[last] - (running[first - 1] if first > 0 else 0.0))
+
+
+@inner
+def _best_of_all(
+    rules: Rules, rows: int, found: np.ndarray, against: np.ndarray, widths: np.ndarray,
+    other_volume: float, bar: float,
+) -> tuple[float, int, int]:  # fmt: skip
+    """Tries every interval, in blocks that a bound mostly rules out. It leaves the histograms as running totals."""
+    cells, least, best_low, best_high = len(found), math.inf, 0, 0
+    for cell in range(cells):
+        least = min(least, against[cell]) if found[cell] > 0 else least
+    for cell in range(1, cells):
+        found[cell], against[cell] = found[cell] + found[cell - 1], against[cell] + against[cell - 1]
+    side, widest = int(math.sqrt(cells)), (rules.max_volume + MIN_GAIN) * widths[-1] / other_volume
+    for lows in range(0, cells, side):
+        for highs in range(lows, cells, side):
+            last_low, last_high = min(lows + side, cells) - 1, min(highs + side, cells) - 1
+            most, fewest = _between(found, lows, last_high), _between(against, last_low, max(highs, last_low))
+            bound = _score(rules, rows, most, max(fewest * (highs > lows), least))[0]
+            if most == 0 or bound <= bar + MIN_GAIN:
+                continue
+            for low in range(lows, last_low + 1):
+                # An interval that ends in an empty cell is no better than the one without it.
+                for last in range(max(highs, low), last_high + 1 if _between(found, low, low) > 0 else 0):
+                    if _between(found, last, last) > 0 and widths[last + 1] - widths[low] <= widest:
+                        score = _score(rules, rows, _between(found, low, last), _between(against, low, last))[
+                            0
+                        ]
+                        if score > bar + MIN_GAIN:
+                            bar, best_low, best_high = score, low, last + 1
+    return bar, best_low, best_high
+
+
 @inner
 def best_interval(
     rules: Rules, rows: int, found: np.ndarray, against: np.ndarray, widths: np.ndarray,
-    other_volume: float, bar: float, price: float,
+    other_volume: float, bar: float, price: float, thorough: bool,
 ) -> tuple[float, int, int]:  # fmt: skip
-    """(score, low, high), or an empty interval if none passes `bar`. `widths` is cumulative, in rows."""
+    """(score, low, high), or an empty interval if none passes `bar`. `widths` is cumulative, in rows.
+
+    Following the price finds the best ratio. It finds a good Z, and only a `thorough` search surely the best.
+    """
     best_low = best_high = 0
-    for _ in range(_MOST_STEPS):
+    for _ in range(len(found)):
         low, high = _richest_run(found, against, price)
         n_in = total = 0.0
         for cell in range(low, high):
             n_in, total = n_in + found[cell], total + against[cell]
         score, _, price = score_and_price(rules, rows, n_in, total)
-        volume = other_volume * (widths[high] - widths[low]) / widths[-1]
-        if n_in == 0 or score <= bar + MIN_GAIN or volume > rules.max_volume + MIN_GAIN:
+        if n_in == 0 or score <= bar + MIN_GAIN:
+            break
+        if other_volume * (widths[high] - widths[low]) / widths[-1] > rules.max_volume + MIN_GAIN:
+            thorough = True
             break
         bar, best_low, best_high = score, low, high
+    if thorough or (rules.use_ratio and bar < 1):
+        score, low, high = _best_of_all(rules, rows, found, against, widths, other_volume, bar)
+        if high > low:
+            return score, low, high
     return bar, best_low, best_high

@@ -22,6 +22,9 @@ VOLUME, SIDEBANDS, SAMPLE, SHARE = range(4)
 """What a box is compared with. SAMPLE is a second, finite set of rows. SHARE is the box's share of a
 larger set that the searched rows were picked from."""
 
+MIN_GAIN = 1e-9
+"""A move must gain more than rounding error, or equal boxes would trade places for ever."""
+
 # What a scan records for each box.
 SCORE, N_IN, N_EXPECTED, BOX_VOLUME, FELL_BACK = range(5)
 N_MEASURES = 5

@@ -1,1 +1,1 @@
-"""The searches, their options and their results."""
+"""Options, the plan that is made of them, and running it."""

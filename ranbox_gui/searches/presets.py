@@ -1,12 +1,13 @@
 """The paper's set-ups, as values for `Options`."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
+from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.errors import InputError
+from ranbox_gui.methods.ranbox import RanBox
 from ranbox_gui.phrases import suggestion
-from ranbox_gui.searches.options import Options, checked_null
+from ranbox_gui.searches.options import Options, offered_backgrounds
 from ranbox_gui.settings import refuse_unknown, settings_of
 
 
@@ -41,23 +42,19 @@ def make_options(preset: str | None = None, has_reference: bool = False, **value
     Without a method, any option that the automatic search lacks asks for RanBox. A reference table is
     the background, unless another is named.
     """
-    refuse_unknown(values, Options)
+    specs = settings_of(Options)
+    refuse_unknown(values, specs)
     if preset is not None and preset not in PRESETS:
         raise InputError(f"There is no preset {preset!r}. {suggestion(preset, PRESETS)}")
-    values = (PRESETS[preset].values if preset else {}) | values
+    filled = (PRESETS[preset].values if preset else {}) | values
     if has_reference:
-        values.setdefault("background", "reference")
-    if any(name in values and not spec.applies(Options()) for name, spec in settings_of(Options).items()):
-        values.setdefault("method", "ranbox")
-    if values.get("method") == "grow":
-        values.setdefault("background", "volume")
-    return Options(**values)
-
-
-def options_and_null(
-    preset: str | None, has_reference: bool, null: str | None, holdout: object, values: Mapping[str, Any]
-) -> tuple[Options, str]:
-    """A reference table is the background unless it is given to be the null."""
-    options = make_options(preset, has_reference and null != "reference", **values)
-    null = checked_null(null or options.usual_null)
-    return replace(options, holdout=null if holdout else None), null
+        filled.setdefault("background", Reference.name)
+    if any(not specs[name].applies(Options()) for name in filled):
+        filled.setdefault("method", RanBox.name)
+    if "method" in filled:
+        usual = next(iter(offered_backgrounds(specs["method"].checked("method", filled["method"]))))
+        filled.setdefault("background", usual)
+    options = Options(**filled)
+    # What was filled in here is worth a notice only if it came from a preset, and would have made a difference.
+    idle = {n for n in options.unused if n not in values and (not preset or filled[n] == specs[n].default)}
+    return Options(**{name: value for name, value in filled.items() if name not in idle})

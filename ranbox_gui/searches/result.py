@@ -1,12 +1,14 @@
 """What a search returns."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ranbox_gui.searches.boxes import Box
-from ranbox_gui.searches.gauge import Gauge
+from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.plan import Plan
+from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.space import Recipe, Space
 from ranbox_gui.tables.table import Table
 
@@ -22,44 +24,58 @@ class Toys:
     best_scores: tuple[dict[str, float], ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
-class Record:
-    """A result without its index, which can be large, and is quick to make again."""
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Outcome:
+    """What carrying out a plan gives."""
 
     boxes: tuple[Box, ...]
     """Best first. For the automatic search, whose scores differ in kind, these are the findings."""
     findings: tuple[Box, ...]
     """Boxes with largely the same rows folded into one, and pruned."""
-    seconds: float
     subspaces: int
     complete: bool
-    notices: tuple[str, ...]
-    options: Options = field(repr=False)
-    table: Table = field(repr=False)
-    reference: Table | None = field(repr=False)
-    recipe: Recipe = field(repr=False)
-    scores: dict[str, Histogram] = field(repr=False)
+    scores: dict[str, Histogram]
     """For each search, the scores of its trials."""
-    best_scores: dict[str, float] = field(repr=False)
+    best_scores: dict[str, float]
     """The highest raw score of each scan."""
-    toys: Toys | None = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Record(Outcome):
+    """A result without its index, which can be large, and is quick to make again."""
+
+    seconds: float
+    notices: tuple[str, ...]
+    options: Options
+    plan: Plan | None
+    """None for a run that was saved in format 1."""
+    table: Table
+    reference: Table | None
+    recipe: Recipe
+    toys: Toys | None = None
+    is_reopened: bool = False
+    """It comes from a file, and its scores have not yet been found to be those of this release."""
 
     def without_index(self) -> "Record":
-        return Record(*(getattr(self, each.name) for each in fields(Record)))
+        return Record(**{each.name: getattr(self, each.name) for each in fields(Record)})
+
+    @property
+    def uses_reference(self) -> bool:
+        return self.options.needs_reference or bool(self.toys and null_named(self.toys.null).needs_reference)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result(Record):
-    gauge: Gauge = field(repr=False)
+    scorer: Scorer
 
     @property
     def space(self) -> Space:
-        return self.gauge.space
+        return self.scorer.space
 
     @property
     def signal(self) -> np.ndarray | None:
         """Which of the searched rows are labelled signal."""
-        return self.gauge.signal
+        return self.scorer.signal
 
     @property
     def rows(self) -> int:
@@ -75,4 +91,4 @@ class Result(Record):
 
     def rows_in(self, box: Box) -> np.ndarray:
         """The places in the table, from 0, of the searched rows that pass a box's cuts."""
-        return np.asarray(self.space.rows[self.space.unpack(self.gauge.bitset(box.cuts))])
+        return np.asarray(self.space.rows[self.space.unpack(self.space.bitset(box.cuts))])

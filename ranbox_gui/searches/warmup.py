@@ -14,9 +14,10 @@ import numpy as np
 from ranbox_gui import kernels
 from ranbox_gui.kernels.cache import mark_compiled, needs_compiling
 from ranbox_gui.kernels.layout import N_MEASURES, VOLUME, Sides, climb_space, seed_space
+from ranbox_gui.methods.kernel_settings import Climb
+from ranbox_gui.methods.scanning import ClimbJob, GrowJob, random_starts
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.scanning import grow_from, random_starts, rules_of
+from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.oddness import path_lengths
 
@@ -31,15 +32,12 @@ def _sides() -> Sides:
 
 def _climb_and_seed(seeds: bool) -> None:
     sides = _sides()
-    index = sides.searched
-    rules, pair, box = (
-        rules_of(sides, Options(), False, None),
-        np.array([[0, 1]]),
-        np.array([[[0, 2], [0, 2]]]),
-    )
+    index, rules = sides.searched, ClimbJob(sides, Objective(""), Climb(), 0).rules
+    pair, box = np.array([[0, 1]]), np.array([[[0, 2], [0, 2]]])
     stop, measures = np.zeros(1, np.uint8), np.zeros((1, N_MEASURES))
     if seeds:
         kernels.seed_boxes(index, rules, seed_space(index, 2, 32), pair, 0, 0, box, stop)
+        kernels.shrink_boxes(index, pair, box, 0.5)
     else:
         kernels.climb_boxes(
             index, index, rules, climb_space(index, index, 2), pair, 0, 0, box, measures, stop
@@ -47,7 +45,7 @@ def _climb_and_seed(seeds: bool) -> None:
 
 
 def _load_rest() -> None:
-    list(grow_from(_sides(), Options(threads=1), random_starts(1, 2), Monitor()))
+    list(GrowJob(_sides(), Objective(""), Climb(), 0).run(random_starts(1, 2), 0, 1, Monitor()))
     path_lengths([np.arange(4.0)] * 2, 0, Monitor(), trees=1)
 
 

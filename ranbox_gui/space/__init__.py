@@ -1,1 +1,1 @@
-"""From a table to the space that is searched: CVR, PCA, the copula and its index."""
+"""PCA, CVR, the copula and its index, cuts and boxes."""

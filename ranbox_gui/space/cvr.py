@@ -7,8 +7,8 @@ import numpy as np
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.tables.table import Column, Table
+from ranbox_gui.tuning import NEAR_COPY
 
-NEAR_COPY = 0.95
 _DISPLAY_ROWS = 50_000
 _CHUNK_VALUES = 2_000_000
 _FIRST_TIME_LIMIT = 0.1

@@ -7,13 +7,9 @@ import numpy as np
 import scipy
 
 from ranbox_gui.kernels.layout import Index
+from ranbox_gui.tuning import FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE, MIXTURE_ROUNDS, MOST_TIED
 
-ROUNDS = 4
-"""Few: run to convergence, a faint cluster slides into the bulk's own broad structure."""
-_MOST_TIED = 0.2
 _RIDGE = 1e-3
-_FEWEST_ROWS = 5
-_LARGEST_SHARE = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +25,7 @@ class Cluster:
 class Mixtures:
     def __init__(self, index: Index) -> None:
         size = len(index.cell)
-        # A column that is largely one value splits the rows perfectly, and means nothing by it.
-        smooth = np.flatnonzero(np.diff(index.position).max(axis=1) < _MOST_TIED * size)
+        smooth = np.flatnonzero(np.diff(index.position).max(axis=1) < MOST_TIED * size)
         table = scipy.special.ndtri(np.arange(1, 2 * size) / (2 * size)).astype(np.float32)
         self._scores = np.empty((len(smooth), size), np.float32)
         for scores, column in zip(self._scores, smooth, strict=True):
@@ -53,17 +48,19 @@ class Mixtures:
     def complete(self, core: np.ndarray) -> Cluster | None:
         """By expectation-maximisation with one shared covariance. None if no separate cluster is there."""
         (dims, size), weight = self._scores.shape, core.astype(np.float32)
-        for round_number in range(ROUNDS + 1):
+        for round_number in range(MIXTURE_ROUNDS + 1):
             if dims < 2 or not 0.5 <= weight.sum() <= size / 2:
                 return None
             share, separation, along = self._discriminant(weight)
             odds = separation * (along - separation / 2) + math.log(share / (1 - share))
-            if round_number < ROUNDS:
+            if round_number < MIXTURE_ROUNDS:
                 weight = scipy.special.expit(np.maximum(odds, -60))
         likelihood = float(np.sum(np.logaddexp(0, odds) - along**2 / 2, dtype=np.float64)) + size * math.log(
             1 - share
         )
         gain = likelihood + size / 2 * (1 + math.log(1 + share * (1 - share) * separation**2))
         cluster = Cluster(np.flatnonzero(weight > 0.5), separation, gain - dims * math.log(size) / 2)
-        is_separate = cluster.evidence > 0 and _FEWEST_ROWS <= len(cluster.rows) < _LARGEST_SHARE * size
+        is_separate = (
+            cluster.evidence > 0 and FEWEST_IN_CLUSTER <= len(cluster.rows) < LARGEST_CLUSTER_SHARE * size
+        )
         return cluster if is_separate else None

@@ -7,12 +7,14 @@ import numpy as np
 from ranbox_gui import kernels
 from ranbox_gui.kernels.layout import DEPTH, NODES
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.tuning import FOREST_TREES
 
-TREES = 200
 _CHUNK_ROWS = 2000
 
 
-def path_lengths(values: Sequence[np.ndarray], seed: int, monitor: Monitor, trees: int = TREES) -> np.ndarray:
+def path_lengths(
+    values: Sequence[np.ndarray], seed: int, monitor: Monitor, trees: int = FOREST_TREES
+) -> np.ndarray:
     """Each row's mean over the trees. Odd rows have short paths."""
     size, rng = len(values[0]), np.random.default_rng(seed)
     samples = np.array([rng.choice(size, min(size, 2**DEPTH), replace=False) for _ in range(trees)])

@@ -25,6 +25,12 @@ class PcaReport:
     explained: np.ndarray
     """Each component's fraction of the variance."""
 
+    def __post_init__(self) -> None:
+        count, kept = len(self.columns), len(self.components)
+        shapes = [each.shape for each in (self.mean, self.scale, self.loadings, self.explained)]
+        if shapes != [(count,), (count,), (kept, count), (kept,)]:
+            raise ValueError("the arrays of a PCA do not fit its columns")
+
     def project(self, values: Sequence[np.ndarray], monitor: Monitor) -> list[np.ndarray]:
         projected = np.empty((len(self.components), len(values[0])))
         for start in range(0, projected.shape[1], _CHUNK_ROWS):

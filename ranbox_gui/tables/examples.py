@@ -8,8 +8,8 @@ import numpy as np
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.settings import setting
-from ranbox_gui.tables.gaussian import GaussianKnobs, Knobs, MixtureKnobs, gaussian_columns
-from ranbox_gui.tables.memory import as_table
+from ranbox_gui.tables.from_python import as_table
+from ranbox_gui.tables.gaussian_signal import GaussianKnobs, Knobs, MixtureKnobs, gaussian_columns
 from ranbox_gui.tables.table import Table
 
 Columns = dict[str, np.ndarray]

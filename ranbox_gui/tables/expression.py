@@ -65,7 +65,7 @@ def _sort(value: Any) -> str:
     )
 
 
-class _Formula:
+class Formula:
     def __init__(self, text: str, columns: Mapping[str, pa.ChunkedArray]) -> None:
         self._columns = columns
         self._quoted: dict[str, str] = {}
@@ -78,29 +78,34 @@ class _Formula:
             return stand_in
         return token[1] or _LOGIC_WORDS[token[3][0]]
 
-    def _spelled(self, node: ast.AST) -> str:
+    def spelled(self, node: ast.AST) -> str:
         written = node.id if isinstance(node, ast.Name) and node.id in self._quoted else None
         written = written or ast.get_source_segment(self._source, node) or ""
         return re.sub(r"_quoted_\d+_", lambda found: self._quoted.get(found[0], found[0]), written)
 
-    def evaluate(self) -> Any:
+    def column_at(self, node: ast.AST) -> str | None:
+        # Jet_pt[0], len(Jet_pt) and muon.pt are the names of columns.
+        is_name = isinstance(node, ast.Name | ast.Subscript | ast.Attribute | ast.Call)
+        return self.spelled(node) if is_name and self.spelled(node) in self._columns else None
+
+    def tree(self) -> ast.expr:
         try:
-            return self._value(ast.parse(self._source, mode="eval").body)
+            return ast.parse(self._source, mode="eval").body
         except SyntaxError as error:
             single_equals = re.search("(?<![=<>!])=(?!=)", self._source)
             hint = "Compare with ==." if single_equals else "Put a name with spaces or signs in `backticks`."
             raise InputError(f"it is not a complete formula. {hint}") from error
 
     def _number(self, node: ast.AST) -> Any:
-        value = self._value(node)
+        value = self.value(node)
         if _sort(value) != "a number":
-            raise InputError(f"{self._spelled(node)} is {_sort(value)}, where a number is needed.")
+            raise InputError(f"{self.spelled(node)} is {_sort(value)}, where a number is needed.")
         return pc.cast(value, pa.float64(), safe=False)
 
     def _truth(self, node: ast.AST) -> Any:
-        value = self._value(node)
+        value = self.value(node)
         if value.type != pa.bool_():
-            raise InputError(f"{self._spelled(node)} is not a condition. Compare it with something.")
+            raise InputError(f"{self.spelled(node)} is not a condition. Compare it with something.")
         return value
 
     def _compare(self, left: ast.AST, operator: ast.AST, right: ast.AST) -> Any:
@@ -115,7 +120,7 @@ class _Formula:
             raise InputError(
                 "compare with ==, !=, <, <=, >, >=, or in [a, b]. For gaps, use missing(column)."
             )
-        sides = [self._value(left), self._value(right)]
+        sides = [self.value(left), self.value(right)]
         sorts = [_sort(side) for side in sides]
         if sorted(sorts) == ["a date", "text"]:
             try:
@@ -123,7 +128,7 @@ class _Formula:
             except pa.ArrowInvalid as error:
                 raise InputError("write a date as '2024-01-31' or '2024-01-31 12:00'.") from error
         elif sorts[0] != sorts[1]:
-            raise InputError(f"{self._spelled(left)} is {sorts[0]} and {self._spelled(right)} is {sorts[1]}.")
+            raise InputError(f"{self.spelled(left)} is {sorts[0]} and {self.spelled(right)} is {sorts[1]}.")
         elif all(pa.types.is_integer(side.type) for side in sides):
             # Exactly, since long identifiers differ in digits that a float lacks.
             sides = [side.cast(pa.decimal128(20)) for side in sides]
@@ -144,19 +149,16 @@ class _Formula:
             raise InputError(f"{name} takes {count} value{'s' * (count > 1)}, not {len(arguments)}.")
         if function is not None:
             return function(*map(self._number, arguments))
-        value = self._value(arguments[0])
+        value = self.value(arguments[0])
         if name == "missing":
             return pc.is_null(value, nan_is_null=True)
         if _sort(value) != "a date":
-            raise InputError(f"{name} needs a date, and {self._spelled(arguments[0])} is {_sort(value)}.")
+            raise InputError(f"{name} needs a date, and {self.spelled(arguments[0])} is {_sort(value)}.")
         return _OF_DATES[name](value)
 
-    def _value(self, node: ast.AST) -> Any:
-        is_name = isinstance(node, ast.Name | ast.Subscript | ast.Attribute | ast.Call)
-        spelled = self._spelled(node) if is_name else ""
-        # Jet_pt[0], len(Jet_pt) and muon.pt are the names of columns.
-        if is_name and spelled in self._columns:
-            return self._columns[spelled]
+    def value(self, node: ast.AST) -> Any:
+        if (name := self.column_at(node)) is not None:
+            return self._columns[name]
         match node:
             case ast.Constant(value=bool() | float() | str() as value):
                 return pa.scalar(value)
@@ -165,6 +167,7 @@ class _Formula:
             case ast.Name(id=name) if name in _CONSTANTS:
                 return pa.scalar(_CONSTANTS[name])
             case ast.Name() | ast.Subscript() | ast.Attribute():
+                spelled = self.spelled(node)
                 raise InputError(f"there is no column {spelled!r}. {suggestion(spelled, self._columns)}")
             case ast.UnaryOp(op=ast.Not(), operand=operand):
                 return pc.invert(self._truth(operand))
@@ -184,7 +187,7 @@ class _Formula:
                 return reduce(pc.and_kleene, map(self._compare, [left, *others], operators, others))
             case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
                 return self._call(name, arguments)
-        raise InputError(f"{self._spelled(node)} is not something that a formula can hold.")
+        raise InputError(f"{self.spelled(node)} is not something that a formula can hold.")
 
 
 def evaluate(text: str, columns: Mapping[str, pa.ChunkedArray]) -> pa.ChunkedArray:
@@ -192,7 +195,8 @@ def evaluate(text: str, columns: Mapping[str, pa.ChunkedArray]) -> pa.ChunkedArr
     try:
         if len(text) > _MOST_CHARACTERS:
             raise RecursionError
-        value = _Formula(text, columns).evaluate()
+        formula = Formula(text, columns)
+        value = formula.value(formula.tree())
     except InputError as error:
         raise InputError(f"In {text!r}, {error}") from error
     except (RecursionError, MemoryError, OverflowError) as error:
@@ -202,6 +206,17 @@ def evaluate(text: str, columns: Mapping[str, pa.ChunkedArray]) -> pa.ChunkedArr
     if isinstance(value, pa.Scalar):
         raise InputError(f"{text!r} uses no column, so it is the same for every row.")
     return value
+
+
+def columns_in(text: str, columns: Mapping[str, pa.ChunkedArray]) -> set[str]:
+    """The columns that a valid formula uses."""
+    formula = Formula(text, columns)
+    return {name for node in ast.walk(formula.tree()) if (name := formula.column_at(node)) is not None}
+
+
+def without_comment(text: str) -> str:
+    """So that more can be written after it."""
+    return re.sub(rf"{_TOKEN.pattern}|#(?s:.*)", lambda found: found[0] * (found[0][0] != "#"), text).strip()
 
 
 def rows_where(text: str, columns: Mapping[str, pa.ChunkedArray]) -> np.ndarray:

@@ -42,6 +42,8 @@ def join(background: Table, signal: Table) -> Table:
         background.name,
         (*columns, Column(name, is_signal, proposed=Role.LABEL)),
         tuple(notices),
+        where=background.where,
+        computed=background.computed,
         taken_from=places,
     )
     return joined.with_roles({name: Role.LABEL})

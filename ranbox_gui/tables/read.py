@@ -9,6 +9,7 @@ from pathlib import Path
 from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed, suggestion
+from ranbox_gui.settings import not_used
 from ranbox_gui.tables import mixing, shaping
 from ranbox_gui.tables.cells.convert import Converter
 from ranbox_gui.tables.collect import Collected, collect
@@ -19,6 +20,9 @@ from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Origin, Table
 
 _CONVENTIONS = ("decimal", "date_order", "elements", "missing", "kinds", "compute", "where")
+_OF_FORMATS = (
+    "encoding", "delimiter", "skip_lines", "header", "decimal", "date_order", "skip_bad_lines", "elements",
+)  # fmt: skip
 _STREAMED = ("delimited", "arff")
 
 
@@ -123,6 +127,14 @@ def _read_one(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table
     return table, Origin(path.absolute(), options, tuple(parts), request.detected, request.is_ambiguous)
 
 
+def _idle_options(origin: Origin) -> list[str]:
+    options, defaults = origin.options, ReadOptions()
+    idle = [name for name in _OF_FORMATS if name not in origin.detected]
+    draws = (options.sample, options.mix_signal, options.mix_background, options.signal_file)
+    idle += ["sample_seed"] * all(each is None for each in draws)
+    return not_used("Reading this file", [n for n in idle if getattr(options, n) != getattr(defaults, n)])
+
+
 def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
     table, origin = _read_one(path, options, monitor)
     if options.signal_file:
@@ -137,7 +149,9 @@ def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
     monitor.checkpoint("Checking the values")
     notices, remedies = find_hazards(table)
     return replace(
-        table, notices=(*table.notices, *notices), origin=replace(origin, remedies=tuple(remedies))
+        table,
+        notices=(*table.notices, *notices, *_idle_options(origin)),
+        origin=replace(origin, remedies=tuple(remedies)),
     )
 
 

@@ -57,7 +57,14 @@ def shape(
         notices = [*notices, f"The filter {options.where} keeps {len(rows):,} of {len(places):,} rows."]
         columns, places = {key: data.take(rows) for key, data in columns.items()}, places[rows]
     in_order = places[-1] == len(places) - 1
-    return Table(name, propose(columns, monitor), tuple(notices), taken_from=None if in_order else places)
+    return Table(
+        name,
+        propose(columns, monitor),
+        tuple(notices),
+        where=(options.where or "").strip() or None,
+        computed=dict(options.compute),
+        taken_from=None if in_order else places,
+    )
 
 
 _ROLE_LISTS = {"include": Role.SEARCH, "ignore": Role.IGNORED, "identifiers": Role.IDENTIFIER}

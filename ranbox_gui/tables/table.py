@@ -52,6 +52,14 @@ def kind_of(data: pa.ChunkedArray) -> Kind:
     return Kind.DATE if pa.types.is_timestamp(data.type) else Kind.TEXT
 
 
+def as_stored(numbers: np.ndarray, kind: pa.DataType) -> pa.ChunkedArray:
+    """The way back from `Column.numbers`."""
+    data = pa.chunked_array([pa.array(numbers, from_pandas=True)])
+    if pa.types.is_floating(kind):
+        return data.cast(kind)
+    return pc.cast(pc.round(data), pa.int64(), safe=False).cast(kind, safe=False)
+
+
 def count_missing(data: pa.ChunkedArray) -> int:
     if kind_of(data) is not Kind.NUMBER:
         return int(data.null_count)
@@ -103,6 +111,10 @@ class Origin:
     """Some column stays text until the user makes a choice."""
     remedies: tuple[Remedy, ...] = ()
 
+    @property
+    def files(self) -> list[Path]:
+        return [self.path, *map(Path, filter(None, [self.options.signal_file]))]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
@@ -114,6 +126,10 @@ class Table:
     origin: Origin | None = None
     without: tuple[str, ...] = ()
     """Conditions. A row that meets one stays in the table, but is not searched."""
+    where: str | None = None
+    """The condition by which rows were kept when it was read."""
+    computed: Mapping[str, str] = field(default_factory=dict)
+    """The formulas of the columns that were added then."""
     taken_from: np.ndarray | None = None
     """Each row's place among the source's rows, unless that is simply its place here."""
 

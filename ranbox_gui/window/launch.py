@@ -32,11 +32,11 @@ def _run(parsed: argparse.Namespace) -> int:
     from PySide6.QtCore import QSettings
     from PySide6.QtWidgets import QApplication
 
-    from ranbox_gui.window.interpreter import tune_interpreter
-    from ranbox_gui.window.jobs import describe
+    from ranbox_gui.window.controls.widgets import app_icon
     from ranbox_gui.window.main_window import MainWindow
+    from ranbox_gui.window.model.interpreter import tune_interpreter
+    from ranbox_gui.window.model.jobs import describe
     from ranbox_gui.window.self_test import Failure, run_self_test
-    from ranbox_gui.window.widgets import app_icon
 
     app = QApplication(["ranbox-gui"])
     app.setApplicationName("ranbox-gui")

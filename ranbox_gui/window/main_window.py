@@ -7,21 +7,21 @@ from PySide6.QtCore import QSettings, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
-from ranbox_gui.export import verdicts, wording
-from ranbox_gui.window.documents import Documents
-from ranbox_gui.window.editing import Editor
-from ranbox_gui.window.exporting import Exporter
-from ranbox_gui.window.memory import Memory
-from ranbox_gui.window.menus import Menus
-from ranbox_gui.window.opening import Opener
-from ranbox_gui.window.panels.banner import ERROR, NEWS, NOTICE, Banner
+from ranbox_gui.display import verdicts
+from ranbox_gui.window.controls.banner import ERROR, NEWS, NOTICE, Banner
+from ranbox_gui.window.controls.widgets import app_icon, column, em, holding
+from ranbox_gui.window.dialogs.power import PowerDialog
+from ranbox_gui.window.files.documents import Documents
+from ranbox_gui.window.files.exporting import Exporter
+from ranbox_gui.window.files.opening import Opener
+from ranbox_gui.window.files.preferences import Preferences
+from ranbox_gui.window.files.saved_view import SavedView
+from ranbox_gui.window.menus import Commands, Menus
+from ranbox_gui.window.model.editing import Editor
+from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.status import Status
 from ranbox_gui.window.panels.welcome import Welcome
-from ranbox_gui.window.power_dialog import PowerDialog
-from ranbox_gui.window.state import State
-from ranbox_gui.window.view_memory import ViewMemory
-from ranbox_gui.window.widgets import app_icon, column, em, holding
-from ranbox_gui.window.workspace import Workspace
+from ranbox_gui.window.panels.workspace import Workspace
 
 
 class MainWindow(QMainWindow):
@@ -31,7 +31,7 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(app_icon())
         self.setAcceptDrops(True)
         state = self.state = State(self)
-        self._memory, self._may_close = Memory(settings), False
+        self._preferences, self._may_close = Preferences(settings), False
         self.editor, self.status = Editor(state), Status(state)
         self.welcome, self.workspace = Welcome(), Workspace(state, self.editor)
         self.error, self.notices, self.news = (
@@ -39,7 +39,7 @@ class MainWindow(QMainWindow):
             Banner("Notices", NOTICE),
             Banner("Message", NEWS),
         )
-        self.documents = Documents(self, state, ViewMemory(state, self.workspace), self.error, recovery)
+        self.documents = Documents(self, state, SavedView(state, self.workspace), self.error, recovery)
         self.exporter = Exporter(self, state, self.workspace, self.news)
         refusing = self.workspace.data, self.editor, self.exporter
         for problem in (
@@ -50,9 +50,21 @@ class MainWindow(QMainWindow):
             problem.connect(self.error.say)
         for speaker in (self.editor, self.documents, self.exporter):
             speaker.said.connect(self.status.text.setText)
-        self.opener = Opener(self, state, self.documents, self._memory, self.error, self.workspace.search.run)
+        self.opener = Opener(
+            self, state, self.documents, self._preferences, self.error, self.workspace.search.run
+        )
         self.power = PowerDialog(state, self.workspace.search.options, self)
-        self.menus = Menus(self, self._memory)
+        commands = Commands(
+            state=state,
+            editor=self.editor,
+            workspace=self.workspace,
+            documents=self.documents,
+            opener=self.opener,
+            exporter=self.exporter,
+            preferences=self._preferences,
+            show_power=self.power.show,
+        )
+        self.menus = Menus(self, commands)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.welcome)
         self.pages.addWidget(self.workspace)
@@ -61,7 +73,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(holding(layout))
         self.setStatusBar(self.status)
 
-        self.welcome.show_recent(self._memory.recent())
+        self.welcome.show_recent(self._preferences.recent())
         self.welcome.browse_wanted.connect(self.opener.browse)
         self.welcome.file_wanted.connect(self.opener.open)
         self.welcome.example_wanted.connect(self.opener.offer_example)
@@ -72,7 +84,7 @@ class MainWindow(QMainWindow):
 
         frame = QSize(em(self, 0.3), em(self, 2))
         self.resize(QSize(em(self, 104), em(self, 60)).boundedTo(self.screen().availableSize() - frame))
-        self._memory.restore_layout(self, self.workspace.splitters)
+        self._preferences.restore_layout(self, self.workspace.splitters)
         self.documents.changed.connect(self._show_title)
         self.editor.history_changed.connect(lambda: self.error.say(""))
         self.documents.offer_recovery(self.news)
@@ -96,8 +108,6 @@ class MainWindow(QMainWindow):
     def _show_notices(self) -> None:
         table, result = self.state.table, self.state.result
         lines = [*(result.notices if result else ()), *reversed(table.notices if table else ())]
-        if result and result.complete and not result.boxes:
-            lines.append(wording.NO_BOXES)
         if result and (headline := verdicts.headline(result)).startswith(verdicts.NOTHING):
             lines.insert(0, headline)
         self.notices.keep_saying(lines)
@@ -124,7 +134,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             self.documents.when_safe(self.close_now)
             return
-        self._memory.save_layout(self, self.workspace.splitters if self.state.table else {})
+        self._preferences.save_layout(self, self.workspace.splitters if self.state.table else {})
         self.power.hide()
         self.hide()
         self.workspace.replay.end()

@@ -1,19 +1,22 @@
 """The menu bar and its shortcuts."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QMenu, QWidget
 
 from ranbox_gui.tables.examples import EXAMPLES
-from ranbox_gui.window import help
-from ranbox_gui.window.memory import Memory
-
-if TYPE_CHECKING:
-    from ranbox_gui.window.main_window import MainWindow
+from ranbox_gui.window.dialogs import help
+from ranbox_gui.window.files.documents import Documents
+from ranbox_gui.window.files.exporting import Exporter
+from ranbox_gui.window.files.opening import Opener
+from ranbox_gui.window.files.preferences import Preferences
+from ranbox_gui.window.model.editing import Editor
+from ranbox_gui.window.model.state import State
+from ranbox_gui.window.panels.workspace import Workspace
 
 Key = QKeySequence.StandardKey
 
@@ -39,18 +42,28 @@ class _ShortcutKeeper(QObject):
         )
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Commands:
+    """The parts of the window that the menus call on."""
+
+    state: State
+    editor: Editor
+    workspace: Workspace
+    documents: Documents
+    opener: Opener
+    exporter: Exporter
+    preferences: Preferences
+    show_power: Callable[[], None]
+
+
 class Menus:
-    def __init__(self, window: "MainWindow", memory: Memory) -> None:
+    def __init__(self, window: QMainWindow, commands: Commands) -> None:
         self._conditions: dict[QAction, Callable[[], object]] = {}
-        self._window, self._workspace, self._opener, self._memory = (
-            window,
-            window.workspace,
-            window.opener,
-            memory,
-        )
+        self._window, self._commands, self._state = window, commands, commands.state
+        self._workspace, self._opener = commands.workspace, commands.opener
         self.actions: dict[str, QAction] = {}
         """By their text, without the marks of mnemonics."""
-        bar, state = window.menuBar(), window.state
+        bar, state = window.menuBar(), commands.state
         for title, fill in {
             "&File": self._file,
             "&Edit": self._edit,
@@ -61,7 +74,7 @@ class Menus:
         menu = bar.addMenu("&Help")
         self._add(menu, "&Guide", partial(help.show_guide, window), "F1")
         self._add(menu, "&About RanBox", partial(help.show_about, window))
-        editor, documents = window.editor, window.documents
+        editor, documents = commands.editor, commands.documents
         for changed in (
             state.table_changed,
             state.box_changed,
@@ -76,14 +89,14 @@ class Menus:
             field.installEventFilter(keeper)
 
     def _has_box(self) -> object:
-        return self._window.state.box
+        return self._state.box
 
     def _has_box_and_time(self) -> object:
-        return self._window.state.box and not self._window.state.runner.busy
+        return self._state.box and not self._state.runner.busy
 
     def _file(self, menu: QMenu) -> None:
         window, opener = self._window, self._opener
-        state, documents, exporter = window.state, window.documents, window.exporter
+        state, documents, exporter = self._state, self._commands.documents, self._commands.exporter
         self._add(menu, "&Open…", opener.browse, Key.Open)
         self._add(menu, "Open with &preview…", partial(opener.browse, True), "Ctrl+Shift+O")
         self._add(
@@ -118,9 +131,9 @@ class Menus:
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
 
     def _edit(self, menu: QMenu) -> None:
-        state, editor, panel = self._window.state, self._window.editor, self._workspace.box
-        self._add(menu, "&Undo", editor.undo, Key.Undo, lambda: editor.can_undo)
-        self._add(menu, "&Redo", editor.redo, when=lambda: editor.can_redo).setShortcuts(
+        state, editor, panel = self._state, self._commands.editor, self._workspace.box
+        self._add(menu, "&Undo", editor.undo, Key.Undo, lambda: editor.history.canUndo())
+        self._add(menu, "&Redo", editor.redo, when=lambda: editor.history.canRedo()).setShortcuts(
             [QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")]
         )
         menu.addSeparator()
@@ -128,7 +141,7 @@ class Menus:
         for form, text in _COPY_FORMS.items():
             shortcut = "Ctrl+Shift+C" if form == "text" else ""
             self._add(
-                panel.copy_menu, text, partial(self._window.exporter.copy, form), shortcut, self._has_box
+                panel.copy_menu, text, partial(self._commands.exporter.copy, form), shortcut, self._has_box
             )
         self._add(menu, "&Star the box", panel.star.click, "Ctrl+D", self._has_box)
         self._add(menu, "&Name the box", panel.name.setFocus, "F2", self._has_box)
@@ -141,7 +154,7 @@ class Menus:
         )
 
     def _search(self, menu: QMenu) -> None:
-        state, editor, workspace = self._window.state, self._window.editor, self._workspace
+        state, editor, workspace = self._state, self._commands.editor, self._workspace
         self._add(menu, "&Run", workspace.search.run, "Ctrl+R", lambda: state.table and not state.runner.busy)
         self._add(menu, "&Stop", state.runner.stop, "Ctrl+.", lambda: state.runner.busy)
         menu.addSeparator()
@@ -150,10 +163,10 @@ class Menus:
         self._add(menu, "Re&play this box's search", workspace.replay.begin, "Ctrl+P", self._has_box_and_time)
 
         menu.addSeparator()
-        self._add(menu, "P&ower study…", self._window.power.show)
+        self._add(menu, "P&ower study…", self._commands.show_power)
 
     def _view(self, menu: QMenu) -> None:
-        state, tabs = self._window.state, self._workspace.tabs
+        state, tabs = self._state, self._workspace.tabs
         self._add(
             menu, "&List of findings", self._workspace.boxes.tree.setFocus, "Ctrl+L", lambda: state.table
         )
@@ -194,7 +207,7 @@ class Menus:
 
     def _list_recent(self) -> None:
         self._recent.clear()
-        for path in self._memory.recent():
+        for path in self._commands.preferences.recent():
             self._add(self._recent, str(path).replace("&", "&&"), partial(self._opener.open, path))
         if self._recent.isEmpty():
             self._recent.addAction("None yet").setEnabled(False)

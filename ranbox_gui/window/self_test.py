@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QCoreApplication
 
-from ranbox_gui.export.analysis import Analysis, Run
+from ranbox_gui.analysis.contents import Analysis, Run
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.presets import make_options
-from ranbox_gui.tables.gaussian import GaussianKnobs
-from ranbox_gui.window.jobs import Runner
+from ranbox_gui.tables.gaussian_signal import GaussianKnobs
 from ranbox_gui.window.main_window import MainWindow
+from ranbox_gui.window.model.jobs import Runner
 
 _PATIENCE_SECONDS = 300
 
@@ -55,7 +55,8 @@ def _open_formats(window: MainWindow, folder: Path, given: Path | None) -> int:
 
 
 def _export(window: MainWindow, folder: Path) -> None:
-    from ranbox_gui.export import figures, report, saved
+    from ranbox_gui.analysis import saved
+    from ranbox_gui.export import figures, report
 
     state = window.state
     assert state.run and state.result and state.box and state.table

@@ -10,8 +10,8 @@ from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.run import run_search
 from ranbox_gui.searches.warmup import load_kernels
 from ranbox_gui.tables.examples import simulate
-from ranbox_gui.tables.gaussian import GaussianKnobs
-from ranbox_gui.tables.memory import as_table
+from ranbox_gui.tables.from_python import as_table
+from ranbox_gui.tables.gaussian_signal import GaussianKnobs
 from tests.benchmarks.common import mixture, parser, print_head, print_row, spread
 
 

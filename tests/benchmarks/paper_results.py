@@ -4,7 +4,7 @@ import numpy as np
 
 import ranbox_gui
 from ranbox_gui.tables.examples import simulate
-from ranbox_gui.tables.gaussian import GaussianKnobs
+from ranbox_gui.tables.gaussian_signal import GaussianKnobs
 from tests.benchmarks.common import mixture, parser, print_head, print_machine, print_row, spread
 
 NULL_SETS, POWER_SETS = 300, 50

@@ -53,7 +53,7 @@ def starting(folder):
 
 def drawing(window, settle):
     from ranbox_gui.searches.presets import make_options
-    from ranbox_gui.tables.memory import as_table
+    from ranbox_gui.tables.from_python import as_table
 
     state, workspace = window.state, window.workspace
     state.open_table(as_table(simulated(100_000)))
@@ -153,9 +153,9 @@ def main():
     from PySide6.QtCore import QSettings
     from PySide6.QtWidgets import QApplication
 
-    from ranbox_gui.window.interpreter import tune_interpreter
-    from ranbox_gui.window.jobs import Runner
     from ranbox_gui.window.main_window import MainWindow
+    from ranbox_gui.window.model.interpreter import tune_interpreter
+    from ranbox_gui.window.model.jobs import Runner
 
     with tempfile.TemporaryDirectory() as scratch:
         folder, app = Path(scratch), QApplication([])

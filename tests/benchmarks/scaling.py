@@ -41,7 +41,7 @@ def measure(rows, options):
     from ranbox_gui.monitor import Monitor
     from ranbox_gui.searches.presets import make_options
     from ranbox_gui.searches.run import run_search
-    from ranbox_gui.tables.memory import as_table
+    from ranbox_gui.tables.from_python import as_table
 
     run_search(as_table(simulated(100, 6)), make_options(effort="quick"))
     table, stages, last = as_table(simulated(rows)), Counter(), ["", time.perf_counter()]

@@ -6,19 +6,19 @@ from collections import Counter
 import numpy as np
 
 import ranbox_gui
+from ranbox_gui.methods.ranbox import draw_subspaces
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.paper import draw_subspaces
-from ranbox_gui.searches.scanning import climb_in
 from tests import naive
 from tests.benchmarks.common import mixture, parser, print_head, print_machine, print_row, seconds
+from tests.samples import climb_in
 
 
 def per_subspace(result, dims, count):
     """Seconds on one core: the plain loop's, and ours for the seed alone and for all. Its boxes must be ours."""
     space, options = result.space, result.options
     sides, one = (
-        result.gauge.sides(result.boxes[0].yardstick, Monitor()),
-        type(options)(**vars(options) | {"threads": 1}),
+        result.scorer.sides(result.boxes[0].objective, Monitor()),
+        options.changed(threads=1),
     )
     subspaces = next(draw_subspaces(len(space.names), dims, 40 * count, options.seed))
     seeding, _ = seconds(lambda: list(climb_in(sides, one, subspaces, 0, Monitor(), most=0)), 1)

@@ -15,13 +15,14 @@ import pytest
 import uproot
 
 from ranbox_gui import InputError, read_table, search
-from ranbox_gui.export import saved, writers
-from ranbox_gui.export.analysis import Analysis, Mark, Run
+from ranbox_gui.analysis import saved
+from ranbox_gui.analysis.contents import Analysis, Mark, Run
+from ranbox_gui.export import writers
 from ranbox_gui.export.code import cuts_as_code
 from ranbox_gui.export.command import run_as_command
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.boxes import Cut
 from ranbox_gui.searches.run import revive
+from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tables.expression import rows_where
 from tests.samples import tied_values
 
@@ -62,8 +63,8 @@ def analysis_file(path, ranbox):
 def test_code_really_selects_the_boxs_rows(frame, path, pca):
     result = search(read_table(path, ignore=["when"] * bool(pca)), trials=40, dims=4, pca=pca, max_boxes=20)
     first = result.boxes[0]
-    by_text = result.gauge.measure(
-        [*first.cuts[:1], Cut("shop", None, None, ("o'neil", "-2"))], first.yardstick
+    by_text = result.scorer.measure(
+        [*first.cuts[:1], Cut("shop", None, None, ("o'neil", "-2"))], first.objective
     )
     database, columns = sqlite3.connect(":memory:"), {c.name: c.data for c in result.table.columns}
     frame.to_sql("t", database, index_label="place")
@@ -173,8 +174,8 @@ def test_a_saved_analysis_reopens_equal(path, tmp_path, embed):
     ]
     box = results[0].findings[0]
     edit = replace(
-        results[0].gauge.measure(
-            [Cut("when", datetime(2024, 2, 1), None), Cut("shop", None, None, ("@x",))], box.yardstick
+        results[0].scorer.measure(
+            [Cut("when", datetime(2024, 2, 1), None), Cut("shop", None, None, ("@x",))], box.objective
         ),
         copy=1,
     )
@@ -207,7 +208,7 @@ def test_a_saved_analysis_reopens_equal(path, tmp_path, embed):
     [
         (lambda text: "", "is empty"),
         (lambda text: text[: len(text) // 2], "damaged or cut short"),
-        (lambda text: text.replace('"version":1', '"version":2'), "newer RanBox"),
+        (lambda text: text.replace('"version":', '"version":9'), "newer RanBox"),
         (lambda text: text.replace('"n_in":', '"n_in":"x","y":'), "damaged"),
         (lambda text: text.replace("t.parquet", "gone.parquet"), "--locate"),
         (lambda text: '{"a": 1}', "not a saved RanBox analysis"),
@@ -223,7 +224,7 @@ def test_files_that_cannot_be_opened(analysis_file, ranbox, spoil, cause):
 def test_a_kill_during_a_save_leaves_the_old_file(analysis_file):
     code = (
         "import json, os, sys; from pathlib import Path\n"
-        "from ranbox_gui.export import saved; from ranbox_gui.monitor import Monitor\n"
+        "from ranbox_gui.analysis import saved; from ranbox_gui.monitor import Monitor\n"
         "def die(data, file, **_): file.write('{\"format\": '); file.flush(); os.kill(os.getpid(), 9)\n"
         "path = Path(sys.argv[1]); json.dump = die\n"
         "saved.save(saved.load(path, {}, Monitor()).analysis, path, False, Monitor())"
@@ -242,6 +243,22 @@ def test_format_1_still_opens_whole():
     assert (len(first.record.toys.best_scores), first.record.findings[0].p_global) == (19, 0.05)
     assert (second.record.options.holdout, second.record.reference.rows) == ("reference", 120)
     assert third.record.findings[0].n_unusual == 3
+    for run in runs:
+        result = revive(run.record, Monitor())
+        assert [len(result.rows_in(box)) for box in run.every_box] == [box.n_in for box in run.every_box]
+
+
+def test_format_2_still_opens_whole():
+    loaded = saved.load(FIXTURES / "format-2.ranbox", {}, Monitor())
+    first, second = runs = loaded.analysis.runs
+    assert (loaded.warning, loaded.analysis.table.rows) == ("", 120)
+    assert first.mark(first.edits[0]) == Mark(True, "ring", "check the merchant")
+    assert first.edits[0].cuts[-1].values == ("gift cards",)
+    assert first.record.plan.searches[0].scans[0].method.trials == 8
+    assert (len(first.record.toys.best_scores), second.record.table.without) == (
+        19,
+        ("amount > 150 and hour < 5",),
+    )
     for run in runs:
         result = revive(run.record, Monitor())
         assert [len(result.rows_in(box)) for box in run.every_box] == [box.n_in for box in run.every_box]

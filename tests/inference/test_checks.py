@@ -1,27 +1,32 @@
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.stats import beta, binom, gamma, spearmanr
 
 from ranbox_gui import InputError, search
-from ranbox_gui.export import saved, verdicts
-from ranbox_gui.export.analysis import Analysis, Run
-from ranbox_gui.inference.nulls import Null
+from ranbox_gui.analysis import saved
+from ranbox_gui.analysis.contents import Analysis, Run
+from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.display import verdicts
 from ranbox_gui.inference.p_values import NullDistribution, PValue
-from ranbox_gui.inference.toys import add_toys
+from ranbox_gui.inference.toys import AFRESH, add_toys
+from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches import holdout
+from ranbox_gui.searches.execution import best_scores
+from ranbox_gui.searches.holdout import Split
 from ranbox_gui.searches.replay import replay
-from ranbox_gui.searches.run import best_scores, revive
-from ranbox_gui.space.space import select
+from ranbox_gui.searches.run import revive
+from ranbox_gui.space.selection import select
 from ranbox_gui.tables.examples import simulate
-from ranbox_gui.tables.gaussian import GaussianKnobs
-from ranbox_gui.tables.memory import as_table
+from ranbox_gui.tables.from_python import as_table
+from ranbox_gui.tables.gaussian_signal import GaussianKnobs
 from tests.null_data import null_data
 from tests.samples import selected
 
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 NULLS = ["independent", "correlated", "reference"]
 SMALL = {"preset": "synthetic", "trials": 15, "dims": 4, "max_boxes": 5}
 
@@ -51,8 +56,8 @@ def test_gamma_fit_and_the_cost_of_several_scans():
 @pytest.mark.parametrize("null", NULLS[:2])
 def test_pseudo_data_keeps_each_column_and_has_the_nulls_correlations(null):
     values = null_data("correlated", 1, 4000)[0]
-    table, _ = Null(null, select(as_table(values), Monitor()), None, Monitor()).draw(np.random.default_rng(0))
-    drawn = np.column_stack([table[name] for name in table.names])
+    draw = null_named(null).pseudo_data(select(as_table(values), Monitor()), None, Monitor())
+    drawn = np.column_stack(list(draw(np.random.default_rng(0))[0].columns.values()))
     assert np.array_equal(np.sort(drawn, axis=0), np.sort(values, axis=0))
     assert spearmanr(drawn).statistic == pytest.approx(
         spearmanr(values).statistic if null == "correlated" else np.eye(8), abs=0.06
@@ -66,7 +71,9 @@ def test_pseudo_data_keeps_each_column_and_has_the_nulls_correlations(null):
 )
 def test_a_pseudo_experiment_is_the_same_search(signal, options):
     result = search(signal, **options)
-    assert best_scores(signal, result.options, None, Monitor()) == result.best_scores
+    rows, split = (select(signal, Monitor()), None), Split.of(result.options)
+    searched = split.halves(*rows)[0] if split else rows
+    assert best_scores(result.plan, *searched, Executor(1, Monitor())) == result.best_scores
 
 
 @pytest.mark.parametrize("null", NULLS)
@@ -95,7 +102,8 @@ def test_a_wrong_null_is_rejected_and_named():
 
 def test_the_held_out_count_is_of_the_other_half(signal):
     result = search(signal, holdout=True, **SMALL)
-    searched, other, *_ = holdout.halves(signal, select(signal, Monitor()), result.options, None)
+    halves = Split.of(result.options).halves(select(signal, Monitor()), None)
+    searched, other = (signal.take(half.rows, "") for half, _ in halves)
     assert sorted([*searched.taken_from, *other.taken_from]) == list(range(800))
     assert [box.cuts for box in result.boxes] == [box.cuts for box in search(searched, **SMALL).boxes]
     box, tested = result.boxes[0], len({each.cuts for each in result.boxes + result.findings})
@@ -191,3 +199,43 @@ def test_a_held_out_run_says_why_it_cannot_be_replayed(signal):
     result = search(signal, holdout=True, **SMALL)
     with pytest.raises(InputError, match="held-out run"):
         replay(result, result.findings[0], Monitor())
+
+
+def reopened(path, edit=lambda run: None, folder=None):
+    """The first run of a saved file, after a change to its data."""
+    data = json.loads(path.read_text())
+    edit(data["runs"][0])
+    (folder / "edited.ranbox").write_text(json.dumps(data))
+    located = {"simulated.csv": FIXTURES / "simulated.csv"}
+    return revive(saved.load(folder / "edited.ranbox", located, Monitor()).analysis.runs[0].record, Monitor())
+
+
+def test_more_pseudo_experiments_use_the_saved_plan(signal, tmp_path):
+    whole, path = search(signal, toys=6, **SMALL), tmp_path / "a.ranbox"
+    search(signal, toys=3, **SMALL).save(path)
+    result = reopened(path, lambda run: run["options"].update(trials=1, statistic="ratio"), tmp_path)
+    extended = add_toys(result, "independent", 3, None, Monitor())
+    assert (extended.toys, extended.notices) == (whole.toys, ())
+
+
+def test_format_1_pseudo_experiments_go_on_while_the_search_is_the_same(tmp_path):
+    result = reopened(FIXTURES / "format-1.ranbox", folder=tmp_path)
+    extended = add_toys(result, "independent", 2, None, Monitor())
+    assert (result.plan, extended.notices) == (None, result.notices)
+    assert extended.toys.best_scores[:-2] == result.toys.best_scores
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda run: run["best_scores"].update(ranbox=50.0),
+        lambda run: run["toys"]["best_scores"][0].update(ranbox=50.0),
+    ],
+)
+def test_they_start_afresh_once_it_has_changed(tmp_path, edit):
+    result = reopened(FIXTURES / "format-1.ranbox", edit, tmp_path)
+    extended = add_toys(result, "independent", 2, None, Monitor())
+    assert (len(extended.toys.best_scores), extended.notices[-1]) == (2, AFRESH)
+    assert extended.best_scores == pytest.approx({"ranbox": 9.583607386794839})
+    assert [box.cuts for box in extended.findings] == [box.cuts for box in result.findings]
+    assert extended.findings[0].p_global == 1 / 3

@@ -4,13 +4,12 @@ import numba
 import numpy as np
 import pytest
 
+from ranbox_gui import tuning
 from ranbox_gui.kernels.counting import count_if_few
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches import scanning
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.scanning import climb_in
 from tests import naive
-from tests.samples import index_of, sides_of, tied_values
+from tests.samples import climb_in, index_of, sides_of, tied_values
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -94,7 +93,7 @@ def test_pairs_of_discrete_columns_equal_the_event_loop():
 @pytest.mark.parametrize("dims", [2, 9, 11, 13, 15])
 def test_seeding_from_a_sample_equals_the_event_loop(seeding, dims, monkeypatch):
     for limit in ("SEED_ROWS", "NEIGHBOUR_ROWS"):
-        monkeypatch.setattr(scanning, limit, 150)
+        monkeypatch.setattr(tuning, limit, 150)
     values = tied_values(np.random.default_rng(dims), 640, dims)
     assert_equals_twin(values, Options(seeding=seeding), np.tile(np.arange(dims), (2, 1)), 150)
 

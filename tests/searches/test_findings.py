@@ -8,13 +8,14 @@ from scipy.stats import multivariate_normal, norm
 
 from ranbox_gui import InputError, search
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.boxes import Cut, Yardstick
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.run import run_search
-from ranbox_gui.space.gaussian import GaussianCopula
+from ranbox_gui.space.boxes import Objective
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.gaussian_copula import GaussianCopula
 from ranbox_gui.tables.examples import simulate
-from ranbox_gui.tables.gaussian import GaussianKnobs
-from ranbox_gui.tables.memory import as_table
+from ranbox_gui.tables.from_python import as_table
+from ranbox_gui.tables.gaussian_signal import GaussianKnobs
 from tests import naive
 from tests.samples import index_of, named, selected, tied_values
 
@@ -87,7 +88,7 @@ def test_the_copula_fit_allows_for_ties_and_integrates_boxes():
 def test_measuring_off_the_grid_equals_counting(seed):
     rng = np.random.default_rng(seed)
     values = tied_values(rng, 700, 6)
-    gauge, ranks = search(values, trials=1).gauge, naive.mid_ranks(values)
+    scorer, ranks = search(values, trials=1).scorer, naive.mid_ranks(values)
     cuts = [
         Cut(f"x{c}", *np.quantile(values[:, c], [rng.uniform(0, 0.3), rng.uniform(0.6, 1)]).tolist())
         for c in range(3)
@@ -98,7 +99,7 @@ def test_measuring_off_the_grid_equals_counting(seed):
         delta = int(0.5 * (end - start) * (2 ** (1 / 3) - 1) + 0.5)
         within = (ranks[:, column] >= start - delta) & (ranks[:, column] < end + delta)
         outer, volumes = outer & within, volumes * [(end - start) / 700, within.mean()]
-    box = gauge.measure(cuts, Yardstick("sidebands"))
+    box = scorer.measure(cuts, Objective("sidebands"))
     assert box.n_in == inside.sum()
     assert box.n_expected == pytest.approx((outer & ~inside).sum() * volumes[0] / (volumes[1] - volumes[0]))
 

@@ -2,14 +2,13 @@ import numpy as np
 import pytest
 
 import ranbox_gui
-from ranbox_gui.export import saved
-from ranbox_gui.export.analysis import Analysis, Run
+from ranbox_gui.analysis import saved
+from ranbox_gui.analysis.contents import Analysis, Run
+from ranbox_gui.backgrounds.groups import largest_groups
 from ranbox_gui.inference.toys import add_toys
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.boxes import Yardstick
 from ranbox_gui.searches.replay import replay
 from ranbox_gui.searches.run import revive
-from ranbox_gui.space.groups import Groups, largest_groups
 
 
 def two_sensors(seed, rows=2000, signal=40):
@@ -35,11 +34,11 @@ def across(result):
 @pytest.mark.parametrize(
     ("sizes", "expected"),
     [
-        ([3, 4, 1], Groups(frozenset("defg"), frozenset("abc"))),
-        ([8], None),
-        ([4, 2], None),
-        ([1] * 6, None),
-        ([10, 3], None),
+        ([3, 4, 1], (tuple("defg"), tuple("abc"))),
+        ([8], ()),
+        ([4, 2], ()),
+        ([1] * 6, ()),
+        ([10, 3], ()),
     ],
 )
 def test_two_groups_must_be_a_good_part_of_the_columns(sizes, expected):
@@ -50,7 +49,7 @@ def test_two_groups_must_be_a_good_part_of_the_columns(sizes, expected):
 
 
 def test_mismatching_keeps_each_group_and_breaks_their_link(result):
-    sides = result.gauge.sides(Yardstick("groups", "zpl"), Monitor())
+    sides = result.scorer.sides(across(result).objective, Monitor())
     real, mismatched = sides.searched.cell, sides.reference.cell
     assert sides.usable == tuple(range(8))
     for group in (slice(0, 4), slice(4, 8)):
@@ -96,4 +95,4 @@ def test_a_saved_finding_across_groups_reopens_equal(result, tmp_path):
     record = saved.load(path, {}, Monitor()).analysis.runs[0].record
     box = across(record)
     assert box == across(result)
-    assert revive(record, Monitor()).gauge.measure(box.cuts, box.yardstick).n_expected == box.n_expected
+    assert revive(record, Monitor()).scorer.measure(box.cuts, box.objective).n_expected == box.n_expected

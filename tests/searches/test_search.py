@@ -11,16 +11,18 @@ import pytest
 import ranbox_gui
 from ranbox_gui import InputError
 from ranbox_gui.errors import Cancelled
+from ranbox_gui.methods.ranbox import draw_subspaces
+from ranbox_gui.methods.ranbox_iter import RanBoxIter
+from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches import paper
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.searches.run import run_search
-from ranbox_gui.searches.scanning import climb_in
+from ranbox_gui.space.boxes import Objective
 from ranbox_gui.tables.examples import simulate
-from ranbox_gui.tables.gaussian import GaussianKnobs
-from ranbox_gui.tables.memory import as_table
-from tests.samples import named, passes, selected, sides_of, tied_values
+from ranbox_gui.tables.from_python import as_table
+from ranbox_gui.tables.gaussian_signal import GaussianKnobs
+from tests.samples import named, passes, selected, tied_values
 
 QUICK = [{"method": "ranbox", "trials": 150, "dims": 4}, {"method": "iter", "keep": 4, "dims": 4}]
 EVERY = [*QUICK, {"method": "grow", "trials": 80}, {"method": "outliers", "trials": 80}, {"effort": "quick"}]
@@ -92,7 +94,7 @@ def test_boxes_are_distinct_and_best_first(values):
     ("columns", "dims", "trials"), [(6, 3, 50), (50, 12, 20_000), (18, 9, 60_000), (4, 4, 3)]
 )
 def test_subspaces_are_distinct_while_any_are_left(columns, dims, trials):
-    drawn = np.concatenate(list(paper.draw_subspaces(columns, dims, trials, seed=1)))
+    drawn = np.concatenate(list(draw_subspaces(columns, dims, trials, seed=1)))
     distinct = min(math.comb(columns, dims), trials)
     assert drawn.shape == (trials, dims)
     assert (np.diff(drawn) > 0).all()
@@ -106,12 +108,10 @@ def test_a_restarted_subspace_gets_fresh_jumps(values):
 
 
 def test_iter_extends_the_best_of_each_level(values):
-    levels, sides = {}, sides_of(values, Options())
-
-    def climb(subspaces, first_trial):
-        return climb_in(sides, Options(), subspaces, first_trial, Monitor())
-
-    for batch, _ in paper.ranbox_iter(climb, 8, Options(keep=3), 4, Monitor()):
+    levels, scorer = {}, ranbox_gui.search(values, trials=1).scorer
+    for batch, _ in RanBoxIter(keep=3, dims=4).propose(
+        scorer, Objective("sidebands"), Executor(2, Monitor())
+    ):
         levels.setdefault(batch.columns.shape[1], []).extend(
             zip(batch.scores, map(frozenset, batch.columns), strict=True)
         )

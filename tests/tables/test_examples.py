@@ -3,7 +3,7 @@ import pytest
 
 import ranbox_gui
 from ranbox_gui.tables.examples import EXAMPLES, simulate
-from ranbox_gui.tables.gaussian import GaussianKnobs, gaussian_signal
+from ranbox_gui.tables.gaussian_signal import GaussianKnobs, gaussian_signal
 
 
 def test_fixed_signal_has_the_papers_widths_and_correlations():

@@ -7,7 +7,6 @@ import pyarrow as pa
 import pytest
 
 from ranbox_gui import InputError, read_table, search
-from ranbox_gui.export.wording import cut_text
 from ranbox_gui.tables.expression import evaluate
 from ranbox_gui.tables.shaping import options_of, remedied
 from tests.samples import selected
@@ -77,7 +76,7 @@ def test_dates_are_searched_and_their_cuts_are_dates(frame, save, ranbox):
     box = search(read_table(path), method="ranbox", columns=["a", "when"], trials=5).boxes[0]
     cut = box.cuts[1]
     assert isinstance(cut.low or cut.high, datetime)
-    assert (cut.low or cut.high).strftime("%Y-%m-%d") in cut_text(cut)
+    assert (cut.low or cut.high).strftime("%Y-%m-%d") in str(cut)
     assert (
         selected(frame, box.cuts[:1])
         & frame["when"].between(cut.low or datetime.min, cut.high or datetime.max)

@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import QSettings
 
 from ranbox_gui.searches.warmup import load_kernels
-from ranbox_gui.window.jobs import Runner
 from ranbox_gui.window.main_window import MainWindow
+from ranbox_gui.window.model.jobs import Runner
 from tests.window.driver import Driver
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QMessageBox
 
-from ranbox_gui.window.jobs import Runner
+from ranbox_gui.window.model.jobs import Runner
 from ranbox_gui.window.plots.grid import PanelGrid
 from tests.samples import tied_values
 

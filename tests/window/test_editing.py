@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QHelpEvent
 from PySide6.QtWidgets import QToolTip
 
-from ranbox_gui.window import state as state_module
+from ranbox_gui.window.model import state as state_module
 from ranbox_gui.window.panels.cut_list import DROP
 from tests.samples import selected
 from tests.window.driver import clustered_frame
@@ -88,10 +88,12 @@ def test_typing_and_dropping_cuts(app, frame):
 def test_other_columns_include_text_and_can_be_plotted_or_cut(app, frame):
     view, found = app.show(app.workspace.other_columns), app.state.box
     inside = selected(frame, found.cuts)
-    place, contrast = next((n, each) for n, each in enumerate(view.contrasts) if each.cut.column == "shop")
-    assert contrast.cut.among == ("gift cards",)
-    assert contrast.inside == pytest.approx((frame["shop"][inside] == "gift cards").mean())
-    assert view.contrasts[-1].cut.column == "note"
+    place, separation = next(
+        (n, each) for n, each in enumerate(view.separations) if each.cut.column == "shop"
+    )
+    assert separation.cut.values == ("gift cards",)
+    assert separation.inside == pytest.approx((frame["shop"][inside] == "gift cards").mean())
+    assert view.separations[-1].cut.column == "note"
     app.click_item(view.tree, view.tree.topLevelItem(place))
     app.click(view.plot_button)
     app.settle()

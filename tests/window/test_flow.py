@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
@@ -10,10 +11,10 @@ from PySide6.QtGui import QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QLabel, QWidget
 
 import ranbox_gui
-from ranbox_gui.searches import run
+from ranbox_gui.searches import plan
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.tables.examples import EXAMPLES, simulate
-from ranbox_gui.window.example_dialog import ExampleDialog
+from ranbox_gui.window.dialogs.example import ExampleDialog
 from ranbox_gui.window.main_window import MainWindow
 from tests.window.driver import clustered_frame
 
@@ -123,8 +124,8 @@ def test_boxes_appear_during_a_search_and_stop_keeps_them(app, qtbot):
 
 
 def test_preprocessing_is_off_the_gui_thread_and_is_shown(app, monkeypatch):
-    threads, build = [], run.build_space
-    monkeypatch.setattr(run, "build_space", lambda *a: threads.append(threading.get_ident()) or build(*a))
+    threads, build = [], plan.build_space
+    monkeypatch.setattr(plan, "build_space", lambda *a: threads.append(threading.get_ident()) or build(*a))
     app.open(clustered_frame())
     space = app.search(method="ranbox", trials=10, cvr=1, pca=3).space
     view = app.show(app.workspace.preprocessing)
@@ -237,3 +238,12 @@ def test_a_reference_table_is_chosen_in_the_window(app, monkeypatch):
     app.settle()
     assert panel.reference_name.text() == "last month.csv"
     assert app.search(method="grow", trials=200).boxes[0].gain > 10
+
+
+def test_only_the_state_changes_the_state():
+    changing = re.compile(r"state\.\w+(\.emit\(|(\[.*\])?(, [\w.]+)* [+|&-]?= |\.(append|clear|pop)\()")
+    sources = (
+        path for path in Path(ranbox_gui.__file__).parent.glob("window/**/*.py") if path.name != "state.py"
+    )
+    assert changing.search("self._state.dragging = True")
+    assert [path.name for path in sources if changing.search(path.read_text(encoding="utf-8"))] == []

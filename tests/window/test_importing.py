@@ -2,7 +2,7 @@ import pandas as pd
 from PySide6.QtCore import Qt
 
 import ranbox_gui
-from ranbox_gui.window import opening
+from ranbox_gui.window.files import opening
 from ranbox_gui.window.importing import dialog as importing
 from tests.window.driver import clustered_frame
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from scipy.stats import rankdata
 
-from ranbox_gui.tables.gaussian import GaussianKnobs
+from ranbox_gui.tables.gaussian_signal import GaussianKnobs
 from tests.samples import passes
 from tests.window.driver import clustered_frame
 

@@ -13,7 +13,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed
 from ranbox_gui.tables import limits
 from ranbox_gui.tables.formats.request import Chunk, Request
-from ranbox_gui.tables.memory import to_arrow
+from ranbox_gui.tables.from_python import to_arrow
 
 _NAME_LISTS = ("names", "columns", "column_names", "feature_names", "features", "header")
 

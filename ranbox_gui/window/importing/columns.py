@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView, QLabel, QTreeWidget, QTreeWidge
 from ranbox_gui.tables.read_options import AUTO, KINDS, ReadOptions
 from ranbox_gui.tables.shaping import roles_in, with_roles
 from ranbox_gui.tables.table import Kind, Role, Table
-from ranbox_gui.window.widgets import STRETCH, column, combo, em, row
+from ranbox_gui.window.controls.widgets import STRETCH, column, combo, em, row
 
 UNREAD = "unread"
 _ROLES = {Role.SEARCH: "Search", Role.LABEL: "Label", Role.IDENTIFIER: "Identifier", Role.IGNORED: "Ignored"}

@@ -15,12 +15,12 @@ from ranbox_gui.tables.read import list_parts, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.shaping import remedied
 from ranbox_gui.tables.table import Remedy, Table
+from ranbox_gui.window.controls.banner import ERROR, NOTICE, Banner
+from ranbox_gui.window.controls.table_model import TableModel, fit_columns, table_view
+from ranbox_gui.window.controls.widgets import ElidedLabel, column, em, row, scrolling
 from ranbox_gui.window.importing.columns import ColumnChoices
 from ranbox_gui.window.importing.form import ImportForm
-from ranbox_gui.window.jobs import Runner
-from ranbox_gui.window.panels.banner import ERROR, NOTICE, Banner
-from ranbox_gui.window.table_model import TableModel, fit_columns, table_view
-from ranbox_gui.window.widgets import ElidedLabel, column, em, row, scrolling
+from ranbox_gui.window.model.jobs import Runner
 
 WHOLE_PREVIEW_BYTES = 20 * 2**20
 PREVIEW_ROWS = 10_000

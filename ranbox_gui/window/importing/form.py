@@ -10,8 +10,8 @@ from ranbox_gui.settings import settings_of
 from ranbox_gui.tables.expression import FUNCTIONS
 from ranbox_gui.tables.read_options import AUTO, ReadOptions
 from ranbox_gui.tables.table import Origin
-from ranbox_gui.window.settings_form import ChoiceEditor, NumberEditor, SettingsForm, TextEditor
-from ranbox_gui.window.widgets import em, tooltip
+from ranbox_gui.window.controls.settings_form import ChoiceEditor, NumberEditor, SettingsForm, TextEditor
+from ranbox_gui.window.controls.widgets import em, tooltip
 
 _BY_FORMAT = (
     "encoding",

@@ -2,12 +2,12 @@
 
 from PySide6.QtWidgets import QLineEdit, QMenu, QPlainTextEdit, QPushButton, QWidget
 
-from ranbox_gui.export import verdicts, wording
-from ranbox_gui.export.analysis import Mark
-from ranbox_gui.window.editing import Editor
+from ranbox_gui.analysis.contents import Mark
+from ranbox_gui.display import verdicts, wording
+from ranbox_gui.window.controls.widgets import button, column, em, heading, plain_label, row, tool_button
+from ranbox_gui.window.model.editing import Editor
+from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.cut_list import CutList
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import button, column, em, heading, plain_label, row, tool_button
 
 
 class BoxPanel(QWidget):

@@ -7,13 +7,14 @@ from typing import Any
 from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
-from ranbox_gui.export import verdicts, wording
-from ranbox_gui.export.analysis import Run
+from ranbox_gui.analysis.contents import Run
+from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.display import verdicts, wording
 from ranbox_gui.phrases import figure
-from ranbox_gui.searches.boxes import Box
 from ranbox_gui.searches.result import Result
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import ElidedLabel, column, combo, em, heading, row, tooltip
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.window.controls.widgets import ElidedLabel, column, combo, em, heading, row, tooltip
+from ranbox_gui.window.model.state import State
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class _Field:
 
 
 def _is_auto(result: Result) -> bool:
-    return result.options.method == "auto"
+    return result.options.kind.is_ensemble
 
 
 def _is_labelled(result: Result) -> bool:
@@ -38,7 +39,7 @@ def _is_checked(result: Result) -> bool:
 
 
 def _expected(box: Box) -> float | None:
-    return None if box.yardstick.unusual else box.n_expected
+    return box.n_expected if background_of(box).expects_rows else None
 
 
 _NUMBERS = (
@@ -78,7 +79,7 @@ _WORDS = (
     _Field(
         "Dense against",
         "What the search compared it with.",
-        lambda b: wording.AGAINST[b.yardstick.background],
+        lambda b: background_of(b).against,
         shown=_is_auto,
     ),
     _Field(
@@ -105,7 +106,7 @@ class BoxItem(QTreeWidgetItem):
                 self.setTextAlignment(place, _RIGHT)
         if mark.name:
             self.setText(len(_FIELDS), f"{_GAP}{mark.name}:{self.text(len(_FIELDS))}")
-        self.setToolTip(len(_FIELDS), tooltip("\n".join(wording.cut_text(cut) for cut in box.cuts)))
+        self.setToolTip(len(_FIELDS), tooltip("\n".join(str(cut) for cut in box.cuts)))
         self.setSizeHint(len(_FIELDS), QSize(0, height))
         if box.members and [each.cuts for each in box.members] != [box.cuts]:
             self.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
@@ -168,7 +169,7 @@ class BoxTable(QWidget):
     def _show_runs(self) -> None:
         self.runs.clear()
         for place, run in enumerate(self._state.runs):
-            record, method = run.record, wording.settings_lines(run.record.options)[0].partition(": ")[2]
+            record, method = run.record, run.record.options.kind.title
             remark = ", held out" * bool(record.options.holdout) + ", rows set aside" * bool(
                 record.table.without
             )
@@ -194,7 +195,7 @@ class BoxTable(QWidget):
         self._show_runs()
         self.summary.setText(wording.label_summary(result) if result else "")
         self.grouped.setVisible(result is not None and not _is_auto(result))
-        symbol = f" ({result.boxes[0].yardstick.symbol})" if result and result.boxes else ""
+        symbol = f" ({wording.symbol(result.boxes[0])})" if result and result.boxes else ""
         self.tree.headerItem().setText(1, f"Score{symbol}")
         for place, field in enumerate(_FIELDS, 1):
             self.tree.setColumnHidden(

@@ -1,26 +1,35 @@
 """The checks against chance: pseudo-experiments and the held-out half."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
-from ranbox_gui.export import verdicts
-from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX
+from ranbox_gui.backgrounds.registry import nulls
+from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX
 from ranbox_gui.inference.p_values import NullDistribution
 from ranbox_gui.inference.toys import COUNT
-from ranbox_gui.searches.options import NULLS
 from ranbox_gui.searches.result import Result
+from ranbox_gui.window.controls.settings_form import NumberEditor
+from ranbox_gui.window.controls.widgets import (
+    STRETCH,
+    button,
+    column,
+    combo,
+    em,
+    holding,
+    plain_label,
+    row,
+    tooltip,
+)
+from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.lazy import LazyView
 from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.chart import Chart
 from ranbox_gui.window.plots.legend import LegendEntry
-from ranbox_gui.window.settings_form import NumberEditor
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import STRETCH, button, column, combo, em, holding, plain_label, row, tooltip
 
 _NULL_HELP = (
     "What the data would look like with nothing in it: each column shuffled, a Gaussian copula with the same "
@@ -37,7 +46,9 @@ class ChanceView(LazyView):
         super().__init__(state)
         self._scheduler = scheduler
         self.null = combo(
-            "Null hypothesis", {name: text.capitalize() for name, text in NULLS.items()}, _NULL_HELP
+            "Null hypothesis",
+            {name: each.null_words.capitalize() for name, each in nulls().items()},
+            _NULL_HELP,
         )
         self.null.setMinimumContentsLength(15)
         self.count = NumberEditor(COUNT)
@@ -82,7 +93,7 @@ class ChanceView(LazyView):
 
     def _hold_out(self) -> None:
         if (result := self._state.result) is not None:
-            options = replace(result.options, holdout=self.null.currentData(), scheduler=self._scheduler())
+            options = result.options.changed(holdout=self.null.currentData(), scheduler=self._scheduler())
             self._state.search(options, result.table)
 
     def _refresh(self) -> None:
@@ -97,7 +108,6 @@ class ChanceView(LazyView):
         first, *rest = verdicts.summary(result) if result else ["Run a search first."]
         self.headline.setText(first)
         self.text.setText("\n".join(rest) or f"{_INTRODUCTION} {verdicts.CAUTION}")
-        self.chart.show_counts([0, 1], [0])
         self._figure.setVisible(bool(result and result.toys))
         if result and result.toys:
             self._draw(result, NullDistribution(result.toys.best_scores, result.best_scores))
@@ -123,7 +133,7 @@ class ChanceView(LazyView):
         options = {"position": 0.9, "color": self.chart.ink, "anchors": [(side, 0.5)] * 2}
         plot.addItem(pg.InfiniteLine(shown, pen=pg.mkPen(IN_BOX, width=3), label=text, labelOpts=options))
         plot.setRange(xRange=(low, high), yRange=(0, 1.25 * counts.max()), padding=0.02)
-        symbol = result.boxes[0].yardstick.symbol if result.boxes else "score"
+        symbol = wording.symbol(result.boxes[0]) if result.boxes else "score"
         plot.setLabel(
             "bottom",
             "best standardised score of all the scans"

@@ -7,13 +7,13 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHeaderView, QLabel, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
+from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.errors import InputError
-from ranbox_gui.export import wording
 from ranbox_gui.phrases import figure
-from ranbox_gui.searches.boxes import Cut, Edge
-from ranbox_gui.window.editing import Editor
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import column, em, row, tooltip
+from ranbox_gui.space.cuts import Cut, Edge, edge_text
+from ranbox_gui.window.controls.widgets import column, em, row, tooltip
+from ranbox_gui.window.model.editing import Editor
+from ranbox_gui.window.model.state import State
 
 DROP = 1
 _EFFECT_HELP = "The rows that the box would hold without this cut, how many are expected, and its score."
@@ -78,8 +78,7 @@ class CutList(QWidget):
         if box is None or projector is None or cut.is_open:
             return "only plotted"
         wider = projector.without(box, cut)
-        counts = f"{figure(wider.n_expected)} exp." if wider.n_unusual is None else f"{wider.n_unusual:,} odd"
-        text = f"without: {wider.n_in:,} rows, {counts}, score {figure(wider.score)}"
+        text = f"without: {wider.n_in:,} rows, {background_of(wider).briefly(wider)}, score {figure(wider.score)}"
         fits = self.fontMetrics().horizontalAdvance(text) < self.tree.columnWidth(0) - em(self, 1)
         return text if fits else text.replace(" rows", "")
 
@@ -90,7 +89,7 @@ class CutList(QWidget):
             self.tree.addTopLevelItems([QTreeWidgetItem(["", "×"]) for _ in cuts])
         for place, cut in enumerate(cuts):
             if item := self.tree.topLevelItem(place):
-                text = f"{wording.cut_text(cut)}\n  {self._effect(cut)}"
+                text = f"{cut}\n  {self._effect(cut)}"
                 item.setText(0, text)
                 item.setToolTip(0, tooltip(f"{text}\n{_EFFECT_HELP}"))
                 item.setToolTip(DROP, "Drop this cut (Delete)")
@@ -101,12 +100,12 @@ class CutList(QWidget):
 
     def _show_edges(self) -> None:
         cut, projector = self._current(), self._state.projector
-        is_text = cut is None or projector is None or cut.among is not None
+        is_text = cut is None or projector is None or cut.values is not None
         for edge, value in zip(
             (self.low, self.high), (cut.low, cut.high) if cut else (None, None), strict=True
         ):
             edge.setEnabled(not is_text)
-            edge.setText("" if value is None else wording.edge_text(value))
+            edge.setText("" if value is None else edge_text(value))
             edge.setCursorPosition(0)
 
     def _type_edges(self) -> None:

@@ -16,8 +16,8 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted
 from ranbox_gui.tables.labels import label_values, signal_value
 from ranbox_gui.tables.table import Column, Kind, Role, Table
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import ElidedLabel, column, combo, heading, row, tool_button, tooltip
+from ranbox_gui.window.controls.widgets import ElidedLabel, column, combo, heading, row, tool_button, tooltip
+from ranbox_gui.window.model.state import State
 
 
 def _remark(column: Column) -> str:

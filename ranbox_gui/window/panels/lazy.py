@@ -4,8 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from ranbox_gui.window.jobs import Runner
-from ranbox_gui.window.state import State
+from ranbox_gui.window.model.jobs import Runner
+from ranbox_gui.window.model.state import State
 
 
 class LazyView(QWidget):

@@ -3,19 +3,18 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from ranbox_gui.export import wording
-from ranbox_gui.searches.contrast import Contrast, contrasts
-from ranbox_gui.window.editing import Editor
+from ranbox_gui.display.separation import Separation, separations
+from ranbox_gui.window.controls.widgets import STRETCH, button, column, em, plain_label, row
+from ranbox_gui.window.model.editing import Editor
+from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.lazy import LazyView
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import STRETCH, button, column, em, plain_label, row
 
 
 class OtherColumnsView(LazyView):
     def __init__(self, state: State, editor: Editor) -> None:
         super().__init__(state)
         self._editor = editor
-        self.contrasts: list[Contrast] = []
+        self.separations: list[Separation] = []
         self.tree = QTreeWidget()
         self.tree.setAccessibleName("Other columns")
         self.tree.setHeaderLabels(
@@ -48,16 +47,16 @@ class OtherColumnsView(LazyView):
     def _refresh(self) -> None:
         result, box = self._state.result, self._state.box
         self.runner.start(
-            lambda monitor, _: contrasts(result, box, monitor) if result and box else [], self._show
+            lambda monitor, _: separations(result, box, monitor) if result and box else [], self._show
         )
 
-    def _show(self, found: list[Contrast]) -> None:
+    def _show(self, found: list[Separation]) -> None:
         earlier = self._current()
         self.tree.clear()
-        self.contrasts = found
+        self.separations = found
         for each in found:
             name, shares = each.cut.column, (f"{each.inside:.0%}", f"{each.outside:.1%}")
-            texts = ["nothing", "", ""] if each.cut.is_open else [wording.cut_text(each.cut), *shares]
+            texts = ["nothing", "", ""] if each.cut.is_open else [str(each.cut), *shares]
             item = QTreeWidgetItem(self.tree, [name, *texts, "yes" * (name in self._state.extra_columns)])
             for place in (2, 3):
                 item.setTextAlignment(place, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -65,9 +64,9 @@ class OtherColumnsView(LazyView):
             if each is found[0] or (earlier and earlier.cut.column == name):
                 self.tree.setCurrentItem(item)
 
-    def _current(self) -> Contrast | None:
+    def _current(self) -> Separation | None:
         index = self.tree.currentIndex()
-        return self.contrasts[index.row()] if index.isValid() else None
+        return self.separations[index.row()] if index.isValid() else None
 
     def _enable(self) -> None:
         for pushed in (self.plot_button, self.cut_button):

@@ -8,14 +8,14 @@ from PySide6.QtCore import QPoint, QPointF
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QToolTip
 
-from ranbox_gui.export import wording
-from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX
+from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX
+from ranbox_gui.methods.auto import SEARCH_TITLES
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.cvr import table_correlation
+from ranbox_gui.window.controls.widgets import column, combo, em, plain_label, row, tooltip
+from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.lazy import LazyView
 from ranbox_gui.window.plots.chart import Chart
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import column, combo, em, plain_label, row, tooltip
 
 _MOST_BARS = 10
 _KEY = "Blue is positive and vermilion negative. A line crosses out each column that was removed. Hover for values."
@@ -53,7 +53,7 @@ class OverviewView(LazyView):
         result, chosen = self._state.result, self.search.currentData()
         self.search.clear()
         for name in result.scores if result else ():
-            self.search.addItem(wording.SEARCHES.get(name, name).capitalize(), name)
+            self.search.addItem(SEARCH_TITLES.get(name, name).capitalize(), name)
         self.search.setCurrentIndex(max(self.search.findData(chosen), 0))
         self.search.setVisible(self.search.count() > 1)
         self._show_scores()

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QTableWidget, QTableWidgetItem, QWidget
 
-from ranbox_gui.export import wording
-from ranbox_gui.export.projection import ALL_ROWS, FAILING
+from ranbox_gui.display import wording
+from ranbox_gui.display.projection import ALL_ROWS, FAILING
 from ranbox_gui.space.cvr import CvrReport
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.space.space import Space
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import column, em, plain_label, row
+from ranbox_gui.window.controls.widgets import column, em, plain_label, row
+from ranbox_gui.window.model.state import State
 
 _NEITHER = "This search used the columns as they are. Turn on CVR or PCA, and what they do is shown here."
 

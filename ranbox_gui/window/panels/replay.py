@@ -5,13 +5,14 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
-from ranbox_gui.export import wording
-from ranbox_gui.export.projection import ALL_ROWS, IN_BOX
-from ranbox_gui.searches.boxes import Box, Cut
+from ranbox_gui.display import wording
+from ranbox_gui.display.projection import ALL_ROWS, IN_BOX
 from ranbox_gui.searches.replay import replay
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.window.controls.widgets import STRETCH, button, column, em, heading, plain_label, row
+from ranbox_gui.window.model.state import State
 from ranbox_gui.window.plots.chart import Chart
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import STRETCH, button, column, em, heading, plain_label, row
 
 STEP_MILLISECONDS = 700
 
@@ -63,7 +64,7 @@ class ReplayBar(QWidget):
         if state.box != box:
             return
         self.steps, self._return_to = steps, (box, state.extra_columns)
-        state.extra_columns = tuple(dict.fromkeys(cut.column for step in steps for cut in step.cuts))
+        state.show(steps[0], [cut.column for step in steps for cut in step.cuts])
         self._curve.setData(np.arange(len(steps)), scores)
         self.chart.plot.setRange(
             xRange=(0, max(len(steps) - 1, 1)),
@@ -87,8 +88,8 @@ class ReplayBar(QWidget):
                 {cut.column: cut for cut in each.cuts} for each in (self.steps[number - 1], step)
             )
             moved = next(name for name in before | after if before.get(name) != after.get(name))
-            cut = after.get(moved, Cut(moved, None, None))
-            what = f"Move {number} of {len(self.steps) - 1}: {wording.cut_text(cut)}"
+            cut = after.get(moved, Cut(moved))
+            what = f"Move {number} of {len(self.steps) - 1}: {cut}"
         self.text.setText(f"{what}.\n{wording.headline(step)}. {wording.score_text(step)}.")
         self._dot.setData([number], [step.score])
         self._state.pick(step)
@@ -121,6 +122,4 @@ class ReplayBar(QWidget):
     def end(self) -> None:
         if self.steps and self._return_to is not None:
             self._put_away()
-            box, self._state.extra_columns = self._return_to
-            self._state.pick(box)
-            self._state.box_changed.emit()
+            self._state.show(*self._return_to)

@@ -11,15 +11,15 @@ from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView
 
-from ranbox_gui.export.projection import SELECTED
+from ranbox_gui.display.projection import SELECTED
 from ranbox_gui.export.rows import rows_table
 from ranbox_gui.export.writers import defused
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted
+from ranbox_gui.window.controls.table_model import Index, TableModel, fit_columns, table_view
+from ranbox_gui.window.controls.widgets import ElidedLabel, button, column, combo, em, row
+from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.lazy import LazyView
-from ranbox_gui.window.state import State
-from ranbox_gui.window.table_model import Index, TableModel, fit_columns, table_view
-from ranbox_gui.window.widgets import ElidedLabel, button, column, combo, em, row
 
 MOST_COPIED = 100_000
 

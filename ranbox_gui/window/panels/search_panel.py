@@ -1,16 +1,15 @@
 """The search's settings, with Run and Stop."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from ranbox_gui.searches.options import Options
+from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.searches.options import Options, offered_backgrounds
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.settings import settings_of
-from ranbox_gui.window.settings_form import SettingsForm
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import (
+from ranbox_gui.window.controls.settings_form import SettingsForm
+from ranbox_gui.window.controls.widgets import (
     ElidedLabel,
     button,
     column,
@@ -21,6 +20,7 @@ from ranbox_gui.window.widgets import (
     set_font,
     tool_button,
 )
+from ranbox_gui.window.model.state import State
 
 _CUSTOM, _DEFAULTS = "custom", "defaults"
 _KEPT_BY_PRESETS = ("seed", "threads", "max_boxes", "scheduler")
@@ -64,7 +64,7 @@ class SearchPanel(QWidget):
     def _recall(self) -> None:
         if self._state.run is not None:
             self.form.set_values(
-                replace(self._state.run.record.options, scheduler=self.form.values()["scheduler"])
+                self._state.run.record.options.changed(scheduler=self.form.values()["scheduler"])
             )
 
     def _browse(self) -> None:
@@ -76,21 +76,21 @@ class SearchPanel(QWidget):
         self.reference_name.setText(reference.name if reference else "None chosen")
 
     def _is_reference_needed(self, options: Options) -> bool:
-        return self._null_is_reference or options.effective().background == "reference"
+        return self._null_is_reference or options.needs_reference
 
     def set_null(self, null: str) -> None:
-        self._null_is_reference = null == "reference"
+        self._null_is_reference = null_named(null).needs_reference
         self._adapt()
 
     def _adapt(self) -> None:
         values = self.form.values()
-        if values["method"] == "grow" and values["background"] == "sidebands":
-            self.form.editors["background"].put("volume")  # type: ignore[arg-type]
+        if values["background"] not in (accepted := offered_backgrounds(values["method"])):
+            self.form.editors["background"].put(next(iter(accepted)))  # type: ignore[arg-type]
             return
         options = Options(**values)
         # The automatic search has so few settings that the others would only be clutter.
         unused = [name for name, spec in settings_of(options).items() if not spec.applies(options)]
-        self.form.hide_settings(unused if options.method == "auto" else ["effort"])
+        self.form.hide_settings(unused if options.kind.is_ensemble else ["effort"])
         self.form.rows.setRowVisible(self._reference_row, self._is_reference_needed(options))
         self._name_preset()
 
@@ -102,7 +102,7 @@ class SearchPanel(QWidget):
 
     def _options_of(self, preset: str) -> Options:
         kept = {name: self.form.values()[name] for name in _KEPT_BY_PRESETS}
-        return replace(make_options(None if preset == _DEFAULTS else preset), **kept)
+        return make_options(None if preset == _DEFAULTS else preset).changed(**kept)
 
     def _apply_preset(self) -> None:
         if self.preset.currentData() != _CUSTOM:

@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from ranbox_gui.export import wording
+from ranbox_gui.display import wording
 from ranbox_gui.monitor import Progress
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import ElidedLabel, button, em
+from ranbox_gui.window.controls.widgets import ElidedLabel, button, em
+from ranbox_gui.window.model.state import State
 
 _STEPS = 1000
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QListWidget, QListWidgetItem, QWidget
 
 from ranbox_gui.tables.examples import EXAMPLES
-from ranbox_gui.window.widgets import (
+from ranbox_gui.window.controls.widgets import (
     STRETCH,
     app_icon,
     button,

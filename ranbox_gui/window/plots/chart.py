@@ -7,10 +7,10 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
-from ranbox_gui.export.projection import ALL_ROWS
+from ranbox_gui.display.projection import ALL_ROWS
+from ranbox_gui.window.controls.widgets import em
 from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.panel import Panel
-from ranbox_gui.window.widgets import em
 
 
 class Chart(Panel):

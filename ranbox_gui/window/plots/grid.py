@@ -9,8 +9,8 @@ from PySide6.QtCore import QRect, Qt, QTimer
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame, QWidget
 
+from ranbox_gui.window.controls.widgets import em
 from ranbox_gui.window.plots.panel import Panel
-from ranbox_gui.window.widgets import em
 
 P = TypeVar("P", bound=Panel)
 _SLICE_SECONDS = 0.012

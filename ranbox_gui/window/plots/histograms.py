@@ -9,16 +9,15 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from ranbox_gui.export import wording
-from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX, SELECTED, Histogram, Marks
-from ranbox_gui.window.editing import Editor
+from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX, SELECTED, Histogram, Marks
+from ranbox_gui.window.controls.widgets import STRETCH, column, combo, em, row, tooltip
+from ranbox_gui.window.model.editing import Editor
+from ranbox_gui.window.model.state import State
 from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.legend import LegendEntry, brush_for
 from ranbox_gui.window.plots.linked import PRESS_RUN, LinkedView
 from ranbox_gui.window.plots.panel import Panel, set_axis_title
 from ranbox_gui.window.plots.pointer import Handle
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import STRETCH, column, combo, em, row, tooltip
 
 _FILLS = {
     "all": (legend.PALE, ALL_ROWS),
@@ -184,7 +183,7 @@ class HistogramsView(LinkedView[HistogramPanel]):
         # Bins and axes hold still under a drag.
         earlier = panel.histogram if state.dragging and panel.name == name else None
         panel.name = name
-        panel.title.setText(wording.cut_text(cut))
+        panel.title.setText(str(cut))
         panel.setAccessibleName(f"Histogram of {name}")
         histogram = state.projector.histogram(
             cut, state.sets, self._in_copula, state.selected, earlier.edges if earlier else None

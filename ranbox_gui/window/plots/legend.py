@@ -4,7 +4,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPalette, QPen
 from PySide6.QtWidgets import QLabel, QWidget
 
-from ranbox_gui.window.widgets import em, row
+from ranbox_gui.window.controls.widgets import em, row
 
 PALE, SOLID, HATCHED, OUTLINE, DASHED, DOT, CROSS, RING = range(8)
 

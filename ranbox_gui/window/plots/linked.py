@@ -8,15 +8,15 @@ import numpy as np
 from PySide6.QtCore import QPoint, QPointF, QRectF
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from ranbox_gui.export import wording
-from ranbox_gui.export.axis import Axis
-from ranbox_gui.searches.boxes import Cut
-from ranbox_gui.window.editing import Editor
+from ranbox_gui.display import wording
+from ranbox_gui.display.axis import Axis
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.window.controls.widgets import tooltip
+from ranbox_gui.window.model.editing import Editor
+from ranbox_gui.window.model.state import State
 from ranbox_gui.window.plots.grid import PanelGrid
 from ranbox_gui.window.plots.panel import Panel
 from ranbox_gui.window.plots.pointer import Handle
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import tooltip
 
 P = TypeVar("P", bound=Panel)
 PRESS_RUN = "Tick the columns to search, and press Run."
@@ -86,7 +86,7 @@ class LinkedView(QWidget, Generic[P]):
         return any(each is panel and key in self.grid.keys for key, each in self.grid.panels.items())
 
     def _drag(self, handle: Handle, place: float) -> None:
-        if any(cut.column == handle.column and cut.among is None for cut in self._state.plotted):
+        if any(cut.column == handle.column and cut.values is None for cut in self._state.plotted):
             self._editor.drag(
                 self._axis(handle.column).moved(self._cut(handle.column), handle.side, place, self._in_copula)
             )

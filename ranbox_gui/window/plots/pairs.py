@@ -9,17 +9,17 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QCheckBox, QGraphicsRectItem, QWidget
 
-from ranbox_gui.export.projection import ALL_ROWS, FAILING, IN_BOX, MOST_MARKERS, SELECTED, Scatter, closed
+from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX, MOST_MARKERS, SELECTED, Scatter, closed
 from ranbox_gui.phrases import counted
-from ranbox_gui.window.editing import Editor
+from ranbox_gui.window.controls.widgets import STRETCH, ElidedLabel, column, em, row, tooltip
+from ranbox_gui.window.model.editing import Editor
+from ranbox_gui.window.model.state import State
 from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.legend import LegendEntry
 from ranbox_gui.window.plots.linked import PRESS_RUN, LinkedView
 from ranbox_gui.window.plots.markers import Markers
 from ranbox_gui.window.plots.panel import Panel, set_axis_title
 from ranbox_gui.window.plots.pointer import GRAB_PIXELS, Handle
-from ranbox_gui.window.state import State
-from ranbox_gui.window.widgets import STRETCH, ElidedLabel, column, em, row, tooltip
 
 _TICKS = [[(0, "0"), (0.5, "0.5"), (1, "1")]]
 _SMALL_PANEL_MARKERS = 400

@@ -9,8 +9,8 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPaintEvent, QPalette, QPen, QPixmap
 from PySide6.QtWidgets import QToolButton, QWidget
 
+from ranbox_gui.window.controls.widgets import ElidedLabel, column, em, row
 from ranbox_gui.window.plots.pointer import Pointer
-from ranbox_gui.window.widgets import ElidedLabel, column, em, row
 
 
 def set_axis_title(plot: Any, side: str, title: str, room: int) -> None:

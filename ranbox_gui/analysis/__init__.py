@@ -1,0 +1,1 @@
+"""The `.ranbox` file, and its migrations."""

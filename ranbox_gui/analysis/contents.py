@@ -1,0 +1,49 @@
+"""Everything that a user has done with one table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ranbox_gui.searches.result import Record
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Mark:
+    starred: bool = False
+    name: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    record: Record
+    edits: tuple[Box, ...] = ()
+    marks: Mapping[object, Mark] = field(default_factory=dict)
+    """By a box's `identity`."""
+
+    def mark(self, box: Box) -> Mark:
+        return self.marks.get(box.identity, Mark())
+
+    @property
+    def numbered(self) -> tuple[Box, ...]:
+        """The boxes as reports and `--box` number them, from 1: the findings, then the edited copies."""
+        return (*self.record.findings, *self.edits)
+
+    @property
+    def every_box(self) -> tuple[Box, ...]:
+        members = (member for finding in self.record.findings for member in finding.members)
+        return (*self.numbered, *self.record.boxes, *members)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    table: Table
+    runs: tuple[Run, ...] = ()
+    view: Mapping[str, Any] = field(default_factory=dict)
+    """What the window showed, as plain data."""
+
+    @classmethod
+    def of(cls, run: Run) -> "Analysis":
+        return cls(replace(run.record.table, without=()), (run,))

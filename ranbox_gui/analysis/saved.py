@@ -1,0 +1,142 @@
+"""The `.ranbox` file: an analysis as versioned JSON. docs/saving.md describes it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from ranbox_gui.analysis import saved_tables
+from ranbox_gui.analysis.contents import Analysis, Run
+from ranbox_gui.analysis.migrations import FORMAT, migrate
+from ranbox_gui.analysis.saved_runs import read_run, run_data
+from ranbox_gui.atomic import replacing
+from ranbox_gui.errors import InputError
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.run import revive
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.tables.table import Table
+from ranbox_gui.version import __version__
+
+SUFFIX = ".ranbox"
+_SIGNATURE = "ranbox-analysis"
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    analysis: Analysis
+    is_embedded: bool
+    warning: str
+
+
+def refuse_own_data(path: Path, *tables: Table | None) -> None:
+    for table in tables:
+        if table and table.origin and any(path.resolve() == each.resolve() for each in table.origin.files):
+            raise InputError(f"{path.name} is the data itself. Choose another name.")
+
+
+def save(analysis: Analysis, path: Path, embed: bool, monitor: Monitor) -> None:
+    references = [run.record.reference for run in analysis.runs]
+    tables = [analysis.table, *dict.fromkeys(filter(None, references))]
+    refuse_own_data(path, *tables)
+    data = {
+        "format": _SIGNATURE,
+        "version": FORMAT,
+        "written_by": __version__,
+        "table": saved_tables.roles_data(analysis.table),
+        "view": analysis.view,
+        "runs": [
+            run_data(run, tables.index(ref, 1) if ref else None)
+            for run, ref in zip(analysis.runs, references, strict=True)
+        ],
+        "tables": [
+            saved_tables.table_data(table, path.absolute().parent, embed, monitor) for table in tables
+        ],
+    }
+    with replacing(path) as draft, draft.open("w", encoding="utf-8") as file:
+        json.dump(data, file, allow_nan=False, separators=(",", ":"))
+        monitor.checkpoint("Saving")
+
+
+def _parsed(path: Path) -> Mapping[str, Any]:
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is a folder or a device, not a saved analysis.")
+        with path.open("rb") as file:
+            if not file.read(64).lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"{"):
+                raise InputError(f"{path.name} is empty, or is not a saved RanBox analysis.")
+        data = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    if data.get("format") != _SIGNATURE:
+        raise InputError(f"{path.name} is not a saved RanBox analysis.")
+    if int(data["version"]) > FORMAT:
+        raise InputError(
+            f"{path.name} was saved by a newer RanBox, in format {data['version']}, and this one reads up to "
+            f"format {FORMAT}. Update RanBox to open it."
+        )
+    return migrate(data)
+
+
+def _recounted(run: Run, monitor: Monitor) -> Run:
+    """On changed data the cuts still stand, but no count or p-value does."""
+    result = revive(run.record, monitor)
+
+    def again(box: Box) -> Box:
+        measured = result.scorer.like(box, box.cuts)
+        return replace(measured, members=tuple(map(again, box.members)), copy=box.copy)
+
+    record = replace(
+        run.record,
+        toys=None,
+        best_scores={},
+        boxes=tuple(map(again, result.boxes)),
+        findings=tuple(map(again, result.findings)),
+    )
+    return Run(record, tuple(map(again, run.edits)), run.marks)
+
+
+def _check_columns(run: Run) -> None:
+    recipe, table = run.record.recipe, run.record.table
+    made = recipe.pca.components if recipe.pca else ()
+    for name in {cut.column for box in run.every_box for cut in box.cuts} - set(made) | set(recipe.columns):
+        if name not in table.names:
+            raise InputError(f"The analysis uses a column {name!r}, which {table.name} does not have.")
+
+
+def load(path: Path, located: Mapping[str, Path], monitor: Monitor) -> Loaded:
+    monitor.checkpoint(f"Opening {path.name}")
+    try:
+        data = _parsed(path)
+        tables = [
+            saved_tables.load_table(each, path.absolute().parent, located, monitor) for each in data["tables"]
+        ]
+        changed = [
+            t.name
+            for t, s in zip(tables, data["tables"], strict=True)
+            if saved_tables.fingerprint(t, monitor) != s["fingerprint"]
+        ]
+        runs = tuple(read_run(run, tables) for run in data["runs"])
+        for run in runs:
+            _check_columns(run)
+        runs = tuple(_recounted(run, monitor) for run in runs) if changed else runs
+        analysis = Analysis(saved_tables.with_saved_roles(tables[0], data["table"]), runs, dict(data["view"]))
+    except InputError:
+        raise
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+        OSError,
+        pa.ArrowException,
+    ) as error:
+        raise InputError(
+            f"{path.name} is damaged or cut short ({type(error).__name__}: {str(error)[:120]})."
+        ) from error
+    warning = f"Warning: {' and '.join(changed)} changed after this analysis was saved. Its boxes are counted afresh."
+    return Loaded(analysis, "embedded" in data["tables"][0], warning if changed else "")

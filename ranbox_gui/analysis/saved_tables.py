@@ -1,0 +1,142 @@
+"""How a saved analysis refers to a table, or holds it."""
+
+import base64
+import dataclasses
+import hashlib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import parquet
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.tables.assemble import plain
+from ranbox_gui.tables.read import read_file
+from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.table import Column, Kind, Role, Table, count_missing
+
+_PIECE_BYTES = 3 * 2**18
+
+
+class DataMissing(InputError):
+    def __init__(self, stored: str, looked_at: Path) -> None:
+        super().__init__(
+            f"The analysis's table is no longer at {looked_at}. Locate the file (--locate FILE)."
+        )
+        self.stored = stored
+
+
+def fingerprint(table: Table, monitor: Monitor) -> str:
+    """Of the names and values, so that saving the same table again does not count as a change."""
+    digest = hashlib.sha256()
+    for column in table.columns:
+        monitor.checkpoint("Fingerprinting the table")
+        digest.update(f"{len(column.name)} {column.name} {table.rows}".encode())
+        if column.kind in (Kind.TEXT, Kind.INTEGER):
+            text = pa.LargeListArray.from_arrays(
+                [0, table.rows], column.data.cast(pa.large_string()).fill_null("").combine_chunks()
+            )
+            digest.update(pc.binary_join(text, pa.scalar("\0", pa.large_string()))[0].as_buffer())
+        else:
+            values = column.numbers()
+            digest.update(np.where(np.isnan(values), np.nan, values).astype("<f8").data)
+    return digest.hexdigest()
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # On another Windows drive.
+        return path.absolute().as_posix()
+
+
+def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": table.name, "fingerprint": fingerprint(table, monitor), "path": None}
+    if table.origin is not None:
+        options = dataclasses.asdict(table.origin.options)
+        options["signal_file"] = options["signal_file"] and _relative(Path(options["signal_file"]), folder)
+        data |= {"path": _relative(table.origin.path, folder), "read": options}
+    if embed or table.origin is None:
+        monitor.checkpoint("Embedding the table")
+        sink, places = pa.BufferOutputStream(), table.source_rows(np.arange(table.rows))
+        arrays = [*(column.data for column in table.columns), places]
+        parquet.write_table(pa.table(arrays, [str(n) for n in range(len(arrays))]), sink, compression="zstd")
+        packed = sink.getvalue()
+        data["embedded"] = {
+            "columns": [{"name": c.name, "proposed": c.proposed, "remark": c.remark} for c in table.columns],
+            "notices": list(table.notices),
+            "where": table.where,
+            "computed": dict(table.computed),
+            "parquet": [
+                base64.b64encode(packed[n : n + _PIECE_BYTES]).decode()
+                for n in range(0, len(packed), _PIECE_BYTES)
+            ],
+        }
+    return data
+
+
+def _embedded_table(name: str, data: Mapping[str, Any]) -> Table:
+    *arrays, places = parquet.read_table(
+        pa.BufferReader(b"".join(map(base64.b64decode, data["parquet"])))
+    ).columns
+    columns = tuple(
+        Column(
+            str(c["name"]),
+            array,
+            Role(c["proposed"]),
+            count_missing(array),
+            str(c["remark"]),
+            Role(c["proposed"]),
+        )
+        for c, array in zip(data["columns"], map(plain, arrays), strict=True)
+    )
+    return Table(
+        name,
+        columns,
+        tuple(map(str, data["notices"])),
+        where=data.get("where") and str(data["where"]),
+        computed={str(name): str(formula) for name, formula in data.get("computed", {}).items()},
+        taken_from=places.to_numpy(),
+    )
+
+
+def load_table(data: Mapping[str, Any], folder: Path, located: Mapping[str, Path], monitor: Monitor) -> Table:
+    """`located` gives the new places of files that have moved, by their stored path or their name."""
+
+    def find(stored: str) -> Path:
+        path = (
+            located.get(stored)
+            or located.get(Path(stored).name)
+            or Path(os.path.normpath(folder.resolve() / stored))
+        )
+        if not path.exists():
+            raise DataMissing(stored, path)
+        return path
+
+    if "embedded" in data:
+        return _embedded_table(str(data["name"]), data["embedded"])
+    path, options = find(data["path"]), dict(data["read"])
+    options["signal_file"] = options["signal_file"] and str(find(options["signal_file"]))
+    return read_file(path, ReadOptions(**options), monitor)
+
+
+def roles_data(table: Table) -> dict[str, Any]:
+    return {
+        "roles": {c.name: c.role for c in table.columns},
+        "signal": table.signal,
+        "without": list(table.without),
+    }
+
+
+def with_saved_roles(table: Table, data: Mapping[str, Any]) -> Table:
+    """Columns that the table has gained since are ignored."""
+    roles = {name: Role(data["roles"].get(name, Role.IGNORED)) for name in table.names}
+    signal = None if data["signal"] is None else str(data["signal"])
+    return dataclasses.replace(
+        table.with_roles(roles), signal=signal, without=tuple(map(str, data["without"]))
+    )

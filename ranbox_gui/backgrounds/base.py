@@ -1,0 +1,136 @@
+"""What every background can do. Nothing outside a background's file asks which one it has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ranbox_gui.kernels.layout import Sides
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import counted, figure
+from ranbox_gui.space.boxes import Box, Objective
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.selection import Selection
+from ranbox_gui.space.space import Space
+from ranbox_gui.tuning import LEAST_EXCESS
+
+PseudoData = Callable[[np.random.Generator], tuple[Selection, Selection | None]]
+"""Draws a table with nothing to find, and the reference that goes with it. It must pickle, for a cluster."""
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """What a background is fitted to."""
+
+    space: Space
+    seed: int
+    reference: Selection | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A box before it is scored."""
+
+    cuts: Sequence[Cut]
+    rows: np.ndarray
+    """A bitset."""
+    n_in: int
+    dims: int
+    """The size of the subspace that it was found in."""
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The terms of a score. `tau` is the exposure of `n_on` over that of `n_off`."""
+
+    n_on: int
+    n_off: float
+    tau: float
+    expected: float
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    """Fields of the `Box`, where they do not follow from the above."""
+
+    @classmethod
+    def of_share(cls, n_on: int, among: int, share: float) -> "Counts":
+        return cls(n_on, among - n_on, share / (1 - share) if 0 < share < 1 else 0.0, among * share)
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    n_in: int
+    n_expected: float
+    p: float
+
+
+class Background(ABC):
+    name: ClassVar[str]
+    title: ClassVar[str | None] = None
+    """In the list of backgrounds, unless only methods choose it."""
+    against: ClassVar[str]
+    """Completes "Dense against"."""
+    null: ClassVar[str]
+    null_words: ClassVar[str]
+    """The hypothesis that checks test by default. The class that names one supplies its pseudo-data and test."""
+
+    needs_reference: ClassVar[bool] = False
+    simulations: ClassVar[int] = 0
+    """How many simulated samples it keeps in memory."""
+    fewest_cuts: ClassVar[int] = 2
+    """One column alone is flat by construction, unless it is compared with other rows."""
+    is_trusted: ClassVar[bool] = False
+    """Whether it is truer than the fitted correlations, by which findings are otherwise widened and weighed."""
+    can_climb: ClassVar[bool] = True
+    grows_by: ClassVar[str | None] = None
+    """The background that takes its place in growth, if it cannot be used there."""
+    expects_rows: ClassVar[bool] = True
+    """Whether `n_expected` is what its score compares with."""
+
+    def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:
+        """Fits it."""
+        self.space, self.seed = inputs.space, inputs.seed
+        self.notices: tuple[str, ...] = ()
+
+    @abstractmethod
+    def sides(self, objective: Objective, monitor: Monitor) -> Sides:
+        """What the kernels work on."""
+
+    @abstractmethod
+    def count(self, objective: Objective, region: Region) -> Counts: ...
+
+    @classmethod
+    @abstractmethod
+    def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData: ...
+
+    @abstractmethod
+    def test(self, cuts: Sequence[Cut]) -> HeldOut:
+        """For cuts that were chosen without looking at these rows."""
+
+    @classmethod
+    def for_growth(cls, objective: Objective) -> Objective:
+        return replace(objective, background=cls.grows_by or cls.name)
+
+    def has_excess(self, box: Box) -> bool:
+        """Whether a widened box still is what its search found."""
+        return box.n_in >= LEAST_EXCESS * box.n_expected
+
+    def survives_pruning(self, box: Box, pruned: Box) -> bool:
+        return True
+
+    @classmethod
+    def symbol(cls, objective: Objective) -> str:
+        return "Z_PL" if objective.statistic == "zpl" else f"R_{objective.regulariser:g}"
+
+    @classmethod
+    def headline(cls, box: Box) -> str:
+        return f"{counted(box.n_in, 'row')} where {figure(box.n_expected)} are expected"
+
+    @classmethod
+    def briefly(cls, box: Box) -> str:
+        """What stands beside a count of rows, where there is little room."""
+        return f"{figure(box.n_expected)} exp."
+
+    @classmethod
+    def explanation(cls, box: Box) -> str:
+        return f"Dense against {cls.against}."

@@ -1,0 +1,162 @@
+"""The base of backgrounds that are fitted to the table itself. It allows for rows that were left out."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ranbox_gui.backgrounds.base import Background, Counts, HeldOut, Inputs, PseudoData, Region
+from ranbox_gui.kernels import layout
+from ranbox_gui.kernels.layout import Index, Sides
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.boxes import Objective
+from ranbox_gui.space.copula import build_index
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.selection import Selection
+from ranbox_gui.space.space import Space, count_bits
+from ranbox_gui.tuning import FILLING_ROUNDS, LEAST_OUTSIDE_HOLE, MOST_SIMULATED, SIMULATED_PER_ROW
+
+Simulator = Callable[[np.random.Generator], np.ndarray]
+"""Draws (columns, rows) values, as many as it was fitted to. It must pickle."""
+_STAGE = "Allowing for the rows left out"
+_STREAM = 4
+_TOO_NARROW = (
+    "Warning: the rows were chosen by a condition that ties searched columns closely together. "
+    "The expectation cannot allow for that, so boxes may only show the condition."
+)
+
+
+def simulated_rows(rows: int) -> int:
+    return min(SIMULATED_PER_ROW * rows, max(MOST_SIMULATED, rows))
+
+
+def _in_hole(data: Selection, values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    assert data.hole is not None
+    return data.hole.contains(dict(zip(data.names, values, strict=True)), rng)
+
+
+def _draw_table(
+    simulate: Simulator, like: Selection, rows: int, reference: Selection | None, rng: np.random.Generator
+) -> tuple[Selection, Selection | None]:
+    if like.hole is None:
+        return like.with_values(simulate(rng)), reference
+    parts: list[np.ndarray] = []
+    while sum(part.shape[1] for part in parts) < rows:
+        values = simulate(rng)
+        parts.append(values[:, ~_in_hole(like, values, rng)])
+    return like.with_values(np.hstack(parts)[:, :rows]), reference
+
+
+class Model(Background):
+    def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:
+        super().__init__(inputs, objective, monitor)
+        self.fitted = space = self.space
+        """The rows that the model describes: the searched ones, and simulated ones in their hole."""
+        self._simulated: Index | None = None
+        self._drawn: tuple[Selection, np.ndarray] | None = None
+        rng = np.random.default_rng([self.seed, _STREAM])
+        filled = self._filled(space.sample, objective, rng, monitor)
+        if filled is None:
+            self.notices = (_TOO_NARROW,)
+        elif filled is not space.sample:
+            index = build_index(list(filled.columns.values()), space.index.position.shape[1] - 1, monitor)
+            self.fitted, simulate = (
+                Space(filled, index, space.recipe),
+                self.simulator(filled, objective, monitor),
+            )
+            values = np.hstack([simulate(rng) for _ in range(simulated_rows(space.size) // space.size)])
+            self._drawn = filled.with_values(values), ~_in_hole(filled, values, rng)
+        self._outside_hole = 1.0 if self._drawn is None else float(self._drawn[1].mean())
+
+    @classmethod
+    @abstractmethod
+    def simulator(cls, data: Selection, objective: Objective, monitor: Monitor) -> Simulator: ...
+
+    @abstractmethod
+    def probability(self, cuts: Sequence[Cut]) -> float:
+        """Under the model of `fitted`, for cuts on searched columns."""
+
+    @classmethod
+    def _filled(
+        cls, data: Selection, objective: Objective, rng: np.random.Generator, monitor: Monitor
+    ) -> Selection | None:
+        """The rows with their hole filled in, by stochastic expectation-maximisation. None if that cannot be.
+
+        A fit to the remaining rows alone would take the hole for structure, and find its rim in excess.
+        """
+        filled = data
+        for _ in range(FILLING_ROUNDS if data.hole else 0):
+            monitor.checkpoint(_STAGE)
+            values = cls.simulator(filled, objective, monitor)(rng)
+            inside = np.flatnonzero(_in_hole(data, values, rng))
+            if not len(inside):
+                return data
+            if len(inside) > (1 - LEAST_OUTSIDE_HOLE) * filled.size:
+                return None
+            wanted = round(data.size * len(inside) / (filled.size - len(inside)))
+            filler = values[:, np.resize(rng.permutation(inside), wanted)]
+            filled = data.with_values(np.hstack([list(data.columns.values()), filler]))
+        return filled
+
+    @property
+    def has_hole(self) -> bool:
+        return self._drawn is not None
+
+    def share(
+        self, cuts: Sequence[Cut], probability: Callable[[Sequence[Cut]], float] | None = None
+    ) -> float:
+        """Of the searched rows. The model knows nothing of other columns, which count by their width alone."""
+        searched = [cut for cut in cuts if self.space.searches(cut)]
+        share = self.space.volume(cut for cut in cuts if cut not in searched)
+        share *= (probability or self.probability)(searched)
+        if self._drawn is None:
+            return share
+        drawn, is_outside = self._drawn
+        places = drawn.passing(searched)
+        return min(share * (int(is_outside[places].sum()) + 1) / (len(places) + 1) / self._outside_hole, 1.0)
+
+    def _simulate(self, objective: Objective, monitor: Monitor) -> Index:
+        """Rows for the kernels to compare with. A subclass may know a quicker way."""
+        simulate, rng = (
+            self.simulator(self.space.sample, objective, monitor),
+            np.random.default_rng(self.seed),
+        )
+        values = np.hstack([simulate(rng) for _ in range(simulated_rows(self.space.size) // self.space.size)])
+        return self.space.index_others(self.space.sample.with_values(values), monitor)
+
+    def sides(self, objective: Objective, monitor: Monitor) -> Sides:
+        if self._simulated is None and self._drawn is not None:
+            drawn, is_outside = self._drawn
+            self._simulated = self.space.index_others(drawn.take(np.flatnonzero(is_outside)), monitor)
+        elif self._simulated is None:
+            self._simulated = self._simulate(objective, monitor)
+        return Sides(self.space.index, self._simulated, layout.SAMPLE)
+
+    @property
+    def hole_can_mislead(self) -> bool:
+        """A smaller one is lost in the noise of any box that borders on it."""
+        return self.fitted.size - self.space.size > math.sqrt(self.space.size) / 2
+
+    def count(self, objective: Objective, region: Region) -> Counts:
+        return Counts.of_share(region.n_in, self.space.size, self.share(region.cuts))
+
+    @classmethod
+    def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
+        objective = Objective(cls.name)
+        filled = cls._filled(data, objective, np.random.default_rng(_STREAM), monitor)
+        like = replace(data.take(np.arange(0)).detached(), hole=None if filled is None else data.hole)
+        return partial(
+            _draw_table, cls.simulator(filled or data, objective, monitor), like, data.size, reference
+        )
+
+    def tested_share(self, cuts: Sequence[Cut]) -> float:
+        return self.share(cuts)
+
+    def test(self, cuts: Sequence[Cut]) -> HeldOut:
+        from scipy.stats import binom
+
+        size, count, share = self.space.size, count_bits(self.space.bitset(cuts)), self.tested_share(cuts)
+        return HeldOut(count, size * share, float(binom.sf(count - 1, size, min(share, 1.0))))

@@ -1,0 +1,87 @@
+"""Scores any cuts in a space by any objective. Each background is fitted once, when it is first needed."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ranbox_gui import kernels
+from ranbox_gui.backgrounds.base import Background, Inputs, Region
+from ranbox_gui.backgrounds.registry import background_named
+from ranbox_gui.kernels.layout import Sides
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.boxes import Box, Objective
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.mixture import Mixtures
+from ranbox_gui.space.space import count_bits
+
+B = TypeVar("B", bound=Background)
+
+
+class Scorer:
+    def __init__(self, inputs: Inputs, signal: np.ndarray | None = None) -> None:
+        """`signal` marks the searched rows that are labelled so. No background or method is given it."""
+        self.space, self.seed, self.signal, self._inputs = inputs.space, inputs.seed, signal, inputs
+        self._signal_bits = None if signal is None else self.space.pack(signal)
+        self._fitted: dict[object, Background] = {}
+
+    def background(self, objective: Objective, monitor: Monitor | None = None) -> Background:
+        key = objective.background, objective.groups
+        if key not in self._fitted:
+            self._fitted[key] = background_named(key[0])(self._inputs, objective, monitor or Monitor())
+        return self._fitted[key]
+
+    def fit(self, kind: type[B], monitor: Monitor | None = None) -> B:
+        fitted = self.background(Objective(kind.name), monitor)
+        assert isinstance(fitted, kind)
+        return fitted
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """Of the backgrounds that have been fitted."""
+        return tuple(dict.fromkeys(notice for each in self._fitted.values() for notice in each.notices))
+
+    @cached_property
+    def mixtures(self) -> Mixtures:
+        return Mixtures(self.space.index)
+
+    def sides(self, objective: Objective, monitor: Monitor) -> Sides:
+        return self.background(objective, monitor).sides(objective, monitor)
+
+    def _label_measures(self, rows: np.ndarray, n_in: int) -> dict[str, Any]:
+        if self._signal_bits is None:
+            return {}
+        n_signal, all_signal = count_bits(rows & self._signal_bits), count_bits(self._signal_bits)
+        if not all_signal or not n_in:
+            return {"n_signal": n_signal}
+        efficiency = n_signal / all_signal
+        return {"n_signal": n_signal, "efficiency": efficiency, "gain": efficiency * self.space.size / n_in}
+
+    def measure(
+        self, cuts: Sequence[Cut], objective: Objective, search: str = "", subspace: Sequence[str] = ()
+    ) -> Box:
+        """The size of the `subspace`, which is at least the cut columns, sets the width of sidebands."""
+        space, rows = self.space, self.space.bitset(cuts)
+        subspace = tuple(dict.fromkeys([*subspace, *(cut.column for cut in cuts if space.searches(cut))]))
+        region = Region(cuts, rows, count_bits(rows), len(subspace))
+        counts = self.background(objective).count(objective, region)
+        if objective.statistic == "ratio":
+            score = kernels.r_reg(counts.n_on, counts.expected, objective.regulariser)
+        else:
+            score = kernels.z_pl(counts.n_on, counts.n_off, counts.tau) if counts.tau else 0.0
+        facts: dict[str, Any] = {"n_expected": float(counts.expected), "background": objective.background}
+        return Box(
+            cuts=tuple(cuts),
+            score=float(score),
+            n_in=region.n_in,
+            volume=space.volume(cuts),
+            subspace=subspace,
+            objective=objective,
+            search=search,
+            **{**facts, **counts.facts, **self._label_measures(rows, region.n_in)},
+        )
+
+    def like(self, box: Box, cuts: Sequence[Cut]) -> Box:
+        """Other cuts, measured as a box was."""
+        return self.measure(cuts, box.objective, box.search, box.subspace)

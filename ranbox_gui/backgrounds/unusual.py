@@ -1,0 +1,52 @@
+"""For outlier boxes: a box's share of the oddest rows, against its share of all."""
+
+from dataclasses import replace
+
+from ranbox_gui.backgrounds.base import Counts, Inputs, Region
+from ranbox_gui.backgrounds.volume import Volume
+from ranbox_gui.kernels import layout
+from ranbox_gui.kernels.layout import Sides
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import counted
+from ranbox_gui.space.boxes import Box, Objective
+from ranbox_gui.space.oddness import oddest_first
+from ranbox_gui.tuning import LEAST_EXCESS
+
+
+class Unusual(Volume):
+    name, title, against = "unusual", None, "collects unusual rows"
+    fewest_cuts, can_climb, expects_rows = 1, False, False
+
+    def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:
+        super().__init__(inputs, objective, monitor)
+        self.oddest = oddest_first(self.space.values, self.seed, monitor)
+
+    def sides(self, objective: Objective, monitor: Monitor) -> Sides:
+        return Sides(self.space.index_some(self.oddest[: objective.unusual]), self.space.index, layout.SHARE)
+
+    def count(self, objective: Objective, region: Region) -> Counts:
+        n_unusual = int(self.space.unpack(region.rows)[self.oddest[: objective.unusual]].sum())
+        by_volume = super().count(objective, region).expected
+        return replace(
+            Counts.of_share(n_unusual, objective.unusual, region.n_in / self.space.size),
+            facts={"n_unusual": n_unusual, "n_expected": by_volume, "background": Volume.name},
+        )
+
+    def has_excess(self, box: Box) -> bool:
+        return (box.n_unusual or 0) >= LEAST_EXCESS * box.objective.unusual * box.n_in / self.space.size
+
+    @classmethod
+    def symbol(cls, objective: Objective) -> str:
+        return "R_odd"
+
+    @classmethod
+    def headline(cls, box: Box) -> str:
+        return f"{counted(box.n_in, 'row')}, {box.n_unusual:,} of them unusual"
+
+    @classmethod
+    def briefly(cls, box: Box) -> str:
+        return f"{box.n_unusual:,} odd"
+
+    @classmethod
+    def explanation(cls, box: Box) -> str:
+        return f"Collects unusual rows: the {box.objective.unusual:,} that an isolation forest ranks oddest."

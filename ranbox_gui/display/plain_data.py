@@ -1,0 +1,89 @@
+"""Tables and results as the JSON that `ranbox` prints. Programs rely on these keys."""
+
+import dataclasses
+from datetime import datetime
+from typing import Any
+
+from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.display import verdicts
+from ranbox_gui.inference.p_values import NullDistribution
+from ranbox_gui.searches.result import Result
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.cuts import Cut, Edge
+from ranbox_gui.space.pca import PcaReport
+from ranbox_gui.tables.table import Table
+
+
+def table_data(table: Table) -> dict[str, Any]:
+    columns = [{"name": c.name, "kind": c.kind, "role": c.role, "missing": c.missing} for c in table.columns]
+    parts = list(table.origin.parts) if table.origin else []
+    return {"rows": table.rows, "columns": columns, "parts": parts, "notices": list(table.notices)}
+
+
+def _edge(edge: Edge) -> float | str | None:
+    return edge.isoformat() if isinstance(edge, datetime) else edge
+
+
+def cut_data(cut: Cut) -> dict[str, Any]:
+    return {"column": cut.column, "low": _edge(cut.low), "high": _edge(cut.high)}
+
+
+def box_data(box: Box, result: Result) -> dict[str, Any]:
+    return {
+        "score": box.score,
+        "n_in": box.n_in,
+        "n_expected": box.n_expected,
+        "background": box.background,
+        "search": box.search,
+        "against": background_of(box).against,
+        "also_found_by": list(box.also_found_by),
+        "n_unusual": box.n_unusual,
+        "n_signal": box.n_signal,
+        "efficiency": box.efficiency,
+        "gain": box.gain,
+        "p_global": box.p_global,
+        "p_holdout": box.p_holdout,
+        "held_out": box.held_out and dict(zip(("n_in", "n_expected"), box.held_out, strict=True)),
+        "verdict": verdicts.verdict(box, result),
+        "cuts": [cut_data(cut) for cut in box.cuts],
+    }
+
+
+def pca_data(pca: PcaReport) -> dict[str, Any]:
+    arrays = {name: getattr(pca, name).tolist() for name in ("mean", "scale", "loadings", "explained")}
+    return {"columns": list(pca.columns), "components": list(pca.components), **arrays}
+
+
+def toys_data(result: Result) -> dict[str, Any] | None:
+    if result.toys is None or not result.toys.best_scores:
+        return None
+    null = NullDistribution(result.toys.best_scores, result.best_scores)
+    p = null.p_value(null.observed)
+    return {
+        "null": result.toys.null,
+        "count": p.count,
+        "as_high": p.as_high,
+        "p": p.value,
+        "interval": list(p.interval),
+        "sigma": p.sigma,
+        "is_bound": p.is_bound,
+        "p_extrapolated": null.extrapolated(null.observed),
+    }
+
+
+def result_data(result: Result) -> dict[str, Any]:
+    cvr, pca = result.space.cvr, result.space.pca
+    return {
+        "rows": result.rows,
+        "seconds": result.seconds,
+        "complete": result.complete,
+        "subspaces": result.subspaces,
+        "signal_rich": result.signal_rich,
+        "notices": [*result.table.notices, *result.notices],
+        "toys": toys_data(result),
+        "holdout": result.options.holdout,
+        "cvr": cvr and dataclasses.asdict(cvr),
+        "pca": pca and pca_data(pca),
+        "boxes": [box_data(box, result) for box in result.boxes],
+        "findings": [box_data(box, result) for box in result.findings],
+    }

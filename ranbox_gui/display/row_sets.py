@@ -1,0 +1,39 @@
+"""The sets of rows that plots of a box show."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.space.cuts import Cut
+
+
+class RowSets:
+    """Every set is an ascending array of places among the searched rows."""
+
+    def __init__(self, scorer: Scorer, cuts: Sequence[Cut]) -> None:
+        self._space, self._every = scorer.space, scorer.space.bitset([])
+        self._passing = {cut.column: scorer.space.bitset([cut]) for cut in cuts if not cut.is_open}
+        self._inside = self._passing_all_but()
+        self.in_box = self._places(self._inside)
+        self.signal_in_box = None if scorer.signal is None else self.in_box[scorer.signal[self.in_box]]
+
+    def _places(self, bitset: np.ndarray) -> np.ndarray:
+        return np.flatnonzero(self._space.unpack(bitset))
+
+    def _passing_all_but(self, *columns: str) -> np.ndarray:
+        others = (rows for column, rows in self._passing.items() if column not in columns)
+        return reduce(np.bitwise_and, others, self._every)
+
+    @property
+    def failing_one(self) -> np.ndarray:
+        return self.failing_only(*self._passing, exactly_one=True)
+
+    def failing_only(self, *columns: str, exactly_one: bool = False) -> np.ndarray:
+        """Rows that fail some of the cuts on these columns, or exactly one of them, and no other cut."""
+        if exactly_one:
+            near = reduce(np.bitwise_or, map(self._passing_all_but, columns), self._inside)
+        else:
+            near = self._passing_all_but(*columns)
+        return self._places(near ^ self._inside)

@@ -1,0 +1,63 @@
+"""A result as a short table, for a terminal or a notebook."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.display import verdicts, wording
+from ranbox_gui.phrases import counted, printable, shortened
+from ranbox_gui.searches.result import Record, Result
+from ranbox_gui.space.boxes import Box
+
+_SHOWN, _LINE = 5, 110
+_MEASURES = ("score", "n_in", "n_expected", "n_signal", "efficiency", "gain", "p_global", "p_holdout")
+
+
+def box_columns(boxes: Sequence[Box], record: Record) -> dict[str, list[Any]]:
+    """Without the measures that no box has."""
+    columns: dict[str, list[Any]] = {
+        "against": [background_of(box).against for box in boxes],
+        "statistic": [wording.symbol(box) for box in boxes],
+        **{name: [getattr(box, name) for box in boxes] for name in _MEASURES},
+        "verdict": [verdicts.verdict(box, record) for box in boxes],
+        "cuts": ["; ".join(wording.rule_lines(box, record.table)) for box in boxes],
+    }
+    return {
+        name: values for name, values in columns.items() if not boxes or any(v is not None for v in values)
+    }
+
+
+def _heading(result: Result) -> list[str]:
+    found = counted(len(result.findings), "finding")
+    return [f"{found}. {wording.run_summary(result)}", verdicts.headline(result)]
+
+
+def as_text(result: Result) -> str:
+    lines = [
+        f"{rank}. {wording.headline(box)}: {'; '.join(map(str, box.cuts))}"
+        for rank, box in enumerate(result.findings[:_SHOWN], 1)
+    ]
+    notices = [f"{counted(len(result.notices), 'notice')}: see .notices"] * bool(result.notices)
+    return "\n".join(printable(shortened(line, _LINE)) for line in (*_heading(result), *lines, *notices))
+
+
+def as_html(result: Result) -> str:
+    def line(tag: str, *cells: Sequence[str]) -> str:
+        texts = ("<br>".join(map(html.escape, cell)) for cell in cells)
+        return "<tr>" + "".join(f'<{tag} style="text-align:left">{text}</{tag}>' for text in texts) + "</tr>"
+
+    lines = [line("th", [""], ["Finding"], ["Cuts"], ["Chance?"])] + [
+        line(
+            "td",
+            [str(rank)],
+            [wording.headline(box)],
+            list(map(str, box.cuts)),
+            [verdicts.verdict(box, result)],
+        )
+        for rank, box in enumerate(result.findings[:_SHOWN], 1)
+    ]
+    before, after = (
+        "".join(f"<p>{html.escape(t)}</p>" for t in each) for each in (_heading(result), result.notices)
+    )
+    return f"{before}<table>{''.join(lines)}</table>{after}"

@@ -1,0 +1,97 @@
+"""What the checks against chance say, in plain words."""
+
+from collections.abc import Collection
+
+from ranbox_gui.backgrounds.registry import nulls
+from ranbox_gui.inference.p_values import NullDistribution, PValue, sigma_of
+from ranbox_gui.phrases import counted, figure
+from ranbox_gui.searches.result import Record
+from ranbox_gui.space.boxes import Box
+
+LEVEL = 0.05
+UNCHECKED, CHANCE = "unchecked", "consistent with chance"
+NOTHING = "Nothing stands out"
+CAUTION = (
+    "Real data nearly always rejects independent columns, and often the fitted correlations too. "
+    "Rejecting a model shows that the model is wrong, which is not a discovery."
+)
+
+
+def _named(names: Collection[object], joint: str) -> str:
+    return joint.join(each.null_words for name, each in nulls().items() if name in names)
+
+
+def _results(box: Box, record: Record) -> list[tuple[float, str]]:
+    """Each check's p-value and null. Pseudo-experiments count once there are enough to reach the level."""
+    found = []
+    if (
+        box.p_global is not None
+        and record.toys
+        and (box.p_global > 1 / (len(record.toys.best_scores) + 1) or box.p_global <= LEVEL)
+    ):
+        found.append((box.p_global, record.toys.null))
+    if box.p_holdout is not None and record.options.holdout:
+        found.append((box.p_holdout, record.options.holdout))
+    return found
+
+
+def verdict(box: Box, record: Record) -> str:
+    """Where both checks were made against one null, both must reject it."""
+    results = _results(box, record)
+    rejected = {null for p, null in results if p <= LEVEL} - {null for p, null in results if p > LEVEL}
+    if rejected:
+        return f"exceeds {_named(rejected, ' and ')}"
+    return CHANCE if results else UNCHECKED
+
+
+def p_text(p: PValue) -> str:
+    if p.is_bound:
+        return f"p ≤ {p.value:.2g} (at least {p.sigma:.1f}σ): none of {p.count:,} pseudo-experiments scored as high"
+    interval = " to ".join(f"{end:.2g}" for end in p.interval)
+    return f"p = {p.value:.2g} ({p.sigma:.1f}σ; 68% interval {interval}): {p.as_high:,} of {p.count:,} scored as high"
+
+
+def explanation(box: Box, record: Record) -> str:
+    if box.copy:
+        return "An edited box has no p-value."
+    words = verdict(box, record)
+    sentences = [f"{words[0].upper()}{words[1:]}{' against chance' * (words == UNCHECKED)}."]
+    if box.p_global is not None and record.toys:
+        count = len(record.toys.best_scores)
+        sentences.append(f"Global {p_text(PValue(round(box.p_global * (count + 1)) - 1, count))}.")
+    if box.p_holdout is not None and box.held_out is not None:
+        rows, expected = box.held_out
+        chance = f"p = {box.p_holdout:.2g}" if box.p_holdout > 1e-300 else "p < 1e-300"
+        sentences.append(f"Held out: {counted(rows, 'row')} for {figure(expected)} expected, {chance}.")
+    return " ".join(sentences)
+
+
+def headline(record: Record) -> str:
+    verdicts = [verdict(box, record) for box in record.findings]
+    given = _named((record.options.holdout, record.toys and record.toys.null), " or ")
+    standing_out = sum(each not in (UNCHECKED, CHANCE) for each in verdicts)
+    if standing_out:
+        return f"{standing_out} of {counted(len(verdicts), 'finding')} cannot be put down to chance, given {given}."
+    if any(box.p_global is not None and not _results(box, record) for box in record.findings):
+        return f"Too few pseudo-experiments to tell. It takes at least {round(1 / LEVEL) - 1}."
+    return (
+        f"{NOTHING}: chance explains every finding, given {given}."
+        if CHANCE in verdicts
+        else "Not checked against chance yet."
+    )
+
+
+def summary(record: Record) -> list[str]:
+    lines = [headline(record)]
+    if record.toys and record.toys.best_scores:
+        null = NullDistribution(record.toys.best_scores, record.best_scores)
+        p, fitted = null.p_value(null.observed), null.extrapolated(null.observed)
+        lines.append(f"The whole search against {nulls()[record.toys.null].null_words}: {p_text(p)}.")
+        if p.is_bound and fitted is not None:
+            beyond = "beyond 10σ" if sigma_of(fitted) > 10 else f"p = {fitted:.1g} ({sigma_of(fitted):.1f}σ)"
+            lines.append(f"Extrapolated from the Gamma fit, and not measured: {beyond}.")
+    return (
+        [*lines, CAUTION]
+        if any(verdict(box, record) not in (UNCHECKED, CHANCE) for box in record.findings)
+        else lines
+    )

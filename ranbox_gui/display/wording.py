@@ -1,0 +1,123 @@
+"""Boxes and results in plain words, for the window and the terminal."""
+
+import numpy as np
+
+from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.methods.auto import SEARCH_TITLES
+from ranbox_gui.phrases import counted, duration, figure, listed
+from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.result import Result
+from ranbox_gui.settings import settings_of
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.cuts import edge_text
+from ranbox_gui.tables.labels import signal_value
+from ranbox_gui.tables.table import Column, Kind, Role, Table
+
+SCORE_CAVEAT = "The score only ranks boxes. The best of many tries scores high even in pure noise."
+
+
+def rule_lines(box: Box, table: Table) -> list[str]:
+    """All that decides whether a row is in a box."""
+    return [*map(str, box.cuts), *(f"not where {condition}" for condition in table.without)]
+
+
+def headline(box: Box) -> str:
+    return background_of(box).headline(box)
+
+
+def symbol(box: Box) -> str:
+    return background_of(box).symbol(box.objective)
+
+
+def score_text(box: Box) -> str:
+    return f"{symbol(box)} = {figure(box.score)}"
+
+
+def expectation_text(box: Box) -> str:
+    return background_of(box).explanation(box)
+
+
+def company_text(box: Box) -> str:
+    others = [SEARCH_TITLES.get(name, name) for name in box.also_found_by]
+    return f"Also found by {listed(others)}." if others else ""
+
+
+def signal_text(box: Box) -> str:
+    if box.n_signal is None:
+        return ""
+    text = f"{box.n_signal:,} labelled signal"
+    if box.efficiency is None or box.gain is None:
+        return f"{text}."
+    return f"{text}: {box.efficiency:.1%} of all signal, at a gain of {figure(box.gain)}."
+
+
+def run_summary(result: Result) -> str:
+    start = "Searched" if result.complete else "Stopped after"
+    return (
+        f"{start} {counted(result.subspaces, 'subspace')} of {counted(result.rows, 'row')} × "
+        f"{len(result.space.names)} columns in {duration(result.seconds)}."
+    )
+
+
+def label_summary(result: Result) -> str:
+    label = result.table.label
+    if label is None or result.signal is None:
+        return ""
+    value = signal_value(label, result.table.signal)
+    if value is None:
+        return f"{label.name} marks no row as signal."
+    start = f"Signal is {label.name} = {value} ({counted(int(result.signal.sum()), 'row')})."
+    if result.options.kind.is_ensemble:
+        return start
+    return (
+        f"{start} {result.signal_rich} of the first {min(len(result.boxes), 10)} boxes have a gain above "
+        f"{result.options.rich_gain:g} (SR)."
+    )
+
+
+def cvr_summary(result: Result) -> str:
+    cvr = result.space.cvr
+    if cvr is None:
+        return ""
+    start = "Set aside" if result.options.kind.is_ensemble else "CVR removed"
+    return (
+        f"{start} {listed((each.column for each in cvr.removed), 40)}. The largest rank correlation "
+        f"went from {cvr.largest_before:.3f} to {cvr.largest_after:.3f}."
+    )
+
+
+def pca_summary(result: Result) -> str:
+    pca = result.space.pca
+    if pca is None:
+        return ""
+    return (
+        f"PCA kept {len(pca.components)} components of {len(pca.columns)} standardised columns, which "
+        f"explain {pca.explained.sum():.1%} of the variance."
+    )
+
+
+def cell_text(column: Column, row: int) -> str:
+    """The value exactly, and nothing for a missing one."""
+    cell = column.data[row]
+    if not cell.is_valid:
+        return ""
+    return edge_text(cell.as_py()) if column.kind is Kind.DATE else str(cell.cast("string").as_py())
+
+
+def row_name(table: Table, row: int) -> str:
+    """Its number in the source, with its identifiers and label."""
+    naming = [column for column in table.columns if column.role in (Role.IDENTIFIER, Role.LABEL)][:4]
+    number = int(table.source_rows(np.array(row))) + 1
+    return "\n".join([f"Row {number:,}", *(f"{column.name}: {cell_text(column, row)}" for column in naming)])
+
+
+def settings_lines(options: Options) -> list[str]:
+    """The settings that a search used, without the advanced ones that kept their default."""
+    lines = []
+    for name, spec in settings_of(options).items():
+        value = getattr(options, name)
+        if spec.applies(options) and not (spec.advanced and value == spec.default):
+            lines.append(
+                f"{spec.label}: {spec.unset if value is None else (spec.choices or {}).get(value, value)}"
+            )
+    return lines

@@ -1,0 +1,196 @@
+"""A condition in RanBox's formulas, written in another language."""
+
+import ast
+import itertools
+from datetime import datetime
+
+import pyarrow as pa
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.space.dialects import FORMULA, PANDAS, ROOT, SQL, Dialect
+from ranbox_gui.tables.expression import Formula, without_comment
+from ranbox_gui.tables.table import Table
+
+_SIGNS: dict[type, tuple[str, str]] = {
+    ast.Lt: ("<", ">="),
+    ast.LtE: ("<=", ">"),
+    ast.Gt: (">", "<="),
+    ast.GtE: (">=", "<"),
+    ast.Eq: ("==", "!="),
+    ast.NotEq: ("!=", "=="),
+}
+"""A comparison, and its opposite."""
+_PLAIN = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor", "ceil", "sqrt", "log", "log10", "log2")
+_ARCS = ("asin", "acos", "atan")
+_FORMS: dict[Dialect, dict[str, str]] = {
+    PANDAS: {name: f"np.{name}({{0}})" for name in (*_PLAIN, "log1p", "sign", "round")}
+    | {name: f"np.arc{name[1:]}({{0}})" for name in _ARCS}
+    | {name: f"{{0}}.dt.{name}" for name in ("year", "month", "day", "hour")}
+    | {
+        "weekday": "{0}.dt.day_of_week",
+        "abs": "abs({0})",
+        "sqrt": "({0} ** 0.5)",
+        "atan2": "np.arctan2({0}, {1})",
+        "min": "np.minimum({0}, {1})",
+        "max": "np.maximum({0}, {1})",
+        "Pow": "({0} ** {1})",
+        "FloorDiv": "({0} // {1})",
+        "Mod": "({0} % {1})",
+        "float": "{0}.astype(float)",
+        "truth": "({0}).astype(float).where(({0}) | ({1}))",
+    },
+    SQL: {name: f"{name.upper()}({{0}})" for name in (*_PLAIN, "atan", "abs", "sign")}
+    # Some databases stop at a value outside a function's domain.
+    | {name: f"{name.upper()}(CASE WHEN ABS({{0}}) <= 1 THEN {{0}} END)" for name in _ARCS[:2]}
+    | {
+        name: f"{spelled}(CASE WHEN {{0}} {sign} 0 THEN {{0}} END)"
+        for name, spelled, sign in (
+            ("log", "LN", ">"),
+            ("log10", "LOG10", ">"),
+            ("log2", "LOG2", ">"),
+            ("sqrt", "SQRT", ">="),
+        )
+    }
+    | {
+        name: f"CAST(SUBSTR(CAST({{0}} AS TEXT), {start}, {length}) AS INTEGER)"
+        for name, start, length in (("year", 1, 4), ("month", 6, 2), ("day", 9, 2), ("hour", 12, 2))
+    }
+    | {
+        "weekday": "(EXTRACT(ISODOW FROM {0}) - 1)",
+        "atan2": "ATAN2({0}, {1})",
+        "min": "(CASE WHEN {0} <= {1} THEN {0} WHEN {0} > {1} THEN {1} END)",
+        "max": "(CASE WHEN {0} >= {1} THEN {0} WHEN {0} < {1} THEN {1} END)",
+        "Pow": "POWER({0}, {1})",
+        "float": "CAST({0} AS DOUBLE PRECISION)",
+        "truth": "(CASE WHEN {0} THEN 1e0 WHEN {1} THEN 0e0 END)",
+    },
+    ROOT: {name: f"{name}({{0}})" for name in (*_PLAIN, *_ARCS, "abs")}
+    | {
+        "sign": "(({0} > 0) - ({0} < 0) + 0 * {0})",
+        "atan2": "atan2({0}, {1})",
+        "min": "(TMath::Min({0}, {1}) + 0 * ({0} + {1}))",
+        "max": "(TMath::Max({0}, {1}) + 0 * ({0} + {1}))",
+        "hour": "(floor({0} / 3600.0) - 24 * floor({0} / 86400.0))",
+        "weekday": "(floor({0} / 86400.0) + 3 - 7 * floor(({0} / 86400.0 + 3) / 7))",
+        "Pow": "pow({0}, {1})",
+        "float": "(1.0 * {0})",
+        "truth": "(({0}) ? 1.0 : ({1}) ? 0.0 : TMath::QuietNaN())",
+    },
+}
+_ARITHMETIC = {"Add": "({0} + {1})", "Sub": "({0} - {1})", "Mult": "({0} * {1})", "Div": "({0} / {1})"}
+
+
+class _Writer:
+    def __init__(self, text: str, table: Table, dialect: Dialect) -> None:
+        # The first rows are enough to learn each part's type.
+        self.formula = Formula(text, {column.name: column.data[:1] for column in table.columns})
+        self._text, self._dialect, self._forms = text, dialect, _ARITHMETIC | _FORMS[dialect]
+
+    def _call(self, name: str, *values: str) -> str:
+        if name in self._forms:
+            return self._forms[name].format(*values)
+        a, b = values[0], values[-1]
+        match name:
+            case "FloorDiv":
+                return self._call("floor", f"({a} / {b})")
+            case "Mod":
+                return f"({a} - {b} * {self._call('FloorDiv', a, b)})"
+            case "hypot":
+                return self._call("sqrt", f"({a} * {a} + {b} * {b})")
+            case "log1p":
+                return self._call("log", f"(1 + {a})")
+            case "round":
+                # A half goes to the even neighbour, as in a formula.
+                up, down = self._call("floor", f"({a} + 0.5)"), self._call("ceil", f"({a} - 0.5)")
+                return f"({up} - ({up} - {down}) * {self._call('Mod', up, '2.0')})"
+        raise InputError(f"{name}() cannot be written in this language, and {self._text!r} needs it.")
+
+    def _number(self, node: ast.expr) -> str:
+        code, value = self._value(node), self.formula.value(node)
+        if isinstance(value, pa.Scalar):
+            return f"({float(value.as_py()):.17e})" if self._dialect is SQL else f"({float(value.as_py())!r})"
+        return code if pa.types.is_floating(value.type) else self._call("float", code)
+
+    def _value(self, node: ast.expr, is_date: bool = False) -> str:
+        value, dialect = self.formula.value(node), self._dialect
+        if (name := self.formula.column_at(node)) is not None:
+            return dialect.name(name)
+        if isinstance(value, pa.Scalar):
+            constant = value.cast(pa.timestamp("us")).as_py() if is_date else value.as_py()
+            if isinstance(constant, bool):
+                return dialect.truths[constant]
+            if isinstance(constant, float | datetime):
+                return dialect.literal(constant)
+            return dialect.text(constant) if isinstance(constant, str) else repr(constant)
+        if value.type == pa.bool_():
+            return self._call("truth", self.holds(node, True), self.holds(node, False))
+        match node:
+            case ast.UnaryOp(op=sign, operand=operand):
+                return f"({'-' * isinstance(sign, ast.USub)}{self._number(operand)})"
+            case ast.BinOp(left=left, op=operator, right=right):
+                return self._call(type(operator).__name__, self._number(left), self._number(right))
+        assert isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+        of_date = pa.types.is_timestamp(self.formula.value(node.args[0]).type)
+        return self._call(node.func.id, *map(self._value if of_date else self._number, node.args))
+
+    def _joined(self, parts: list[str], needs_all: bool) -> str:
+        return (
+            f"({self._dialect.all_of(parts)})"
+            if needs_all and len(parts) > 1
+            else self._dialect.any_of(parts)
+        )
+
+    def _blank(self, node: ast.expr, wanted: bool) -> str:
+        return self._dialect.blank(self._value(node), self.formula.value(node).type == pa.string(), wanted)
+
+    def _compared(self, left: ast.expr, operator: ast.cmpop, right: ast.expr, wanted: bool) -> str:
+        if isinstance(right, ast.List | ast.Tuple):
+            wanted = wanted == isinstance(operator, ast.In)
+            return self._joined(
+                [self._compared(left, ast.Eq(), each, wanted) for each in right.elts], not wanted
+            )
+        values, sign = (
+            [self.formula.value(side) for side in (left, right)],
+            _SIGNS[type(operator)][not wanted],
+        )
+        is_date = any(pa.types.is_timestamp(value.type) for value in values)
+        as_numbers = any(value.type == pa.bool_() for value in values)
+        sides = [self._number(side) if as_numbers else self._value(side, is_date) for side in (left, right)]
+        spelled = {"==": self._dialect.equals, "!=": self._dialect.differs}.get(sign, sign)
+        # Outside SQL a blank differs from everything, and ROOT's blank text sorts first.
+        is_risky = self._dialect is not SQL and (
+            sign == "!=" or (values[0].type == pa.string() and sign != "==")
+        )
+        varying = (
+            side
+            for side, value in zip((left, right), values, strict=True)
+            if not isinstance(value, pa.Scalar)
+        )
+        guards = [self._blank(side, False) for side in varying if is_risky]
+        return self._joined([f" {spelled} ".join(sides), *guards], True)
+
+    def holds(self, node: ast.expr, wanted: bool) -> str:
+        """Code for the condition being true, or being false. A blank can leave it neither."""
+        if self.formula.column_at(node) is None:
+            match node:
+                case ast.UnaryOp(operand=operand):
+                    return self.holds(operand, not wanted)
+                case ast.BoolOp(op=operator, values=values):
+                    parts = [self.holds(each, wanted) for each in values]
+                    return self._joined(parts, isinstance(operator, ast.And) == wanted)
+                case ast.Compare(left=left, ops=operators, comparators=others):
+                    pairs = zip(itertools.pairwise([left, *others]), operators, strict=True)
+                    return self._joined(
+                        [self._compared(a, sign, b, wanted) for (a, b), sign in pairs], wanted
+                    )
+                case ast.Call(args=[argument]):
+                    return self._blank(argument, wanted)
+        return f"{self._value(node)} {self._dialect.equals} {self._dialect.truths[wanted]}"
+
+
+def unless(condition: str, table: Table, dialect: Dialect) -> str:
+    """Code that selects the rows which do not meet a condition."""
+    if dialect is FORMULA:
+        return dialect.unless.format(without_comment(condition))
+    writer = _Writer(condition, table, dialect)
+    return dialect.unless.format(writer.holds(writer.formula.tree(), True))

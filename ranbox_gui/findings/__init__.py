@@ -1,0 +1,1 @@
+"""From raw boxes to findings: fold, prune, widen and rank."""

@@ -1,0 +1,46 @@
+"""Folds boxes that hold largely the same rows into one finding."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.space import Space, count_bits
+from ranbox_gui.tuning import PART, SAME_ROWS, TIGHT
+
+
+def is_tight(space: Space, box: Box) -> bool:
+    core = box.members[0] if box.members else box
+    return core.n_in >= TIGHT * space.size * core.volume
+
+
+def alike(space: Space, boxes: Iterable[Box], most: float = math.inf) -> list[list[Box]]:
+    """Each box joins the first earlier one with largely its rows, or of which it is a part, or else leads."""
+    groups: list[tuple[np.ndarray, list[Box]]] = []
+    for box in boxes:
+        rows = space.bitset(box.cuts)
+        for its_rows, group in groups:
+            shared, leader = count_bits(rows & its_rows), group[0]
+            is_part = shared >= PART * box.n_in and leader.n_in < TIGHT * box.n_in and is_tight(space, leader)
+            if is_part or shared >= SAME_ROWS * math.sqrt(box.n_in * leader.n_in):
+                group.append(box)
+                break
+        else:
+            if len(groups) < most:
+                groups.append((rows, [box]))
+    return [group for _, group in groups]
+
+
+def as_finding(group: list[Box]) -> Box:
+    return replace(group[0], members=tuple(member for box in group for member in box.members or (box,)))
+
+
+def fold(space: Space, boxes: Iterable[Box], most: float = math.inf) -> list[Box]:
+    return [as_finding(group) for group in alike(space, boxes, most)]
+
+
+def in_turns(lists: Iterable[list[Box]]) -> list[Box]:
+    return list(filter(None, itertools.chain.from_iterable(itertools.zip_longest(*lists))))

@@ -1,0 +1,59 @@
+"""A search with its checks, as the command line and Python programs ask for it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.inference.toys import COUNT, add_toys
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.presets import make_options
+from ranbox_gui.searches.result import Result
+from ranbox_gui.searches.run import run_search
+from ranbox_gui.settings import not_used
+from ranbox_gui.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    options: Options
+    null: str
+    toys: int
+    notices: tuple[str, ...]
+    """About whatever was asked for that will have no effect."""
+
+
+def make_request(
+    values: Mapping[str, Any],
+    *,
+    preset: str | None,
+    has_reference: bool,
+    null: str | None,
+    toys: int,
+    holdout: bool,
+) -> Request:
+    """A reference table is the background, unless it is given to be the null."""
+    is_null = null is not None and null_named(null).needs_reference
+    options = make_options(preset, has_reference and not is_null, **values)
+    chosen = null or options.usual_null
+    options = options.changed(holdout=chosen if holdout else None)
+    notices = not_used("This search", options.unused)
+    if null is not None and not (toys or holdout):
+        notices.append("--null has no effect without a check against chance. Add --toys 99 or --holdout.")
+    if has_reference and not (options.needs_reference or (toys and null_named(chosen).needs_reference)):
+        notices.append(
+            "This search does not use --reference. Make it the --background of a method that has one, or the "
+            "--null of a check."
+        )
+    return Request(options, chosen, COUNT.checked("toys", toys) if toys else 0, tuple(notices))
+
+
+def answer(request: Request, table: Table, reference: Table | None, monitor: Monitor) -> Result:
+    options, notices = request.options, list(request.notices)
+    if "rich_gain" in options.given and table.label is None:
+        notices.append("--rich-gain has no effect without a label (--label).")
+    result = run_search(table, options, monitor, reference=reference)
+    if request.toys and result.complete:
+        result = add_toys(result, request.null, request.toys, options.scheduler, monitor)
+    return replace(result, notices=(*result.notices, *notices))

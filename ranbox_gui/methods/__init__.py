@@ -1,0 +1,1 @@
+"""Ways of proposing boxes. One file a method; `registry.py` lists them."""

@@ -1,0 +1,69 @@
+"""The automatic search: several that complement one another, since none wins on every table."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.backgrounds.groups import Groups, largest_groups
+from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.backgrounds.sidebands import Sidebands
+from ranbox_gui.backgrounds.volume import Volume
+from ranbox_gui.methods.base import Method, Scan, Search
+from ranbox_gui.methods.grow import Grow
+from ranbox_gui.methods.outliers import Outliers
+from ranbox_gui.methods.ranbox import RanBox
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.settings import setting
+from ranbox_gui.space.boxes import Objective
+from ranbox_gui.tuning import EFFORTS, FEWEST_TRIALS, FULL_EFFORT_ROWS, MOST_RESTARTS
+
+SEARCH_TITLES = {
+    "sideband-climb": "the sideband climb",
+    "volume-climb": "the volume climb",
+    "outliers": "the outlier search",
+    "volume-grow": "volume growth",
+    "correlated-excess": "excess growth",
+    "correlated-grow": "correlated growth",
+    "group-grow": "growth across groups",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Auto(Method):
+    name, title = "auto", "Automatic"
+    shared_options, is_ensemble, always_widens, simulations = frozenset(), True, True, 2
+    effort: str = setting(
+        "normal",
+        "Effort",
+        "Each step makes four times as many tries. Raise it when findings change with the seed.",
+        choices={"quick": "Quick", "normal": "Normal", "thorough": "Thorough"},
+    )
+
+    def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:
+        space, columns = scorer.space, len(scorer.space.names)
+        effort = EFFORTS[self.effort] * min(1.0, FULL_EFFORT_ROWS / space.size)
+
+        def sized(dims: int, trials: int, chosen_columns: int = 2) -> dict[str, Any]:
+            trials = min(trials, MOST_RESTARTS * math.comb(columns, min(chosen_columns, columns)))
+            return {"dims": min(dims, columns), "trials": max(round(effort * trials), FEWEST_TRIALS)}
+
+        def search(name: str, method: Method, towards: Objective, **traits: Any) -> Search:
+            return Search(name, (Scan(method, towards),), **traits)
+
+        central = RanBox(seeding="centre", **sized(6, 4000, 6))
+        searches = [
+            search("sideband-climb", RanBox(**sized(10, 3000, 10)), Objective(Sidebands.name), cost=4.0),
+            search("volume-climb", central, Objective(Volume.name, "zpl"), is_reserve=True),
+            replace(Outliers(**sized(6, 1500)).plan(scorer, objective, monitor)[0], cost=3.0),
+            search("volume-grow", Grow(**sized(5, 1000)), Objective(Volume.name)),
+            search("correlated-grow", Grow(**sized(8, 1000)), Objective(Correlated.name)),
+            search(
+                "correlated-excess", Grow(**sized(6, 200)), Objective(Correlated.name, "zpl"), is_reserve=True
+            ),
+        ]
+        if groups := largest_groups(space.names, scorer.fit(Correlated, monitor).copula.correlation):
+            # Its Z_PL takes in what it can, so widening has nothing to add.
+            across = Objective(Groups.name, "zpl", groups=groups)
+            searches.append(search("group-grow", Grow(**sized(6, 1500)), across, may_widen=False))
+        return tuple(searches)

@@ -1,0 +1,92 @@
+"""What a method hands over: one box for each of a run of consecutive trials."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from ranbox_gui.kernels import layout
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.space import Space, Span
+
+
+class Proposals(Protocol):
+    """Few of the boxes are kept, so their cuts are worked out only on request."""
+
+    @property
+    def first_trial(self) -> int: ...
+
+    @property
+    def scores(self) -> np.ndarray: ...
+
+    @property
+    def sizes(self) -> np.ndarray: ...
+
+    def key(self, space: Space, place: int) -> Any:
+        """Equal for boxes with equal cuts."""
+
+    def cuts(self, space: Space, place: int) -> tuple[Cut, ...]: ...
+
+    def subspace(self, space: Space, place: int) -> Sequence[str]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredBoxes:
+    """From a method that scores its own cuts, with `Scorer.measure`."""
+
+    boxes: Sequence[Box]
+    first_trial: int = 0
+
+    @property
+    def scores(self) -> np.ndarray:
+        return np.array([box.score for box in self.boxes])
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return np.array([box.n_in for box in self.boxes])
+
+    def key(self, space: Space, place: int) -> tuple[Cut, ...]:
+        return self.boxes[place].cuts
+
+    cuts = key
+
+    def subspace(self, space: Space, place: int) -> Sequence[str]:
+        return self.boxes[place].subspace
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """From a kernel, on the grid."""
+
+    first_trial: int
+    columns: np.ndarray
+    """(trials, dims)"""
+    edges: np.ndarray
+    """(trials, dims, 2)"""
+    measures: np.ndarray
+    """(trials, layout.N_MEASURES)"""
+    starts: np.ndarray | None = None
+    """The edges that climbs began from."""
+
+    @property
+    def scores(self) -> np.ndarray:
+        return self.measures[:, layout.SCORE]
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return self.measures[:, layout.N_IN]
+
+    def key(self, space: Space, place: int) -> tuple[Span, ...]:
+        used = self.columns[place] != layout.UNUSED
+        columns = self.columns[place][used]
+        positions = space.index.position[columns[:, None], self.edges[place][used]].tolist()
+        spans = ((column, *ends) for column, ends in zip(columns.tolist(), positions, strict=True))
+        return tuple(sorted(span for span in spans if span[2] - span[1] < space.size))
+
+    def cuts(self, space: Space, place: int) -> tuple[Cut, ...]:
+        return space.cuts(self.key(space, place))
+
+    def subspace(self, space: Space, place: int) -> Sequence[str]:
+        return [space.names[c] for c in sorted(self.columns[place].tolist()) if c != layout.UNUSED]

@@ -1,0 +1,156 @@
+"""Carries out a plan."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ranbox_gui.backgrounds.base import Inputs
+from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.errors import Cancelled
+from ranbox_gui.findings.finish import Found, findings_of
+from ranbox_gui.findings.rank import ranked
+from ranbox_gui.findings.refine import polished
+from ranbox_gui.methods.base import Scan, Search
+from ranbox_gui.methods.best_boxes import BestBoxes, best_first
+from ranbox_gui.methods.proposals import Proposals
+from ranbox_gui.methods.scanning import Executor
+from ranbox_gui.searches.plan import Plan
+from ranbox_gui.searches.result import Histogram, Outcome
+from ranbox_gui.space.boxes import Box, scan_name
+from ranbox_gui.space.preprocessing import build_space
+from ranbox_gui.space.selection import Selection
+from ranbox_gui.tuning import POOL
+
+PARTIAL_SECONDS = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class _Scanned:
+    """One scan's trials so far."""
+
+    name: str
+    best: BestBoxes
+    scores: list[np.ndarray] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class _Searched:
+    boxes: list[Box]
+    found: Found
+    scores: np.ndarray
+    best_scores: Mapping[str, float]
+
+
+def _proposals(scan: Scan, scorer: Scorer, executor: Executor) -> Iterator[tuple[Proposals, float]]:
+    done = 0.0
+    for batch, done in scan.method.propose(scorer, scan.objective, executor):
+        yield batch, done
+    if done < 1 and executor.monitor.cancelled:
+        raise Cancelled
+
+
+def _conclude(
+    plan: Plan, search: Search, scorer: Scorer, scans: Sequence[_Scanned], executor: Executor, is_final: bool
+) -> _Searched:
+    """Before the end, it leaves out whatever is slow."""
+    settings = plan.finishing if is_final else replace(plan.finishing, widens=False, polishes=False)
+    pools = [scan.best.boxes(None if is_final else POOL) for scan in scans]
+    scores = [np.concatenate([np.zeros(0), *scan.scores]) for scan in scans]
+    best = {scan.name: float(each.max(initial=0.0)) for scan, each in zip(scans, scores, strict=True)}
+    if settings.polishes:
+        (scan,), (pool,) = scans, pools
+        better = polished(scorer, pool[: settings.pool], settings.climb, executor)
+        best[scan.name] = max([best[scan.name], *(box.score for box in better)])
+        pools = [better + [box for box in pool[settings.pool :] if all(box.cuts != b.cuts for b in better)]]
+        settings = replace(settings, pool=len(better))
+    boxes = best_first(box for pool in pools for box in pool[: plan.listed])[: plan.listed]
+    found = findings_of(scorer, search, pools, settings, executor)
+    return _Searched(boxes, found, np.concatenate([np.zeros(0), *scores]), best)
+
+
+def _histogram(scores: np.ndarray) -> Histogram:
+    counts, edges = np.histogram(scores[np.isfinite(scores)].round(6), 40)
+    return edges.tolist(), counts.tolist()
+
+
+def _outcome(plan: Plan, scorer: Scorer, searched: Sequence[_Searched], complete: bool) -> Outcome:
+    if len(plan.searches) > 1:
+        boxes = findings = ranked(scorer, [each.found for each in searched])[: plan.listed]
+    else:
+        boxes = [box for each in searched for box in each.boxes]
+        findings = [box for each in searched for box in each.found.findings[: plan.listed]]
+    return Outcome(
+        boxes=tuple(boxes),
+        findings=tuple(findings),
+        subspaces=sum(len(each.scores) for each in searched),
+        complete=complete,
+        scores={each.found.search.name: _histogram(each.scores) for each in searched if len(each.scores)},
+        best_scores={scan: score for each in searched for scan, score in each.best_scores.items()},
+    )
+
+
+def carry_out(
+    plan: Plan, scorer: Scorer, executor: Executor, on_partial: Callable[[Outcome], None] | None = None
+) -> Outcome:
+    """If it is stopped, it returns what it has found."""
+    monitor, local = executor.monitor, Executor(executor.threads, executor.monitor)
+    kept = max(plan.finishing.pool, plan.listed * (len(plan.searches) == 1))
+    total, spent = sum(search.cost for search in plan.searches), 0.0
+    began, next_partial = time.perf_counter(), 0.0
+    searched: list[_Searched] = []
+    scans: list[_Scanned] = []
+
+    def so_far() -> Outcome:
+        under_way = [_conclude(plan, search, scorer, scans, local, False)] if scans else []
+        return _outcome(plan, scorer, searched + under_way, False)
+
+    with suppress(Cancelled):
+        monitor.report("Searching", 0.0)
+        for search in plan.searches:
+            for scan in search.scans:
+                best = BestBoxes(scorer, scan.objective, search.name, kept)
+                scans.append(_Scanned(scan_name(search.name, scan.objective), best))
+                share = search.cost / len(search.scans) / total
+                for batch, done in _proposals(scan, scorer, executor):
+                    best.add(batch)
+                    scans[-1].scores.append(batch.scores)
+                    fraction, elapsed = spent + share * done, time.perf_counter() - began
+                    settled = fraction > 0 and elapsed > PARTIAL_SECONDS
+                    monitor.report(
+                        "Searching", fraction, elapsed * (1 - fraction) / fraction if settled else None
+                    )
+                    if on_partial is not None and elapsed >= next_partial and not monitor.cancelled:
+                        on_partial(so_far())
+                        # Showing progress may take a tenth of the time at most.
+                        after = time.perf_counter() - began
+                        next_partial = after + max(PARTIAL_SECONDS, 9 * (after - elapsed))
+                spent += share
+            searched.append(_conclude(plan, search, scorer, scans, local, True))
+            scans = []
+            monitor.checkpoint("Searching", spent)
+        return _outcome(plan, scorer, searched, True)
+    return so_far()
+
+
+def best_scores(
+    plan: Plan, data: Selection, reference: Selection | None, executor: Executor
+) -> dict[str, float]:
+    """Those of the same plan on any rows, without the work of making findings."""
+    space = build_space(data.varying(), plan.preprocessing, executor.monitor, executor.threads)
+    scorer, best = Scorer(Inputs(space, plan.seed, reference)), {}
+    for search in plan.searches:
+        for scan in search.scans:
+            pool, scores = BestBoxes(scorer, scan.objective, search.name, plan.finishing.pool), [0.0]
+            for batch, _ in _proposals(scan, scorer, executor):
+                scores.append(float(batch.scores.max(initial=0.0)))
+                if plan.finishing.polishes:
+                    pool.add(batch)
+            if plan.finishing.polishes:
+                scores += [
+                    box.score for box in polished(scorer, pool.boxes(), plan.finishing.climb, executor)
+                ]
+            best[scan_name(search.name, scan.objective)] = max(scores)
+    return best

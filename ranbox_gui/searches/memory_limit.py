@@ -1,0 +1,35 @@
+"""Refuses, before it starts, a search that would not fit in memory."""
+
+import psutil
+
+from ranbox_gui.backgrounds.model import simulated_rows
+from ranbox_gui.backgrounds.registry import background_named
+from ranbox_gui.errors import InputError
+from ranbox_gui.searches.options import Options
+from ranbox_gui.tables.table import Table
+
+
+def bytes_needed(rows: int, columns: int, options: Options, reference_rows: int = 0) -> float:
+    """Beyond the table itself."""
+    grid, method = (options.cells + 1) / 8 + 2, options.kind
+    # Values, order, tie ends and ranks; then normal scores for widening, or standardised values for PCA.
+    needed = rows * columns * (8 + 12 + grid + 4 + 16 * bool(options.pca))
+    widens = options.widen or method.always_widens
+    simulations = max(method.simulations, background_named(options.background).simulations, widens)
+    needed += simulations * simulated_rows(rows) * columns * (grid + 4)
+    needed += options.needs_reference * reference_rows * columns * (grid + 8)
+    return float(needed + 64 * rows + 64 * columns**2)
+
+
+def check_memory(table: Table, options: Options, reference: Table | None, copies: int = 1) -> None:
+    needed = copies * bytes_needed(
+        table.rows, len(table.searched), options, reference.rows if reference else 0
+    )
+    available = psutil.virtual_memory().available
+    if needed > available:
+        fitting = int(0.8 * table.rows * available / needed)
+        remedy = "Use fewer threads" if copies > 1 else f"Search a sample of {fitting:,} rows (--sample)"
+        raise InputError(
+            f"This needs about {needed / 1e9:.1f} GB of memory, and {available / 1e9:.1f} GB is free. "
+            f"{remedy}, fewer columns, or a coarser grid (--epsilon)."
+        )

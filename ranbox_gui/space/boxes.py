@@ -1,0 +1,72 @@
+"""Boxes, and what they are scored by."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ranbox_gui.space.cuts import Cut
+
+ColumnGroups = tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True)
+class Objective:
+    """What a search maximises: a statistic, against a background."""
+
+    background: str
+    statistic: str = "ratio"
+    regulariser: float = 1.0
+    unusual: int = 0
+    """For a background that picks out rows: how many."""
+    groups: ColumnGroups = ()
+    """For a background that keeps groups of columns together: which."""
+
+
+def scan_name(search: str, objective: Objective) -> str:
+    """Raw scores can be compared within one scan."""
+    return f"{search} {objective.unusual}" if objective.unusual else search
+
+
+@dataclass(frozen=True, kw_only=True)
+class Box:
+    cuts: tuple[Cut, ...]
+    score: float
+    n_in: int
+    n_expected: float
+    volume: float
+    background: str
+    """Where `n_expected` came from. It is "volume" for a box whose sidebands were empty."""
+    subspace: tuple[str, ...]
+    """The columns that were searched for this box, cut or not."""
+    objective: Objective
+    search: str = ""
+    n_unusual: int | None = None
+    n_signal: int | None = None
+    efficiency: float | None = None
+    gain: float | None = None
+    members: tuple[Box, ...] = field(default=(), repr=False)
+    """For a finding: the boxes that were folded into it, as their searches found them."""
+    trial: int | None = field(default=None, repr=False)
+    """The number of the climb that ended in exactly this box, by which it can be replayed."""
+    copy: int = 0
+    """For a box that the user edited, its number among a run's edited copies, from 1."""
+    raw_score: float | None = field(default=None, repr=False)
+    """What the search maximised, and pseudo-experiments are compared with."""
+    held_out: tuple[int, float] | None = None
+    """Its rows in the half that was not searched, and their expected number."""
+    p_global: float | None = None
+    p_holdout: float | None = None
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """Equal for the same box in successive partial results, while its members still change, and
+        for an edited copy however it is edited further."""
+        return (self.copy,) if self.copy else (self.cuts, self.search, bool(self.members))
+
+    @property
+    def scan(self) -> str:
+        return scan_name(self.search, self.objective)
+
+    @property
+    def also_found_by(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(box.search for box in self.members if box.search != self.search))

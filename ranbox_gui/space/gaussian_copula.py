@@ -1,0 +1,97 @@
+"""A Gaussian copula fitted to a space: what its correlations alone would predict."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+import scipy
+
+from ranbox_gui.kernels.layout import Index
+from ranbox_gui.monitor import Monitor
+
+_CHUNK_VALUES = 2_000_000
+_LEAST_EIGENVALUE = 1e-3
+_POINTS = 1024
+_SERIES_TERMS = 12
+
+
+@cache
+def _even_points(dims: int) -> np.ndarray:
+    """Roberts' additive recurrence: points that fill a cube far more evenly than random ones."""
+    root = 2.0
+    for _ in range(60):
+        root = (1 + root) ** (1 / (dims + 1))
+    return np.asarray((0.5 + np.outer(root ** -np.arange(1.0, dims + 1), np.arange(1, _POINTS + 1))) % 1)
+
+
+def _latent_correlation(covariance: np.ndarray, scores: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """The correlations of hidden normal columns that give this covariance once they are cut into cells.
+
+    Ties weaken a covariance. By Mehler's formula it is a power series in the correlation, solved by Newton.
+    """
+    edges = scipy.special.ndtri(np.clip(shares[:, 1:-1], 1e-15, 1 - 1e-15))
+    weights = np.diff(scores) * np.exp(-0.5 * edges**2) / np.sqrt(2 * np.pi)
+    terms, earlier, hermite = [], np.zeros_like(edges), np.ones_like(edges)
+    for k in range(1, _SERIES_TERMS + 1):
+        terms.append((weights * hermite).sum(axis=1) / np.sqrt(k))
+        earlier, hermite = hermite, (edges * hermite - np.sqrt(k - 1) * earlier) / np.sqrt(k)
+    estimate = np.zeros_like(covariance)
+    for _ in range(6):
+        value, slope = np.zeros((2, *covariance.shape))
+        for term in reversed(terms):
+            value += np.outer(term, term)
+            value, slope = value * estimate, slope * estimate + value
+        estimate = np.clip(estimate - (value - covariance) / np.maximum(slope, 1e-6), -1, 1)
+    return estimate
+
+
+class GaussianCopula:
+    def __init__(self, index: Index, monitor: Monitor) -> None:
+        rows, columns = index.cell.shape
+        self._shares = index.position / rows
+        # The mean of a standard normal within each cell.
+        density = np.exp(-0.5 * scipy.special.ndtri(self._shares) ** 2) / np.sqrt(2 * np.pi)
+        scores = -np.diff(density) / np.maximum(np.diff(self._shares), 1e-300)
+        products, step = np.zeros((columns, columns)), max(_CHUNK_VALUES // columns, 1)
+        for start in range(0, rows, step):
+            monitor.checkpoint("Fitting the correlations", start / rows)
+            chunk = scores[np.arange(columns), index.cell[start : start + step]]
+            products += chunk.T @ chunk / rows
+        estimate = _latent_correlation(products, scores, self._shares)
+        np.fill_diagonal(estimate, 1)
+        eigenvalues, vectors = np.linalg.eigh(estimate)
+        repaired = (vectors * np.maximum(eigenvalues, _LEAST_EIGENVALUE)) @ vectors.T
+        spread = np.sqrt(np.diag(repaired))
+        # Rounding hides the last bits, in which linear algebra libraries differ.
+        self.correlation = (repaired / np.outer(spread, spread)).round(9)
+
+    def draw_normal(self, rows: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        """Correlated standard normal columns, one at a time."""
+        factor = np.linalg.cholesky(self.correlation).astype(np.float32)
+        independent = rng.standard_normal((len(factor), rows), np.float32)
+        return (factor[n, : n + 1] @ independent[: n + 1] for n in range(len(factor)))
+
+    def draw_cells(self, rows: int, rng: np.random.Generator, monitor: Monitor) -> Iterator[np.ndarray]:
+        """Each column's grid cells for simulated rows, with the ties of the real ones."""
+        for shares, normal in zip(self._shares, self.draw_normal(rows, rng), strict=True):
+            monitor.checkpoint("Simulating the correlations")
+            yield np.searchsorted(scipy.special.ndtri(shares[1:-1]).astype(np.float32), normal, "right")
+
+    def probability(self, columns: Sequence[int], bounds: np.ndarray) -> float:
+        """Of a box with (dims, 2) bounds in the copula, by Genz's conditioning, which suits tiny ones too.
+
+        scipy's `multivariate_normal.cdf` took 4 to 8 times as long on six columns, and a search needs hundreds.
+        This was within 1% of it.
+        """
+        narrowest_first = np.argsort(bounds[:, 1] - bounds[:, 0], kind="stable")
+        chosen, limits = (
+            np.asarray(columns, int)[narrowest_first],
+            scipy.special.ndtri(bounds[narrowest_first]),
+        )
+        factor = np.linalg.cholesky(self.correlation[np.ix_(chosen, chosen)])
+        weight, normal = np.ones(_POINTS), np.zeros((len(chosen), _POINTS))
+        for n, points in enumerate(_even_points(len(chosen))):
+            low, high = scipy.special.ndtr((limits[n, :, None] - factor[n, :n] @ normal[:n]) / factor[n, n])
+            weight *= high - low
+            normal[n] = scipy.special.ndtri(np.clip(low + points * (high - low), 1e-15, 1 - 1e-15))
+        return float(weight.mean())

@@ -1,0 +1,186 @@
+"""The rows and columns of a table that a search can use, as numbers."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import counted, listed
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.hole import Hole, find_hole
+from ranbox_gui.space.pca import PcaReport
+from ranbox_gui.tables.expression import rows_where
+from ranbox_gui.tables.table import Kind, Table
+
+FEWEST_ROWS = 20
+MOST_ROWS = 2**23  # Mid-ranks are exact in float32 up to here.
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Selection:
+    columns: Mapping[str, np.ndarray]
+    """float64, in original units."""
+    rows: np.ndarray
+    """The rows' places in the table."""
+    name: str = "Pseudo-data"
+    table: Table | None = None
+    """None for simulated rows."""
+    dates: frozenset[str] = frozenset()
+    hole: Hole | None = None
+    notices: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.columns)
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    def take(self, places: np.ndarray) -> "Selection":
+        columns = {name: values[places] for name, values in self.columns.items()}
+        return replace(self, columns=columns, rows=self.rows[places])
+
+    def with_values(self, values: Sequence[np.ndarray] | np.ndarray) -> "Selection":
+        """Simulated rows, with these values for each column in turn."""
+        columns = dict(zip(self.columns, values, strict=True))
+        return replace(self, columns=columns, rows=np.arange(len(values[0])), table=None, notices=())
+
+    def detached(self) -> "Selection":
+        """Without the table, which a cluster has no need of."""
+        return replace(self, table=None)
+
+    def only(self, names: Iterable[str]) -> "Selection":
+        if absent := [name for name in names if name not in self.columns]:
+            raise InputError(f"{self.name} lacks {listed(map(repr, absent))}. Columns are matched by name.")
+        return replace(self, columns={name: self.columns[name] for name in names})
+
+    def projected(self, pca: PcaReport | None, monitor: Monitor) -> "Selection":
+        if pca is None:
+            return self
+        with np.errstate(invalid="ignore"):
+            values = pca.project(list(self.only(pca.columns).columns.values()), monitor)
+        return replace(self, columns=dict(zip(pca.components, values, strict=True)), dates=frozenset())
+
+    def varying(self) -> "Selection":
+        """Without the columns that have one value."""
+        constant = [name for name, values in self.columns.items() if values.min() == values.max()]
+        if self.table is not None:
+            _enough_columns(len(self.columns) - len(constant), self.table)
+        if not constant:
+            return self
+        notice = f"Not searched, because every row has the same value: {listed(constant)}."
+        kept = self.only([name for name in self.columns if name not in constant])
+        return replace(kept, notices=(*self.notices, notice))
+
+    def mask(self, cut: Cut, places: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Which of the rows at these places pass a cut, on a searched column or on any other."""
+        if cut.column in self.columns:
+            return cut.admits(self.columns[cut.column][places])
+        assert self.table is not None
+        return np.asarray(cut.passes(self.table.column(cut.column))[self.rows[places]])
+
+    def passing(self, cuts: Iterable[Cut]) -> np.ndarray:
+        """The places of the rows that pass every cut."""
+        places = None
+        for cut in cuts:
+            places = np.flatnonzero(self.mask(cut)) if places is None else places[self.mask(cut, places)]
+        return np.arange(self.size) if places is None else places
+
+
+def _enough_columns(count: int, table: Table) -> None:
+    if count >= 2:
+        return
+    if table.origin is not None and table.origin.is_ambiguous:
+        raise InputError(next(notice for notice in table.notices if notice.startswith("Ambiguous")))
+    if all(column.kind is Kind.TEXT for column in table.columns):
+        raise InputError(f"{table.name} has no numeric column. Check its separator and decimal mark.")
+    raise InputError(
+        f"A search needs at least 2 numeric columns that vary, and has {count}. Choose more columns."
+    )
+
+
+def meeting_any(conditions: Iterable[str], table: Table) -> np.ndarray:
+    data, met = {column.name: column.data for column in table.columns}, np.zeros(table.rows, bool)
+    for condition in conditions:
+        met |= rows_where(condition, data)
+    return met
+
+
+def select(table: Table, monitor: Monitor) -> Selection:
+    """The ticked columns that vary, in the rows where all of them are finite."""
+    _enough_columns(len(table.searched), table)
+    usable, blamed, notices = np.ones(table.rows, bool), {}, []
+    values: dict[str, np.ndarray] = {}
+    for column in table.searched:
+        monitor.checkpoint("Collecting the columns", len(values) / len(table.searched))
+        values[column.name] = column.numbers()
+        if column.missing:
+            usable &= np.isfinite(values[column.name])
+            blamed[column.name] = column.missing
+    incomplete = table.rows - int(usable.sum())
+    rows = np.flatnonzero(usable & ~meeting_any(table.without, table))
+    if excluded := table.rows - incomplete - len(rows):
+        notices.append(f"Searched without {counted(excluded, 'row')} that were set aside.")
+    blame = listed(f"{name} ({count:,})" for name, count in sorted(blamed.items(), key=lambda b: -b[1]))
+    if len(rows) < FEWEST_ROWS:
+        remedy = f"Leave out the columns with missing values: {blame}." if blamed else "Use a longer table."
+        raise InputError(
+            f"A search needs at least {FEWEST_ROWS} complete rows, and has {len(rows)}. {remedy}"
+        )
+    if len(rows) > MOST_ROWS:
+        raise InputError(f"A search takes at most {MOST_ROWS:,} rows, not {len(rows):,}. Search a sample.")
+    if blamed:
+        notices.append(f"Left out {counted(incomplete, 'row')} with a missing or infinite value in {blame}.")
+    for name in values if len(rows) < table.rows else ():
+        monitor.checkpoint("Collecting the columns")
+        values[name] = values[name][rows]
+    return Selection(
+        columns=values,
+        rows=rows,
+        name=table.name,
+        table=table,
+        dates=frozenset(column.name for column in table.searched if column.kind is Kind.DATE),
+        hole=find_hole(table, rows, values),
+        notices=tuple(notices),
+    ).varying()
+
+
+def match(table: Table, names: Iterable[str], dates: Collection[str]) -> Selection:
+    """All the rows of a second table, NaN where missing, in those of the named columns that it has."""
+    shared = [name for name in names if name in table.names]
+    for name in shared:
+        if (table.column(name).kind is Kind.DATE) != (name in dates):
+            raise InputError(f"Column {name!r} holds dates in only one of the two tables.")
+    columns = {name: table.column(name).numbers() for name in shared}
+    return Selection(
+        columns=columns, rows=np.arange(table.rows), name=table.name, table=table, dates=frozenset(dates)
+    )
+
+
+def select_reference(table: Table, like: Selection) -> Selection:
+    """With the same hole as the searched rows. Otherwise its rows there would count as having thinned out."""
+    reference = match(table, like.names, like.dates)
+    if like.hole is None:
+        return reference
+    if absent := [name for name in (*like.hole.stored, *like.hole.computed) if name not in table.names]:
+        notice = f"{table.name} lacks {listed(map(repr, absent))}, so none of its rows were set aside."
+        return replace(reference, notices=(notice,))
+    kept = reference.take(np.flatnonzero(~meeting_any(like.hole.conditions, table)))
+    notice = f"Set aside {counted(table.rows - kept.size, 'reference row')} by the same conditions."
+    return replace(kept, notices=(notice,) * (kept.size < table.rows))
+
+
+def complete_rows(reference: Selection) -> Selection:
+    usable = np.flatnonzero(np.all([np.isfinite(each) for each in reference.columns.values()], axis=0))
+    if len(usable) < FEWEST_ROWS:
+        raise InputError(
+            f"The reference {reference.name} needs at least {FEWEST_ROWS} complete rows, and has {len(usable)}."
+        )
+    if len(usable) == reference.size:
+        return reference
+    left_out = counted(reference.size - len(usable), "reference row")
+    notice = f"Left out {left_out} with a missing or infinite value."
+    return replace(reference.take(usable), notices=(*reference.notices, notice))

@@ -1,0 +1,1 @@
+"""The dialogs, other than for importing."""

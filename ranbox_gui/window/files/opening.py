@@ -1,0 +1,120 @@
+"""The ways in which a table gets opened."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from ranbox_gui.analysis.saved import SUFFIX
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.tables.gaussian_signal import Knobs
+from ranbox_gui.tables.read import list_parts, read_file
+from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.shaping import options_of, remedied
+from ranbox_gui.tables.table import Remedy, Table
+from ranbox_gui.window.controls.banner import Banner
+from ranbox_gui.window.dialogs.example import ExampleDialog
+from ranbox_gui.window.files.documents import Documents
+from ranbox_gui.window.files.preferences import Preferences
+from ranbox_gui.window.importing.dialog import ImportDialog
+from ranbox_gui.window.model.state import State
+
+_FILTER = (
+    "Tables and analyses (*.ranbox *.csv *.tsv *.txt *.dat *.data *.gz *.bz2 *.xz *.zip "
+    "*.xlsx *.xlsm *.xlsb *.xls *.ods "
+    "*.parquet *.pq *.feather *.arrow *.npy *.npz *.arff *.fits *.h5 *.hdf5 *.hdf *.root);;All files (*)"
+)
+BIG_FILE_BYTES = 200 * 2**20
+
+
+class Opener(QObject):
+    def __init__(
+        self,
+        window: QWidget,
+        state: State,
+        documents: Documents,
+        preferences: Preferences,
+        error: Banner,
+        run: Callable[[], None],
+    ) -> None:
+        super().__init__(window)
+        self._window, self._state, self._preferences, self._error, self._run = (
+            window,
+            state,
+            preferences,
+            error,
+            run,
+        )
+        self._documents = documents
+        self._opening: Path | None = None
+        documents.changed.connect(self._remember_analysis)
+        state.table_opened.connect(self._remember)
+        state.runner.failed.connect(self._offer_options)
+
+    def browse(self, preview: bool = False) -> None:
+        folder = next((str(path.parent) for path in self._preferences.recent()), "")
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open a table", folder, _FILTER)
+        if name:
+            (self.preview if preview else self.open)(Path(name))
+
+    def open(self, path: Path) -> None:
+        is_analysis = path.suffix.lower() == SUFFIX
+        self._documents.when_safe(lambda: (self._documents.open if is_analysis else self._read)(path))
+
+    def _read_with(self, path: Path, options: ReadOptions) -> None:
+        self._documents.when_safe(lambda: self._state.open_file(path, options))
+
+    def _read(self, path: Path) -> None:
+        """At once, unless the file is big, holds several tables, or is ambiguous."""
+
+        def work(monitor: Monitor, _: object) -> Table | None:
+            if len(list_parts(path, monitor)) > 1 or path.stat().st_size > BIG_FILE_BYTES:
+                return None
+            table = read_file(path, ReadOptions(), monitor)
+            return None if table.origin and table.origin.is_ambiguous else table
+
+        self._state.runner.start(
+            work, lambda table: self._state.open_table(table) if table else self.preview(path)
+        )
+        self._opening = path
+
+    def preview(self, path: Path, options: ReadOptions | None = None) -> None:
+        self._opening = None
+        dialog = ImportDialog(path, options or ReadOptions(), self._window)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.chosen.connect(self._read_with)
+        dialog.open()
+
+    def reimport(self) -> None:
+        table = self._state.table
+        if table is not None and table.origin is not None:
+            self.preview(table.origin.path, options_of(table))
+
+    def apply(self, remedy: Remedy) -> None:
+        table = self._state.table
+        if table is not None and table.origin is not None:
+            self._read_with(table.origin.path, remedied(options_of(table), remedy))
+
+    def offer_example(self, name: str) -> None:
+        dialog = ExampleDialog(name, self._window)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.chosen.connect(self.open_example)
+        dialog.open()
+
+    def open_example(self, name: str, knobs: Knobs) -> None:
+        self._documents.when_safe(lambda: self._state.open_example(name, knobs, self._run))
+
+    def _offer_options(self, message: str) -> None:
+        path, self._opening = self._opening, None
+        if path is not None and path.is_file() and path.name in message:
+            self._error.offer({"Import options…": lambda: self.preview(path)})
+
+    def _remember_analysis(self) -> None:
+        if self._documents.path is not None:
+            self._preferences.add_recent(self._documents.path)
+
+    def _remember(self) -> None:
+        self._opening = None
+        if self._state.table and self._state.table.origin:
+            self._preferences.add_recent(self._state.table.origin.path)

@@ -1,0 +1,61 @@
+"""What the window shows, as the plain data that a saved analysis keeps."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QComboBox
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.searches.options import Options
+from ranbox_gui.window.model.state import State
+from ranbox_gui.window.panels.workspace import Workspace
+
+
+class SavedView:
+    def __init__(self, state: State, workspace: Workspace) -> None:
+        self._state, self._workspace = state, workspace
+        self._switches: dict[str, QCheckBox] = {
+            "grouped": workspace.boxes.grouped,
+            "logarithmic": workspace.histograms.logarithmic,
+            "sidebands": workspace.histograms.sidebands,
+            "exactly_one": workspace.pairs.exactly_one,
+        }
+        self._choices: dict[str, QComboBox] = {
+            "units": workspace.histograms.units,
+            "scaling": workspace.histograms.scaling,
+            "rows": workspace.rows.which,
+        }
+
+    def capture(self) -> dict[str, Any]:
+        state, tabs = self._state, self._workspace.tabs
+        boxes = [box.identity for box in state.run.every_box] if state.run else []
+        return {
+            "run": state.run_number,
+            "box": boxes.index(state.box.identity) if state.box and state.box.identity in boxes else None,
+            "tab": tabs.currentWidget().objectName(),
+            "extra_columns": list(state.extra_columns),
+            "options": self._workspace.search.form.values() | {"scheduler": None},
+            **{name: switch.isChecked() for name, switch in self._switches.items()},
+            **{name: chooser.currentData() for name, chooser in self._choices.items()},
+        }
+
+    def restore(self, view: Mapping[str, Any]) -> None:
+        """Whatever is absent or makes no sense keeps its present value."""
+        state, workspace = self._state, self._workspace
+        for name, switch in self._switches.items():
+            switch.setChecked(bool(view.get(name, switch.isChecked())))
+        for name, chooser in self._choices.items():
+            chooser.setCurrentIndex(max(chooser.findData(str(view.get(name))), 0))
+        for place in range(workspace.tabs.count()):
+            if (tab := workspace.tabs.widget(place)) and tab.objectName() == view.get("tab"):
+                workspace.tabs.setCurrentIndex(place)
+        if state.run is not None and state.result is not None:
+            state.restore_run()
+            with suppress(TypeError, LookupError):
+                state.pick(state.run.every_box[view["box"]])
+            with suppress(TypeError, LookupError):
+                known = (*state.result.table.names, *state.result.space.names)
+                state.plot_also([name for name in view["extra_columns"] if name in known])
+        with suppress(TypeError, LookupError, InputError):
+            workspace.search.form.set_values(Options(**view["options"] | {"scheduler": None}))

@@ -1,0 +1,180 @@
+"""Changes to boxes, with undo. A found box is never altered: editing it makes a marked copy."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from ranbox_gui.analysis.contents import Mark
+from ranbox_gui.errors import InputError
+from ranbox_gui.export.code import cuts_as_formula
+from ranbox_gui.findings.refine import refined
+from ranbox_gui.methods.kernel_settings import Climb
+from ranbox_gui.methods.scanning import Executor
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.window.model.state import State
+
+
+@dataclass(frozen=True, eq=False)
+class _Moment:
+    edits: tuple[Box, ...]
+    marks: Mapping[object, Mark]
+    box: Box | None
+
+
+class _Change(QUndoCommand):
+    def __init__(self, state: State, before: _Moment, after: _Moment, merging: object) -> None:
+        """Successive changes with the same `merging`, such as the letters of a note, are undone as one."""
+        super().__init__()
+        self._state, self._before, self._after, self._merging = state, before, after, merging
+
+    def id(self) -> int:
+        return -1 if self._merging is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Change) or other._merging != self._merging:
+            return False
+        self._after = other._after
+        return True
+
+    def undo(self) -> None:
+        self._state.annotate(self._before.edits, self._before.marks, self._before.box)
+
+    def redo(self) -> None:
+        self._state.annotate(self._after.edits, self._after.marks, self._after.box)
+
+
+class Editor(QObject):
+    refused = Signal(str)
+    said = Signal(str)
+    history_changed = Signal()
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._state = state
+        self._stacks: dict[int, QUndoStack] = {}
+        self._drag_start: _Moment | None = None
+        state.table_opened.connect(self._stacks.clear)
+
+    @property
+    def history(self) -> QUndoStack:
+        """Each run has its own."""
+        if self._state.run_number not in self._stacks:
+            self._stacks[self._state.run_number] = QUndoStack()
+        return self._stacks[self._state.run_number]
+
+    def _now(self) -> _Moment:
+        run = self._state.run
+        assert run is not None
+        return _Moment(run.edits, run.marks, self._state.box)
+
+    def _commit(self, before: _Moment, merging: object = None, **changes: Any) -> None:
+        self.history.push(_Change(self._state, before, replace(before, **changes), merging))
+        self.history_changed.emit()
+
+    def _travel(self, step: Callable[[], None]) -> None:
+        if not self._state.dragging:
+            step()
+            self.history_changed.emit()
+
+    def undo(self) -> None:
+        self._travel(self.history.undo)
+
+    def redo(self) -> None:
+        self._travel(self.history.redo)
+
+    def _copy_with(self, cuts: Sequence[Cut]) -> Box | None:
+        state = self._state
+        if state.box is None or state.result is None or state.run is None:
+            return None
+        try:
+            box = state.result.scorer.like(state.box, cuts)
+        except InputError as error:
+            self.refused.emit(str(error))
+            return None
+        return replace(
+            box, copy=state.box.copy or 1 + max((each.copy for each in state.run.edits), default=0)
+        )
+
+    def _with_cut(self, cut: Cut) -> list[Cut]:
+        cuts = self._state.box.cuts if self._state.box else ()
+        return list(({each.column: each for each in cuts} | {cut.column: cut}).values())
+
+    def set_cuts(self, cuts: Sequence[Cut], before: _Moment | None = None) -> None:
+        state, box = self._state, self._copy_with([cut for cut in cuts if not cut.is_open])
+        if box is None or state.run is None:
+            return
+        before = before or self._now()
+        # A cut that was opened stays in the plots, so that it can be closed again.
+        extra_columns = [*state.extra_columns, *(cut.column for cut in cuts if cut.is_open)]
+        is_changed = before.box is None or box.cuts != before.box.cuts
+        state.show(box if is_changed else before.box or box, extra_columns)
+        if is_changed:
+            edits = tuple(({each.copy: each for each in state.run.edits} | {box.copy: box}).values())
+            self._commit(before, edits=edits, box=box)
+
+    def set_cut(self, cut: Cut) -> None:
+        self.set_cuts(self._with_cut(cut))
+
+    def drop_cut(self, column: str) -> None:
+        if (box := self._state.box) is not None:
+            self.set_cuts([cut for cut in box.cuts if cut.column != column])
+
+    def drag(self, cut: Cut) -> None:
+        state = self._state
+        if not state.dragging:
+            self._drag_start = self._now()
+        # Every plotted column keeps its place for as long as the drag lasts.
+        if box := self._copy_with([cut if each.column == cut.column else each for each in state.plotted]):
+            state.drag_to(box)
+
+    def end_drag(self) -> None:
+        state = self._state
+        if state.dragging and state.box is not None:
+            state.end_drag()
+            self.set_cuts(state.box.cuts, self._drag_start)
+
+    def mark(self, **changes: object) -> None:
+        run, box = self._state.run, self._state.box
+        if (
+            run is not None
+            and box is not None
+            and any(each.identity == box.identity for each in run.every_box)
+        ):
+            mark = replace(run.mark(box), **changes)  # type: ignore[arg-type]
+            if mark != run.mark(box):
+                merging = None if "starred" in changes else (box.identity, *changes)
+                self._commit(self._now(), merging, marks={**run.marks, box.identity: mark})
+
+    def delete_copy(self) -> None:
+        run, box = self._state.run, self._state.box
+        if run is not None and box is not None and box.copy:
+            marks = {key: mark for key, mark in run.marks.items() if key != box.identity}
+            edits = tuple(each for each in run.edits if each.copy != box.copy)
+            self._commit(self._now(), edits=edits, marks=marks, box=None)
+
+    def refine(self) -> None:
+        state = self._state
+        box, result = state.box, state.result
+        if box is None or result is None:
+            return
+        scorer, beyond = result.scorer, [cut for cut in box.cuts if not result.space.searches(cut)]
+        start = scorer.like(box, [cut for cut in box.cuts if cut not in beyond])
+        settings = result.options.take(Climb, dims=min(max(len(box.subspace), 2), len(result.space.names)))
+
+        def arrived(better: Box) -> None:
+            if better is start or state.box is not box:
+                self.said.emit("The search found nothing better from here.")
+            else:
+                self.set_cuts([*better.cuts, *beyond])
+
+        state.runner.start(lambda monitor, _: refined(scorer, start, settings, Executor(1, monitor)), arrived)
+
+    def search_without(self) -> None:
+        box, result = self._state.box, self._state.result
+        if box is not None and box.cuts and result is not None:
+            without = (*result.table.without, cuts_as_formula(box, result))
+            self._state.search(result.options, replace(result.table, without=without))

@@ -1,0 +1,273 @@
+"""The open table, its runs, the current box and the selected rows.
+
+Views listen to this, never to each other, and change it only by its methods.
+"""
+
+import importlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from ranbox_gui.analysis.contents import Mark, Run
+from ranbox_gui.display.projection import Projector
+from ranbox_gui.display.row_sets import RowSets
+from ranbox_gui.inference.toys import add_toys
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.result import Result
+from ranbox_gui.searches.run import revive, run_search
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.tables.examples import simulate
+from ranbox_gui.tables.gaussian_signal import Knobs
+from ranbox_gui.tables.read import read_companion, read_file
+from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.table import Table
+from ranbox_gui.window.model.jobs import Runner
+from ranbox_gui.window.model.preparation import Preparation
+
+_KEPT_VALUES = 10_000_000
+"""Runs other than the current one give up their index once all together hold more values than this."""
+Drawable = tuple[Result, Projector]
+
+
+def _drawable(result: Result, projector: Projector | None) -> Drawable:
+    """For a worker thread: sorts the first box's columns there, so that the window need not."""
+    projector = projector or Projector(result.scorer)
+    for box in (*result.findings[:1], *result.boxes[:1]):
+        projector.prepare(box)
+    return result, projector
+
+
+class State(QObject):
+    table_opened = Signal()
+    table_changed = Signal()
+    """Also after a change of roles."""
+    reference_changed = Signal()
+    result_changed = Signal()
+    """Another run is current, or this one has other boxes, edits or marks."""
+    run_recalled = Signal()
+    box_changed = Signal()
+    selection_changed = Signal()
+    work_changed = Signal()
+    """Something worth saving has changed."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.runner = Runner(self)
+        self.preparation = Preparation(self)
+        self.table: Table | None = None
+        self.reference: Table | None = None
+        self.runs: list[Run] = []
+        self.run_number = -1
+        self.projector: Projector | None = None
+        self.box: Box | None = None
+        self.sets: RowSets | None = None
+        self.selected = np.arange(0)
+        """Ascending places among the searched rows."""
+        self.extra_columns: tuple[str, ...] = ()
+        self.grouped, self.dragging, self.shows_sidebands = True, False, False
+        self._box_was_picked = False
+
+    @property
+    def run(self) -> Run | None:
+        return self.runs[self.run_number] if self.run_number >= 0 else None
+
+    @property
+    def result(self) -> Result | None:
+        return self.run.record if self.run and isinstance(self.run.record, Result) else None
+
+    @property
+    def listed(self) -> tuple[Box, ...]:
+        if self.run is None:
+            return ()
+        return self.run.numbered if self.grouped else (*self.run.record.boxes, *self.run.edits)
+
+    @property
+    def plotted(self) -> list[Cut]:
+        """The box's cuts, and an open one for each further column in the plots."""
+        cuts = {cut.column: cut for cut in self.box.cuts} if self.box else {}
+        return [
+            *cuts.values(),
+            *(Cut(name) for name in self.extra_columns if self.box and name not in cuts),
+        ]
+
+    def open_file(self, path: Path, options: ReadOptions) -> None:
+        self.runner.start(lambda monitor, _: read_file(path, options, monitor), self.open_table)
+
+    def open_example(self, example: str, knobs: Knobs, then: Callable[[], None]) -> None:
+        def opened(table: Table) -> None:
+            self.open_table(table)
+            then()
+
+        self.runner.start(lambda monitor, _: simulate(example, knobs), opened)
+
+    def open_table(self, table: Table, runs: Sequence[Run] = (), current: int = -1) -> None:
+        """The current run's record must be a `Result`."""
+        self.runner.abandon()
+        self.table, self.runs, self.reference = table, list(runs), None
+        self._enter(current, None)
+        self.table_changed.emit()
+        self.reference_changed.emit()
+        self.table_opened.emit()
+
+    def open_reference(self, path: Path) -> None:
+        if (table := self.table) is not None:
+            self.runner.start(lambda monitor, _: read_companion(path, table, monitor), self.set_reference)
+
+    def set_reference(self, reference: Table | None) -> None:
+        self.reference = reference
+        self.reference_changed.emit()
+
+    def change_roles(self, table: Table) -> None:
+        self.table = table
+        self.table_changed.emit()
+
+    def search(self, options: Options, table: Table | None = None) -> None:
+        """`table` is the open one, unless rows are set aside."""
+        chosen, reference, preparation, number = (
+            table or self.table,
+            self.reference,
+            self.preparation,
+            len(self.runs),
+        )
+        if chosen is None:
+            return
+
+        def work(monitor: Monitor, hand_over: Callable[[Drawable], None]) -> Drawable:
+            projector = None
+
+            def on_partial(result: Result) -> None:
+                nonlocal projector
+                _, projector = drawable = _drawable(result, projector)
+                hand_over(drawable)
+
+            preparation.wait(monitor)
+            return _drawable(run_search(chosen, options, monitor, on_partial, reference), projector)
+
+        def arrived(drawable: Drawable) -> None:
+            result, projector = drawable
+            if number == len(self.runs):
+                self.runs.append(Run(result))
+                self._enter(number, projector)
+            else:
+                self.runs[number] = replace(self.runs[number], record=result)
+                self._relist()
+            if not self.runner.busy:
+                self.work_changed.emit()
+
+        self.runner.start(work, arrived, useful_if_stopped=True)
+
+    def check(self, null: str, count: int, scheduler: str | None) -> None:
+        """Adds pseudo-experiments to the current run."""
+        result, number, reference = self.result, self.run_number, self.reference
+        if result is None:
+            return
+
+        def arrived(checked: Result) -> None:
+            self.runs[number] = replace(self.runs[number], record=checked)
+            self._relist()
+            self.work_changed.emit()
+
+        def work(monitor: Monitor, hand_over: Callable[[Result], None]) -> Result:
+            # The views need it for the Gamma fit, and importing it there would stall the window.
+            importlib.import_module("scipy.stats")
+            return add_toys(result, null, count, scheduler, monitor, hand_over, reference)
+
+        self.runner.start(work, arrived, useful_if_stopped=True)
+
+    def recall(self, number: int) -> None:
+        record = self.runs[number].record
+
+        def arrived(drawable: Drawable) -> None:
+            self.runs[number] = replace(self.runs[number], record=drawable[0])
+            self._enter(number, drawable[1])
+            self.change_roles(replace(record.table, without=()))
+            self.restore_run()
+
+        self.runner.start(lambda monitor, _: _drawable(revive(record, monitor), None), arrived)
+
+    def annotate(self, edits: tuple[Box, ...], marks: Mapping[object, Mark], box: Box | None) -> None:
+        """Puts new edits and marks in the current run, and shows a box of it."""
+        self.runs[self.run_number] = replace(self.runs[self.run_number], edits=edits, marks=marks)
+        self._box_was_picked = box is not None
+        self._set_box(box)
+        self._relist()
+        self.work_changed.emit()
+
+    def set_grouped(self, grouped: bool) -> None:
+        self.grouped = grouped
+        self._relist()
+
+    def pick(self, box: Box) -> None:
+        """A picked box stays current as better ones are found, for as long as it is listed."""
+        self._box_was_picked = True
+        self._set_box(box)
+
+    def show(self, box: Box, extra_columns: Sequence[str]) -> None:
+        """Picks a box and the further columns to plot, as one change."""
+        self.extra_columns, self._box_was_picked = tuple(dict.fromkeys(extra_columns)), True
+        self._set_box(box, force=True)
+
+    def drag_to(self, box: Box) -> None:
+        self.dragging = True
+        self.pick(box)
+
+    def end_drag(self) -> None:
+        self.dragging = False
+        self.box_changed.emit()
+
+    def restore_run(self) -> None:
+        """Brings back the reference and the settings that the current run was made with."""
+        if self.run is not None:
+            self.set_reference(self.run.record.reference or self.reference)
+            self.run_recalled.emit()
+
+    def select(self, rows: np.ndarray) -> None:
+        self.selected = rows
+        self.selection_changed.emit()
+
+    def plot_also(self, names: Sequence[str]) -> None:
+        self.extra_columns = tuple(dict.fromkeys(names))
+        self.box_changed.emit()
+
+    def show_sidebands(self, shown: bool) -> None:
+        self.shows_sidebands = shown
+        self.box_changed.emit()
+
+    def shut_down(self) -> None:
+        runners = (self.parent() or self).findChildren(Runner)
+        for runner in runners:
+            runner.stop()
+        for runner in runners:
+            runner.shut_down()
+
+    def _enter(self, number: int, projector: Projector | None) -> None:
+        self.run_number, self.selected, self.extra_columns = number, np.arange(0), ()
+        self._box_was_picked = self.dragging = False
+        self.projector = projector or (Projector(self.result.scorer) if self.result else None)
+        kept = 0
+        for place, run in reversed(list(enumerate(self.runs))):
+            kept += run.record.space.index.cell.size if isinstance(run.record, Result) else 0
+            if place != number and kept > _KEPT_VALUES:
+                self.runs[place] = replace(run, record=run.record.without_index())
+        # The box comes first, so that no listener sees a new result beside an old box.
+        self._set_box(next(iter(self.listed), None), force=True)
+        self.result_changed.emit()
+
+    def _relist(self) -> None:
+        within = (each for box in self.listed for each in (box, *box.members))
+        same = next((box for box in within if self.box and box.identity == self.box.identity), None)
+        self._box_was_picked &= same is not None
+        if not self.dragging:
+            self._set_box(same if self._box_was_picked else next(iter(self.listed), None))
+        self.result_changed.emit()
+
+    def _set_box(self, box: Box | None, force: bool = False) -> None:
+        if force or box != self.box:
+            self.box, result = box, self.result
+            self.sets = RowSets(result.scorer, box.cuts) if box and result else None
+            self.box_changed.emit()
