@@ -15,7 +15,8 @@ from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
-from ranbox_gui.settings import refuse_unknown
+from ranbox_gui.settings import refuse_unknown, settings_of
+from ranbox_gui.tables import shaping
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.read import read_companion, read_file
 from ranbox_gui.tables.read_options import ReadOptions
@@ -67,6 +68,26 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> Table:
     return read_file(Path(path), ReadOptions(**plain), Monitor())
 
 
+def _names(given: Sequence[str]) -> list[str]:
+    return [given] if isinstance(given, str) else [str(each) for each in given]
+
+
+def _with_roles(
+    table: Table,
+    columns: Sequence[str] | None,
+    categories: Sequence[str],
+    label: str | None,
+    signal: object,
+    mixed: bool,
+) -> Table:
+    chosen = shaping.chosen_in(table.origin.options, table) if table.origin else []
+    if settings_of(ReadOptions)["mixed"].checked("mixed", mixed):
+        table = table.with_mixed(True, chosen)
+    table = shaping.as_categories(table, _names(categories))
+    table = table.choose(None if columns is None else _names(columns), label, signal)
+    return shaping.mixed_if_needed(table, chosen if columns is None else table.names)
+
+
 def search(
     data: Any,
     /,
@@ -74,6 +95,8 @@ def search(
     columns: Sequence[str] | None = None,
     label: str | None = None,
     signal: object = None,
+    mixed: bool = False,
+    categories: Sequence[str] = (),
     reference: Any = None,
     preset: str | None = None,
     toys: int = 0,
@@ -85,17 +108,17 @@ def search(
 
     `data` is a table from `read_table`, a data frame, a dict of columns, or a 2-D array, whose columns
     are named x0, x1 and so on. `label` names a column that scores the boxes and is never searched, and
-    `signal` is its value for signal rows. `reference` is a second table, without signal, to take the
-    expectation from. The options are the flags of `ranbox search`, with
-    underscores. Raises `InputError` for settings that cannot work.
+    `signal` is its value for signal rows. With `mixed`, text is searched as categories, and blanks as a
+    value; `categories` names columns of codes to search in that way. `reference` is a second table, without
+    signal, to take the expectation from. The options are the flags of `ranbox search`, with underscores.
+    Raises `InputError` for settings that cannot work.
     """
     request = make_request(
         options, preset=preset, has_reference=reference is not None, null=null, toys=toys, holdout=holdout
     )
     table = read_table(data) if isinstance(data, str | os.PathLike) else as_table(data)
-    names = None if columns is None else [columns] if isinstance(columns, str) else [str(c) for c in columns]
+    table = _with_roles(table, columns, categories, None if label is None else str(label), signal, mixed)
     if isinstance(reference, str | os.PathLike):
         reference = read_companion(Path(reference), table, Monitor())
     second = None if reference is None else as_table(reference, "The reference")
-    table = table.choose(names, None if label is None else str(label), signal)
     return Result(**vars(answer(request, table, second, Monitor())))

@@ -17,6 +17,21 @@ MOST_GROWTH_ROUNDS = 30
 USUAL_DIMS = 6
 """The paper's choice for its simulated and fraud studies."""
 
+# Categories and blanks
+
+MOST_CATEGORIES, CATEGORY_BITS = 1022, 400_000_000
+"""Each category that can be named in a cut has a bitset. On a long table they are fewer, to fit in so many bits."""
+FEW_CATEGORIES, FEWEST_IN_CATEGORY = 20, 3
+"""Among more categories than a reader can take in, one of a row or two is not worth naming."""
+SET_PATIENCE = 3
+"""Categories that do not pay singly may pay together, so a set is tried with this many more."""
+FEWEST_IN_SEED = 20
+"""A climb that starts from fewer expected rows has nothing to steer by."""
+LINKED_BLANKS = 4.0
+"""Two columns' blanks go together if their overlap is this many standard deviations from chance."""
+NEAR_UNIQUE, FREQUENT_VALUE = 0.9, 10
+"""Text with this share of distinct values is an identifier, unless one of them is repeated this often."""
+
 # Backgrounds
 
 SIMULATED_PER_ROW, MOST_SIMULATED = 10, 500_000

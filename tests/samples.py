@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from ranbox_gui.kernels import layout
 from ranbox_gui.methods.kernel_settings import Climb
@@ -51,9 +52,55 @@ def passes(values, low, high):
     return (values >= (-np.inf if low is None else low)) & (values <= (np.inf if high is None else high))
 
 
+def passing(values, cut):
+    """By the cut's public attributes alone."""
+    values = pd.Series(values)
+    if cut.values is None:
+        inside = passes(values.to_numpy(float, na_value=np.nan), cut.low, cut.high)
+    else:
+        inside = values.isin(cut.values).to_numpy()
+    return np.where(values.isna(), cut.missing, inside)
+
+
 def selected(columns, cuts):
     """A mask of the rows that pass, where `columns[name]` is a column's original values."""
-    return np.all([passes(np.asarray(columns[cut.column]), cut.low, cut.high) for cut in cuts], axis=0)
+    return np.all([passing(columns[cut.column], cut) for cut in cuts], axis=0)
+
+
+def mixed_frame(seed, rows=600):
+    """Related columns of numbers and categories, some with blanks, and with awkward text."""
+    rng = np.random.default_rng(seed)
+    hidden = rng.normal(size=(6, rows)) + rng.normal(size=rows)
+    names = np.array(["o'neil", 'say "hi"', "Zoë, 東京", "a\\b", "blank"])
+    frame = pd.DataFrame(
+        {
+            "x": hidden[0].round(3),
+            "gappy": np.where(hidden[1] > 1, np.nan, hidden[2].round(1)),
+            "kind": names[np.digitize(hidden[3], [-1, 0, 0.5, 1.5]) * 2 % 5],
+            "shop": [f"s{n}" for n in np.where(hidden[4] > 1.7, 7, rng.zipf(1.3, rows) % 90)],
+            "code": np.digitize(hidden[5], [-1, 0, 1]) * 37 % 10,
+            "sparse": np.where(rng.random(rows) < 0.6, np.nan, rng.random(rows).round(3)),
+        }
+    )
+    frame.loc[rng.random(rows) < 0.1, "kind"] = None
+    return frame
+
+
+def ring_frame(seed, rows=8000, ring=90):
+    """The first rows use two of 300 shops, one of 8 countries, and no age."""
+    rng = np.random.default_rng(seed)
+    frame = pd.DataFrame(
+        {
+            "amount": rng.lognormal(3, 1, rows).round(2),
+            "km": rng.gamma(2, 9, rows).round(1),
+            "age": np.where(rng.random(rows) < 0.1, np.nan, rng.integers(18, 80, rows)),
+            "shop": [f"s{n}" for n in rng.integers(0, 300, rows)],
+            "land": rng.choice(list("ABCDEFGH"), rows),
+        }
+    )
+    frame.loc[: ring - 1, "shop"] = rng.choice(["s17", "s203"], ring)
+    frame.loc[: ring - 1, ["land", "age"]] = "C", np.nan
+    return frame
 
 
 def named(values):

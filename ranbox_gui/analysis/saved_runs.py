@@ -20,7 +20,7 @@ from ranbox_gui.searches.result import Outcome, Record, Toys
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Edge
 from ranbox_gui.space.space import Recipe
-from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.table import Category, Table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,10 +53,15 @@ def _edge(value: Any, _: type) -> Edge:
     )
 
 
+def _category(value: Any, _: type) -> Category:
+    return value if isinstance(value, str | int) else float(value)
+
+
 def _converter(omit_if_default: bool) -> cattrs.Converter:
     made = cattrs.Converter(omit_if_default=omit_if_default, detailed_validation=False)
     made.register_unstructure_hook(datetime, datetime.isoformat)
     made.register_structure_hook_func(lambda kind: kind == Edge, _edge)
+    made.register_structure_hook_func(lambda kind: kind == Category, _category)
     made.register_unstructure_hook(np.ndarray, np.ndarray.tolist)
     made.register_structure_hook(np.ndarray, lambda values, _: np.array(values, float))
     made.register_unstructure_hook(Method, _method_data)

@@ -68,7 +68,10 @@ def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dic
         parquet.write_table(pa.table(arrays, [str(n) for n in range(len(arrays))]), sink, compression="zstd")
         packed = sink.getvalue()
         data["embedded"] = {
-            "columns": [{"name": c.name, "proposed": c.proposed, "remark": c.remark} for c in table.columns],
+            "columns": [
+                {"name": c.name, "proposed": c.proposed, "if_mixed": c.proposed_if_mixed, "remark": c.remark}
+                for c in table.columns
+            ],
             "notices": list(table.notices),
             "where": table.where,
             "computed": dict(table.computed),
@@ -92,6 +95,7 @@ def _embedded_table(name: str, data: Mapping[str, Any]) -> Table:
             count_missing(array),
             str(c["remark"]),
             Role(c["proposed"]),
+            Role(c.get("if_mixed", c["proposed"])),
         )
         for c, array in zip(data["columns"], map(plain, arrays), strict=True)
     )
@@ -128,6 +132,8 @@ def load_table(data: Mapping[str, Any], folder: Path, located: Mapping[str, Path
 def roles_data(table: Table) -> dict[str, Any]:
     return {
         "roles": {c.name: c.role for c in table.columns},
+        "mixed": table.mixed,
+        "categories": [c.name for c in table.columns if c.is_code],
         "signal": table.signal,
         "without": list(table.without),
     }
@@ -137,6 +143,11 @@ def with_saved_roles(table: Table, data: Mapping[str, Any]) -> Table:
     """Columns that the table has gained since are ignored."""
     roles = {name: Role(data["roles"].get(name, Role.IGNORED)) for name in table.names}
     signal = None if data["signal"] is None else str(data["signal"])
+    codes = [name for name in data.get("categories", ()) if name in roles]
+    table = table.with_categories([c.name for c in table.columns if c.is_code], False).with_categories(codes)
     return dataclasses.replace(
-        table.with_roles(roles), signal=signal, without=tuple(map(str, data["without"]))
+        table.with_roles(roles),
+        mixed=bool(data.get("mixed")),
+        signal=signal,
+        without=tuple(map(str, data["without"])),
     )

@@ -9,8 +9,9 @@ from ranbox_gui.backgrounds.base import Inputs
 from ranbox_gui.backgrounds.model import Model, Simulator, simulated_rows
 from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.blanks import in_order_of
 from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.copula import build_index, index_cells
+from ranbox_gui.space.categories import index_of
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.gaussian_copula import GaussianCopula
 from ranbox_gui.space.selection import Selection
@@ -19,12 +20,11 @@ from ranbox_gui.tuning import VOLUME_SHARE
 _FIT_CELLS = 100
 
 
-def _reordered(ascending: np.ndarray, copula: GaussianCopula, rng: np.random.Generator) -> np.ndarray:
+def _reordered(
+    values: np.ndarray, ascending: np.ndarray, copula: GaussianCopula, rng: np.random.Generator
+) -> np.ndarray:
     """Each column keeps exactly its values, and takes its order from the copula."""
-    values, normals = np.empty_like(ascending), copula.draw_normal(ascending.shape[1], rng)
-    for column, own, normal in zip(values, ascending, normals, strict=True):
-        column[np.argsort(normal, kind="stable")] = own
-    return values
+    return np.array(list(map(in_order_of, values, copula.draw_normal(values.shape[1], rng), ascending)))
 
 
 class Correlated(Model):
@@ -38,22 +38,27 @@ class Correlated(Model):
 
     @classmethod
     def simulator(cls, data: Selection, objective: Objective, monitor: Monitor) -> Simulator:
-        values = list(data.columns.values())
-        copula = GaussianCopula(build_index(values, _FIT_CELLS, monitor), monitor)
-        return partial(_reordered, np.sort(values), copula)
+        values = np.array(list(data.columns.values()))
+        return partial(
+            _reordered, values, np.sort(values), GaussianCopula(index_of(data, _FIT_CELLS, monitor), monitor)
+        )
 
     def _simulate(self, objective: Objective, monitor: Monitor) -> Index:
         rows, rng = simulated_rows(self.space.size), np.random.default_rng(self.seed)
-        return index_cells(self.space.index, rows, self.copula.draw_cells(rows, rng, monitor))
+        return self._index_cells(rng, self.copula.draw_cells(rows, rng, monitor))
 
     def _by_copula(self, cuts: Sequence[Cut]) -> float:
-        if not cuts or not self.fitted.volume(cuts):
-            return self.fitted.volume(cuts)
-        spans = np.array(self.fitted.spans(cuts))
-        return self.copula.probability(spans[:, 0].tolist(), spans[:, 1:] / self.fitted.size)
+        """Categories have no order to be correlated in, and are independent of everything."""
+        ordered = [cut for cut in cuts if cut.column not in self.fitted.sample.categories]
+        if not ordered or not self.volume(cuts):
+            return self.volume(cuts)
+        spans = np.array(self.fitted.spans(ordered))
+        bounds = spans[:, 1:] / self.fitted.index.position[spans[:, 0], -1:]
+        others = self.volume(cut for cut in cuts if cut not in ordered)
+        return others * self.copula.probability(spans[:, 0].tolist(), bounds)
 
     def probability(self, cuts: Sequence[Cut]) -> float:
-        return (1 - VOLUME_SHARE) * self._by_copula(cuts) + VOLUME_SHARE * self.fitted.volume(cuts)
+        return (1 - VOLUME_SHARE) * self._by_copula(cuts) + VOLUME_SHARE * self.volume(cuts)
 
     def tested_share(self, cuts: Sequence[Cut]) -> float:
         """Mixing in the volume must not lower the bar where the correlations predict more."""

@@ -16,6 +16,7 @@ from ranbox_gui.backgrounds.model import Model, Simulator, simulated_rows
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.blanks import shuffled
 from ranbox_gui.space.boxes import ColumnGroups, Objective
 from ranbox_gui.space.copula import index_cells
 from ranbox_gui.space.cuts import Cut
@@ -36,7 +37,7 @@ def largest_groups(names: Sequence[str], correlation: np.ndarray) -> ColumnGroup
 
 
 def _mismatched(values: np.ndarray, groups: Sequence[np.ndarray], rng: np.random.Generator) -> np.ndarray:
-    drawn = rng.permuted(values, axis=1)
+    drawn = shuffled(values, rng)
     for group in groups:
         drawn[group] = values[group][:, rng.permutation(values.shape[1])]
     return drawn
@@ -81,4 +82,4 @@ class Groups(Model):
         parts = [[cut for cut in cuts if cut.column in group] for group in self.groups]
         others = [cut for cut in cuts if not any(cut in part for part in parts)]
         shares = (count_bits(self.fitted.bitset(part)) / self.fitted.size for part in parts)
-        return self.fitted.volume(others) * math.prod(shares)
+        return self.volume(others) * math.prod(shares)

@@ -1,8 +1,9 @@
 """The base of backgrounds that are fitted to the table itself. It allows for rows that were left out."""
 
+import itertools
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,8 +13,10 @@ from ranbox_gui.backgrounds.base import Background, Counts, HeldOut, Inputs, Pse
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.blanks import BlankPatterns
 from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.copula import build_index
+from ranbox_gui.space.categories import index_of
+from ranbox_gui.space.copula import index_cells
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Space, count_bits
@@ -62,13 +65,14 @@ class Model(Background):
         if filled is None:
             self.notices = (_TOO_NARROW,)
         elif filled is not space.sample:
-            index = build_index(list(filled.columns.values()), space.index.position.shape[1] - 1, monitor)
+            index = index_of(filled, space.index.position.shape[1] - 1, monitor)
             self.fitted, simulate = (
                 Space(filled, index, space.recipe),
                 self.simulator(filled, objective, monitor),
             )
             values = np.hstack([simulate(rng) for _ in range(simulated_rows(space.size) // space.size)])
             self._drawn = filled.with_values(values), ~_in_hole(filled, values, rng)
+        self.blanks = BlankPatterns(self.fitted.sample)
         self._outside_hole = 1.0 if self._drawn is None else float(self._drawn[1].mean())
 
     @classmethod
@@ -77,7 +81,7 @@ class Model(Background):
 
     @abstractmethod
     def probability(self, cuts: Sequence[Cut]) -> float:
-        """Under the model of `fitted`, for cuts on searched columns."""
+        """Under the model of `fitted`, for cuts on searched columns, of a row that is blank in none of them."""
 
     @classmethod
     def _filled(
@@ -101,6 +105,10 @@ class Model(Background):
             filled = data.with_values(np.hstack([list(data.columns.values()), filler]))
         return filled
 
+    def volume(self, cuts: Iterable[Cut]) -> float:
+        """Like `probability`, for independent columns."""
+        return math.prod(self.blanks.among_filled(cut, self.fitted.width(cut)) for cut in cuts)
+
     @property
     def has_hole(self) -> bool:
         return self._drawn is not None
@@ -111,7 +119,7 @@ class Model(Background):
         """Of the searched rows. The model knows nothing of other columns, which count by their width alone."""
         searched = [cut for cut in cuts if self.space.searches(cut)]
         share = self.space.volume(cut for cut in cuts if cut not in searched)
-        share *= (probability or self.probability)(searched)
+        share *= self.blanks.average(searched, probability or self.probability)
         if self._drawn is None:
             return share
         drawn, is_outside = self._drawn
@@ -126,6 +134,24 @@ class Model(Background):
         )
         values = np.hstack([simulate(rng) for _ in range(simulated_rows(self.space.size) // self.space.size)])
         return self.space.index_others(self.space.sample.with_values(values), monitor)
+
+    def _index_cells(self, rng: np.random.Generator, ordered: Iterable[np.ndarray | None]) -> Index:
+        """Simulated rows with the real ones' blanks, given each column's ordered cells. One with none is shuffled."""
+        index, rows = self.space.index, simulated_rows(self.space.size)
+
+        def cells(column: int, drawn: np.ndarray | None) -> np.ndarray:
+            if drawn is not None and self.space.ordered[column] == self.space.size:
+                return drawn
+            own = np.resize(index.cell[:, column], rows)
+            filled = np.flatnonzero(~np.resize(np.isnan(self.space.values[column]), rows))
+            own[filled] = (
+                rng.permutation(own[filled])
+                if drawn is None or not self.space.ordered[column]
+                else drawn[filled]
+            )
+            return own
+
+        return index_cells(index, rows, itertools.starmap(cells, enumerate(ordered)))
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
         if self._simulated is None and self._drawn is not None:

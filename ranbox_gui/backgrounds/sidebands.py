@@ -14,15 +14,25 @@ from ranbox_gui.kernels.layout import Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.space import Space, Span, count_bits
+from ranbox_gui.space.space import Cells, Space, count_bits
 from ranbox_gui.tuning import SIDEBAND_NOISE
 
 
-def outer_spans(space: Space, cuts: Sequence[Cut], dims: int) -> list[Span]:
-    """The box together with its sidebands, which double its volume."""
-    growth, whole, size = 0.5 * (2 ** (1 / max(dims, 1)) - 1), space.index.whole, space.size
-    reaching = ((c, start, end, int(growth * (end - start) + 0.5)) for c, start, end in space.spans(cuts))
-    return [(c, int(whole[c, max(s - r, 0)]), int(whole[c, min(e + r, size)])) for c, s, e, r in reaching]
+def outer_cells(space: Space, cuts: Sequence[Cut], dims: int) -> list[Cells]:
+    """The box together with its sidebands, which double its volume if it has only intervals.
+
+    A category has no neighbours, so all the others are its sidebands. Blanks are nobody's.
+    """
+    growth, whole, outer = 0.5 * (2 ** (1 / max(dims, 1)) - 1), space.index.whole, []
+    for column, start, end, bits in (space.cells(cut) for cut in cuts if space.searches(cut)):
+        reach, filled = int(growth * (end - start) + 0.5), space.ordered[column]
+        span = int(whole[column, max(start - reach, 0)]), int(whole[column, min(end + reach, filled)])
+        outer.append((column, *span, bits))
+    named = {cut.column for cut in cuts if cut.values}
+    return [
+        (c, s, e, bits | space.every_extra(c) >> 1 if space.names[c] in named else bits)
+        for c, s, e, bits in outer
+    ]
 
 
 class Sidebands(Volume):
@@ -31,17 +41,17 @@ class Sidebands(Volume):
     grows_by = Volume.name
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
-        return Sides(self.space.index, self.space.index, layout.SIDEBANDS)
+        return Sides(self.space.index, self.space.index, layout.SIDEBANDS, None, self.blanks.are_linked)
 
     def count(self, objective: Objective, region: Region) -> Counts:
-        space, outer = self.space, outer_spans(self.space, region.cuts, region.dims)
+        space, outer = self.space, outer_cells(self.space, region.cuts, region.dims)
         fixed = [cut for cut in region.cuts if not space.searches(cut)]
-        around = reduce(np.bitwise_and, (space.span_bits(*span) for span in outer), space.bitset(fixed))
+        around = reduce(np.bitwise_and, (space.cell_bits(*cells) for cells in outer), space.bitset(fixed))
         n_out, inside = count_bits(around) - region.n_in, self.share(region.cuts)
-        if self.has_hole:
-            whole = self.share([*space.cuts(span for span in outer if span[1] < span[2]), *fixed])
+        if self.has_hole or space.sample.blanks:
+            whole = self.share([*space.cuts(cells for cells in outer if space.held(*cells)), *fixed])
         else:
-            whole = space.volume(fixed) * math.prod((end - start) / space.size for _, start, end in outer)
+            whole = space.volume(fixed) * math.prod(space.held(*cells) / space.size for cells in outer)
         if not n_out or whole <= inside:
             return replace(super().count(objective, region), facts={"background": Volume.name})
         tau = inside / (whole - inside)

@@ -19,7 +19,7 @@ class Unusual(Volume):
 
     def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:
         super().__init__(inputs, objective, monitor)
-        self.oddest = oddest_first(self.space.values, self.seed, monitor)
+        self.oddest = oddest_first(self.space.sample, self.seed, monitor)
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
         return Sides(self.space.index_some(self.oddest[: objective.unusual]), self.space.index, layout.SHARE)

@@ -8,15 +8,12 @@ import numpy as np
 
 from ranbox_gui.backgrounds.model import Model, Simulator
 from ranbox_gui.kernels import layout
-from ranbox_gui.kernels.layout import Sides
+from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.blanks import shuffled
 from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection
-
-
-def _shuffled(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    return rng.permuted(values, axis=1)
 
 
 class Volume(Model):
@@ -26,12 +23,20 @@ class Volume(Model):
 
     @classmethod
     def simulator(cls, data: Selection, objective: Objective, monitor: Monitor) -> Simulator:
-        return partial(_shuffled, np.array(list(data.columns.values())))
+        return partial(shuffled, np.array(list(data.columns.values())))
 
     def probability(self, cuts: Sequence[Cut]) -> float:
-        return self.fitted.volume(cuts)
+        return self.volume(cuts)
+
+    def _simulate(self, objective: Objective, monitor: Monitor) -> Index:
+        return self._index_cells(np.random.default_rng(self.seed), [None] * len(self.space.names))
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether kernels need simulated rows, because a product of widths would be wrong."""
+        return self.hole_can_mislead or self.blanks.are_linked
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
-        if self.hole_can_mislead:
+        if self.is_simulated:
             return super().sides(objective, monitor)
         return Sides(self.space.index, self.space.index, layout.VOLUME)

@@ -28,6 +28,7 @@ _LISTS = {
     "read": "read only these columns",
     "columns": 'search these columns, in place of the proposed ones; put a name with a comma in "quotes"',
     "include": "search these columns as well as the proposed ones",
+    "categories": "search these columns of codes as categories",
     "identifiers": "keep these columns as identifiers, and do not search them",
     "ignore": "neither search these columns nor take one as the label",
 }

@@ -1,89 +1,88 @@
 """One column's coordinates for drawing, and the way back from a place in a plot to a cut."""
 
-from collections.abc import Sequence
+import math
 from functools import cached_property
 
 import numpy as np
-import pyarrow.compute as pc
 
-from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.cuts import Cut, Edge
 from ranbox_gui.space.edges import readable_edge
-from ranbox_gui.space.space import Space
-from ranbox_gui.tables.table import Kind, to_date
+from ranbox_gui.tables.table import to_date
 
 BINS = 50
 DENSITY_BINS = 80
 _TAIL = 0.005
-_MOST_CATEGORIES = 12
+BLANK = "(blank)"
+Ticks = list[tuple[float, str]]
+
+
+def round_numbers(low: float, high: float, most: int) -> Ticks:
+    """Evenly spaced, between two values."""
+    rough = (high / 2 - low / 2) / most * 2
+    unit = 10.0 ** math.floor(math.log10(rough))
+    step = next(size * unit for size in (1, 2, 5, 10) if size * unit >= rough)
+    return [(n * step, f"{n * step:.10g}") for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 class Axis:
-    """Text is numbered by frequency. A missing value is NaN, and is not drawn."""
+    """Of numbers or dates. A blank is NaN."""
 
-    def __init__(self, space: Space, name: str) -> None:
-        table, self.name = space.sample.table, name
-        assert table is not None
-        self.categories: Sequence[str] = ()
-        if name in space.names:
-            self.values, self.is_date = space.column(name), name in space.dates
-            self._order = space.index.order[space.names.index(name)]
-            return
-        column = table.column(name)
-        self.is_date = column.kind is Kind.DATE
-        if column.kind is Kind.TEXT:
-            counted = pc.value_counts(column.data.drop_null())
-            names = counted.field(0).take(np.argsort(-np.asarray(counted.field(1)), kind="stable"))
-            self.categories = names.to_pylist()
-            self.values = np.asarray(pc.index_in(column.data, names).to_numpy(), float)[space.rows]
-        else:
-            values = column.numbers()[space.rows]
-            self.values = np.where(np.isfinite(values), values, np.nan)
-        self._order = np.argsort(self.values)[: np.isfinite(self.values).sum()]
+    def __init__(
+        self, name: str, values: np.ndarray, is_date: bool = False, order: np.ndarray | None = None
+    ) -> None:
+        """`order` sorts the rows that are not blank."""
+        self.name, self.values, self.is_date = name, values, is_date
+        self._order = np.argsort(values)[: len(values) - np.isnan(values).sum()] if order is None else order
+        self.blanks = len(values) - len(self._order)
 
     @cached_property
     def ascending(self) -> np.ndarray:
         return np.asarray(self.values[self._order]) if len(self._order) else np.zeros(1)
 
     @cached_property
+    def _finite(self) -> np.ndarray:
+        values = self.ascending
+        finite = values[values.searchsorted(-np.inf, "right") : values.searchsorted(np.inf)]
+        return finite if len(finite) else np.zeros(1)
+
+    @property
+    def filled_share(self) -> float:
+        return len(self._order) / len(self.values)
+
+    @cached_property
     def copula(self) -> np.ndarray:
-        """Ranks from 0 to 1. Tied rows are scattered over their share of the range, to be seen."""
-        size = len(self._order)
+        """Ranks from 0 to 1, with the blanks last. Tied rows are scattered over their share, to be seen."""
+        size, rng = len(self._order), np.random.default_rng(list(self.name.encode()))
         starts = np.flatnonzero(np.r_[True, self.ascending[1:] != self.ascending[:-1]])
         places = np.arange(size) + 0.5
         if len(starts) < size:
             lengths = np.diff(starts, append=size)
-            within = np.random.default_rng(list(self.name.encode())).integers(np.repeat(lengths, lengths))
-            places = np.repeat(starts, lengths) + within + 0.5
-        coordinates = np.full(len(self.values), np.nan, np.float32)
-        coordinates[self._order] = places / max(size, 1)
+            places = np.repeat(starts, lengths) + rng.integers(np.repeat(lengths, lengths)) + 0.5
+        coordinates = np.empty(len(self.values), np.float32)
+        if self.blanks:
+            coordinates[np.isnan(self.values)] = (size + rng.permutation(self.blanks) + 0.5) / len(
+                self.values
+            )
+        coordinates[self._order] = places / len(self.values)
         return coordinates
 
     @cached_property
     def density_bin(self) -> np.ndarray:
-        """`DENSITY_BINS` for a missing value."""
-        return np.nan_to_num(
-            np.minimum(self.copula * DENSITY_BINS, DENSITY_BINS - 1), nan=DENSITY_BINS
-        ).astype(np.uint16)
+        return np.asarray(np.minimum(self.copula * DENSITY_BINS, DENSITY_BINS - 1).astype(np.uint16))
 
     @cached_property
     def copula_counts(self) -> np.ndarray:
-        return np.bincount(
-            np.minimum(self.copula[np.isfinite(self.copula)] * BINS, BINS - 1).astype(int), minlength=BINS
-        )
+        return np.bincount(np.minimum(self.copula * BINS, BINS - 1).astype(int), minlength=BINS)
 
     @cached_property
     def is_whole(self) -> bool:
         return all(np.all(part == np.floor(part)) for part in (self.ascending[:100], self.ascending))
 
-    def numbers(self, cut: Cut) -> tuple[float | None, float | None]:
-        codes = [self.categories.index(each) for each in cut.values or () if each in self.categories]
-        return (min(codes), max(codes)) if codes else cut.numbers
-
     def place_of(self, cut: Cut, copula: bool) -> tuple[float | None, float | None]:
         """Where the edges are drawn."""
-        low, high = self.numbers(cut)
+        low, high = cut.numbers
         if copula:
-            size = len(self.ascending)
+            size = len(self.values)
             return (
                 None if low is None else float(np.searchsorted(self.ascending, low, "left") / size),
                 None if high is None else float(np.searchsorted(self.ascending, high, "right") / size),
@@ -94,6 +93,36 @@ class Axis:
         return None if low is None else float(np.ceil(low) - 0.5), None if high is None else float(
             np.floor(high) + 0.5
         )
+
+    def _ordered_ranges(self, cut: Cut) -> list[tuple[float, float]]:
+        low, high = self.place_of(cut, True)
+        return [(low or 0.0, self.filled_share if high is None else high)] * (cut.values is None)
+
+    def ranges(self, cut: Cut) -> list[tuple[float, float]]:
+        """The stretches of the copula that pass."""
+        ranges = self._ordered_ranges(cut)
+        if not (cut.missing and self.blanks):
+            return ranges
+        start = (
+            ranges.pop()[0]
+            if ranges and math.isclose(ranges[-1][1], self.filled_share)
+            else self.filled_share
+        )
+        return [*ranges, (start, 1.0)]
+
+    def _ordered_ticks(self, cut: Cut) -> Ticks:
+        return [(place, f"{place:g}") for place in (0, 0.5, 1) if place <= self.filled_share]
+
+    def copula_ticks(self, cut: Cut) -> Ticks:
+        """The most telling first, since there may be room for only some."""
+        blank, ticks = [((1 + self.filled_share) / 2, BLANK)] * bool(self.blanks), self._ordered_ticks(cut)
+        return blank + ticks if cut.missing or not cut.values else ticks + blank
+
+    def with_edges(self, cut: Cut, low: Edge, high: Edge) -> Cut:
+        """Blanks pass as they did, unless the cut was open or took only them."""
+        if low is None and high is None:
+            return Cut.open(self.name) if cut.missing or not self.blanks else Cut(self.name)
+        return Cut(self.name, low, high, missing=cut.missing and cut.values is None and not cut.is_open)
 
     def _run_of(self, position: int) -> tuple[int, int]:
         """The positions from which and up to which values equal the one at a position."""
@@ -107,7 +136,7 @@ class Axis:
         values, (low, high) = self.ascending, cut.numbers
         position = int(values.searchsorted(place))
         if copula:
-            wanted = round(place * len(values))
+            wanted = round(place * len(self.values))
             position = min(self._run_of(wanted), key=lambda end: abs(end - wanted))
         # An edge stops at the other one, with one value between them.
         if side == 0:
@@ -117,17 +146,18 @@ class Axis:
         else:
             end = max(position, self._run_of(0 if low is None else int(values.searchsorted(low)))[1])
             high = readable_edge(float(values[end - 1]), float(values[end])) if end < len(values) else None
-        return Cut.between(cut.column, low, high, self.is_date)
+        edges = Cut.between(cut.column, low, high, self.is_date)
+        return self.with_edges(cut, edges.low, edges.high)
 
     def bin_edges(self, cut: Cut, in_box: np.ndarray) -> np.ndarray:
         """Spans the bulk of the rows, the cut and most of the box, so that no far tail flattens them."""
-        tail = int(_TAIL * len(self.ascending))
-        least, most = self.ascending[[0, -1]]
-        marks = [self.ascending[tail], self.ascending[-1 - tail]]
-        marks += [min(max(edge, least), most) for edge in self.numbers(cut) if edge is not None]
+        tail = int(_TAIL * len(self._finite))
+        least, most = self._finite[[0, -1]]
+        marks = [self._finite[tail], self._finite[-1 - tail]]
+        marks += [min(max(edge, least), most) for edge in cut.numbers if edge is not None]
         inside = self.values[in_box[:: 1 + len(in_box) // 20_000]]
         if np.isfinite(inside).any():
-            marks += np.nanquantile(inside, [0.05, 0.95], method="nearest").tolist()
+            marks += np.quantile(inside[np.isfinite(inside)], [0.05, 0.95], method="nearest").tolist()
         low, high = min(marks), max(marks)
         reach = high / 2 - low / 2
         # A short tail is shown whole: folded into the end bin, it would look like a peak.
@@ -140,13 +170,10 @@ class Axis:
             low, high = low - 0.5 - abs(low), high + 0.5 + abs(high)
         return np.unique(np.linspace(low / 2, high / 2, BINS + 1) * 2)
 
-    def ticks(self, low: float, high: float) -> list[tuple[float, str]] | None:
-        """For dates and text, whose numbers mean nothing to a reader."""
-        if self.categories:
-            shown = self.categories[:_MOST_CATEGORIES]
-            return [(code, name[: max(30 // len(shown), 3)]) for code, name in enumerate(shown)]
+    def ticks(self, low: float, high: float) -> Ticks | None:
+        """None where a plot's own will do."""
         if not self.is_date:
-            return None
+            return round_numbers(low, high, 5) if self.blanks else None
         days = (high - low) / 86_400e6
         form = "%Y-%m-%d" if days > 6 else "%m-%d %H:%M" if days > 0.01 else "%H:%M:%S"
         return [

@@ -25,7 +25,9 @@ def _edge(edge: Edge) -> float | str | None:
 
 
 def cut_data(cut: Cut) -> dict[str, Any]:
-    return {"column": cut.column, "low": _edge(cut.low), "high": _edge(cut.high)}
+    values, excluded = (None if each is None else list(each) for each in (cut.values, cut.excluded))
+    interval = {"low": _edge(cut.low), "high": _edge(cut.high)}
+    return {"column": cut.column, **interval, "values": values, "missing": cut.missing, "excluded": excluded}
 
 
 def box_data(box: Box, result: Result) -> dict[str, Any]:

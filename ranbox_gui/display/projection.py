@@ -1,19 +1,25 @@
 """What the plots of a box draw, as arrays. The window and exported figures share it."""
 
-from dataclasses import dataclass
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from ranbox_gui.backgrounds.scorer import Scorer
-from ranbox_gui.backgrounds.sidebands import outer_spans
-from ranbox_gui.display.axis import BINS, DENSITY_BINS, Axis
+from ranbox_gui.backgrounds.sidebands import outer_cells
+from ranbox_gui.display.axis import BINS, BLANK, DENSITY_BINS, Axis, Ticks
+from ranbox_gui.display.category_axis import Bars, CategoryAxis
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.space import Space
+from ranbox_gui.tables.table import Kind
 
 ALL_ROWS, IN_BOX, FAILING, SELECTED = "#0072B2", "#009E73", "#D55E00", "#CC33AA"
-MOST_MARKERS = 1200
+MOST_MARKERS, MOST_BARS = 1200, 10
+_MOST_TILES = 400
 Marks = tuple[float | None, float | None]
 _REMEMBERED_BOXES = 500
 _NO_ROWS = np.arange(0)
@@ -26,7 +32,25 @@ class Histogram:
     """For "all", "in_box", "failing", and "signal" and "selected" if there are such. End bins take overflow."""
     cut_marks: Marks
     title: str
-    ticks: list[tuple[float, str]] | None
+    ticks: Ticks | None
+    bars: Bars | None = None
+    """For categories, whose bins are these bars."""
+    blank_bin: tuple[float, float] | None = None
+    """Otherwise where blanks are drawn, after a gap."""
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """Of the bins that hold values."""
+        return float(self.edges[0]), float(self.edges[-1 if self.blank_bin is None else -3])
+
+    def places(self, values: np.ndarray) -> np.ndarray:
+        """Where in the plot an axis's values are counted."""
+        if self.bars is not None:
+            return self.bars.of(values)
+        places = np.clip(values, self.ends[0], np.nextafter(values.dtype.type(self.ends[1]), -np.inf))
+        return np.asarray(
+            places if self.blank_bin is None else np.nan_to_num(places, nan=sum(self.blank_bin) / 2)
+        )
 
     def heights(self, unit_area: bool) -> dict[str, np.ndarray]:
         if not unit_area:
@@ -43,6 +67,10 @@ class Scatter:
     points: dict[str, tuple[np.ndarray, np.ndarray]]
     sampled: bool
     spans: tuple[tuple[float, float], tuple[float, float]]
+    """The intervals, whose edges can be dragged."""
+    tiles: list[tuple[tuple[float, float], tuple[float, float]]]
+    """The rectangles that pass both cuts."""
+    ticks: tuple[Ticks, Ticks]
 
     def shading(self) -> np.ndarray:
         """Opacity from 0 to 1. A flat table is a pale wash, and a bin ten times denser is solid."""
@@ -54,9 +82,51 @@ def thinned(rows: np.ndarray, most: int) -> np.ndarray:
     return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(np.int64)]
 
 
-def closed(marks: Marks) -> tuple[float, float]:
-    """In the copula, an open side reaches the end."""
-    return marks[0] or 0.0, 1.0 if marks[1] is None else marks[1]
+def closed(axis: Axis, cut: Cut) -> tuple[float, float]:
+    """In the copula, an open side reaches the last value."""
+    low, high = axis.place_of(cut, True)
+    return low or 0.0, axis.filled_share if high is None else high
+
+
+def spaced(ticks: Ticks, room: Callable[[str], float]) -> Ticks:
+    """Those whose labels, each taking so much of the axis, overlap no earlier one."""
+    kept: Ticks = []
+    for place, text in ticks:
+        if all(abs(place - other) >= (room(text) + room(label)) / 2 for other, label in kept):
+            kept.append((place, text))
+    return kept
+
+
+def _new_axis(space: Space, name: str) -> Axis:
+    if name in space.names and name not in space.sample.categories:
+        place = space.names.index(name)
+        return Axis(
+            name, space.column(name), name in space.dates, space.index.order[place, : space.ordered[place]]
+        )
+    assert space.sample.table is not None
+    column = space.sample.table.column(name)
+    if column.is_category:
+        return CategoryAxis(space, column)
+    return Axis(name, column.numbers()[space.rows], column.kind is Kind.DATE)
+
+
+def _numeric_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
+    counts = np.diff(
+        np.searchsorted(axis.ascending, edges[1:-1]), prepend=0, append=len(axis.values) - axis.blanks
+    )
+    overflows = axis.ascending[0] < edges[0] or axis.ascending[-1] > edges[-1]
+    title, ticks = cut.column + " (tails in end bins)" * bool(overflows), axis.ticks(edges[0], edges[-1])
+    histogram = Histogram(edges, {"all": counts}, axis.place_of(cut, False), title, ticks)
+    if not axis.blanks:
+        return histogram
+    start, end = (edges[-1] + (edges[-1] - edges[0]) * np.array([0.17, 0.27])).tolist()
+    return replace(
+        histogram,
+        edges=np.r_[edges, start, end],
+        counts={"all": np.r_[counts, 0, axis.blanks]},
+        ticks=[((start + end) / 2, BLANK), *(ticks or ())],
+        blank_bin=(start, end),
+    )
 
 
 class Projector:
@@ -70,7 +140,7 @@ class Projector:
 
     def axis(self, name: str) -> Axis:
         if name not in self._axes:
-            self._axes[name] = Axis(self.scorer.space, name)
+            self._axes[name] = _new_axis(self.scorer.space, name)
         return self._axes[name]
 
     def prepare(self, box: Box) -> None:
@@ -87,8 +157,8 @@ class Projector:
     def sidebands(self, box: Box) -> dict[str, Cut]:
         """The outer edges of the region that surrounds a box, by column."""
         space = self.scorer.space
-        holding = [cut for cut in box.cuts if space.width(cut)]
-        return {cut.column: cut for cut in space.cuts(outer_spans(space, holding, len(box.subspace)))}
+        holding = [cut for cut in box.cuts if cut.values is None and space.width(cut)]
+        return {cut.column: cut for cut in space.cuts(outer_cells(space, holding, len(box.subspace)))}
 
     def histogram(
         self,
@@ -96,33 +166,38 @@ class Projector:
         sets: RowSets,
         copula: bool,
         selected: np.ndarray = _NO_ROWS,
-        edges: np.ndarray | None = None,
+        earlier: Histogram | None = None,
+        most_bars: int = MOST_BARS,
     ) -> Histogram:
-        """`edges` keeps the bins of an earlier one."""
-        axis = self.axis(cut.column)
-        if copula:
-            values, edges, everything = axis.copula, np.linspace(0, 1, BINS + 1), axis.copula_counts
-        else:
-            values, edges = axis.values, axis.bin_edges(cut, sets.in_box) if edges is None else edges
-            everything = np.diff(
-                np.searchsorted(axis.ascending, edges[1:-1]), prepend=0, append=len(axis.ascending)
+        """It keeps the bins of an `earlier` one."""
+        axis, failing = self.axis(cut.column), sets.failing_only(cut.column)
+        values = axis.values
+        if isinstance(axis, CategoryAxis):
+            bars = (
+                earlier.bars
+                if earlier and earlier.bars
+                else axis.bars(cut, np.r_[sets.in_box, failing], most_bars)
             )
-        highlighted = {
-            "failing": sets.failing_only(cut.column),
-            "in_box": sets.in_box,
-            "signal": sets.signal_in_box,
-        }
-        counts = {"all": everything}
+            everything = np.bincount(bars.of_value, np.r_[axis.counts, axis.blanks])[
+                : len(bars.labels)
+            ].astype(int)
+            edges = np.arange(len(bars.labels) + 1) - 0.5
+            histogram = Histogram(edges, {"all": everything}, (None, None), cut.column, None, bars)
+        elif copula:
+            values, ticks = axis.copula, axis.copula_ticks(cut) if axis.blanks else None
+            edges, marks = np.linspace(0, 1, BINS + 1), axis.place_of(cut, True)
+            histogram = Histogram(edges, {"all": axis.copula_counts}, marks, f"{cut.column} (rank)", ticks)
+        elif earlier:
+            histogram = _numeric_bins(axis, cut, earlier.edges[earlier.edges <= earlier.ends[1]])
+        else:
+            histogram = _numeric_bins(axis, cut, axis.bin_edges(cut, sets.in_box))
+        highlighted = {"failing": failing, "in_box": sets.in_box, "signal": sets.signal_in_box}
         for key, rows in (highlighted | {"selected": selected if len(selected) else None}).items():
             if rows is not None:
-                found = np.sort(values[rows])
-                counts[key] = np.diff(
-                    np.searchsorted(found, np.r_[edges[1:-1], np.inf].astype(found.dtype)), prepend=0
-                )
-        overflows = axis.ascending[0] < edges[0] or axis.ascending[-1] > edges[-1]
-        remark = " (rank)" if copula else " (tails in end bins)" if overflows else ""
-        ticks = None if copula else axis.ticks(edges[0], edges[-1])
-        return Histogram(edges, counts, axis.place_of(cut, copula), cut.column + remark, ticks)
+                found = np.sort(histogram.places(values[rows]))
+                inner = histogram.edges[1:-1].astype(np.result_type(found.dtype, np.float32))
+                histogram.counts[key] = np.diff(np.searchsorted(found, inner), prepend=0, append=len(found))
+        return histogram
 
     def scatter(
         self,
@@ -135,20 +210,21 @@ class Projector:
     ) -> Scatter:
         x, y, pair = self.axis(across.column), self.axis(up.column), (across.column, up.column)
         if pair not in self._densities:
-            side = DENSITY_BINS + 1
+            side = DENSITY_BINS
             counts = np.bincount(x.density_bin * side + y.density_bin, minlength=side**2).reshape(side, side)
-            self._densities[pair] = counts[:-1, :-1].astype(np.int32)
+            self._densities[pair] = counts.astype(np.int32)
         whole = {
             "failing": sets.failing_only(*pair, exactly_one=exactly_one),
             "in_box": sets.in_box,
             "selected": selected,
         }
         rows = {key: thinned(each, most) for key, each in whole.items()}
-        rows = {key: each[np.isfinite(x.copula[each] + y.copula[each])] for key, each in rows.items()}
         return Scatter(
             self._densities[pair],
             rows,
             {key: (x.copula[each], y.copula[each]) for key, each in rows.items()},
             any(len(each) > most for each in whole.values()),
-            (closed(x.place_of(across, True)), closed(y.place_of(up, True))),
+            (closed(x, across), closed(y, up)),
+            list(itertools.islice(itertools.product(x.ranges(across), y.ranges(up)), _MOST_TILES)),
+            (x.copula_ticks(across), y.copula_ticks(up)),
         )

@@ -11,7 +11,7 @@ from ranbox_gui.searches.result import Result
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.edges import readable_edge
-from ranbox_gui.tables.table import Column, Kind, Role
+from ranbox_gui.tables.table import Category, Column, Kind, Role
 
 MOST_ROWS = 20_000
 
@@ -30,7 +30,7 @@ class Separation:
 
 
 def _by_category(name: str, inside: pa.ChunkedArray, outside: pa.ChunkedArray) -> Separation:
-    def shares(data: pa.ChunkedArray) -> dict[str, float]:
+    def shares(data: pa.ChunkedArray) -> dict[Category, float]:
         counted = pc.value_counts(data.drop_null())
         return dict(
             zip(counted.field(0).to_pylist(), np.divide(counted.field(1), len(data)).tolist(), strict=True)
@@ -40,7 +40,7 @@ def _by_category(name: str, inside: pa.ChunkedArray, outside: pa.ChunkedArray) -
     separations = (
         Separation(Cut(name, None, None, (v,)), share, other.get(v, 0.0)) for v, share in own.items()
     )
-    return max(separations, key=lambda each: each.difference, default=Separation(Cut(name), 0.0, 0.0))
+    return max(separations, key=lambda each: each.difference, default=Separation(Cut.open(name), 0.0, 0.0))
 
 
 def _by_range(column: Column, inside: np.ndarray, outside: np.ndarray) -> Separation:
@@ -55,7 +55,7 @@ def _by_range(column: Column, inside: np.ndarray, outside: np.ndarray) -> Separa
     end = int((lead - np.minimum.accumulate(lead)).argmax())
     start = int(lead[: end + 1].argmin())
     if start == end:
-        return Separation(Cut(column.name), 0.0, 0.0)
+        return Separation(Cut.open(column.name), 0.0, 0.0)
     low = readable_edge(float(values[start]), float(values[start - 1])) if start else None
     high = readable_edge(float(values[end - 1]), float(values[end])) if end < len(values) else None
     cut = Cut.between(column.name, low, high, column.kind is Kind.DATE)
@@ -79,8 +79,13 @@ def separations(result: Result, box: Box, monitor: Monitor) -> list[Separation]:
         if column.name in cut or column.role is Role.LABEL or (space.pca and column.name in space.names):
             continue
         inside, outside = (Column(column.name, column.data.take(rows)) for rows in sides)
-        if column.kind is Kind.TEXT:
+        if column.is_category:
             found.append(_by_category(column.name, inside.data, outside.data))
         else:
             found.append(_by_range(column, inside.numbers(), outside.numbers()))
+        blank = (
+            float(pc.mean(pc.is_null(side.data, nan_is_null=True)).as_py()) for side in (inside, outside)
+        )
+        by_blanks = Separation(Cut(column.name, values=(), missing=True), *blank)
+        found[-1] = max(found[-1], by_blanks, key=lambda each: each.difference)
     return sorted(found, key=lambda each: -each.difference)

@@ -1,7 +1,6 @@
 """A box's cuts as code that selects exactly its rows."""
 
 from collections.abc import Iterable, Iterator
-from datetime import datetime
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.dialects import DIALECTS, FORMULA, Dialect
 from ranbox_gui.space.pca import PcaReport
-from ranbox_gui.tables.table import Kind
 
 _LARGEST = 1.7976931348623157e308
 
@@ -36,9 +34,9 @@ def _conditions(cuts: Iterable[Cut], result: Result, dialect: Dialect) -> Iterat
     pca = result.space.pca
     for cut in cuts:
         if pca and cut.column in pca.components:
-            yield from cut.conditions(dialect, _component(pca, cut.column, dialect), Kind.NUMBER)
+            yield from cut.conditions(dialect, _component(pca, cut.column, dialect), None)
         else:
-            yield from cut.conditions(dialect, dialect.name(cut.column), result.table.column(cut.column).kind)
+            yield from cut.conditions(dialect, dialect.name(cut.column), result.table.column(cut.column))
 
 
 def _completeness(box: Box, result: Result) -> list[Cut]:
@@ -48,14 +46,11 @@ def _completeness(box: Box, result: Result) -> list[Cut]:
     for cut in box.cuts:
         if not (pca and cut.column in pca.components):
             rows &= cut.passes(table.column(cut.column))
-    for column in table.searched:
+    for column in () if table.mixed else table.searched:
         if column.missing and (finite := np.isfinite(values := column.numbers()))[rows].sum() < rows.sum():
             rows &= finite
-            high = _LARGEST if np.isinf(values).any() else None
             guards.append(
-                Cut(column.name, datetime(1700, 1, 1), None)
-                if column.kind is Kind.DATE
-                else Cut(column.name, -_LARGEST, high)
+                Cut(column.name, -_LARGEST, _LARGEST) if np.isinf(values).any() else Cut(column.name)
             )
     return guards
 

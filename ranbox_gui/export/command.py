@@ -34,7 +34,7 @@ def run_as_command(record: Record) -> str:
     given = _changed(read)
     given += [
         (name, _names(getattr(read, name)))
-        for name in ("read", "include", "ignore", "identifiers")
+        for name in ("read", "include", "categories", "ignore", "identifiers")
         if getattr(read, name)
     ]
     given += [(name, getattr(read, name)) for name in ("label", "signal") if getattr(read, name) is not None]

@@ -17,7 +17,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from ranbox_gui.atomic import check_suffix, replacing
 from ranbox_gui.display import wording
-from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX, Projector
+from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX, Projector, spaced
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
@@ -27,6 +27,7 @@ from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
 
 SUFFIXES = (".png", ".svg", ".pdf")
+_LETTERS_ACROSS = 30
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -67,21 +68,32 @@ def styled() -> Iterator[None]:
 def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, choices: FigureChoices) -> None:
     histogram = projector.histogram(cut, sets, choices.copula)
     heights = histogram.heights(choices.unit_area)
+    counted_axis, scale = (axes.xaxis, axes.set_xscale) if histogram.bars else (axes.yaxis, axes.set_yscale)
     for key, style in _SETS.items():
-        if key in heights:
+        if key in heights and histogram.bars:
+            axes.barh(range(len(heights[key])), heights[key], 0.75, linewidth=0.8, **{"fill": False, **style})
+        elif key in heights:
             axes.stairs(heights[key], histogram.edges, linewidth=0.8, **style)
     for place in histogram.cut_marks:
         if place is not None:
             axes.axvline(place, color="black", linestyle="--", linewidth=0.8, label="Cut")
     if choices.logarithmic:
-        axes.set_yscale("log")
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter("")
-        axes.set_ylim(bottom=None if choices.unit_area else 0.6)
+        scale("log")
+        counted_axis.set_major_formatter("{x:g}")
+        counted_axis.set_minor_formatter("")
+        (axes.set_xlim if histogram.bars else axes.set_ylim)(None if choices.unit_area else 0.6)
+    axes.set_title(shortened(str(cut), 34))
+    counted_axis.set_label_text("Density" if choices.unit_area else "Rows")
+    if histogram.bars:
+        axes.set_yticks(
+            range(len(histogram.bars.labels)), [shortened(t, 16) for t in histogram.bars.labels], size=8
+        )
+        axes.invert_yaxis()
+        return
     if histogram.ticks:
-        axes.set_xticks(*zip(*histogram.ticks, strict=True))
-    axes.set(title=shortened(str(cut), 34), xlabel=shortened(histogram.title, 36))
-    axes.set_ylabel("Density" if choices.unit_area else "Rows")
+        letter = np.ptp(histogram.edges) / _LETTERS_ACROSS
+        axes.set_xticks(*zip(*spaced(histogram.ticks, lambda text: letter * (len(text) + 1)), strict=True))
+    axes.set_xlabel(shortened(histogram.title, 36))
 
 
 def _draw_pair(axes: Any, projector: Projector, pair: Any, sets: RowSets, choices: FigureChoices) -> None:
@@ -96,21 +108,17 @@ def _draw_pair(axes: Any, projector: Projector, pair: Any, sets: RowSets, choice
     axes.plot(
         *scatter.points["in_box"], "o", color=IN_BOX, markersize=2, markeredgewidth=0, label="In the box"
     )
-    (left, right), (bottom, top) = scatter.spans
-    axes.add_patch(
-        Rectangle(
-            (left, bottom),
-            right - left,
-            top - bottom,
-            fill=False,
-            lw=0.8,
-            label="The box",
-            zorder=3,
-            clip_on=False,
-        )
-    )
+    for (left, right), (bottom, top) in scatter.tiles:
+        style: Any = {"fill": False, "lw": 0.8, "label": "The box", "zorder": 3, "clip_on": False}
+        axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, **style))
+    along, upwards = ([(place, shortened(text, 10)) for place, text in ticks] for ticks in scatter.ticks)
+    for axis, ticks in (
+        (axes.xaxis, spaced(along, lambda text: 0.065 * (len(text) + 1))),
+        (axes.yaxis, spaced(upwards, lambda _: 0.11)),
+    ):
+        axis.set_ticks([place for place, _ in ticks], [text for _, text in ticks])
     across, up = (shortened(cut.column, 20) for cut in pair)
-    axes.set(xlim=(0, 1), ylim=(0, 1), xticks=(0, 0.5, 1), yticks=(0, 0.5, 1), xlabel=across, ylabel=up)
+    axes.set(xlim=(0, 1), ylim=(0, 1), xlabel=across, ylabel=up)
     axes.set_title("sampled" if scatter.sampled else "", loc="right", fontsize=7)
 
 
@@ -118,7 +126,7 @@ def box_figure(
     projector: Projector, box: Box, title: str, choices: FigureChoices, monitor: Monitor
 ) -> Figure:
     """To be called and saved within `styled`."""
-    cuts = [*box.cuts, *(Cut(name) for name in choices.extra_columns)]
+    cuts = [*box.cuts, *(Cut.open(name) for name in choices.extra_columns)]
     panels: list[Any] = list(itertools.combinations(cuts, 2)) if choices.pairs else cuts
     if not panels:
         raise InputError("This box has too few cuts for that figure.")

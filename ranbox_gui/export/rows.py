@@ -6,12 +6,13 @@ import pyarrow as pa
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.display.summary import box_columns
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted
+from ranbox_gui.phrases import counted, listed
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.selection import match, meeting_any
+from ranbox_gui.space.cuts import Cut, category_text
+from ranbox_gui.space.selection import match, meeting_any, select
 from ranbox_gui.tables.assemble import unique_names
-from ranbox_gui.tables.table import Kind, Table
+from ranbox_gui.tables.table import Table
 
 
 def rows_table(table: Table, rows: np.ndarray, with_the_rest: bool = False) -> pa.Table:
@@ -34,13 +35,29 @@ def boxes_table(run: Run) -> pa.Table:
     return pa.table(columns | box_columns(boxes, run.record))
 
 
+def _unseen(cut: Cut, first: Table, second: Table) -> str:
+    column = second.column(cut.column)
+    is_new = column.codes(first.column(cut.column).categories()) < 0
+    if not is_new.any():
+        return ""
+    new = listed(map(category_text, column.with_data(column.data.filter(is_new)).categories()))
+    fate = (
+        "pass its cut, which only leaves some out"
+        if cut.excluded is not None
+        else "fail its cut, which names those that pass"
+    )
+    rows = counted(int(is_new.sum()), "row")
+    return f" Categories of {cut.column} that {first.name} never had ({new}; {rows}) {fate}."
+
+
 def apply_box(box: Box, result: Result, table: Table, monitor: Monitor) -> tuple[np.ndarray, str]:
     """The rows of another table that pass a box's cuts, and a sentence about them."""
-    space, recipe = result.space, result.recipe
-    names = [cut.column for cut in box.cuts if space.searches(cut)]
-    needed = recipe.columns if recipe.pca and names else names
-    other = match(table, needed, {name for name in needed if result.table.column(name).kind is Kind.DATE})
-    rows = other.only(needed).projected(recipe.pca if names else None, monitor).passing(box.cuts)
+    space, pca, like = result.space, result.recipe.pca, select(result.table, monitor)
+    made = {cut.column for cut in box.cuts}.intersection(pca.components if pca else ())
+    needed = [cut.column for cut in box.cuts if space.searches(cut) and cut.column not in made]
+    needed += pca.columns if pca and made else ()
+    other = match(table, needed, like).only(needed)
+    rows = other.projected(pca if made else None, monitor).passing(box.cuts)
     aside = meeting_any(result.table.without, table)[rows]
     rows, remark = (
         rows[~aside],
@@ -49,4 +66,5 @@ def apply_box(box: Box, result: Result, table: Table, monitor: Monitor) -> tuple
     return rows, (
         f"{len(rows):,} of the {table.rows:,} rows of {table.name} are in the box ({len(rows) / table.rows:.2%}), "
         f"against {box.n_in / result.rows:.2%} of {result.table.name}.{remark * bool(aside.any())}"
+        + "".join(_unseen(cut, result.table, table) for cut in box.cuts if cut.values)
     )

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.space import Space, count_bits
+from ranbox_gui.space.space import Space
 from ranbox_gui.tuning import PART, SAME_ROWS, TIGHT
 
 
@@ -19,19 +19,21 @@ def is_tight(space: Space, box: Box) -> bool:
 
 def alike(space: Space, boxes: Iterable[Box], most: float = math.inf) -> list[list[Box]]:
     """Each box joins the first earlier one with largely its rows, or of which it is a part, or else leads."""
-    groups: list[tuple[np.ndarray, list[Box]]] = []
+    groups: list[list[Box]] = []
+    leaders = np.empty((0, len(space.index.every)), np.uint64)
     for box in boxes:
         rows = space.bitset(box.cuts)
-        for its_rows, group in groups:
-            shared, leader = count_bits(rows & its_rows), group[0]
+        for group, shared in zip(groups, np.bitwise_count(leaders & rows).sum(axis=1).tolist(), strict=True):
+            leader = group[0]
             is_part = shared >= PART * box.n_in and leader.n_in < TIGHT * box.n_in and is_tight(space, leader)
             if is_part or shared >= SAME_ROWS * math.sqrt(box.n_in * leader.n_in):
                 group.append(box)
                 break
         else:
             if len(groups) < most:
-                groups.append((rows, [box]))
-    return [group for _, group in groups]
+                groups.append([box])
+                leaders = np.vstack([leaders, rows])
+    return groups
 
 
 def as_finding(group: list[Box]) -> Box:

@@ -3,34 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
-from ranbox_gui.kernels import layout
 from ranbox_gui.methods.best_boxes import best_first, best_of
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import ClimbJob, Executor, GrowJob, Job
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.space import Space
-
-
-def _on_grid(space: Space, cuts: Sequence[Cut], dims: int) -> tuple[np.ndarray, np.ndarray]:
-    """A kernel's (1, dims) columns and (1, dims, 2) edges for the nearest box on the grid."""
-    columns, edges = np.full((1, dims), layout.UNUSED), np.zeros((1, dims, 2), np.int64)
-    for slot, (column, start, end) in enumerate(space.spans(cuts)):
-        low = min(space.nearest_edge(column, start), space.index.position.shape[1] - 2)
-        columns[0, slot], edges[0, slot] = column, (low, max(space.nearest_edge(column, end), low + 1))
-    return columns, edges
 
 
 def _resumed(
     kind: type[Job], scorer: Scorer, box: Box, towards: Objective, settings: Climb, executor: Executor
 ) -> Box | None:
-    columns, edges = _on_grid(scorer.space, box.cuts, max(settings.dims or 0, len(box.cuts)))
-    job = kind(scorer.sides(towards, executor.monitor), towards, settings, scorer.seed, edges)
-    return best_of(scorer, box, executor.run(job, columns))
+    start = scorer.space.on_grid(box.cuts, max(settings.dims or 0, len(box.cuts)))
+    job = kind(scorer.sides(towards, executor.monitor), towards, settings, scorer.seed, start)
+    return best_of(scorer, box, executor.run(job, start.columns))
 
 
 def grown(scorer: Scorer, box: Box, towards: Objective, settings: Climb, executor: Executor) -> Box | None:
@@ -40,7 +27,7 @@ def grown(scorer: Scorer, box: Box, towards: Objective, settings: Climb, executo
 
 def _climbed(scorer: Scorer, box: Box, settings: Climb, executor: Executor) -> Box | None:
     cut = {each.column for each in box.cuts}
-    opened = replace(box, cuts=(*box.cuts, *(Cut(name) for name in box.subspace if name not in cut)))
+    opened = replace(box, cuts=(*box.cuts, *(Cut.open(name) for name in box.subspace if name not in cut)))
     return _resumed(ClimbJob, scorer, opened, box.objective, replace(settings, dims=None), executor)
 
 

@@ -19,7 +19,7 @@ from ranbox_gui.searches.workers import Task, Workers, open_workers
 from ranbox_gui.settings import Settings, setting, settings_of
 from ranbox_gui.space.selection import Selection, select
 from ranbox_gui.tables.gaussian_signal import GaussianKnobs, gaussian_columns, gaussian_signal
-from ranbox_gui.tables.table import Column, Role, Table
+from ranbox_gui.tables.table import Column, Role, Table, as_stored
 from ranbox_gui.tuning import SHORT_LIST
 
 ALPHAS = (0.05, 0.01, 0.001)
@@ -133,27 +133,30 @@ def _simulated_scores(plan: Plan, item: tuple[GaussianKnobs, int], monitor: Moni
     return best_scores(replace(plan, seed=int(rng.integers(2**31))), data, None, Executor(1, monitor))
 
 
-def inject(names: Sequence[str], values: np.ndarray, knobs: GaussianKnobs, rng: np.random.Generator) -> Table:
-    """Random rows take, in random columns, the table's own values at the ranks of a Gaussian cluster."""
-    signal, values = gaussian_signal(knobs, rng), values.copy()
+def inject(table: Table, names: Sequence[str], knobs: GaussianKnobs, rng: np.random.Generator) -> Table:
+    """Random rows take, in random named columns, the table's own values at the ranks of a Gaussian cluster."""
+    signal, columns = gaussian_signal(knobs, rng), {column.name: column for column in table.columns}
     rows = rng.choice(knobs.rows, knobs.signal_rows, replace=False)
-    for column, ranks in zip(rng.permutation(knobs.columns), signal.T, strict=False):
-        values[column, rows] = np.quantile(values[column], ranks, method="nearest")
-    columns = [Column(name, pa.chunked_array([each])) for name, each in zip(names, values, strict=True)]
+    for place, ranks in zip(rng.permutation(knobs.columns), signal.T, strict=False):
+        column = columns[names[place]]
+        values = column.numbers().copy()
+        values[rows] = np.quantile(values, ranks, method="nearest")
+        columns[column.name] = column.with_data(as_stored(values, column.data.type))
     is_injected = pa.chunked_array([np.isin(np.arange(knobs.rows), rows)])
-    return Table(
-        "Pseudo-data", (*columns, Column(max(names, key=len) + " injected", is_injected, Role.LABEL))
+    return replace(
+        table,
+        columns=(*columns.values(), Column(max(columns, key=len) + " injected", is_injected, Role.LABEL)),
     )
 
 
 def _is_recovered(
-    shared: tuple[Options, Sequence[str], np.ndarray, Table | None],
+    shared: tuple[Options, Table, Sequence[str], Table | None],
     item: tuple[GaussianKnobs, int],
     monitor: Monitor,
 ) -> bool:
-    options, names, values, reference = shared
+    options, table, names, reference = shared
     result = run_search(
-        inject(names, values, item[0], _generator(options.seed, *item)), options, monitor, reference=reference
+        inject(table, names, item[0], _generator(options.seed, *item)), options, monitor, reference=reference
     )
     return any(
         (box.efficiency or 0) >= 0.5 and 2 * (box.n_signal or 0) >= box.n_in
@@ -195,12 +198,13 @@ def power_points(
 ) -> Iterator[list[Point]]:
     """The points of each value in turn. With a table, the cluster is injected into it."""
     selection = None if table is None else select(table, monitor)
-    shape = (study.rows, study.columns) if selection is None else (len(selection.rows), len(selection.names))
+    shape = (study.rows, study.columns) if selection is None else (len(selection.rows), len(selection.plain))
+    if shape[1] < 2:
+        raise InputError("A cluster can be put only in complete columns of numbers, and needs at least 2.")
     by_value, each = (
         study.knobs(*shape),
         options.effective().changed(threads=1, scheduler=None, holdout=None),
     )
-    checked_dims(each, shape[1])
     if selection is None and each.needs_reference:
         raise InputError("Simulated sets have no reference table. Choose another background.")
     with open_workers(options.scheduler, options.thread_count, monitor) as workers:
@@ -208,7 +212,10 @@ def power_points(
             workers, study.sets * len(by_value) + study.null_sets * (selection is None), monitor
         )
         if selection is not None:
-            shared = each, selection.names, np.array(list(selection.columns.values())), reference
+            assert table is not None
+            checked_dims(each, selection)
+            searched = Table("Pseudo-data", tuple(map(table.column, selection.names)), mixed=table.mixed)
+            shared = each, searched.take(selection.rows, ""), selection.plain, reference
             for value, knobs in by_value.items():
                 yield [
                     Point(

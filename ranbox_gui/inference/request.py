@@ -7,12 +7,13 @@ from typing import Any
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.inference.toys import COUNT, add_toys
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import listed
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import make_options
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import run_search
 from ranbox_gui.settings import not_used
-from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.table import Role, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +50,18 @@ def make_request(
     return Request(options, chosen, COUNT.checked("toys", toys) if toys else 0, tuple(notices))
 
 
+def _offer_of_mixed(table: Table) -> list[str]:
+    left = [
+        c.name
+        for c in table.columns
+        if c.role is c.proposed is not Role.SEARCH and c.proposed_if_mixed is Role.SEARCH
+    ]
+    wanted = [listed(left)] * bool(left) + ["the rows with blanks"] * any(c.missing for c in table.searched)
+    return [f"To search {', and '.join(wanted)} too, add --mixed."] if wanted and not table.mixed else []
+
+
 def answer(request: Request, table: Table, reference: Table | None, monitor: Monitor) -> Result:
-    options, notices = request.options, list(request.notices)
+    options, notices = request.options, [*request.notices, *_offer_of_mixed(table)]
     if "rich_gain" in options.given and table.label is None:
         notices.append("--rich-gain has no effect without a label (--label).")
     result = run_search(table, options, monitor, reference=reference)

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from ranbox_gui.kernels.indexing import grid_column as grid_column
     from ranbox_gui.kernels.indexing import rank_column as rank_column
     from ranbox_gui.kernels.seeding import seed_boxes as seed_boxes
+    from ranbox_gui.kernels.set_moves import climb_sets as climb_sets
+    from ranbox_gui.kernels.set_moves import seed_sets as seed_sets
     from ranbox_gui.kernels.shrinking import shrink_boxes as shrink_boxes
     from ranbox_gui.kernels.statistics import r_reg as r_reg
     from ranbox_gui.kernels.statistics import sample_expectation as sample_expectation
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "climb": ("climb_boxes",),
+    "set_moves": ("climb_sets", "seed_sets"),
     "forest": ("add_path_lengths", "grow_tree"),
     "grow": ("grow_boxes",),
     "indexing": ("grid_column", "rank_column"),

@@ -4,20 +4,21 @@ import math
 
 import numpy as np
 
-from ranbox_gui.kernels import layout
+from ranbox_gui.kernels import layout, sets
 from ranbox_gui.kernels.counting import (
     LONG_WORDS,
     count_ahead,
     count_before,
     count_between,
+    count_both,
     count_if_few,
     refresh,
     set_interval,
     set_span,
 )
 from ranbox_gui.kernels.draws import below, draw, trial_key
-from ranbox_gui.kernels.jit import entry, inlined
-from ranbox_gui.kernels.layout import MIN_GAIN, ClimbSpace, Index, Rules
+from ranbox_gui.kernels.jit import entry, inlined, inner
+from ranbox_gui.kernels.layout import MIN_GAIN, Boxes, ClimbSpace, Index, Rules
 from ranbox_gui.kernels.simd import is_raised
 from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_may_pass, z_pl
 
@@ -52,7 +53,7 @@ def _outer_span(index: Index, column: int, low: int, high: int, growth: float) -
     start, end = index.position[column, low], index.position[column, high]
     reach = int(growth * (end - start) + 0.5)
     outer_start = index.whole[column, max(start - reach, 0)]
-    outer_end = index.whole[column, min(end + reach, index.order.shape[1])]
+    outer_end = index.whole[column, min(end + reach, index.position[column, index.position.shape[1] - 1])]
     return np.int64(outer_start), np.int64(outer_end)  # type: ignore[return-value]
 
 
@@ -66,21 +67,23 @@ def _may_pass(rules: Rules, n_in: float, n_out: float, inside: float, outside: f
 @inlined
 def _measure(
     index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float,
-    slot: int, column: int, low: int, high: int, bar: float,
+    slot: int, column: int, low: int, high: int, bar: float, needs_sidebands: bool,
 ) -> tuple[float, float, float, float, float]:  # fmt: skip
     """The box with one interval replaced. Its score is `REJECTED` as soon as it cannot pass `bar`."""
     rows = index.order.shape[1]
-    span = index.position[column, high] - index.position[column, low]
+    span = index.position[column, high] - index.position[column, low] + work.blank_rows[slot]
     volume = work.box.other_volume[slot] * span / rows
     rejected = REJECTED, 0.0, 0.0, volume, 0.0
     if volume <= 0 or volume > rules.max_volume + MIN_GAIN:
         return rejected
-    n_in = float(count_between(index, work.box, slot, column, low, high))
+    n_in = float(count_between(index, work.box, slot, column, low, high) + work.box.blanks_in[slot])
     if rules.use_ratio and n_in < bar * rules.regulariser:
         return rejected
     n_out, inside, outside, fell_back = rows - n_in, volume, 1 - volume, rules.background == layout.SIDEBANDS
     if rules.background == layout.SAMPLE:
-        n_out = float(count_between(reference, work.outer, slot, column, low, high))
+        n_out = float(
+            count_between(reference, work.outer, slot, column, low, high) + work.outer.blanks_in[slot]
+        )
         inside, outside = rules.tau, 1.0
     elif rules.background == layout.SIDEBANDS:
         # At best the sidebands are empty, or hold one row and reach far: ties at most double their reach.
@@ -88,15 +91,17 @@ def _measure(
         if rules.use_ratio and n_in <= bar * (min(rows * volume, volume / widest) + rules.regulariser):
             return rejected
         start, end = _outer_span(index, column, low, high, growth)
-        around = work.outer.other_volume[slot] * (end - start) / rows - volume
+        around = work.outer.other_volume[slot] * (end - start + work.blank_rows[slot]) / rows - volume
         # The other columns' sidebands are on this one's grid, and are quick to count.
-        fewest = count_between(index, work.outer, slot, column, low, high) - n_in
+        fewest = count_between(index, work.outer, slot, column, low, high) + work.outer.blanks_in[slot] - n_in
         if fewest > 0 and not _may_pass(rules, n_in, fewest, volume, around, bar):
             return rejected
-        n_outer = count_before(index, work.outer, slot, column, end)
+        n_outer = count_before(index, work.outer, slot, column, end) + work.outer.blanks_in[slot]
         n_outer -= count_before(index, work.outer, slot, column, start)
         if n_outer > n_in:
             n_out, outside, fell_back = n_outer - n_in, around, False
+        elif needs_sidebands and around <= MIN_GAIN * volume:
+            return rejected
     if not rules.use_ratio and not _may_pass(rules, n_in, n_out, inside, outside, bar):
         return rejected
     tau, n_expected = inside / outside, rows * volume
@@ -108,26 +113,62 @@ def _measure(
     return score, n_in, n_expected, volume, 1.0 * fell_back
 
 
+@inner
+def _tally_set(index: Index, reference: Index, rules: Rules, work: ClimbSpace, box: Boxes, slot: int) -> None:
+    column, chosen = box.columns[slot], box.extras[slot]
+    count = sets.extras_of(index, column)
+    sets.add_set(index, work.box, slot, column, chosen)
+    if rules.background != layout.VOLUME:
+        sets.copy(chosen, work.outer_set)
+        takes_blanks = sets.has(chosen, count - 1)
+        blanks = index.extra_rows[index.extra_start[column] + count - 1] * takes_blanks
+        # A category has no neighbours, so all the others are its sidebands. Blanks are nobody's.
+        if rules.background == layout.SIDEBANDS and sets.rows_in_set(index, column, chosen) > blanks:
+            sets.fill(work.outer_set, count - 1 + takes_blanks)
+        sets.add_set(reference, work.outer, slot, column, work.outer_set)
+
+
+@inlined
+def tally_slot(
+    index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float, box: Boxes, slot: int
+) -> None:
+    column, low, high = box.columns[slot], box.edges[slot, 0], box.edges[slot, 1]
+    set_interval(index, work.box, slot, column, low, high)
+    if rules.background == layout.SIDEBANDS:
+        start, end = _outer_span(index, column, low, high, growth)
+        set_span(index, work.outer, slot, column, start, end)
+    elif rules.background == layout.SAMPLE:
+        set_interval(reference, work.outer, slot, column, low, high)
+    if sets.extras_of(index, column):
+        _tally_set(index, reference, rules, work, box, slot)
+
+
+@inner
+def _count_blanks(index: Index, reference: Index, work: ClimbSpace, box: Boxes, has_outer: bool) -> None:
+    for slot, column in enumerate(box.columns):
+        if sets.extras_of(index, column) == 1 and sets.has(box.extras[slot], 0):
+            blank = index.extra_start[column]
+            work.blank_rows[slot] = index.extra_rows[blank]
+            work.box.blanks_in[slot] = count_both(work.box.others[slot], index.extra_bits[blank])
+            if has_outer:
+                work.outer.blanks_in[slot] = count_both(work.outer.others[slot], reference.extra_bits[blank])
+
+
 @inlined
 def _place(
-    index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float,
-    columns: np.ndarray, box: np.ndarray, changed: int,
-) -> None:  # fmt: skip
+    index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float, box: Boxes, changed: int
+) -> None:
     """Update the tallies for a new interval in slot `changed` (-1: in every slot)."""
-    dims = len(columns)
+    dims, columns = len(box.columns), box.columns
     for slot in range(dims):
         work.tried_step[slot] = 0
         if changed < 0 or slot == changed:
-            column, low, high = columns[slot], box[slot, 0], box[slot, 1]
-            set_interval(index, work.box, slot, column, low, high)
-            if rules.background == layout.SIDEBANDS:
-                start, end = _outer_span(index, column, low, high, growth)
-                set_span(index, work.outer, slot, column, start, end)
-            elif rules.background == layout.SAMPLE:
-                set_interval(reference, work.outer, slot, column, low, high)
+            tally_slot(index, reference, rules, work, growth, box, slot)
     refresh(work.box, dims, changed)
     if rules.background != layout.VOLUME:
         refresh(work.outer, dims, changed)
+    if len(index.extra_rows):
+        _count_blanks(index, reference, work, box, rules.background != layout.VOLUME)
     for slot in range(dims):
         if slot != changed and index.below.shape[2] >= LONG_WORDS:
             count_if_few(index.cell, work.box.others[slot], work.box.counted[slot], columns[slot])
@@ -137,17 +178,28 @@ def _place(
 
 @entry
 def climb_boxes(
-    index: Index, reference: Index, rules: Rules, work: ClimbSpace, subspaces: np.ndarray, seed: int,
-    first_trial: int, boxes: np.ndarray, measures: np.ndarray, stop: np.ndarray,
+    index: Index, reference: Index, rules: Rules, work: ClimbSpace, seed: int, first_trial: int, boxes: Boxes,
+    wanted: np.ndarray, measures: np.ndarray, stop: np.ndarray,
 ) -> int:  # fmt: skip
-    """Improve each seed box in place, and fill in its measures. Returns how many were done before `stop`."""
-    for trial in range(len(subspaces)):
-        columns, box, key = subspaces[trial], boxes[trial], draw(trial_key(seed, first_trial + trial), 1)
+    """Improve the intervals of each `wanted` box, and fill in its measures. Returns how far it got before `stop`."""
+    for trial in range(len(measures)):
+        if not wanted[trial]:
+            continue
+        whole = Boxes(boxes.columns[trial], boxes.edges[trial], boxes.extras[trial])
+        columns, box, key = whole.columns, whole.edges, draw(trial_key(seed, first_trial + trial), 1)
         dims, cells = len(columns), index.position.shape[1] - 1
-        growth = 0.5 * (2 ** (1 / dims) - 1)
+        growth, last_ordered, with_blanks = 0.5 * (2 ** (1 / dims) - 1), dims, 0
         for slot in range(dims):
             work.step[slot] = rules.first_step
-            work.jumps[slot] = 0
+            work.jumps[slot] = work.blank_rows[slot] = work.box.blanks_in[slot] = work.outer.blanks_in[
+                slot
+            ] = 0
+            last_ordered = slot if index.position[columns[slot], cells] else last_ordered
+            count = sets.extras_of(index, columns[slot])
+            with_blanks += count > 0 and index.extra_rows[index.extra_start[columns[slot]] + count - 1] > 0
+        if last_ordered == dims:
+            continue
+        needs_sidebands = rules.blanks_are_linked and with_blanks > 1
         # A literal -1 would have `_place` compiled for it too.
         best, chosen = (REJECTED, 0.0, 0.0, 0.0, 0.0), int(np.int64(-1))
 
@@ -157,13 +209,16 @@ def climb_boxes(
                 return trial
             is_seed = round_number < 0
             if is_seed or chosen >= 0:
-                _place(index, reference, rules, work, growth, columns, box, chosen)
+                _place(index, reference, rules, work, growth, whole, chosen)
             chosen, chosen_move, chosen_low, chosen_high = -1, 0, 0, 0
-            for slot in range(dims - 1 if is_seed else 0, dims):
+            for slot in range(last_ordered if is_seed else 0, last_ordered + 1):
                 column, low, high = columns[slot], box[slot, 0], box[slot, 1]
+                is_fixed = needs_sidebands and work.blank_rows[slot] > 0 and not is_seed
+                if is_fixed or index.position[column, cells] == 0:
+                    continue
                 step = 0 if is_seed else max(int(work.step[slot] * cells + 0.5), 1)
                 # The same steps from the same box failed before, so only the jump is new.
-                first_move = JUMP if step == work.tried_step[slot] and not is_seed else 0
+                first_move = JUMP if (step == work.tried_step[slot] or low == high) and not is_seed else 0
                 work.tried_step[slot] = step
                 if first_move != JUMP:
                     lows = max(low - step, 0), min(low + step, cells - 1)
@@ -178,7 +233,17 @@ def climb_boxes(
                         continue
                     bar = best[0] + MIN_GAIN
                     found = _measure(
-                        index, reference, rules, work, growth, slot, column, new_low, new_high, bar
+                        index,
+                        reference,
+                        rules,
+                        work,
+                        growth,
+                        slot,
+                        column,
+                        new_low,
+                        new_high,
+                        bar,
+                        needs_sidebands,
                     )
                     if is_seed:
                         best = found
@@ -198,4 +263,4 @@ def climb_boxes(
 
         for field in range(layout.N_MEASURES):
             measures[trial, field] = best[field]
-    return len(subspaces)
+    return len(measures)

@@ -12,8 +12,24 @@ _WORDS_A_ROW = 8
 
 
 @inlined
-def nearest_edge(index: Index, position: int) -> int:
-    return int(position * (index.position.shape[1] - 1) / index.order.shape[1] + 0.5)
+def nearest_edge(index: Index, column: int, position: int) -> int:
+    cells = index.position.shape[1] - 1
+    return int(position * cells / max(index.position[column, cells], 1) + 0.5)
+
+
+@inner
+def count_both(first: np.ndarray, second: np.ndarray) -> int:
+    counts = splat(0)
+    for word in range(0, len(first), WORD_LANES):
+        counts = add_bit_counts(counts, both(load(first, word), load(second, word)))
+    return sum_words(counts)
+
+
+@inlined
+def set_open(index: Index, tally: Tally, slot: int) -> None:
+    for word in range(0, len(index.every), WORD_LANES):
+        store(tally.passing, slot * len(index.every) + word, load(index.every, word))
+    tally.width[slot] = 1.0
 
 
 @inlined
@@ -30,7 +46,7 @@ def set_interval(index: Index, tally: Tally, slot: int, column: int, low: int, h
 @inner
 def set_span(index: Index, tally: Tally, slot: int, column: int, start: int, end: int) -> None:
     """`set_interval` between two positions, which may be off the grid."""
-    low, high = nearest_edge(index, start), nearest_edge(index, end)
+    low, high = nearest_edge(index, column, start), nearest_edge(index, column, end)
     set_interval(index, tally, slot, column, low, high)
     for on_grid, wanted in ((index.position[column, low], start), (index.position[column, high], end)):
         for position in range(min(on_grid, wanted), max(on_grid, wanted)):
@@ -84,7 +100,8 @@ def count_if_few(cell: np.ndarray, others: np.ndarray, counted: np.ndarray, colu
                 bits = others[word]
                 while bits:
                     row = np.uint64(64 * word) + lowest_bit(bits)
-                    counted[np.int64(cell[row, column]) + 1] += 1
+                    if cell[row, column] + 1 < len(counted):
+                        counted[np.int64(cell[row, column]) + 1] += 1
                     bits &= bits - np.uint64(1)
     for edge in range(1, len(counted)):
         counted[edge] += counted[edge - 1]
@@ -135,7 +152,7 @@ def count_between(index: Index, tally: Tally, slot: int, column: int, low: int, 
 @inlined
 def count_before(index: Index, tally: Tally, slot: int, column: int, wanted: int) -> int:
     """`count_below` for a position: the nearest edge, corrected by the few rows in between."""
-    edge = nearest_edge(index, wanted)
+    edge = nearest_edge(index, column, wanted)
     on_grid = index.position[column, edge]
     between = 0
     for position in range(min(on_grid, wanted), max(on_grid, wanted)):

@@ -12,8 +12,9 @@ _BLOCK_WORDS = 256
 
 @entry
 def rank_column(index: Index, column: int, tied: np.ndarray, cell: np.ndarray) -> None:
-    """Fill in a column's ranks and each row's `cell`, from its `order` and the places `tied` with the next."""
-    rows = len(cell)
+    """Fill in the ranks and `cell` of a column's ordered rows, from `order` and the places `tied` with the next."""
+    rows = len(tied) + 1
+    stretch = len(cell) / rows
     cells = index.position.shape[1] - 1
     start = 0
     while start < rows:
@@ -22,7 +23,7 @@ def rank_column(index: Index, column: int, tied: np.ndarray, cell: np.ndarray) -
             end += 1
         for position in range(start, end):
             row = index.order[column, position]
-            index.rank[column, row] = 0.5 * (start + end)
+            index.rank[column, row] = 0.5 * (start + end) * stretch
             index.whole[column, position] = start if 2 * position <= start + end else end
             cell[row] = (start + end) * cells // (2 * rows)
         start = end
@@ -37,9 +38,14 @@ def grid_column(index: Index, column: int, cell: np.ndarray) -> None:
     for first in range(0, words, _BLOCK_WORDS):
         size = min(_BLOCK_WORDS, words - first)
         for row in range(np.uint64(64 * first), np.uint64(min(64 * (first + size), len(cell)))):
-            above = np.uint64(cell[row]) + np.uint64(1)
-            position[above] += 1
-            below[above, np.uint64(row) >> np.uint64(6)] |= np.uint64(1) << (np.uint64(row) & np.uint64(63))
+            above, bit = np.uint64(cell[row]) + np.uint64(1), np.uint64(1) << (np.uint64(row) & np.uint64(63))
+            if above < np.uint64(edges):
+                position[above] += 1
+                below[above, np.uint64(row) >> np.uint64(6)] |= bit
+            else:
+                extra = index.extra_start[column] + np.int64(above) - edges
+                index.extra_rows[extra] += 1
+                index.extra_bits[extra, np.uint64(row) >> np.uint64(6)] |= bit
         for start in range(words + first, edges * words, words):
             for word in range(start, start + size, WORD_LANES):
                 store(below, word, differ(load(below, word), load(below, word - words)))

@@ -12,6 +12,9 @@ from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import MIN_GAIN, Rules
 from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_pl
 
+Base = tuple[float, float]
+"""What passes whatever the interval, of `found` and of `against`: the blanks, or nothing."""
+
 
 @inlined
 def _score(rules: Rules, rows: int, n_in: float, against: float) -> tuple[float, float]:
@@ -67,59 +70,60 @@ def _between(running: np.ndarray, first: int, last: int) -> float:
 
 @inner
 def _best_of_all(
-    rules: Rules, rows: int, found: np.ndarray, against: np.ndarray, widths: np.ndarray,
-    other_volume: float, bar: float,
+    rules: Rules, rows: int, found: np.ndarray, against: np.ndarray, base: Base, widths: np.ndarray,
+    widest: float, bar: float,
 ) -> tuple[float, int, int]:  # fmt: skip
-    """Tries every interval, in blocks that a bound mostly rules out. It leaves the histograms as running totals."""
+    """Tries every interval, in blocks that a bound mostly rules out."""
     cells, least, best_low, best_high = len(found), math.inf, 0, 0
     for cell in range(cells):
         least = min(least, against[cell]) if found[cell] > 0 else least
     for cell in range(1, cells):
         found[cell], against[cell] = found[cell] + found[cell - 1], against[cell] + against[cell - 1]
-    side, widest = int(math.sqrt(cells)), (rules.max_volume + MIN_GAIN) * widths[-1] / other_volume
+    side = int(math.sqrt(cells))
     for lows in range(0, cells, side):
         for highs in range(lows, cells, side):
             last_low, last_high = min(lows + side, cells) - 1, min(highs + side, cells) - 1
             most, fewest = _between(found, lows, last_high), _between(against, last_low, max(highs, last_low))
-            bound = _score(rules, rows, most, max(fewest * (highs > lows), least))[0]
+            bound = _score(rules, rows, base[0] + most, base[1] + max(fewest * (highs > lows), least))[0]
             if most == 0 or bound <= bar + MIN_GAIN:
                 continue
             for low in range(lows, last_low + 1):
                 # An interval that ends in an empty cell is no better than the one without it.
                 for last in range(max(highs, low), last_high + 1 if _between(found, low, low) > 0 else 0):
                     if _between(found, last, last) > 0 and widths[last + 1] - widths[low] <= widest:
-                        score = _score(rules, rows, _between(found, low, last), _between(against, low, last))[
-                            0
-                        ]
+                        n_in, total = _between(found, low, last), _between(against, low, last)
+                        score = _score(rules, rows, base[0] + n_in, base[1] + total)[0]
                         if score > bar + MIN_GAIN:
                             bar, best_low, best_high = score, low, last + 1
+    for cell in range(cells - 1, 0, -1):
+        found[cell], against[cell] = _between(found, cell, cell), _between(against, cell, cell)
     return bar, best_low, best_high
 
 
 @inner
 def best_interval(
-    rules: Rules, rows: int, found: np.ndarray, against: np.ndarray, widths: np.ndarray,
-    other_volume: float, bar: float, price: float, thorough: bool,
+    rules: Rules, rows: int, found: np.ndarray, against: np.ndarray, base: Base, widths: np.ndarray,
+    widest: float, bar: float, price: float, thorough: bool,
 ) -> tuple[float, int, int]:  # fmt: skip
-    """(score, low, high), or an empty interval if none passes `bar`. `widths` is cumulative, in rows.
+    """(score, low, high), or an empty interval if none passes `bar`. `widths` is cumulative, and like `widest` in rows.
 
     Following the price finds the best ratio. It finds a good Z, and only a `thorough` search surely the best.
     """
     best_low = best_high = 0
     for _ in range(len(found)):
         low, high = _richest_run(found, against, price)
-        n_in = total = 0.0
+        n_in, total = base
         for cell in range(low, high):
             n_in, total = n_in + found[cell], total + against[cell]
         score, _, price = score_and_price(rules, rows, n_in, total)
-        if n_in == 0 or score <= bar + MIN_GAIN:
+        if low == high or score <= bar + MIN_GAIN:
             break
-        if other_volume * (widths[high] - widths[low]) / widths[-1] > rules.max_volume + MIN_GAIN:
+        if widths[high] - widths[low] > widest:
             thorough = True
             break
         bar, best_low, best_high = score, low, high
     if thorough or (rules.use_ratio and bar < 1):
-        score, low, high = _best_of_all(rules, rows, found, against, widths, other_volume, bar)
+        score, low, high = _best_of_all(rules, rows, found, against, base, widths, widest, bar)
         if high > low:
             return score, low, high
     return bar, best_low, best_high

@@ -2,6 +2,9 @@
 
 A *position* is a place in a column's sort order. An *edge* is one of the cells + 1 grid lines.
 An interval (low, high) of edges holds the positions from `position[low]` up to `position[high]`.
+
+After its ordered cells, a column may have *extras*, which have no order. A column of numbers has one if it has
+blanks. A column of categories has nothing else: one for each, one for the rare ones together, and one for blanks.
 """
 
 from collections.abc import Sequence
@@ -15,7 +18,8 @@ DEPTH = 8
 """Of an isolation tree."""
 NODES = 2 ** (DEPTH + 1) - 1
 
-CENTRE, NEIGHBOURS, KDE, KDE_EXACT, GIVEN = range(5)
+CENTRE, NEIGHBOURS, KDE, KDE_EXACT = range(4)
+SETS_A_RUN = 8
 UNUSED = -1
 """The column of a slot that holds no cut."""
 VOLUME, SIDEBANDS, SAMPLE, SHARE = range(4)
@@ -43,6 +47,25 @@ class Index(NamedTuple):
     """float32 (columns, rows): mid-rank - 0.5, which is u * rows."""
     cell: np.ndarray
     """uint16 (rows, columns): the cell that each value lies in."""
+    every: np.ndarray
+    """uint64 (words): bitset of all the rows."""
+    extra_start: np.ndarray
+    """int64 (columns + 1): where each column's extras begin in the next two."""
+    extra_bits: np.ndarray
+    """uint64 (extras, words)"""
+    extra_rows: np.ndarray
+    """int64 (extras): how many rows each holds."""
+
+
+class Boxes(NamedTuple):
+    """The cuts of some trials, or without the first axis those of one."""
+
+    columns: np.ndarray
+    """int64 (trials, dims)"""
+    edges: np.ndarray
+    """int64 (trials, dims, 2)"""
+    extras: np.ndarray
+    """uint64 (trials, dims, words): which extras pass."""
 
 
 class Sides(NamedTuple):
@@ -54,6 +77,8 @@ class Sides(NamedTuple):
     background: int
     usable: tuple[int, ...] | None = None
     """The columns that growth may cut, if not all."""
+    blanks_are_linked: bool = False
+    """If so, the volume cannot stand in for sidebands that a box of blanks does not have."""
 
 
 class Rules(NamedTuple):
@@ -75,6 +100,7 @@ class Rules(NamedTuple):
     """For replaying a growth up to a point. Negative for no limit."""
     tau: float
     """The searched rows over the rows of the second set."""
+    blanks_are_linked: bool
 
 
 class Tally(NamedTuple):
@@ -90,6 +116,8 @@ class Tally(NamedTuple):
     """float64 (dims): each interval's fraction of the rows."""
     other_volume: np.ndarray
     """float64 (dims): the product of every other width."""
+    blanks_in: np.ndarray
+    """int64 (dims): for a climb, how many of `others` pass by being blank."""
 
 
 class ClimbSpace(NamedTuple):
@@ -98,6 +126,9 @@ class ClimbSpace(NamedTuple):
     step: np.ndarray
     tried_step: np.ndarray
     jumps: np.ndarray
+    blank_rows: np.ndarray
+    """How many of all the rows pass each cut by being blank."""
+    outer_set: np.ndarray
 
 
 class GrowSpace(NamedTuple):
@@ -109,6 +140,11 @@ class GrowSpace(NamedTuple):
     """The same of the volume, or of the second set's rows."""
     usable: np.ndarray
     """int64, ascending: the columns that may be cut."""
+    rest: np.ndarray
+    """For one column's extras, the rows that the found ones are told from."""
+    sets: np.ndarray
+    """The sets to try, and one to work in."""
+    best: np.ndarray
 
 
 class SeedSpace(NamedTuple):
@@ -134,10 +170,12 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
-def empty_index(columns: int, rows: int, cells: int, ranked: bool = True) -> Index:
+def empty_index(extras: Sequence[int], rows: int, cells: int, ranked: bool = True) -> Index:
     """Rows that are only counted on the grid need not be `ranked`."""
-    sorted_columns = columns if ranked else 0
+    columns, sorted_columns = len(extras), len(extras) if ranked else 0
     words = -(-rows // (64 * WORD_LANES)) * WORD_LANES
+    every = aligned_zeros((words,), np.uint64)
+    every.view(np.uint8)[: -(-rows // 8)] = np.packbits(np.ones(rows, bool), bitorder="little")
     return Index(
         aligned_zeros((columns, cells + 1, words), np.uint64),
         np.zeros((columns, cells + 1), np.int64),
@@ -145,7 +183,32 @@ def empty_index(columns: int, rows: int, cells: int, ranked: bool = True) -> Ind
         np.zeros((sorted_columns, rows + 1), np.int32),
         np.zeros((sorted_columns, rows), np.float32),
         np.zeros((rows, columns), np.uint16),
+        every,
+        np.cumsum([0, *extras], dtype=np.int64),
+        aligned_zeros((sum(extras), words), np.uint64),
+        np.zeros(sum(extras), np.int64),
     )
+
+
+def most_extras(index: Index) -> int:
+    return int(np.diff(index.extra_start).max())
+
+
+def set_words(index: Index) -> int:
+    return -(-most_extras(index) // 64)
+
+
+def new_boxes(index: Index, columns: np.ndarray) -> Boxes:
+    """In these (trials, dims) columns, with nothing passing yet."""
+    return Boxes(
+        np.array(columns, np.int64, order="C"),
+        np.zeros((*columns.shape, 2), np.int64),
+        np.zeros((*columns.shape, set_words(index)), np.uint64),
+    )
+
+
+def some_boxes(boxes: Boxes, part: Any) -> Boxes:
+    return Boxes(*(each[part] for each in boxes))
 
 
 def new_tally(index: Index, dims: int) -> Tally:
@@ -156,21 +219,30 @@ def new_tally(index: Index, dims: int) -> Tally:
         np.zeros((dims, edges), np.int32),
         np.zeros(dims),
         np.zeros(dims),
+        np.zeros(dims, np.int64),
     )
 
 
 def climb_space(index: Index, reference: Index, dims: int) -> ClimbSpace:
     """`reference` is the index itself where there is no second set of rows."""
-    tried_step, jumps = np.zeros((2, dims), np.int64)
-    return ClimbSpace(new_tally(index, dims), new_tally(reference, dims), np.zeros(dims), tried_step, jumps)
+    tried_step, jumps, blank_rows = np.zeros((3, dims), np.int64)
+    box, outer, outer_set = (
+        new_tally(index, dims),
+        new_tally(reference, dims),
+        np.zeros(set_words(index), np.uint64),
+    )
+    return ClimbSpace(box, outer, np.zeros(dims), tried_step, jumps, blank_rows, outer_set)
 
 
 def grow_space(index: Index, reference: Index, dims: int, usable: Sequence[int] | None) -> GrowSpace:
     columns, edges = index.position.shape
-    found, against = np.zeros((2, columns, edges - 1))
+    found, against = np.zeros((2, columns, edges - 1 + most_extras(index)))
     # One more slot than cuts stays open, and so tallies the rows of the whole box.
     box, second = new_tally(index, dims + 1), new_tally(reference, dims + 1)
-    return GrowSpace(box, second, found, against, np.array(usable or range(columns), np.int64))
+    sets, rest = np.zeros((2 * SETS_A_RUN + 2, set_words(index)), np.uint64), np.zeros(most_extras(index))
+    return GrowSpace(
+        box, second, found, against, np.array(usable or range(columns), np.int64), rest, sets, sets[0].copy()
+    )
 
 
 def seed_space(index: Index, dims: int, most_rows: int) -> SeedSpace:

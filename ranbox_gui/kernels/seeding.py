@@ -22,7 +22,7 @@ def seed_boxes(
             return
         columns, box, key = subspaces[trial], boxes[trial], draw(trial_key(seed, first_trial + trial), 0)
         dims, cells, rows = len(columns), index.position.shape[1] - 1, index.rank.shape[1]
-        if rules.seeding != layout.CENTRE and rules.seeding != layout.GIVEN:
+        if rules.seeding != layout.CENTRE:
             gather_ranks(index, work, columns, key)
         if rules.seeding == layout.CENTRE:
             margin = min(int((1 - rules.seed_volume ** (1 / dims)) / 2 * cells + 0.5), (cells - 1) // 2)
@@ -36,7 +36,7 @@ def seed_boxes(
                     cell = int(2 * work.rank[slot, int(work.rows[place])]) * cells // (2 * rows)
                     low, high = min(low, cell), max(high, cell + 1)
                 box[slot, 0], box[slot, 1] = low, high
-        elif rules.seeding != layout.GIVEN:
+        else:
             row = densest_row(work, rows * rules.kde_width, rules.seeding == layout.KDE_EXACT, key, stop)
             side = max(int(2 * rules.kde_half_side * cells + 0.5), 1)
             for slot in range(dims):
@@ -46,5 +46,8 @@ def seed_boxes(
 
         # Ties leave cells empty, and no single move gets out of two empty intervals.
         for slot in range(dims):
-            while index.position[columns[slot], box[slot, 0]] == index.position[columns[slot], box[slot, 1]]:
+            below = index.position[columns[slot]]
+            if below[cells] == 0:
+                box[slot, 0] = box[slot, 1] = 0
+            while below[cells] and below[box[slot, 0]] == below[box[slot, 1]]:
                 box[slot, 0], box[slot, 1] = max(box[slot, 0] - 1, 0), min(box[slot, 1] + 1, cells)

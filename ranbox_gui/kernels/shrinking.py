@@ -2,49 +2,74 @@
 
 import numpy as np
 
-from ranbox_gui.kernels.jit import entry, inner
-from ranbox_gui.kernels.layout import MIN_GAIN, UNUSED, Index
+from ranbox_gui.kernels import sets
+from ranbox_gui.kernels.jit import entry, inlined, inner
+from ranbox_gui.kernels.layout import MIN_GAIN, UNUSED, Boxes, Index
 
 _ROWS_TRIED = 1024
 
 
+@inlined
+def rows_held(index: Index, box: Boxes, slot: int) -> int:
+    column = box.columns[slot]
+    ordered = index.position[column, box.edges[slot, 1]] - index.position[column, box.edges[slot, 0]]
+    return int(ordered + sets.rows_in_set(index, column, box.extras[slot]))
+
+
 @inner
-def shrink_around(
-    position: np.ndarray, cells: np.ndarray, columns: np.ndarray, box: np.ndarray, max_volume: float
-) -> bool:
-    """Trim the widest interval towards a row's `cells` until the box fits. False if it cannot."""
+def around_row(index: Index, box: Boxes, slot: int, cell: int) -> None:
+    """Make a cut hold a row's cell, and no other category. A rare one cannot be named, so then all pass."""
+    cells, count = index.position.shape[1] - 1, sets.extras_of(index, box.columns[slot])
+    is_rare = count > 1 and cell - cells == count - 2
+    sets.fill(box.extras[slot], count * is_rare)
+    if cell < cells:
+        box.edges[slot, 0], box.edges[slot, 1] = (
+            min(box.edges[slot, 0], cell),
+            max(box.edges[slot, 1], cell + 1),
+        )
+        return
+    box.edges[slot, 0] = box.edges[slot, 1] = 0
+    if not is_rare:
+        sets.flip(box.extras[slot], cell - cells)
+
+
+@inner
+def shrink_around(index: Index, row: np.ndarray, box: Boxes, max_volume: float) -> bool:
+    """Trim the widest interval towards a row's cells until the box fits. False if it cannot."""
+    edges = box.edges
     while True:
         volume, widest, most = 1.0, -1, 0.0
-        for slot in range(len(columns)):
-            if columns[slot] != UNUSED:
-                below = position[columns[slot]]
-                width = (below[box[slot, 1]] - below[box[slot, 0]]) / below[-1]
+        for slot in range(len(box.columns)):
+            if box.columns[slot] != UNUSED:
+                width = rows_held(index, box, slot) / len(index.cell)
                 volume *= width
-                if box[slot, 1] - box[slot, 0] > 1 and width > most:
+                if edges[slot, 1] - edges[slot, 0] > 1 and width > most:
                     widest, most = slot, width
         if volume <= max_volume + MIN_GAIN or widest < 0:
             return volume <= max_volume + MIN_GAIN
-        if 2 * cells[columns[widest]] + 1 >= box[widest, 0] + box[widest, 1]:
-            box[widest, 0] += 1
+        if 2 * row[box.columns[widest]] + 1 >= edges[widest, 0] + edges[widest, 1]:
+            edges[widest, 0] += 1
         else:
-            box[widest, 1] -= 1
+            edges[widest, 1] -= 1
 
 
 @entry
-def shrink_boxes(index: Index, subspaces: np.ndarray, boxes: np.ndarray, max_volume: float) -> None:
+def shrink_boxes(index: Index, boxes: Boxes, max_volume: float) -> None:
     """Each around a row near its middle, so that it does not end up empty."""
-    rows = len(index.cell)
-    for trial in range(len(subspaces)):
-        columns, box, nearest, least = subspaces[trial], boxes[trial], 0, np.inf
+    rows, cells = len(index.cell), index.position.shape[1] - 1
+    for trial in range(len(boxes.columns)):
+        box, nearest, least = Boxes(boxes.columns[trial], boxes.edges[trial], boxes.extras[trial]), 0, np.inf
         for row in range(0, rows, 1 + rows // _ROWS_TRIED):
             distance, smallest = 0.0, 1.0
-            for slot in range(len(columns)):
-                cell, below = index.cell[row, columns[slot]], index.position[columns[slot]]
-                distance += (2 * cell + 1 - box[slot, 0] - box[slot, 1]) ** 2
-                smallest *= (below[cell + 1] - below[cell]) / rows
+            for slot, column in enumerate(box.columns):
+                cell = np.int64(index.cell[row, column])
+                if cell < cells:
+                    distance += (2 * cell + 1 - box.edges[slot, 0] - box.edges[slot, 1]) ** 2
+                    smallest *= (index.position[column, cell + 1] - index.position[column, cell]) / rows
+                else:
+                    smallest *= index.extra_rows[index.extra_start[column] + cell - cells] / rows
             if distance < least and smallest <= max_volume + MIN_GAIN:
                 nearest, least = row, distance
-        for slot in range(len(columns)):
-            cell = index.cell[nearest, columns[slot]]
-            box[slot, 0], box[slot, 1] = min(box[slot, 0], cell), max(box[slot, 1], cell + 1)
-        shrink_around(index.position, index.cell[nearest], columns, box, max_volume)
+        for slot, column in enumerate(box.columns):
+            around_row(index, box, slot, np.int64(index.cell[nearest, column]))  # type: ignore[arg-type]
+        shrink_around(index, index.cell[nearest], box, max_volume)

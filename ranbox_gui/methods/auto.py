@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.backgrounds.groups import Groups, largest_groups
 from ranbox_gui.backgrounds.scorer import Scorer
@@ -16,7 +18,7 @@ from ranbox_gui.methods.ranbox import RanBox
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import setting
 from ranbox_gui.space.boxes import Objective
-from ranbox_gui.tuning import EFFORTS, FEWEST_TRIALS, FULL_EFFORT_ROWS, MOST_RESTARTS
+from ranbox_gui.tuning import EFFORTS, FEWEST_TRIALS, FULL_EFFORT_ROWS, MOST_RESTARTS, SIMULATED_PER_ROW
 
 SEARCH_TITLES = {
     "sideband-climb": "the sideband climb",
@@ -51,7 +53,9 @@ class Auto(Method):
         def search(name: str, method: Method, towards: Objective, **traits: Any) -> Search:
             return Search(name, (Scan(method, towards),), **traits)
 
-        central = RanBox(seeding="centre", **sized(6, 4000, 6))
+        # A climb takes as much longer as a simulation has more rows.
+        climbs = 4000 // (SIMULATED_PER_ROW if scorer.fit(Volume, monitor).is_simulated else 1)
+        central = RanBox(seeding="centre", **sized(6, climbs, 6))
         searches = [
             search("sideband-climb", RanBox(**sized(10, 3000, 10)), Objective(Sidebands.name), cost=4.0),
             search("volume-climb", central, Objective(Volume.name, "zpl"), is_reserve=True),
@@ -62,7 +66,11 @@ class Auto(Method):
                 "correlated-excess", Grow(**sized(6, 200)), Objective(Correlated.name, "zpl"), is_reserve=True
             ),
         ]
-        if groups := largest_groups(space.names, scorer.fit(Correlated, monitor).copula.correlation):
+        is_plain, correlation = (
+            np.isin(space.names, space.sample.plain),
+            scorer.fit(Correlated, monitor).copula.correlation,
+        )
+        if groups := largest_groups(space.names, correlation * np.outer(is_plain, is_plain)):
             # Its Z_PL takes in what it can, so widening has nothing to add.
             across = Objective(Groups.name, "zpl", groups=groups)
             searches.append(search("group-grow", Grow(**sized(6, 1500)), across, may_widen=False))

@@ -29,7 +29,7 @@ class Climbing(Method, Climb):
         job, executor = self.job(scorer, box.objective, monitor), Executor(1, monitor)
         columns = np.array([[scorer.space.names.index(name) for name in box.subspace]])
         job = replace(job, starts=executor.run_one(job, columns, box.trial, RETRACING).starts)
-        for rounds in range(self.max_rounds + 1):
+        for rounds in range(self.max_rounds + 3):
             yield executor.run_one(replace(job, most=rounds), columns, box.trial, RETRACING).cuts(
                 scorer.space, 0
             )

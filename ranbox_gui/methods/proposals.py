@@ -7,9 +7,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from ranbox_gui.kernels import layout
+from ranbox_gui.kernels.layout import Boxes, some_boxes
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.space import Space, Span
+from ranbox_gui.space.space import Cells, Space
 
 
 class Proposals(Protocol):
@@ -61,14 +62,19 @@ class Batch:
     """From a kernel, on the grid."""
 
     first_trial: int
-    columns: np.ndarray
-    """(trials, dims)"""
-    edges: np.ndarray
-    """(trials, dims, 2)"""
+    boxes: Boxes
     measures: np.ndarray
     """(trials, layout.N_MEASURES)"""
-    starts: np.ndarray | None = None
-    """The edges that climbs began from."""
+    starts: Boxes | None = None
+    """What climbs began from."""
+
+    @property
+    def columns(self) -> np.ndarray:
+        return self.boxes.columns
+
+    @property
+    def edges(self) -> np.ndarray:
+        return self.boxes.edges
 
     @property
     def scores(self) -> np.ndarray:
@@ -78,12 +84,8 @@ class Batch:
     def sizes(self) -> np.ndarray:
         return self.measures[:, layout.N_IN]
 
-    def key(self, space: Space, place: int) -> tuple[Span, ...]:
-        used = self.columns[place] != layout.UNUSED
-        columns = self.columns[place][used]
-        positions = space.index.position[columns[:, None], self.edges[place][used]].tolist()
-        spans = ((column, *ends) for column, ends in zip(columns.tolist(), positions, strict=True))
-        return tuple(sorted(span for span in spans if span[2] - span[1] < space.size))
+    def key(self, space: Space, place: int) -> tuple[Cells, ...]:
+        return space.cells_at(some_boxes(self.boxes, place))
 
     def cuts(self, space: Space, place: int) -> tuple[Cut, ...]:
         return space.cuts(self.key(space, place))

@@ -4,12 +4,13 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ranbox_gui import kernels, tuning
 from ranbox_gui.kernels import layout
-from ranbox_gui.kernels.layout import Rules, Sides
+from ranbox_gui.kernels.layout import Boxes, Rules, Sides, some_boxes
 from ranbox_gui.methods.batches import run_batches
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.proposals import Batch
@@ -34,8 +35,8 @@ class Job(ABC):
     objective: Objective
     settings: Climb
     seed: int
-    starts: np.ndarray | None = None
-    """(trials, dims, 2) edges to begin from, in place of seeding."""
+    starts: Boxes | None = None
+    """To begin from, in place of seeding."""
     most: int | None = None
     """For a replay: stop after this many rounds of a climb, or moves of a growth."""
 
@@ -43,7 +44,7 @@ class Job(ABC):
     def rules(self) -> Rules:
         sides, settings = self.sides, self.settings
         return Rules(
-            seeding=_SEEDINGS[settings.seeding] if self.starts is None else layout.GIVEN,
+            seeding=_SEEDINGS[settings.seeding],
             background=sides.background,
             use_ratio=self.objective.statistic == "ratio",
             regulariser=max(self.objective.regulariser, _LEAST_REGULARISER),
@@ -54,19 +55,17 @@ class Job(ABC):
             first_step=settings.first_step,
             shrink=settings.shrink,
             max_jumps=settings.max_jumps,
-            max_rounds=settings.max_rounds if self.most is None else self.most,
+            max_rounds=settings.max_rounds,
             most_moves=-1 if self.most is None else self.most,
             tau=len(sides.searched.cell) / len(sides.reference.cell),
+            blanks_are_linked=sides.blanks_are_linked,
         )
 
-    def _blank(self, subspaces: np.ndarray, start: int, end: int) -> tuple[np.ndarray, ...]:
-        columns = np.array(subspaces[start:end], np.int64, order="C")
-        edges = (
-            np.zeros((*columns.shape, 2), np.int64)
-            if self.starts is None
-            else np.array(self.starts[start:end], np.int64, order="C")
-        )
-        return columns, edges, np.zeros((end - start, layout.N_MEASURES))
+    def _blank(self, subspaces: np.ndarray, start: int, end: int) -> tuple[Boxes, np.ndarray]:
+        measures = np.zeros((end - start, layout.N_MEASURES))
+        if self.starts is None:
+            return layout.new_boxes(self.sides.searched, subspaces[start:end]), measures
+        return some_boxes(self.starts, np.arange(start, end)), measures
 
     @abstractmethod
     def run(
@@ -75,6 +74,32 @@ class Job(ABC):
 
 
 class ClimbJob(Job):
+    def _climb(
+        self,
+        spaces: Any,
+        trial: int,
+        boxes: Boxes,
+        wanted: np.ndarray,
+        measures: np.ndarray,
+        stop: np.ndarray,
+    ) -> int:
+        """Where a subspace has categories or blanks, they are fitted before the paper's climb, and again after."""
+        (index, reference), rules = self.sides[:2], self.rules
+        has_sets = wanted & (np.diff(index.extra_start)[boxes.columns] > 0).any(axis=1)
+        before = has_sets.any() and self.most != 0
+        rounds = rules.max_rounds if self.most is None else min(self.most - before, rules.max_rounds)
+        if before:
+            kernels.climb_sets(
+                index, reference, rules, spaces.climbing, spaces.sets, boxes, has_sets, measures
+            )
+        arguments = spaces.climbing, self.seed, trial, boxes, wanted, measures, stop
+        done = kernels.climb_boxes(index, reference, rules._replace(max_rounds=int(rounds)), *arguments)
+        if before and done == len(measures) and (self.most is None or self.most > rounds + 1):
+            kernels.climb_sets(
+                index, reference, rules, spaces.climbing, spaces.sets, boxes, has_sets, measures
+            )
+        return done
+
     def run(self, subspaces: np.ndarray, first_trial: int, threads: int, monitor: Monitor) -> Iterator[Batch]:
         (index, reference), dims = self.sides[:2], subspaces.shape[1]
         seed_rows = tuning.NEIGHBOUR_ROWS if self.settings.seeding == "neighbours" else tuning.SEED_ROWS
@@ -84,23 +109,23 @@ class ClimbJob(Job):
             if not hasattr(mine, "seeding"):
                 mine.seeding = layout.seed_space(index, dims, seed_rows)
                 mine.climbing = layout.climb_space(index, reference, dims)
-            trial, (columns, edges, measures) = first_trial + start, self._blank(subspaces, start, end)
-
-            def climb(part: slice) -> int:
-                arguments = columns[part], seed, trial + part.start, edges[part], measures[part], stop
-                return kernels.climb_boxes(index, reference, rules, mine.climbing, *arguments)
-
-            kernels.seed_boxes(index, rules, mine.seeding, columns, seed, trial, edges, stop)
-            starts = edges.copy()
-            done = climb(slice(0, None))
+                mine.sets = layout.grow_space(index, reference, 0, None)
+            trial, (boxes, measures) = first_trial + start, self._blank(subspaces, start, end)
+            if self.starts is None:
+                kernels.seed_boxes(index, rules, mine.seeding, boxes.columns, seed, trial, boxes.edges, stop)
+                if len(index.extra_rows):
+                    kernels.seed_sets(index, boxes, seed, trial)
+            starts = some_boxes(boxes, np.arange(end - start))
+            done = self._climb(mine, trial, boxes, np.ones(end - start, bool), measures, stop)
             # Only a climb that never got within the largest volume starts again, so the others stay the paper's.
-            is_stuck = np.isinf(measures[:done, layout.SCORE]) & (self.most is None)
-            for first, last in np.flatnonzero(np.diff(is_stuck, prepend=False, append=False)).reshape(-1, 2):
-                part = slice(int(first), int(last))
-                kernels.shrink_boxes(index, columns[part], edges[part], rules.max_volume)
-                starts[part] = edges[part]
-                climb(part)
-            return Batch(trial, columns[:done], edges[:done], measures[:done], starts[:done])
+            is_stuck = np.isinf(measures[:, layout.SCORE])
+            if self.most is None and done == end - start and is_stuck.any():
+                smaller = some_boxes(boxes, is_stuck)
+                kernels.shrink_boxes(index, smaller, rules.max_volume)
+                for own, start_of, shrunk in zip(boxes, starts, smaller, strict=True):
+                    own[is_stuck] = start_of[is_stuck] = shrunk
+                done = self._climb(mine, trial, boxes, is_stuck, measures, stop)
+            return Batch(trial, some_boxes(boxes, slice(done)), measures[:done], starts)
 
         return run_batches(len(subspaces), work, threads, monitor)
 
@@ -113,11 +138,9 @@ class GrowJob(Job):
 
         def work(start: int, end: int, stop: np.ndarray) -> Batch:
             space = layout.grow_space(index, reference, subspaces.shape[1], self.sides.usable)
-            trial, (columns, edges, measures) = first_trial + start, self._blank(subspaces, start, end)
-            done = kernels.grow_boxes(
-                index, reference, rules, space, self.seed, trial, columns, edges, measures, stop
-            )
-            return Batch(trial, columns[:done], edges[:done], measures[:done])
+            trial, (boxes, measures) = first_trial + start, self._blank(subspaces, start, end)
+            done = kernels.grow_boxes(index, reference, rules, space, self.seed, trial, boxes, measures, stop)
+            return Batch(trial, some_boxes(boxes, slice(done)), measures[:done])
 
         return run_batches(len(subspaces), work, threads, monitor)
 

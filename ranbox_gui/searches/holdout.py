@@ -7,7 +7,8 @@ import numpy as np
 from ranbox_gui.backgrounds.registry import background_named, null_named
 from ranbox_gui.errors import InputError
 from ranbox_gui.searches.options import Options
-from ranbox_gui.space.selection import FEWEST_ROWS, Selection
+from ranbox_gui.space.selection import Selection
+from ranbox_gui.tables.limits import FEWEST_ROWS
 
 _STREAM = 1
 Rows = tuple[Selection, Selection | None]

@@ -37,9 +37,9 @@ def preprocessing_for(options: Options) -> Preprocessing:
     )
 
 
-def checked_dims(options: Options, columns: int) -> int | None:
-    """The box size for a table with this many usable columns, where the method has one."""
-    available = preprocessing_for(options).columns_left(columns)
+def checked_dims(options: Options, data: Selection) -> int | None:
+    """The box size for these rows, where the method has one."""
+    available = preprocessing_for(options).columns_left(data)
     if options.dims is not None and options.dims > available:
         source = (
             "keep more components" if options.pca else "drop fewer" if options.cvr else "search more columns"
@@ -61,7 +61,7 @@ def make_plan(
 ) -> tuple[Plan, Scorer]:
     """Some steps depend on what preprocessing leaves, so it is done here. `options` must be `effective`."""
     dims, preprocessing, kind = (
-        checked_dims(options, len(data.columns)),
+        checked_dims(options, data),
         preprocessing_for(options),
         options.kind,
     )

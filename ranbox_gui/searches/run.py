@@ -20,7 +20,7 @@ from ranbox_gui.searches.warmup import load_kernels
 from ranbox_gui.searches.workers import Cluster, open_workers
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.preprocessing import rebuild_space
-from ranbox_gui.space.selection import Selection, select, select_reference
+from ranbox_gui.space.selection import Selection, beside, select, select_reference
 from ranbox_gui.tables.table import Table
 
 NO_BOXES = "No box fits within the largest box volume. Search more columns, or raise that volume."
@@ -33,7 +33,10 @@ def select_rows(table: Table, reference: Table | None, needs_reference: bool, mo
     if needs_reference and reference is None:
         raise InputError("Comparing with a reference needs a second table. Choose one (--reference FILE).")
     data = select(table, monitor)
-    return data, select_reference(reference, data) if needs_reference and reference else None
+    if reference is None or not needs_reference:
+        return data, None
+    second = select_reference(reference, data)
+    return beside(data, second), second
 
 
 def revive(record: Record, monitor: Monitor) -> Result:
@@ -89,7 +92,7 @@ def run_search(
     monitor, split = monitor or Monitor(), Split.of(options)
     check_memory(table, options, reference)
     data, second = select_rows(table, reference, options.needs_reference, monitor)
-    checked_dims(options, len(data.columns))
+    checked_dims(options, data)
     searched, held_out = split.halves(data, second) if split else ((data, second), None)
     monitor.checkpoint("Preparing the search")
     load_kernels()

@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from ranbox_gui import kernels
+from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.cache import mark_compiled, needs_compiling
-from ranbox_gui.kernels.layout import N_MEASURES, VOLUME, Sides, climb_space, seed_space
+from ranbox_gui.kernels.layout import Sides
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import ClimbJob, GrowJob, random_starts
 from ranbox_gui.monitor import Monitor
@@ -27,21 +28,30 @@ COMPILING = "Compiling the search for this computer (first start only)"
 def _sides() -> Sides:
     values = np.arange(32.0)
     index = build_index([values, values], 4, Monitor())
-    return Sides(index, index, VOLUME)
+    return Sides(index, index, layout.VOLUME)
 
 
-def _climb_and_seed(seeds: bool) -> None:
+def _load_climb(part: str) -> None:
     sides = _sides()
     index, rules = sides.searched, ClimbJob(sides, Objective(""), Climb(), 0).rules
-    pair, box = np.array([[0, 1]]), np.array([[[0, 2], [0, 2]]])
-    stop, measures = np.zeros(1, np.uint8), np.zeros((1, N_MEASURES))
-    if seeds:
-        kernels.seed_boxes(index, rules, seed_space(index, 2, 32), pair, 0, 0, box, stop)
-        kernels.shrink_boxes(index, pair, box, 0.5)
-    else:
-        kernels.climb_boxes(
-            index, index, rules, climb_space(index, index, 2), pair, 0, 0, box, measures, stop
+    boxes, stop, wanted = layout.new_boxes(index, np.array([[0, 1]])), np.zeros(1, np.uint8), np.ones(1, bool)
+    boxes.edges[..., 1], measures, space = (
+        2,
+        np.zeros((1, layout.N_MEASURES)),
+        layout.climb_space(index, index, 2),
+    )
+    if part == "seed":
+        kernels.seed_boxes(
+            index, rules, layout.seed_space(index, 2, 32), boxes.columns, 0, 0, boxes.edges, stop
         )
+        kernels.shrink_boxes(index, boxes, 0.5)
+    elif part == "sets":
+        kernels.seed_sets(index, boxes, 0, 0)
+        kernels.climb_sets(
+            index, index, rules, space, layout.grow_space(index, index, 0, None), boxes, wanted, measures
+        )
+    else:
+        kernels.climb_boxes(index, index, rules, space, 0, 0, boxes, wanted, measures, stop)
 
 
 def _load_rest() -> None:
@@ -50,8 +60,7 @@ def _load_rest() -> None:
 
 
 PARTS: dict[str, Callable[[], None]] = {
-    "seed": partial(_climb_and_seed, True),
-    "climb": partial(_climb_and_seed, False),
+    **{part: partial(_load_climb, part) for part in ("seed", "climb", "sets")},
     "rest": _load_rest,
 }
 """Every kernel has one signature, so tiny searches compile them all. The parts can compile side by side."""

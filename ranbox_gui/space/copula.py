@@ -11,6 +11,7 @@ from ranbox_gui.monitor import Monitor
 
 _PARALLEL_ROWS = 50_000
 _BLOCK_ROWS = 4096
+_BY_COLUMN = ("below", "position", "order", "whole", "rank")
 
 
 def _store_cells(index: Index, by_column: np.ndarray) -> Index:
@@ -44,15 +45,27 @@ def sort_order(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return order, tied
 
 
-def build_index(columns: Sequence[np.ndarray], cells: int, monitor: Monitor, threads: int = 1) -> Index:
-    """`columns` are finite float64 arrays of one length."""
-    rows = len(columns[0])
-    index, by_column = empty_index(len(columns), rows, cells), np.empty((len(columns), rows), np.uint16)
+def build_index(
+    columns: Sequence[np.ndarray], cells: int, monitor: Monitor, threads: int = 1, extras: Sequence[int] = ()
+) -> Index:
+    """`columns` are float64 arrays of one length. One with one of `extras` may hold NaN; one with more holds
+    the numbers of its extras, and nothing ordered."""
+    rows, extras = len(columns[0]), extras or [0] * len(columns)
+    index, by_column = empty_index(extras, rows, cells), np.empty((len(columns), rows), np.uint16)
 
     def add(number: int) -> None:
         monitor.checkpoint("Flattening the columns", number / len(columns))
-        index.order[number], tied = sort_order(np.asarray(columns[number], np.float64))
-        kernels.rank_column(index, number, tied, by_column[number])
+        values = np.asarray(columns[number], np.float64)
+        if not extras[number]:
+            index.order[number], tied = sort_order(values)
+            kernels.rank_column(index, number, tied, by_column[number])
+        else:
+            # A row without a place in the order stands in the middle, where it pulls no seed or correlation.
+            index.rank[number], by_column[number] = rows / 2, cells + (values if extras[number] > 1 else 0)
+            if extras[number] == 1 and len(filled := np.flatnonzero(~np.isnan(values))):
+                order, tied = sort_order(values[filled])
+                index.order[number, : len(filled)] = filled[order]
+                kernels.rank_column(index, number, tied, by_column[number])
         kernels.grid_column(index, number, by_column[number])
 
     with ThreadPoolExecutor(threads, thread_name_prefix="ranbox-index") as pool:
@@ -62,17 +75,25 @@ def build_index(columns: Sequence[np.ndarray], cells: int, monitor: Monitor, thr
 
 def select_columns(index: Index, kept: Sequence[int]) -> Index:
     """Drop the other columns in place, which keeps the alignment and needs no second copy."""
-    *by_column, cell = index
-    for array in by_column:
-        for target, source in enumerate(kept):
+    extras = [n for column in kept for n in range(*index.extra_start[column : column + 2])]
+    moved = {}
+    for name, places in {
+        **dict.fromkeys(_BY_COLUMN, kept),
+        "extra_bits": extras,
+        "extra_rows": extras,
+    }.items():
+        array = getattr(index, name)
+        for target, source in enumerate(places):
             array[target] = array[source]
-    return Index._make([*(array[: len(kept)] for array in by_column), cell.take(kept, axis=1)])
+        moved[name] = array[: len(places)]
+    starts = np.cumsum([0, *np.diff(index.extra_start)[kept]], dtype=np.int64)
+    return index._replace(**moved, cell=index.cell.take(kept, axis=1), extra_start=starts)
 
 
 def index_cells(like: Index, rows: int, cells_by_column: Iterable[np.ndarray]) -> Index:
     """Another set of rows, on the grid of an index."""
     columns, edges = like.position.shape
-    index = empty_index(columns, rows, edges - 1, ranked=False)
+    index = empty_index(np.diff(like.extra_start).tolist(), rows, edges - 1, ranked=False)
     by_column = np.empty((columns, rows), np.uint16)
     for number, cell in enumerate(cells_by_column):
         by_column[number] = cell

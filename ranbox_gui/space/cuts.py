@@ -1,14 +1,13 @@
 """A cut is a set of one column's cells. Nothing else works out what a cut means."""
 
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from ranbox_gui.space.dialects import Dialect
-from ranbox_gui.tables.table import Column, Kind, from_date, to_date
+from ranbox_gui.tables.table import Category, Column, Kind, from_date, to_date
 
 Edge = float | datetime | None
 
@@ -20,26 +19,58 @@ def edge_text(value: float | datetime) -> str:
     return repr(value).removesuffix(".0")
 
 
+def category_text(value: Category) -> str:
+    """In quotes where it could be misread."""
+    text = str(value)
+    is_plain = text and text == text.strip() and text.isprintable() and "," not in text
+    return text if is_plain and text.split()[0] not in ("blank", "not", "one", "none") else repr(text)
+
+
 @dataclass(frozen=True)
 class Cut:
-    """low <= value <= high, in the column's original units. None leaves a side open."""
+    """An interval, low <= value <= high in original units with None for an open side; or some categories."""
 
     column: str
     low: Edge = None
     high: Edge = None
-    values: tuple[str, ...] | None = None
-    """For categories, in place of the edges: those that pass."""
+    values: tuple[Category, ...] | None = None
+    """In place of the edges: the categories that pass. If there are none, only blanks can."""
+    missing: bool = False
+    """Whether blanks pass."""
+    excluded: tuple[Category, ...] | None = None
+    """For a cut that is said the other way round: those that fail. It lets a new category pass."""
+
+    def __hash__(self) -> int:
+        # A cut may list thousands of categories.
+        return hash(
+            (self.column, self.low, self.high, self.missing, (self.excluded or self.values or ())[:8])
+        )
+
+    @classmethod
+    def open(cls, column: str) -> "Cut":
+        return cls(column, missing=True)
+
+    @classmethod
+    def between(
+        cls, column: str, low: float | None, high: float | None, is_date: bool, missing: bool = False
+    ) -> "Cut":
+        """From edges in the numbers that a search sees, where a date is microseconds since 1970."""
+        edges: list[Edge] = [to_date(edge) if is_date and edge is not None else edge for edge in (low, high)]
+        return cls(column, edges[0], edges[1], missing=missing)
+
+    @classmethod
+    def among(
+        cls, column: str, passing: Collection[Category], failing: Collection[Category], missing: bool
+    ) -> "Cut":
+        """Said in whichever way is shorter."""
+        if missing and not failing:
+            return cls.open(column)
+        excluded = tuple(failing) if len(failing) < max(len(passing), 2 * (not failing)) else None
+        return cls(column, values=tuple(passing), missing=missing, excluded=excluded)
 
     @property
     def is_open(self) -> bool:
-        return self.low is None and self.high is None and self.values is None
-
-    @classmethod
-    def between(cls, column: str, low: float | None, high: float | None, is_date: bool) -> "Cut":
-        """From edges in the numbers that a search sees, where a date is microseconds since 1970."""
-        if is_date:
-            return cls(column, None if low is None else to_date(low), None if high is None else to_date(high))
-        return cls(column, low, high)
+        return self.low is None and self.high is None and self.values is None and self.missing
 
     @property
     def numbers(self) -> tuple[float | None, float | None]:
@@ -48,23 +79,38 @@ class Cut:
         )
         return low, high
 
-    def admits(self, values: np.ndarray) -> np.ndarray:
+    def takes(self, categories: Iterable[Category]) -> np.ndarray:
+        named = set(self.values or ()) if self.excluded is None else set(self.excluded)
+        return np.array(
+            [self.values is None or (c in named) == (self.excluded is None) for c in categories], bool
+        )
+
+    def admits(self, values: np.ndarray, categories: Sequence[Category] | None = None) -> np.ndarray:
+        """`values` are numbers, or places among `categories` with -1 for any other. NaN is a blank."""
         low, high = self.numbers
-        if low is None:
-            return values <= (np.inf if high is None else high)
-        return values >= low if high is None else (values >= low) & (values <= high)
+        if categories is not None and self.values is not None:
+            passing = np.append(self.takes(categories), [self.missing, self.excluded is not None])
+            return np.asarray(passing[np.where(np.isnan(values), -2, values).astype(np.intp)])
+        if self.values is not None:
+            inside = np.zeros(len(values), bool)
+        elif low is None:
+            inside = values <= (np.inf if high is None else high)
+        else:
+            inside = values >= low if high is None else (values >= low) & (values <= high)
+        return inside | np.isnan(values) if self.missing else inside
 
     def passes(self, column: Column) -> np.ndarray:
         """A mask over all the rows of a table's column."""
-        if self.values is None:
+        if self.values is None and (self.numbers != (None, None) or column.kind is not Kind.TEXT):
             return self.admits(column.numbers())
-        return np.asarray(pc.is_in(column.data.cast(pa.string()), pa.array(self.values, pa.string())))
+        named = self.excluded if self.excluded is not None else self.values or ()
+        return (
+            self.admits(column.codes(named), named)
+            if self.values or column.is_category
+            else self.admits(column.numbers())
+        )
 
-    def __str__(self) -> str:
-        if self.values is not None:
-            return f"{self.column} is {' or '.join(map(repr, self.values))}"
-        if self.is_open:
-            return f"{self.column} (no cut)"
+    def _interval_text(self) -> str:
         low, high = (None if edge is None else edge_text(edge) for edge in (self.low, self.high))
         if low == high:
             return f"{self.column} = {low}"
@@ -72,14 +118,41 @@ class Cut:
             return f"{self.column} ≤ {high}"
         return f"{self.column} ≥ {low}" if high is None else f"{low} ≤ {self.column} ≤ {high}"
 
-    def conditions(self, dialect: Dialect, subject: str, kind: Kind) -> list[str]:
-        """As code, all of which must hold. `subject` is the code for the column's value."""
-        if self.values is not None:
-            return [dialect.any_of(f"{subject} {dialect.equals} {dialect.text(v)}" for v in self.values)]
-        if kind is Kind.BOOLEAN:
+    def __str__(self) -> str:
+        if self.is_open:
+            return f"{self.column} (no cut)"
+        if self.excluded == () or (self.values is None and self.numbers == (None, None)):
+            return f"{self.column} is not blank"
+        if self.values == ():
+            return f"{self.column} is blank" if self.missing else f"{self.column} is nothing"
+        if named := self.excluded or self.values:
+            verb = ("is not", "is none of") if self.excluded else ("is", "is one of")
+            text = f"{self.column} {verb[len(named) > 1]} {', '.join(map(category_text, named))}"
+        else:
+            text = self._interval_text()
+        return f"{text}, or blank" if self.missing else text
+
+    def conditions(self, dialect: Dialect, subject: str, column: Column | None) -> list[str]:
+        """As code, all of which must hold. `subject` is the code for the value, of a `column` if it is one."""
+        kind = Kind.NUMBER if column is None else column.kind
+        blanks, filled = ([dialect.blank(subject, kind is Kind.TEXT, wanted)] for wanted in (True, False))
+        not_nan = []
+        if dialect.nan_is_number and column is not None and column.holds_nan:
+            blanks, not_nan = [*blanks, f"{subject} = 'NaN'"], [f"{subject} <> 'NaN'"]
+        if self.excluded is not None:
+            differences = [f"{subject} {dialect.differs} {dialect.value(each)}" for each in self.excluded]
+            needed = [*differences, *filled, *not_nan]
+        elif self.values is not None:
+            needed = [dialect.one_of(subject, self.values)]
+        elif kind is Kind.BOOLEAN:
             passing = (
                 word for word, ok in zip(dialect.truths, self.admits(np.arange(2.0)), strict=True) if ok
             )
-            return [dialect.any_of(f"{subject} {dialect.equals} {word}" for word in passing)]
-        edges = ((">=", self.low), ("<=", self.high))
-        return [f"{subject} {sign} {dialect.literal(edge)}" for sign, edge in edges if edge is not None]
+            needed = [dialect.any_of(f"{subject} {dialect.equals} {word}" for word in passing)]
+        else:
+            edges = ((">=", self.low), ("<=", self.high))
+            needed = [f"{subject} {sign} {dialect.literal(edge)}" for sign, edge in edges if edge is not None]
+            needed = (needed or filled) + not_nan * (self.high is None)
+        if not self.missing:
+            return needed
+        return [dialect.any_of([dialect.all_of(needed)] * (self.values != ()) + blanks)]

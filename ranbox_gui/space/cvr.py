@@ -31,14 +31,14 @@ class CvrReport:
 
 
 def rank_correlation(rank: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """Spearman's matrix, from an index's ranks (columns, rows). No column may be constant."""
+    """Spearman's matrix, from an index's ranks (columns, rows). A constant column correlates with none."""
     columns, rows = rank.shape
     products, step = np.zeros((columns, columns)), max(_CHUNK_VALUES // columns, 1)
     for start in range(0, rows, step):
         monitor.checkpoint("Measuring correlations", start / rows)
         centred = rank[:, start : start + step].astype(np.float64) - rows / 2
         products += centred @ centred.T
-    spread = np.sqrt(np.diag(products))
+    spread = np.sqrt(np.maximum(np.diag(products), 1e-9))
     return np.clip(products / np.outer(spread, spread), -1, 1)
 
 
@@ -115,8 +115,7 @@ def describe_removals(names: list[str], correlation: np.ndarray, removed: list[i
 
 
 def table_correlation(table: Table, names: list[str], rows: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """For display, from an even sample of the rows. A column that is constant in it correlates with none."""
+    """For display, from an even sample of the rows."""
     sample = rows[:: 1 + len(rows) // _DISPLAY_ROWS]
     values = [Column(name, table.column(name).data.take(sample)).numbers() for name in names]
-    with np.errstate(invalid="ignore"):
-        return np.nan_to_num(rank_correlation(build_index(values, 4, monitor).rank, monitor))
+    return rank_correlation(build_index(values, 4, monitor, extras=[1] * len(values)).rank, monitor)

@@ -1,11 +1,12 @@
 """How the languages that cuts are written in spell names, values and logic."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from ranbox_gui.tables.table import from_date
+from ranbox_gui.errors import InputError
+from ranbox_gui.tables.table import Category, from_date
 
 
 def root_branch(name: str) -> str:
@@ -19,8 +20,13 @@ def _root_name(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z_][\w.]*(\[\d+\])*", name, re.ASCII) else root_branch(name)
 
 
-def _c_string(text: str) -> str:
-    return '"' + "".join(f"\\{ord(c):03o}" if c in '"\\' or c < " " else c for c in text) + '"'
+def _root_text(text: str) -> str:
+    """A tree's selection has no escapes. It takes quotation marks only in pairs, around a plain word."""
+    if not re.fullmatch(r'[^"]*("\w*"[^"]*)*', text):
+        raise InputError(
+            f"A ROOT selection cannot hold the quotation marks in {text!r}. Export the rows instead."
+        )
+    return f'"{text}"'
 
 
 def _doubling(mark: str) -> Callable[[str], str]:
@@ -39,6 +45,10 @@ class Dialect:
     """Forms that hold where a value is there, and where it is blank."""
     blank_texts: tuple[str, str] | None = None
     """The same for text, if they differ."""
+    among: str | None = None
+    """A form for a value being in a list, if there is one."""
+    nan_is_number: bool = False
+    """Whether a NaN can be told from a blank, and is greater than every number."""
     equals: str = "=="
     differs: str = "!="
     truths: tuple[str, str] = ("False", "True")
@@ -55,6 +65,14 @@ class Dialect:
     def blank(self, subject: str, is_text: bool, wanted: bool = True) -> str:
         return ((is_text and self.blank_texts) or self.blanks)[wanted].format(subject)
 
+    def value(self, category: Category) -> str:
+        return self.text(category) if isinstance(category, str) else repr(category)
+
+    def one_of(self, subject: str, categories: Sequence[Category]) -> str:
+        if self.among and len(categories) > 1:
+            return self.among.format(subject, ", ".join(map(self.value, categories)))
+        return self.any_of(f"{subject} {self.equals} {self.value(each)}" for each in categories)
+
     def all_of(self, conditions: Iterable[str]) -> str:
         return self.both.join(f"({each})" if self.wraps else each for each in conditions)
 
@@ -70,6 +88,7 @@ PANDAS = Dialect(
     either=" | ",
     unless="~({0}).fillna(False)",
     blanks=("{0}.notna()", "{0}.isna()"),
+    among="{0}.isin([{1}])",
     wraps=True,
 )
 SQL = Dialect(
@@ -79,13 +98,15 @@ SQL = Dialect(
     either=" OR ",
     unless="NOT COALESCE({0}, FALSE)",
     blanks=("{0} IS NOT NULL", "{0} IS NULL"),
+    among="{0} IN ({1})",
+    nan_is_number=True,
     equals="=",
     differs="<>",
     truths=("FALSE", "TRUE"),
 )
 ROOT = Dialect(
     name=_root_name,
-    text=_c_string,
+    text=_root_text,
     both=" && ",
     either=" || ",
     unless="!({0})",
@@ -101,5 +122,6 @@ FORMULA = Dialect(
     either=" or ",
     unless="(not ({0}) or missing({0}))",
     blanks=("not missing({0})", "missing({0})"),
+    among="{0} in [{1}]",
 )
 DIALECTS = {"pandas": PANDAS, "sql": SQL, "root": ROOT, "formula": FORMULA}

@@ -1,17 +1,24 @@
 """Places a cut in the gap between the last row outside it and the first row inside."""
 
+import math
+import sys
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from functools import lru_cache
 
 import numpy as np
 
 FEWEST_DIGITS = 3
 
 
+@lru_cache(2**14)
 def readable_edge(inside: float, outside: float) -> float:
     """The shortest decimal that admits `inside` and not `outside`, also in single precision.
 
     A cut within the gap survives a reader that parses a value one bit differently.
     """
+    if math.isinf(inside):
+        # No format has a number for infinity, so the edge goes well beyond the last finite value.
+        inside = math.copysign(min(10 * abs(outside) + 1, sys.float_info.max), inside)
     if inside.is_integer():
         return inside
     exact = Decimal(repr(inside))

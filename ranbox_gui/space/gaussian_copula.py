@@ -13,6 +13,7 @@ _CHUNK_VALUES = 2_000_000
 _LEAST_EIGENVALUE = 1e-3
 _POINTS = 1024
 _SERIES_TERMS = 12
+_DOUBT_ROWS = 10
 
 
 @cache
@@ -48,16 +49,25 @@ def _latent_correlation(covariance: np.ndarray, scores: np.ndarray, shares: np.n
 class GaussianCopula:
     def __init__(self, index: Index, monitor: Monitor) -> None:
         rows, columns = index.cell.shape
-        self._shares = index.position / rows
+        ordered, cells = index.position[:, -1], index.position.shape[1] - 1
+        self._shares = index.position / np.maximum(ordered, 1)[:, None]
+        is_whole, pairs = (ordered == rows).all(), np.zeros((columns, columns))
         # The mean of a standard normal within each cell.
         density = np.exp(-0.5 * scipy.special.ndtri(self._shares) ** 2) / np.sqrt(2 * np.pi)
         scores = -np.diff(density) / np.maximum(np.diff(self._shares), 1e-300)
+        scores = np.pad(scores, ((0, 0), (0, 1)))  # For blanks and categories.
         products, step = np.zeros((columns, columns)), max(_CHUNK_VALUES // columns, 1)
         for start in range(0, rows, step):
             monitor.checkpoint("Fitting the correlations", start / rows)
-            chunk = scores[np.arange(columns), index.cell[start : start + step]]
+            own = index.cell[start : start + step]
+            chunk = scores[np.arange(columns), np.minimum(own, cells)]
             products += chunk.T @ chunk / rows
-        estimate = _latent_correlation(products, scores, self._shares)
+            if not is_whole:
+                pairs += (filled := (own < cells).astype(float)).T @ filled
+        if not is_whole:
+            # Each pair is measured in the rows that have both, and believed less the fewer those are.
+            products *= rows / (pairs + _DOUBT_ROWS)
+        estimate = _latent_correlation(products, scores[:, :-1], self._shares)
         np.fill_diagonal(estimate, 1)
         eigenvalues, vectors = np.linalg.eigh(estimate)
         repaired = (vectors * np.maximum(eigenvalues, _LEAST_EIGENVALUE)) @ vectors.T

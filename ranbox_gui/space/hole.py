@@ -1,6 +1,6 @@
 """The part of the space that conditions such as `--without` and `--where` have emptied."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from ranbox_gui.space.cvr import CvrReport
 from ranbox_gui.space.dialects import FORMULA
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.expression import columns_in, evaluate, rows_where, without_comment
-from ranbox_gui.tables.table import Table, as_stored
+from ranbox_gui.tables.table import Category, Table, as_stored
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,7 @@ class Hole:
     """The other columns that they need, in the real rows. A simulated row borrows what it lacks from these."""
     searched: Mapping[str, np.ndarray]
     """The real rows' searched columns."""
+    categories: Mapping[str, Sequence[Category]]
     partners: Mapping[str, str] = field(default_factory=dict)
     """For a column that was set aside, the kept one that it is most like."""
     pca: PcaReport | None = None
@@ -40,7 +41,7 @@ class Hole:
         own = [self.searched[name][lenders] for name in self.pca.columns]
         shifts = np.array([values[name] for name in self.pca.components]) - self.pca.project(own, Monitor())
         moved = own + self.pca.scale[:, None] * (self.pca.loadings.T @ shifts)
-        return dict(zip(self.pca.columns, moved, strict=True))
+        return {**values, **dict(zip(self.pca.columns, moved, strict=True))}
 
     def contains(self, values: Mapping[str, np.ndarray], rng: np.random.Generator) -> np.ndarray:
         """A mask over simulated rows."""
@@ -48,7 +49,12 @@ class Hole:
         lenders = rng.integers(real_rows, size=len(next(iter(values.values()))))
         values, columns = self._unprojected(values, lenders), {}
         for name, data in self.stored.items():
-            if name in values:
+            if name in values and name in self.categories:
+                known = pa.array(
+                    [*map(str, self.categories[name])] if data.type == pa.string() else self.categories[name]
+                )
+                columns[name] = pa.chunked_array([known]).take(as_stored(values[name], pa.int64()))
+            elif name in values:
                 columns[name] = as_stored(values[name], data.type)
             elif (partner := self.partners.get(name)) is not None and partner in values:
                 order = np.argsort(self.searched[partner])
@@ -61,7 +67,12 @@ class Hole:
         return np.asarray(np.any([rows_where(each, columns) for each in self.conditions], axis=0))
 
 
-def find_hole(table: Table, rows: np.ndarray, searched: Mapping[str, np.ndarray]) -> Hole | None:
+def find_hole(
+    table: Table,
+    rows: np.ndarray,
+    searched: Mapping[str, np.ndarray],
+    categories: Mapping[str, Sequence[Category]],
+) -> Hole | None:
     """None unless a condition depends on a searched column."""
     data = {column.name: column.data for column in table.columns}
     formulas = {name: formula for name, formula in table.computed.items() if name not in searched}
@@ -76,4 +87,4 @@ def find_hole(table: Table, rows: np.ndarray, searched: Mapping[str, np.ndarray]
         return None
     needed = set().union(*map(needs, conditions))
     stored = {name: pc.take(data[name], rows) for name in table.names if name in needed - formulas.keys()}
-    return Hole(conditions, {n: f for n, f in formulas.items() if n in needed}, stored, searched)
+    return Hole(conditions, {n: f for n, f in formulas.items() if n in needed}, stored, searched, categories)

@@ -25,7 +25,8 @@ class Cluster:
 class Mixtures:
     def __init__(self, index: Index) -> None:
         size = len(index.cell)
-        smooth = np.flatnonzero(np.diff(index.position).max(axis=1) < MOST_TIED * size)
+        largest = np.maximum(np.diff(index.position).max(axis=1), size - index.position[:, -1])
+        smooth = np.flatnonzero(largest < MOST_TIED * size)
         table = scipy.special.ndtri(np.arange(1, 2 * size) / (2 * size)).astype(np.float32)
         self._scores = np.empty((len(smooth), size), np.float32)
         for scores, column in zip(self._scores, smooth, strict=True):

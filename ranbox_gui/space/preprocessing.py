@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
-from ranbox_gui.space.copula import build_index, select_columns
+from ranbox_gui.space.categories import index_of
+from ranbox_gui.space.copula import select_columns
 from ranbox_gui.space.cvr import choose_removals, describe_removals, near_copies, rank_correlation
 from ranbox_gui.space.pca import fit_pca
 from ranbox_gui.space.selection import Selection
@@ -19,17 +20,23 @@ class Preprocessing:
     pca: int | None = None
     drops_copies: bool = False
 
-    def columns_left(self, columns: int) -> int:
-        left = columns - self.cvr
-        if left < 2:
+    def columns_left(self, data: Selection) -> int:
+        """CVR chooses among columns of numbers, and PCA takes those without blanks. The others stay as they are."""
+        columns, ordered = len(data.names), sum(name not in data.categories for name in data.names)
+        if self.cvr and ordered - self.cvr < 2:
             raise InputError(
-                f"CVR cannot drop {self.cvr} of {columns} columns: 2 must remain. Drop at most {columns - 2}."
+                f"CVR cannot drop {self.cvr} of {ordered} numeric columns: 2 must remain. "
+                f"Drop at most {max(ordered - 2, 0)}."
             )
-        if self.pca is not None and self.pca > left:
+        if self.pca is None:
+            return columns - self.cvr
+        left = len(data.plain) - self.cvr
+        if self.pca > left:
             raise InputError(
-                f"PCA cannot make {self.pca} components from {left} columns. Keep at most {left}."
+                f"PCA cannot make {self.pca} components from {max(left, 0)} complete numeric columns. "
+                + (f"Keep at most {left}." if left >= 2 else "Turn it off.")
             )
-        return self.pca or left
+        return self.pca + columns - len(data.plain)
 
 
 def _transformed(selection: Selection, recipe: Recipe, monitor: Monitor) -> Selection:
@@ -38,22 +45,30 @@ def _transformed(selection: Selection, recipe: Recipe, monitor: Monitor) -> Sele
 
 
 def build_space(selection: Selection, settings: Preprocessing, monitor: Monitor, threads: int = 1) -> Space:
-    names, index, cvr = list(selection.names), None, None
-    settings.columns_left(len(names))
-    if settings.cvr or settings.drops_copies:
-        index = build_index(list(selection.columns.values()), settings.cells, monitor, threads)
-        correlation = rank_correlation(index.rank, monitor)
+    names, index, cvr, pca = list(selection.names), None, None, None
+    ordered = [number for number, name in enumerate(names) if name not in selection.categories]
+    if settings.columns_left(selection) < 2:
+        raise InputError("A search needs at least 2 columns that vary.")
+    if (settings.cvr or settings.drops_copies) and len(ordered) >= 2:
+        index = index_of(selection, settings.cells, monitor, threads)
+        correlation = rank_correlation(
+            index.rank if len(ordered) == len(names) else index.rank[ordered], monitor
+        )
         removed = (
             choose_removals(correlation, settings.cvr, monitor) if settings.cvr else near_copies(correlation)
         )
         if removed:
-            cvr = describe_removals(names, correlation, removed)
-            kept = [number for number in range(len(names)) if number not in removed]
+            cvr = describe_removals([names[number] for number in ordered], correlation, removed)
+            kept = sorted(set(range(len(names))) - {ordered[place] for place in removed})
             names, index = [names[k] for k in kept], select_columns(index, kept)
-    values = [selection.columns[name] for name in names]
-    recipe = Recipe(
-        tuple(names), cvr, fit_pca(names, values, settings.pca, monitor) if settings.pca else None
-    )
+    if settings.pca:
+        plain = selection.only(names).plain
+        pca = fit_pca(plain, [selection.columns[name] for name in plain], settings.pca, monitor)
+        if taken := set(pca.components).intersection(names) - set(plain):
+            raise InputError(
+                f"PCA needs the name {listed(sorted(taken))} for a component. Rename that column."
+            )
+    recipe = Recipe(tuple(names), cvr, pca)
     if index is None or recipe.pca:
         return rebuild_space(selection, recipe, settings.cells, monitor, threads)
     return Space(_transformed(selection, recipe, monitor), index, recipe)
@@ -65,4 +80,4 @@ def rebuild_space(
     if absent := [name for name in recipe.columns if name not in selection.columns]:
         raise InputError(f"The table no longer has values to search in {listed(map(repr, absent))}.")
     sample = _transformed(selection, recipe, monitor)
-    return Space(sample, build_index(list(sample.columns.values()), cells, monitor, threads), recipe)
+    return Space(sample, index_of(sample, cells, monitor, threads), recipe)

@@ -1,9 +1,11 @@
 """The rows and columns of a table that a search can use, as numbers."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pyarrow as pa
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
@@ -12,9 +14,9 @@ from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.hole import Hole, find_hole
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.expression import rows_where
-from ranbox_gui.tables.table import Kind, Table
+from ranbox_gui.tables.limits import FEWEST_ROWS
+from ranbox_gui.tables.table import Category, Column, Kind, Table
 
-FEWEST_ROWS = 20
 MOST_ROWS = 2**23  # Mid-ranks are exact in float32 up to here.
 
 
@@ -28,6 +30,11 @@ class Selection:
     table: Table | None = None
     """None for simulated rows."""
     dates: frozenset[str] = frozenset()
+    categories: Mapping[str, Sequence[Category]] = field(default_factory=dict)
+    """For a column of categories, whose values are places in this list."""
+    blanks: frozenset[str] = frozenset()
+    """The columns that may hold blanks, as NaN."""
+    mixed: bool = False
     hole: Hole | None = None
     notices: tuple[str, ...] = ()
 
@@ -38,6 +45,12 @@ class Selection:
     @property
     def size(self) -> int:
         return len(self.rows)
+
+    @property
+    def plain(self) -> list[str]:
+        """The columns that hold nothing but finite numbers."""
+        numbers = (name for name in self.columns if name not in self.categories and name not in self.blanks)
+        return [name for name in numbers if not self.mixed or np.isfinite(self.columns[name]).all()]
 
     def take(self, places: np.ndarray) -> "Selection":
         columns = {name: values[places] for name, values in self.columns.items()}
@@ -62,11 +75,17 @@ class Selection:
             return self
         with np.errstate(invalid="ignore"):
             values = pca.project(list(self.only(pca.columns).columns.values()), monitor)
-        return replace(self, columns=dict(zip(pca.components, values, strict=True)), dates=frozenset())
+        others = {name: each for name, each in self.columns.items() if name not in pca.columns}
+        columns = dict(zip(pca.components, values, strict=True)) | others
+        return replace(self, columns=columns, dates=self.dates.intersection(others))
 
     def varying(self) -> "Selection":
         """Without the columns that have one value."""
-        constant = [name for name, values in self.columns.items() if values.min() == values.max()]
+        constant = [
+            name
+            for name, values in self.columns.items()
+            if values.min() == values.max() or (name in self.blanks and np.isnan(values).all())
+        ]
         if self.table is not None:
             _enough_columns(len(self.columns) - len(constant), self.table)
         if not constant:
@@ -78,7 +97,7 @@ class Selection:
     def mask(self, cut: Cut, places: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Which of the rows at these places pass a cut, on a searched column or on any other."""
         if cut.column in self.columns:
-            return cut.admits(self.columns[cut.column][places])
+            return cut.admits(self.columns[cut.column][places], self.categories.get(cut.column))
         assert self.table is not None
         return np.asarray(cut.passes(self.table.column(cut.column))[self.rows[places]])
 
@@ -95,11 +114,10 @@ def _enough_columns(count: int, table: Table) -> None:
         return
     if table.origin is not None and table.origin.is_ambiguous:
         raise InputError(next(notice for notice in table.notices if notice.startswith("Ambiguous")))
-    if all(column.kind is Kind.TEXT for column in table.columns):
+    if all(column.kind is Kind.TEXT for column in table.columns) and not table.searched:
         raise InputError(f"{table.name} has no numeric column. Check its separator and decimal mark.")
-    raise InputError(
-        f"A search needs at least 2 numeric columns that vary, and has {count}. Choose more columns."
-    )
+    columns = "columns" if table.mixed else "numeric columns"
+    raise InputError(f"A search needs at least 2 {columns} that vary, and has {count}. Choose more columns.")
 
 
 def meeting_any(conditions: Iterable[str], table: Table) -> np.ndarray:
@@ -110,14 +128,17 @@ def meeting_any(conditions: Iterable[str], table: Table) -> np.ndarray:
 
 
 def select(table: Table, monitor: Monitor) -> Selection:
-    """The ticked columns that vary, in the rows where all of them are finite."""
+    """The ticked columns that vary, and unless the table is mixed, only the rows where all of them are finite."""
     _enough_columns(len(table.searched), table)
     usable, blamed, notices = np.ones(table.rows, bool), {}, []
     values: dict[str, np.ndarray] = {}
+    categories = {column.name: column.categories() for column in table.searched if column.is_category}
     for column in table.searched:
         monitor.checkpoint("Collecting the columns", len(values) / len(table.searched))
-        values[column.name] = column.numbers()
-        if column.missing:
+        values[column.name] = (
+            column.codes(categories[column.name]) if column.is_category else column.numbers()
+        )
+        if column.missing and not table.mixed:
             usable &= np.isfinite(values[column.name])
             blamed[column.name] = column.missing
     incomplete = table.rows - int(usable.sum())
@@ -143,26 +164,51 @@ def select(table: Table, monitor: Monitor) -> Selection:
         name=table.name,
         table=table,
         dates=frozenset(column.name for column in table.searched if column.kind is Kind.DATE),
-        hole=find_hole(table, rows, values),
+        categories=categories,
+        blanks=frozenset(c.name for c in table.searched if c.missing and np.isnan(values[c.name]).any()),
+        mixed=table.mixed,
+        hole=find_hole(table, rows, values, categories),
         notices=tuple(notices),
     ).varying()
 
 
-def match(table: Table, names: Iterable[str], dates: Collection[str]) -> Selection:
-    """All the rows of a second table, NaN where missing, in those of the named columns that it has."""
-    shared = [name for name in names if name in table.names]
-    for name in shared:
-        if (table.column(name).kind is Kind.DATE) != (name in dates):
+def match(table: Table, names: Iterable[str], like: Selection) -> Selection:
+    """All the rows of a second table, in those of the named columns that it has. Its new categories come last."""
+    columns, categories = {}, {}
+    for name in (name for name in names if name in table.names):
+        column = table.column(name)
+        if name in like.categories:
+            known, own = like.categories[name], column.categories()
+            is_new = Column(name, pa.chunked_array([own or pa.nulls(0)])).codes(known) < 0
+            categories[name] = [*known, *itertools.compress(own, is_new)]
+        elif column.kind is not Kind.TEXT and (column.kind is Kind.DATE) != (name in like.dates):
             raise InputError(f"Column {name!r} holds dates in only one of the two tables.")
-    columns = {name: table.column(name).numbers() for name in shared}
-    return Selection(
-        columns=columns, rows=np.arange(table.rows), name=table.name, table=table, dates=frozenset(dates)
+        columns[name] = column.codes(categories[name]) if name in categories else column.numbers()
+    blanks = like.blanks.union(
+        name for name, values in columns.items() if like.mixed and np.isnan(values).any()
     )
+    return replace(
+        like,
+        columns=columns,
+        rows=np.arange(table.rows),
+        name=table.name,
+        table=table,
+        categories={**like.categories, **categories},
+        blanks=blanks,
+        hole=None,
+        notices=(),
+    )
+
+
+def beside(data: Selection, reference: Selection) -> Selection:
+    """Knowing of the categories and blanks that only its reference has, so that the two can trade rows."""
+    hole = data.hole and replace(data.hole, categories=reference.categories)
+    return replace(data, categories=reference.categories, blanks=reference.blanks, hole=hole)
 
 
 def select_reference(table: Table, like: Selection) -> Selection:
     """With the same hole as the searched rows. Otherwise its rows there would count as having thinned out."""
-    reference = match(table, like.names, like.dates)
+    reference = match(table, like.names, like)
     if like.hole is None:
         return reference
     if absent := [name for name in (*like.hole.stored, *like.hole.computed) if name not in table.names]:
@@ -174,7 +220,10 @@ def select_reference(table: Table, like: Selection) -> Selection:
 
 
 def complete_rows(reference: Selection) -> Selection:
-    usable = np.flatnonzero(np.all([np.isfinite(each) for each in reference.columns.values()], axis=0))
+    """Those that are finite in every column. A mixed search takes them all."""
+    needed = () if reference.mixed else reference.columns
+    is_finite = [np.ones(reference.size, bool), *(np.isfinite(reference.columns[name]) for name in needed)]
+    usable = np.flatnonzero(np.all(is_finite, axis=0))
     if len(usable) < FEWEST_ROWS:
         raise InputError(
             f"The reference {reference.name} needs at least {FEWEST_ROWS} complete rows, and has {len(usable)}."

@@ -2,14 +2,17 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
+from itertools import compress
 
 import numpy as np
 
-from ranbox_gui.kernels.layout import Index
+from ranbox_gui.kernels import layout
+from ranbox_gui.kernels.layout import Boxes, Index
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.categories import category_cells
 from ranbox_gui.space.copula import index_cells
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.cvr import CvrReport
@@ -19,7 +22,9 @@ from ranbox_gui.space.selection import Selection
 
 Span = tuple[int, int, int]
 """A column's number, and the positions in its sort order from which and up to which rows pass."""
-_REMEMBERED_BITSETS, _REMEMBERED_SPANS = 50, 4096
+Cells = tuple[int, int, int, int]
+"""A span, and the bits of the extras that pass too."""
+_REMEMBERED_BYTES, _REMEMBERED_CUTS = 2**25, 8192
 
 
 def count_bits(bitset: np.ndarray) -> int:
@@ -41,8 +46,13 @@ class Space:
         self.names, self.values = sample.names, tuple(sample.columns.values())
         self.rows, self.size, self.dates = sample.rows, sample.size, sample.dates
         self.cvr, self.pca = recipe.cvr, recipe.pca
-        self.span = lru_cache(_REMEMBERED_SPANS)(self._span)
-        self._unindexed_bits = lru_cache(_REMEMBERED_BITSETS)(lambda cut: self.pack(sample.mask(cut)))
+        self._coded, self.ordered = category_cells(sample), index.position[:, -1].tolist()
+        """How many rows of each column have a place in its order."""
+        self._extras = np.diff(index.extra_start).tolist()
+        self.span = lru_cache(_REMEMBERED_CUTS)(self._span)
+        self._cut_of = lru_cache(_REMEMBERED_CUTS)(self._cut)
+        self._bits = lru_cache(min(_REMEMBERED_BYTES // index.every.nbytes, _REMEMBERED_CUTS))(self._cut_bits)
+        self._positions = index.position.tolist()
 
     def column(self, name: str) -> np.ndarray:
         return self.sample.columns[name]
@@ -50,31 +60,104 @@ class Space:
     def searches(self, cut: Cut) -> bool:
         return cut.column in self.sample.columns
 
+    def _is_indexed(self, cut: Cut) -> bool:
+        return self.searches(cut) and cut.column not in self._coded
+
     def _span(self, cut: Cut) -> Span:
         column, (low, high) = self.names.index(cut.column), cut.numbers
-        value, order = self.values[column].__getitem__, self.index.order[column]
+        value, order = self.values[column].__getitem__, self.index.order[column, : self.ordered[column]]
         start = 0 if low is None else bisect_left(order, low, key=value)
-        return column, start, self.size if high is None else max(bisect_right(order, high, key=value), start)
+        end = len(order) if high is None else max(bisect_right(order, high, key=value), start)
+        return column, start, end if cut.values is None else start
+
+    def cells(self, cut: Cut) -> Cells:
+        """For a cut on a searched column. The rare categories count as passing only if they all do."""
+        span = self.span(cut)
+        count = self._extras[span[0]]
+        bits = cut.missing << (count - 1) if count else 0
+        if coded := self._coded.get(cut.column):
+            fails = np.zeros(count, bool)
+            fails[coded.of_category[~cut.takes(self.sample.categories[cut.column])]] = True
+            bits |= int.from_bytes(np.packbits(~fails[:-1], bitorder="little").tobytes(), "little")
+        return (*span, bits)
+
+    def every_extra(self, column: int) -> int:
+        return (1 << self._extras[column]) - 1
+
+    def _passing_extras(self, column: int, bits: int) -> np.ndarray:
+        raw = np.frombuffer(bits.to_bytes(self._extras[column] // 8 + 1, "little"), np.uint8)
+        return np.unpackbits(raw, count=self._extras[column], bitorder="little").view(bool)
+
+    def _extra_places(self, column: int, bits: int) -> np.ndarray:
+        return np.asarray(self.index.extra_start[column] + np.flatnonzero(self._passing_extras(column, bits)))
+
+    def held(self, column: int, start: int, end: int, bits: int) -> int:
+        """How many rows some cells hold."""
+        return (
+            end - start + (int(self.index.extra_rows[self._extra_places(column, bits)].sum()) if bits else 0)
+        )
+
+    def _cuts_nothing(self, column: int, start: int, end: int, bits: int) -> bool:
+        """A cell that is empty here may hold rows of the reference."""
+        if end - start < self.ordered[column]:
+            return False
+        has_blanks = self.names[column] in self.sample.blanks
+        needed = self.every_extra(column) >> (not has_blanks)
+        return bits & needed == needed
+
+    def cells_at(self, box: Boxes) -> tuple[Cells, ...]:
+        """Of a kernel's box, in the table's order, without those that are no cut."""
+        found: list[Cells] = []
+        for column, (low, high), words in zip(*(each.tolist() for each in box), strict=True):
+            if column != layout.UNUSED:
+                start, end = self._positions[column][low], self._positions[column][high]
+                bits = sum(word << 64 * place for place, word in enumerate(words)) if words else 0
+                found.append((column, start, end, bits) if start < end else (column, 0, 0, bits))
+        return tuple(sorted(each for each in found if not self._cuts_nothing(*each)))
+
+    def on_grid(self, cuts: Sequence[Cut], dims: int) -> Boxes:
+        """The nearest box that a kernel can start from."""
+        boxes = layout.new_boxes(self.index, np.full((1, dims), layout.UNUSED))
+        for slot, cut in enumerate(cut for cut in cuts if self.searches(cut)):
+            column, start, end, bits = self.cells(cut)
+            boxes.columns[0, slot] = column
+            boxes.extras[0, slot] = np.frombuffer(
+                bits.to_bytes(boxes.extras[0, slot].nbytes, "little"), "<u8"
+            )
+            if self.ordered[column] and cut.values is None:
+                low = min(self.nearest_edge(column, start), self.index.position.shape[1] - 2)
+                boxes.edges[0, slot] = low, max(self.nearest_edge(column, end), low + 1)
+        return boxes
 
     def spans(self, cuts: Iterable[Cut]) -> list[Span]:
         """Of the cuts on searched columns."""
         return [self.span(cut) for cut in cuts if self.searches(cut)]
 
-    def _cut(self, column: int, start: int, end: int) -> Cut:
+    def _cut(self, column: int, start: int, end: int, bits: int) -> Cut:
         name, values, order = self.names[column], self.values[column], self.index.order[column]
+        missing = name in self.sample.blanks and bool(bits >> (self._extras[column] - 1))
+        if coded := self._coded.get(name):
+            known, takes = self.sample.categories[name], self._passing_extras(column, bits)[coded.of_category]
+            return Cut.among(name, list(compress(known, takes)), list(compress(known, ~takes)), missing)
+        if start == end:
+            return Cut(name, values=(), missing=missing)
 
         def edge(inside: int, outside: int) -> float:
             return readable_edge(float(values[order[inside]]), float(values[order[outside]]))
 
-        low, high = edge(start, start - 1) if start else None, edge(end - 1, end) if end < self.size else None
-        return Cut.between(name, low, high, name in self.dates)
+        low = edge(start, start - 1) if start else None
+        high = edge(end - 1, end) if end < self.ordered[column] else None
+        return Cut.between(name, low, high, name in self.dates, missing)
 
-    def cuts(self, spans: Iterable[Span]) -> tuple[Cut, ...]:
-        """In the table's order and original units. A span that holds every row is no cut."""
-        return tuple(self._cut(*span) for span in sorted(spans) if span[2] - span[1] < self.size)
+    def cuts(self, cells: Iterable[Cells]) -> tuple[Cut, ...]:
+        """In the table's order and original units."""
+        return tuple(self._cut_of(*each) for each in sorted(cells) if not self._cuts_nothing(*each))
 
     def nearest_edge(self, column: int, position: int) -> int:
-        return int(np.abs(self.index.position[column] - position).argmin())
+        places = self._positions[column]
+        above = min(bisect_left(places, position), len(places) - 1)
+        is_below_nearer = above and position - places[above - 1] <= places[above] - position
+        return bisect_left(places, places[above - 1] if is_below_nearer else places[above])
 
     def pack(self, mask: np.ndarray) -> np.ndarray:
         """A mask over the searched rows as a bitset."""
@@ -95,20 +178,25 @@ class Space:
             np.bitwise_xor.at(rows, between >> 6, np.uint64(1) << (between & 63).astype(np.uint64))
         return np.asarray(rows)
 
-    def span_bits(self, column: int, start: int, end: int) -> np.ndarray:
-        return np.asarray(self._before(column, start) ^ self._before(column, end))
+    def cell_bits(self, column: int, start: int, end: int, bits: int) -> np.ndarray:
+        rows = self._before(column, start) ^ self._before(column, end)
+        if bits:
+            rows |= np.bitwise_or.reduce(self.index.extra_bits[self._extra_places(column, bits)])
+        return np.asarray(rows)
+
+    def _cut_bits(self, cut: Cut) -> np.ndarray:
+        return self.cell_bits(*self.cells(cut)) if self._is_indexed(cut) else self.pack(self.sample.mask(cut))
 
     def bitset(self, cuts: Iterable[Cut]) -> np.ndarray:
         """The rows that pass every cut, whether its column is searched or not."""
-        each = (self.span_bits(*self.span(c)) if self.searches(c) else self._unindexed_bits(c) for c in cuts)
-        return reduce(np.bitwise_and, each, self.index.below[0, -1])
+        return reduce(np.bitwise_and, map(self._bits, cuts), self.index.every)
 
     def width(self, cut: Cut) -> float:
         """The share of the rows that pass."""
-        if not self.searches(cut):
-            return count_bits(self._unindexed_bits(cut)) / self.size
-        _, start, end = self.span(cut)
-        return (end - start) / self.size
+        if not self._is_indexed(cut):
+            return count_bits(self._bits(cut)) / self.size
+        column, start, end = self.span(cut)
+        return (end - start + cut.missing * (self.size - self.ordered[column])) / self.size
 
     def volume(self, cuts: Iterable[Cut]) -> float:
         return math.prod(map(self.width, cuts))
@@ -124,9 +212,16 @@ class Space:
     def _cells_of(self, others: Selection, monitor: Monitor) -> Iterator[np.ndarray]:
         for name, order, position in zip(self.names, self.index.order, self.index.position, strict=True):
             monitor.checkpoint("Indexing the background")
-            own, inner = self.column(name), position[1:-1]
-            before, after = own[order[np.maximum(inner - 1, 0)]], own[order[np.minimum(inner, self.size - 1)]]
+            own, inner, filled, values = self.column(name), position[1:-1], position[-1], others.columns[name]
+            if coded := self._coded.get(name):
+                yield len(position) - 1 + coded.of(values)
+                continue
+            before, after = own[order[np.maximum(inner - 1, 0)]], own[order[np.minimum(inner, filled - 1)]]
             # Each edge lies midway between the searched rows on its two sides. Beyond them all, a cut is open.
-            middle = np.maximum(before / 2 + after / 2, np.nextafter(before, np.inf))
-            edges = np.where(inner == 0, -np.inf, np.where(inner == self.size, np.inf, middle))
-            yield np.searchsorted(edges, others.columns[name], "right")
+            with np.errstate(invalid="ignore"):
+                middle = np.fmax(before / 2 + after / 2, np.nextafter(before, np.inf))
+            edges = np.where(inner == 0, -np.inf, np.where(inner == filled, np.inf, middle))
+            cells = np.searchsorted(edges, values, "right")
+            yield (
+                np.where(np.isnan(values), len(position) - 1, cells) if name in self.sample.blanks else cells
+            )

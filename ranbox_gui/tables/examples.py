@@ -14,6 +14,7 @@ from ranbox_gui.tables.table import Table
 
 Columns = dict[str, np.ndarray]
 MOST_CELLS = 500_000_000
+_COUNTRIES = {"Germany": 0.3, "France": 0.25, "Italy": 0.2, "Spain": 0.15, "Malta": 0.1}
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,20 @@ def _fraud(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
     merchants = np.array(["groceries", "fuel", "clothing", "travel", "electronics", "gift cards"])
     merchant = rng.choice(merchants, rows, p=[0.36, 0.2, 0.2, 0.1, 0.1, 0.04])
     merchant[:ring] = rng.choice(merchants[-2:], ring, p=[0.2, 0.8])
+    # A second ring is ordinary in every number, and shows only in its categories and its blanks.
+    second = slice(ring, 2 * ring)
+    shop, country = (
+        rng.integers(100, 220, rows).astype(str),
+        rng.choice(list(_COUNTRIES), rows, p=list(_COUNTRIES.values())),
+    )
+    customer_age = np.where(rng.random(rows) < 0.08, np.nan, rng.triangular(18, 35, 85, rows).round())
+    shop[second], country[second], customer_age[second] = (
+        rng.choice(["117", "203"], len(shop[second])),
+        "Malta",
+        np.nan,
+    )
     return {
+        "signal": (np.arange(rows) < 2 * ring).astype(np.int64),
         "amount": amount.round(2),
         "hour": hour.round(2),
         "account_age_days": age.astype(np.int64),
@@ -71,8 +85,10 @@ def _fraud(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
         "checkout_seconds": checkout.round(1),
         "items": 1 + rng.poisson(0.6 * np.log1p(amount)),
         "payments_this_week": rng.poisson(rng.gamma(3, 2, rows)),
-        "customer_age": rng.triangular(18, 35, 85, rows).astype(np.int64),
+        "customer_age": customer_age,
         "merchant": merchant,
+        "shop": np.char.add("S", shop),
+        "country": country,
     }
 
 
@@ -102,7 +118,8 @@ EXAMPLES = {
     "fraud": Example(
         "Fraud ring",
         "Card payments. A ring uses young accounts at night, far from home, to spend just under 200. "
-        "Each habit is common enough; only together do they stand out.",
+        "Another uses two shops, from one country, and gives no age. Each habit is common enough; only together "
+        "do they stand out.",
         MixtureKnobs,
         _fraud,
     ),
@@ -123,7 +140,9 @@ def simulate(example: str, knobs: Knobs) -> Table:
     rng = np.random.default_rng(knobs.seed)
     columns = EXAMPLES[example].simulate(knobs, rng)
     if isinstance(knobs, MixtureKnobs):
-        columns["signal"] = (np.arange(knobs.rows) < knobs.signal_rows).astype(np.int64)
+        columns["signal"] = columns.pop(
+            "signal", (np.arange(knobs.rows) < knobs.signal_rows).astype(np.int64)
+        )
     order = rng.permutation(knobs.rows)
     shuffled = {name: values[order] for name, values in columns.items()}
     return as_table(shuffled, f"{EXAMPLES[example].title} (simulated)")

@@ -45,7 +45,7 @@ def row_keys(columns: list[Column]) -> np.ndarray:
     """64 bits for each row, which in practice are equal only for equal rows."""
     keys = np.zeros(len(columns[0].data), np.uint64)
     for column in columns:
-        keys ^= (np.nan_to_num(column.numbers(), nan=np.pi * 1e300) + 0.0).view(np.uint64)
+        keys ^= (np.nan_to_num(column.values(), nan=np.pi * 1e300) + 0.0).view(np.uint64)
         for _ in range(2):
             keys ^= keys >> np.uint64(32)
             keys *= np.uint64(0x9E3779B97F4A7C15)
@@ -64,7 +64,7 @@ def _unexplained_duplicates(table: Table) -> int:
         return 0
     chance = float(table.rows) ** 2 / 2
     for column in columns:
-        counts = np.unique(column.numbers()[:_SAMPLE_ROWS], return_counts=True)[1]
+        counts = np.unique(column.values()[:_SAMPLE_ROWS], return_counts=True)[1]
         chance *= float(np.sum((counts / counts.sum()) ** 2))
     return repeats if repeats > 3 * chance else 0
 

@@ -2,6 +2,8 @@
 
 from ranbox_gui.errors import InputError
 
+FEWEST_ROWS = 20
+"""That a search can work with."""
 MOST_ROWS = 50_000_000
 MOST_COLUMNS = 20_000
 MOST_CELLS = 1_000_000_000

@@ -40,7 +40,7 @@ def join(background: Table, signal: Table) -> Table:
     places = np.concatenate([table.source_rows(np.arange(table.rows)) for table in (background, signal)])
     joined = Table(
         background.name,
-        (*columns, Column(name, is_signal, proposed=Role.LABEL)),
+        (*columns, Column(name, is_signal, proposed=Role.LABEL, proposed_if_mixed=Role.LABEL)),
         tuple(notices),
         where=background.where,
         computed=background.computed,

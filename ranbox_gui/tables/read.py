@@ -141,7 +141,8 @@ def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
         table = mixing.join(
             table, _read_one(Path(options.signal_file), replace(options, part=None), monitor)[0]
         )
-    table = shaping.assign_roles(table, options)
+    table = replace(shaping.assign_roles(table, options), origin=origin)
+    table = shaping.mixed_if_needed(table, shaping.chosen_in(options, table))
     if options.drop_duplicates:
         table = shaping.drop_duplicates(table)
     if options.signal_file or options.mix_signal is not None or options.mix_background is not None:

@@ -87,6 +87,12 @@ class ReadOptions(Settings):
         "Keeps the first of rows that are equal in the searched columns.",
         plain=bool,
     )
+    mixed: bool = setting(
+        False,
+        "Categories and blanks",
+        "Searches columns of text as categories, and blank cells as a value, so that no row is left out.",
+        plain=bool,
+    )
     mix_signal: int | None = _rows("Mix: signal rows", "For teaching: draws this many signal rows.", "all", 0)
     mix_background: int | None = _rows("Mix: background rows", "Draws this many background rows.", "all", 0)
     signal_file: str | None = setting(
@@ -108,6 +114,8 @@ class ReadOptions(Settings):
     """The only columns to search."""
     include: tuple[str, ...] = ()
     """Columns to search besides the proposed ones."""
+    categories: tuple[str, ...] = ()
+    """Columns of codes, to search as categories."""
     identifiers: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
     label: str | None = None
@@ -115,7 +123,7 @@ class ReadOptions(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("read", "missing", "columns", "include", "identifiers", "ignore"):
+        for name in ("read", "missing", "columns", "include", "categories", "identifiers", "ignore"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _texts(getattr(self, name)))
         for name in ("label", "signal"):

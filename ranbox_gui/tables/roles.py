@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.tables.table import Column, Kind, Role, count_missing, kind_of
+from ranbox_gui.tuning import FREQUENT_VALUE, NEAR_UNIQUE
 
 MOST_MISSING = 0.2
 MOST_CLASSES = 10
@@ -86,6 +87,22 @@ def _propose(name: str, data: pa.ChunkedArray, label_taken: bool) -> Column:
     return column(Role.SEARCH)
 
 
+def _is_near_unique(data: pa.ChunkedArray) -> bool:
+    counts = pc.value_counts(data.drop_null()).field("counts").to_numpy()
+    return bool(len(counts) >= NEAR_UNIQUE * counts.sum() and counts.max() < FREQUENT_VALUE)
+
+
+def _if_mixed(column: Column) -> Role:
+    """Text and blanks are no reason to leave a column out."""
+    if column.remark in ("empty", "looks like a label") or column.remark.startswith("same as"):
+        return column.role
+    if column.kind is not Kind.TEXT:
+        return Role.SEARCH if column.role is Role.IGNORED and column.missing else column.role
+    if _is_near_unique(column.data):
+        return Role.IDENTIFIER
+    return Role.IGNORED if not column.missing and _has_few_values(column.data, 1) else Role.SEARCH
+
+
 def _ends_in_unnamed_label(columns: list[Column]) -> bool:
     """Data sets without a header conventionally put a 0/1 class last."""
     *others, last = columns
@@ -120,4 +137,6 @@ def propose(arrays: Mapping[str, pa.ChunkedArray], monitor: Monitor) -> tuple[Co
         columns.append(column)
     if _ends_in_unnamed_label(columns):
         columns[-1] = replace(columns[-1], role=Role.LABEL, remark="looks like a label")
-    return tuple(replace(column, proposed=column.role) for column in columns)
+    return tuple(
+        replace(column, proposed=column.role, proposed_if_mixed=_if_mixed(column)) for column in columns
+    )

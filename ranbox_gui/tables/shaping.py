@@ -1,6 +1,6 @@
 """From the columns of a file to the table that the user asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +14,12 @@ from ranbox_gui.phrases import counted, suggestion
 from ranbox_gui.tables.cells.numbers import blank_unless
 from ranbox_gui.tables.expression import evaluate, rows_where
 from ranbox_gui.tables.hazards import row_keys
+from ranbox_gui.tables.limits import FEWEST_ROWS
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.roles import propose
 from ranbox_gui.tables.table import Kind, Remedy, Role, Table, kind_of
+
+_DATES_LOOKED_AT = 2000
 
 
 def _without_codes(data: pa.ChunkedArray, codes: list[str]) -> pa.ChunkedArray:
@@ -84,8 +87,15 @@ def with_roles(options: ReadOptions, roles: Mapping[str, Role]) -> ReadOptions:
 def options_of(table: Table) -> ReadOptions:
     """What would read a table from its file again, with the roles that it has now."""
     assert table.origin is not None
-    changed = {column.name: column.role for column in table.columns if column.role is not column.proposed}
-    return replace(with_roles(table.origin.options, changed), signal=table.signal if table.label else None)
+    changed = {
+        column.name: column.role for column in table.columns if column.role is not table.proposal(column)
+    }
+    return replace(
+        with_roles(table.origin.options, changed),
+        signal=table.signal if table.label else None,
+        mixed=table.mixed,
+        categories=tuple(column.name for column in table.searched if column.is_code),
+    )
 
 
 def remedied(options: ReadOptions, remedy: Remedy) -> ReadOptions:
@@ -93,8 +103,62 @@ def remedied(options: ReadOptions, remedy: Remedy) -> ReadOptions:
     return replace(options, **{**remedy.changes, "missing": missing})
 
 
+def chosen_in(options: ReadOptions, table: Table) -> list[str]:
+    """The columns whose roles the options settle."""
+    return table.names if options.columns is not None else [*roles_in(options), *options.categories]
+
+
+def as_categories(table: Table, names: Collection[str]) -> Table:
+    return table.with_categories(names).with_roles(dict.fromkeys(names, Role.SEARCH))
+
+
 def assign_roles(table: Table, options: ReadOptions) -> Table:
+    table = as_categories(table.with_mixed(options.mixed), options.categories)
     return table.with_roles(roles_in(options)).choose(options.columns, options.label, options.signal)
+
+
+def mixed_if_needed(table: Table, chosen: Collection[str]) -> Table:
+    """Where nothing could be searched otherwise. Text that may be misread numbers is not taken for categories."""
+    if table.mixed or (table.origin is not None and table.origin.is_ambiguous):
+        return table
+    incomplete = np.any(
+        [~np.isfinite(column.numbers()) for column in table.searched if column.missing], axis=0
+    )
+    if len(table.searched) >= 2 and table.rows - np.sum(incomplete) >= min(FEWEST_ROWS, table.rows):
+        return table
+    mixed = table.with_mixed(True, chosen)
+    notice = "Categories and blanks are searched (--mixed), since there is too little else."
+    return replace(mixed, notices=(*table.notices, notice)) if len(mixed.searched) >= 2 else table
+
+
+def with_date_parts(table: Table) -> Table:
+    """Adds the hour and the weekday of each date, where they vary, as if they had been computed on reading."""
+    data, formulas = {column.name: column.data for column in table.columns}, date_parts(table)
+    added = propose({name: evaluate(formula, data) for name, formula in formulas.items()}, Monitor())
+    origin = table.origin and replace(
+        table.origin,
+        options=replace(table.origin.options, compute={**table.origin.options.compute, **formulas}),
+    )
+    # The label that a signal file brings stays last.
+    end = len(table.columns) - bool(origin and origin.options.signal_file)
+    columns = (
+        *table.columns[:end],
+        *(replace(c, role=table.proposal(c)) for c in added),
+        *table.columns[end:],
+    )
+    return replace(table, columns=columns, origin=origin, computed={**table.computed, **formulas})
+
+
+def date_parts(table: Table) -> dict[str, str]:
+    """The formulas of those that the table does not have yet, by name."""
+    formulas = {}
+    for column in (column for column in table.columns if column.kind is Kind.DATE):
+        for part in ("hour", "weekday"):
+            formula = f"{part}(`{column.name.replace('`', '``')}`)"
+            some = column.data.take(np.linspace(0, table.rows - 1, _DATES_LOOKED_AT).astype(int))
+            if pc.count_distinct(evaluate(formula, {column.name: some})).as_py() > 1:
+                formulas[f"{column.name} {part}"] = formula
+    return {name: formula for name, formula in formulas.items() if name not in table.names}
 
 
 def drop_duplicates(table: Table) -> Table:

@@ -1,6 +1,6 @@
 """A table as it was read: exact values, and the part that each column plays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
@@ -42,6 +42,13 @@ class Role(StrEnum):
     IGNORED = "ignored"
 
 
+Category = str | int | float
+
+
+def _spelled(value: Category) -> str:
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
 def kind_of(data: pa.ChunkedArray) -> Kind:
     if pa.types.is_floating(data.type):
         return Kind.NUMBER
@@ -76,10 +83,21 @@ class Column:
     remark: str = ""
     """Why the column was not proposed for searching."""
     proposed: Role = Role.SEARCH
+    proposed_if_mixed: Role = Role.SEARCH
+    is_code: bool = False
+    """The user has declared its numbers to be categories."""
+
+    @property
+    def is_category(self) -> bool:
+        return self.is_code or self.kind is Kind.TEXT
 
     @property
     def kind(self) -> Kind:
         return kind_of(self.data)
+
+    @property
+    def holds_nan(self) -> bool:
+        return self.kind is Kind.NUMBER and self.missing > 0 and bool(pc.any(pc.is_nan(self.data)).as_py())
 
     def with_data(self, data: pa.ChunkedArray) -> "Column":
         return replace(self, data=data, missing=count_missing(data))
@@ -87,9 +105,28 @@ class Column:
     def numbers(self) -> np.ndarray:
         """float64, with NaN for missing values. Dates are microseconds since 1970."""
         if self.kind is Kind.TEXT:
-            raise InputError(f"Column {self.name!r} holds text, so it cannot be searched.")
+            raise InputError(f"Column {self.name!r} holds text, where numbers are needed.")
         data = self.data.cast(pa.int64()) if self.kind is Kind.DATE else self.data
         return np.asarray(pc.cast(data, pa.float64(), safe=False).to_numpy())
+
+    def categories(self) -> list[Category]:
+        """Its distinct values in order, without the blank."""
+        found = pc.unique(self.data.drop_null()).to_pylist()
+        return sorted(int(v) if isinstance(v, float) and v.is_integer() else v for v in found if v == v)
+
+    def codes(self, categories: Sequence[Category]) -> np.ndarray:
+        """Each row's place among some categories: NaN for a blank, and -1 for any other.
+
+        Another file may hold the same codes as text, or as numbers.
+        """
+        numbers: dict[Category, int] = {_spelled(each): place for place, each in enumerate(categories)}
+        own = pc.unique(self.data)
+        codes = [np.nan if v is None or v != v else numbers.get(_spelled(v), -1) for v in own.to_pylist()]
+        return np.asarray(np.array(codes, float)[pc.index_in(self.data, own).to_numpy()])
+
+    def values(self) -> np.ndarray:
+        """`numbers`, or for text its `codes`."""
+        return self.codes(self.categories()) if self.kind is Kind.TEXT else self.numbers()
 
 
 @dataclass(frozen=True)
@@ -126,6 +163,8 @@ class Table:
     origin: Origin | None = None
     without: tuple[str, ...] = ()
     """Conditions. A row that meets one stays in the table, but is not searched."""
+    mixed: bool = False
+    """Whether categories and blanks are searched. Otherwise a row with a blank is left out."""
     where: str | None = None
     """The condition by which rows were kept when it was read."""
     computed: Mapping[str, str] = field(default_factory=dict)
@@ -173,10 +212,9 @@ class Table:
         raise InputError(f"There is no column {name!r}. {suggestion(name, self.names)}")
 
     def with_roles(self, roles: Mapping[str, Role]) -> "Table":
-        """A new label takes the place of the old one, which is then ignored."""
-        for name, role in roles.items():
-            if self.column(name).kind is Kind.TEXT and role is Role.SEARCH:
-                raise InputError(f"Column {name!r} holds text, so it cannot be searched.")
+        """A new label takes the place of the old one, which is then ignored. Categories make the search mixed."""
+        named = [(self.column(name), role) for name, role in roles.items()]
+        mixed = self.mixed or any(column.is_category and role is Role.SEARCH for column, role in named)
         changes, signal = dict(roles), self.signal
         labels = [name for name, role in roles.items() if role is Role.LABEL]
         if len(labels) > 1:
@@ -187,7 +225,43 @@ class Table:
         columns = tuple(
             replace(column, role=changes.get(column.name, column.role)) for column in self.columns
         )
-        return replace(self, columns=columns, signal=signal)
+        return replace(self, columns=columns, signal=signal, mixed=mixed)
+
+    def with_roles_of(self, other: "Table") -> "Table":
+        """Of an earlier state of this table. Columns that it has gained since are ignored."""
+        earlier = {column.name: column for column in other.columns}
+        columns = tuple(earlier.get(c.name) or replace(c, role=Role.IGNORED) for c in self.columns)
+        return replace(self, columns=columns, signal=other.signal, mixed=other.mixed)
+
+    def proposal(self, column: Column) -> Role:
+        return column.proposed_if_mixed if self.mixed else column.proposed
+
+    def with_mixed(self, mixed: bool, chosen: Collection[str] = ()) -> "Table":
+        """Each column whose role was only proposed, and not `chosen`, gets the other proposal."""
+
+        def role(column: Column) -> Role:
+            if column.role is self.proposal(column) and column.name not in chosen:
+                return column.proposed_if_mixed if mixed else column.proposed
+            return (
+                Role.IGNORED
+                if column.is_category and column.role is Role.SEARCH and not mixed
+                else column.role
+            )
+
+        columns = tuple(replace(column, role=role(column)) for column in self.columns)
+        return replace(self, columns=columns, mixed=mixed)
+
+    def with_categories(self, names: Collection[str], are_categories: bool = True) -> "Table":
+        """Declares columns of codes to be categories, or to be numbers again."""
+        for name in names:
+            if self.column(name).kind is Kind.DATE or (
+                self.column(name).kind is Kind.NUMBER and np.isinf(self[name]).any()
+            ):
+                raise InputError(f"Column {name!r} holds dates or infinities, which cannot be categories.")
+        # Text is one already, and so in effect is a truth value.
+        codes = [name for name in names if self.column(name).kind in (Kind.INTEGER, Kind.NUMBER)]
+        columns = tuple(replace(c, is_code=are_categories) if c.name in codes else c for c in self.columns)
+        return replace(self, columns=columns)
 
     def choose(
         self, columns: Sequence[str] | None = None, label: str | None = None, signal: object = None

@@ -46,7 +46,8 @@ def case(request):
 def test_growth_finds_the_best_interval(case):
     sides, options, landscape = case
     columns = np.arange(7)[:, None]
-    starts = np.tile([options.cells - 1, options.cells], (7, 1, 1))
+    starts = layout.new_boxes(sides.searched, columns)
+    starts.edges[:] = options.cells - 1, options.cells
     for column, (box, measures) in enumerate(grown(sides, options, columns, starts=starts)):
         if np.isfinite(best := landscape.best_score({}, column)):
             assert list(box) == [column]

@@ -1,9 +1,7 @@
 """Leaving rows out must neither make a discovery, nor bring those rows back in an export."""
 
-import sqlite3
 from dataclasses import replace
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -20,6 +18,7 @@ from ranbox_gui.space.dialects import DIALECTS
 from ranbox_gui.space.selection import select
 from ranbox_gui.tables.expression import rows_where
 from ranbox_gui.tables.from_python import as_table
+from tests.running_code import selected_by
 from tests.samples import named
 
 QUADRANT = "x0 > 0.5 and x1 > 0.5"
@@ -111,28 +110,6 @@ def frame():
     frame["flag"], frame["shop"] = rng.random(300) < 0.5, rng.choice(["o'neil", "Zoë", "web"], 300)
     frame.loc[::7, "a"], frame.loc[::11, "shop"], frame.loc[::13, "when"] = np.nan, None, pd.NaT
     return frame
-
-
-def selected_by(code, frame):
-    """The rows that each dialect's code selects."""
-    table, database = frame.assign(place=range(len(frame))), sqlite3.connect(":memory:")
-    table.to_sql("t", database)
-    found = {
-        "pandas": np.flatnonzero(eval(code["pandas"], {"df": frame, "np": np})).tolist(),  # noqa: S307
-        "formula": np.flatnonzero(
-            rows_where(code["formula"], {c.name: c.data for c in as_table(frame).columns})
-        ).tolist(),
-        "duckdb": sorted(
-            p
-            for (p,) in duckdb.from_df(table)
-            .query("t", f"SELECT place FROM t WHERE {code['sql']}")
-            .fetchall()
-        ),
-    }
-    if "ISODOW" not in code["sql"]:
-        found["sqlite"] = [p for (p,) in database.execute(f"SELECT place FROM t WHERE {code['sql']}")]
-    database.close()
-    return found
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

@@ -204,7 +204,7 @@ def test_impossible_settings_say_what_to_change(values, options, message):
     ("data", "message"),
     [
         (np.random.default_rng(0).random((19, 3)), "at least 20 complete rows"),
-        ({"a": ["x", "y"] * 20, "b": ["u", "v"] * 20}, "no numeric column"),
+        ({"a;b": ["1,5;2", "2,5;3"] * 20}, "no numeric column"),
         (np.arange(50.0), "rows and columns"),
         ({"a": [1, 2], "b": [1]}, "same length"),
         ([[1, 2], [1]], "same length"),

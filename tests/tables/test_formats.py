@@ -173,7 +173,7 @@ def test_sheets(tmp_path):
         ["007", "010", "011"],
         [1.5, 2.5, None],
     ]
-    assert "row 5 ('oops')" in table.notices[-1]
+    assert "row 5 ('oops')" in " ".join(table.notices)
     assert read_table(tmp_path / "t.xlsx", part="other")["x1"].tolist() == [2]
     sheet["XFD1048576"] = 1
     book.save(tmp_path / "t.xlsx")

@@ -16,6 +16,7 @@ CONTROL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftM
 def frame(app):
     frame = clustered_frame().assign(shop=["gift cards"] * 70 + ["fuel", "food"] * 715, id=range(7000, 8500))
     app.open(frame)
+    app.workspace.data.mixed.click()
     app.search(method="ranbox", trials=60, dims=4, statistic="zpl", background="correlated")
     return frame
 
@@ -58,7 +59,7 @@ def test_dragging_in_a_scatterplot_and_drawing_sidebands(app, frame):
     app.settle()
     (panel,) = grid.panels.values()
     assert panel.sideband.isVisible()
-    assert panel.sideband.rect().contains(panel.outline.rect())
+    assert panel.sideband.rect().contains(panel.outline.path().boundingRect())
     handle = min((h for h in panel.pointer.handles if h.column == name), key=lambda h: abs(h.place - 0.5))
     middle, outwards = sum(handle.extent) / 2, handle.place + (0.2 if handle.side else -0.2)
     order = 1 if handle.is_vertical else -1
@@ -73,9 +74,9 @@ def test_typing_and_dropping_cuts(app, frame):
     rest = selected(frame, found.cuts[1:]).sum()
     assert f"without: {rest:,}, " in cuts.tree.topLevelItem(0).text(0).replace(" rows", "")
     for text, cause in (("abc", "not a number"), ("1e99", "above its highest"), ("-0.75", "")):
-        cuts.low.setText(text)
-        cuts.high.setText("50")
-        app.key(cuts.low, Qt.Key.Key_Return)
+        cuts.editor.low.setText(text)
+        cuts.editor.high.setText("50")
+        app.key(cuts.editor.low, Qt.Key.Key_Return)
         assert cause in app.window.error.text.text()
     assert (app.state.box.cuts[0].low, app.state.box.n_in) == (
         -0.75,
@@ -100,9 +101,9 @@ def test_other_columns_include_text_and_can_be_plotted_or_cut(app, frame):
     app.click(view.cut_button)
     assert app.state.box.n_in == (inside & (frame["shop"] == "gift cards")).sum()
     assert app.show(app.workspace.histograms).grid.panels["shop"].histogram.counts["all"].tolist() == [
-        715,
-        715,
         70,
+        715,
+        715,
     ]
 
 

@@ -25,7 +25,7 @@ def test_an_example_shows_a_result_in_two_clicks(app, name):
     app.click(app.window.findChild(ExampleDialog).go)
     app.settle()
     made = simulate(name, EXAMPLES[name].knobs())
-    assert all((app.state.table[column] == made[column]).all() for column in made.names)
+    assert all(app.state.table.column(each.name).data.equals(each.data) for each in made.columns)
     assert "simulated" in app.window.windowTitle()
     assert app.state.result.complete
     assert app.workspace.histograms.grid.panels

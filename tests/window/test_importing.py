@@ -98,6 +98,8 @@ def test_a_remedy_is_one_click(app):
     app.open(frame)
     app.click(app.window.notices.offers[0])
     app.settle()
+    assert app.search().rows == 1500
+    app.workspace.data.mixed.click()
     app.search()
     assert "Left out 30 rows with a missing or infinite value in v2 (30)" in app.window.notices.text.text()
 

@@ -82,7 +82,8 @@ def test_pairs_show_independently_computed_sets(app, frame, exactly_one):
                 assert (drawn > (rankdata(frame[name], "min")[rows] - 1) / len(frame)).all()
                 assert (drawn < rankdata(frame[name], "max")[rows] / len(frame)).all()
             assert all(
-                panel.outline.rect().contains(x, y) == (key == "in_box") for x, y in zip(*points, strict=True)
+                panel.outline.path().boundingRect().contains(x, y) == (key == "in_box")
+                for x, y in zip(*points, strict=True)
             )
 
 

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
+from tests.samples import mixed_frame
 from tests.window.driver import clustered_frame
 
 
@@ -12,7 +13,7 @@ class Monkey:
     def __init__(self, app, seed):
         self.app, self.rng, self.workspace = app, np.random.default_rng(seed), app.workspace
         self.files = [app.folder / name for name in ("a.csv", "b.parquet", "broken.csv", "saved.ranbox")]
-        clustered_frame(rows=400).to_csv(self.files[0], index=False)
+        mixed_frame(0, 400).join(clustered_frame(2, 400)).to_csv(self.files[0], index=False)
         clustered_frame(4, 250).assign(gaps=[np.nan, 1, 2, 3, 4] * 50).to_parquet(self.files[1])
         self.files[2].write_bytes(b"\0\1\2")
 
@@ -67,7 +68,15 @@ class Monkey:
             views.other_columns.cut_button,
             views.other_columns.plot_button,
         ]
-        self.pick([*buttons, views.boxes.grouped, views.histograms.sidebands, views.rows.copy_button]).click()
+        self.pick(
+            [
+                *buttons,
+                views.data.mixed,
+                views.boxes.grouped,
+                views.histograms.sidebands,
+                views.rows.copy_button,
+            ]
+        ).click()
 
     def look(self):
         self.workspace.tabs.setCurrentIndex(self.pick([0, 1, *range(self.workspace.tabs.count())]))
@@ -91,6 +100,15 @@ class Monkey:
         self.app.qtbot.mouseMove(panel.plot.viewport(), end)
         self.app.qtbot.wait(5)
         return self.app.qtbot.mouseRelease(panel.plot.viewport(), Qt.MouseButton.LeftButton, pos=end)
+
+    def tick(self):
+        cuts = self.workspace.box.cuts
+        cuts.tree.setCurrentItem(cuts.tree.topLevelItem(self.pick(range(4))))
+        if cuts.editor.categories.isVisible() and cuts.editor.categories.count():
+            cuts.editor.categories.setCurrentRow(self.pick(range(cuts.editor.categories.count())))
+            self.app.key(cuts.editor.categories, Qt.Key.Key_Space)
+        if cuts.editor.blanks.isVisible():
+            self.app.choose(cuts.editor.blanks, self.pick(["fail", "pass", "only"]))
 
     def close(self):
         if self.app.window.documents.is_modified:
@@ -132,6 +150,8 @@ def test_random_actions_raise_nothing(app, seed, monkeypatch):
                 "edit",
                 "edit",
                 "edit",
+                "tick",
+                "tick",
                 "recall",
                 "close",
             ]

@@ -25,6 +25,7 @@ _FILTER = (
     "*.xlsx *.xlsm *.xlsb *.xls *.ods "
     "*.parquet *.pq *.feather *.arrow *.npy *.npz *.arff *.fits *.h5 *.hdf5 *.hdf *.root);;All files (*)"
 )
+_USUAL = ReadOptions(mixed=True)
 BIG_FILE_BYTES = 200 * 2**20
 
 
@@ -71,7 +72,7 @@ class Opener(QObject):
         def work(monitor: Monitor, _: object) -> Table | None:
             if len(list_parts(path, monitor)) > 1 or path.stat().st_size > BIG_FILE_BYTES:
                 return None
-            table = read_file(path, ReadOptions(), monitor)
+            table = read_file(path, _USUAL, monitor)
             return None if table.origin and table.origin.is_ambiguous else table
 
         self._state.runner.start(
@@ -81,7 +82,7 @@ class Opener(QObject):
 
     def preview(self, path: Path, options: ReadOptions | None = None) -> None:
         self._opening = None
-        dialog = ImportDialog(path, options or ReadOptions(), self._window)
+        dialog = ImportDialog(path, options or _USUAL, self._window)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.chosen.connect(self._read_with)
         dialog.open()

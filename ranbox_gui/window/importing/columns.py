@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QAbstractItemView, QLabel, QTreeWidget, QTreeWidge
 
 from ranbox_gui.tables.read_options import AUTO, KINDS, ReadOptions
 from ranbox_gui.tables.shaping import roles_in, with_roles
-from ranbox_gui.tables.table import Kind, Role, Table
+from ranbox_gui.tables.table import Role, Table
 from ranbox_gui.window.controls.widgets import STRETCH, column, combo, em, row
 
-UNREAD = "unread"
+UNREAD, CATEGORIES = "unread", "categories"
 _ROLES = {Role.SEARCH: "Search", Role.LABEL: "Label", Role.IDENTIFIER: "Identifier", Role.IGNORED: "Ignored"}
 
 
@@ -19,7 +19,10 @@ class ColumnChoices(QWidget):
 
     def __init__(self, options: ReadOptions) -> None:
         super().__init__()
-        self._kinds, self._roles = dict(options.kinds), roles_in(options)
+        self._kinds, self._roles = (
+            dict(options.kinds) | dict.fromkeys(options.categories, CATEGORIES),
+            roles_in(options),
+        )
         self._read, self._signal, self._computed = options.read, options.signal, set(options.compute)
         self._stored: list[str] = []
         self._table: Table | None = None
@@ -30,7 +33,7 @@ class ColumnChoices(QWidget):
         self.tree.setUniformRowHeights(True)
         self.tree.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.tree.setColumnWidth(0, em(self, 14))
-        kinds = {"": "Read as…", AUTO: "Detect"} | {kind: kind.capitalize() for kind in KINDS}
+        kinds = {"": "Read as…", AUTO: "Detect"} | {kind: kind.capitalize() for kind in (*KINDS, CATEGORIES)}
         roles = (
             {"": "Role…", AUTO: "As proposed"}
             | {str(r): t for r, t in _ROLES.items()}
@@ -57,7 +60,13 @@ class ColumnChoices(QWidget):
         if preview:
             roles |= {name: Role.IGNORED for name in self._stored if not self._is_read(name)}
         read = None if preview else self._read
-        return replace(with_roles(options, roles), kinds=dict(self._kinds), read=read, signal=self._signal)
+        kinds = {name: kind for name, kind in self._kinds.items() if kind != CATEGORIES}
+        codes = tuple(
+            name for name in self._kinds if name not in kinds and name not in gone and self._is_read(name)
+        )
+        return replace(
+            with_roles(options, roles), kinds=kinds, categories=codes, read=read, signal=self._signal
+        )
 
     def show_table(self, table: Table, options: ReadOptions) -> None:
         self._table = table
@@ -69,7 +78,16 @@ class ColumnChoices(QWidget):
         self.tree.clear()
         for each in table.columns:
             role = _ROLES[each.role] if self._is_read(each.name) else "Not read"
-            item = QTreeWidgetItem(self.tree, [each.name, each.kind, role, f"{each.missing:,}", each.remark])
+            item = QTreeWidgetItem(
+                self.tree,
+                [
+                    each.name,
+                    CATEGORIES if each.is_code else each.kind,
+                    role,
+                    f"{each.missing:,}",
+                    each.remark,
+                ],
+            )
             item.setSelected(each.name in selected)
         self.tree.doItemsLayout()
         self.tree.verticalScrollBar().setValue(scrolled)
@@ -108,6 +126,6 @@ class ColumnChoices(QWidget):
             self._roles = {name: each for name, each in self._roles.items() if each is not Role.LABEL}
         for name in names:
             self._roles.pop(name, None)
-            if role in _ROLES and not (role == Role.SEARCH and self._table.column(name).kind is Kind.TEXT):
+            if role in _ROLES:
                 self._roles[name] = Role(role)
         self.changed.emit()

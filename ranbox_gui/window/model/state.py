@@ -92,7 +92,7 @@ class State(QObject):
         cuts = {cut.column: cut for cut in self.box.cuts} if self.box else {}
         return [
             *cuts.values(),
-            *(Cut(name) for name in self.extra_columns if self.box and name not in cuts),
+            *(Cut.open(name) for name in self.extra_columns if self.box and name not in cuts),
         ]
 
     def open_file(self, path: Path, options: ReadOptions) -> None:
@@ -103,7 +103,7 @@ class State(QObject):
             self.open_table(table)
             then()
 
-        self.runner.start(lambda monitor, _: simulate(example, knobs), opened)
+        self.runner.start(lambda monitor, _: simulate(example, knobs).with_mixed(True), opened)
 
     def open_table(self, table: Table, runs: Sequence[Run] = (), current: int = -1) -> None:
         """The current run's record must be a `Result`."""
@@ -185,7 +185,8 @@ class State(QObject):
         def arrived(drawable: Drawable) -> None:
             self.runs[number] = replace(self.runs[number], record=drawable[0])
             self._enter(number, drawable[1])
-            self.change_roles(replace(record.table, without=()))
+            assert self.table is not None
+            self.change_roles(self.table.with_roles_of(record.table))
             self.restore_run()
 
         self.runner.start(lambda monitor, _: _drawable(revive(record, monitor), None), arrived)

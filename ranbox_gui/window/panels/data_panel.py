@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QCheckBox,
     QHeaderView,
     QLabel,
     QTreeWidget,
@@ -14,7 +16,10 @@ from PySide6.QtWidgets import (
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted
+from ranbox_gui.settings import settings_of
 from ranbox_gui.tables.labels import label_values, signal_value
+from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.shaping import as_categories, date_parts, with_date_parts
 from ranbox_gui.tables.table import Column, Kind, Role, Table
 from ranbox_gui.window.controls.widgets import ElidedLabel, column, combo, heading, row, tool_button, tooltip
 from ranbox_gui.window.model.state import State
@@ -23,9 +28,9 @@ from ranbox_gui.window.model.state import State
 def _remark(column: Column) -> str:
     if column.role in (Role.LABEL, Role.IDENTIFIER):
         return str(column.role)
-    remark = "" if column.role is Role.SEARCH else column.remark
-    return (remark if len(remark) < 20 else f"{remark[:18]}…") or (
-        f"{column.missing:,} missing" if column.missing else ""
+    remark = "categories" * column.is_category if column.role is Role.SEARCH else column.remark
+    return (remark if len(remark) < 20 else f"{remark[:18]}…") or f"{column.missing:,} blank" * bool(
+        column.missing
     )
 
 
@@ -46,9 +51,20 @@ class DataPanel(QWidget):
         self.columns.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.columns.header().setStretchLastSection(False)
         self.columns.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.all_button = tool_button("All", lambda: self._tick_all(True), "Tick every numeric column")
+        self.all_button = tool_button(
+            "All", lambda: self._tick_all(True), "Tick every column that can be searched"
+        )
         self.none_button = tool_button("None", lambda: self._tick_all(False), "Untick every column")
         self.import_button = tool_button("Import…", self.import_wanted.emit, "Change how the file is read")
+        self.mixed = QCheckBox("Categories and blanks")
+        self.mixed.setToolTip(tooltip(settings_of(ReadOptions)["mixed"].help))
+        self.date_button = tool_button(
+            "Add hour and weekday", self._add_date_parts, "Of each column of dates."
+        )
+        self.as_categories = QAction("Treat as categories", self)
+        self.as_categories.setCheckable(True)
+        self.columns.addAction(self.as_categories)
+        self.columns.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.label = combo(
             "Label column", help="Known answers, to score the boxes with. It is never searched."
         )
@@ -61,9 +77,12 @@ class DataPanel(QWidget):
             row(self.size_text, self.all_button, self.none_button),
         )
         top.setStretch(1, 1)
-        self.setLayout(column(top, ticks, self.columns, labelling))
+        self.setLayout(column(top, ticks, self.columns, self.mixed, self.date_button, labelling))
 
         self.columns.itemChanged.connect(self._on_tick)
+        self.columns.itemSelectionChanged.connect(self._show_codes)
+        self.mixed.clicked.connect(lambda mixed: state.change_roles(self._table.with_mixed(mixed)))
+        self.as_categories.triggered.connect(self._declare_categories)
         self.label.activated.connect(self._on_label)
         self.signal.activated.connect(self._on_signal)
         state.table_opened.connect(self.columns.scrollToTop)
@@ -88,19 +107,42 @@ class DataPanel(QWidget):
                 self._show_column(item, each)
         self.columns.blockSignals(False)
         self.columns.resizeColumnToContents(1)
+        self.mixed.setChecked(table.mixed)
+        self.mixed.setVisible(any(each.is_category or each.missing for each in table.columns))
+        self.date_button.setVisible(bool(date_parts(table)))
+        self._show_codes()
         self._show_label(table)
+
+    def _selected_codes(self) -> list[Column]:
+        selected = (self._table.column(item.text(0)) for item in self.columns.selectedItems())
+        return [each for each in selected if each.kind in (Kind.INTEGER, Kind.NUMBER)]
+
+    def _show_codes(self) -> None:
+        codes = self._selected_codes()
+        self.as_categories.setEnabled(bool(codes))
+        self.as_categories.setChecked(bool(codes) and all(each.is_code for each in codes))
+
+    def _declare_categories(self, are_categories: bool) -> None:
+        names, table = [each.name for each in self._selected_codes()], self._table
+        try:
+            table = as_categories(table, names) if are_categories else table.with_categories(names, False)
+        except InputError as error:
+            self.refused.emit(str(error))
+        self._state.change_roles(table)
+
+    def _add_date_parts(self) -> None:
+        self._state.change_roles(with_date_parts(self._table))
+        self.columns.scrollToBottom()
 
     def _show_column(self, item: QTreeWidgetItem, column: Column) -> None:
         item.setText(0, column.name)
         item.setText(1, _remark(column))
         item.setToolTip(
-            0, tooltip(f"{column.name}\n{column.kind}, {column.missing:,} missing\n{column.remark}".strip())
+            0, tooltip(f"{column.name}\n{column.kind}, {column.missing:,} blank\n{column.remark}".strip())
         )
         item.setCheckState(
             0, Qt.CheckState.Checked if column.role is Role.SEARCH else Qt.CheckState.Unchecked
         )
-        if column.kind is Kind.TEXT:
-            item.setData(0, Qt.ItemDataRole.CheckStateRole, None)
 
     def _show_label(self, table: Table) -> None:
         self.label.clear()
@@ -120,12 +162,13 @@ class DataPanel(QWidget):
         roles = {
             name: Role.SEARCH if tick else Role.IGNORED
             for name in names
-            if table.column(name).kind is not Kind.TEXT and (table.column(name).role is Role.SEARCH) != tick
+            if (table.column(name).role is Role.SEARCH) != tick
         }
         self._state.change_roles(table.with_roles(roles))
 
     def _tick_all(self, tick: bool) -> None:
-        self._tick([c.name for c in self._table.columns if c.role in (Role.SEARCH, Role.IGNORED)], tick)
+        usable = (c for c in self._table.columns if self._table.mixed or not c.is_category)
+        self._tick([c.name for c in usable if c.role in (Role.SEARCH, Role.IGNORED)], tick)
 
     def _on_tick(self, item: QTreeWidgetItem) -> None:
         items = self.columns.selectedItems() if item.isSelected() else [item]

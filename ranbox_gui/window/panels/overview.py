@@ -31,7 +31,7 @@ class OverviewView(LazyView):
         self.search = combo("Search whose scores are shown")
         self.scores = Chart(self, "Scores of all the trials", "score", "trials")
         self.usage = Chart(self, "Columns that the best boxes cut on", "boxes")
-        self.matrix = Chart(self, "Rank correlations")
+        self.matrix = Chart(self, "Rank correlations of the numbers")
         self.names: list[str] = []
         self.correlation = np.zeros((0, 0))
         self._correlated: object = None
@@ -63,7 +63,10 @@ class OverviewView(LazyView):
             self.names, self._correlated = [], None
         if result is not None and self._correlated is None:
             removed = [each.column for each in result.space.cvr.removed] if result.space.cvr else []
-            names = [name for name in result.table.names if name in result.recipe.columns or name in removed]
+            numeric = (each.name for each in result.table.columns if not each.is_category)
+            names = [name for name in numeric if name in result.recipe.columns or name in removed]
+            if not names:
+                return
             self.runner.start(
                 lambda monitor, _: table_correlation(result.table, names, result.space.rows, monitor),
                 lambda matrix: self._show_matrix(result, names, removed, matrix),

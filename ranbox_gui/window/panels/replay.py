@@ -88,7 +88,7 @@ class ReplayBar(QWidget):
                 {cut.column: cut for cut in each.cuts} for each in (self.steps[number - 1], step)
             )
             moved = next(name for name in before | after if before.get(name) != after.get(name))
-            cut = after.get(moved, Cut(moved))
+            cut = after.get(moved, Cut.open(moved))
             what = f"Move {number} of {len(self.steps) - 1}: {cut}"
         self.text.setText(f"{what}.\n{wording.headline(step)}. {wording.score_text(step)}.")
         self._dot.setData([number], [step.score])

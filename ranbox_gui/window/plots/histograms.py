@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtGui import QColor, QPainterPath
+from PySide6.QtWidgets import QCheckBox, QGraphicsPathItem, QWidget
 
+from ranbox_gui.display.axis import Ticks
+from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX, SELECTED, Histogram, Marks
 from ranbox_gui.window.controls.widgets import STRETCH, column, combo, em, row, tooltip
 from ranbox_gui.window.model.editing import Editor
@@ -16,7 +18,7 @@ from ranbox_gui.window.model.state import State
 from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.legend import LegendEntry, brush_for
 from ranbox_gui.window.plots.linked import PRESS_RUN, LinkedView
-from ranbox_gui.window.plots.panel import Panel, set_axis_title
+from ranbox_gui.window.plots.panel import Panel, set_axis_title, set_ticks
 from ranbox_gui.window.plots.pointer import Handle
 
 _FILLS = {
@@ -45,11 +47,19 @@ class HistogramPanel(Panel):
             "signal": pg.PlotCurveItem(),
             "selected": pg.PlotCurveItem(pen=pg.mkPen(SELECTED, width=2)),
         }
+        self.bars = {key: QGraphicsPathItem() for key in self.curves}
         self.marks, self.sidebands, self.open_ends = (
             (pg.InfiniteLine(), pg.InfiniteLine()) for _ in range(3)
         )
         self.pointers = pg.ScatterPlotItem(symbol="t", pen=None, brush=SELECTED, size=em(self, 0.8))
-        for item in (*self.curves.values(), *self.open_ends, *self.sidebands, *self.marks, self.pointers):
+        for item in (
+            *self.curves.values(),
+            *self.bars.values(),
+            *self.open_ends,
+            *self.sidebands,
+            *self.marks,
+            self.pointers,
+        ):
             self.plot.addItem(item, ignoreBounds=True)
         self.plot.getAxis("bottom").setTickDensity(0.8)
 
@@ -58,6 +68,10 @@ class HistogramPanel(Panel):
         faint = QColor(self.ink)
         faint.setAlphaF(0.2)
         self.curves["signal"].setPen(pg.mkPen(self.ink))
+        for key, bars in self.bars.items():
+            bars.setPen(self.curves[key].opts["pen"])
+            if key in _FILLS:
+                bars.setBrush(brush_for(*_FILLS[key]))
         for mark, sideband, end in zip(self.marks, self.sidebands, self.open_ends, strict=True):
             mark.setPen(pg.mkPen(self.ink, width=self.devicePixelRatioF(), style=Qt.PenStyle.DashLine))
             sideband.setPen(pg.mkPen(self.ink, style=Qt.PenStyle.DotLine))
@@ -67,23 +81,49 @@ class HistogramPanel(Panel):
         filled = np.concatenate(
             [[1.0] * (not unit_area), *(h[h > 0] for h in histogram.heights(unit_area).values())]
         )
-        floor, top, ticks = 0.0, 1.05 * filled.max(), None
+        floor, top = 0.0, 1.05 * filled.max()
+        ticks: Ticks | None = None
         if logarithmic:
             floor, top = math.log10(filled.min() / 2), math.log10(1.4 * filled.max())
-            ticks = [
-                [(power, _power_of_ten(power)) for power in range(math.ceil(floor), math.floor(top) + 1)]
-            ]
+            ticks = [(power, _power_of_ten(power)) for power in range(math.ceil(floor), math.floor(top) + 1)]
         self._floor, self._top = floor, top
-        self.plot.getAxis("left").setTicks(ticks)
-        self.plot.getAxis("bottom").setTicks([histogram.ticks] if histogram.ticks else None)
+        counted, across, upwards = (
+            "density" if unit_area else "rows",
+            self.width() - em(self, 4),
+            self.height() - em(self, 4.5),
+        )
+        self.plot.getAxis("bottom").setStyle(hideOverlappingLabels=histogram.ticks is None)
+        self.plot.invertY(histogram.bars is not None)
+        if histogram.bars is not None:
+            labels = zip(histogram.bars.labels, histogram.bars.passing, strict=True)
+            set_ticks(self.plot, "left", [(n, "✓ " * ok + text) for n, (text, ok) in enumerate(labels)], 0, 1)
+            set_ticks(self.plot, "bottom", ticks, top - floor, across // 2)
+            self.plot.setRange(xRange=(floor, top), yRange=histogram.ends, padding=0)
+            set_axis_title(self.plot, "bottom", counted, across)
+            set_axis_title(self.plot, "left", "", 0)
+            return
+        set_ticks(self.plot, "left", ticks, top - floor, upwards)
+        set_ticks(self.plot, "bottom", histogram.ticks, float(np.ptp(histogram.edges)), across)
         low, high = histogram.edges[[0, -1]]
         margin = 0.03 * (high - low)
         # Starting just above the floor hides the outlines of empty bins.
         self.plot.setRange(
-            xRange=(low - margin, high + margin), yRange=(floor + 0.012 * (top - floor), top), padding=0
+            xRange=(low - margin, high + margin * (1 + 2 * bool(histogram.blank_bin))),
+            yRange=(floor + 0.012 * (top - floor), top),
+            padding=0,
         )
-        set_axis_title(self.plot, "bottom", histogram.title, self.width() - em(self, 4))
-        set_axis_title(self.plot, "left", "density" if unit_area else "rows", self.height())
+        set_axis_title(self.plot, "bottom", histogram.title, across)
+        set_axis_title(self.plot, "left", counted, self.height())
+
+    @property
+    def room_for_bars(self) -> int:
+        return max((self.height() - em(self, 4.2)) // em(self, 0.85), 3)
+
+    def _draw_bars(self, key: str, lengths: np.ndarray) -> None:
+        path = QPainterPath()
+        for place in np.flatnonzero(lengths > self._floor + 1e-9):
+            path.addRect(self._floor, place - 0.36, lengths[place] - self._floor, 0.72)
+        self.bars[key].setPath(path)
 
     def show_histogram(
         self, histogram: Histogram, unit_area: bool, logarithmic: bool, keep_axes: bool
@@ -92,9 +132,13 @@ class HistogramPanel(Panel):
         if not keep_axes:
             self._set_axes(histogram, unit_area, logarithmic)
         for key, curve in self.curves.items():
-            curve.setVisible(key in heights)
+            curve.setVisible(key in heights and histogram.bars is None)
+            self.bars[key].setVisible(key in heights and histogram.bars is not None)
             if key in heights and not (keep_axes and key == "all"):
                 drawn = np.log10(np.maximum(heights[key], 10**self._floor)) if logarithmic else heights[key]
+                if histogram.bars is not None:
+                    self._draw_bars(key, drawn)
+                    continue
                 curve.setData(
                     histogram.edges,
                     drawn,
@@ -104,7 +148,7 @@ class HistogramPanel(Panel):
 
     def show_marks(self, sidebands: Marks, pointed_at: np.ndarray, draggable: bool) -> None:
         assert self.histogram is not None
-        cuts, ends = self.histogram.cut_marks, self.histogram.edges[[0, -1]].tolist()
+        cuts, ends = self.histogram.cut_marks, self.histogram.ends
         open_ends = [end if draggable and cut is None else None for cut, end in zip(cuts, ends, strict=True)]
         for line, place in zip(
             (*self.marks, *self.sidebands, *self.open_ends), (*cuts, *sidebands, *open_ends), strict=True
@@ -115,7 +159,7 @@ class HistogramPanel(Panel):
         self.pointer.handles = [
             Handle(self.name, side, place) for side, place in enumerate(places) if draggable
         ]
-        pointed_at = np.clip(pointed_at[np.isfinite(pointed_at)], *ends)
+        pointed_at = self.histogram.places(pointed_at[: len(pointed_at) * (self.histogram.bars is None)])
         if len(pointed_at) or len(self.pointers.data):
             self.pointers.setData(
                 pointed_at, np.full(len(pointed_at), self._top - 0.04 * (self._top - self._floor))
@@ -175,7 +219,8 @@ class HistogramsView(LinkedView[HistogramPanel]):
         )
 
     def _coordinates(self, name: str) -> np.ndarray:
-        return self._axis(name).copula if self._in_copula else self._axis(name).values
+        axis = self._axis(name)
+        return axis.copula if self._in_copula and not isinstance(axis, CategoryAxis) else axis.values
 
     def _draw(self, panel: HistogramPanel, name: Any) -> None:
         state, cut, axis = self._state, self._cut(name), self._axis(name)
@@ -186,7 +231,7 @@ class HistogramsView(LinkedView[HistogramPanel]):
         panel.title.setText(str(cut))
         panel.setAccessibleName(f"Histogram of {name}")
         histogram = state.projector.histogram(
-            cut, state.sets, self._in_copula, state.selected, earlier.edges if earlier else None
+            cut, state.sets, self._in_copula, state.selected, earlier, panel.room_for_bars
         )
         panel.show_histogram(
             histogram, self.scaling.currentData() == "area", self.logarithmic.isChecked(), earlier is not None
@@ -196,20 +241,20 @@ class HistogramsView(LinkedView[HistogramPanel]):
             state.selected[: _MOST_POINTERS * (len(state.selected) <= _MOST_POINTERS)],
         )
         outer = axis.place_of(sideband, self._in_copula) if sideband else (None, None)
-        panel.show_marks(outer, self._coordinates(name)[few], draggable=not axis.categories)
+        panel.show_marks(outer, self._coordinates(name)[few], draggable=self._is_draggable(name))
 
     def _between(self, panel: HistogramPanel, low: float, high: float) -> np.ndarray:
-        """The end bins hold the tails, so a range that reaches them does too."""
         assert panel.histogram is not None
-        edges, values = panel.histogram.edges, self._coordinates(panel.name)
-        low, high = -np.inf if low <= edges[0] else low, np.inf if high >= edges[-1] else high
-        return np.flatnonzero((values >= low) & (values < high))
+        places = panel.histogram.places(self._coordinates(panel.name))
+        return np.flatnonzero((places >= low) & (places < high))
 
     def _rows_within(self, panel: HistogramPanel, area: QRectF) -> np.ndarray:
+        if panel.histogram is not None and panel.histogram.bars is not None:
+            return self._between(panel, area.top() - 0.5, area.bottom() + 0.5)
         return self._between(panel, area.left(), area.right())
 
     def _rows_at(self, panel: HistogramPanel, point: QPointF) -> np.ndarray:
         assert panel.histogram is not None
         edges = panel.histogram.edges
-        place = int(np.searchsorted(edges, point.x(), "right"))
+        place = int(np.searchsorted(edges, point.y() if panel.histogram.bars else point.x(), "right"))
         return self._between(panel, *edges[place - 1 : place + 1]) if 0 < place < len(edges) else np.arange(0)

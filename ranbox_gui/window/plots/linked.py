@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from ranbox_gui.display import wording
 from ranbox_gui.display.axis import Axis
+from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.window.controls.widgets import tooltip
 from ranbox_gui.window.model.editing import Editor
@@ -62,6 +63,9 @@ class LinkedView(QWidget, Generic[P]):
     def _cut(self, name: str) -> Cut:
         return next(cut for cut in self._state.plotted if cut.column == name)
 
+    def _is_draggable(self, name: str) -> bool:
+        return self._cut(name).values is None and not isinstance(self._axis(name), CategoryAxis)
+
     def _sideband(self, name: str) -> Cut | None:
         state = self._state
         return (
@@ -86,7 +90,7 @@ class LinkedView(QWidget, Generic[P]):
         return any(each is panel and key in self.grid.keys for key, each in self.grid.panels.items())
 
     def _drag(self, handle: Handle, place: float) -> None:
-        if any(cut.column == handle.column and cut.values is None for cut in self._state.plotted):
+        if any(cut.column == handle.column for cut in self._state.plotted):
             self._editor.drag(
                 self._axis(handle.column).moved(self._cut(handle.column), handle.side, place, self._in_copula)
             )

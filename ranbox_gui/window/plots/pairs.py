@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QCheckBox, QGraphicsRectItem, QWidget
+from PySide6.QtGui import QColor, QPainterPath
+from PySide6.QtWidgets import QCheckBox, QGraphicsPathItem, QGraphicsRectItem, QWidget
 
 from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX, MOST_MARKERS, SELECTED, Scatter, closed
 from ranbox_gui.phrases import counted
@@ -18,10 +18,9 @@ from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.legend import LegendEntry
 from ranbox_gui.window.plots.linked import PRESS_RUN, LinkedView
 from ranbox_gui.window.plots.markers import Markers
-from ranbox_gui.window.plots.panel import Panel, set_axis_title
+from ranbox_gui.window.plots.panel import Panel, set_axis_title, set_ticks
 from ranbox_gui.window.plots.pointer import GRAB_PIXELS, Handle
 
-_TICKS = [[(0, "0"), (0.5, "0.5"), (1, "1")]]
 _SMALL_PANEL_MARKERS = 400
 Spans = tuple[tuple[float, float], ...]
 
@@ -42,7 +41,7 @@ class PairPanel(Panel):
             "in_box": Markers(legend.DOT, IN_BOX),
             "selected": Markers(legend.RING, SELECTED),
         }
-        self.outline, self.sideband = QGraphicsRectItem(), QGraphicsRectItem()
+        self.outline, self.sideband = QGraphicsPathItem(), QGraphicsRectItem()
         for item in (self.image, *self.markers.values(), self.outline, self.sideband):
             self.plot.addItem(item, ignoreBounds=True)
         for side in ("left", "bottom"):
@@ -62,10 +61,15 @@ class PairPanel(Panel):
         self.scatter, size = scatter, em(self, 0.42 if enlarged else 0.24)
         for (key, markers), extra in zip(self.markers.items(), (1, 0, 5), strict=True):
             markers.show_points(*scatter.points[key], size + extra)
-        self.outline.setRect(_rectangle(scatter.spans))
+        path = QPainterPath()
+        for tile in scatter.tiles:
+            path.addRect(_rectangle(tile))
+        self.outline.setPath(path)
         if not keep_axes:
-            for side in ("left", "bottom"):
-                self.plot.getAxis(side).setTicks(None if enlarged else _TICKS)
+            sizes = self.width() - em(self, 5), self.height() - em(self, 4.5)
+            for side, ticks, pixels_along in zip(("bottom", "left"), scatter.ticks, sizes, strict=True):
+                is_plain = [place for place, _ in ticks] == [0, 0.5, 1]
+                set_ticks(self.plot, side, None if enlarged and is_plain else ticks, 1.0, pixels_along)
             self.plot.setRange(xRange=(0, 1), yRange=(0, 1), padding=0.02)
 
 
@@ -133,13 +137,13 @@ class PairsView(LinkedView[PairPanel]):
         if state.shows_sidebands:
             outer = [(name, self._sideband(name)) for name in pair]
             panel.sideband.setRect(
-                _rectangle(tuple(closed(self._axis(n).place_of(c, True)) if c else (0, 1) for n, c in outer))
+                _rectangle(tuple(closed(self._axis(n), c) if c else (0, 1) for n, c in outer))
             )
         panel.pointer.handles = [
             Handle(name, side, place, axis == 0, scatter.spans[1 - axis])
             for axis, name in enumerate(pair)
             for side, place in enumerate(scatter.spans[axis])
-            if not self._axis(name).categories
+            if self._is_draggable(name)
         ]
 
     def _rows_within(self, panel: PairPanel, area: QRectF) -> np.ndarray:

@@ -6,9 +6,11 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPaintEvent, QPalette, QPen, QPixmap
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QIcon, QPainter, QPaintEvent, QPalette, QPen, QPixmap
 from PySide6.QtWidgets import QToolButton, QWidget
 
+from ranbox_gui.display.axis import Ticks
+from ranbox_gui.display.projection import spaced
 from ranbox_gui.window.controls.widgets import ElidedLabel, column, em, row
 from ranbox_gui.window.plots.pointer import Pointer
 
@@ -18,7 +20,24 @@ def set_axis_title(plot: Any, side: str, title: str, room: int) -> None:
     fitted = plot.fontMetrics().elidedText(title, Qt.TextElideMode.ElideMiddle, room)
     axis, text = plot.getAxis(side), html.escape(fitted)
     if axis.labelText != text:
-        axis.setLabel(text)
+        axis.setLabel(text or None)
+
+
+def set_ticks(plot: Any, side: str, ticks: Ticks | None, span: float, pixels: int) -> None:
+    """As many as fit without overprinting, on an axis that shows `span` in about so many pixels."""
+    if ticks is not None:
+        metrics = QFontMetrics(plot.getAxis(side).style["tickFont"])
+        longest = int(0.35 * plot.width())
+        ticks = [
+            (place, metrics.elidedText(text, Qt.TextElideMode.ElideRight, longest)) for place, text in ticks
+        ]
+
+        def room(text: str) -> float:
+            size = metrics.height() - 2 if side == "left" else metrics.horizontalAdvance(text) + 4
+            return span * size / max(pixels, 1)
+
+        ticks = spaced(ticks, room)
+    plot.getAxis(side).setTicks(None if ticks is None else [ticks])
 
 
 @cache
