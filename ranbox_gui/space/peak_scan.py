@@ -1,0 +1,189 @@
+"""Scans a column for the windows that stand above a smooth background, and simulates it without them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from statistics import NormalDist
+
+import numpy as np
+
+from ranbox_gui.space.edges import readable_edge
+from ranbox_gui.space.spectrum import FEWEST_CELLS, LARGEST_SHARE, Spectrum
+
+WIDTH_RATIO, STEPS_PER_WIDTH = 1.35, 6
+"""Window sizes and positions are this fine, so that the best window tried is close to the best there is."""
+FEWEST_ROWS = 8
+"""A window of fewer rows cannot be told from chance, however narrow it is."""
+FITS_PER_WIDTH = 160
+"""Of the windows of one size, only so many of the most crowded are fitted, which bounds the cost."""
+POLISHED_Z = 6.0
+"""A peak beyond the reach of noise has its edges placed more finely, which the scan of noise is spared."""
+SMOOTHED_Z = 3.0
+"""Pseudo-data lose the peaks above this. Weaker ones vanish between the quantiles that they are drawn from."""
+SMOOTH_QUANTILES = 16
+"""Enough to follow a skewed or two-humped column, and too few to follow its noise."""
+TRIALS_PER_CELL = 1.0
+"""Measured on smooth columns: a scan passes a high z no more often than this many independent tests a cell."""
+
+
+@dataclass(frozen=True)
+class Peak:
+    """An inclusive window, the rows in it, the rows that the background explains, and the local z."""
+
+    low: float
+    high: float
+    n_in: int
+    n_expected: float
+    z: float
+
+
+def find_peaks(spectrum: Spectrum, most: int = 10) -> list[Peak]:
+    """The best windows that do not overlap, best first. The last ones are usually noise."""
+    values, peaks = spectrum.values, []
+    for start, stop in _best_apart(*_scan(spectrum), most, 0.0):
+        first, end = spectrum.ranks[start], spectrum.ranks[stop]
+        low = readable_edge(float(values[first]), float(values[first - 1]))
+        high = readable_edge(float(values[end - 1]), float(values[end]))
+        peaks.append(Peak(low, high, *spectrum.measure(low, high)))
+    return peaks
+
+
+def best_z(spectrum: Spectrum) -> float:
+    """The z of the best peak, or 0 if there is none."""
+    return float(_scan(spectrum)[2].max(initial=0.0))
+
+
+def chance_z(spectrum: Spectrum, columns: int) -> float:
+    """The z that noise passes in under about 1% of scans of so many columns like this one."""
+    trials = TRIALS_PER_CELL * max(spectrum.cells, FEWEST_CELLS) * max(columns, 1)
+    return -NormalDist().inv_cdf(0.01 / trials)
+
+
+def _scan(spectrum: Spectrum) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The first cell, the cell after the last, and the z of every window fitted."""
+    start, stop = _windows(spectrum)
+    z = spectrum.fit(start, stop).z
+    moves = np.mgrid[-8:9, -8:9].reshape(2, -1) / 32
+    for first, end in _best_apart(start, stop, z, spectrum.cells, POLISHED_Z):
+        moved = np.clip(np.round(moves * (end - first)).astype(int) + np.c_[[first, end]], 0, spectrum.cells)
+        moved = moved[:, moved[0] < moved[1]]
+        start, stop, z = np.r_[start, moved[0]], np.r_[stop, moved[1]], np.r_[z, spectrum.fit(*moved).z]
+    return start, stop, z
+
+
+def _best_apart(
+    start: np.ndarray, stop: np.ndarray, z: np.ndarray, most: int, above: float
+) -> list[tuple[int, int]]:
+    z = z.copy()
+    chosen: list[tuple[int, int]] = []
+    while len(chosen) < most and z.max(initial=0.0) > above:
+        best = z.argmax()
+        chosen.append((int(start[best]), int(stop[best])))
+        z[(start < stop[best]) & (stop > start[best])] = 0.0
+    return chosen
+
+
+def _windows(spectrum: Spectrum) -> tuple[np.ndarray, np.ndarray]:
+    """The ranges of cells worth a fit. Counting in cells makes the scan finest where the rows are densest."""
+    cells, ranks, bounds = spectrum.cells, spectrum.ranks, spectrum.bounds
+    starts, stops = [np.empty(0, int)], [np.empty(0, int)]
+    fullest = int(np.diff(ranks).max()) if cells < len(spectrum.values) else 1
+    size = 1
+    while cells >= FEWEST_CELLS and size <= LARGEST_SHARE * cells:
+        # A few cells hold enough rows only through repeats, and one cell finds a stray repeat.
+        if size >= FEWEST_ROWS or (fullest >= FEWEST_ROWS and (size == 1 or 2 * cells < ranks[-1])):
+            # Windows of a few rows in a long column are legion, so they move in longer steps.
+            step = max(size // (STEPS_PER_WIDTH if cells < 1000 * size else 2), 1)
+            counts = ranks[size::step] - ranks[:-size:step]
+            tried = np.arange(len(counts))
+            if len(counts) > FITS_PER_WIDTH:
+                widths = bounds[size::step] - bounds[:-size:step]
+                tried = _most_crowded(counts, widths, -(-size // step))
+            starts.append(tried * step)
+            stops.append(tried * step + size)
+        size = max(size + 1, round(size * WIDTH_RATIO))
+    return np.concatenate(starts), np.concatenate(stops)
+
+
+def _most_crowded(counts: np.ndarray, widths: np.ndarray, apart: int) -> np.ndarray:
+    """The windows that most exceed the denser of the two windows beside them."""
+    density = counts / (widths + 1e-200)
+    beside = np.r_[density[apart:], np.zeros(apart)]
+    np.maximum(beside[apart:], density[:-apart], out=beside[apart:])
+    crowding = (beside - density) / (beside + density) * np.sqrt(counts)
+    # Sorting only the windows that are denser at all spares most of the work on a long column.
+    denser = np.flatnonzero(crowding < 0)
+    if len(denser) <= FITS_PER_WIDTH:
+        return denser
+    return np.sort(denser[np.argpartition(crowding[denser], FITS_PER_WIDTH)[:FITS_PER_WIDTH]])
+
+
+def smooth_simulator(values: np.ndarray) -> Callable[[np.random.Generator], np.ndarray]:
+    """Draws columns with the broad shape, rounding and blanks of this one, and none of its peaks."""
+    values = np.asarray(values, np.float64)
+    spectrum = Spectrum(values)
+    if spectrum.cells < FEWEST_CELLS:
+        return partial(_resample, values)
+    gaps = np.diff(spectrum.values / spectrum.unit)
+    grid = float(gaps[gaps > 0].min()) if spectrum.cells < len(spectrum.values) else 0.0
+    return partial(_draw, values, spectrum, _smooth_shares(spectrum), grid, _decimals(spectrum.values))
+
+
+def _smooth_shares(spectrum: Spectrum) -> np.ndarray:
+    """Each cell's share of the rows under a smooth curve through a few quantiles, with the peaks cut off."""
+    from scipy.interpolate import PchipInterpolator
+
+    bounds, counts = spectrum.bounds, np.diff(spectrum.ranks).astype(float)
+    for start, stop in _best_apart(*_scan(spectrum), spectrum.cells, SMOOTHED_Z):
+        expected = spectrum.fit(np.array([start]), np.array([stop])).n_expected[0]
+        widths = np.diff(bounds[start : stop + 1]) + 1e-200
+        counts[start:stop] = expected * widths / widths.sum()
+    below = np.r_[0.0, np.cumsum(counts)]
+    # Halving the share towards both ends follows a long tail.
+    tail = 0.5 ** np.arange(1, max(math.log2(below[-1] / SMOOTH_QUANTILES / 4), 1)) / SMOOTH_QUANTILES
+    quantiles = np.r_[tail, np.linspace(0, 1, SMOOTH_QUANTILES + 1), 1 - tail]
+    marks = np.searchsorted(below, quantiles * below[-1])
+    knots, first = np.unique(bounds[marks], return_index=True)
+    try:
+        with np.errstate(all="ignore"):
+            shares = np.diff(PchipInterpolator(knots, below[marks][first])(bounds))
+    except ValueError:
+        shares = counts
+    # Knots hundreds of decades apart overflow the cubic, in its slopes or in its values.
+    shares = np.maximum(shares, 0) if np.isfinite(shares).all() else counts
+    return shares / shares.sum()
+
+
+def _decimals(ordered: np.ndarray) -> int | None:
+    if max(-ordered[0], ordered[-1]) > 1e16:
+        return None
+    return next((places for places in range(10) if (ordered.round(places) == ordered).all()), None)
+
+
+def _resample(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    drawn, finite = values.copy(), np.isfinite(values)
+    drawn[finite] = rng.choice(values[finite], finite.sum())
+    return drawn
+
+
+def _draw(
+    values: np.ndarray,
+    spectrum: Spectrum,
+    shares: np.ndarray,
+    grid: float,
+    decimals: int | None,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    rows, ranks, bounds = len(spectrum.values), spectrum.ranks, spectrum.bounds
+    cell = np.repeat(np.arange(spectrum.cells), rng.multinomial(rows, shares))
+    held = ranks[cell + 1] - ranks[cell]
+    # A cell of several rows lends one of them, which keeps its rounding and heaping.
+    drawn = spectrum.values[ranks[cell] + (rng.random(rows) * held).astype(int)] / spectrum.unit
+    alone = held == 1
+    shift = rng.uniform(bounds[cell[alone]], bounds[cell[alone] + 1]) - drawn[alone]
+    drawn[alone] += shift - (shift + grid / 2) % grid + grid / 2 if grid else shift
+    drawn = np.clip(drawn, *(spectrum.values[[0, -1]] / spectrum.unit)) * spectrum.unit
+    column = values.copy()
+    column[np.isfinite(values)] = rng.permutation(drawn if decimals is None else drawn.round(decimals))
+    return column
