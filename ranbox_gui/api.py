@@ -6,6 +6,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ranbox_gui.analysis import saved
 from ranbox_gui.analysis.contents import Analysis, Run
 from ranbox_gui.atomic import check_suffix
@@ -16,6 +18,8 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
 from ranbox_gui.settings import refuse_unknown, settings_of
+from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.dialects import FORMULA
 from ranbox_gui.tables import shaping
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.read import read_companion, read_file
@@ -36,6 +40,10 @@ class Result(internal.Result):
         # The index is several times the size of the table, and quick to make again.
         return _unpickled, (self.without_index(),)
 
+    def rows_to_review(self) -> np.ndarray:
+        """After `like`: the places in the table of the rows that are not known, the most alike first."""
+        return np.asarray(self.space.rows[self.review_order(Monitor())])
+
     def to_frame(self) -> Any:
         """The findings as a pandas data frame, numbered from 1."""
         try:
@@ -55,8 +63,14 @@ def _unpickled(record: internal.Record) -> Result:
     return Result(**vars(revive(record, Monitor())))
 
 
-def read_table(path: str | os.PathLike[str], **options: Any) -> Table:
-    """Read a file, and propose which columns to search. Raises `InputError` if it cannot be read.
+def _paths(given: Any) -> list[Path]:
+    """Empty unless it is a path, or a list of them."""
+    many = given if isinstance(given, list | tuple) else [given]
+    return [Path(each) for each in many] if all(isinstance(each, str | os.PathLike) for each in many) else []
+
+
+def read_table(path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]], **options: Any) -> Table:
+    """Read a file, several or a pattern, and propose which columns to search. Raises `InputError` if it cannot.
 
     The options are the flags of `ranbox inspect`, with underscores. `kinds` and `compute` are dicts by
     column name.
@@ -65,7 +79,9 @@ def read_table(path: str | os.PathLike[str], **options: Any) -> Table:
     plain = {
         name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in options.items()
     }
-    return read_file(Path(path), ReadOptions(**plain), Monitor())
+    if not (paths := _paths(path)):
+        raise InputError(f"read_table needs the path of a file, not {path!r}.")
+    return read_file(paths[0], ReadOptions(**{"more_files": paths[1:], **plain}), Monitor())
 
 
 def _names(given: Sequence[str]) -> list[str]:
@@ -113,12 +129,16 @@ def search(
     signal, to take the expectation from. The options are the flags of `ranbox search`, with underscores.
     Raises `InputError` for settings that cannot work.
     """
+    if isinstance(box := options.get("within"), Box):
+        options["within"] = FORMULA.all_of(
+            each for cut in box.cuts for each in cut.conditions(FORMULA, FORMULA.name(cut.column), None)
+        )
     request = make_request(
         options, preset=preset, has_reference=reference is not None, null=null, toys=toys, holdout=holdout
     )
-    table = read_table(data) if isinstance(data, str | os.PathLike) else as_table(data)
+    table = read_table(data) if _paths(data) else as_table(data)
     table = _with_roles(table, columns, categories, None if label is None else str(label), signal, mixed)
-    if isinstance(reference, str | os.PathLike):
-        reference = read_companion(Path(reference), table, Monitor())
+    if _paths(reference):
+        reference = read_companion(_paths(reference), table, Monitor())
     second = None if reference is None else as_table(reference, "The reference")
     return Result(**vars(answer(request, table, second, Monitor())))

@@ -113,3 +113,79 @@ MOST_TIED = 0.2
 """A column with more of its rows at one value splits them perfectly, and means nothing by it."""
 FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE = 5, 1 / 3
 """Fewer rows fit any Gaussian, and more are the bulk itself."""
+
+# The questions
+
+MOST_ANSWERS = 10
+"""Findings against a reference, or peaks in one column. Later ones are noise."""
+DESCRIBED_CUTS = 6
+"""More fit the stray rows of a set, and not its shape."""
+MOST_INDICATORS = 30
+"""So many categories of a column become coordinates of their own. Each costs as much as a column."""
+
+# What is new?
+
+NEW_TRIALS = 400
+"""Growth with a price on each cut reaches the same few boxes from most starts."""
+NEW_CUT_COST, EDGE_COST = 3.0, 2.0
+"""In log-likelihood: what a cut must add during growth, and what each of its edges costs in the ranking."""
+CLEAR_EVIDENCE = 12.0
+"""In log-likelihood beyond a box's price. The best box between two samples of one table seldom has more."""
+NOVELTY_CREDIT = 2.0
+"""Where a few dozen rows are too few to beat chance, their distance from the reference decides."""
+RAW_NOVELTY_DISCOUNT = 2.0
+"""Distance in standard deviations counts only where it is e squared times rarer than in ranks."""
+NOVEL_SHARES, FEWEST_NOVEL, NOVEL_CUT_COST = (0.004, 0.01, 0.025), 8, 0.05
+"""The sets of rows furthest from the reference that are described as boxes, and the F1 that a cut must add."""
+MOST_LANDMARKS, MOST_DISTANCES = 3000, 300_000_000
+"""Distances are to a sample of the reference. The second bounds their cost on long tables."""
+LEAST_SHIFT, SHIFT_SIGMAS = 0.05, 4.5
+"""A column has shifted if more of its rows have moved than a finding holds, and more than chance would move."""
+
+# What else is like these?
+
+FORESTS, TREES_A_FOREST, FOLDS = 15, 12, 5
+"""Each forest meets other ordinary rows, and lacks a fifth of the known ones, on which it can then be tested."""
+ORDINARY_ROWS, MOST_TAUGHT = 100, 200
+"""Few enough that they seldom include one of the rows sought. Known rows beyond the second add only time."""
+DIRECTION_RIDGE = 0.2
+"""Keeps the known rows' direction out of the columns' thinnest combinations."""
+LIKE_VOTES, BEST_VOTED = 0.4, 10
+"""A row is alike if it has this share of the votes of the best few rows that are not known."""
+LIKE_SIZES, LIKE_AGREEMENT = (0.45, 0.6, 0.77, 1.0, 1.3, 1.7, 2.2), 8.0
+"""Other counts are tried too. A tenth more F1 between box and votes is worth about a doubling."""
+LIKE_CUT_COST, MARKED_WEIGHT = 0.02, 0.25
+"""The F1 that a cut must add, and what the known rows count for together, as a share of all those alike."""
+
+# Where does a column peak?
+
+PEAK_HINT_ROWS = 200_000
+"""The automatic search looks for peaks in so many rows, since it only points to them."""
+NEAR_WIDTHS, FAR_WIDTHS = 2.0, 6.0
+"""The sidebands end so many window widths away: enough rows to fix a level and a slope, and still local."""
+SIDEBAND_ROWS = 48
+"""The sidebands of a very narrow window reach further, to hold this many rows a side."""
+FEWEST_CELLS = 20
+"""With fewer distinct values a column is a code or a small count, and has no shape to stand out from."""
+LARGEST_PEAK_SHARE = 0.8
+"""A window with more of the rows than this is the column itself, with only its tails for sidebands."""
+WIDTH_RATIO, STEPS_PER_WIDTH = 1.35, 6
+"""Window sizes and positions are this fine, so that the best window tried is close to the best there is."""
+FEWEST_IN_PEAK = 8
+"""A window of fewer rows cannot be told from chance, however narrow it is."""
+FITS_PER_WIDTH = 160
+"""Of the windows of one size, only so many of the most crowded are fitted, which bounds the cost."""
+POLISHED_Z = 6.0
+"""A peak beyond the reach of noise has its edges placed more finely, which the scan of noise is spared."""
+SMOOTHED_Z = 3.0
+"""Pseudo-data lose the peaks above this. Weaker ones vanish between the quantiles that they are drawn from."""
+SMOOTH_QUANTILES = 16
+"""Enough to follow a skewed or two-humped column, and too few to follow its noise."""
+TRIALS_PER_CELL = 1.0
+"""Measured on smooth columns: a scan passes a high z no more often than this many independent tests a cell."""
+SAME_VALUE = 1e-9
+"""Values closer than this share of the interquartile range differ only by arithmetic, as 0.1 + 0.2 and 0.3."""
+CLEAR_HEAPS = (3.0, 0.25, 3)
+"""Values 3σ above their neighbours are rounding if a quarter, and 3 at least, lie one step apart."""
+FAINT_HEAPS = (1.2, 0.5, 6)
+"""Chance leaves many values 1.2σ above their neighbours, so more of those must keep the step."""

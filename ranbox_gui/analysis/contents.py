@@ -28,8 +28,8 @@ class Run:
 
     @property
     def numbered(self) -> tuple[Box, ...]:
-        """The boxes as reports and `--box` number them, from 1: the findings, then the edited copies."""
-        return (*self.record.findings, *self.edits)
+        """The boxes as reports and `--box` number them, from 1: findings, edited copies, and thinned-out boxes."""
+        return (*self.record.findings, *self.edits, *self.record.thinned)
 
     @property
     def every_box(self) -> tuple[Box, ...]:

@@ -14,6 +14,7 @@ from ranbox_gui.analysis.migrations import FORMAT, migrate
 from ranbox_gui.analysis.saved_runs import read_run, run_data
 from ranbox_gui.atomic import replacing
 from ranbox_gui.errors import InputError
+from ranbox_gui.methods.base import Remarks
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.run import revive
 from ranbox_gui.space.boxes import Box
@@ -91,6 +92,7 @@ def _recounted(run: Run, monitor: Monitor) -> Run:
     record = replace(
         run.record,
         toys=None,
+        remarks=Remarks(thinned=tuple(map(again, result.thinned))),
         best_scores={},
         boxes=tuple(map(again, result.boxes)),
         findings=tuple(map(again, result.findings)),

@@ -1,7 +1,7 @@
 """A run as plain data in a saved analysis, and back. Reading converts every value, so a wrong one raises."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any
 
@@ -12,7 +12,7 @@ from ranbox_gui.analysis.contents import Mark, Run
 from ranbox_gui.analysis.saved_tables import roles_data, with_saved_roles
 from ranbox_gui.backgrounds.registry import background_named, background_of, null_named
 from ranbox_gui.errors import InputError
-from ranbox_gui.methods.base import Method
+from ranbox_gui.methods.base import Method, Remarks
 from ranbox_gui.methods.registry import METHODS
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import Plan
@@ -31,6 +31,7 @@ class _Stored(Outcome):
     notices: tuple[str, ...]
     plan: Plan | None
     recipe: Recipe
+    remarks: Remarks = field(default_factory=Remarks)
     toys: Toys | None
     edits: tuple[Box, ...]
     marks: dict[int, Mark]

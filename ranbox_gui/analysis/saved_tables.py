@@ -60,6 +60,7 @@ def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dic
     if table.origin is not None:
         options = dataclasses.asdict(table.origin.options)
         options["signal_file"] = options["signal_file"] and _relative(Path(options["signal_file"]), folder)
+        options["more_files"] = [_relative(Path(each), folder) for each in options["more_files"]]
         data |= {"path": _relative(table.origin.path, folder), "read": options}
     if embed or table.origin is None:
         monitor.checkpoint("Embedding the table")
@@ -126,6 +127,7 @@ def load_table(data: Mapping[str, Any], folder: Path, located: Mapping[str, Path
         return _embedded_table(str(data["name"]), data["embedded"])
     path, options = find(data["path"]), dict(data["read"])
     options["signal_file"] = options["signal_file"] and str(find(options["signal_file"]))
+    options["more_files"] = [str(find(each)) for each in options.get("more_files", ())]
     return read_file(path, ReadOptions(**options), monitor)
 
 

@@ -45,7 +45,7 @@ class Region:
 class Counts:
     """The terms of a score. `tau` is the exposure of `n_on` over that of `n_off`."""
 
-    n_on: int
+    n_on: float
     n_off: float
     tau: float
     expected: float
@@ -106,6 +106,18 @@ class Background(ABC):
     @abstractmethod
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
         """For cuts that were chosen without looking at these rows."""
+
+    def stand_in(self) -> Selection | None:
+        """Rows to draw as what is expected, if it has any. Their weights add up to the searched rows'."""
+        return None
+
+    def curve(self, cuts: Sequence[Cut], column: str) -> tuple[np.ndarray, np.ndarray] | None:
+        """Otherwise its own bins for one of a box's columns, and the rows that it expects in each."""
+        return None
+
+    def row_scores(self, monitor: Monitor) -> np.ndarray | None:
+        """How much each searched row is worth a look, if it can say."""
+        return None
 
     @classmethod
     def for_growth(cls, objective: Objective) -> Objective:

@@ -1,7 +1,9 @@
 """A second table without signal, such as a simulation or last month's data."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -10,18 +12,47 @@ from ranbox_gui.backgrounds.base import Background, Counts, HeldOut, Inputs, Pse
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Objective
+from ranbox_gui.phrases import counted, figure
+from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection, complete_rows
-from ranbox_gui.space.space import count_bits
 
 
-def _split_anew(
-    pooled: np.ndarray, like: Selection, rows: int, rng: np.random.Generator
-) -> tuple[Selection, Selection]:
+def _split_anew(pooled: Selection, rows: int, rng: np.random.Generator) -> tuple[Selection, Selection]:
     """If both tables have one source, any split of their rows is as likely as the real one."""
-    order = rng.permutation(pooled.shape[1])
-    return like.with_values(pooled[:, order[:rows]]), like.with_values(pooled[:, order[rows:]])
+    order = rng.permutation(pooled.size)
+    return pooled.take(order[:rows]), pooled.take(order[rows:])
+
+
+def _resampled(
+    source: Selection, others: int, is_reference: bool, rng: np.random.Generator
+) -> tuple[Selection, Selection]:
+    """Weighted rows cannot trade places with plain ones, so both sides are drawn from the weighted one."""
+    assert source.weights is not None
+    plain = replace(
+        source.take(rng.choice(source.size, others, p=source.weights / source.weights.sum())), weights=None
+    )
+    again = source.take(rng.integers(source.size, size=source.size))
+    return (plain, again) if is_reference else (again, plain)
+
+
+class _Side:
+    """Counts weighted rows as the number of equal rows that would be as uncertain (Bohm and Zech)."""
+
+    def __init__(self, rows: Selection) -> None:
+        self.weights = rows.weights
+        self.total = float(rows.size if rows.weights is None else rows.weights.sum())
+        self._usual = 1.0 if rows.weights is None else float((rows.weights**2).sum()) / self.total
+
+    def count(self, places: np.ndarray) -> tuple[float, float]:
+        """The weight, and that of one effective row. A usual row is mixed in, for where there are few or none."""
+        if self.weights is None:
+            return len(places), 1.0
+        weight = float(self.weights[places].sum())
+        return weight, (float((self.weights[places] ** 2).sum()) + self._usual**2) / (weight + self._usual)
+
+    def for_kernels(self, index: Index) -> Index:
+        return index if self.weights is None else index._replace(weight=self.weights / self._usual)
 
 
 class Reference(Background):
@@ -36,29 +67,78 @@ class Reference(Background):
         self.rows = complete_rows(inputs.reference.only(recipe.columns)).projected(recipe.pca, monitor)
         self.notices = self.rows.notices
         self._index: Index | None = None
+        self._own, self._other = _Side(self.space.sample), _Side(self.rows)
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
         self._index = self._index or self.space.index_others(self.rows, monitor)
-        return Sides(self.space.index, self._index, layout.SAMPLE)
+        return Sides(
+            self._own.for_kernels(self.space.index), self._other.for_kernels(self._index), layout.SAMPLE
+        )
+
+    def _counts(self, own: np.ndarray, others: np.ndarray) -> Counts:
+        (weight, unit), (other_weight, other_unit) = self._own.count(own), self._other.count(others)
+        n_on, n_off = weight / unit, other_weight / other_unit
+        tau = self._own.total / self._other.total * other_unit / unit
+        expected = kernels.sample_expectation(n_off, tau)
+        facts: dict[str, Any] = {"n_reference": len(others), "n_expected": expected * unit}
+        facts |= {} if self._own.weights is None else {"weight_in": weight, "n_effective": n_on}
+        return Counts(n_on, n_off, tau, expected, facts)
+
+    def significance(self, own: np.ndarray, others: np.ndarray) -> float:
+        """Z_PL, for the rows at these places in the table and in the reference."""
+        counts = self._counts(own, others)
+        return float(kernels.z_pl(counts.n_on, counts.n_off, counts.tau))
 
     def count(self, objective: Objective, region: Region) -> Counts:
-        n_out, tau = len(self.rows.passing(region.cuts)), self.space.size / self.rows.size
-        return Counts(region.n_in, n_out, tau, kernels.sample_expectation(n_out, tau))
+        return self._counts(np.flatnonzero(self.space.unpack(region.rows)), self.rows.passing(region.cuts))
+
+    def stand_in(self) -> Selection:
+        weights = np.ones(self.rows.size) if self.rows.weights is None else self.rows.weights
+        return replace(self.rows, weights=weights * self._own.total / self._other.total)
 
     @classmethod
     def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
         assert reference is not None
-        pooled = np.hstack([list(each.columns.values()) for each in (data, reference)])
-        return partial(_split_anew, pooled, data.take(np.arange(0)).detached(), data.size)
+        if data.weights is None and reference.weights is not None:
+            return partial(_resampled, reference.detached(), data.size, True)
+        if data.weights is not None and reference.weights is None:
+            return partial(_resampled, data.detached(), reference.size, False)
+        pooled = data.with_values([np.r_[data.columns[name], reference.columns[name]] for name in data.names])
+        if data.weights is not None and reference.weights is not None:
+            weights = np.concatenate([each / each.mean() for each in (data.weights, reference.weights)])
+            pooled = replace(pooled, weights=weights)
+        return partial(_split_anew, pooled, data.size)
 
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
-        """Fisher's exact test."""
+        """Fisher's exact test, or with weights a binomial one on the effective counts."""
+        from scipy.special import betainc
         from scipy.stats import hypergeom
 
-        size, count, others = (
-            self.space.size,
-            count_bits(self.space.bitset(cuts)),
-            len(self.rows.passing(cuts)),
+        own, others, size = self.space.sample.passing(cuts), self.rows.passing(cuts), self.space.size
+        if self._own.weights is None and self._other.weights is None:
+            chance = hypergeom.sf(len(own) - 1, size + self.rows.size, len(own) + len(others), size)
+        else:
+            counts = self._counts(own, others)
+            chance = (
+                betainc(counts.n_on, counts.n_off + 1, counts.tau / (1 + counts.tau)) if counts.n_on else 1.0
+            )
+        expected = self._other.count(others)[0] * self._own.total / self._other.total
+        return HeldOut(len(own), expected, float(chance))
+
+    @classmethod
+    def headline(cls, box: Box) -> str:
+        if box.weight_in is None:
+            return super().headline(box)
+        rows = counted(box.n_in, "row")
+        return f"{rows} of weight {figure(box.weight_in)}, where {figure(box.n_expected)} is expected"
+
+    @classmethod
+    def explanation(cls, box: Box) -> str:
+        if box.n_reference is None:
+            return super().explanation(box)
+        worth = (
+            ""
+            if box.n_effective is None
+            else f" Its weights make it worth {figure(box.n_effective)} equal rows."
         )
-        chance = hypergeom.sf(count - 1, size + self.rows.size, count + others, size)
-        return HeldOut(count, others * size / self.rows.size, float(chance))
+        return f"The reference has {counted(box.n_reference, 'row')} here.{worth}"

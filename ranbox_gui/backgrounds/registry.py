@@ -3,8 +3,10 @@
 from ranbox_gui.backgrounds.base import Background
 from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.backgrounds.groups import Groups
+from ranbox_gui.backgrounds.known import Known
 from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.backgrounds.sidebands import Sidebands
+from ranbox_gui.backgrounds.smooth import Smooth
 from ranbox_gui.backgrounds.unusual import Unusual
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.errors import InputError
@@ -12,7 +14,7 @@ from ranbox_gui.phrases import suggestion
 from ranbox_gui.space.boxes import Box
 
 BACKGROUNDS: dict[str, type[Background]] = {
-    each.name: each for each in (Sidebands, Volume, Correlated, Reference, Groups, Unusual)
+    each.name: each for each in (Sidebands, Volume, Correlated, Reference, Groups, Unusual, Known, Smooth)
 }
 
 

@@ -70,10 +70,13 @@ class Scorer:
             score = kernels.r_reg(counts.n_on, counts.expected, objective.regulariser)
         else:
             score = kernels.z_pl(counts.n_on, counts.n_off, counts.tau) if counts.tau else 0.0
-        facts: dict[str, Any] = {"n_expected": float(counts.expected), "background": objective.background}
+        facts: dict[str, Any] = {
+            "score": float(score),
+            "n_expected": float(counts.expected),
+            "background": objective.background,
+        }
         return Box(
             cuts=tuple(cuts),
-            score=float(score),
             n_in=region.n_in,
             volume=space.volume(cuts),
             subspace=subspace,

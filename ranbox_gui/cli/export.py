@@ -13,6 +13,7 @@ from ranbox_gui.settings import not_used
 T = TypeVar("T")
 _OUTPUTS = {
     "rows": "the box's rows: .csv, .xlsx, .parquet or .root",
+    "review": "for --like: the other rows, the most alike first, in the same formats",
     "boxes": "the table of boxes, in the same formats",
     "figure": "the box's histograms: .png, .svg or .pdf",
     "report": "a PDF report of the run",
@@ -96,7 +97,7 @@ def run(parsed: argparse.Namespace) -> int:
         result, box = revive(chosen.record, monitor), _numbered(chosen.numbered, parsed.box, "box")
         table, inside = result.table, result.rows_in(box)
         if parsed.apply:
-            table = read_companion(parsed.apply, table, monitor)
+            table = read_companion([parsed.apply], table, monitor)
             inside, sentence = rows.apply_box(box, result, table, monitor)
             print(sentence)
         for path in outputs.values():
@@ -109,6 +110,8 @@ def run(parsed: argparse.Namespace) -> int:
             )
         if parsed.rows:
             writers.write_table(rows.rows_table(table, inside, parsed.all_rows), parsed.rows, monitor)
+        if parsed.review:
+            writers.write_table(rows.review_table(result, monitor), parsed.review, monitor)
         if parsed.boxes:
             writers.write_table(rows.boxes_table(chosen), parsed.boxes, monitor)
         if parsed.figure:

@@ -2,11 +2,13 @@
 
 import argparse
 import csv
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.terminal import watching
+from ranbox_gui.errors import InputError
 from ranbox_gui.settings import flag
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import ReadOptions
@@ -35,7 +37,9 @@ _LISTS = {
 
 
 def add_table_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="the table")
+    parser.add_argument(
+        "file", type=Path, nargs="*", metavar="FILE", help="the table: a file, several, or a pattern"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON")
     group = parser.add_argument_group("columns")
     for name, help in _LISTS.items():
@@ -63,5 +67,8 @@ def read_options_from(parsed: argparse.Namespace) -> ReadOptions:
 
 
 def table_from(parsed: argparse.Namespace) -> Table:
+    if not parsed.file:
+        raise InputError("Name the FILE to read. See --help.")
     with watching() as monitor:
-        return read_file(parsed.file, read_options_from(parsed), monitor)
+        options = replace(read_options_from(parsed), more_files=tuple(map(str, parsed.file[1:])))
+        return read_file(parsed.file[0], options, monitor)

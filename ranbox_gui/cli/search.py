@@ -10,7 +10,7 @@ from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.reading import add_table_arguments, table_from
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.display import verdicts, wording
-from ranbox_gui.display.plain_data import result_data
+from ranbox_gui.display.plain_data import result_data, review_data
 from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.phrases import printable
 from ranbox_gui.searches.options import Options
@@ -28,7 +28,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--preset", choices=list(PRESETS), help="a set-up from the paper; other flags override it"
     )
-    parser.add_argument("--reference", type=Path, metavar="FILE", help="a second table, without signal")
+    parser.add_argument(
+        "--reference",
+        type=Path,
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="a second table, to find what is new",
+    )
     help = "do not search the rows that meet this condition"
     parser.add_argument("--without", action="append", default=[], metavar="FORMULA", help=help)
     parser.add_argument("--save", type=Path, metavar="FILE.ranbox", help="save the analysis")
@@ -53,7 +60,7 @@ def _text(result: Result, most: int) -> str:
         verdicts.summary(result) if is_checked else ["To check against chance, add --holdout or --toys 99."]
     )
     for rank, box in enumerate(result.findings[:most], 1):
-        score = "" if result.options.kind.is_ensemble else f" ({wording.score_text(box)})"
+        score = "" if result.options.kind.question else f" ({wording.score_text(box)})"
         lines.append(f"\n{rank}. {wording.headline(box)}{score}")
         folded = f"Stands for {len(box.members):,} similar boxes." if len(box.members) > 1 else ""
         details = wording.expectation_text(box), wording.company_text(box) or folded, wording.signal_text(box)
@@ -61,6 +68,11 @@ def _text(result: Result, most: int) -> str:
             f"   {line}" for line in (*details, is_checked and verdicts.explanation(box, result)) if line
         ]
         lines += [f"     {cut}" for cut in box.cuts]
+    for rank, box in enumerate(result.thinned, 1):
+        lines += ["\nThinned out:"] * (rank == 1)
+        lines += [f"{rank}. {wording.headline(box)}", *(f"     {cut}" for cut in box.cuts)]
+    if review := review_data(result, PRINTED_BOXES):
+        lines.append(f"\nReview first: rows {', '.join(str(each['row']) for each in review)}.")
     return printable("\n".join(filter(None, lines)))
 
 
@@ -69,6 +81,8 @@ def run(parsed: argparse.Namespace) -> int:
     from ranbox_gui.analysis.saved import SUFFIX, save
     from ranbox_gui.atomic import check_suffix
 
+    if not parsed.file and len(parsed.reference or ()) > 1:
+        parsed.file = [parsed.reference.pop()]  # As in: --reference then.csv now.csv
     given = given_settings(parsed, Options)
     request = make_request(
         given,

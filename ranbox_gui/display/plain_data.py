@@ -7,11 +7,14 @@ from typing import Any
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.display import verdicts
 from ranbox_gui.inference.p_values import NullDistribution
+from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut, Edge
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.table import Table
+
+_REVIEWED = 200
 
 
 def table_data(table: Table) -> dict[str, Any]:
@@ -40,6 +43,7 @@ def box_data(box: Box, result: Result) -> dict[str, Any]:
         "against": background_of(box).against,
         "also_found_by": list(box.also_found_by),
         "n_unusual": box.n_unusual,
+        **{name: getattr(box, name) for name in ("n_reference", "weight_in", "n_effective", "n_known")},
         "n_signal": box.n_signal,
         "efficiency": box.efficiency,
         "gain": box.gain,
@@ -73,8 +77,19 @@ def toys_data(result: Result) -> dict[str, Any] | None:
     }
 
 
+def review_data(result: Result, most: int) -> list[dict[str, Any]]:
+    scores, places = result.row_scores(Monitor()), result.review_order(Monitor())[:most]
+    if scores is None:
+        return []
+    numbers = result.table.source_rows(result.space.rows[places]) + 1
+    return [
+        {"row": row, "likeness": score}
+        for row, score in zip(numbers.tolist(), scores[places].tolist(), strict=True)
+    ]
+
+
 def result_data(result: Result) -> dict[str, Any]:
-    cvr, pca = result.space.cvr, result.space.pca
+    cvr, pca, recovery = result.space.cvr, result.space.pca, result.remarks.recovery
     return {
         "rows": result.rows,
         "seconds": result.seconds,
@@ -88,4 +103,8 @@ def result_data(result: Result) -> dict[str, Any]:
         "pca": pca and pca_data(pca),
         "boxes": [box_data(box, result) for box in result.boxes],
         "findings": [box_data(box, result) for box in result.findings],
+        "thinned": [box_data(box, result) for box in result.thinned],
+        "shifted": list(result.remarks.shifted),
+        "recovery": recovery and dict(zip(("recovered", "known"), recovery, strict=True)),
+        "review": review_data(result, _REVIEWED),
     }

@@ -11,7 +11,19 @@ from ranbox_gui.searches.result import Record, Result
 from ranbox_gui.space.boxes import Box
 
 _SHOWN, _LINE = 5, 110
-_MEASURES = ("score", "n_in", "n_expected", "n_signal", "efficiency", "gain", "p_global", "p_holdout")
+_MEASURES = (
+    "score",
+    "n_in",
+    "n_expected",
+    "n_reference",
+    "weight_in",
+    "n_known",
+    "n_signal",
+    "efficiency",
+    "gain",
+    "p_global",
+    "p_holdout",
+)
 
 
 def box_columns(boxes: Sequence[Box], record: Record) -> dict[str, list[Any]]:
@@ -21,7 +33,7 @@ def box_columns(boxes: Sequence[Box], record: Record) -> dict[str, list[Any]]:
         "statistic": [wording.symbol(box) for box in boxes],
         **{name: [getattr(box, name) for box in boxes] for name in _MEASURES},
         "verdict": [verdicts.verdict(box, record) for box in boxes],
-        "cuts": ["; ".join(wording.rule_lines(box, record.table)) for box in boxes],
+        "cuts": ["; ".join(wording.rule_lines(box, record)) for box in boxes],
     }
     return {
         name: values for name, values in columns.items() if not boxes or any(v is not None for v in values)

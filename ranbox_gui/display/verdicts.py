@@ -52,6 +52,8 @@ def p_text(p: PValue) -> str:
 
 
 def explanation(box: Box, record: Record) -> str:
+    if box in record.thinned:
+        return "It has thinned out. The checks against chance cover only excesses."
     if box.copy:
         return "An edited box has no p-value."
     words = verdict(box, record)
@@ -92,6 +94,7 @@ def summary(record: Record) -> list[str]:
             lines.append(f"Extrapolated from the Gamma fit, and not measured: {beyond}.")
     return (
         [*lines, CAUTION]
-        if any(verdict(box, record) not in (UNCHECKED, CHANCE) for box in record.findings)
+        if not record.options.kind.background
+        and any(verdict(box, record) not in (UNCHECKED, CHANCE) for box in record.findings)
         else lines
     )

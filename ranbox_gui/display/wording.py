@@ -6,7 +6,7 @@ from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.methods.auto import SEARCH_TITLES
 from ranbox_gui.phrases import counted, duration, figure, listed
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.result import Result
+from ranbox_gui.searches.result import Record, Result
 from ranbox_gui.settings import settings_of
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import edge_text
@@ -16,9 +16,9 @@ from ranbox_gui.tables.table import Column, Kind, Role, Table
 SCORE_CAVEAT = "The score only ranks boxes. The best of many tries scores high even in pure noise."
 
 
-def rule_lines(box: Box, table: Table) -> list[str]:
+def rule_lines(box: Box, record: Record) -> list[str]:
     """All that decides whether a row is in a box."""
-    return [*map(str, box.cuts), *(f"not where {condition}" for condition in table.without)]
+    return [*map(str, box.cuts), *(f"not where {condition}" for condition in record.set_aside)]
 
 
 def headline(box: Box) -> str:
@@ -52,6 +52,9 @@ def signal_text(box: Box) -> str:
 
 
 def run_summary(result: Result) -> str:
+    if result.options.kind.background and result.complete:
+        size = f"{counted(result.rows, 'row')} × {counted(len(result.space.names), 'column')}"
+        return f"Searched {size} in {duration(result.seconds)}."
     start = "Searched" if result.complete else "Stopped after"
     return (
         f"{start} {counted(result.subspaces, 'subspace')} of {counted(result.rows, 'row')} × "
@@ -67,7 +70,7 @@ def label_summary(result: Result) -> str:
     if value is None:
         return f"{label.name} marks no row as signal."
     start = f"Signal is {label.name} = {value} ({counted(int(result.signal.sum()), 'row')})."
-    if result.options.kind.is_ensemble:
+    if result.options.kind.question:
         return start
     return (
         f"{start} {result.signal_rich} of the first {min(len(result.boxes), 10)} boxes have a gain above "
@@ -116,7 +119,7 @@ def settings_lines(options: Options) -> list[str]:
     lines = []
     for name, spec in settings_of(options).items():
         value = getattr(options, name)
-        if spec.applies(options) and not (spec.advanced and value == spec.default):
+        if spec.applies(options) and not ((spec.advanced or spec.plain is str) and value == spec.default):
             lines.append(
                 f"{spec.label}: {spec.unset if value is None else (spec.choices or {}).get(value, value)}"
             )

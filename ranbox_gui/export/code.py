@@ -46,7 +46,8 @@ def _completeness(box: Box, result: Result) -> list[Cut]:
     for cut in box.cuts:
         if not (pca and cut.column in pca.components):
             rows &= cut.passes(table.column(cut.column))
-    for column in () if table.mixed else table.searched:
+    searched = result.space.sample.table or table
+    for column in () if searched.mixed else searched.searched:
         if column.missing and (finite := np.isfinite(values := column.numbers()))[rows].sum() < rows.sum():
             rows &= finite
             guards.append(
@@ -65,4 +66,4 @@ def cuts_as_code(box: Box, result: Result, dialect_name: str) -> str:
     conditions = list(_conditions([*box.cuts, *_completeness(box, result)], result, dialect))
     if not conditions:
         raise InputError("This box has no cuts.")
-    return dialect.all_of([*conditions, *(unless(each, table, dialect) for each in table.without)])
+    return dialect.all_of([*conditions, *(unless(each, table, dialect) for each in result.set_aside)])

@@ -42,7 +42,7 @@ def run_as_command(record: Record) -> str:
     given += [("compute", f"{name}={formula}") for name, formula in read.compute.items()]
     given += [("missing", value) for value in read.missing] + [("without", each) for each in table.without]
     if reference and reference.origin and record.uses_reference:
-        given.append(("reference", reference.origin.path))
+        given += [("reference", path) for path in reference.origin.files]
     null = record.options.holdout or (record.toys and record.toys.null)
     given += [("holdout", True)] * bool(record.options.holdout) + [("null", null)] * bool(null)
     given += [("toys", len(record.toys.best_scores))] if record.toys and record.toys.null == null else []
@@ -51,4 +51,6 @@ def run_as_command(record: Record) -> str:
     flags = (
         flag(name) if value is True else f"{flag(name)}={shlex.quote(str(value))}" for name, value in given
     )
-    return " ".join(["ranbox search", shlex.quote(str(table.origin.path)), *flags])
+    return " ".join(
+        ["ranbox search", *(shlex.quote(str(each)) for each in (table.origin.path, *read.more_files)), *flags]
+    )

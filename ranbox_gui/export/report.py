@@ -31,7 +31,7 @@ Line = tuple[str, float]
 
 def _title(number: int, box: Box, run: Run) -> str:
     mark = run.mark(box)
-    kind = "Edited copy" if box.copy else "Finding"
+    kind = "Edited copy" if box.copy else "Thinned out" if box in run.record.thinned else "Finding"
     return f"{'★ ' * mark.starred}{kind} {number}{', ' * bool(mark.name)}{mark.name}: {wording.headline(box)}"
 
 
@@ -70,7 +70,7 @@ def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) ->
             *run.mark(box).note.splitlines(),
         ]
         yield from ((line, _TEXT) for line in lines if line)
-        yield from ((f"      {line}", _TEXT) for line in wording.rule_lines(box, table))
+        yield from ((f"      {line}", _TEXT) for line in wording.rule_lines(box, result))
 
 
 def _pages(lines: Iterator[Line]) -> Iterator[Figure]:
@@ -98,7 +98,11 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
     marked |= {featured.identity: featured} if featured else {}
     known = {box.identity for box in run.numbered}
     numbered = dict(enumerate([*run.numbered, *(box for key, box in marked.items() if key not in known)], 1))
-    described = {n: box for n, box in numbered.items() if n <= DESCRIBED or box.identity in marked}
+    described = {
+        n: box
+        for n, box in numbered.items()
+        if n <= DESCRIBED or box in result.thinned or box.identity in marked
+    }
     projector, metadata = (
         Projector(result.scorer),
         {"Title": "RanBox report", "Creator": f"RanBox GUI {__version__}"},

@@ -1,18 +1,21 @@
 """The tables that are exported: a box's rows, and the list of boxes."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.display.summary import box_columns
+from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut, category_text
-from ranbox_gui.space.selection import match, meeting_any, select
+from ranbox_gui.space.selection import match, meeting_any
 from ranbox_gui.tables.assemble import unique_names
-from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.table import Kind, Table
 
 
 def rows_table(table: Table, rows: np.ndarray, with_the_rest: bool = False) -> pa.Table:
@@ -25,12 +28,23 @@ def rows_table(table: Table, rows: np.ndarray, with_the_rest: bool = False) -> p
     return pa.table([*arrays, *extra.values()], unique_names([*table.names, *extra])[0])
 
 
+def review_table(result: Result, monitor: Monitor) -> pa.Table:
+    order, scores = result.review_order(monitor), result.row_scores(monitor)
+    if scores is None:
+        raise InputError("Only a search for rows like known ones (--like) ranks the rows.")
+    table = rows_table(result.table, result.space.rows[order])
+    return table.append_column(
+        unique_names([*table.column_names, "likeness"])[0][-1], pa.array(scores[order].round(6))
+    )
+
+
 def boxes_table(run: Run) -> pa.Table:
     boxes = run.numbered
     columns = {
         "box": list(range(1, len(boxes) + 1)),
         **{name: [getattr(run.mark(box), name) for box in boxes] for name in ("name", "starred", "note")},
         "edited": [bool(box.copy) for box in boxes],
+        **({"thinned": [box in run.record.thinned for box in boxes]} if run.record.thinned else {}),
     }
     return pa.table(columns | box_columns(boxes, run.record))
 
@@ -52,13 +66,17 @@ def _unseen(cut: Cut, first: Table, second: Table) -> str:
 
 def apply_box(box: Box, result: Result, table: Table, monitor: Monitor) -> tuple[np.ndarray, str]:
     """The rows of another table that pass a box's cuts, and a sentence about them."""
-    space, pca, like = result.space, result.recipe.pca, select(result.table, monitor)
+    space, pca, like = result.space, result.recipe.pca, result.space.sample
     made = {cut.column for cut in box.cuts}.intersection(pca.components if pca else ())
     needed = [cut.column for cut in box.cuts if space.searches(cut) and cut.column not in made]
     needed += pca.columns if pca and made else ()
+    if pca:
+        like = replace(like, dates=frozenset(c.name for c in result.table.columns if c.kind is Kind.DATE))
     other = match(table, needed, like).only(needed)
     rows = other.projected(pca if made else None, monitor).passing(box.cuts)
-    aside = meeting_any(result.table.without, table)[rows]
+    aside = meeting_any([*result.table.without, *result.options.take(result.options.kind).set_aside], table)[
+        rows
+    ]
     rows, remark = (
         rows[~aside],
         f" {counted(int(aside.sum()), 'more row')} met a condition of Search without.",

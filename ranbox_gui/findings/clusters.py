@@ -6,14 +6,14 @@ import numpy as np
 
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.unusual import Unusual
-from ranbox_gui.kernels import layout
 from ranbox_gui.methods.best_boxes import best_of
+from ranbox_gui.methods.describing import growing_towards
 from ranbox_gui.methods.kernel_settings import Climb
-from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
+from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Box, Objective
+from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.mixture import Cluster
-from ranbox_gui.tuning import CORE_KEPT, DESCRIBING_STARTS, LONE_SEEDS, MOST_CUTS, WIDENED
+from ranbox_gui.tuning import CORE_KEPT, LONE_SEEDS, MOST_CUTS, WIDENED
 
 STAGE = "Widening the findings"
 Core = tuple[Box, Cluster | None]
@@ -29,14 +29,10 @@ def cluster_of(scorer: Scorer, core: Box, monitor: Monitor) -> Cluster | None:
 
 
 def describe(scorer: Scorer, rows: np.ndarray, like: Box, limits: Climb, executor: Executor) -> Box | None:
-    """The box that agrees best with some rows: with this regulariser, the ratio is their F1."""
     space = scorer.space
-    agreement = Objective(Unusual.name, "ratio", len(rows) ** 2 / space.size)
-    job = GrowJob(
-        layout.Sides(space.index_some(rows), space.index, layout.SHARE), agreement, limits, scorer.seed
-    )
-    starts = random_starts(DESCRIBING_STARTS, min(limits.dims or MOST_CUTS, len(space.names)))
-    box = best_of(scorer, like, executor.run(job, starts))
+    limits = replace(limits, dims=limits.dims or MOST_CUTS)
+    batches = growing_towards(space, space.index_some(rows), space.index, 0.0, limits, scorer.seed, executor)
+    box = best_of(scorer, like, batches)
     return box if box and scorer.background(box.objective).has_excess(box) else None
 
 

@@ -43,6 +43,8 @@ def findings_of(
     scorer: Scorer, search: Search, scans: Sequence[list[Box]], settings: Finishing, executor: Executor
 ) -> Found:
     """Each scan's boxes are in the order of their raw scores. The scans take turns."""
+    if search.is_final:
+        return Found(search, [replace(box, members=(box,)) for boxes in scans for box in boxes], {})
     space, limits, widens = scorer.space, settings.climb, settings.widens and search.may_widen
     each = settings.most if len(scans) == 1 else CORES_A_SCAN
     boxes = in_turns([fold(space, best_first(found[: settings.pool]), each) for found in scans])

@@ -205,6 +205,8 @@ def power_points(
         study.knobs(*shape),
         options.effective().changed(threads=1, scheduler=None, holdout=None),
     )
+    if each.kind.background and not (each.needs_reference and reference):
+        raise InputError(f'A power study simulates a cluster, which does not test "{each.kind.question}"')
     if selection is None and each.needs_reference:
         raise InputError("Simulated sets have no reference table. Choose another background.")
     with open_workers(options.scheduler, options.thread_count, monitor) as workers:

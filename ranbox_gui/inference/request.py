@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.errors import InputError
 from ranbox_gui.inference.toys import COUNT, add_toys
+from ranbox_gui.methods.ranbox import RanBox
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.searches.options import Options
@@ -36,15 +38,26 @@ def make_request(
 ) -> Request:
     """A reference table is the background, unless it is given to be the null."""
     is_null = null is not None and null_named(null).needs_reference
-    options = make_options(preset, has_reference and not is_null, **values)
+    if has_reference and values.get("reference_where"):
+        raise InputError("Give either --reference or --reference-where, and not both.")
+    options = make_options(preset, has_reference, is_null, **values)
+    if null is not None and null not in options.nulls and "method" not in values and has_reference:
+        options = make_options(preset, has_reference, is_null, method=RanBox.name, **values)
     chosen = null or options.usual_null
+    options.checked_null(chosen)
     options = options.changed(holdout=chosen if holdout else None)
-    notices = not_used("This search", options.unused)
+    notices = not_used(
+        "This search",
+        [
+            *options.unused,
+            *["reference_where"] * bool(options.reference_where and not options.needs_reference),
+        ],
+    )
     if null is not None and not (toys or holdout):
         notices.append("--null has no effect without a check against chance. Add --toys 99 or --holdout.")
     if has_reference and not (options.needs_reference or (toys and null_named(chosen).needs_reference)):
         notices.append(
-            "This search does not use --reference. Make it the --background of a method that has one, or the "
+            "This search does not use --reference. Leave out --method to ask what is new, or make it the "
             "--null of a check."
         )
     return Request(options, chosen, COUNT.checked("toys", toys) if toys else 0, tuple(notices))
@@ -57,14 +70,15 @@ def _offer_of_mixed(table: Table) -> list[str]:
         if c.role is c.proposed is not Role.SEARCH and c.proposed_if_mixed is Role.SEARCH
     ]
     wanted = [listed(left)] * bool(left) + ["the rows with blanks"] * any(c.missing for c in table.searched)
-    return [f"To search {', and '.join(wanted)} too, add --mixed."] if wanted and not table.mixed else []
+    return [f"To search {', and '.join(wanted)} too, add --mixed."] if wanted else []
 
 
 def answer(request: Request, table: Table, reference: Table | None, monitor: Monitor) -> Result:
-    options, notices = request.options, [*request.notices, *_offer_of_mixed(table)]
+    options, notices = request.options, list(request.notices)
     if "rich_gain" in options.given and table.label is None:
         notices.append("--rich-gain has no effect without a label (--label).")
     result = run_search(table, options, monitor, reference=reference)
     if request.toys and result.complete:
         result = add_toys(result, request.null, request.toys, options.scheduler, monitor)
+    notices += [] if result.space.sample.mixed else _offer_of_mixed(table)
     return replace(result, notices=(*result.notices, *notices))

@@ -8,21 +8,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ranbox_gui.backgrounds.base import PseudoData
-from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
 from ranbox_gui.inference.p_values import NullDistribution, Scores
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.execution import best_scores
-from ranbox_gui.searches.holdout import Rows, Split
+from ranbox_gui.searches.holdout import Split
 from ranbox_gui.searches.memory_limit import check_memory
 from ranbox_gui.searches.plan import Plan, make_plan
 from ranbox_gui.searches.result import Result, Toys
-from ranbox_gui.searches.run import select_rows
+from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.searches.workers import open_workers
 from ranbox_gui.settings import Setting
 from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.selection import complete_rows
+from ranbox_gui.space.selection import Rows, complete_rows
 from ranbox_gui.tables.table import Table
 
 COUNT = Setting(
@@ -107,7 +106,11 @@ def add_toys(
     reference: Table | None = None,
 ) -> Result:
     """Extends the result's pseudo-experiments if they are of this null. Cancelled, it keeps those done."""
-    count, options, null = COUNT.checked("toys", count), original.options, null_named(null_name)
+    count, options, null = (
+        COUNT.checked("toys", count),
+        original.options,
+        original.options.checked_null(null_name),
+    )
     if not original.complete or not original.best_scores:
         raise InputError("Only a search that ran to its end on this data can be checked. Run it again.")
     result = replace(
@@ -116,9 +119,11 @@ def add_toys(
         # Once a reference has served this run, it stays: earlier pseudo-experiments were drawn from it.
         reference=original.reference if original.uses_reference else reference or original.reference,
     )
+    if options.reference_where and null.needs_reference and not options.needs_reference:
+        raise InputError("This run searched the reference's rows too. Ask what is new, to compare them.")
     check_memory(result.table, options, result.reference, 1 if scheduler else options.thread_count)
     rows = select_rows(
-        result.table, result.reference, options.needs_reference or null.needs_reference, monitor
+        result.table, result.reference, options, options.needs_reference or null.needs_reference, monitor
     )
     second, split = rows[1] and complete_rows(rows[1].only(rows[0].names)), Split.of(options)
     plan = result.plan or make_plan(options, *_searched(rows, split), monitor)[0]

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import platformdirs
 
+from ranbox_gui import tuning
 from ranbox_gui.version import __version__
 
 
@@ -20,8 +21,9 @@ def cache_folder() -> Path | None:
     """
     here = Path(__file__).parent
     digest = hashlib.sha256(f"{__version__} {sys.version} {here}".encode())
-    for source in [*sorted(here.glob("*.py")), here.parent / "tuning.py"]:
-        digest.update(source.read_bytes())
+    sources = b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))
+    constants = [item for item in vars(tuning).items() if item[0].isupper() and item[0].encode() in sources]
+    digest.update(sources + repr(constants).encode())
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ranbox-gui", appauthor=False)
     folder = Path(root) / f"kernels-{digest.hexdigest()[:16]}"
     try:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ranbox_gui.kernels import layout, sets
-from ranbox_gui.kernels.counting import count_both, refresh, set_interval, set_open
+from ranbox_gui.kernels.counting import refresh, set_interval, set_open
 from ranbox_gui.kernels.draws import below, draw
-from ranbox_gui.kernels.histograms import histograms
-from ranbox_gui.kernels.intervals import best_interval, score_and_price
+from ranbox_gui.kernels.histograms import histograms, weight_of
+from ranbox_gui.kernels.intervals import best_interval, score_and_price, with_cut_paid
 from ranbox_gui.kernels.jit import entry, inlined, inner
 from ranbox_gui.kernels.layout import MIN_GAIN, UNUSED, Boxes, GrowSpace, Index, Rules, Tally
 from ranbox_gui.kernels.shrinking import around_row, rows_held, shrink_around
@@ -28,7 +28,7 @@ def _tally(index: Index, tally: Tally, box: Boxes) -> float:
             if sets.extras_of(index, box.columns[slot]):
                 sets.add_set(index, tally, slot, box.columns[slot], box.extras[slot])
     refresh(tally, dims + 1, np.int64(-1))  # type: ignore[arg-type]
-    return float(count_both(tally.others[dims], index.every))
+    return weight_of(index, tally.others[dims])
 
 
 @inner
@@ -42,14 +42,12 @@ def _place(
         against = _tally(reference, work.reference, box)
     if rules.background == layout.SHARE:
         volume = work.reference.other_volume[dims]
-    score, n_expected, price = score_and_price(rules, len(index.cell), n_in, against)
+    score, n_expected, price = score_and_price(rules, n_in, against)
     return score if volume <= rules.max_volume + MIN_GAIN else -math.inf, n_in, n_expected, volume, price
 
 
 @inner
-def _best_set(
-    flat: Index, rules: Rules, work: GrowSpace, rows: int, column: int, widest: float, bar: float
-) -> float:
+def _best_set(flat: Index, rules: Rules, work: GrowSpace, column: int, widest: float, bar: float) -> float:
     """Of a column of categories, or the blanks alone of any other. One that passes `bar` goes to `work.best`."""
     cells, count = flat.position.shape[1] - 1, sets.extras_of(flat, column)
     found, against = work.found[column, cells : cells + count], work.against[column, cells : cells + count]
@@ -65,7 +63,7 @@ def _best_set(
         for cell in range(count):
             if sets.has(chosen, cell):
                 n_in, total = n_in + found[cell], total + against[cell]
-        score = score_and_price(rules, rows, n_in, total)[0]
+        score = score_and_price(rules, n_in, total)[0]
         if n_in > 0 and score > bar + MIN_GAIN and sets.rows_in_set(flat, column, chosen) <= widest:
             bar = score
             sets.copy(chosen, work.best)
@@ -108,14 +106,14 @@ def _best_cut(
             for cell in range(count):
                 against[cells + cell] = index.extra_rows[start + cell] * (other_volume / rows)
         if count > 0:
-            by_set = _best_set(flat, rules, work, rows, column, widest, bar)
+            by_set = _best_set(flat, rules, work, column, widest, bar)
             if by_set > bar:
                 best, bar = (column, 0, 0), by_set
         for blanks in range(count + 1 if count < 2 else 0):
             base = (found[cells], against[cells]) if blanks else (0.0, 0.0)
             room = widest - flat.extra_rows[start] if blanks else widest
             score, low, high = best_interval(
-                rules, rows, found[:cells], against[:cells], base, widths, room, bar, price, thorough
+                rules, found[:cells], against[:cells], base, widths, room, bar, price, thorough
             )
             if score > bar + MIN_GAIN:
                 best, bar = (column, low, high), score
@@ -165,6 +163,30 @@ def _free_idle_slots(index: Index, reference: Index, box: Boxes) -> None:
                 used += 1
 
 
+@inner
+def _drop_a_cut(
+    index: Index, reference: Index, rules: Rules, work: GrowSpace, box: Boxes, score: float
+) -> bool:
+    """The one that adds least, if it does not pay its cost. The last one stays."""
+    weakest, best = -1, -math.inf
+    for slot in range(len(box.columns)):
+        volume = (work.reference if rules.background == layout.SHARE else work.box).other_volume[slot]
+        if box.columns[slot] != UNUSED and volume <= rules.max_volume and volume < 1:
+            against = (
+                volume
+                if rules.background == layout.VOLUME
+                else weight_of(reference, work.reference.others[slot])
+            )
+            without = score_and_price(rules, weight_of(index, work.box.others[slot]), against)[0]
+            if without > best:
+                weakest, best = slot, without
+    if weakest < 0 or with_cut_paid(rules, best) <= score + MIN_GAIN:
+        return False
+    box.columns[weakest] = UNUSED
+    _free_idle_slots(index, reference, box)
+    return True
+
+
 @entry
 def grow_boxes(
     index: Index, reference: Index, rules: Rules, work: GrowSpace, seed: int, first_trial: int,
@@ -184,6 +206,7 @@ def grow_boxes(
                 if is_raised(stop):
                     return place
                 is_new = box.columns[slot] == UNUSED
+                bar = with_cut_paid(rules, now[0]) if is_new else now[0]
                 column, low, high = _best_cut(
                     index,
                     reference,
@@ -191,7 +214,7 @@ def grow_boxes(
                     work,
                     box.columns,
                     slot,
-                    now[0],
+                    bar,
                     now[4],
                     thorough,
                     is_new and thorough and not improved,
@@ -204,6 +227,14 @@ def grow_boxes(
                     now, improved = _place(index, reference, rules, work, box), True
                 if is_new:
                     break
+            if (
+                not improved
+                and rules.cut_cost > 0
+                and moves_left != 0
+                and _drop_a_cut(index, reference, rules, work, box, now[0])
+            ):
+                moves_left -= 1
+                now, improved = _place(index, reference, rules, work, box), True
             if not improved and (thorough or rules.use_ratio):
                 break
             thorough = not improved

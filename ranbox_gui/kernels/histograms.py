@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ranbox_gui.kernels.counting import LONG_WORDS
+from ranbox_gui.kernels.counting import LONG_WORDS, count_both
 from ranbox_gui.kernels.jit import inner
 from ranbox_gui.kernels.layout import Index, Tally
 from ranbox_gui.kernels.sets import extras_of
@@ -30,6 +30,21 @@ def histograms(index: Index, tally: Tally, slot: int, first: int, last: int, cou
         bits = tally.others[slot, word]
         while bits:
             cells = index.cell[np.uint64(64 * word) + lowest_bit(bits)]
+            weight = index.weight[np.uint64(64 * word) + lowest_bit(bits)] if len(index.weight) else 1.0
             for column in range(np.uint64(first), np.uint64(last)):
-                counts[column, cells[column]] += 1
+                counts[column, cells[column]] += weight
             bits &= bits - np.uint64(1)
+
+
+@inner
+def weight_of(index: Index, rows: np.ndarray) -> float:
+    """Of a bitset."""
+    if not len(index.weight):
+        return float(count_both(rows, index.every))
+    total = 0.0
+    for word in range(len(rows)):
+        bits = rows[word] & index.every[word]
+        while bits:
+            total += index.weight[np.uint64(64 * word) + lowest_bit(bits)]
+            bits &= bits - np.uint64(1)
+    return total

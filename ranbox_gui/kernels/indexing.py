@@ -1,5 +1,7 @@
 """Builds one column of the copula's index."""
 
+import math
+
 import numpy as np
 
 from ranbox_gui.kernels.jit import entry
@@ -11,7 +13,7 @@ _BLOCK_WORDS = 256
 
 
 @entry
-def rank_column(index: Index, column: int, tied: np.ndarray, cell: np.ndarray) -> None:
+def rank_column(index: Index, column: int, tied: np.ndarray, fine_tails: bool, cell: np.ndarray) -> None:
     """Fill in the ranks and `cell` of a column's ordered rows, from `order` and the places `tied` with the next."""
     rows = len(tied) + 1
     stretch = len(cell) / rows
@@ -21,11 +23,15 @@ def rank_column(index: Index, column: int, tied: np.ndarray, cell: np.ndarray) -
         end = start + 1
         while end < rows and tied[end - 1]:
             end += 1
+        number = (start + end) * cells // (2 * rows)
+        if fine_tails:
+            # Cells narrow towards both ends, where what is rare lies.
+            number = int(cells * math.acos(1 - (start + end) / rows) / math.pi)
         for position in range(start, end):
             row = index.order[column, position]
             index.rank[column, row] = 0.5 * (start + end) * stretch
             index.whole[column, position] = start if 2 * position <= start + end else end
-            cell[row] = (start + end) * cells // (2 * rows)
+            cell[row] = number
         start = end
     index.whole[column, rows] = rows
 

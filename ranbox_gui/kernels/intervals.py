@@ -17,24 +17,24 @@ Base = tuple[float, float]
 
 
 @inlined
-def _score(rules: Rules, rows: int, n_in: float, against: float) -> tuple[float, float]:
+def _score(rules: Rules, n_in: float, against: float) -> tuple[float, float]:
     """The score and the expectation."""
     if rules.background == layout.SAMPLE:
         n_out, tau, n_expected = against, rules.tau, sample_expectation(against, rules.tau)
     else:
-        n_expected = against * (rules.tau if rules.background == layout.SHARE else float(rows))
-        if not 0 < n_expected < rows:
+        n_expected = against * (rules.tau if rules.background == layout.SHARE else rules.total)
+        if not 0 < n_expected < rules.total:
             return -math.inf, n_expected
-        n_out, tau = rows - n_in, n_expected / (rows - n_expected)
+        n_out, tau = max(rules.total - n_in, 0.0), n_expected / (rules.total - n_expected)
     score = r_reg(n_in, n_expected, rules.regulariser) if rules.use_ratio else z_pl(n_in, n_out, tau)
     return score, n_expected
 
 
 @inner
-def score_and_price(rules: Rules, rows: int, n_in: float, against: float) -> tuple[float, float, float]:
+def score_and_price(rules: Rules, n_in: float, against: float) -> tuple[float, float, float]:
     """The score, the expectation, and the price: the rows that one more unit of `against` must bring."""
-    score, n_expected = _score(rules, rows, n_in, against)
-    tau, slope = rules.tau, float(rows) if rules.background == layout.VOLUME else rules.tau
+    score, n_expected = _score(rules, n_in, against)
+    tau, slope = rules.tau, rules.total if rules.background == layout.VOLUME else rules.tau
     flat = tau * (against + 0.5) if rules.background == layout.SAMPLE else n_expected
     if score == -math.inf:
         return score, n_expected, slope
@@ -70,7 +70,7 @@ def _between(running: np.ndarray, first: int, last: int) -> float:
 
 @inner
 def _best_of_all(
-    rules: Rules, rows: int, found: np.ndarray, against: np.ndarray, base: Base, widths: np.ndarray,
+    rules: Rules, found: np.ndarray, against: np.ndarray, base: Base, widths: np.ndarray,
     widest: float, bar: float,
 ) -> tuple[float, int, int]:  # fmt: skip
     """Tries every interval, in blocks that a bound mostly rules out."""
@@ -84,7 +84,7 @@ def _best_of_all(
         for highs in range(lows, cells, side):
             last_low, last_high = min(lows + side, cells) - 1, min(highs + side, cells) - 1
             most, fewest = _between(found, lows, last_high), _between(against, last_low, max(highs, last_low))
-            bound = _score(rules, rows, base[0] + most, base[1] + max(fewest * (highs > lows), least))[0]
+            bound = _score(rules, base[0] + most, base[1] + max(fewest * (highs > lows), least))[0]
             if most == 0 or bound <= bar + MIN_GAIN:
                 continue
             for low in range(lows, last_low + 1):
@@ -92,7 +92,7 @@ def _best_of_all(
                 for last in range(max(highs, low), last_high + 1 if _between(found, low, low) > 0 else 0):
                     if _between(found, last, last) > 0 and widths[last + 1] - widths[low] <= widest:
                         n_in, total = _between(found, low, last), _between(against, low, last)
-                        score = _score(rules, rows, base[0] + n_in, base[1] + total)[0]
+                        score = _score(rules, base[0] + n_in, base[1] + total)[0]
                         if score > bar + MIN_GAIN:
                             bar, best_low, best_high = score, low, last + 1
     for cell in range(cells - 1, 0, -1):
@@ -102,7 +102,7 @@ def _best_of_all(
 
 @inner
 def best_interval(
-    rules: Rules, rows: int, found: np.ndarray, against: np.ndarray, base: Base, widths: np.ndarray,
+    rules: Rules, found: np.ndarray, against: np.ndarray, base: Base, widths: np.ndarray,
     widest: float, bar: float, price: float, thorough: bool,
 ) -> tuple[float, int, int]:  # fmt: skip
     """(score, low, high), or an empty interval if none passes `bar`. `widths` is cumulative, and like `widest` in rows.
@@ -115,7 +115,7 @@ def best_interval(
         n_in, total = base
         for cell in range(low, high):
             n_in, total = n_in + found[cell], total + against[cell]
-        score, _, price = score_and_price(rules, rows, n_in, total)
+        score, _, price = score_and_price(rules, n_in, total)
         if low == high or score <= bar + MIN_GAIN:
             break
         if widths[high] - widths[low] > widest:
@@ -123,7 +123,19 @@ def best_interval(
             break
         bar, best_low, best_high = score, low, high
     if thorough or (rules.use_ratio and bar < 1):
-        score, low, high = _best_of_all(rules, rows, found, against, base, widths, widest, bar)
+        score, low, high = _best_of_all(rules, found, against, base, widths, widest, bar)
         if high > low:
             return score, low, high
     return bar, best_low, best_high
+
+
+@inner
+def with_cut_paid(rules: Rules, score: float) -> float:
+    """What a box with one more cut must beat."""
+    if rules.cut_cost == 0 or score == -math.inf:
+        return score
+    return (
+        score * (1 + rules.cut_cost)
+        if rules.use_ratio
+        else math.sqrt(max(score, 0.0) ** 2 + 2 * rules.cut_cost)
+    )

@@ -55,6 +55,8 @@ class Index(NamedTuple):
     """uint64 (extras, words)"""
     extra_rows: np.ndarray
     """int64 (extras): how many rows each holds."""
+    weight: np.ndarray
+    """float64 (rows): what each row counts for in growth. Empty if all count as one."""
 
 
 class Boxes(NamedTuple):
@@ -101,6 +103,10 @@ class Rules(NamedTuple):
     tau: float
     """The searched rows over the rows of the second set."""
     blanks_are_linked: bool
+    cut_cost: float
+    """What a cut must add in growth: to the log-likelihood ratio, or as a share of a ratio."""
+    total: float
+    """The searched rows, or their weight."""
 
 
 class Tally(NamedTuple):
@@ -187,6 +193,7 @@ def empty_index(extras: Sequence[int], rows: int, cells: int, ranked: bool = Tru
         np.cumsum([0, *extras], dtype=np.int64),
         aligned_zeros((sum(extras), words), np.uint64),
         np.zeros(sum(extras), np.int64),
+        np.zeros(0),
     )
 
 

@@ -11,10 +11,12 @@ from ranbox_gui.backgrounds.groups import Groups, largest_groups
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.sidebands import Sidebands
 from ranbox_gui.backgrounds.volume import Volume
-from ranbox_gui.methods.base import Method, Scan, Search
+from ranbox_gui.methods.base import Method, Remarks, Scan, Search
 from ranbox_gui.methods.grow import Grow
 from ranbox_gui.methods.outliers import Outliers
+from ranbox_gui.methods.peaks import peak_notices
 from ranbox_gui.methods.ranbox import RanBox
+from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import setting
 from ranbox_gui.space.boxes import Objective
@@ -33,7 +35,7 @@ SEARCH_TITLES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Auto(Method):
-    name, title = "auto", "Automatic"
+    name, title, question = "auto", "Automatic", "What stands out?"
     shared_options, is_ensemble, always_widens, simulations = frozenset(), True, True, 2
     effort: str = setting(
         "normal",
@@ -41,6 +43,9 @@ class Auto(Method):
         "Each step makes four times as many tries. Raise it when findings change with the seed.",
         choices={"quick": "Quick", "normal": "Normal", "thorough": "Thorough"},
     )
+
+    def remarks(self, scorer: Scorer, executor: Executor) -> Remarks:
+        return Remarks(notices=peak_notices(scorer.space.sample, executor.monitor))
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:
         space, columns = scorer.space, len(scorer.space.names)

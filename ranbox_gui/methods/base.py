@@ -13,11 +13,26 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import Settings
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.selection import Rows, Selection, select
+from ranbox_gui.tables.table import Table
 
 Steps = Iterator[tuple[Proposals, float]]
 """Batches of boxes, each with the fraction of the work that is then done."""
 SCORING = frozenset({"statistic", "background", "regulariser", "widen"})
 PREPROCESSING = frozenset({"cvr", "pca", "epsilon"})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Remarks:
+    """What a method has to say besides its findings."""
+
+    notices: tuple[str, ...] = ()
+    thinned: tuple[Box, ...] = ()
+    """Boxes with far fewer rows than expected."""
+    shifted: tuple[str, ...] = ()
+    """The columns in which the whole table differs from its reference."""
+    recovery: tuple[int, int] | None = None
+    """How many known rows were found when left out, and of how many."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,12 +44,33 @@ class Method(Settings):
     is_ensemble: ClassVar[bool] = False
     """Its searches' scores cannot be compared, and it sets near copies of columns aside by itself."""
     always_widens: ClassVar[bool] = False
+    question: ClassVar[str | None] = None
+    """What the user asks by choosing it, if it is one of those on the first screen."""
+    background: ClassVar[str | None] = None
+    """If it has its own, which is then also the only null that it can be checked against."""
+    fine_tails: ClassVar[bool] = False
+    """It only grows boxes, and so can use a grid whose cells narrow towards the ends."""
     simulations: ClassVar[int] = 0
     """How many simulated samples its own choice of backgrounds keeps in memory."""
 
     @classmethod
     def accepts(cls, background: type[Background]) -> bool:
         return True
+
+    @property
+    def set_aside(self) -> tuple[str, ...]:
+        """Conditions for the rows that its settings leave out."""
+        return ()
+
+    def select(self, table: Table, monitor: Monitor) -> Selection:
+        return select(table, monitor)
+
+    def weigh(self, data: Selection, reference: Selection) -> Rows:
+        return data, reference
+
+    def remarks(self, scorer: Scorer, executor: Executor) -> Remarks:
+        """Worked out once, after a search of the real table."""
+        return Remarks()
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple["Search", ...]:
         """`objective` is the user's."""
@@ -46,7 +82,17 @@ class Method(Settings):
 
     def retrace(self, scorer: Scorer, box: Box, monitor: Monitor) -> Iterator[tuple[Cut, ...]]:
         """The cuts of the trial that found a box: at its start, and after each round."""
-        raise InputError(f"{self.title} finds a box in one step, so there is nothing to replay.")
+        raise InputError("This box was not found by a single climb or growth, so there is nothing to replay.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question(Method):
+    """A method without tuning, whose boxes are findings as they stand."""
+
+    shared_options, fine_tails = frozenset(), True
+
+    def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple["Search", ...]:
+        return (Search(self.name, (Scan(self, Objective(objective.background, "zpl")),), is_final=True),)
 
 
 @dataclass(frozen=True)
@@ -68,5 +114,7 @@ class Search:
     is_reserve: bool = False
     """It mostly finds broad correlations, so among other searches it does not get a turn of its own."""
     may_widen: bool = True
+    is_final: bool = False
+    """Its boxes need no folding or pruning."""
     apart_first: bool = False
     """The clusters that lie furthest from the bulk come first, whatever their scores."""

@@ -39,10 +39,12 @@ class MeasuredBoxes:
 
     boxes: Sequence[Box]
     first_trial: int = 0
+    standing: Sequence[float] | None = None
+    """What the method ranks them by, if not their scores."""
 
     @property
     def scores(self) -> np.ndarray:
-        return np.array([box.score for box in self.boxes])
+        return np.array(self.standing or [box.score for box in self.boxes], float)
 
     @property
     def sizes(self) -> np.ndarray:

@@ -43,6 +43,9 @@ class Job(ABC):
     @property
     def rules(self) -> Rules:
         sides, settings = self.sides, self.settings
+        total, others = (
+            float(side.weight.sum() if len(side.weight) else len(side.cell)) for side in sides[:2]
+        )
         return Rules(
             seeding=_SEEDINGS[settings.seeding],
             background=sides.background,
@@ -57,7 +60,9 @@ class Job(ABC):
             max_jumps=settings.max_jumps,
             max_rounds=settings.max_rounds,
             most_moves=-1 if self.most is None else self.most,
-            tau=len(sides.searched.cell) / len(sides.reference.cell),
+            tau=total / others,
+            total=total,
+            cut_cost=self.objective.cut_cost,
             blanks_are_linked=sides.blanks_are_linked,
         )
 

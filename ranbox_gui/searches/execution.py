@@ -68,6 +68,7 @@ def _conclude(
         settings = replace(settings, pool=len(better))
     boxes = best_first(box for pool in pools for box in pool[: plan.listed])[: plan.listed]
     found = findings_of(scorer, search, pools, settings, executor)
+    boxes = found.findings[: plan.listed] if search.is_final else boxes
     return _Searched(boxes, found, np.concatenate([np.zeros(0), *scores]), best)
 
 

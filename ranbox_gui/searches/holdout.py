@@ -4,15 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ranbox_gui.backgrounds.registry import background_named, null_named
+from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
 from ranbox_gui.searches.options import Options
-from ranbox_gui.space.selection import Selection
+from ranbox_gui.space.selection import Rows, Selection
 from ranbox_gui.tables.limits import FEWEST_ROWS
 
 _STREAM = 1
-Rows = tuple[Selection, Selection | None]
-"""A table's rows, and its reference's."""
 
 
 def _halves(rows: Selection, rng: np.random.Generator) -> list[Selection]:
@@ -34,7 +32,7 @@ class Split:
     def of(cls, options: Options) -> "Split | None":
         if options.holdout is None:
             return None
-        both = background_named(options.background), null_named(options.holdout)
+        both = options.used_background, null_named(options.holdout)
         return cls(options.seed, all(each.needs_reference for each in both))
 
     def halves(self, data: Selection, reference: Selection | None) -> tuple[Rows, Rows]:

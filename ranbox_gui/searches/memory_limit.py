@@ -3,7 +3,6 @@
 import psutil
 
 from ranbox_gui.backgrounds.model import simulated_rows
-from ranbox_gui.backgrounds.registry import background_named
 from ranbox_gui.errors import InputError
 from ranbox_gui.searches.options import Options
 from ranbox_gui.tables.table import Table
@@ -15,7 +14,7 @@ def bytes_needed(rows: int, columns: int, options: Options, reference_rows: int 
     # Values, order, tie ends and ranks; then normal scores for widening, or standardised values for PCA.
     needed = rows * columns * (8 + 12 + grid + 4 + 16 * bool(options.pca))
     widens = options.widen or method.always_widens
-    simulations = max(method.simulations, background_named(options.background).simulations, widens)
+    simulations = max(method.simulations, options.used_background.simulations, widens)
     needed += simulations * simulated_rows(rows) * columns * (grid + 4)
     needed += options.needs_reference * reference_rows * columns * (grid + 8)
     return float(needed + 64 * rows + 64 * columns**2)

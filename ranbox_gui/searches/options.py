@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 from ranbox_gui.backgrounds.base import Background
-from ranbox_gui.backgrounds.registry import BACKGROUNDS, background_named, null_named
+from ranbox_gui.backgrounds.registry import BACKGROUNDS, background_named, null_named, nulls
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.base import Method
 from ranbox_gui.methods.registry import METHODS
@@ -14,9 +14,9 @@ from ranbox_gui.settings import Setting, Settings, refuse_unknown, seed_setting,
 
 S = TypeVar("S", bound=Settings)
 _METHOD_HELP = (
-    "Automatic runs several complementary searches. RanBox climbs in random sets of columns, and "
-    "RanBoxIter adds one column at a time: these are the paper's. Grow picks its own columns, and is "
-    "quick. Outliers describes the oddest rows as boxes."
+    "Automatic asks what stands out; new, like and peaks are the other questions. RanBox climbs in random "
+    "sets of columns, and RanBoxIter adds one column at a time: these are the paper's. Grow picks its own "
+    "columns, and is quick. Outliers describes the oddest rows as boxes."
 )
 
 
@@ -87,6 +87,14 @@ class _Shared:
 
 @dataclass(frozen=True, kw_only=True)
 class _General:
+    reference_where: str | None = setting(
+        None,
+        "Reference rows",
+        "A condition, such as month < 6, in place of a second table. The rows that meet it are the reference, and "
+        "its columns are not searched.",
+        plain=str,
+        unset="a condition, or a file",
+    )
     seed: int = seed_setting("The same seed gives the same boxes. Change it to see how stable they are.")
     max_boxes: int = setting(
         50,
@@ -203,14 +211,29 @@ class Options:
         return kind(**{each.name: values[each.name] for each in fields(kind)})
 
     @property
+    def used_background(self) -> type[Background]:
+        return background_named(self.kind.background or self.effective().background)
+
+    @property
     def usual_null(self) -> str:
-        return background_named(self.effective().background).null
+        return self.used_background.null
+
+    @property
+    def nulls(self) -> list[str]:
+        """Those that this search can be checked against."""
+        return [self.usual_null] if self.kind.background else [n for n, each in nulls().items() if each.title]
+
+    def checked_null(self, name: str) -> type[Background]:
+        if null_named(name).null not in self.nulls:
+            raise InputError(
+                f"This search can be checked against {listed(self.nulls)}, and not against {name}."
+            )
+        return null_named(name)
 
     @property
     def needs_reference(self) -> bool:
-        checked_by = [null_named(self.holdout)] if self.holdout else []
-        return any(
-            each.needs_reference for each in (background_named(self.effective().background), *checked_by)
+        return self.used_background.needs_reference or bool(
+            self.holdout and null_named(self.holdout).needs_reference
         )
 
     @property

@@ -33,7 +33,11 @@ class Plan:
 
 def preprocessing_for(options: Options) -> Preprocessing:
     return Preprocessing(
-        cells=options.cells, cvr=options.cvr, pca=options.pca, drops_copies=options.kind.is_ensemble
+        cells=options.cells,
+        cvr=options.cvr,
+        pca=options.pca,
+        drops_copies=options.kind.is_ensemble,
+        fine_tails=options.kind.fine_tails,
     )
 
 
@@ -67,7 +71,7 @@ def make_plan(
     )
     space = build_space(data, preprocessing, monitor, options.thread_count)
     scorer = labelled_scorer(space, options.seed, reference)
-    objective = Objective(options.background, options.statistic, options.regulariser)
+    objective = Objective(options.used_background.name, options.statistic, options.regulariser)
     searches = options.take(kind, dims=dims).plan(scorer, objective, monitor)
     finishing = Finishing(
         pool=AUTO_POOL if kind.is_ensemble else POOL,

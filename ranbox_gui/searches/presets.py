@@ -5,7 +5,10 @@ from typing import Any
 
 from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.errors import InputError
+from ranbox_gui.methods.auto import Auto
+from ranbox_gui.methods.new import New
 from ranbox_gui.methods.ranbox import RanBox
+from ranbox_gui.methods.registry import METHODS
 from ranbox_gui.phrases import suggestion
 from ranbox_gui.searches.options import Options, offered_backgrounds
 from ranbox_gui.settings import refuse_unknown, settings_of
@@ -36,25 +39,41 @@ PRESETS = {
 }
 
 
-def make_options(preset: str | None = None, has_reference: bool = False, **values: Any) -> Options:
+def make_options(
+    preset: str | None = None, has_reference: bool = False, is_null: bool = False, **values: Any
+) -> Options:
     """The defaults, overridden by a preset, overridden by the given values.
 
-    Without a method, any option that the automatic search lacks asks for RanBox. A reference table is
-    the background, unless another is named.
+    Without a method, an option of one of the questions asks that question, and so does a reference. Any other
+    option that the automatic search lacks asks for RanBox, with a reference as its background unless it `is_null`.
     """
     specs = settings_of(Options)
     refuse_unknown(values, specs)
     if preset is not None and preset not in PRESETS:
         raise InputError(f"There is no preset {preset!r}. {suggestion(preset, PRESETS)}")
-    filled = (PRESETS[preset].values if preset else {}) | values
-    if has_reference:
-        filled.setdefault("background", Reference.name)
-    if any(not specs[name].applies(Options()) for name in filled):
+    from_preset = PRESETS[preset].values if preset else {}
+    filled = from_preset | values
+    has_reference = has_reference or bool(filled.get("reference_where"))
+    is_tuned = any(not specs[name].applies(Options()) for name in filled)
+    asked = [
+        name for name, each in METHODS.items() if each.background and settings_of(each).keys() & filled.keys()
+    ]
+    if filled.get("method", Auto.name) == Auto.name and (
+        asked or (has_reference and (not is_tuned or "method" in filled))
+    ):
+        filled["method"] = asked[0] if asked else New.name
+    elif is_tuned:
         filled.setdefault("method", RanBox.name)
+    if has_reference and not is_null:
+        filled.setdefault("background", Reference.name)
     if "method" in filled:
         usual = next(iter(offered_backgrounds(specs["method"].checked("method", filled["method"]))))
         filled.setdefault("background", usual)
     options = Options(**filled)
     # What was filled in here is worth a notice only if it came from a preset, and would have made a difference.
-    idle = {n for n in options.unused if n not in values and (not preset or filled[n] == specs[n].default)}
+    idle = {
+        n
+        for n in options.unused
+        if n not in values and (n not in from_preset or filled[n] == specs[n].default)
+    }
     return Options(**{name: value for name, value in filled.items() if name not in idle})

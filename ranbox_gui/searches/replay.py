@@ -6,7 +6,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.plan import make_plan
 from ranbox_gui.searches.result import Result
-from ranbox_gui.searches.run import select_rows
+from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.space.boxes import Box, scan_name
 
 _MOST_STEPS = 400
@@ -25,7 +25,7 @@ def replay(result: Result, box: Box, monitor: Monitor) -> list[Box]:
     if found is None:
         raise InputError("This box was edited or polished, so no single trial led to it. Select another.")
     if plan is None:
-        rows = select_rows(result.table, result.reference, options.needs_reference, monitor)
+        rows = select_rows(result.table, result.reference, options, options.needs_reference, monitor)
         plan = make_plan(options, *rows, monitor)[0]
     methods = {scan_name(s.name, scan.objective): scan.method for s in plan.searches for scan in s.scans}
     trace = methods[found.scan].retrace(result.scorer, found, monitor) if found.scan in methods else ()

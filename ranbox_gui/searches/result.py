@@ -1,14 +1,16 @@
 """What a search returns."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.methods.base import Remarks
+from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import Plan
-from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.space import Recipe, Space
 from ranbox_gui.tables.table import Table
 
@@ -52,12 +54,25 @@ class Record(Outcome):
     table: Table
     reference: Table | None
     recipe: Recipe
+    remarks: Remarks = field(default_factory=Remarks)
     toys: Toys | None = None
     is_reopened: bool = False
     """It comes from a file, and its scores have not yet been found to be those of this release."""
 
     def without_index(self) -> "Record":
         return Record(**{each.name: getattr(self, each.name) for each in fields(Record)})
+
+    @property
+    def thinned(self) -> tuple[Box, ...]:
+        return self.remarks.thinned
+
+    @property
+    def set_aside(self) -> tuple[str, ...]:
+        """Conditions for the table's rows that were not searched."""
+        reference = [self.options.reference_where] * bool(
+            self.options.reference_where and self.options.needs_reference
+        )
+        return (*self.table.without, *self.options.take(self.options.kind).set_aside, *reference)
 
     @property
     def uses_reference(self) -> bool:
@@ -88,6 +103,23 @@ class Result(Record):
         if self.signal is None:
             return None
         return sum((box.gain or 0) > self.options.rich_gain for box in self.boxes[:10])
+
+    def row_scores(self, monitor: Monitor) -> np.ndarray | None:
+        """For each searched row, if the question ranks rows."""
+        kind = self.options.kind
+        return (
+            self.scorer.background(Objective(kind.background)).row_scores(monitor)
+            if kind.background
+            else None
+        )
+
+    def review_order(self, monitor: Monitor) -> np.ndarray:
+        """The searched rows that nobody has marked, the most promising first."""
+        scores, known = self.row_scores(monitor), self.space.sample.known
+        if scores is None or known is None:
+            return np.arange(0)
+        order = np.argsort(-scores, kind="stable")
+        return np.asarray(order[known[order] == 0])
 
     def rows_in(self, box: Box) -> np.ndarray:
         """The places in the table, from 0, of the searched rows that pass a box's cuts."""

@@ -6,61 +6,57 @@ from dataclasses import replace
 
 from ranbox_gui.backgrounds.base import Inputs
 from ranbox_gui.backgrounds.registry import null_named
-from ranbox_gui.errors import Cancelled, InputError
+from ranbox_gui.errors import Cancelled
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.cluster_executor import ClusterExecutor
 from ranbox_gui.searches.execution import carry_out
-from ranbox_gui.searches.holdout import Rows, Split
+from ranbox_gui.searches.holdout import Split
 from ranbox_gui.searches.memory_limit import check_memory
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.plan import checked_dims, labelled_scorer, make_plan, plan_notices
+from ranbox_gui.searches.plan import checked_dims, labelled_scorer, make_plan, plan_notices, preprocessing_for
 from ranbox_gui.searches.result import Outcome, Record, Result
+from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.searches.warmup import load_kernels
 from ranbox_gui.searches.workers import Cluster, open_workers
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.preprocessing import rebuild_space
-from ranbox_gui.space.selection import Selection, beside, select, select_reference
+from ranbox_gui.space.selection import Rows, Selection
 from ranbox_gui.tables.table import Table
 
 NO_BOXES = "No box fits within the largest box volume. Search more columns, or raise that volume."
+NOTHING_FOUND = "Nothing was found."
 _HELD_OUT = (
     "Held-out check: these boxes were found in a random half of the rows. Their counts are of all the rows."
 )
-
-
-def select_rows(table: Table, reference: Table | None, needs_reference: bool, monitor: Monitor) -> Rows:
-    if needs_reference and reference is None:
-        raise InputError("Comparing with a reference needs a second table. Choose one (--reference FILE).")
-    data = select(table, monitor)
-    if reference is None or not needs_reference:
-        return data, None
-    second = select_reference(reference, data)
-    return beside(data, second), second
 
 
 def revive(record: Record, monitor: Monitor) -> Result:
     """With its index and fitted backgrounds again."""
     if isinstance(record, Result):
         return record
-    rows = select_rows(record.table, record.reference, record.options.needs_reference, monitor)
+    rows = select_rows(
+        record.table, record.reference, record.options, record.options.needs_reference, monitor
+    )
     return _indexed(record, *rows, monitor)
 
 
 def _indexed(record: Record, data: Selection, reference: Selection | None, monitor: Monitor) -> Result:
     options = record.options
     scorer = labelled_scorer(
-        rebuild_space(data, record.recipe, options.cells, monitor), options.seed, reference
+        rebuild_space(data, record.recipe, preprocessing_for(options), monitor), options.seed, reference
     )
     for box in (each for finding in record.findings for each in (finding, *finding.members)):
         scorer.background(box.objective, monitor)
-    return Result(**vars(record), scorer=scorer)
+    result = Result(**vars(record), scorer=scorer)
+    result.row_scores(monitor)
+    return result
 
 
 def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) -> Result:
     """With its counts in the whole table. Each box's p-value is multiplied by the number tested (Bonferroni)."""
     whole, kind = _indexed(half.without_index(), *rows, monitor), null_named(null)
-    space = rebuild_space(other[0], half.recipe, half.options.cells, monitor)
+    space = rebuild_space(other[0], half.recipe, preprocessing_for(half.options), monitor)
     background = kind(Inputs(space, half.scorer.seed, other[1]), Objective(kind.name), monitor)
     tests = {box.cuts: background.test(box.cuts) for box in (*half.findings, *half.boxes)}
 
@@ -75,8 +71,20 @@ def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) 
         whole,
         boxes=tuple(map(in_whole, half.boxes)),
         findings=tuple(map(in_whole, half.findings)),
+        remarks=replace(
+            half.remarks, thinned=tuple(whole.scorer.like(box, box.cuts) for box in half.thinned)
+        ),
         notices=tuple(dict.fromkeys([*half.notices, *background.notices, _HELD_OUT])),
     )
+
+
+def _with_remarks(result: Result, monitor: Monitor) -> Result:
+    options = result.options
+    try:
+        remarks = options.take(options.kind).remarks(result.scorer, Executor(options.thread_count, monitor))
+    except Cancelled:
+        return replace(result, complete=False)
+    return replace(result, remarks=remarks, notices=(*remarks.notices, *result.notices))
 
 
 def run_search(
@@ -90,8 +98,10 @@ def run_search(
     # A result never holds the address: a saved one must not lead whoever opens it to a cluster.
     scheduler, options = options.scheduler, options.effective().changed(scheduler=None)
     monitor, split = monitor or Monitor(), Split.of(options)
+    if options.holdout:
+        options.checked_null(options.holdout)
     check_memory(table, options, reference)
-    data, second = select_rows(table, reference, options.needs_reference, monitor)
+    data, second = select_rows(table, reference, options, options.needs_reference, monitor)
     checked_dims(options, data)
     searched, held_out = split.halves(data, second) if split else ((data, second), None)
     monitor.checkpoint("Preparing the search")
@@ -101,7 +111,9 @@ def run_search(
     notices = *data.notices, *searched[0].notices, *(second.notices if second else ())
 
     def result_of(outcome: Outcome) -> Result:
-        nothing = [NO_BOXES] * (outcome.complete and not outcome.boxes)
+        nothing = [NOTHING_FOUND if options.kind.background else NO_BOXES] * (
+            outcome.complete and not outcome.boxes
+        )
         return Result(
             **vars(outcome),
             seconds=time.perf_counter() - began,
@@ -122,6 +134,8 @@ def run_search(
             executor = ClusterExecutor(options.thread_count, monitor, workers)
         shown = None if on_partial is None or split else lambda outcome: on_partial(result_of(outcome))
         result = result_of(carry_out(plan, scorer, executor, shown))
+    if result.complete:
+        result = replace(_with_remarks(result, monitor), seconds=time.perf_counter() - began)
     if held_out is None or options.holdout is None:
         return result
     if not result.complete:

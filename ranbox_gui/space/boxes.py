@@ -20,6 +20,8 @@ class Objective:
     """For a background that picks out rows: how many."""
     groups: ColumnGroups = ()
     """For a background that keeps groups of columns together: which."""
+    cut_cost: float = 0.0
+    """What each cut must add in growth: to the log-likelihood ratio, or as a share of a ratio."""
 
 
 def scan_name(search: str, objective: Objective) -> str:
@@ -41,6 +43,12 @@ class Box:
     objective: Objective
     search: str = ""
     n_unusual: int | None = None
+    n_known: int | None = None
+    n_reference: int | None = None
+    weight_in: float | None = None
+    """Where rows have weights, those in the box together. `n_expected` is then a weight too."""
+    n_effective: float | None = None
+    """How many equal rows would be as uncertain."""
     n_signal: int | None = None
     efficiency: float | None = None
     gain: float | None = None

@@ -32,8 +32,10 @@ def category_cells(data: Selection) -> dict[str, CategoryCells]:
     }
 
 
-def index_of(data: Selection, cells: int, monitor: Monitor, threads: int = 1) -> Index:
+def index_of(
+    data: Selection, cells: int, monitor: Monitor, threads: int = 1, fine_tails: bool = False
+) -> Index:
     coded = category_cells(data)
     columns = [coded[name].of(values) if name in coded else values for name, values in data.columns.items()]
     extras = [coded[name].count if name in coded else int(name in data.blanks) for name in data.names]
-    return build_index(columns, cells, monitor, threads, extras)
+    return build_index(columns, cells, monitor, threads, extras, fine_tails)

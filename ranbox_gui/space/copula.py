@@ -46,7 +46,12 @@ def sort_order(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def build_index(
-    columns: Sequence[np.ndarray], cells: int, monitor: Monitor, threads: int = 1, extras: Sequence[int] = ()
+    columns: Sequence[np.ndarray],
+    cells: int,
+    monitor: Monitor,
+    threads: int = 1,
+    extras: Sequence[int] = (),
+    fine_tails: bool = False,
 ) -> Index:
     """`columns` are float64 arrays of one length. One with one of `extras` may hold NaN; one with more holds
     the numbers of its extras, and nothing ordered."""
@@ -58,14 +63,14 @@ def build_index(
         values = np.asarray(columns[number], np.float64)
         if not extras[number]:
             index.order[number], tied = sort_order(values)
-            kernels.rank_column(index, number, tied, by_column[number])
+            kernels.rank_column(index, number, tied, fine_tails, by_column[number])
         else:
             # A row without a place in the order stands in the middle, where it pulls no seed or correlation.
             index.rank[number], by_column[number] = rows / 2, cells + (values if extras[number] > 1 else 0)
             if extras[number] == 1 and len(filled := np.flatnonzero(~np.isnan(values))):
                 order, tied = sort_order(values[filled])
                 index.order[number, : len(filled)] = filled[order]
-                kernels.rank_column(index, number, tied, by_column[number])
+                kernels.rank_column(index, number, tied, fine_tails, by_column[number])
         kernels.grid_column(index, number, by_column[number])
 
     with ThreadPoolExecutor(threads, thread_name_prefix="ranbox-index") as pool:

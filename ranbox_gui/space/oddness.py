@@ -7,6 +7,7 @@ import numpy as np
 from ranbox_gui import kernels
 from ranbox_gui.kernels.layout import DEPTH, NODES
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.features import numeric_columns
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.tuning import FOREST_TREES
 
@@ -38,21 +39,16 @@ def path_lengths(
     return total / trees
 
 
-def as_features(data: Selection) -> list[np.ndarray]:
-    """Finite numbers for any column. A category stands for its rarity, and being blank is a column of its own."""
-    features = []
-    for name, values in data.columns.items():
-        if name in data.categories:
-            codes = np.nan_to_num(values + 1).astype(np.intp)
-            features.append(-np.log(np.bincount(codes)[codes]))
-            continue
-        if data.mixed and not (is_finite := np.isfinite(values)).all():
-            finite = values[is_finite] if is_finite.any() else np.zeros(1)
-            features += [np.isnan(values).astype(float)] * (name in data.blanks)
-            values = np.nan_to_num(values, nan=np.median(finite), neginf=finite.min(), posinf=finite.max())
-        features.append(values)
-    return features
+def _features(data: Selection) -> list[np.ndarray]:
+    """A category stands for its rarity."""
+    codes = (
+        np.nan_to_num(data.columns[name] + 1).astype(np.intp)
+        for name in data.names
+        if name in data.categories
+    )
+    numbers = data.only([name for name in data.names if name not in data.categories])
+    return [*numeric_columns(numbers), *(-np.log(np.bincount(each)[each]) for each in codes)]
 
 
 def oddest_first(data: Selection, seed: int, monitor: Monitor) -> np.ndarray:
-    return np.argsort(path_lengths(as_features(data), seed, monitor), kind="stable")
+    return np.argsort(path_lengths(_features(data), seed, monitor), kind="stable")

@@ -9,22 +9,19 @@ from statistics import NormalDist
 import numpy as np
 
 from ranbox_gui.space.edges import readable_edge
-from ranbox_gui.space.spectrum import FEWEST_CELLS, LARGEST_SHARE, Spectrum
-
-WIDTH_RATIO, STEPS_PER_WIDTH = 1.35, 6
-"""Window sizes and positions are this fine, so that the best window tried is close to the best there is."""
-FEWEST_ROWS = 8
-"""A window of fewer rows cannot be told from chance, however narrow it is."""
-FITS_PER_WIDTH = 160
-"""Of the windows of one size, only so many of the most crowded are fitted, which bounds the cost."""
-POLISHED_Z = 6.0
-"""A peak beyond the reach of noise has its edges placed more finely, which the scan of noise is spared."""
-SMOOTHED_Z = 3.0
-"""Pseudo-data lose the peaks above this. Weaker ones vanish between the quantiles that they are drawn from."""
-SMOOTH_QUANTILES = 16
-"""Enough to follow a skewed or two-humped column, and too few to follow its noise."""
-TRIALS_PER_CELL = 1.0
-"""Measured on smooth columns: a scan passes a high z no more often than this many independent tests a cell."""
+from ranbox_gui.space.spectrum import Spectrum
+from ranbox_gui.tuning import (
+    FEWEST_CELLS,
+    FEWEST_IN_PEAK,
+    FITS_PER_WIDTH,
+    LARGEST_PEAK_SHARE,
+    POLISHED_Z,
+    SMOOTH_QUANTILES,
+    SMOOTHED_Z,
+    STEPS_PER_WIDTH,
+    TRIALS_PER_CELL,
+    WIDTH_RATIO,
+)
 
 
 @dataclass(frozen=True)
@@ -90,9 +87,9 @@ def _windows(spectrum: Spectrum) -> tuple[np.ndarray, np.ndarray]:
     starts, stops = [np.empty(0, int)], [np.empty(0, int)]
     fullest = int(np.diff(ranks).max()) if cells < len(spectrum.values) else 1
     size = 1
-    while cells >= FEWEST_CELLS and size <= LARGEST_SHARE * cells:
+    while cells >= FEWEST_CELLS and size <= LARGEST_PEAK_SHARE * cells:
         # A few cells hold enough rows only through repeats, and one cell finds a stray repeat.
-        if size >= FEWEST_ROWS or (fullest >= FEWEST_ROWS and (size == 1 or 2 * cells < ranks[-1])):
+        if size >= FEWEST_IN_PEAK or (fullest >= FEWEST_IN_PEAK and (size == 1 or 2 * cells < ranks[-1])):
             # Windows of a few rows in a long column are legion, so they move in longer steps.
             step = max(size // (STEPS_PER_WIDTH if cells < 1000 * size else 2), 1)
             counts = ranks[size::step] - ranks[:-size:step]

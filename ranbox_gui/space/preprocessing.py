@@ -19,6 +19,8 @@ class Preprocessing:
     cvr: int = 0
     pca: int | None = None
     drops_copies: bool = False
+    fine_tails: bool = False
+    """For growth alone: the climb needs an even grid."""
 
     def columns_left(self, data: Selection) -> int:
         """CVR chooses among columns of numbers, and PCA takes those without blanks. The others stay as they are."""
@@ -47,10 +49,10 @@ def _transformed(selection: Selection, recipe: Recipe, monitor: Monitor) -> Sele
 def build_space(selection: Selection, settings: Preprocessing, monitor: Monitor, threads: int = 1) -> Space:
     names, index, cvr, pca = list(selection.names), None, None, None
     ordered = [number for number, name in enumerate(names) if name not in selection.categories]
-    if settings.columns_left(selection) < 2:
-        raise InputError("A search needs at least 2 columns that vary.")
+    if settings.columns_left(selection) < selection.fewest_columns:
+        raise InputError("Too few columns have more than one value.")
     if (settings.cvr or settings.drops_copies) and len(ordered) >= 2:
-        index = index_of(selection, settings.cells, monitor, threads)
+        index = index_of(selection, settings.cells, monitor, threads, settings.fine_tails)
         correlation = rank_correlation(
             index.rank if len(ordered) == len(names) else index.rank[ordered], monitor
         )
@@ -70,14 +72,14 @@ def build_space(selection: Selection, settings: Preprocessing, monitor: Monitor,
             )
     recipe = Recipe(tuple(names), cvr, pca)
     if index is None or recipe.pca:
-        return rebuild_space(selection, recipe, settings.cells, monitor, threads)
+        return rebuild_space(selection, recipe, settings, monitor, threads)
     return Space(_transformed(selection, recipe, monitor), index, recipe)
 
 
 def rebuild_space(
-    selection: Selection, recipe: Recipe, cells: int, monitor: Monitor, threads: int = 1
+    selection: Selection, recipe: Recipe, settings: Preprocessing, monitor: Monitor, threads: int = 1
 ) -> Space:
     if absent := [name for name in recipe.columns if name not in selection.columns]:
         raise InputError(f"The table no longer has values to search in {listed(map(repr, absent))}.")
     sample = _transformed(selection, recipe, monitor)
-    return Space(sample, index_of(sample, cells, monitor, threads), recipe)
+    return Space(sample, index_of(sample, settings.cells, monitor, threads, settings.fine_tails), recipe)

@@ -5,12 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-SAME_VALUE = 1e-9
-"""Values closer than this share of the interquartile range differ only by arithmetic, as 0.1 + 0.2 and 0.3."""
-CLEAR_HEAPS = (3.0, 0.25, 3)
-"""Values 3σ above their neighbours are rounding if a quarter, and 3 at least, lie one step apart."""
-FAINT_HEAPS = (1.2, 0.5, 6)
-"""Chance leaves many values 1.2σ above their neighbours, so more of those must keep the step."""
+from ranbox_gui.tuning import CLEAR_HEAPS, FAINT_HEAPS, SAME_VALUE
 
 
 class Cells(NamedTuple):

@@ -9,13 +9,13 @@ import pyarrow as pa
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, listed
+from ranbox_gui.phrases import counted, listed, suggestion
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.hole import Hole, find_hole
 from ranbox_gui.space.pca import PcaReport
-from ranbox_gui.tables.expression import rows_where
+from ranbox_gui.tables.expression import columns_in, rows_where
 from ranbox_gui.tables.limits import FEWEST_ROWS
-from ranbox_gui.tables.table import Category, Column, Kind, Table
+from ranbox_gui.tables.table import Category, Column, Kind, Role, Table
 
 MOST_ROWS = 2**23  # Mid-ranks are exact in float32 up to here.
 
@@ -35,6 +35,10 @@ class Selection:
     blanks: frozenset[str] = frozenset()
     """The columns that may hold blanks, as NaN."""
     mixed: bool = False
+    fewest_columns: int = 2
+    weights: np.ndarray | None = None
+    known: np.ndarray | None = None
+    """For each row: 1 if it is one of those sought, -1 if it is not, and 0 if nobody knows."""
     hole: Hole | None = None
     notices: tuple[str, ...] = ()
 
@@ -54,12 +58,21 @@ class Selection:
 
     def take(self, places: np.ndarray) -> "Selection":
         columns = {name: values[places] for name, values in self.columns.items()}
-        return replace(self, columns=columns, rows=self.rows[places])
+        weights, known = (None if each is None else each[places] for each in (self.weights, self.known))
+        return replace(self, columns=columns, rows=self.rows[places], weights=weights, known=known)
 
     def with_values(self, values: Sequence[np.ndarray] | np.ndarray) -> "Selection":
         """Simulated rows, with these values for each column in turn."""
         columns = dict(zip(self.columns, values, strict=True))
-        return replace(self, columns=columns, rows=np.arange(len(values[0])), table=None, notices=())
+        return replace(
+            self,
+            columns=columns,
+            rows=np.arange(len(values[0])),
+            table=None,
+            notices=(),
+            weights=None,
+            known=None,
+        )
 
     def detached(self) -> "Selection":
         """Without the table, which a cluster has no need of."""
@@ -87,12 +100,23 @@ class Selection:
             if values.min() == values.max() or (name in self.blanks and np.isnan(values).all())
         ]
         if self.table is not None:
-            _enough_columns(len(self.columns) - len(constant), self.table)
+            _enough_columns(len(self.columns) - len(constant), self.table, self.fewest_columns)
         if not constant:
             return self
         notice = f"Not searched, because every row has the same value: {listed(constant)}."
         kept = self.only([name for name in self.columns if name not in constant])
         return replace(kept, notices=(*self.notices, notice))
+
+    def values_of(self, name: str, categories: Sequence[Category] | None) -> np.ndarray | None:
+        """Of any column, as numbers or as places among `categories`. None if these rows lack it."""
+        if name in self.columns and categories is None:
+            return self.columns[name]
+        if self.table is None or name not in self.table.names:
+            return None
+        column = self.table.column(name)
+        if categories is None and column.kind is Kind.TEXT:
+            return None
+        return np.asarray((column.numbers() if categories is None else column.codes(categories))[self.rows])
 
     def mask(self, cut: Cut, places: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Which of the rows at these places pass a cut, on a searched column or on any other."""
@@ -109,15 +133,21 @@ class Selection:
         return np.arange(self.size) if places is None else places
 
 
-def _enough_columns(count: int, table: Table) -> None:
-    if count >= 2:
+Rows = tuple[Selection, Selection | None]
+"""A table's rows, and its reference's."""
+
+
+def _enough_columns(count: int, table: Table, fewest: int) -> None:
+    if count >= fewest:
         return
     if table.origin is not None and table.origin.is_ambiguous:
-        raise InputError(next(notice for notice in table.notices if notice.startswith("Ambiguous")))
+        raise InputError(next(notice for notice in table.notices if "Ambiguous" in notice))
     if all(column.kind is Kind.TEXT for column in table.columns) and not table.searched:
         raise InputError(f"{table.name} has no numeric column. Check its separator and decimal mark.")
-    columns = "columns" if table.mixed else "numeric columns"
-    raise InputError(f"A search needs at least 2 {columns} that vary, and has {count}. Choose more columns.")
+    columns = counted(fewest, "column" if table.mixed else "numeric column")
+    raise InputError(
+        f"A search needs at least {columns} with more than one value, and has {count}. Choose more."
+    )
 
 
 def meeting_any(conditions: Iterable[str], table: Table) -> np.ndarray:
@@ -127,9 +157,47 @@ def meeting_any(conditions: Iterable[str], table: Table) -> np.ndarray:
     return met
 
 
-def select(table: Table, monitor: Monitor) -> Selection:
+def columns_behind(formula: str | None, table: Table) -> set[str]:
+    """Those that a valid formula uses, with all that they were computed from or into."""
+    data = {column.name: column.data[:1] for column in table.columns}
+    if formula is None:
+        return set()
+    rows_where(formula, data)
+    used, sources = columns_in(formula, data), {n: columns_in(f, data) for n, f in table.computed.items()}
+    for name in reversed(sources):
+        used |= sources[name] if name in used else set()
+    for name in sources:
+        used |= {name} if sources[name] & used else set()
+    return used
+
+
+def unsearched(table: Table, names: Iterable[str]) -> Table:
+    return table.with_roles({name: Role.IGNORED for name in names if table.column(name).role is Role.SEARCH})
+
+
+def weighted(rows: Selection, name: str | None) -> Selection:
+    if name is None:
+        return rows
+    assert rows.table is not None
+    if name not in rows.table.names:
+        raise InputError(
+            f"{rows.name} has no column {name!r} for weights. {suggestion(name, rows.table.names)}"
+        )
+    weights = rows.table.column(name).numbers()[rows.rows]
+    for problem, count in (("blank or infinite", ~np.isfinite(weights)), ("negative", weights < 0)):
+        if count.any():
+            raise InputError(
+                f"Column {name!r} has {counted(int(count.sum()), problem + ' weight')}. A weight must be a number "
+                "from 0 up. Leave those rows out with --where."
+            )
+    if not weights.any():
+        raise InputError(f"Every weight in column {name!r} is zero.")
+    return replace(rows, weights=weights)
+
+
+def select(table: Table, monitor: Monitor, fewest_columns: int = 2) -> Selection:
     """The ticked columns that vary, and unless the table is mixed, only the rows where all of them are finite."""
-    _enough_columns(len(table.searched), table)
+    _enough_columns(len(table.searched), table, fewest_columns)
     usable, blamed, notices = np.ones(table.rows, bool), {}, []
     values: dict[str, np.ndarray] = {}
     categories = {column.name: column.categories() for column in table.searched if column.is_category}
@@ -167,6 +235,7 @@ def select(table: Table, monitor: Monitor) -> Selection:
         categories=categories,
         blanks=frozenset(c.name for c in table.searched if c.missing and np.isnan(values[c.name]).any()),
         mixed=table.mixed,
+        fewest_columns=fewest_columns,
         hole=find_hole(table, rows, values, categories),
         notices=tuple(notices),
     ).varying()

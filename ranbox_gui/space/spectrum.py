@@ -6,15 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ranbox_gui.space.rounding import rounding_cells
+from ranbox_gui.tuning import FAR_WIDTHS, FEWEST_CELLS, LARGEST_PEAK_SHARE, NEAR_WIDTHS, SIDEBAND_ROWS
 
-NEAR_WIDTHS, FAR_WIDTHS = 2.0, 6.0
-"""The sidebands end so many window widths away: enough rows to fix a level and a slope, and still local."""
-SIDEBAND_ROWS = 48
-"""The sidebands of a very narrow window reach further, to hold this many rows a side."""
-FEWEST_CELLS = 20
-"""With fewer distinct values a column is a code or a small count, and has no shape to stand out from."""
-LARGEST_SHARE = 0.8
-"""A window with more of the rows than this is the column itself, with only its tails for sidebands."""
 DRAWN_BINS = 52
 """Four bins across the window, which is a thirteenth of the range drawn."""
 
@@ -111,7 +104,7 @@ class Spectrum:
         scores = _significance(rows[2], expected, 1 / variances)
         least = scores.argmin(axis=0), np.arange(len(n_in))
         room = np.minimum(limits[2] - self.bounds[0], self.bounds[-1] - limits[3])
-        judged = (room >= widths[2]) & counts.all(axis=0) & (share <= LARGEST_SHARE)
+        judged = (room >= widths[2]) & counts.all(axis=0) & (share <= LARGEST_PEAK_SHARE)
         judged &= self.cells >= FEWEST_CELLS
         excess, deficit = judged & (scores[least] > 0), judged & (scores[0] < 0)
         return Fit(

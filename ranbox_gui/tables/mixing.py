@@ -9,19 +9,8 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed
 from ranbox_gui.tables.assemble import unique_names
 from ranbox_gui.tables.labels import signal_rows, signal_value
-from ranbox_gui.tables.table import Column, Kind, Role, Table
-
-
-def _stacked(name: str, upper: Column, lower: Column) -> pa.ChunkedArray:
-    if upper.data.type == lower.data.type:
-        common = upper.data.type
-    elif {upper.kind, lower.kind} & {Kind.TEXT, Kind.DATE}:
-        raise InputError(
-            f"Column {name!r} is {upper.kind} in one file and {lower.kind} in the other. Set its --kind."
-        )
-    else:
-        common = pa.float64() if Kind.NUMBER in (upper.kind, lower.kind) else pa.int64()
-    return pa.chunked_array([*upper.data.cast(common).chunks, *lower.data.cast(common).chunks], common)
+from ranbox_gui.tables.stacking import stacked
+from ranbox_gui.tables.table import Column, Role, Table
 
 
 def join(background: Table, signal: Table) -> Table:
@@ -32,9 +21,7 @@ def join(background: Table, signal: Table) -> Table:
     notices = [*background.notices, *(f"{signal.name}: {notice}" for notice in signal.notices)]
     if unshared := [name for name in background.names + signal.names if name not in shared]:
         notices.append(f"Left out, because only one of the two files has them: {listed(unshared)}.")
-    columns = [
-        c.with_data(_stacked(c.name, c, signal.column(c.name))) for c in map(background.column, shared)
-    ]
+    columns = [c.with_data(stacked([c, signal.column(c.name)])) for c in map(background.column, shared)]
     name = unique_names([*shared, "signal"])[0][-1]
     is_signal = pa.chunked_array([np.repeat([0, 1], [background.rows, signal.rows])])
     places = np.concatenate([table.source_rows(np.arange(table.rows)) for table in (background, signal)])

@@ -1,7 +1,7 @@
 """The one reader behind the preview, the window and the commands."""
 
 import importlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +10,7 @@ from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed, suggestion
 from ranbox_gui.settings import not_used
-from ranbox_gui.tables import mixing, shaping
+from ranbox_gui.tables import mixing, shaping, stacking
 from ranbox_gui.tables.cells.convert import Converter
 from ranbox_gui.tables.collect import Collected, collect
 from ranbox_gui.tables.formats.request import Request
@@ -127,6 +127,19 @@ def _read_one(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table
     return table, Origin(path.absolute(), options, tuple(parts), request.detected, request.is_ambiguous)
 
 
+def _read_all(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table, Origin]:
+    first, *rest = stacking.expand([path, *map(Path, options.more_files)])
+    options = replace(options, more_files=tuple(str(each.absolute()) for each in rest))
+    table, origin = _read_one(first, options, monitor)
+    others = [_read_one(each, options, monitor) for each in rest]
+    if not others:
+        return table, origin
+    is_ambiguous = origin.is_ambiguous or any(each.is_ambiguous for _, each in others)
+    return stacking.stack([table, *(each for each, _ in others)], monitor), replace(
+        origin, is_ambiguous=is_ambiguous
+    )
+
+
 def _idle_options(origin: Origin) -> list[str]:
     options, defaults = origin.options, ReadOptions()
     idle = [name for name in _OF_FORMATS if name not in origin.detected]
@@ -136,7 +149,7 @@ def _idle_options(origin: Origin) -> list[str]:
 
 
 def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
-    table, origin = _read_one(path, options, monitor)
+    table, origin = _read_all(path, options, monitor)
     if options.signal_file:
         table = mixing.join(
             table, _read_one(Path(options.signal_file), replace(options, part=None), monitor)[0]
@@ -156,10 +169,11 @@ def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
     )
 
 
-def read_companion(path: Path, like: Table, monitor: Monitor) -> Table:
+def read_companion(paths: Sequence[Path], like: Table, monitor: Monitor) -> Table:
     """A second table, read with the first one's conventions, computed columns and filter."""
     given = like.origin.options if like.origin else ReadOptions()
-    table, origin = _read_one(
-        path, ReadOptions(**{name: getattr(given, name) for name in _CONVENTIONS}), monitor
+    conventions = {name: getattr(given, name) for name in _CONVENTIONS}
+    table, origin = _read_all(
+        paths[0], ReadOptions(**conventions, more_files=tuple(map(str, paths[1:]))), monitor
     )
     return replace(table, origin=origin)

@@ -105,6 +105,8 @@ class ReadOptions(Settings):
 
     read: tuple[str, ...] | None = None
     """The only columns to read."""
+    more_files: tuple[str, ...] = ()
+    """Further files with the same columns, whose rows follow."""
     kinds: Mapping[str, str] = field(default_factory=dict)
     missing: tuple[str, ...] = ()
     """Further values that mean missing: VALUE, or COLUMN=VALUE."""
@@ -123,7 +125,16 @@ class ReadOptions(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for name in ("read", "missing", "columns", "include", "categories", "identifiers", "ignore"):
+        for name in (
+            "read",
+            "more_files",
+            "missing",
+            "columns",
+            "include",
+            "categories",
+            "identifiers",
+            "ignore",
+        ):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _texts(getattr(self, name)))
         for name in ("label", "signal"):

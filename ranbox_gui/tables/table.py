@@ -150,7 +150,7 @@ class Origin:
 
     @property
     def files(self) -> list[Path]:
-        return [self.path, *map(Path, filter(None, [self.options.signal_file]))]
+        return [self.path, *map(Path, filter(None, [*self.options.more_files, self.options.signal_file]))]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

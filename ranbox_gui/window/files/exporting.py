@@ -44,7 +44,7 @@ class Exporter(QObject):
         _, result, box = self._current()
         try:
             if form == "text":
-                text = "\n".join(wording.rule_lines(box, result.table))
+                text = "\n".join(wording.rule_lines(box, result))
             else:
                 text = run_as_command(result) if form == "command" else cuts_as_code(box, result, form)
         except InputError as error:
@@ -126,7 +126,7 @@ class Exporter(QObject):
         name = QFileDialog.getOpenFileName(self._window, "Apply this box to a table")[0]
 
         def work(monitor: Monitor, _: object) -> Any:
-            table = read_companion(Path(name), result.table, monitor)
+            table = read_companion([Path(name)], result.table, monitor)
             return table, *rows.apply_box(box, result, table, monitor)
 
         def arrived(outcome: Any) -> None:

@@ -114,9 +114,9 @@ class State(QObject):
         self.reference_changed.emit()
         self.table_opened.emit()
 
-    def open_reference(self, path: Path) -> None:
+    def open_reference(self, paths: Sequence[Path]) -> None:
         if (table := self.table) is not None:
-            self.runner.start(lambda monitor, _: read_companion(path, table, monitor), self.set_reference)
+            self.runner.start(lambda monitor, _: read_companion(paths, table, monitor), self.set_reference)
 
     def set_reference(self, reference: Table | None) -> None:
         self.reference = reference

@@ -68,8 +68,8 @@ class SearchPanel(QWidget):
             )
 
     def _browse(self) -> None:
-        if name := QFileDialog.getOpenFileName(self, "Reference table")[0]:
-            self._state.open_reference(Path(name))
+        if names := QFileDialog.getOpenFileNames(self, "Reference table: one file or several")[0]:
+            self._state.open_reference([Path(name) for name in names])
 
     def _show_reference(self) -> None:
         reference = self._state.reference

@@ -1,0 +1,151 @@
+"""What else is like these rows? Rules that hold a few known rows and their likes."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ranbox_gui import tuning
+from ranbox_gui.backgrounds.known import Known
+from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.errors import InputError
+from ranbox_gui.methods.base import Question, Remarks, Steps
+from ranbox_gui.methods.describing import descriptions
+from ranbox_gui.methods.proposals import MeasuredBoxes
+from ranbox_gui.methods.scanning import Executor
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import counted, listed
+from ranbox_gui.settings import flag, setting
+from ranbox_gui.space.boxes import Objective
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.selection import Selection, columns_behind, meeting_any, select, unsearched
+from ranbox_gui.tables.table import Table
+
+
+def row_numbers(text: str | None, option: str) -> list[int]:
+    if not re.fullmatch(r"[\d,\s]*", text or "", re.ASCII):
+        raise InputError(f"{flag(option)} takes row numbers with commas, not {text!r}.")
+    return [int(each) for each in re.findall(r"\d+", text or "")]
+
+
+def _rules(
+    scorer: Scorer, votes: np.ndarray, marks: np.ndarray, executor: Executor
+) -> Iterator[tuple[Cut, ...]]:
+    """Each holds a known row that those before it do not."""
+    space, is_known, unmarked = scorer.space, marks > 0, marks == 0
+    bar = tuning.LIKE_VOTES * np.sort(votes[unmarked])[-tuning.BEST_VOTED :].mean() if unmarked.any() else 1.0
+    standing, free = np.where(unmarked, votes, 2.0 * marks), np.ones(space.size, bool)
+    while (free & is_known).any():
+        order = np.flatnonzero(free & (marks >= 0))[np.argsort(-standing[free & (marks >= 0)], kind="stable")]
+        wanted, best = int((standing[order] > bar).sum()), None
+        # The votes say roughly how many rows are alike, and a box that fits well says where they end.
+        for size in sorted({min(max(round(wanted * step), 1), len(order)) for step in tuning.LIKE_SIZES}):
+            rows, is_target = order[:size], np.zeros(space.size, bool)
+            is_target[rows] = True
+            weight = np.where(marks != 0, 1 + tuning.MARKED_WEIGHT * size / is_known.sum(), 1.0) * (
+                free | (marks < 0)
+            )
+            for cuts in descriptions(
+                space, rows, tuning.LIKE_CUT_COST, scorer.seed, executor, weight + ~free * 1.0
+            ):
+                inside = space.unpack(space.bitset(cuts))
+                if (inside & free & is_known).any():
+                    agreement = 2 * (inside & is_target).sum() / (inside.sum() + size)
+                    merit = tuning.LIKE_AGREEMENT * agreement - abs(math.log(size / max(wanted, 1)))
+                    best = max(best or (merit, cuts, inside), (merit, cuts, inside), key=lambda each: each[0])
+                    break
+        if best is None:
+            return
+        yield best[1]
+        free &= ~best[2]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Like(Question):
+    name, title, question = "like", "Like known rows", "What else is like these rows?"
+    background = Known.name
+    like: str | None = setting(
+        None,
+        "Known rows",
+        "A condition that the known rows meet, such as confirmed == 1. Its columns are not searched.",
+        plain=str,
+        unset="a condition",
+    )
+    like_rows: str | None = setting(
+        None,
+        "Known row numbers",
+        "Further known rows, by their numbers in the source.",
+        plain=str,
+        unset="none",
+    )
+    unlike_rows: str | None = setting(
+        None, "Other row numbers", "Rows that are known not to be like them.", plain=str, unset="none"
+    )
+
+    def _marks(self, table: Table) -> np.ndarray:
+        marks = meeting_any(filter(None, [self.like]), table).astype(np.int8)
+        if self.like and (not marks.any() or marks.all()):
+            raise InputError(
+                f"{'Every' if marks.any() else 'No'} row meets {self.like!r}, so it picks out none."
+            )
+        numbers = table.source_rows(np.arange(table.rows)) + 1
+        for option, mark in (("like_rows", 1), ("unlike_rows", -1)):
+            wanted = row_numbers(getattr(self, option), option)
+            if absent := sorted(set(wanted) - set(numbers.tolist() if wanted else ())):
+                raise InputError(f"{table.name} has no row numbered {listed(absent)}.")
+            marks[np.isin(numbers, wanted)] = mark
+        return marks
+
+    def select(self, table: Table, monitor: Monitor) -> Selection:
+        marks, used = self._marks(table), columns_behind(self.like, table)
+        if not (marks > 0).any():
+            raise InputError("Say which rows are known: by a condition (--like), or by marking them.")
+        data = select(unsearched(table, used), monitor, fewest_columns=1)
+        known, notices = marks[data.rows], []
+        if lost := int((marks > 0).sum() - (known > 0).sum()):
+            notices.append(
+                f"{counted(lost, 'known row')} had a blank or was set aside. --mixed keeps rows with blanks."
+            )
+        if not 0 < (known > 0).sum() <= data.size / 2:
+            raise InputError(
+                " ".join(
+                    [
+                        *notices,
+                        f"{(known > 0).sum():,} of the {data.size:,} rows are known: give from one to half of them.",
+                    ]
+                )
+            )
+        if table.label is not None and table.label.name in used:
+            notices.append(f"{table.label.name} picks the known rows, so it is no test of the findings.")
+        return replace(data, known=known, notices=(*data.notices, *notices))
+
+    def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
+        background, local = scorer.fit(Known), Executor(executor.threads, executor.monitor)
+        rules = _rules(scorer, background.likeness(executor.monitor).votes, background.marks, local)
+        ceiling = math.inf
+        for number, cuts in zip(range(tuning.SHORT_LIST), rules, strict=False):
+            box = scorer.measure(cuts, objective)
+            ceiling = min(ceiling, box.score)
+            yield MeasuredBoxes([box], number, [ceiling]), (number + 1) / tuning.SHORT_LIST
+
+    def remarks(self, scorer: Scorer, executor: Executor) -> Remarks:
+        """The whole search is repeated without some known rows, to see whether it finds them."""
+        space, background, recovered = scorer.space, scorer.fit(Known), 0
+        folds = background.likeness(executor.monitor).folds
+        for unseen, votes in folds:
+            marks = background.marks.copy()
+            marks[unseen] = 0
+            rules = zip(range(tuning.SHORT_LIST), _rules(scorer, votes, marks, executor), strict=False)
+            held = [space.unpack(space.bitset(cuts))[unseen] for _, cuts in rules]
+            recovered += int(np.sum(np.any(held, axis=0)))
+        if not folds:
+            return Remarks(
+                notices=("With one known row, there is no telling how well the rule would find others.",)
+            )
+        known = sum(len(unseen) for unseen, _ in folds)
+        notice = (
+            f"Rules made without them recovered {recovered:,} of the {known:,} known rows, left out in turn."
+        )
+        return Remarks(recovery=(recovered, known), notices=(notice,))

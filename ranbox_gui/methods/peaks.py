@@ -1,0 +1,69 @@
+"""Where does a column peak? Windows in one column, against the smooth spectrum around them."""
+
+from dataclasses import dataclass, replace
+
+from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.backgrounds.smooth import Smooth
+from ranbox_gui.errors import InputError
+from ranbox_gui.methods.base import Question, Steps
+from ranbox_gui.methods.proposals import MeasuredBoxes
+from ranbox_gui.methods.scanning import Executor
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import listed
+from ranbox_gui.settings import setting
+from ranbox_gui.space.boxes import Objective
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.dialects import FORMULA
+from ranbox_gui.space.peak_scan import best_z, chance_z, find_peaks
+from ranbox_gui.space.selection import Selection, select, unsearched
+from ranbox_gui.space.spectrum import Spectrum
+from ranbox_gui.tables.expression import without_comment
+from ranbox_gui.tables.table import Table
+from ranbox_gui.tuning import MOST_ANSWERS, PEAK_HINT_ROWS
+
+
+def peak_notices(data: Selection, monitor: Monitor) -> tuple[str, ...]:
+    """For a search that sees only ranks."""
+    numeric, peaked = [name for name in data.names if name not in data.categories], {}
+    for name in numeric:
+        monitor.checkpoint("Looking for peaks")
+        spectrum = Spectrum(data.columns[name][:: 1 + data.size // PEAK_HINT_ROWS])
+        if (z := best_z(spectrum)) > chance_z(spectrum, len(numeric)):
+            peaked[name] = z
+    names = listed(sorted(peaked, key=lambda name: -peaked[name]))
+    notice = (
+        f'There is a peak in {names}, which this search cannot see. Ask "{Peaks.question}" (--method peaks).'
+    )
+    return (notice,) * bool(peaked)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Peaks(Question):
+    name, title, question = "peaks", "Peaks", "Where does a column peak?"
+    background = Smooth.name
+    within: str | None = setting(
+        None, "Among rows where", "A condition, such as a finding's cuts.", plain=str, unset="all rows"
+    )
+
+    @property
+    def set_aside(self) -> tuple[str, ...]:
+        return (FORMULA.unless.format(without_comment(self.within)),) if self.within else ()
+
+    def select(self, table: Table, monitor: Monitor) -> Selection:
+        """Each column is scanned on its own, so a blank in one costs the others nothing."""
+        categories = [column.name for column in table.searched if column.is_category]
+        if categories and len(categories) == len(table.searched):
+            raise InputError("Only a column of numbers or dates can have a peak. Choose one.")
+        table = replace(unsearched(table, categories), mixed=True, without=(*table.without, *self.set_aside))
+        data = select(table, monitor, fewest_columns=1)
+        notice = f"Not scanned, because categories have no order: {listed(categories)}."
+        return replace(data, hole=None, notices=data.notices + (notice,) * bool(categories))
+
+    def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
+        space, background = scorer.space, scorer.fit(Smooth)
+        for number, name in enumerate(space.names):
+            executor.monitor.checkpoint("Searching", number / len(space.names))
+            peaks = find_peaks(background.spectrum(name, ()), MOST_ANSWERS)
+            windows = (Cut.between(name, peak.low, peak.high, name in space.dates) for peak in peaks)
+            boxes = [scorer.measure([window], objective) for window in windows]
+            yield MeasuredBoxes(boxes, number * MOST_ANSWERS), (number + 1) / len(space.names)

@@ -1,0 +1,65 @@
+"""Rows as points, for the steps that need distances or a classifier."""
+
+import numpy as np
+import scipy
+
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.copula import sort_order
+from ranbox_gui.space.selection import Selection
+from ranbox_gui.tuning import MOST_INDICATORS
+
+_CHUNK_DISTANCES = 2_000_000
+
+
+def numeric_columns(data: Selection, wanted: np.ndarray | None = None) -> list[np.ndarray]:
+    """Finite numbers. Being blank is a column of its own, and so is each frequent category, or `wanted` row's."""
+    columns = []
+    for name, values in data.columns.items():
+        if name in data.categories:
+            codes = np.nan_to_num(values + 1).astype(np.intp)
+            counts = np.bincount(codes)
+            named = {*np.argsort(-counts, kind="stable")[:MOST_INDICATORS].tolist()}
+            named |= set() if wanted is None else {*codes[wanted[:MOST_INDICATORS]].tolist()}
+            columns += [(codes == code).astype(float) for code in sorted(named) if counts[code]]
+            continue
+        if data.mixed and not (is_finite := np.isfinite(values)).all():
+            finite = values[is_finite] if is_finite.any() else np.zeros(1)
+            columns += [np.isnan(values).astype(float)] * (name in data.blanks)
+            values = np.nan_to_num(values, nan=np.median(finite), neginf=finite.min(), posinf=finite.max())
+        columns.append(values)
+    return columns
+
+
+def standardised(values: np.ndarray) -> np.ndarray:
+    # Dividing first keeps the squares of very large or small values within range.
+    values = values / (np.abs(values).max() or 1.0)
+    return np.asarray(((values - values.mean()) / (values.std() or 1.0)).astype(np.float32))
+
+
+def shares_below(values: np.ndarray) -> np.ndarray:
+    """Mid-ranks, between 0 and 1."""
+    order, tied = sort_order(np.asarray(values, np.float64))
+    starts = np.flatnonzero(np.r_[True, ~tied])
+    lengths, shares = np.diff(starts, append=len(values)), np.empty(len(values))
+    shares[order] = np.repeat(starts + lengths / 2, lengths) / len(values)
+    return shares
+
+
+def normal_scores(values: np.ndarray) -> np.ndarray:
+    return np.asarray(scipy.special.ndtri(shares_below(values)).astype(np.float32))
+
+
+def nearest_distances(points: np.ndarray, landmarks: np.ndarray, monitor: Monitor) -> np.ndarray:
+    """Squared, from each of (rows, columns) to the nearest of the rows numbered `landmarks`, other than itself."""
+    chosen, distances = points[landmarks], np.empty(len(points))
+    lengths, step = (chosen**2).sum(axis=1), max(_CHUNK_DISTANCES // len(landmarks), 1)
+    for start in range(0, len(points), step):
+        monitor.checkpoint("Measuring distances", start / len(points))
+        part = points[start : start + step]
+        squares = part @ (-2 * chosen.T)
+        squares += lengths
+        own = np.flatnonzero((landmarks >= start) & (landmarks < start + step))
+        squares[landmarks[own] - start, own] = np.inf
+        distances[start : start + step] = squares.min(axis=1) + (part**2).sum(axis=1)
+    # Rounding hides the last bits, in which linear algebra libraries differ.
+    return distances.round(3)
