@@ -6,9 +6,13 @@ from tests import naive
 
 
 class Landscape:
-    """`cell` and `second` are (rows, columns) of grid cells. `kind` is volume, sample or share."""
+    """`cell` and `second` are (rows, columns) of grid cells. `kind` is volume, sample or share.
 
-    def __init__(self, cell, second, kind, options):
+    `weights` has those of both sets of rows.
+    """
+
+    def __init__(self, cell, second, kind, options, weights=None):
+        self.weights = weights or (np.ones(len(cell)), np.ones(len(second)))
         self.cell, self.second, self.kind, self.options = cell, second, kind, options
         self.flat = second if kind == "share" else cell
 
@@ -23,8 +27,9 @@ class Landscape:
 
     def judge(self, box):
         """The score, N_in and N_exp."""
-        rows, n_in, volume = len(self.cell), int(self.inside(self.cell, box).sum()), self.volume(box)
-        others, tau = int(self.inside(self.second, box).sum()), rows / len(self.second)
+        own, theirs = self.weights
+        rows, n_in, volume = own.sum(), own @ self.inside(self.cell, box), self.volume(box)
+        others, tau = theirs @ self.inside(self.second, box), rows / theirs.sum()
         expected = {"volume": rows * volume, "share": tau * others, "sample": tau * (others + 1)}[self.kind]
         if (
             volume > self.options.max_volume + 1e-9

@@ -39,8 +39,8 @@ def sides_of(values, options):
     )
 
 
-def _run(kind, sides, options, subspaces, first_trial, monitor, **more):
-    objective = Objective(options.background, options.statistic, options.regulariser)
+def _run(kind, sides, options, subspaces, first_trial, monitor, cut_cost=0.0, **more):
+    objective = Objective(options.background, options.statistic, options.regulariser, cut_cost=cut_cost)
     job = kind(sides, objective, options.take(Climb), options.seed, **more)
     return job.run(subspaces, first_trial, options.thread_count, monitor)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.base import Background, Counts, HeldOut, Inputs, PseudoData, Region
+from ranbox_gui.errors import InputError
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
@@ -42,6 +43,8 @@ class _Side:
     def __init__(self, rows: Selection) -> None:
         self.weights = rows.weights
         self.total = float(rows.size if rows.weights is None else rows.weights.sum())
+        if not self.total:
+            raise InputError(f"Too few rows of {rows.name} have a weight above zero.")
         self._usual = 1.0 if rows.weights is None else float((rows.weights**2).sum()) / self.total
 
     def count(self, places: np.ndarray) -> tuple[float, float]:
@@ -139,6 +142,6 @@ class Reference(Background):
         worth = (
             ""
             if box.n_effective is None
-            else f" Its weights make it worth {figure(box.n_effective)} equal rows."
+            else f" The table's weighted rows are worth {figure(box.n_effective)} equal ones."
         )
         return f"The reference has {counted(box.n_reference, 'row')} here.{worth}"

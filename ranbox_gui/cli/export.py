@@ -50,15 +50,18 @@ def _numbered(items: Sequence[T], number: int, noun: str) -> T:
     return items[number - 1]
 
 
-def _idle_flags(parsed: argparse.Namespace) -> list[str]:
-    of_one_box = (
+def _is_of_one_box(parsed: argparse.Namespace) -> bool:
+    return bool(
         parsed.rows or parsed.figure or parsed.report or parsed.apply or parsed.code not in (None, "command")
     )
+
+
+def _idle_flags(parsed: argparse.Namespace) -> list[str]:
     has_use = {
         "all_rows": parsed.rows,
         "pairs": parsed.figure,
         "copula": parsed.figure and not parsed.pairs,
-        "box": of_one_box or parsed.box == 1,
+        "box": _is_of_one_box(parsed) or parsed.box == 1,
     }
     return [name for name, is_used in has_use.items() if getattr(parsed, name) and not is_used]
 
@@ -71,7 +74,9 @@ def run(parsed: argparse.Namespace) -> int:
 
     outputs = {name: path for name in _OUTPUTS if (path := getattr(parsed, name))}
     if not (outputs or parsed.code or parsed.apply):
-        raise InputError("Say what to export: --rows, --boxes, --figure, --report, --code or --apply.")
+        raise InputError(
+            "Say what to export: --rows, --review, --boxes, --figure, --report, --code or --apply."
+        )
     notify(not_used("This export", _idle_flags(parsed)))
     for name, path in outputs.items():
         check_suffix(path, {"figure": figures.SUFFIXES, "report": (".pdf",)}.get(name, writers.WRITERS))
@@ -94,8 +99,11 @@ def run(parsed: argparse.Namespace) -> int:
         )
         runs = loaded.analysis.runs
         chosen = _numbered(runs, len(runs) if parsed.run_number is None else parsed.run_number, "run")
-        result, box = revive(chosen.record, monitor), _numbered(chosen.numbered, parsed.box, "box")
-        table, inside = result.table, result.rows_in(box)
+        result = revive(chosen.record, monitor)
+        table = result.table
+        if _is_of_one_box(parsed):
+            box = _numbered(chosen.numbered, parsed.box, "box")
+            inside = result.rows_in(box)
         if parsed.apply:
             table = read_companion([parsed.apply], table, monitor)
             inside, sentence = rows.apply_box(box, result, table, monitor)

@@ -41,8 +41,10 @@ def make_request(
     if has_reference and values.get("reference_where"):
         raise InputError("Give either --reference or --reference-where, and not both.")
     options = make_options(preset, has_reference, is_null, **values)
-    if null is not None and null not in options.nulls and "method" not in values and has_reference:
-        options = make_options(preset, has_reference, is_null, method=RanBox.name, **values)
+    alone = make_options(preset, **values)
+    if null is not None and null not in options.nulls and not alone.kind.background:
+        # Only the reference asked what is new, and that question cannot be checked against this null.
+        options = alone if "method" in values else make_options(preset, True, method=RanBox.name, **values)
     chosen = null or options.usual_null
     options.checked_null(chosen)
     options = options.changed(holdout=chosen if holdout else None)

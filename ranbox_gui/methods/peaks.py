@@ -15,9 +15,10 @@ from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.dialects import FORMULA
 from ranbox_gui.space.peak_scan import best_z, chance_z, find_peaks
-from ranbox_gui.space.selection import Selection, select, unsearched
+from ranbox_gui.space.selection import Selection, meeting_any, select, unsearched
 from ranbox_gui.space.spectrum import Spectrum
 from ranbox_gui.tables.expression import without_comment
+from ranbox_gui.tables.limits import FEWEST_ROWS
 from ranbox_gui.tables.table import Table
 from ranbox_gui.tuning import MOST_ANSWERS, PEAK_HINT_ROWS
 
@@ -54,6 +55,9 @@ class Peaks(Question):
         categories = [column.name for column in table.searched if column.is_category]
         if categories and len(categories) == len(table.searched):
             raise InputError("Only a column of numbers or dates can have a peak. Choose one.")
+        if self.within and (count := int(meeting_any([self.within], table).sum())) < FEWEST_ROWS:
+            meeting = "Too few rows meet" if count else "No row meets"
+            raise InputError(f"{meeting} {self.within!r}. A search needs at least {FEWEST_ROWS}.")
         table = replace(unsearched(table, categories), mixed=True, without=(*table.without, *self.set_aside))
         data = select(table, monitor, fewest_columns=1)
         notice = f"Not scanned, because categories have no order: {listed(categories)}."

@@ -18,7 +18,12 @@ def _halves(rows: Selection, rng: np.random.Generator) -> list[Selection]:
         raise InputError(
             f"A held-out check needs {2 * FEWEST_ROWS} complete rows, and {rows.name} has {rows.size}."
         )
-    places = np.array_split(rng.permutation(rows.size), 2)
+    order = rng.permutation(rows.size)
+    places = np.array_split(order, 2)
+    if rows.known is not None:
+        # Known rows are few, and chance alone would often leave one half with hardly any.
+        order = order[np.argsort(-rows.known[order], kind="stable")]
+        places = [order[::2], order[1::2]]
     return [replace(rows.take(np.sort(half)), notices=()) for half in places]
 
 

@@ -45,26 +45,27 @@ def make_options(
     """The defaults, overridden by a preset, overridden by the given values.
 
     Without a method, an option of one of the questions asks that question, and so does a reference. Any other
-    option that the automatic search lacks asks for RanBox, with a reference as its background unless it `is_null`.
+    option that the automatic search lacks asks for RanBox, with a reference as its background. A second table
+    that `is_null` serves only the checks.
     """
     specs = settings_of(Options)
     refuse_unknown(values, specs)
     if preset is not None and preset not in PRESETS:
         raise InputError(f"There is no preset {preset!r}. {suggestion(preset, PRESETS)}")
     from_preset = PRESETS[preset].values if preset else {}
-    filled = from_preset | values
-    has_reference = has_reference or bool(filled.get("reference_where"))
+    questions = {name: settings_of(each).keys() for name, each in METHODS.items() if each.background}
+    unset = {name for own in questions.values() for name in own if values.get(name) is None}
+    filled = {name: value for name, value in (from_preset | values).items() if name not in unset}
+    has_reference = (has_reference and not is_null) or bool(filled.get("reference_where"))
     is_tuned = any(not specs[name].applies(Options()) for name in filled)
-    asked = [
-        name for name, each in METHODS.items() if each.background and settings_of(each).keys() & filled.keys()
-    ]
+    asked = [name for name, own in questions.items() if own & filled.keys()]
     if filled.get("method", Auto.name) == Auto.name and (
         asked or (has_reference and (not is_tuned or "method" in filled))
     ):
         filled["method"] = asked[0] if asked else New.name
     elif is_tuned:
         filled.setdefault("method", RanBox.name)
-    if has_reference and not is_null:
+    if has_reference:
         filled.setdefault("background", Reference.name)
     if "method" in filled:
         usual = next(iter(offered_backgrounds(specs["method"].checked("method", filled["method"]))))

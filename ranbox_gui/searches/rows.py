@@ -43,7 +43,11 @@ def select_rows(
     if not needs_reference:
         return method.select(table, monitor), None
     if condition:
-        whole = method.select(unsearched(table, columns_behind(condition, table)), monitor)
+        used = columns_behind(condition, table)
+        whole = method.select(unsearched(table, used), monitor)
+        if table.label is not None and table.label.name in used:
+            notice = f"{table.label.name} picks the reference, so it is no test of the findings."
+            whole = replace(whole, notices=(*whole.notices, notice))
         return method.weigh(*_split(whole, table, condition))
     if reference is None:
         raise InputError(

@@ -160,7 +160,7 @@ def meeting_any(conditions: Iterable[str], table: Table) -> np.ndarray:
 def columns_behind(formula: str | None, table: Table) -> set[str]:
     """Those that a valid formula uses, with all that they were computed from or into."""
     data = {column.name: column.data[:1] for column in table.columns}
-    if formula is None:
+    if not formula:
         return set()
     rows_where(formula, data)
     used, sources = columns_in(formula, data), {n: columns_in(f, data) for n, f in table.computed.items()}

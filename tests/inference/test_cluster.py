@@ -12,6 +12,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches import workers
 from ranbox_gui.searches.presets import make_options
 from tests.null_data import null_data
+from tests.question_tables import QUESTIONS
 
 VALUES = null_data("correlated", 0, 500)[0]
 
@@ -33,6 +34,15 @@ def cluster():
 def test_a_scan_equals_the_local_one(cluster, options):
     local, remote = search(VALUES, **options), search(VALUES, scheduler=cluster.scheduler_address, **options)
     assert (remote.boxes, remote.findings, remote.options) == (local.boxes, local.findings, local.options)
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_a_question_and_its_pseudo_experiments_equal_the_local_ones(cluster, question):
+    make, options = QUESTIONS[question]
+    local, remote = (
+        search(make(), toys=2, scheduler=address, **options) for address in (None, cluster.scheduler_address)
+    )
+    assert (remote.findings, remote.remarks, remote.toys) == (local.findings, local.remarks, local.toys)
 
 
 def test_a_power_study_equals_the_local_one(cluster):

@@ -1,5 +1,7 @@
 """An option works, or the user is told that it does not."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,7 +46,21 @@ OTHER_VALUES = {
     "rich_gain": 0.0,
     "null": "correlated",
     "reference": tied_values(np.random.default_rng(9), 300, 6),
+    "reference_where": "x5 > 0",
 }
+# For each question: what asks it, and other values of the options that it heeds.
+QUESTIONS = {
+    "new": (
+        {"reference_where": "x5 > 0", "columns": ["x0", "x1", "x2", "x3"]},
+        {"weight": "w", "reference_weight": "w", "reference_where": "x5 < 0"},
+    ),
+    "like": (
+        {"like_rows": "1"},
+        {"like": "x5 > 2", "like_rows": "100", "unlike_rows": ",".join(map(str, range(2, 30)))},
+    ),
+    "peaks": ({}, {"within": "x5 > 0"}),
+}
+OF_QUESTIONS = {name: value for _, heeded in QUESTIONS.values() for name, value in heeded.items()}
 NEVER_CHANGE_A_RESULT = {"threads", "scheduler"}
 
 
@@ -57,11 +73,11 @@ def clustered(seed, rows=300):
 
 
 def test_the_lists_here_are_complete():
-    assert SMALL.keys() == METHODS.keys()
-    assert set(settings_of(Options)) - NEVER_CHANGE_A_RESULT - {"method"} <= OTHER_VALUES.keys()
+    assert {*SMALL, *QUESTIONS} == METHODS.keys()
+    assert set(settings_of(Options)) - NEVER_CHANGE_A_RESULT - {"method"} <= {*OTHER_VALUES, *OF_QUESTIONS}
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SMALL)
 def test_every_option_changes_the_result_or_gets_a_notice(method):
     def outcome(**more):
         result = search(clustered(0), method=method, **SMALL[method] | more)
@@ -74,6 +90,29 @@ def test_every_option_changes_the_result_or_gets_a_notice(method):
         base = {"background": "volume"} if name == "widen" else {}
         found, notices = outcome(**base, **{name: value})
         assert (found != (outcome(**base)[0] if base else usual)) != (flag(name) in notices), name
+
+
+@pytest.mark.parametrize("method", [*QUESTIONS, "grow"])
+def test_a_question_heeds_its_own_options_and_names_the_others(method):
+    frame = named(clustered(0)) | {"w": np.linspace(1, 3, 300)}
+    asking, heeded = QUESTIONS.get(method, ({"trials": 5}, {}))
+
+    def outcome(**more):
+        result = search(frame, method=method, **asking | more)
+        return result.findings, result.notices[-1:]
+
+    usual = outcome()[0]
+    for name, value in heeded.items():
+        assert outcome(**{name: value})[0] != usual, name
+    general = {"seed", "max_boxes", "rich_gain", "null", "reference"}
+    others = (OTHER_VALUES if heeded else {}) | OF_QUESTIONS
+    idle = {name: value for name, value in others.items() if name not in {*heeded, *general}}
+    if not heeded:
+        del idle["reference_where"]
+    found, (notice,) = outcome(**idle)
+    assert found == usual
+    assert set(re.findall(r"--[\w-]+", notice)) == set(map(flag, idle))
+    assert outcome(max_boxes=1)[0] == (usual[0],)
 
 
 def test_an_idle_option_is_named_even_at_its_default_or_from_a_preset():
@@ -121,7 +160,7 @@ def test_a_volume_that_no_box_can_have_is_named():
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", SMALL)
 def test_listing_more_boxes_only_adds_to_the_findings(method, seed):
     more = [{}, {"background": "correlated", "widen": True}, {"polish": True}][seed]
     options = SMALL[method] | more | {"trials": 120}

@@ -1,0 +1,108 @@
+"""What else is like a few known rows?"""
+
+import json
+
+import pandas as pd
+import pytest
+
+from ranbox_gui import InputError, search
+from ranbox_gui.searches.holdout import Split
+from tests.question_tables import f1, partly_known, plain, with_cluster
+
+FRAME = partly_known()
+
+
+@pytest.fixture(scope="module")
+def result():
+    return search(FRAME, like="confirmed == 1")
+
+
+def test_the_rule_holds_the_known_rows_and_their_likes(result):
+    assert result.space.names == ("a", "b", "c", "d")
+    assert [box.n_known for box in result.findings] == [6]
+    assert f1(result, result.findings[0], range(40)) > 0.9
+
+
+def test_the_likes_are_reviewed_first_and_the_known_rows_not_at_all(result):
+    order = result.rows_to_review()
+    assert sorted(order) == list(range(6, len(FRAME)))
+    assert (order[:34] < 40).sum() >= 28
+
+
+def test_recovery_is_high_only_if_the_known_rows_are_alike(result):
+    assert result.remarks.recovery in ((5, 6), (6, 6))
+    assert "of the 6 known rows" in result.notices[0]
+    recovered, known = search(plain(0), like_rows="1,2,3,4,5,6,7,8,9,10").remarks.recovery
+    assert (recovered <= 3, known) == (True, 10)
+    alone = search(FRAME, like_rows="1")
+    assert (alone.remarks.recovery, "no telling" in alone.notices[0]) == (None, True)
+
+
+def test_known_rows_of_two_kinds_give_two_findings():
+    frame = with_cluster(FRAME.drop(columns="confirmed"), range(40, 80), c=-2.5, d=2.5)
+    result = search(frame, like_rows="1,2,3,4,5,41,42,43,44,45")
+    assert len(result.findings) == 2
+    for kind in (range(40), range(40, 80)):
+        assert max(f1(result, box, kind) for box in result.findings) > 0.8
+
+
+def test_rows_marked_as_unlike_leave_the_rule_and_the_review(result):
+    unlike = [row for row in result.rows_in(result.findings[0]) if row >= 40]
+    after = search(FRAME, like="confirmed == 1", unlike_rows=",".join(str(row + 1) for row in unlike))
+    assert unlike
+    assert f1(after, after.findings[0], range(40)) > 0.9
+    assert not set(unlike) & set(after.rows_in(after.findings[0]))
+    assert not set(unlike) & set(after.rows_to_review())
+
+
+def test_rows_keep_their_numbers_in_the_source(ranbox, tmp_path):
+    path, analysis, review = (tmp_path / name for name in ("t.csv", "t.ranbox", "review.csv"))
+    FRAME[::-1].drop(columns="confirmed").to_csv(path, index=False)
+    flags = path, "--where", "a > 0", "--like-rows", "896,897,898,899,900"
+    found = json.loads(ranbox("search", *flags, "--json", "--save", analysis)[1])
+    numbers, likeness = ([each[key] for each in found["review"]] for key in ("row", "likeness"))
+    assert (found["findings"][0]["n_known"], found["recovery"]["known"]) == (5, 5)
+    assert len(set(numbers[:20]) & set(range(861, 896))) >= 16
+    assert likeness == sorted(likeness, reverse=True)
+    assert f"Review first: rows {numbers[0]}, {numbers[1]}," in ranbox("search", *flags)[1]
+    assert ranbox("export", analysis, "--review", review)[0] == 0
+    written = pd.read_csv(review)[: len(numbers)]
+    assert (written.source_row.tolist(), written.likeness.tolist()) == (
+        numbers,
+        pytest.approx(likeness, abs=1e-6),
+    )
+    assert written.a.tolist() == pd.read_csv(path).a[written.source_row - 1].tolist()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_held_out_half_has_half_of_the_known_rows(result, seed):
+    halves = Split(seed, False).halves(result.space.sample, None)
+    assert [(rows.size, rows.known.sum()) for rows, _ in halves] == [(450, 3), (450, 3)]
+    assert sorted(row for rows, _ in halves for row in rows.rows) == list(range(900))
+
+
+def test_a_label_that_picks_the_known_rows_is_no_test():
+    assert "no test of the findings" in " ".join(
+        search(FRAME, like="confirmed == 1", label="confirmed").notices
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"like": "confirmed == 2"}, "No row meets 'confirmed == 2'"),
+        ({"like": "confirmed < 2"}, "Every row meets 'confirmed < 2'"),
+        ({"like": "confirmed == 0"}, "894 of the 900 rows are known"),
+        ({"like": "fraud == 1"}, "fraud"),
+        ({"like_rows": "1, 901"}, "no row numbered 901"),
+        ({"like_rows": "1-5"}, "--like-rows takes row numbers"),
+        ({"like": ""}, "Say which rows are known"),
+        ({"unlike_rows": "3"}, "Say which rows are known"),
+        ({"like_rows": "1", "holdout": True}, "known rows in both halves"),
+        ({"like_rows": "1", "null": "independent", "toys": 3}, "checked against random"),
+    ],
+    ids=str,
+)
+def test_known_rows_that_cannot_serve_name_the_cause(options, words):
+    with pytest.raises(InputError, match=words):
+        search(FRAME, **options)
