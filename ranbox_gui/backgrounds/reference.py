@@ -28,7 +28,7 @@ def _split_anew(pooled: Selection, rows: int, rng: np.random.Generator) -> tuple
 def _resampled(
     source: Selection, others: int, is_reference: bool, rng: np.random.Generator
 ) -> tuple[Selection, Selection]:
-    """Weighted rows cannot trade places with plain ones, so both sides are drawn from the weighted one."""
+    """Rows that were sampled in different ways cannot trade places, so both sides come from one weighted side."""
     assert source.weights is not None
     plain = replace(
         source.take(rng.choice(source.size, others, p=source.weights / source.weights.sum())), weights=None
@@ -102,14 +102,11 @@ class Reference(Background):
     @classmethod
     def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
         assert reference is not None
-        if data.weights is None and reference.weights is not None:
+        if reference.weights is not None:
             return partial(_resampled, reference.detached(), data.size, True)
-        if data.weights is not None and reference.weights is None:
+        if data.weights is not None:
             return partial(_resampled, data.detached(), reference.size, False)
         pooled = data.with_values([np.r_[data.columns[name], reference.columns[name]] for name in data.names])
-        if data.weights is not None and reference.weights is not None:
-            weights = np.concatenate([each / each.mean() for each in (data.weights, reference.weights)])
-            pooled = replace(pooled, weights=weights)
         return partial(_split_anew, pooled, data.size)
 
     def test(self, cuts: Sequence[Cut]) -> HeldOut:

@@ -9,6 +9,7 @@ from scipy.stats import fisher_exact
 
 from ranbox_gui import InputError, read_table, search
 from ranbox_gui.backgrounds.reference import Reference
+from ranbox_gui.monitor import Monitor
 from tests import naive
 from tests.question_tables import f1, plain, two_periods, with_cluster
 from tests.samples import selected
@@ -184,6 +185,18 @@ def test_both_checks_work_with_weights(sides):
     result = search(now, reference=then, toys=4, holdout=True, max_boxes=1, **dict.fromkeys(sides, "w"))
     assert all(result.toys.best_scores)
     assert (result.findings[0].p_global, result.findings[0].p_holdout < 0.05) == (0.2, True)
+
+
+def test_pseudo_data_keep_the_way_in_which_the_reference_was_sampled():
+    rng = np.random.default_rng(0)
+    x, y = rng.normal(-0.3, 1, 600), rng.normal(0.5, 1, 600)
+    now, then = {"x": x, "w": np.exp(0.3 * x)}, {"x": y, "w": np.exp(-0.5 * y)}
+    result = search(now, reference=then, weight="w", reference_weight="w")
+    draw = Reference.pseudo_data(result.space.sample, result.scorer.fit(Reference).rows, Monitor())
+    table, reference = draw(rng)
+    assert reference.columns["x"].mean() == pytest.approx(0.5, abs=0.15)
+    for side in (table, reference):
+        assert np.average(side.columns["x"], weights=side.weights) == pytest.approx(0, abs=0.2)
 
 
 @pytest.mark.parametrize(
