@@ -131,13 +131,15 @@ NEW_CUT_COST, EDGE_COST = 3.0, 2.0
 """In log-likelihood: what a cut must add during growth, and what each of its edges costs in the ranking."""
 CLEAR_EVIDENCE = 12.0
 """In log-likelihood beyond a box's price. The best box between two samples of one table seldom has more."""
-NOVELTY_CREDIT = 2.0
+NOVELTY_CREDIT = 4.0
 """Where a few dozen rows are too few to beat chance, their distance from the reference decides."""
-RAW_NOVELTY_DISCOUNT = 2.0
-"""Distance in standard deviations counts only where it is e squared times rarer than in ranks."""
-NOVEL_SHARES, FEWEST_NOVEL, NOVEL_CUT_COST = (0.004, 0.01, 0.025), 8, 0.05
+NOVELTY_SIGMAS, LEAST_NOVELTY_WORTH = (2.5, 4.0), 0.25
+"""That credit is cut to a share where far rows are in no more excess than chance gives, or it hides the bulk."""
+NOVELTY_RIDGE = 0.02
+"""Keeps a combination of columns that hardly varies in the reference from ruling the distances."""
+NOVEL_SHARES, FEWEST_NOVEL, NOVEL_CUT_COST = (0.004, 0.008, 0.014, 0.02, 0.03), 8, 0.05
 """The sets of rows furthest from the reference that are described as boxes, and the F1 that a cut must add."""
-MOST_LANDMARKS, MOST_DISTANCES = 3000, 300_000_000
+MOST_LANDMARKS, MOST_DISTANCES = 3000, 150_000_000
 """Distances are to a sample of the reference. The second bounds their cost on long tables."""
 LEAST_SHIFT, SHIFT_SIGMAS = 0.05, 4.5
 """A column has shifted if more of its rows have moved than a finding holds, and more than chance would move."""
@@ -156,6 +158,12 @@ LIKE_SIZES, LIKE_AGREEMENT = (0.45, 0.6, 0.77, 1.0, 1.3, 1.7, 2.2), 8.0
 """Other counts are tried too. A tenth more F1 between box and votes is worth about a doubling."""
 LIKE_CUT_COST, MARKED_WEIGHT = 0.02, 0.25
 """The F1 that a cut must add, and what the known rows count for together, as a share of all those alike."""
+LIKE_TERM_COST = 0.01
+"""The F1 that each edge or named category must add, since votes are noisy and a long list can fit the noise."""
+FEWEST_OF_A_KIND, MOST_SORTED_INTO_KINDS = 3, 40
+"""Any two rows have something in common by chance. With many known rows, the trees tell the kinds apart themselves."""
+STRANGER_SHARE = 0.05
+"""Known rows are of another kind if more than this share of the table gets as many votes as they do."""
 
 # Where does a column peak?
 

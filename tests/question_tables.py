@@ -19,9 +19,9 @@ def with_cluster(frame, rows, spread=0.1, **centre):
 
 
 def two_periods():
-    """Months 6 and later have 30 new rows, and have lost those with a high `c`."""
-    now, then = with_cluster(plain(0, 900), range(30), a=2, b=-2), plain(1, 900)
-    now = now[(now.c < 1.2) | (now.index < 30)]
+    """Months 6 and later have 50 new rows, and have lost those with a high `c`."""
+    now, then = with_cluster(plain(0, 900), range(50), a=2, b=-2), plain(1, 900)
+    now = now[(now.c < 1.2) | (now.index < 50)]
     frame = pd.concat([now.assign(month=6 + now.index % 6), then.assign(month=then.index % 6)])
     return frame.reset_index(drop=True)
 

@@ -14,7 +14,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.likeness import Likeness, likeness
+from ranbox_gui.space.kinds import Kind, kinds
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import count_bits
 
@@ -36,14 +36,14 @@ class Known(Background):
         self._bits, self._count = self.space.pack(self.marks > 0), int((self.marks > 0).sum())
         if not self._count:
             raise InputError("A held-out check needs known rows in both halves. Give more of them.")
-        self._likeness: Likeness | None = None
+        self._kinds: list[Kind] = []
 
-    def likeness(self, monitor: Monitor) -> Likeness:
-        self._likeness = self._likeness or likeness(self.space.sample, self.seed, monitor)
-        return self._likeness
+    def kinds(self, monitor: Monitor) -> list[Kind]:
+        self._kinds = self._kinds or kinds(self.space.sample, self.seed, monitor)
+        return self._kinds
 
     def row_scores(self, monitor: Monitor) -> np.ndarray:
-        return self.likeness(monitor).votes
+        return np.asarray(np.max([kind.likeness.votes for kind in self.kinds(monitor)], axis=0))
 
     @cached_property
     def _known_index(self) -> layout.Index:

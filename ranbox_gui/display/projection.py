@@ -11,15 +11,17 @@ from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.sidebands import outer_cells
 from ranbox_gui.display.axis import BINS, BLANK, DENSITY_BINS, Axis, Ticks
 from ranbox_gui.display.category_axis import Bars, CategoryAxis
+from ranbox_gui.display.expected import StandIn, rebinned
 from ranbox_gui.display.row_sets import RowSets
-from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.table import Kind
 
 ALL_ROWS, IN_BOX, FAILING, SELECTED = "#0072B2", "#009E73", "#D55E00", "#CC33AA"
+REFERENCE, EXPECTED = "#8A63D2", "#E69F00"
 MOST_MARKERS, MOST_BARS = 1200, 10
-_MOST_TILES = 400
+_MOST_TILES, _STEPS_IN_A_BIN = 400, 20
 Marks = tuple[float | None, float | None]
 _REMEMBERED_BOXES = 500
 _NO_ROWS = np.arange(0)
@@ -29,7 +31,7 @@ _NO_ROWS = np.arange(0)
 class Histogram:
     edges: np.ndarray
     counts: dict[str, np.ndarray]
-    """For "all", "in_box", "failing", and "signal" and "selected" if there are such. End bins take overflow."""
+    """For "all", "in_box", "failing", and any of "signal", "selected", "reference" and "expected"."""
     cut_marks: Marks
     title: str
     ticks: Ticks | None
@@ -37,25 +39,51 @@ class Histogram:
     """For categories, whose bins are these bars."""
     blank_bin: tuple[float, float] | None = None
     """Otherwise where blanks are drawn, after a gap."""
+    is_cropped: bool = False
+    """Otherwise the end bins take the rows beyond them."""
+    counted: str = "rows"
 
     @property
     def ends(self) -> tuple[float, float]:
         """Of the bins that hold values."""
         return float(self.edges[0]), float(self.edges[-1 if self.blank_bin is None else -3])
 
+    @property
+    def least(self) -> float:
+        """Where a logarithmic axis starts: just under one row, or under a peak's background."""
+        if self.counted == "rows" and not self.is_cropped:
+            return 0.5
+        drawn = [self.counts[key] for key in ("all", "in_box", "expected") if key in self.counts]
+        filled = np.concatenate([each[each > 0] for each in drawn])
+        return float(max(filled.min(), filled.max() / 1e6)) / 2 if len(filled) else 0.5
+
     def places(self, values: np.ndarray) -> np.ndarray:
         """Where in the plot an axis's values are counted."""
         if self.bars is not None:
             return self.bars.of(values)
+        if self.is_cropped:
+            return np.where((values >= self.ends[0]) & (values < self.ends[1]), values, np.nan)
         places = np.clip(values, self.ends[0], np.nextafter(values.dtype.type(self.ends[1]), -np.inf))
         return np.asarray(
             places if self.blank_bin is None else np.nan_to_num(places, nan=sum(self.blank_bin) / 2)
         )
 
+    def count(self, values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+        places = self.places(values)
+        inner = self.edges[1:-1].astype(np.result_type(places.dtype, np.float32))
+        if weights is None:
+            found = np.sort(places[~np.isnan(places)])
+            return np.diff(np.searchsorted(found, inner), prepend=0, append=len(found))
+        shown = ~np.isnan(places)
+        return np.bincount(inner.searchsorted(places[shown], "right"), weights[shown], len(inner) + 1)
+
     def heights(self, unit_area: bool) -> dict[str, np.ndarray]:
         if not unit_area:
             return self.counts
-        return {key: each / max(each.sum(), 1) / np.diff(self.edges) for key, each in self.counts.items()}
+        totals = {key: each.sum() for key, each in self.counts.items()}
+        if self.is_cropped:
+            totals["expected"] = totals["all"]
+        return {key: each / (totals[key] or 1) / np.diff(self.edges) for key, each in self.counts.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +157,18 @@ def _numeric_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
     )
 
 
+def _evened(axis: Axis, edges: np.ndarray) -> np.ndarray:
+    """Equal bins, unless the values are so coarsely rounded that some would hold more of them than others."""
+    steps = np.diff(np.unique(axis.ascending[slice(*axis.ascending.searchsorted(edges[[0, -1]]))]))
+    is_fine = len(steps) and steps.min() * _STEPS_IN_A_BIN < np.diff(edges).mean()
+    return np.linspace(edges[0], edges[-1], len(edges)) if is_fine else edges
+
+
+def _cropped_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
+    counts, ticks = {"all": np.diff(axis.ascending.searchsorted(edges))}, axis.ticks(edges[0], edges[-1])
+    return Histogram(edges, counts, axis.place_of(cut, False), cut.column, ticks, is_cropped=True)
+
+
 class Projector:
     """Keeps what all the boxes of one space have in common."""
 
@@ -136,12 +176,33 @@ class Projector:
         self.scorer = scorer
         self._axes: dict[str, Axis] = {}
         self._densities: dict[tuple[str, str], np.ndarray] = {}
+        self._stand_ins: dict[Objective, StandIn | None] = {}
         self._measure = lru_cache(_REMEMBERED_BOXES)(scorer.measure)
 
     def axis(self, name: str) -> Axis:
         if name not in self._axes:
             self._axes[name] = _new_axis(self.scorer.space, name)
         return self._axes[name]
+
+    def stand_in(self, objective: Objective) -> StandIn | None:
+        if objective not in self._stand_ins:
+            rows = self.scorer.background(objective).stand_in()
+            self._stand_ins[objective] = None if rows is None else StandIn(rows)
+        return self._stand_ins[objective]
+
+    def curve(self, sets: RowSets, column: str) -> tuple[np.ndarray, np.ndarray] | None:
+        if sets.objective is None:
+            return None
+        return self.scorer.background(sets.objective).curve(sets.cuts, column)
+
+    def _add_reference(self, histogram: Histogram, axis: Axis, sets: RowSets, copula: bool) -> None:
+        stand_in = None if sets.objective is None else self.stand_in(sets.objective)
+        if stand_in is None or (values := stand_in.coordinates(axis, copula)) is None:
+            return
+        shown = values != -1 if histogram.bars else np.ones(len(values), bool)
+        others = [cut for cut in sets.cuts if cut.column != axis.name]
+        for key, rows in {"reference": shown, "expected": shown & stand_in.passing(others)}.items():
+            histogram.counts[key] = histogram.count(values[rows], stand_in.weights[rows])
 
     def prepare(self, box: Box) -> None:
         """Does now the slow part of drawing a box for the first time."""
@@ -168,10 +229,12 @@ class Projector:
         selected: np.ndarray = _NO_ROWS,
         earlier: Histogram | None = None,
         most_bars: int = MOST_BARS,
+        zoomed: bool = True,
     ) -> Histogram:
-        """It keeps the bins of an `earlier` one."""
+        """It keeps the bins of an `earlier` one. If `zoomed`, it shows only as much as a peak's background spans."""
         axis, failing = self.axis(cut.column), sets.failing_only(cut.column)
-        values = axis.values
+        values, weights = axis.values, self.scorer.space.sample.weights
+        curve = None if copula else self.curve(sets, cut.column)
         if isinstance(axis, CategoryAxis):
             bars = (
                 earlier.bars
@@ -187,6 +250,10 @@ class Projector:
             values, ticks = axis.copula, axis.copula_ticks(cut) if axis.blanks else None
             edges, marks = np.linspace(0, 1, BINS + 1), axis.place_of(cut, True)
             histogram = Histogram(edges, {"all": axis.copula_counts}, marks, f"{cut.column} (rank)", ticks)
+        elif earlier and earlier.is_cropped:
+            histogram = _cropped_bins(axis, cut, earlier.edges)
+        elif curve and zoomed and not earlier:
+            histogram = _cropped_bins(axis, cut, _evened(axis, curve[0]))
         elif earlier:
             histogram = _numeric_bins(axis, cut, earlier.edges[earlier.edges <= earlier.ends[1]])
         else:
@@ -194,9 +261,15 @@ class Projector:
         highlighted = {"failing": failing, "in_box": sets.in_box, "signal": sets.signal_in_box}
         for key, rows in (highlighted | {"selected": selected if len(selected) else None}).items():
             if rows is not None:
-                found = np.sort(histogram.places(values[rows]))
-                inner = histogram.edges[1:-1].astype(np.result_type(found.dtype, np.float32))
-                histogram.counts[key] = np.diff(np.searchsorted(found, inner), prepend=0, append=len(found))
+                histogram.counts[key] = histogram.count(
+                    values[rows], None if weights is None else weights[rows]
+                )
+        if weights is not None:
+            histogram = replace(histogram, counted="weighted rows")
+            histogram.counts["all"] = histogram.count(values, weights)
+        if curve:
+            histogram.counts["expected"] = rebinned(*curve, histogram.edges)
+        self._add_reference(histogram, axis, sets, copula)
         return histogram
 
     def scatter(

@@ -6,15 +6,18 @@ from functools import reduce
 import numpy as np
 
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.cuts import Cut
 
 
 class RowSets:
     """Every set is an ascending array of places among the searched rows."""
 
-    def __init__(self, scorer: Scorer, cuts: Sequence[Cut]) -> None:
+    def __init__(self, scorer: Scorer, cuts: Sequence[Cut], objective: Objective | None = None) -> None:
+        """With an `objective`, histograms also show what its background expects."""
+        self.cuts, self.objective = [cut for cut in cuts if not cut.is_open], objective
         self._space, self._every = scorer.space, scorer.space.bitset([])
-        self._passing = {cut.column: scorer.space.bitset([cut]) for cut in cuts if not cut.is_open}
+        self._passing = {cut.column: scorer.space.bitset([cut]) for cut in self.cuts}
         self._inside = self._passing_all_but()
         self.in_box = self._places(self._inside)
         self.signal_in_box = None if scorer.signal is None else self.in_box[scorer.signal[self.in_box]]

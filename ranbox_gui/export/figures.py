@@ -17,7 +17,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from ranbox_gui.atomic import check_suffix, replacing
 from ranbox_gui.display import wording
-from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX, Projector, spaced
+from ranbox_gui.display.projection import ALL_ROWS, EXPECTED, FAILING, IN_BOX, REFERENCE, Projector, spaced
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
@@ -45,6 +45,8 @@ _SETS: dict[str, dict[str, Any]] = {
     "in_box": {"label": "In the box", "fill": True, "facecolor": to_rgba(IN_BOX, 0.85), "edgecolor": IN_BOX},
     "failing": {"label": "Fail only this cut", "hatch": "/////", "edgecolor": FAILING},
     "signal": {"label": "Labelled signal in the box", "edgecolor": "black"},
+    "reference": {"label": "Reference, scaled", "edgecolor": REFERENCE, "linewidth": 1.4},
+    "expected": {"label": "Expected", "edgecolor": EXPECTED, "linewidth": 1.4},
 }
 
 
@@ -71,9 +73,11 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
     counted_axis, scale = (axes.xaxis, axes.set_xscale) if histogram.bars else (axes.yaxis, axes.set_yscale)
     for key, style in _SETS.items():
         if key in heights and histogram.bars:
-            axes.barh(range(len(heights[key])), heights[key], 0.75, linewidth=0.8, **{"fill": False, **style})
+            axes.barh(
+                range(len(heights[key])), heights[key], 0.75, **{"fill": False, "linewidth": 0.8, **style}
+            )
         elif key in heights:
-            axes.stairs(heights[key], histogram.edges, linewidth=0.8, **style)
+            axes.stairs(heights[key], histogram.edges, **{"linewidth": 0.8, **style})
     for place in histogram.cut_marks:
         if place is not None:
             axes.axvline(place, color="black", linestyle="--", linewidth=0.8, label="Cut")
@@ -81,9 +85,9 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
         scale("log")
         counted_axis.set_major_formatter("{x:g}")
         counted_axis.set_minor_formatter("")
-        (axes.set_xlim if histogram.bars else axes.set_ylim)(None if choices.unit_area else 0.6)
+        (axes.set_xlim if histogram.bars else axes.set_ylim)(None if choices.unit_area else histogram.least)
     axes.set_title(shortened(str(cut), 34))
-    counted_axis.set_label_text("Density" if choices.unit_area else "Rows")
+    counted_axis.set_label_text("Density" if choices.unit_area else histogram.counted.capitalize())
     if histogram.bars:
         axes.set_yticks(
             range(len(histogram.bars.labels)), [shortened(t, 16) for t in histogram.bars.labels], size=8
@@ -133,7 +137,10 @@ def box_figure(
     across = min(len(panels), math.ceil(math.sqrt(1.4 * len(panels))) if choices.pairs else 3)
     down, (width, height) = math.ceil(len(panels) / across), (1.9, 1.85) if choices.pairs else (2.75, 2.2)
     figure = Figure((max(across * width, 8.25), down * height + 0.7), layout="constrained")
-    sets, entries = RowSets(projector.scorer, box.cuts), {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))}
+    sets, entries = (
+        RowSets(projector.scorer, box.cuts, box.objective),
+        {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))},
+    )
     for number, panel in enumerate(panels, 1):
         monitor.checkpoint("Drawing", number / len(panels))
         axes = figure.add_subplot(down, across, number)
@@ -144,7 +151,7 @@ def box_figure(
         entries.values(),
         entries,
         loc="outside lower center",
-        ncols=len(entries),
+        ncols=len(entries) if len(entries) < 6 else 4,
         frameon=False,
         markerscale=2,
     )

@@ -59,8 +59,8 @@ def make_request(
         notices.append("--null has no effect without a check against chance. Add --toys 99 or --holdout.")
     if has_reference and not (options.needs_reference or (toys and null_named(chosen).needs_reference)):
         notices.append(
-            "This search does not use --reference. Leave out --method to ask what is new, or make it the "
-            "--null of a check."
+            "This search does not use --reference. To ask what is new, give it without another method or "
+            "question. Or make it the --null of a check."
         )
     return Request(options, chosen, COUNT.checked("toys", toys) if toys else 0, tuple(notices))
 

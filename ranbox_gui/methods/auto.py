@@ -1,6 +1,7 @@
 """The automatic search: several that complement one another, since none wins on every table."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,7 +20,7 @@ from ranbox_gui.methods.ranbox import RanBox
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import setting
-from ranbox_gui.space.boxes import Objective
+from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.tuning import EFFORTS, FEWEST_TRIALS, FULL_EFFORT_ROWS, MOST_RESTARTS, SIMULATED_PER_ROW
 
 SEARCH_TITLES = {
@@ -44,7 +45,7 @@ class Auto(Method):
         choices={"quick": "Quick", "normal": "Normal", "thorough": "Thorough"},
     )
 
-    def remarks(self, scorer: Scorer, executor: Executor) -> Remarks:
+    def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
         return Remarks(notices=peak_notices(scorer.space.sample, executor.monitor))
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:

@@ -1,6 +1,6 @@
 """What every method can do. A method is a dataclass of its own settings, so a plan can hold and save it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -68,7 +68,7 @@ class Method(Settings):
     def weigh(self, data: Selection, reference: Selection) -> Rows:
         return data, reference
 
-    def remarks(self, scorer: Scorer, executor: Executor) -> Remarks:
+    def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
         """Worked out once, after a search of the real table."""
         return Remarks()
 

@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -15,12 +17,14 @@ from ranbox_gui.methods.base import Question, Remarks, Steps
 from ranbox_gui.methods.describing import descriptions
 from ranbox_gui.methods.proposals import MeasuredBoxes
 from ranbox_gui.methods.scanning import Executor
+from ranbox_gui.methods.shortening import shortened
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.settings import flag, setting
-from ranbox_gui.space.boxes import Objective
+from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection, columns_behind, meeting_any, select, unsearched
+from ranbox_gui.space.space import Space
 from ranbox_gui.tables.table import Table
 
 
@@ -28,6 +32,11 @@ def row_numbers(text: str | None, option: str) -> list[int]:
     if not re.fullmatch(r"[\d,\s]*", text or "", re.ASCII):
         raise InputError(f"{flag(option)} takes row numbers with commas, not {text!r}.")
     return [int(each) for each in re.findall(r"\d+", text or "")]
+
+
+def _agreement(space: Space, is_target: np.ndarray, weight: np.ndarray, cuts: tuple[Cut, ...]) -> float:
+    inside = space.unpack(space.bitset(cuts))
+    return float(weight[inside & is_target].sum() / (weight[inside].sum() + weight[is_target].sum()))
 
 
 def _rules(
@@ -54,12 +63,15 @@ def _rules(
                 if (inside & free & is_known).any():
                     agreement = 2 * (inside & is_target).sum() / (inside.sum() + size)
                     merit = tuning.LIKE_AGREEMENT * agreement - abs(math.log(size / max(wanted, 1)))
-                    best = max(best or (merit, cuts, inside), (merit, cuts, inside), key=lambda each: each[0])
+                    found = merit, cuts, partial(_agreement, space, is_target, weight)
+                    best = max(best or found, found, key=lambda each: each[0])
                     break
         if best is None:
             return
-        yield best[1]
-        free &= ~best[2]
+        cuts = shortened(best[1], space, best[2], tuning.LIKE_TERM_COST)
+        held = space.unpack(space.bitset(best[1]))
+        yield cuts
+        free &= ~(held | space.unpack(space.bitset(cuts)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +103,10 @@ class Like(Question):
                 f"{'Every' if marks.any() else 'No'} row meets {self.like!r}, so it picks out none."
             )
         numbers = table.source_rows(np.arange(table.rows)) + 1
+        if both := set(row_numbers(self.like_rows, "like_rows")) & set(
+            row_numbers(self.unlike_rows, "unlike_rows")
+        ):
+            raise InputError(f"Row {listed(sorted(both))} cannot be both one of them and not.")
         for option, mark in (("like_rows", 1), ("unlike_rows", -1)):
             wanted = row_numbers(getattr(self, option), option)
             if absent := sorted(set(wanted) - set(numbers.tolist() if wanted else ())):
@@ -123,28 +139,31 @@ class Like(Question):
 
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
         background, local = scorer.fit(Known), Executor(executor.threads, executor.monitor)
-        rules = _rules(scorer, background.likeness(executor.monitor).votes, background.marks, local)
-        ceiling = math.inf
-        for number, cuts in zip(range(tuning.SHORT_LIST), rules, strict=False):
+        of_kinds = [
+            _rules(scorer, each.likeness.votes, each.marks, local) for each in background.kinds(local.monitor)
+        ]
+        rules, ceiling = (cuts for turn in zip_longest(*of_kinds) for cuts in turn if cuts), math.inf
+        for number, cuts in enumerate(islice(rules, tuning.SHORT_LIST)):
             box = scorer.measure(cuts, objective)
             ceiling = min(ceiling, box.score)
             yield MeasuredBoxes([box], number, [ceiling]), (number + 1) / tuning.SHORT_LIST
 
-    def remarks(self, scorer: Scorer, executor: Executor) -> Remarks:
+    def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
         """The whole search is repeated without some known rows, to see whether it finds them."""
-        space, background, recovered = scorer.space, scorer.fit(Known), 0
-        folds = background.likeness(executor.monitor).folds
-        for unseen, votes in folds:
-            marks = background.marks.copy()
+        space, kinds, recovered = scorer.space, scorer.fit(Known).kinds(executor.monitor), 0
+        folds = [
+            (unseen, votes, kind.marks.copy()) for kind in kinds for unseen, votes in kind.likeness.folds
+        ]
+        for unseen, votes, marks in folds:
             marks[unseen] = 0
-            rules = zip(range(tuning.SHORT_LIST), _rules(scorer, votes, marks, executor), strict=False)
-            held = [space.unpack(space.bitset(cuts))[unseen] for _, cuts in rules]
+            rules = islice(_rules(scorer, votes, marks, executor), tuning.SHORT_LIST)
+            held = [space.unpack(space.bitset(cuts))[unseen] for cuts in rules]
             recovered += int(np.sum(np.any(held, axis=0)))
         if not folds:
             return Remarks(
                 notices=("With one known row, there is no telling how well the rule would find others.",)
             )
-        known = sum(len(unseen) for unseen, _ in folds)
+        known = sum(len(unseen) for unseen, _, _ in folds)
         notice = (
             f"Rules made without them recovered {recovered:,} of the {known:,} known rows, left out in turn."
         )

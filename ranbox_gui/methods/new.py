@@ -1,7 +1,7 @@
 """What is new? The boxes with the most surprising excess over a reference."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,7 +70,7 @@ def _excesses(scorer: Scorer, trials: int, executor: Executor) -> Iterator[tuple
     """Distinct boxes with their evidence. Each is judged without the rows of those before it."""
     space, monitor, background = scorer.space, executor.monitor, scorer.fit(Reference, executor.monitor)
     sides, reference = background.sides(_EXCESS, monitor), background.rows
-    surprise = novelty(space.sample, reference, scorer.seed, monitor)
+    surprise, worth = novelty(space.sample, reference, scorer.seed, monitor)
     furthest, local = np.argsort(-surprise, kind="stable"), Executor(executor.threads, monitor)
     sizes = sorted(
         {min(max(round(s * space.size), tuning.FEWEST_NOVEL), space.size // 4) for s in tuning.NOVEL_SHARES}
@@ -91,7 +91,7 @@ def _excesses(scorer: Scorer, trials: int, executor: Executor) -> Iterator[tuple
         z = background.significance(own, others)
         if z <= 0 or len(own) < max(tuning.FEWEST_IN_FINDING, tuning.SAME_ROWS * len(members[cuts][0])):
             return -math.inf
-        credit = tuning.NOVELTY_CREDIT * math.log(len(own)) * (float(surprise[own].mean()) - 1)
+        credit = tuning.NOVELTY_CREDIT * worth * math.log(len(own)) * (float(surprise[own].mean()) - 1)
         return z**2 / 2 - _price(cuts, len(space.names)) + credit
 
     add([*described, *_grown(scorer, sides, described, trials, executor)])
@@ -139,10 +139,13 @@ class New(Question):
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
         ceiling = math.inf
         for number, (cuts, evidence) in enumerate(_excesses(scorer, self._trials(scorer), executor)):
+            box = scorer.measure(cuts, objective)
+            if number and (box.n_in if box.weight_in is None else box.weight_in) <= box.n_expected:
+                continue
             # Above zero, as raw scores are, and in the order in which they were found.
             ceiling = min(ceiling, float(np.logaddexp(0, evidence / 10)) * 10)
             yield (
-                MeasuredBoxes([scorer.measure(cuts, objective)], number, [ceiling]),
+                MeasuredBoxes([box], number, [ceiling]),
                 (number + 1) / tuning.MOST_ANSWERS,
             )
 
@@ -157,8 +160,20 @@ class New(Question):
                 return
             yield box
 
-    def remarks(self, scorer: Scorer, executor: Executor) -> Remarks:
+    def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
+        space, reference = scorer.space, scorer.fit(Reference).rows
+        # A group that is new, and small in the reference, is a finding and no shift of the rest.
+        rest = [np.ones(space.size, bool), np.ones(reference.size, bool)]
+        for box in findings:
+            is_clear = box.score**2 / 2 > _price(box.cuts, len(space.names)) + tuning.CLEAR_EVIDENCE
+            if (
+                is_clear
+                and box.n_in < space.size / 4
+                and (box.n_reference or 0) < tuning.LEAST_SHIFT * reference.size
+            ):
+                rest[0][space.sample.passing(box.cuts)] = rest[1][reference.passing(box.cuts)] = False
         sides = scorer.sides(_EXCESS, executor.monitor)
+        sides = _among(sides, rest) if all(each.mean() > 0.5 for each in rest) else sides
         shifted = [(scorer.space.names[column], gap) for column, gap in shifted_columns(*sides[:2])]
         columns = listed((f"{name} ({gap:.0%} of the rows)" for name, gap in shifted), 8)
         notice = (

@@ -69,5 +69,6 @@ class Peaks(Question):
             executor.monitor.checkpoint("Searching", number / len(space.names))
             peaks = find_peaks(background.spectrum(name, ()), MOST_ANSWERS)
             windows = (Cut.between(name, peak.low, peak.high, name in space.dates) for peak in peaks)
-            boxes = [scorer.measure([window], objective) for window in windows]
+            measured = (scorer.measure([window], objective) for window in windows)
+            boxes = [box for box in measured if box.n_in > box.n_expected]
             yield MeasuredBoxes(boxes, number * MOST_ANSWERS), (number + 1) / len(space.names)

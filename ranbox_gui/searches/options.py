@@ -93,7 +93,7 @@ class _General:
         "A condition, such as month < 6, in place of a second table. The rows that meet it are the reference, and "
         "its columns are not searched.",
         plain=str,
-        unset="a condition, or a file",
+        unset="a condition",
     )
     seed: int = seed_setting("The same seed gives the same boxes. Change it to see how stable they are.")
     max_boxes: int = setting(

@@ -81,7 +81,9 @@ def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) 
 def _with_remarks(result: Result, monitor: Monitor) -> Result:
     options = result.options
     try:
-        remarks = options.take(options.kind).remarks(result.scorer, Executor(options.thread_count, monitor))
+        remarks = options.take(options.kind).remarks(
+            result.scorer, result.findings, Executor(options.thread_count, monitor)
+        )
     except Cancelled:
         return replace(result, complete=False)
     return replace(result, remarks=remarks, notices=(*remarks.notices, *result.notices))

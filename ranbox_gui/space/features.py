@@ -12,7 +12,7 @@ _CHUNK_DISTANCES = 2_000_000
 
 
 def numeric_columns(data: Selection, wanted: np.ndarray | None = None) -> list[np.ndarray]:
-    """Finite numbers. Being blank is a column of its own, and so is each frequent category, or `wanted` row's."""
+    """Finite numbers. Being blank is a yes/no column, and so is each frequent category, or `wanted` row's."""
     columns = []
     for name, values in data.columns.items():
         if name in data.categories:
@@ -20,11 +20,11 @@ def numeric_columns(data: Selection, wanted: np.ndarray | None = None) -> list[n
             counts = np.bincount(codes)
             named = {*np.argsort(-counts, kind="stable")[:MOST_INDICATORS].tolist()}
             named |= set() if wanted is None else {*codes[wanted[:MOST_INDICATORS]].tolist()}
-            columns += [(codes == code).astype(float) for code in sorted(named) if counts[code]]
+            columns += [codes == code for code in sorted(named) if counts[code]]
             continue
         if data.mixed and not (is_finite := np.isfinite(values)).all():
             finite = values[is_finite] if is_finite.any() else np.zeros(1)
-            columns += [np.isnan(values).astype(float)] * (name in data.blanks)
+            columns += [np.isnan(values)] * (name in data.blanks)
             values = np.nan_to_num(values, nan=np.median(finite), neginf=finite.min(), posinf=finite.max())
         columns.append(values)
     return columns
@@ -32,7 +32,7 @@ def numeric_columns(data: Selection, wanted: np.ndarray | None = None) -> list[n
 
 def standardised(values: np.ndarray) -> np.ndarray:
     # Dividing first keeps the squares of very large or small values within range.
-    values = values / (np.abs(values).max() or 1.0)
+    values = values / float(np.abs(values).max() or 1.0)
     return np.asarray(((values - values.mean()) / (values.std() or 1.0)).astype(np.float32))
 
 

@@ -7,7 +7,15 @@ import numpy as np
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.features import normal_scores, numeric_columns, standardised
 from ranbox_gui.space.selection import Selection
-from ranbox_gui.tuning import DIRECTION_RIDGE, FOLDS, FORESTS, MOST_TAUGHT, ORDINARY_ROWS, TREES_A_FOREST
+from ranbox_gui.tuning import (
+    DIRECTION_RIDGE,
+    FEWEST_OF_A_KIND,
+    FOLDS,
+    FORESTS,
+    MOST_TAUGHT,
+    ORDINARY_ROWS,
+    TREES_A_FOREST,
+)
 
 _STREAM = 5
 
@@ -18,6 +26,13 @@ class Likeness:
     """For each row, from 0 to 1."""
     folds: list[tuple[np.ndarray, np.ndarray]]
     """Some known rows, and the votes of the forests that were not shown them."""
+
+
+def _is_telling(values: np.ndarray, shown: np.ndarray) -> bool:
+    """A rare category that no two known rows share would only teach the trees those rows by heart."""
+    if values.dtype != bool or values.mean() * len(shown) > 1:
+        return True
+    return bool(values[shown].sum() >= (1 if len(shown) < FEWEST_OF_A_KIND else 2))
 
 
 def likeness(data: Selection, seed: int, monitor: Monitor) -> Likeness:
@@ -40,16 +55,24 @@ def likeness(data: Selection, seed: int, monitor: Monitor) -> Likeness:
     folds, leaning = [], np.zeros(data.size)
     for number, unseen in enumerate(hidden):
         shown, votes, forests = np.setdiff1d(known, unseen), np.zeros(data.size), -(-FORESTS // len(hidden))
-        direction = np.linalg.solve(covariance, scores[shown].mean(axis=0)).astype(np.float32)
+        is_used, direction = (
+            np.array([_is_telling(each, shown) for each in columns]),
+            np.zeros(width, np.float32),
+        )
+        is_used |= ~is_used.any()
+        direction[is_used] = np.linalg.solve(
+            covariance[is_used][:, is_used], scores[shown][:, is_used].mean(axis=0)
+        )
         points[:, -copies:] = (scores @ direction).round(3)[:, None]
+        seen = points if is_used.all() else points.compress(np.r_[is_used, is_used, [True] * copies], axis=1)
         for _ in range(forests):
             monitor.checkpoint("Learning from the known rows", number / len(hidden))
             yes, no = (rng.permutation(each)[:MOST_TAUGHT] for each in (shown, refused))
             ordinary = rng.choice(others, min(max(ORDINARY_ROWS, 5 * len(yes)), len(others)), replace=False)
             taught = np.r_[yes, no, ordinary]
             forest = ExtraTreesClassifier(TREES_A_FOREST, random_state=int(rng.integers(2**31)))
-            forest.fit(points[taught], np.arange(len(taught)) < len(yes))
-            votes += sum(tree.predict(points, check_input=False) for tree in forest.estimators_)
+            forest.fit(seen[taught], np.arange(len(taught)) < len(yes))
+            votes += sum(tree.predict(seen, check_input=False) for tree in forest.estimators_)
         folds.append((unseen, votes / (forests * TREES_A_FOREST)))
         leaning += points[:, -1]
     # The direction settles ties between rows with equal votes.

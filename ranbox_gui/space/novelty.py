@@ -11,7 +11,14 @@ from ranbox_gui.space.features import (
     standardised,
 )
 from ranbox_gui.space.selection import Selection
-from ranbox_gui.tuning import FEWEST_IN_CATEGORY, MOST_DISTANCES, MOST_LANDMARKS, RAW_NOVELTY_DISCOUNT
+from ranbox_gui.tuning import (
+    FEWEST_IN_CATEGORY,
+    LEAST_NOVELTY_WORTH,
+    MOST_DISTANCES,
+    MOST_LANDMARKS,
+    NOVELTY_RIDGE,
+    NOVELTY_SIGMAS,
+)
 
 
 def _never_seen(data: Selection, reference: Selection, name: str) -> np.ndarray:
@@ -25,19 +32,46 @@ def _never_seen(data: Selection, reference: Selection, name: str) -> np.ndarray:
     )
 
 
-def novelty(data: Selection, reference: Selection, seed: int, monitor: Monitor) -> np.ndarray:
-    """For each row, minus the logarithm of the share of rows that are further from the reference. Its mean is 1.
+def _decorrelated(points: np.ndarray, reference_from: int) -> np.ndarray:
+    """Scaled so that the reference is round, which shows rows that break its correlations."""
+    spreads, axes = np.linalg.eigh(np.atleast_2d(np.cov(points[reference_from:][:MOST_LANDMARKS].T)))
+    return np.asarray(points @ (axes / np.sqrt(np.maximum(spreads, 0) + NOVELTY_RIDGE)).astype(np.float32))
 
-    Distances in normal scores are not ruled by one long tail. Those in standard deviations see a gap that ranks
-    close, and count only where they are extreme.
+
+def _excess(surprise: np.ndarray, own_rows: int, order: np.ndarray) -> float:
+    """In standard deviations: the most by which the table's rows outnumber the reference's among the furthest."""
+    furthest = order[np.argsort(-surprise[order], kind="stable")][: max(len(order) // 20, 20)]
+    counts, share = np.arange(1, len(furthest) + 1), own_rows / len(order)
+    return float(
+        ((np.cumsum(furthest < own_rows) - counts * share) / np.sqrt(counts * share * (1 - share))).max()
+    )
+
+
+def _surprise(distances: np.ndarray) -> np.ndarray:
+    return np.asarray(-np.log1p(-shares_below(distances)))
+
+
+def novelty(data: Selection, reference: Selection, seed: int, monitor: Monitor) -> tuple[np.ndarray, float]:
+    """For each row, minus the logarithm of the share of rows that are further from the reference; and its worth.
+
+    No one distance suits every table: ranks tame long tails, and values keep gaps. The reference's own rows are a
+    control, so each distance counts by the excess that it shows. The worth, at most 1, grows with it.
     """
     both = data.with_values([np.r_[data.columns[name], reference.columns[name]] for name in data.names])
     count = min(reference.size, MOST_LANDMARKS, max(MOST_DISTANCES // both.size, MOST_LANDMARKS // 10))
-    landmarks = data.size + np.random.default_rng(seed).choice(reference.size, count, replace=False)
-    columns = numeric_columns(both)
-    unseen = [_never_seen(data, reference, name) for name in data.names if name in data.categories]
-    by_rank, by_value = (
-        -np.log1p(-shares_below(nearest_distances(np.column_stack([*scaled, *unseen]), landmarks, monitor)))
-        for scaled in ((standardised(normal_scores(each)) for each in columns), map(standardised, columns))
+    rng, columns = np.random.default_rng(seed), numeric_columns(both)
+    landmarks, order = (
+        data.size + rng.choice(reference.size, count, replace=False),
+        rng.permutation(both.size),
     )
-    return np.asarray(np.maximum(by_rank, by_value - RAW_NOVELTY_DISCOUNT)[: data.size])
+    unseen = [_never_seen(data, reference, name) for name in data.names if name in data.categories]
+    surprises = []
+    for scaled in (map(normal_scores, columns), columns):
+        points = np.column_stack([standardised(each) for each in scaled])
+        for view in (points, _decorrelated(points, data.size)):
+            surprises.append(
+                _surprise(nearest_distances(np.column_stack([view, *unseen]), landmarks, monitor))
+            )
+    excesses = np.array([_excess(each, data.size, order) for each in surprises])
+    worth = float(np.interp(excesses.max(), NOVELTY_SIGMAS, (LEAST_NOVELTY_WORTH, 1)))
+    return _surprise(np.exp(excesses - excesses.max()) @ surprises)[: data.size], worth

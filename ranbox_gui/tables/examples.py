@@ -1,7 +1,7 @@
 """Simulated tables for trying the program out, and for teaching."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ranbox_gui.tables.gaussian_signal import GaussianKnobs, Knobs, MixtureKnobs
 from ranbox_gui.tables.table import Table
 
 Columns = dict[str, np.ndarray]
+_CONFIRMED = 5
 MOST_CELLS = 500_000_000
 _COUNTRIES = {"Germany": 0.3, "France": 0.25, "Italy": 0.2, "Spain": 0.15, "Malta": 0.1}
 
@@ -92,12 +93,55 @@ def _fraud(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
     }
 
 
+def _deliveries(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
+    rows, late = knobs.rows, knobs.signal_rows
+    month, depot = rng.integers(1, 7, rows), rng.choice(["North", "South", "East", "West"], rows)
+    kilograms, distance = rng.lognormal(1.0, 0.9, rows), rng.gamma(2.5, 60, rows)
+    courier = rng.choice(["van", "post", "locker", "bicycle"], rows, p=[0.45, 0.35, 0.14, 0.06])
+    courier[(month == 6) & (courier == "bicycle")] = "van"
+    month[:late], depot[:late], courier[:late] = 6, "East", "post"
+    kilograms[:late] = rng.uniform(6, 14, late)
+    days = rng.gamma(6, 0.25 + distance / 900)
+    days[:late] += rng.gamma(12, 0.3, late)
+    return {
+        "month": month,
+        "depot": depot,
+        "courier": courier,
+        "kilograms": kilograms.round(2),
+        "km": distance.round(1),
+        "days": days.round(1),
+        "value": (kilograms**0.5 * rng.lognormal(3.2, 0.7, rows)).round(2),
+    }
+
+
+def _confirmed(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
+    place, ring = np.arange(knobs.rows), knobs.signal_rows
+    is_confirmed = (place < 2 * ring) & (place % max(ring, 1) < _CONFIRMED)
+    identifiers = np.char.add("P", (100_000 + rng.permutation(knobs.rows)).astype(str))
+    return {"payment_id": identifiers, "confirmed": is_confirmed.astype(np.int64)} | _fraud(knobs, rng)
+
+
+def _spectrum(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
+    rows, signal = knobs.rows, knobs.signal_rows
+    mass = 20 + rng.gamma(2, 35, rows)
+    mass[:signal] = np.where(
+        np.arange(signal) % 3, rng.normal(62, 0.25, signal), rng.normal(185, 0.8, signal)
+    )
+    return {
+        "mass": mass.round(2),
+        "pt": rng.gamma(2, 15, rows).round(2),
+        "eta": rng.normal(0, 1.4, rows).round(3),
+    }
+
+
 @dataclass(frozen=True)
 class Example:
     title: str
     explanation: str
     knobs: type[Knobs]
     simulate: Callable[[Any, np.random.Generator], Columns]
+    asks: Mapping[str, str] = field(default_factory=dict)
+    """The options of the question that it is an example of."""
 
 
 EXAMPLES = {
@@ -122,6 +166,28 @@ EXAMPLES = {
         "do they stand out.",
         MixtureKnobs,
         _fraud,
+    ),
+    "deliveries": Example(
+        "Late parcels",
+        "What is new? In the last of six months, heavy parcels posted from one depot arrive late, and one courier "
+        "has gone.",
+        MixtureKnobs,
+        _deliveries,
+        {"method": "new", "reference_where": "month < 6"},
+    ),
+    "confirmed": Example(
+        "Confirmed fraud",
+        "What else is like these rows? The card payments again, with five of each ring confirmed.",
+        MixtureKnobs,
+        _confirmed,
+        {"method": "like", "like": "confirmed == 1"},
+    ),
+    "spectrum": Example(
+        "Mass peaks",
+        "Where does a column peak? A broad mass spectrum, with narrow resonances at 62 and 185 GeV.",
+        MixtureKnobs,
+        _spectrum,
+        {"method": "peaks"},
     ),
     "noise": Example(
         "Pure noise",

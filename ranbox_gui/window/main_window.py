@@ -50,9 +50,7 @@ class MainWindow(QMainWindow):
             problem.connect(self.error.say)
         for speaker in (self.editor, self.documents, self.exporter):
             speaker.said.connect(self.status.text.setText)
-        self.opener = Opener(
-            self, state, self.documents, self._preferences, self.error, self.workspace.search.run
-        )
+        self.opener = Opener(self, state, self.documents, self._preferences, self.error)
         self.power = PowerDialog(state, self.workspace.search.options, self)
         commands = Commands(
             state=state,
@@ -118,11 +116,11 @@ class MainWindow(QMainWindow):
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()
-        if len(urls) == 1 and urls[0].isLocalFile():
+        if urls and all(url.isLocalFile() for url in urls):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.opener.open(Path(event.mimeData().urls()[0].toLocalFile()))
+        self.opener.open_several([Path(url.toLocalFile()) for url in event.mimeData().urls()])
 
     def close_now(self) -> None:
         """Without asking about unsaved work."""

@@ -78,6 +78,7 @@ class Menus:
         for changed in (
             state.table_changed,
             state.box_changed,
+            state.selection_changed,
             state.runner.busy_changed,
             editor.history_changed,
             documents.changed,
@@ -91,6 +92,9 @@ class Menus:
     def _has_box(self) -> object:
         return self._state.box
 
+    def _has_selection(self) -> object:
+        return len(self._state.selected)
+
     def _has_box_and_time(self) -> object:
         return self._state.box and not self._state.runner.busy
 
@@ -99,6 +103,7 @@ class Menus:
         state, documents, exporter = self._state, self._commands.documents, self._commands.exporter
         self._add(menu, "&Open…", opener.browse, Key.Open)
         self._add(menu, "Open with &preview…", partial(opener.browse, True), "Ctrl+Shift+O")
+        self._add(menu, "Open se&veral as one table…", opener.browse_several)
         self._add(
             menu, "&Import options…", opener.reimport, "Ctrl+I", lambda: state.table and state.table.origin
         )
@@ -127,6 +132,14 @@ class Menus:
         menu.addMenu(self._workspace.box.export_menu)
         for text, act in exports.items():
             self._add(self._workspace.box.export_menu, text, act, when=self._has_box_and_time)
+        self._add(
+            self._workspace.box.export_menu,
+            "Rows to re&view…",
+            exporter.export_review,
+            when=lambda: (
+                self._has_box_and_time() and state.result and state.result.space.sample.known is not None
+            ),
+        )
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
 
@@ -149,6 +162,12 @@ class Menus:
         self._add(
             menu, "&Delete the edited copy", editor.delete_copy, when=lambda: state.box and state.box.copy
         )
+        menu.addSeparator()
+        rows = self._workspace.rows
+        self._add(
+            menu, "Selected rows are &one of them", partial(rows.mark, 1), "Ctrl+K", self._has_selection
+        )
+        self._add(menu, "Selected rows are no&t", partial(rows.mark, -1), "Ctrl+Shift+K", self._has_selection)
         self._add(
             menu, "Select no ro&ws", lambda: state.select(state.selected[:0]), "Ctrl+Shift+A", self._has_box
         )
@@ -160,6 +179,7 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "Re&fine from here", editor.refine, when=self._has_box_and_time)
         self._add(menu, "Search &without these rows", editor.search_without, when=self._has_box_and_time)
+        self._add(menu, "Look for pea&ks in these rows", editor.find_peaks, when=self._has_box_and_time)
         self._add(menu, "Re&play this box's search", workspace.replay.begin, "Ctrl+P", self._has_box_and_time)
 
         menu.addSeparator()

@@ -38,12 +38,8 @@ def improvement(folder, signal_rows, seed):
     rows = np.r_[rng.choice(np.flatnonzero(stored["y"]), signal_rows, replace=False), normal[:100_000]]
     result = ranbox_gui.search(frame.iloc[rows], reference=frame.iloc[normal[100_000:]], seed=seed)
     inside = result.rows_in(result.findings[0])
-    return (
-        (inside < signal_rows).mean()
-        * len(inside)
-        / signal_rows
-        / np.sqrt(max((inside >= signal_rows).sum(), 1) / 1e5)
-    )
+    found = (inside < signal_rows).sum()
+    return found / signal_rows / np.sqrt(max(len(inside) - found, 1) / 1e5)
 
 
 def main():

@@ -2,11 +2,18 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from ranbox_gui import InputError, search
+from ranbox_gui.methods.like import Like
+from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.holdout import Split
+from ranbox_gui.space.kinds import kinds
+from ranbox_gui.tables.examples import simulate
+from ranbox_gui.tables.from_python import as_table
+from ranbox_gui.tables.gaussian_signal import MixtureKnobs
 from tests.question_tables import f1, partly_known, plain, with_cluster
 
 FRAME = partly_known()
@@ -106,3 +113,20 @@ def test_a_label_that_picks_the_known_rows_is_no_test():
 def test_known_rows_that_cannot_serve_name_the_cause(options, words):
     with pytest.raises(InputError, match=words):
         search(FRAME, **options)
+
+
+def test_two_rings_in_one_table_get_a_short_rule_each():
+    table = simulate("confirmed", MixtureKnobs(rows=2500, signal_rows=80))
+    found = search(table, like="confirmed == 1", mixed=True)
+    in_categories = np.isnan(table["customer_age"]) & (table["country"] == "Malta")
+    for ring in (in_categories, ~in_categories):
+        sought = np.flatnonzero(ring & (table["signal"] == 1)).tolist()
+        best = max(found.findings[:2], key=lambda box: f1(found, box, sought))
+        assert f1(found, best, sought) > 0.6
+        assert len(best.cuts) <= 3
+
+
+def test_rows_of_one_kind_are_not_split():
+    frame = partly_known().assign(confirmed=lambda each: each.index < 12)
+    data = Like(like="confirmed").select(as_table(frame), Monitor())
+    assert len(kinds(data, 0, Monitor())) == 1

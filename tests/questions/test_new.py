@@ -215,3 +215,15 @@ def test_the_search_that_a_reference_asks_for(options, method, background):
     result = search(NOW[["a", "b"]][:100], reference=THEN, toys=int("null" in options), **options)
     assert result.options.method == method
     assert background in (None, result.findings[0].background)
+
+
+def test_a_large_new_group_is_a_finding_and_no_shift():
+    found = search(with_cluster(plain(0, 2000), range(300), a=3, b=-3), reference=plain(1, 2000))
+    assert found.findings[0].n_in >= 290
+    assert found.remarks.shifted == ()
+
+
+def test_rows_that_break_only_a_correlation_are_far_from_the_reference():
+    now, then = (plain(seed, 1000).assign(b=lambda each: each.a + 0.1 * each.b) for seed in (0, 1))
+    found = search(with_cluster(now, range(15), a=0.5, b=-0.3), reference=then)
+    assert f1(found, found.findings[0], range(15)) > 0.7

@@ -17,7 +17,7 @@ def test_on_noise_nothing_stands_out(app):
     app.settle()
     assert view.headline.text().startswith("Nothing stands out")
     assert app.window.notices.text.text().startswith("Nothing stands out")
-    assert app.workspace.boxes.items()[0].text(7).strip() == "consistent with chance"
+    assert app.workspace.boxes.items()[0].text(9).strip() == "consistent with chance"
     assert sum(view.chart.plot.listDataItems()[0].getData()[1]) == 30
 
 

@@ -210,17 +210,13 @@ def test_self_test_from_a_cold_cache(tmp_path):
 def test_findings_expand_and_say_what_they_are_dense_against(app):
     app.open(clustered_frame())
     form, boxes = app.workspace.search.form, app.workspace.boxes
-    assert [name for name, editor in form.editors.items() if editor.isVisible()] == [
-        "method",
-        "effort",
-        "seed",
-    ]
+    assert [name for name, editor in form.editors.items() if editor.isVisible()] == ["effort", "seed"]
     result = app.search(method="auto", effort="quick")
     first = boxes.items()[0]
     assert [item.box for item in boxes.items()] == list(result.findings)
     assert boxes.tree.isColumnHidden(1)
     assert "Also found by" in app.workspace.box.details.text()
-    assert {item.text(8).strip() for item in boxes.items()} > {"its surroundings", "collects unusual rows"}
+    assert {item.text(10).strip() for item in boxes.items()} > {"its surroundings", "collects unusual rows"}
     app.key(boxes.tree, Qt.Key.Key_Right)
     app.click_item(boxes.tree, first.child(1))
     assert app.state.box == result.findings[0].members[1]
@@ -228,7 +224,9 @@ def test_findings_expand_and_say_what_they_are_dense_against(app):
 
 def test_a_reference_table_is_chosen_in_the_window(app, monkeypatch):
     clustered_frame()[100:].to_csv(app.folder / "last month.csv", index=False)
-    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(app.folder / "last month.csv"), ""))
+    monkeypatch.setattr(
+        QFileDialog, "getOpenFileNames", lambda *_: ([str(app.folder / "last month.csv")], "")
+    )
     app.open(clustered_frame())
     panel = app.workspace.search
     app.fill(panel.form, method="grow")

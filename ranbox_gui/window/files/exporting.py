@@ -81,6 +81,14 @@ class Exporter(QObject):
             ),
         )
 
+    def export_review(self) -> None:
+        result = self._current()[1]
+        self._write(
+            "rows to review",
+            WRITERS,
+            lambda path, monitor: write_table(rows.review_table(result, monitor), path, monitor),
+        )
+
     def export_boxes(self) -> None:
         run = self._current()[0]
         self._write("boxes", WRITERS, lambda path, monitor: write_table(rows.boxes_table(run), path, monitor))

@@ -1,6 +1,7 @@
 """The ways in which a table gets opened."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt
@@ -37,16 +38,9 @@ class Opener(QObject):
         documents: Documents,
         preferences: Preferences,
         error: Banner,
-        run: Callable[[], None],
     ) -> None:
         super().__init__(window)
-        self._window, self._state, self._preferences, self._error, self._run = (
-            window,
-            state,
-            preferences,
-            error,
-            run,
-        )
+        self._window, self._state, self._preferences, self._error = window, state, preferences, error
         self._documents = documents
         self._opening: Path | None = None
         documents.changed.connect(self._remember_analysis)
@@ -58,6 +52,18 @@ class Opener(QObject):
         name, _ = QFileDialog.getOpenFileName(self._window, "Open a table", folder, _FILTER)
         if name:
             (self.preview if preview else self.open)(Path(name))
+
+    def browse_several(self) -> None:
+        if names := QFileDialog.getOpenFileNames(
+            self._window, "Open files with the same columns", "", _FILTER
+        )[0]:
+            self.open_several([Path(name) for name in names])
+
+    def open_several(self, paths: Sequence[Path]) -> None:
+        if len(paths) == 1:
+            self.open(paths[0])
+        else:
+            self._read_with(paths[0], replace(_USUAL, more_files=tuple(map(str, paths[1:]))))
 
     def open(self, path: Path) -> None:
         is_analysis = path.suffix.lower() == SUFFIX
@@ -104,7 +110,7 @@ class Opener(QObject):
         dialog.open()
 
     def open_example(self, name: str, knobs: Knobs) -> None:
-        self._documents.when_safe(lambda: self._state.open_example(name, knobs, self._run))
+        self._documents.when_safe(lambda: self._state.open_example(name, knobs))
 
     def _offer_options(self, message: str) -> None:
         path, self._opening = self._opening, None

@@ -19,6 +19,7 @@ class SavedView:
             "grouped": workspace.boxes.grouped,
             "logarithmic": workspace.histograms.logarithmic,
             "sidebands": workspace.histograms.sidebands,
+            "whole_spectrum": workspace.histograms.whole,
             "exactly_one": workspace.pairs.exactly_one,
         }
         self._choices: dict[str, QComboBox] = {
@@ -53,7 +54,9 @@ class SavedView:
         if state.run is not None and state.result is not None:
             state.restore_run()
             with suppress(TypeError, LookupError):
-                state.pick(state.run.every_box[view["box"]])
+                box = state.run.every_box[view["box"]]
+                state.show_thinned(box in state.run.record.thinned)
+                state.pick(box)
             with suppress(TypeError, LookupError):
                 known = (*state.result.table.names, *state.result.space.names)
                 state.plot_also([name for name in view["extra_columns"] if name in known])

@@ -12,9 +12,12 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.export.code import cuts_as_formula
 from ranbox_gui.findings.refine import refined
 from ranbox_gui.methods.kernel_settings import Climb
+from ranbox_gui.methods.peaks import Peaks
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.dialects import FORMULA
+from ranbox_gui.tables.expression import without_comment
 from ranbox_gui.window.model.state import State
 
 
@@ -178,3 +181,12 @@ class Editor(QObject):
         if box is not None and box.cuts and result is not None:
             without = (*result.table.without, cuts_as_formula(box, result))
             self._state.search(result.options, replace(result.table, without=without))
+
+    def find_peaks(self) -> None:
+        box, result = self._state.box, self._state.result
+        if box is not None and box.cuts and result is not None:
+            conditions = [
+                cuts_as_formula(box, result),
+                *(FORMULA.unless.format(without_comment(each)) for each in result.set_aside),
+            ]
+            self._state.ask(method=Peaks.name, within=FORMULA.all_of(conditions))

@@ -21,7 +21,7 @@ from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import revive, run_search
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.tables.examples import simulate
+from ranbox_gui.tables.examples import EXAMPLES, simulate
 from ranbox_gui.tables.gaussian_signal import Knobs
 from ranbox_gui.tables.read import read_companion, read_file
 from ranbox_gui.tables.read_options import ReadOptions
@@ -52,6 +52,9 @@ class State(QObject):
     run_recalled = Signal()
     box_changed = Signal()
     selection_changed = Signal()
+    row_marks_changed = Signal()
+    wanted = Signal(dict)
+    """Values for the search's settings, to be run at once."""
     work_changed = Signal()
     """Something worth saving has changed."""
 
@@ -70,6 +73,9 @@ class State(QObject):
         """Ascending places among the searched rows."""
         self.extra_columns: tuple[str, ...] = ()
         self.grouped, self.dragging, self.shows_sidebands = True, False, False
+        self.shows_thinned = False
+        self.row_marks: Mapping[int, int] = {}
+        """By row number: 1 for one of the rows sought, and -1 for not. The next search is given them."""
         self._box_was_picked = False
 
     @property
@@ -84,7 +90,10 @@ class State(QObject):
     def listed(self) -> tuple[Box, ...]:
         if self.run is None:
             return ()
-        return self.run.numbered if self.grouped else (*self.run.record.boxes, *self.run.edits)
+        record, edits = self.run.record, self.run.edits
+        if self.shows_thinned:
+            return (*edits, *record.thinned)
+        return (*(record.findings if self.grouped else record.boxes), *edits)
 
     @property
     def plotted(self) -> list[Cut]:
@@ -98,10 +107,10 @@ class State(QObject):
     def open_file(self, path: Path, options: ReadOptions) -> None:
         self.runner.start(lambda monitor, _: read_file(path, options, monitor), self.open_table)
 
-    def open_example(self, example: str, knobs: Knobs, then: Callable[[], None]) -> None:
+    def open_example(self, example: str, knobs: Knobs) -> None:
         def opened(table: Table) -> None:
             self.open_table(table)
-            then()
+            self.ask(**EXAMPLES[example].asks)
 
         self.runner.start(lambda monitor, _: simulate(example, knobs).with_mixed(True), opened)
 
@@ -109,6 +118,7 @@ class State(QObject):
         """The current run's record must be a `Result`."""
         self.runner.abandon()
         self.table, self.runs, self.reference = table, list(runs), None
+        self.set_row_marks({})
         self._enter(current, None)
         self.table_changed.emit()
         self.reference_changed.emit()
@@ -203,6 +213,27 @@ class State(QObject):
         self.grouped = grouped
         self._relist()
 
+    def show_thinned(self, shown: bool) -> None:
+        self.shows_thinned = shown
+        self._relist()
+
+    def set_row_marks(self, marks: Mapping[int, int]) -> None:
+        if marks != self.row_marks:
+            self.row_marks = marks
+            self.row_marks_changed.emit()
+
+    def mark_rows(self, places: np.ndarray, mark: int) -> None:
+        """Rows of the table. The same mark again takes it off."""
+        assert self.table is not None
+        numbers = (self.table.source_rows(places) + 1).tolist()
+        mark *= any(self.row_marks.get(number) != mark for number in numbers)
+        marks = {**self.row_marks, **dict.fromkeys(numbers, mark)}
+        self.set_row_marks({number: each for number, each in marks.items() if each})
+        self.work_changed.emit()
+
+    def ask(self, **settings: object) -> None:
+        self.wanted.emit(settings)
+
     def pick(self, box: Box) -> None:
         """A picked box stays current as better ones are found, for as long as it is listed."""
         self._box_was_picked = True
@@ -248,7 +279,7 @@ class State(QObject):
 
     def _enter(self, number: int, projector: Projector | None) -> None:
         self.run_number, self.selected, self.extra_columns = number, np.arange(0), ()
-        self._box_was_picked = self.dragging = False
+        self._box_was_picked = self.dragging = self.shows_thinned = False
         self.projector = projector or (Projector(self.result.scorer) if self.result else None)
         kept = 0
         for place, run in reversed(list(enumerate(self.runs))):
@@ -270,5 +301,5 @@ class State(QObject):
     def _set_box(self, box: Box | None, force: bool = False) -> None:
         if force or box != self.box:
             self.box, result = box, self.result
-            self.sets = RowSets(result.scorer, box.cuts) if box and result else None
+            self.sets = RowSets(result.scorer, box.cuts, box.objective) if box and result else None
             self.box_changed.emit()

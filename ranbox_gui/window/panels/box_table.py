@@ -30,8 +30,16 @@ def _is_auto(result: Result) -> bool:
     return result.options.kind.is_ensemble
 
 
+def _is_question(result: Result) -> bool:
+    return result.options.kind.question is not None
+
+
 def _is_labelled(result: Result) -> bool:
     return result.signal is not None
+
+
+def _has_known(result: Result) -> bool:
+    return result.space.sample.known is not None
 
 
 def _is_checked(result: Result) -> bool:
@@ -43,9 +51,21 @@ def _expected(box: Box) -> float | None:
 
 
 _NUMBERS = (
-    _Field("Score", wording.SCORE_CAVEAT, lambda box: box.score, figure, lambda result: not _is_auto(result)),
+    _Field(
+        "Score", wording.SCORE_CAVEAT, lambda box: box.score, figure, lambda result: not _is_question(result)
+    ),
     _Field("Rows", "N_in: the rows in the box.", lambda box: box.n_in, "{:,}".format),
-    _Field("Expected", "N_exp: the rows expected in the box.", _expected, figure),
+    _Field(
+        "Weight",
+        "The sum of their weights.",
+        lambda box: box.weight_in,
+        figure,
+        lambda result: result.space.sample.weights is not None,
+    ),
+    _Field("Known", "The known rows in the box.", lambda box: box.n_known, "{:,}".format, _has_known),
+    _Field(
+        "Expected", "N_exp: the rows expected in the box.", _expected, figure, lambda r: not _has_known(r)
+    ),
     _Field(
         "Signal",
         "N_s: the box's labelled signal rows.",
@@ -58,14 +78,14 @@ _NUMBERS = (
         "The box's share of all the signal.",
         lambda b: b.efficiency,
         "{:.1%}".format,
-        lambda result: _is_labelled(result) and not (_is_auto(result) or _is_checked(result)),
+        lambda result: _is_labelled(result) and not (_is_question(result) or _is_checked(result)),
     ),
     _Field(
         "Gain",
         "The box's signal fraction over the table's.",
         lambda box: box.gain,
         figure,
-        lambda result: _is_labelled(result) and not _is_auto(result),
+        lambda result: _is_labelled(result) and not _is_question(result),
     ),
 )
 _VERDICT = _Field(
@@ -83,7 +103,9 @@ _WORDS = (
         shown=_is_auto,
     ),
     _Field(
-        "Cuts on", "The columns that the box cuts on.", lambda box: ", ".join(cut.column for cut in box.cuts)
+        "Cuts on",
+        "The columns that the box cuts on.",
+        lambda box: ", ".join(cut.column if len(box.cuts) > 1 else str(cut) for cut in box.cuts),
     ),
 )
 _FIELDS = (*_NUMBERS, *_WORDS)
@@ -131,6 +153,9 @@ class BoxTable(QWidget):
             tooltip("Folds boxes with largely the same rows into one finding, and prunes its cuts.")
         )
         self.grouped.setChecked(state.grouped)
+        self.side = combo("List", {"new": "New", "thinned": "Thinned out"})
+        self.side.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.side.activated.connect(lambda place: state.show_thinned(place == 1))
         self.tree = QTreeWidget()
         self.tree.setAccessibleName("Best boxes")
         self.tree.setHeaderLabels(["#", *(_GAP * (field in _WORDS) + field.title for field in _FIELDS)])
@@ -146,7 +171,7 @@ class BoxTable(QWidget):
         self.tree.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         self.tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.tree.header().setSectionResizeMode(len(_FIELDS), QHeaderView.ResizeMode.Stretch)
-        top = row(heading("Findings"), self.runs, self.summary, self.grouped)
+        top = row(heading("Findings"), self.runs, self.summary, self.grouped, self.side)
         top.setStretch(2, 1)
         self.setLayout(column(top, self.tree))
 
@@ -194,7 +219,11 @@ class BoxTable(QWidget):
         listed_before = {item.box.identity for item in self.items()}
         self._show_runs()
         self.summary.setText(wording.label_summary(result) if result else "")
-        self.grouped.setVisible(result is not None and not _is_auto(result))
+        self.grouped.setVisible(result is not None and not _is_question(result))
+        self.side.setVisible(bool(result and result.thinned))
+        self.side.setItemText(1, f"Thinned out ({len(result.thinned) if result else 0})")
+        self.side.setCurrentIndex(int(self._state.shows_thinned))
+        first = 1 + (len(result.findings) if result and self._state.shows_thinned else 0)
         symbol = f" ({wording.symbol(result.boxes[0])})" if result and result.boxes else ""
         self.tree.headerItem().setText(1, f"Score{symbol}")
         for place, field in enumerate(_FIELDS, 1):
@@ -205,7 +234,7 @@ class BoxTable(QWidget):
         self.tree.clear()
         items = [
             BoxItem(rank, str(rank), box, self._run, em(self, 1.25))
-            for rank, box in enumerate(self._state.listed, 1)
+            for rank, box in enumerate(self._state.listed, first)
         ]
         self.tree.addTopLevelItems(items)
         self.tree.blockSignals(False)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
 from ranbox_gui.backgrounds.registry import nulls
@@ -12,6 +12,7 @@ from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX
 from ranbox_gui.inference.p_values import NullDistribution
 from ranbox_gui.inference.toys import COUNT
+from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Result
 from ranbox_gui.window.controls.settings_form import NumberEditor
 from ranbox_gui.window.controls.widgets import (
@@ -42,15 +43,15 @@ _INTRODUCTION = (
 
 
 class ChanceView(LazyView):
+    null_chosen = Signal(object)
+    """None where the search leaves no choice."""
+
     def __init__(self, state: State, scheduler: Callable[[], str | None]) -> None:
         super().__init__(state)
         self._scheduler = scheduler
-        self.null = combo(
-            "Null hypothesis",
-            {name: each.null_words.capitalize() for name, each in nulls().items()},
-            _NULL_HELP,
-        )
-        self.null.setMinimumContentsLength(15)
+        self.null = combo("Null hypothesis", help=_NULL_HELP)
+        self._offered: list[str] = []
+        self.null.setMinimumContentsLength(19)
         self.count = NumberEditor(COUNT)
         self.count.put(99)
         self.count.setAccessibleName(COUNT.label)
@@ -81,6 +82,19 @@ class ChanceView(LazyView):
         for changed in (state.result_changed, state.runner.busy_changed, self.null.currentIndexChanged):
             changed.connect(self.invalidate)
         state.run_recalled.connect(self._recall)
+        state.result_changed.connect(self._offer_nulls)
+        self.null.currentIndexChanged.connect(
+            lambda: self.null_chosen.emit(self.null.currentData() if len(self._offered) > 1 else None)
+        )
+        self._offer_nulls()
+
+    def _offer_nulls(self) -> None:
+        result = self._state.result
+        if (offered := (result.options if result else Options()).nulls) != self._offered:
+            self._offered = offered
+            self.null.clear()
+            for name in offered:
+                self.null.addItem(nulls()[name].null_words.capitalize(), name)
 
     def _recall(self) -> None:
         if (result := self._state.result) is not None:
@@ -107,7 +121,9 @@ class ChanceView(LazyView):
         self.start.setText("Add pseudo-experiments" if extends else "Run pseudo-experiments")
         first, *rest = verdicts.summary(result) if result else ["Run a search first."]
         self.headline.setText(first)
-        self.text.setText("\n".join(rest) or f"{_INTRODUCTION} {verdicts.CAUTION}")
+        self.text.setText(
+            "\n".join(rest) or " ".join([_INTRODUCTION, *[verdicts.CAUTION] * (len(self._offered) > 1)])
+        )
         self._figure.setVisible(bool(result and result.toys))
         if result and result.toys:
             self._draw(result, NullDistribution(result.toys.best_scores, result.best_scores))

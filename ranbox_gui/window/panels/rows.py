@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from PySide6.QtWidgets import QAbstractItemView
 from ranbox_gui.display.projection import SELECTED
 from ranbox_gui.export.rows import rows_table
 from ranbox_gui.export.writers import defused
+from ranbox_gui.methods.like import Like
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted
 from ranbox_gui.window.controls.table_model import Index, TableModel, fit_columns, table_view
@@ -22,6 +24,7 @@ from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.lazy import LazyView
 
 MOST_COPIED = 100_000
+_SIGNS = {0: "", 1: "✓ ", -1: "✗ "}
 
 
 class _MarkedModel(TableModel):
@@ -38,6 +41,14 @@ class _MarkedModel(TableModel):
         found = np.searchsorted(selected, self.places[line])
         return bool(found < len(selected) and selected[found] == self.places[line])
 
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
+        text = super().headerData(section, orientation, role)
+        if text and orientation == Qt.Orientation.Vertical and role == Qt.ItemDataRole.DisplayRole:
+            return _SIGNS[self._state.row_marks.get(int(text), 0)] + text
+        return text
+
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role != Qt.ItemDataRole.BackgroundRole:
             return super().data(index, role)
@@ -49,11 +60,22 @@ class RowsView(LazyView):
         super().__init__(state)
         self.which = combo(
             "Rows to list",
-            {"in_box": "In the box", "failing": "Fail exactly one cut", "selected": "Selected"},
+            {
+                "in_box": "In the box",
+                "failing": "Fail exactly one cut",
+                "selected": "Selected",
+                "review": "To review",
+            },
         )
         self.which.setMinimumContentsLength(15)
         self.count = ElidedLabel()
         self.copy_button = button("Copy", self.copy, "Copies the selected rows of this list, or all of it.")
+        self.like_button, self.unlike_button = (
+            button(
+                text, partial(self.mark, mark), f'Marks the selected rows, for "{Like.question}" ({keys}).'
+            )
+            for text, mark, keys in (("✓ One of them", 1, "Ctrl+K"), ("✗ Not", -1, "Ctrl+Shift+K"))
+        )
         self.model = _MarkedModel(state)
         self.view = table_view(self.model, "Rows")
         self.view.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
@@ -63,7 +85,7 @@ class RowsView(LazyView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._anchor, self._is_selecting = 0, False
         self._fitted: Sequence[str] = ()
-        top = row(self.which, self.count, self.copy_button)
+        top = row(self.which, self.count, self.like_button, self.unlike_button, self.copy_button)
         top.setStretch(1, 1)
         self.setLayout(column(top, self.view, margin=em(self, 0.3)))
 
@@ -78,6 +100,15 @@ class RowsView(LazyView):
             lambda line: self._choose(line, QGuiApplication.keyboardModifiers())
         )
         self.view.installEventFilter(self)
+        state.row_marks_changed.connect(self._show_marks)
+
+    def mark(self, mark: int) -> None:
+        state = self._state
+        if state.result is not None and len(state.selected):
+            state.mark_rows(state.result.space.rows[state.selected], mark)
+
+    def _show_marks(self) -> None:
+        self.model.headerDataChanged.emit(Qt.Orientation.Vertical, 0, max(self.model.rowCount() - 1, 0))
 
     def _refresh(self) -> None:
         state, header = self._state, self.view.horizontalHeader()
@@ -85,13 +116,12 @@ class RowsView(LazyView):
         if result is None or sets is None:
             self._show((None, np.arange(0), np.arange(0)))
             return
-        places = {"in_box": sets.in_box, "failing": sets.failing_one, "selected": state.selected}[
-            self.which.currentData()
-        ]
+        lists = {"in_box": sets.in_box, "failing": sets.failing_one, "selected": state.selected}
+        listed = lists.get(self.which.currentData())
         by, rising = header.sortIndicatorSection(), header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder
 
         def work(monitor: Monitor, _: object) -> tuple[Any, ...]:
-            ordered = places
+            ordered = places = result.review_order(monitor) if listed is None else listed
             if 0 <= by < len(result.table.columns):
                 values = result.table.columns[by].data.take(result.space.rows[places])
                 ordered = places[
@@ -132,6 +162,10 @@ class RowsView(LazyView):
             counted(self.model.rowCount(), "row")
             + (f". {len(lines):,} selected{elsewhere}" if selected else "")
         )
+        if self.which.currentData() == "review" and not self.model.rowCount():
+            self.count.setText(f'Ask "{Like.question}" first.')
+        for pushed in (self.like_button, self.unlike_button):
+            pushed.setEnabled(selected > 0)
         if scroll and len(lines):
             self.view.verticalScrollBar().setValue(int(lines[0]))
         self.view.viewport().update()

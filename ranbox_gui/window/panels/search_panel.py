@@ -1,14 +1,23 @@
 """The search's settings, with Run and Stop."""
 
+from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.errors import InputError
+from ranbox_gui.methods.auto import Auto
+from ranbox_gui.methods.like import Like, row_numbers
+from ranbox_gui.methods.registry import METHODS
 from ranbox_gui.searches.options import Options, offered_backgrounds
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.settings import settings_of
-from ranbox_gui.window.controls.settings_form import SettingsForm
+from ranbox_gui.tables.table import Kind
+from ranbox_gui.window.controls.settings_form import ChoiceEditor, SettingsForm
 from ranbox_gui.window.controls.widgets import (
     ElidedLabel,
     button,
@@ -21,9 +30,13 @@ from ranbox_gui.window.controls.widgets import (
     tool_button,
 )
 from ranbox_gui.window.model.state import State
+from ranbox_gui.window.panels.known_rows import IdentifiersDialog
+from ranbox_gui.window.panels.question import QuestionChooser
 
 _CUSTOM, _DEFAULTS = "custom", "defaults"
 _KEPT_BY_PRESETS = ("seed", "threads", "max_boxes", "scheduler")
+_MARKS, _WEIGHTS = {"like_rows": 1, "unlike_rows": -1}, ("weight", "reference_weight")
+_ABOUT_A_TABLE = ("reference_where", "like", "within", *_MARKS, *_WEIGHTS)
 
 
 class SearchPanel(QWidget):
@@ -33,25 +46,51 @@ class SearchPanel(QWidget):
         titles = {_DEFAULTS: "Defaults"} | {name: preset.title for name, preset in PRESETS.items()}
         self.preset = combo("Preset", titles | {_CUSTOM: "Custom"}, "Fills in a set-up that the paper used.")
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0))
-        self.form = SettingsForm(Options())
+        self.form = SettingsForm(Options(), _WEIGHTS)
+        self.question = QuestionChooser()
         self.form.rows.insertRow(0, "Preset", self.preset)
         self.reference_name = ElidedLabel("None chosen")
         self.reference_button = tool_button(
             "Choose…", self._browse, "A second table, matched by column name."
         )
         self._reference_row = row(self.reference_name, self.reference_button)
-        self.form.rows.insertRow(list(self.form.editors).index("cvr") + 1, "Reference", self._reference_row)
-        self.setTabOrder(self.form.editors["background"], self.reference_button)
+        self.paste_button = tool_button(
+            "Paste identifiers…", self._paste, "Marks the rows that they name as known."
+        )
+        rows, editors = self.form.rows, self.form.editors
+        # What the user brings comes before any tuning.
+        label = rows.labelForField(editors["reference_where"])
+        rows.takeRow(editors["reference_where"])
+        rows.insertRow(2, label, editors["reference_where"])
+        rows.insertRow(2, "Reference", self._reference_row)
+        rows.insertRow(rows.getWidgetPosition(editors["unlike_rows"])[0] + 1, "", self.paste_button)  # type: ignore[index]
+        self.setTabOrder(editors["method"], self.reference_button)
+        self.setTabOrder(self.reference_button, editors["reference_where"])
+        self.setTabOrder(editors["unlike_rows"], self.paste_button)
         self.run_button = button("Run", self.run, "Search the ticked columns (Ctrl+R).")
         self.stop_button = button("Stop", state.runner.stop, "Stop, and keep what was found (Ctrl+.).")
         set_font(self.run_button, bold=True)
         self.setLayout(
-            column(heading("Search"), scrolling(self.form), row(self.run_button, self.stop_button))
+            column(
+                heading("Question"),
+                self.question,
+                scrolling(self.form),
+                row(self.run_button, self.stop_button),
+            )
         )
         # Qt can only put one widget after another, so going before takes two steps.
         QWidget.setTabOrder(self.form.editors["method"], self.preset)
         QWidget.setTabOrder(self.preset, self.form.editors["method"])
 
+        for radio in self.question.buttons.values():
+            QWidget.setTabOrder(self.preset, radio)
+            QWidget.setTabOrder(radio, self.preset)
+
+        self.question.chosen.connect(self._ask)
+        state.wanted.connect(self._run_with)
+        state.row_marks_changed.connect(self._show_marks)
+        state.table_opened.connect(self._forget_table)
+        state.table_changed.connect(self._offer_weights)
         self.preset.activated.connect(self._apply_preset)
         self.form.changed.connect(self._adapt)
         state.run_recalled.connect(self._recall)
@@ -59,12 +98,68 @@ class SearchPanel(QWidget):
         state.runner.busy_changed.connect(self._enable)
         state.table_changed.connect(self._enable)
         self._enable()
+        self._offer_weights()
         self._adapt()
 
+    def _put(self, **values: Any) -> None:
+        self.form.set_values(SimpleNamespace(**self.form.values() | values))
+
+    def _ask(self, method: str) -> None:
+        if METHODS[method].question or self.options().kind.question:
+            self._put(method=method)
+
+    def _run_with(self, values: dict[str, Any]) -> None:
+        self._put(**values)
+        self.run()
+
+    def _forget_table(self) -> None:
+        """A question that needs something from the user cannot be put to another table as it stands."""
+        method = Auto.name if self.options().kind.background else self.options().method
+        self._put(method=method, **dict.fromkeys(_ABOUT_A_TABLE))
+
+    def _offer_weights(self) -> None:
+        state = self._state
+        for name, table in zip(_WEIGHTS, (state.table, state.reference or state.table), strict=True):
+            editor = self.form.editors[name]
+            assert isinstance(editor, ChoiceEditor)
+            numeric = (
+                [each.name for each in table.columns if each.kind in (Kind.NUMBER, Kind.INTEGER)]
+                if table
+                else []
+            )
+            chosen = editor.get()
+            editor.blockSignals(True)
+            editor.offer({None: "none"} | {each: each for each in numeric})
+            editor.put(chosen)
+            editor.blockSignals(False)
+
+    def _paste(self) -> None:
+        dialog = IdentifiersDialog(self._state, self)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
+
+    def _typed_marks(self) -> dict[int, int] | None:
+        """None while they make no sense. Run then says why."""
+        with suppress(InputError):
+            values = self.form.values()
+            return {row: mark for name, mark in _MARKS.items() for row in row_numbers(values[name], name)}
+        return None
+
+    def _show_marks(self) -> None:
+        marks = self._state.row_marks
+        if marks != self._typed_marks():
+            texts = {
+                name: ", ".join(str(row) for row in sorted(marks) if marks[row] == mark)
+                for name, mark in _MARKS.items()
+            }
+            self._put(**texts, **{"method": Like.name} if marks else {})
+
     def _recall(self) -> None:
-        if self._state.run is not None:
+        """Marks belong to the table, so an earlier run does not take them back."""
+        if (run := self._state.run) is not None:
+            kept = ["scheduler", *(_MARKS if self._state.row_marks else ())]
             self.form.set_values(
-                self._state.run.record.options.changed(scheduler=self.form.values()["scheduler"])
+                run.record.options.changed(**{name: self.form.values()[name] for name in kept})
             )
 
     def _browse(self) -> None:
@@ -74,12 +169,15 @@ class SearchPanel(QWidget):
     def _show_reference(self) -> None:
         reference = self._state.reference
         self.reference_name.setText(reference.name if reference else "None chosen")
+        self._offer_weights()
+        if reference is not None:
+            self._put(reference_where=None)
 
     def _is_reference_needed(self, options: Options) -> bool:
-        return self._null_is_reference or options.needs_reference
+        return options.needs_reference or (self._null_is_reference and not options.kind.background)
 
-    def set_null(self, null: str) -> None:
-        self._null_is_reference = null_named(null).needs_reference
+    def set_null(self, null: str | None) -> None:
+        self._null_is_reference = null is not None and null_named(null).needs_reference
         self._adapt()
 
     def _adapt(self) -> None:
@@ -88,20 +186,30 @@ class SearchPanel(QWidget):
             self.form.editors["background"].put(next(iter(accepted)))  # type: ignore[arg-type]
             return
         options = Options(**values)
-        # The automatic search has so few settings that the others would only be clutter.
+        self.question.show_method(options.method)
+        # A question has so few settings that the others would only be clutter.
         unused = [name for name, spec in settings_of(options).items() if not spec.applies(options)]
-        self.form.hide_settings(unused if options.kind.is_ensemble else ["effort"])
+        asked = {name for each in METHODS.values() if each.question for name in settings_of(each)}
+        hidden = ["method", *unused] if options.kind.question else [name for name in unused if name in asked]
+        self.form.hide_settings(hidden + ["reference_where"] * (not options.needs_reference))
+        self.form.rows.setRowVisible(self.preset, not options.kind.question)
+        self.form.rows.setRowVisible(self.paste_button, options.kind is Like)
         self.form.rows.setRowVisible(self._reference_row, self._is_reference_needed(options))
+        if options.reference_where and options.needs_reference and self._state.reference is not None:
+            self._state.set_reference(None)
+        if (marks := self._typed_marks()) is not None:
+            self._state.set_row_marks(marks)
         self._name_preset()
 
     def options(self) -> Options:
-        return Options(**self.form.committed_values())
+        options = Options(**self.form.committed_values())
+        return options if options.needs_reference else options.changed(reference_where=None)
 
     def run(self) -> None:
         self._state.search(self.options())
 
     def _options_of(self, preset: str) -> Options:
-        kept = {name: self.form.values()[name] for name in _KEPT_BY_PRESETS}
+        kept = {name: self.form.values()[name] for name in (*_KEPT_BY_PRESETS, *_ABOUT_A_TABLE)}
         return make_options(None if preset == _DEFAULTS else preset).changed(**kept)
 
     def _apply_preset(self) -> None:

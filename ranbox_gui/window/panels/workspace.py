@@ -29,9 +29,7 @@ class Workspace(QWidget):
         self.rows, self.other_columns = RowsView(state), OtherColumnsView(state, editor)
         self.overview, self.preprocessing = OverviewView(state), PreprocessingView(state)
         self.chance = ChanceView(state, lambda: self.search.options().scheduler)
-        self.chance.null.currentIndexChanged.connect(
-            lambda: self.search.set_null(self.chance.null.currentData())
-        )
+        self.chance.null_chosen.connect(self.search.set_null)
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Views")
         titles = {

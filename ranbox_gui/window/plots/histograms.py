@@ -11,7 +11,16 @@ from PySide6.QtWidgets import QCheckBox, QGraphicsPathItem, QWidget
 
 from ranbox_gui.display.axis import Ticks
 from ranbox_gui.display.category_axis import CategoryAxis
-from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX, SELECTED, Histogram, Marks
+from ranbox_gui.display.projection import (
+    ALL_ROWS,
+    EXPECTED,
+    FAILING,
+    IN_BOX,
+    REFERENCE,
+    SELECTED,
+    Histogram,
+    Marks,
+)
 from ranbox_gui.window.controls.widgets import STRETCH, column, combo, em, row, tooltip
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State
@@ -33,6 +42,14 @@ def _power_of_ten(exponent: int) -> str:
     return f"{10.0**exponent:g}" if -2 <= exponent <= 3 else f"1e{exponent}"
 
 
+def _logarithmic_ticks(floor: float, top: float) -> Ticks:
+    powers = range(math.ceil(floor), math.floor(top) + 1)
+    if len(powers) > 1:
+        return [(power, _power_of_ten(power)) for power in powers]
+    values = (step * 10.0**power for power in range(math.floor(floor), math.ceil(top)) for step in (1, 2, 5))
+    return [(math.log10(value), f"{value:g}") for value in values if floor <= math.log10(value) <= top]
+
+
 class HistogramPanel(Panel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -45,6 +62,8 @@ class HistogramPanel(Panel):
         }
         self.curves |= {
             "signal": pg.PlotCurveItem(),
+            "reference": pg.PlotCurveItem(pen=pg.mkPen(REFERENCE, width=2)),
+            "expected": pg.PlotCurveItem(pen=pg.mkPen(EXPECTED, width=2)),
             "selected": pg.PlotCurveItem(pen=pg.mkPen(SELECTED, width=2)),
         }
         self.bars = {key: QGraphicsPathItem() for key in self.curves}
@@ -79,16 +98,22 @@ class HistogramPanel(Panel):
 
     def _set_axes(self, histogram: Histogram, unit_area: bool, logarithmic: bool) -> None:
         filled = np.concatenate(
-            [[1.0] * (not unit_area), *(h[h > 0] for h in histogram.heights(unit_area).values())]
+            [
+                [2 * histogram.least] * (not unit_area),
+                *(h[h > 0] for h in histogram.heights(unit_area).values()),
+            ]
         )
         floor, top = 0.0, 1.05 * filled.max()
         ticks: Ticks | None = None
         if logarithmic:
-            floor, top = math.log10(filled.min() / 2), math.log10(1.4 * filled.max())
-            ticks = [(power, _power_of_ten(power)) for power in range(math.ceil(floor), math.floor(top) + 1)]
+            floor, top = (
+                math.log10(filled.min() / 2 if unit_area else histogram.least),
+                math.log10(1.4 * filled.max()),
+            )
+            ticks = _logarithmic_ticks(floor, top)
         self._floor, self._top = floor, top
         counted, across, upwards = (
-            "density" if unit_area else "rows",
+            "density" if unit_area else histogram.counted,
             self.width() - em(self, 4),
             self.height() - em(self, 4.5),
         )
@@ -160,6 +185,7 @@ class HistogramPanel(Panel):
             Handle(self.name, side, place) for side, place in enumerate(places) if draggable
         ]
         pointed_at = self.histogram.places(pointed_at[: len(pointed_at) * (self.histogram.bars is None)])
+        pointed_at = pointed_at[~np.isnan(pointed_at)]
         if len(pointed_at) or len(self.pointers.data):
             self.pointers.setData(
                 pointed_at, np.full(len(pointed_at), self._top - 0.04 * (self._top - self._floor))
@@ -179,28 +205,43 @@ class HistogramsView(LinkedView[HistogramPanel]):
         self.units.setMinimumContentsLength(11)
         self.logarithmic, self.sidebands = QCheckBox("Log scale"), QCheckBox("Sidebands")
         self.logarithmic.setChecked(True)
+        self.whole = QCheckBox("Whole spectrum")
+        self._reference_entry = LegendEntry("Reference, scaled", legend.LINE, REFERENCE)
+        self._expected_entry = LegendEntry("Expected", legend.LINE, EXPECTED)
+        self._expected_entry.setToolTip(tooltip("Of the rows that pass the other cuts."))
         self.sidebands.setToolTip(
             tooltip("Draws the region around the box as dotted lines, in the pairs too.")
         )
         self.grid.setAccessibleName("Histograms of the box's columns")
-        self._signal_entry = LegendEntry("Labelled signal in the box", legend.OUTLINE)
+        self._signal_entry = LegendEntry("Labelled signal", legend.OUTLINE)
         self._selected_entry = LegendEntry("Selected", legend.OUTLINE, SELECTED)
         key = row(
             LegendEntry("All rows", *_FILLS["all"]),
             LegendEntry("In the box", *_FILLS["in_box"]),
             LegendEntry("Fail only this cut", *_FILLS["failing"]),
+            self._expected_entry,
             self._signal_entry,
             LegendEntry("Cut (drag it)", legend.DASHED),
             self._selected_entry,
             STRETCH,
         )
-        controls = row(self.units, self.scaling, self.logarithmic, self.sidebands, STRETCH)
+        controls = row(
+            self.units,
+            self.scaling,
+            self.logarithmic,
+            self.sidebands,
+            self.whole,
+            STRETCH,
+            self._reference_entry,
+        )
         self.setLayout(column(controls, self.grid, key, margin=em(self, 0.3)))
-        self.setTabOrder(self.sidebands, self.grid)
+        self.setTabOrder(self.sidebands, self.whole)
+        self.setTabOrder(self.whole, self.grid)
         for changed in (
             self.units.currentIndexChanged,
             self.scaling.currentIndexChanged,
             self.logarithmic.toggled,
+            self.whole.toggled,
         ):
             changed.connect(self._show)
         self.sidebands.toggled.connect(state.show_sidebands)
@@ -213,6 +254,13 @@ class HistogramsView(LinkedView[HistogramPanel]):
     def _show(self) -> None:
         state = self._state
         self._signal_entry.setVisible(state.box is not None and state.box.n_signal is not None)
+        box, sets, projector = state.box, state.sets, state.projector
+        has_reference = bool(box and projector and projector.stand_in(box.objective))
+        has_curve = bool(sets and projector and any(projector.curve(sets, cut.column) for cut in sets.cuts))
+        self._reference_entry.setVisible(has_reference)
+        self._expected_entry.setVisible(has_reference or has_curve)
+        self.whole.setVisible(has_curve)
+        self.sidebands.setVisible(not (state.result and state.result.options.kind.background))
         self._selected_entry.setVisible(len(state.selected) > 0)
         self._show_keys(
             [cut.column for cut in state.plotted], "This box has no cuts." if state.box else PRESS_RUN
@@ -231,7 +279,13 @@ class HistogramsView(LinkedView[HistogramPanel]):
         panel.title.setText(str(cut))
         panel.setAccessibleName(f"Histogram of {name}")
         histogram = state.projector.histogram(
-            cut, state.sets, self._in_copula, state.selected, earlier, panel.room_for_bars
+            cut,
+            state.sets,
+            self._in_copula,
+            state.selected,
+            earlier,
+            panel.room_for_bars,
+            not self.whole.isChecked(),
         )
         panel.show_histogram(
             histogram, self.scaling.currentData() == "area", self.logarithmic.isChecked(), earlier is not None

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from ranbox_gui.window.controls.widgets import em, row
 
-PALE, SOLID, HATCHED, OUTLINE, DASHED, DOT, CROSS, RING = range(8)
+PALE, SOLID, HATCHED, OUTLINE, DASHED, DOT, CROSS, RING, LINE = range(9)
 
 
 def brush_for(style: int, colour: str) -> QBrush:
@@ -27,6 +27,8 @@ def draw_symbol(painter: QPainter, style: int, colour: str, area: QRectF) -> Non
     elif style == CROSS:
         painter.drawLine(area.topLeft(), area.bottomRight())
         painter.drawLine(area.topRight(), area.bottomLeft())
+    elif style == LINE:
+        painter.fillRect(QRectF(area.left(), area.center().y() - 1, area.width(), 2), QColor(colour))
     elif style == DASHED:
         painter.drawLine(QLineF(area.center().x(), area.top(), area.center().x(), area.bottom()))
     else:

@@ -1,0 +1,47 @@
+"""Shortens a rule by the terms that only fit noise."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.space import Space
+
+Cuts = tuple[Cut, ...]
+_MOST_NAMED = 12
+
+
+def _terms(cuts: Cuts) -> int:
+    """The edges and categories that are named."""
+    return sum(
+        max(sum(edge is not None for edge in cut.numbers) + len(cut.excluded or cut.values or ()), 1)
+        for cut in cuts
+    )
+
+
+def _shorter(cut: Cut, space: Space) -> Iterator[Cuts]:
+    yield ()
+    if cut.missing:
+        yield (Cut(cut.column, values=(), missing=True),)
+    if cut.low is not None and cut.high is not None:
+        yield from ((replace(cut, low=None),), (replace(cut, high=None),))
+    named, every = cut.excluded or cut.values or (), space.sample.categories.get(cut.column, ())
+    for category in named if 1 < len(named) <= _MOST_NAMED else ():
+        passing = set(cut.values or ()) ^ {category}
+        failing = [each for each in every if each not in passing]
+        yield (Cut.among(cut.column, [each for each in every if each in passing], failing, cut.missing),)
+
+
+def shortened(cuts: Cuts, space: Space, merit: Callable[[Cuts], float], price: float) -> Cuts:
+    """Each term must add the share `price` to the rule's merit."""
+
+    def value(rule: Cuts) -> float:
+        return merit(rule) / (1 + price) ** _terms(rule)
+
+    while True:
+        rules = (
+            (*cuts[:n], *less, *cuts[n + 1 :]) for n, cut in enumerate(cuts) for less in _shorter(cut, space)
+        )
+        best = max(filter(None, rules), key=value, default=cuts)
+        if value(best) <= value(cuts):
+            return cuts
+        cuts = best

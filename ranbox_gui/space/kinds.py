@@ -1,0 +1,97 @@
+"""Whether a few known rows are of one kind, or of several that have nothing in common."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from ranbox_gui import tuning
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.likeness import Likeness, likeness
+from ranbox_gui.space.selection import Selection
+
+_STARTS, _SWAPS = 12, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    marks: np.ndarray
+    """Without the known rows of other kinds."""
+    likeness: Likeness
+
+
+def _closeness(data: Selection, known: np.ndarray) -> Callable[[tuple[bool, ...]], float]:
+    """Minus the logarithm of the chance that some of the rows lie so close, summed over the telling columns."""
+    ends = np.empty((2, len(known), len(data.names)))
+    for place, values in enumerate(data.columns.values()):
+        ascending = np.sort(values)
+        ends[:, :, place] = [
+            ascending.searchsorted(values[known], side) / data.size for side in ("left", "right")
+        ]
+    is_category = np.array([name in data.categories for name in data.names])
+
+    @cache
+    def closeness(chosen: tuple[bool, ...]) -> float:
+        (low, high), count = np.sort(ends[:, np.array(chosen)], axis=1), sum(chosen)
+        span, is_first = high[-1] - low[0], np.diff(low, axis=0, prepend=-1) > 0
+        as_interval = -(count - 1) * np.log(span) - np.log(count - (count - 1) * span)
+        as_set = -(count - is_first.sum(axis=0)) * np.log(((high - low) * is_first).sum(axis=0))
+        return float(np.maximum(np.where(is_category, as_set, as_interval) - tuning.EDGE_COST, 0).sum())
+
+    return closeness
+
+
+def _halves(data: Selection, known: np.ndarray, seed: int) -> np.ndarray | None:
+    """The split that brings the rows closest together, if that is worth the choice."""
+    closeness, rng, count = _closeness(data, known), np.random.default_rng(seed), len(known)
+
+    def merit(side: np.ndarray) -> float:
+        if min(side.sum(), (~side).sum()) < tuning.FEWEST_OF_A_KIND:
+            return -np.inf
+        return closeness(tuple(side)) + closeness(tuple(~side))
+
+    def climbed(side: np.ndarray) -> np.ndarray:
+        flips = np.eye(count, dtype=bool)
+        moves = [
+            *flips,
+            *(
+                flips[a] | flips[b]
+                for a in np.flatnonzero(side)
+                for b in rng.permutation(np.flatnonzero(~side))[:_SWAPS]
+            ),
+        ]
+        best = max((side ^ move for move in moves), key=merit)
+        return climbed(best) if merit(best) > merit(side) else side
+
+    best = max((climbed(rng.permutation(count) < count // 2) for _ in range(_STARTS)), key=merit)
+    return best if merit(best) > closeness((True,) * count) + count * np.log(2) else None
+
+
+def _learned(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor) -> Kind:
+    return Kind(marks, likeness(replace(data, known=marks), seed, monitor))
+
+
+def _is_stranger(kind: Kind, other: Kind) -> bool:
+    votes = kind.likeness.votes
+    return bool((votes >= np.median(votes[other.marks > 0])).mean() > tuning.STRANGER_SHARE)
+
+
+def _divided(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor) -> list[Kind]:
+    """Empty for one kind. Related columns make any split look good, so neither half may predict the other."""
+    known = np.flatnonzero(marks > 0)
+    is_worth_trying = 2 * tuning.FEWEST_OF_A_KIND <= len(known) <= tuning.MOST_SORTED_INTO_KINDS
+    if not is_worth_trying or (side := _halves(data, known, seed)) is None:
+        return []
+    one, other = (
+        _learned(data, np.where(np.isin(np.arange(data.size), rest), 0, marks), seed, monitor)
+        for rest in (known[side], known[~side])
+    )
+    if not (_is_stranger(one, other) and _is_stranger(other, one)):
+        return []
+    return [each for kind in (one, other) for each in _divided(data, kind.marks, seed, monitor) or [kind]]
+
+
+def kinds(data: Selection, seed: int, monitor: Monitor) -> list[Kind]:
+    assert data.known is not None
+    return _divided(data, data.known, seed, monitor) or [_learned(data, data.known, seed, monitor)]

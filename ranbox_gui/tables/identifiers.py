@@ -1,0 +1,34 @@
+"""Finds rows by the identifiers that a user pastes."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ranbox_gui.errors import InputError
+from ranbox_gui.phrases import listed
+from ranbox_gui.tables.table import Role, Table
+
+
+def rows_named(table: Table, text: str) -> np.ndarray:
+    """Places in the table. A line is one identifier if any row has it, and otherwise a list of them."""
+    columns = [column for column in table.columns if column.role is Role.IDENTIFIER]
+    if not columns:
+        raise InputError("No column has the role Identifier. Give it to the one that names the rows.")
+    cells = [column.data.cast("string") for column in columns]
+
+    def holding(names: list[str]) -> list[np.ndarray]:
+        return [np.asarray(pc.is_in(each, pa.array(names, pa.string()))) for each in cells]
+
+    def found(names: list[str]) -> set[str]:
+        return {
+            v for each, rows in zip(cells, holding(names), strict=True) for v in each.filter(rows).to_pylist()
+        }
+
+    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    whole = found(lines)
+    names = [name for line in lines for name in ([line] if line in whole else re.findall(r"[^,;\s]+", line))]
+    if absent := sorted(set(names) - found(names)):
+        raise InputError(f"No row has {listed(map(repr, absent))} in {listed(c.name for c in columns)}.")
+    return np.flatnonzero(np.any(holding(names), axis=0))
