@@ -179,6 +179,8 @@ LARGEST_PEAK_SHARE = 0.8
 """A window with more of the rows than this is the column itself, with only its tails for sidebands."""
 WIDTH_RATIO, STEPS_PER_WIDTH = 1.35, 6
 """Window sizes and positions are this fine, so that the best window tried is close to the best there is."""
+SMOOTHING_ROUNDS = 8
+"""Pseudo-data is smoothed again while it still has a peak. The bound is for shapes that keep one."""
 FEWEST_IN_PEAK = 8
 """A window of fewer rows cannot be told from chance, however narrow it is."""
 FITS_PER_WIDTH = 160

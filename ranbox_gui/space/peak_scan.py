@@ -18,6 +18,7 @@ from ranbox_gui.tuning import (
     POLISHED_Z,
     SMOOTH_QUANTILES,
     SMOOTHED_Z,
+    SMOOTHING_ROUNDS,
     STEPS_PER_WIDTH,
     TRIALS_PER_CELL,
     WIDTH_RATIO,
@@ -118,7 +119,17 @@ def _most_crowded(counts: np.ndarray, widths: np.ndarray, apart: int) -> np.ndar
 
 def smooth_simulator(values: np.ndarray) -> Callable[[np.random.Generator], np.ndarray]:
     """Draws columns with the broad shape, rounding and blanks of this one, and none of its peaks."""
-    values = np.asarray(values, np.float64)
+    values, rng = np.asarray(values, np.float64), np.random.default_rng(0)
+    # Cutting off a broad peak can leave a shoulder that is one itself, and would outscore every other column.
+    for _ in range(SMOOTHING_ROUNDS):
+        simulate = _smoothed_once(values)
+        trial = Spectrum(values := simulate(rng))
+        if best_z(trial) < chance_z(trial, 1):
+            break
+    return simulate
+
+
+def _smoothed_once(values: np.ndarray) -> Callable[[np.random.Generator], np.ndarray]:
     spectrum = Spectrum(values)
     if spectrum.cells < FEWEST_CELLS:
         return partial(_resample, values)

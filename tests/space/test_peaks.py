@@ -131,3 +131,12 @@ def test_pseudo_data_keep_blanks_rounding_and_heaps_but_no_peak():
     assert np.mean(drawn % 5 == 0) == pytest.approx(0.3, abs=0.03)
     assert np.nanmedian(drawn) == pytest.approx(np.nanmedian(values), rel=0.08)
     assert best_z(Spectrum(drawn)) < chance_z(Spectrum(drawn), 1) < best_z(Spectrum(values))
+
+
+def test_pseudo_data_has_no_peak_where_a_broad_one_was_cut_off():
+    rng = np.random.default_rng(0)
+    thresholds = rng.choice([0.5, 3.0, 9.0], 100_000, p=[0.3, 0.55, 0.15])
+    values = thresholds + rng.gamma(2, 0.3 + thresholds / 4)
+    simulate = smooth_simulator(values)
+    assert best_z(Spectrum(values)) > 8
+    assert max(best_z(Spectrum(simulate(rng))) for _ in range(3)) < 6
