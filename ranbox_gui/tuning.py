@@ -131,6 +131,8 @@ NEW_CUT_COST, EDGE_COST = 3.0, 2.0
 """In log-likelihood: what a cut must add during growth, and what each of its edges costs in the ranking."""
 CLEAR_EVIDENCE = 12.0
 """In log-likelihood beyond a box's price. The best box between two samples of one table seldom has more."""
+VOTING_SPREAD = 5.0
+"""In log-likelihood: a box this far behind the best has a third of its vote. Refitting an edge gains about as much."""
 NOVELTY_CREDIT = 4.0
 """Where a few dozen rows are too few to beat chance, their distance from the reference decides."""
 NOVELTY_SIGMAS, LEAST_NOVELTY_WORTH = (2.5, 4.0), 0.25
@@ -158,8 +160,8 @@ LIKE_SIZES, LIKE_AGREEMENT = (0.45, 0.6, 0.77, 1.0, 1.3, 1.7, 2.2), 8.0
 """Other counts are tried too. A tenth more F1 between box and votes is worth about a doubling."""
 LIKE_CUT_COST, MARKED_WEIGHT = 0.02, 0.25
 """The F1 that a cut must add, and what the known rows count for together, as a share of all those alike."""
-LIKE_TERM_COST = 0.01
-"""The F1 that each edge or named category must add, since votes are noisy and a long list can fit the noise."""
+TERM_COST = 0.01
+"""The F1 that each term of a rule must add, since votes are noisy and a long list can fit the noise."""
 FEWEST_OF_A_KIND, MOST_SORTED_INTO_KINDS = 3, 40
 """Any two rows have something in common by chance. With many known rows, the trees tell the kinds apart themselves."""
 STRANGER_SHARE = 0.05

@@ -92,6 +92,11 @@ class Reference(Background):
         counts = self._counts(own, others)
         return float(kernels.z_pl(counts.n_on, counts.n_off, counts.tau))
 
+    def excess_share(self, own: np.ndarray, others: np.ndarray) -> float:
+        """How much of these rows the reference does not explain."""
+        counts = self._counts(own, others)
+        return max(1 - counts.expected / counts.n_on, 0.0)
+
     def count(self, objective: Objective, region: Region) -> Counts:
         return self._counts(np.flatnonzero(self.space.unpack(region.rows)), self.rows.passing(region.cuts))
 

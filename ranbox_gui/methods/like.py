@@ -68,7 +68,7 @@ def _rules(
                     break
         if best is None:
             return
-        cuts = shortened(best[1], space, best[2], tuning.LIKE_TERM_COST)
+        cuts = shortened(best[1], space, best[2], tuning.TERM_COST)
         held = space.unpack(space.bitset(best[1]))
         yield cuts
         free &= ~(held | space.unpack(space.bitset(cuts)))

@@ -1,7 +1,7 @@
 """What is new? The boxes with the most surprising excess over a reference."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,6 +66,23 @@ def _among(sides: layout.Sides, kept: list[np.ndarray]) -> layout.Sides:
     return layout.Sides(own, others, layout.SAMPLE)
 
 
+def _agreed_on(values: Mapping[Cuts, float], rows: Mapping[Cuts, np.ndarray], leaning: np.ndarray) -> Cuts:
+    """The best box fits noise at its edges. So the good ones vote on the rows, and the best F1 against that wins."""
+    shares = np.exp((np.array(list(values.values())) - max(values.values())) / tuning.VOTING_SPREAD)
+    votes = np.zeros(len(leaning))
+    for cuts, share in zip(values, shares / shares.sum(), strict=True):
+        votes[rows[cuts]] += share
+    votes *= leaning
+    total = votes.sum()
+
+    def agreement(cuts: Cuts) -> float:
+        return float(
+            votes[rows[cuts]].sum() / (len(rows[cuts]) + total) / (1 + tuning.TERM_COST) ** len(cuts)
+        )
+
+    return max(values, key=lambda cuts: (agreement(cuts), values[cuts]))
+
+
 def _excesses(scorer: Scorer, trials: int, executor: Executor) -> Iterator[tuple[Cuts, float]]:
     """Distinct boxes with their evidence. Each is judged without the rows of those before it."""
     space, monitor, background = scorer.space, executor.monitor, scorer.fit(Reference, executor.monitor)
@@ -92,7 +109,8 @@ def _excesses(scorer: Scorer, trials: int, executor: Executor) -> Iterator[tuple
         if z <= 0 or len(own) < max(tuning.FEWEST_IN_FINDING, tuning.SAME_ROWS * len(members[cuts][0])):
             return -math.inf
         credit = tuning.NOVELTY_CREDIT * worth * math.log(len(own)) * (float(surprise[own].mean()) - 1)
-        return z**2 / 2 - _price(cuts, len(space.names)) + credit
+        # Far rows are no news where the reference has as many.
+        return z**2 / 2 - _price(cuts, len(space.names)) + credit * background.excess_share(own, others)
 
     add([*described, *_grown(scorer, sides, described, trials, executor)])
     for number in range(tuning.MOST_ANSWERS):
@@ -100,7 +118,9 @@ def _excesses(scorer: Scorer, trials: int, executor: Executor) -> Iterator[tuple
         values = {cuts: value for cuts in members if (value := evidence(cuts)) > -math.inf}
         if not values:
             return
-        best = max(values, key=values.__getitem__)
+        best = _agreed_on(
+            values, {cuts: members[cuts][0] for cuts in values}, free[0] * surprise ** (worth / 2)
+        )
         yield best, values[best]
         own, others = members[best]
         free[0][own] = free[1][others] = False
