@@ -4,20 +4,8 @@ import numpy as np
 from sklearn.ensemble import IsolationForest
 
 import ranbox_gui
+from tests.benchmarks.cases import PAPER
 from tests.benchmarks.common import mixture, parser, print_head, print_machine, print_row
-
-CASES = (
-    ("miniboone", 250, 4750),
-    ("miniboone", 50, 4950),
-    ("hepmass1000", 130, 2520),
-    ("hepmass1000", 50, 2520),
-    ("creditcard", 245, 4655),
-    ("creditcard", 50, 4850),
-    ("creditcard", 26, 15000),
-    ("htru2", 50, 4950),
-    ("satimage2", 71, 5700),
-    ("lhco_rnd", 100, 9900),
-)
 
 
 def judged(selections, signal):
@@ -56,7 +44,7 @@ def main():
     seeds, means = range(given.first_seed, given.first_seed + given.seeds), []
     print_machine()
     print_head("Signal + background", *(f"{method}: hit rate, F1" for method in given.methods))
-    for name, signal, background in CASES:
+    for name, signal, background in PAPER:
         found = [
             list(compare(mixture(given.data, name, signal, background, s), s, given.methods)) for s in seeds
         ]
