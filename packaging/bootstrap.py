@@ -52,9 +52,22 @@ def prepare_environment(extras: str) -> None:
         target = f".[{extras}]" if extras else "."
         constraints = CONSTRAINTS.relative_to(ROOT)
         subprocess.run(
-            [PYTHON, "-m", "pip", "install", "-c", constraints, "-e", target], cwd=ROOT, check=True
+            [PYTHON, "-m", "pip", "install", "--no-compile", "-c", constraints, "-e", target],
+            cwd=ROOT,
+            check=True,
         )
         installed.touch()
+
+
+def check_while_compiling(headless: dict[str, str]) -> None:
+    """On a new machine the self-test is a first start. It fills the kernels' cache once, for all test workers."""
+    with subprocess.Popen(
+        [PYTHON, "-m", "ranbox_gui.window", "--self-test"], cwd=ROOT, env=headless
+    ) as started:
+        for check in CHECKS:
+            subprocess.run([PYTHON, *check], cwd=ROOT, env=headless, check=True)
+    if started.returncode:
+        raise subprocess.CalledProcessError(started.returncode, started.args)
 
 
 def main(arguments: list[str]) -> int:
@@ -74,8 +87,9 @@ def main(arguments: list[str]) -> int:
         return subprocess.run([PYTHON, ROOT / "packaging" / "build_standalone.py"], check=False).returncode
     prepare_environment("test")
     headless = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
-    for check in (*(() if rest else CHECKS), ["-m", "pytest", *(rest or IN_PARALLEL)]):
-        subprocess.run([PYTHON, *check], cwd=ROOT, env=headless, check=True)
+    if not rest:
+        check_while_compiling(headless)
+    subprocess.run([PYTHON, "-m", "pytest", *(rest or IN_PARALLEL)], cwd=ROOT, env=headless, check=True)
     return 0
 
 

@@ -198,12 +198,10 @@ def test_it_fits_a_small_screen(app):
     assert app.window.minimumSizeHint().height() <= 700
 
 
-def test_self_test_from_a_cold_cache(tmp_path):
+def test_kernels_are_cached_where_the_user_asks(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    command = [sys.executable, "-m", "ranbox_gui.window", "--self-test"]
-    ended = subprocess.run(command, env=environment, capture_output=True, text=True)
-    assert ended.returncode == 0, ended.stderr
-    assert "Self-test passed" in ended.stdout
+    command = [sys.executable, "-c", "from ranbox_gui import kernels; kernels.z_pl(9.0, 5.0, 1.0)"]
+    subprocess.run(command, env=environment, check=True)
     assert list(tmp_path.rglob("*.nbc"))
 
 
