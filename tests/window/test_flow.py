@@ -200,8 +200,11 @@ def test_it_fits_a_small_screen(app):
 
 def test_kernels_are_cached_where_the_user_asks(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    command = [sys.executable, "-c", "from ranbox_gui import kernels; kernels.z_pl(9.0, 5.0, 1.0)"]
-    subprocess.run(command, env=environment, check=True)
+    script = (
+        "import numpy; from ranbox_gui.monitor import Monitor; from ranbox_gui.space.copula import build_index;"
+        "build_index([numpy.arange(30.0)], 10, Monitor())"
+    )
+    subprocess.run([sys.executable, "-c", script], env=environment, check=True)
     assert list(tmp_path.rglob("*.nbc"))
 
 
