@@ -63,6 +63,12 @@ PURITY_FIRST = 0.3
 EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 4.0}
 FULL_EFFORT_ROWS, FEWEST_TRIALS = 50_000, 20
 """More rows make a cluster plain in fewer tries, and making fewer keeps the time bounded."""
+
+
+def trials_for(usual: float, rows: int) -> int:
+    return max(round(usual * min(1.0, FULL_EFFORT_ROWS / rows)), FEWEST_TRIALS)
+
+
 MOST_RESTARTS = 100
 """With few columns there are few subspaces, and restarting them soon finds nothing new."""
 AUTO_POOL, FINDINGS_A_SEARCH = 150, 5
@@ -133,6 +139,14 @@ CLEAR_EVIDENCE = 12.0
 """In log-likelihood beyond a box's price. The best box between two samples of one table seldom has more."""
 VOTING_SPREAD = 5.0
 """In log-likelihood: a box this far behind the best has a third of its vote. Refitting an edge gains about as much."""
+AKIN = 0.1
+"""Boxes vote on one finding if this share of the smaller one's rows are in the other."""
+OUTLINED_ROWS, OUTLINING_SHARE, MOST_OUTLINING_ROWS = 16, 1 / 6, 10_000
+"""A forest that outlines a finding meets too few rows of either side to learn their noise. The cap bounds time."""
+OUTLINE_SIZES = (0.7, 1.0, 1.4)
+"""The rows with the most votes are described afresh, at these multiples of their best number."""
+SIGNIFICANCE_KEPT = 0.85
+"""Of the best box's Z. A finding that keeps less has spread into rows that the reference explains."""
 NOVELTY_CREDIT = 4.0
 """Where a few dozen rows are too few to beat chance, their distance from the reference decides."""
 NOVELTY_SIGMAS, LEAST_NOVELTY_WORTH = (2.5, 4.0), 0.25

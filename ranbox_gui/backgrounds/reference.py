@@ -111,8 +111,7 @@ class Reference(Background):
             return partial(_resampled, reference.detached(), data.size, True)
         if data.weights is not None:
             return partial(_resampled, data.detached(), reference.size, False)
-        pooled = data.with_values([np.r_[data.columns[name], reference.columns[name]] for name in data.names])
-        return partial(_split_anew, pooled, data.size)
+        return partial(_split_anew, data.followed_by(reference), data.size)
 
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
         """Fisher's exact test, or with weights a binomial one on the effective counts."""

@@ -21,7 +21,12 @@ from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import setting
 from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.tuning import EFFORTS, FEWEST_TRIALS, FULL_EFFORT_ROWS, MOST_RESTARTS, SIMULATED_PER_ROW
+from ranbox_gui.tuning import (
+    EFFORTS,
+    MOST_RESTARTS,
+    SIMULATED_PER_ROW,
+    trials_for,
+)
 
 SEARCH_TITLES = {
     "sideband-climb": "the sideband climb",
@@ -50,11 +55,13 @@ class Auto(Method):
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:
         space, columns = scorer.space, len(scorer.space.names)
-        effort = EFFORTS[self.effort] * min(1.0, FULL_EFFORT_ROWS / space.size)
 
         def sized(dims: int, trials: int, chosen_columns: int = 2) -> dict[str, Any]:
             trials = min(trials, MOST_RESTARTS * math.comb(columns, min(chosen_columns, columns)))
-            return {"dims": min(dims, columns), "trials": max(round(effort * trials), FEWEST_TRIALS)}
+            return {
+                "dims": min(dims, columns),
+                "trials": trials_for(EFFORTS[self.effort] * trials, space.size),
+            }
 
         def search(name: str, method: Method, towards: Objective, **traits: Any) -> Search:
             return Search(name, (Scan(method, towards),), **traits)

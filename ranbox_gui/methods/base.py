@@ -80,6 +80,11 @@ class Method(Settings):
         """Needed by any method that a `Scan` holds."""
         raise NotImplementedError
 
+    def best_score(self, scorer: Scorer, objective: Objective, executor: Executor) -> float:
+        """Of all that it proposes, which is all that a pseudo-experiment needs."""
+        steps = self.propose(scorer, objective, executor)
+        return max((float(batch.scores.max(initial=0.0)) for batch, _ in steps), default=0.0)
+
     def retrace(self, scorer: Scorer, box: Box, monitor: Monitor) -> Iterator[tuple[Cut, ...]]:
         """The cuts of the trial that found a box: at its start, and after each round."""
         raise InputError("This box was not found by a single climb or growth, so there is nothing to replay.")

@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,13 @@ def _agreement(space: Space, is_target: np.ndarray, weight: np.ndarray, cuts: tu
     return float(weight[inside & is_target].sum() / (weight[inside].sum() + weight[is_target].sum()))
 
 
+class _Rule(NamedTuple):
+    merit: float
+    cuts: tuple[Cut, ...]
+    agreement: Callable[[tuple[Cut, ...]], float]
+    """Of any cuts with the rows that it describes, weighted."""
+
+
 def _rules(
     scorer: Scorer, votes: np.ndarray, marks: np.ndarray, executor: Executor
 ) -> Iterator[tuple[Cut, ...]]:
@@ -63,13 +71,13 @@ def _rules(
                 if (inside & free & is_known).any():
                     agreement = 2 * (inside & is_target).sum() / (inside.sum() + size)
                     merit = tuning.LIKE_AGREEMENT * agreement - abs(math.log(size / max(wanted, 1)))
-                    found = merit, cuts, partial(_agreement, space, is_target, weight)
-                    best = max(best or found, found, key=lambda each: each[0])
+                    found = _Rule(merit, cuts, partial(_agreement, space, is_target, weight))
+                    best = max(best or found, found, key=lambda each: each.merit)
                     break
         if best is None:
             return
-        cuts = shortened(best[1], space, best[2], tuning.TERM_COST)
-        held = space.unpack(space.bitset(best[1]))
+        cuts = shortened(best.cuts, space, best.agreement, tuning.TERM_COST)
+        held = space.unpack(space.bitset(best.cuts))
         yield cuts
         free &= ~(held | space.unpack(space.bitset(cuts)))
 

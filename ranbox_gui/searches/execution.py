@@ -136,6 +136,16 @@ def carry_out(
     return so_far()
 
 
+def _best_polished(plan: Plan, search: Search, scan: Scan, scorer: Scorer, executor: Executor) -> float:
+    pool, scores = BestBoxes(scorer, scan.objective, search.name, plan.finishing.pool), [0.0]
+    for batch, _ in _proposals(scan, scorer, executor):
+        scores.append(float(batch.scores.max(initial=0.0)))
+        pool.add(batch)
+    return max(
+        [*scores, *(box.score for box in polished(scorer, pool.boxes(), plan.finishing.climb, executor))]
+    )
+
+
 def best_scores(
     plan: Plan, data: Selection, reference: Selection | None, executor: Executor
 ) -> dict[str, float]:
@@ -144,14 +154,11 @@ def best_scores(
     scorer, best = Scorer(Inputs(space, plan.seed, reference)), {}
     for search in plan.searches:
         for scan in search.scans:
-            pool, scores = BestBoxes(scorer, scan.objective, search.name, plan.finishing.pool), [0.0]
-            for batch, _ in _proposals(scan, scorer, executor):
-                scores.append(float(batch.scores.max(initial=0.0)))
-                if plan.finishing.polishes:
-                    pool.add(batch)
-            if plan.finishing.polishes:
-                scores += [
-                    box.score for box in polished(scorer, pool.boxes(), plan.finishing.climb, executor)
-                ]
-            best[scan_name(search.name, scan.objective)] = max(scores)
+            best[scan_name(search.name, scan.objective)] = (
+                _best_polished(plan, search, scan, scorer, executor)
+                if plan.finishing.polishes
+                else scan.method.best_score(scorer, scan.objective, executor)
+            )
+            if executor.monitor.cancelled:
+                raise Cancelled
     return best

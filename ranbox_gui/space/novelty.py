@@ -57,7 +57,7 @@ def novelty(data: Selection, reference: Selection, seed: int, monitor: Monitor) 
     No one distance suits every table: ranks tame long tails, and values keep gaps. The reference's own rows are a
     control, so each distance counts by the excess that it shows. The worth, at most 1, grows with it.
     """
-    both = data.with_values([np.r_[data.columns[name], reference.columns[name]] for name in data.names])
+    both = data.followed_by(reference)
     count = min(reference.size, MOST_LANDMARKS, max(MOST_DISTANCES // both.size, MOST_LANDMARKS // 10))
     rng, columns = np.random.default_rng(seed), numeric_columns(both)
     landmarks, order = (

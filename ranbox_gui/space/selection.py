@@ -74,6 +74,10 @@ class Selection:
             known=None,
         )
 
+    def followed_by(self, other: "Selection") -> "Selection":
+        """Both sets' rows as one, without their weights."""
+        return self.with_values([np.r_[values, other.columns[name]] for name, values in self.columns.items()])
+
     def detached(self) -> "Selection":
         """Without the table, which a cluster has no need of."""
         return replace(self, table=None)

@@ -1,6 +1,7 @@
 """What is new, against a reference?"""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from scipy.stats import fisher_exact
 from ranbox_gui import InputError, read_table, search
 from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.outline import Outliner
+from ranbox_gui.space.selection import select
 from tests import naive
 from tests.question_tables import f1, plain, two_periods, with_cluster
 from tests.samples import selected
@@ -227,3 +230,13 @@ def test_rows_that_break_only_a_correlation_are_far_from_the_reference():
     now, then = (plain(seed, 1000).assign(b=lambda each: each.a + 0.1 * each.b) for seed in (0, 1))
     found = search(with_cluster(now, range(15), a=0.5, b=-0.3), reference=then)
     assert f1(found, found.findings[0], range(15)) > 0.7
+
+
+@pytest.mark.parametrize("weights", [None, np.linspace(0.5, 1.5, 1200)])
+def test_an_outline_reaches_the_rest_of_a_group_and_not_the_bulk(weights):
+    now = with_cluster(plain(0), range(60), 0.4, a=4, b=-4)
+    data, reference = (select(read_table(each), Monitor()) for each in (now, THEN))
+    votes = Outliner(data, replace(reference, weights=weights), 0, Monitor()).votes(
+        ((now.index < 60) & (now.a > 4)).to_numpy(float), Monitor()
+    )
+    assert np.median(votes[:60][now.a[:60] <= 4]) > 0.5 > votes[60:].max()
