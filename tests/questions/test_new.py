@@ -13,6 +13,7 @@ from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.outline import Outliner
 from ranbox_gui.space.selection import select
+from ranbox_gui.tables.from_python import as_table
 from tests import naive
 from tests.question_tables import f1, plain, two_periods, with_cluster
 from tests.samples import selected
@@ -235,7 +236,7 @@ def test_rows_that_break_only_a_correlation_are_far_from_the_reference():
 @pytest.mark.parametrize("weights", [None, np.linspace(0.5, 1.5, 1200)])
 def test_an_outline_reaches_the_rest_of_a_group_and_not_the_bulk(weights):
     now = with_cluster(plain(0), range(60), 0.4, a=4, b=-4)
-    data, reference = (select(read_table(each), Monitor()) for each in (now, THEN))
+    data, reference = (select(as_table(each), Monitor()) for each in (now, THEN))
     votes = Outliner(data, replace(reference, weights=weights), 0, Monitor()).votes(
         ((now.index < 60) & (now.a > 4)).to_numpy(float), Monitor()
     )
