@@ -51,12 +51,37 @@ FILLING_ROUNDS = 15
 LEAST_OUTSIDE_HOLE = 0.05
 """Where less of a model is left than this, too few rows are simulated to allow for the hole."""
 
-# Outlier boxes
+# Groups set apart
 
-MOST_UNUSUAL_SHARE, UNUSUAL_STEP, UNUSUAL_STEPS, FEWEST_UNUSUAL = 0.05, 2.5, 6, 15
-"""No one rate of outliers suits every table, so the counts form a ladder."""
-PURITY_FIRST = 0.3
-"""Below 1, outlier boxes favour purity over coverage, and so split the odd rows into their groups."""
+APART_ROWS, LANDMARKS = 12_000, 1500
+"""Groups are proposed on a sample, and Ward's tree is built on a smaller one, so that neither cost grows."""
+LARGEST_APART = 0.1
+"""A larger share of the table is a population of its own."""
+UNUSUAL_SHARE = 0.05
+"""So many of the rows count as unusual, in an outlier box's score."""
+RUNGS, BRANCHES, DESCRIBED_GROUPS = 8, 20, 40
+"""How many sets of the oddest rows and branches of the tree are tried, and how many of all become boxes."""
+APART_CUT_COST = 0.02
+"""The F1 that a cut must add."""
+SIZE_POWER = 0.3
+"""A crowd's oddness counts by this power of its size. Less puts a handful of rows first, and more a whole tail."""
+HANDFUL = 16
+"""A group of so many rows counts half. Most tables have a few stray rows that happen to be alike."""
+SEPARATION_POWER = 0.25
+"""An island's gap says nearly all, but among many columns distances blur one that a single direction shows."""
+GAP_ROWS, GAP_BLUR = 60, 0.15
+"""A gap is measured from so many rows. This share of the usual distance keeps identical rows from ruling it."""
+
+# Relations and chance
+
+DETERMINED = 0.15
+"""A column follows from others if neighbours in those differ by less than this share of its usual difference."""
+RELATION_ROWS, RELATION_SUSPECTS = 4096, 5
+"""Pairs are tried among the few columns that say most about it singly, on a sample."""
+EXPLAINED = 1.5
+"""A dense box with less than this many times the rows that the correlations predict only shows those."""
+CHANCE_MARGIN = 5.0
+"""In log-likelihood beyond a box's price. The best box of about one noise table in twenty has more."""
 
 # The automatic search. Its searches are listed in methods/auto.py.
 
@@ -69,6 +94,10 @@ def trials_for(usual: float, rows: int) -> int:
     return max(round(usual * min(1.0, FULL_EFFORT_ROWS / rows)), FEWEST_TRIALS)
 
 
+GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 200
+"""Its tries at normal effort."""
+CLUMP_SHARE = 0.005
+"""Of the rows, added to a correlated expectation. Smaller clumps are mostly where the fit is a little off."""
 MOST_RESTARTS = 100
 """With few columns there are few subspaces, and restarting them soon finds nothing new."""
 AUTO_POOL, FINDINGS_A_SEARCH = 150, 5
@@ -80,8 +109,6 @@ SHORT_LIST = 5
 
 POOL = 50
 """The first findings come from this many boxes however many are listed, so that listing cannot change them."""
-CORES_A_SCAN = 12
-"""Where a search has several scans, this keeps one of them from filling its list."""
 SAME_ROWS = 0.5
 """Two sets of rows are one finding if they share this much of their sizes' geometric mean."""
 PART = 0.9
@@ -103,8 +130,6 @@ WIDENED = 4
 """How many of a search's findings are widened. Each costs as much as a hundred tries."""
 MOST_CUTS = 8
 """Where the user sets no limit. A longer rule is no longer read."""
-LONE_SEEDS = 40
-"""A small group may hold too few of the odd rows to make a box, so each of the oddest seeds a cluster."""
 DESCRIBING_STARTS = 12
 """Every start lies in the cluster, so a few find its best box."""
 LEAST_EXCESS = 2.0

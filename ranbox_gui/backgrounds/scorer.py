@@ -14,6 +14,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.mixture import Mixtures
+from ranbox_gui.space.relations import Relation, find_relations
 from ranbox_gui.space.space import count_bits
 
 B = TypeVar("B", bound=Background)
@@ -25,6 +26,7 @@ class Scorer:
         self.space, self.seed, self.signal, self._inputs = inputs.space, inputs.seed, signal, inputs
         self._signal_bits = None if signal is None else self.space.pack(signal)
         self._fitted: dict[object, Background] = {}
+        self._relations: tuple[Relation, ...] | None = None
 
     def background(self, objective: Objective, monitor: Monitor | None = None) -> Background:
         key = objective.background, objective.groups
@@ -47,7 +49,18 @@ class Scorer:
         return Mixtures(self.space.index)
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
-        return self.background(objective, monitor).sides(objective, monitor)
+        sides = self.background(objective, monitor).sides(objective, monitor)
+        if not objective.left_out:
+            return sides
+        usable = sides.usable or range(len(self.space.names))
+        return sides._replace(
+            usable=tuple(n for n in usable if self.space.names[n] not in objective.left_out)
+        )
+
+    def relations(self, monitor: Monitor | None = None) -> tuple[Relation, ...]:
+        if self._relations is None:
+            self._relations = find_relations(self.space, self.seed, monitor or Monitor())
+        return self._relations
 
     def _label_measures(self, rows: np.ndarray, n_in: int) -> dict[str, Any]:
         if self._signal_bits is None:

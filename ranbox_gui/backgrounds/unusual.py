@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ranbox_gui.backgrounds.base import Counts, Inputs, Region
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.kernels import layout
@@ -9,17 +11,18 @@ from ranbox_gui.kernels.layout import Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted
 from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.oddness import oddest_first
+from ranbox_gui.space.oddness import isolation_paths
 from ranbox_gui.tuning import LEAST_EXCESS
 
 
 class Unusual(Volume):
-    name, title, against = "unusual", None, "collects unusual rows"
+    name, title, against = "unusual", None, "the ordinary rows"
     fewest_cuts, can_climb, expects_rows = 1, False, False
 
     def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:
         super().__init__(inputs, objective, monitor)
-        self.oddest = oddest_first(self.space.sample, self.seed, monitor)
+        self.paths = isolation_paths(self.space.sample, self.seed, monitor)
+        self.oddest = np.argsort(self.paths, kind="stable")
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
         return Sides(self.space.index_some(self.oddest[: objective.unusual]), self.space.index, layout.SHARE)

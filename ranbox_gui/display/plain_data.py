@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from ranbox_gui.backgrounds.registry import background_of
-from ranbox_gui.display import verdicts
+from ranbox_gui.display import shelves, verdicts
 from ranbox_gui.inference.p_values import NullDistribution
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
@@ -42,6 +42,10 @@ def box_data(box: Box, result: Result) -> dict[str, Any]:
         "search": box.search,
         "against": background_of(box).against,
         "also_found_by": list(box.also_found_by),
+        "shelf": box.shelf,
+        "reason": shelves.reason(box) or None,
+        "n_by_chance": box.n_by_chance,
+        "stands_out": box.stands_out,
         "n_unusual": box.n_unusual,
         **{name: getattr(box, name) for name in ("n_reference", "weight_in", "n_effective", "n_known")},
         "n_signal": box.n_signal,
@@ -104,6 +108,7 @@ def result_data(result: Result) -> dict[str, Any]:
         "boxes": [box_data(box, result) for box in result.boxes],
         "findings": [box_data(box, result) for box in result.findings],
         "thinned": [box_data(box, result) for box in result.thinned],
+        "relations": [dataclasses.asdict(each) for each in result.remarks.relations],
         "shifted": list(result.remarks.shifted),
         "recovery": recovery and dict(zip(("recovered", "known"), recovery, strict=True)),
         "review": review_data(result, _REVIEWED),

@@ -12,9 +12,11 @@ from ranbox_gui.space.boxes import Box
 
 _SHOWN, _LINE = 5, 110
 _MEASURES = (
+    "shelf",
     "score",
     "n_in",
     "n_expected",
+    "n_by_chance",
     "n_reference",
     "weight_in",
     "n_known",

@@ -6,7 +6,7 @@ from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.inference.p_values import NullDistribution, PValue, sigma_of
 from ranbox_gui.phrases import counted, figure
 from ranbox_gui.searches.result import Record
-from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.boxes import RELATION, Box
 
 LEVEL = 0.05
 UNCHECKED, CHANCE = "unchecked", "consistent with chance"
@@ -23,7 +23,9 @@ def _named(names: Collection[object], joint: str) -> str:
 
 def _results(box: Box, record: Record) -> list[tuple[float, str]]:
     """Each check's p-value and null. Pseudo-experiments count once there are enough to reach the level."""
-    found = []
+    found: list[tuple[float, str]] = []
+    if box.shelf == RELATION:
+        return found
     if (
         box.p_global is not None
         and record.toys
@@ -35,13 +37,17 @@ def _results(box: Box, record: Record) -> list[tuple[float, str]]:
     return found
 
 
+def _rests_on_gap(box: Box) -> bool:
+    return box.apart is not None and box.apart.beyond_gap is not None
+
+
 def verdict(box: Box, record: Record) -> str:
     """Where both checks were made against one null, both must reject it."""
     results = _results(box, record)
     rejected = {null for p, null in results if p <= LEVEL} - {null for p, null in results if p > LEVEL}
     if rejected:
         return f"exceeds {_named(rejected, ' and ')}"
-    return CHANCE if results else UNCHECKED
+    return CHANCE if results and not _rests_on_gap(box) else UNCHECKED
 
 
 def p_text(p: PValue) -> str:
@@ -56,7 +62,11 @@ def explanation(box: Box, record: Record) -> str:
         return "It has thinned out. The checks against chance cover only excesses."
     if box.copy:
         return "An edited box has no p-value."
+    if box.shelf == RELATION:
+        return "A relation is no discovery, and is not checked against chance."
     words = verdict(box, record)
+    if words == UNCHECKED and _results(box, record):
+        return "The checks keep each column's own values, so they cannot judge a gap in one column."
     sentences = [f"{words[0].upper()}{words[1:]}{' against chance' * (words == UNCHECKED)}."]
     if box.p_global is not None and record.toys:
         count = len(record.toys.best_scores)
@@ -74,13 +84,19 @@ def headline(record: Record) -> str:
     standing_out = sum(each not in (UNCHECKED, CHANCE) for each in verdicts)
     if standing_out:
         return f"{standing_out} of {counted(len(verdicts), 'finding')} cannot be put down to chance, given {given}."
-    if any(box.p_global is not None and not _results(box, record) for box in record.findings):
+    if any(
+        box.p_global is not None and not _results(box, record)
+        for box in record.findings
+        if box.shelf != RELATION
+    ):
         return f"Too few pseudo-experiments to tell. It takes at least {round(1 / LEVEL) - 1}."
-    return (
-        f"{NOTHING}: chance explains every finding, given {given}."
-        if CHANCE in verdicts
-        else "Not checked against chance yet."
-    )
+    if CHANCE in verdicts:
+        has_gap = any(map(_rests_on_gap, record.findings))
+        start = "Only a gap in one column stands out" if has_gap else NOTHING
+        return f"{start}: chance explains every {'other ' * has_gap}finding, given {given}."
+    if record.complete and {box.stands_out for box in record.findings} == {False}:
+        return f"{NOTHING}: by a rough guide, chance alone gives findings like these. A check can say more."
+    return "Not checked against chance yet."
 
 
 def summary(record: Record) -> list[str]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.display import shelves
 from ranbox_gui.methods.auto import SEARCH_TITLES
 from ranbox_gui.phrases import counted, duration, figure, listed
 from ranbox_gui.searches.options import Options
@@ -22,7 +23,7 @@ def rule_lines(box: Box, record: Record) -> list[str]:
 
 
 def headline(box: Box) -> str:
-    return background_of(box).headline(box)
+    return shelves.headline(box) or background_of(box).headline(box)
 
 
 def symbol(box: Box) -> str:
@@ -34,7 +35,12 @@ def score_text(box: Box) -> str:
 
 
 def expectation_text(box: Box) -> str:
-    return background_of(box).explanation(box)
+    if box.guide is None:
+        return background_of(box).explanation(box)
+    why = (
+        shelves.reason(box) or f"{background_of(box).explanation(box)} That expects {figure(box.n_expected)}."
+    )
+    return f"{why} {shelves.chance(box)}".strip()
 
 
 def company_text(box: Box) -> str:

@@ -1,12 +1,12 @@
 """From the boxes of one search to its findings: fold, widen, prune, and fold again."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
-from ranbox_gui.findings.clusters import by_separation, cluster_of
-from ranbox_gui.findings.fold import fold, in_turns
+from ranbox_gui.findings.clusters import cluster_of
+from ranbox_gui.findings.fold import fold, in_turns, is_tight
 from ranbox_gui.findings.prune import pruned
 from ranbox_gui.findings.widen import widened
 from ranbox_gui.methods.base import Search
@@ -14,9 +14,7 @@ from ranbox_gui.methods.best_boxes import best_first
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.mixture import Cluster
-from ranbox_gui.tuning import CORES_A_SCAN, FEWEST_IN_FINDING, WIDENED
+from ranbox_gui.tuning import FEWEST_IN_FINDING, WIDENED
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,8 +33,6 @@ class Finishing:
 class Found:
     search: Search
     findings: list[Box]
-    clusters: Mapping[tuple[Cut, ...], Cluster]
-    """By the cuts of the core that each was fitted from."""
 
 
 def findings_of(
@@ -44,28 +40,28 @@ def findings_of(
 ) -> Found:
     """Each scan's boxes are in the order of their raw scores. The scans take turns."""
     if search.is_final:
-        return Found(search, [replace(box, members=(box,)) for boxes in scans for box in boxes], {})
+        in_order = sorted((box for boxes in scans for box in boxes), key=lambda box: box.trial or 0)
+        return Found(
+            search, [replace(box, members=(box,)) for box in (replace(each, trial=None) for each in in_order)]
+        )
     space, limits, widens = scorer.space, settings.climb, settings.widens and search.may_widen
-    each = settings.most if len(scans) == 1 else CORES_A_SCAN
-    boxes = in_turns([fold(space, best_first(found[: settings.pool]), each) for found in scans])
-    if widens and boxes and search.apart_first:
-        cores = by_separation(scorer, boxes, limits, executor)
-    else:
-        fitted = [box for box in boxes[: WIDENED * widens] if not background_of(box).is_trusted]
-        cores = [(box, cluster_of(scorer, box, executor.monitor)) for box in fitted]
-        cores += [(box, None) for box in boxes[len(fitted) :]]
+    boxes = in_turns([fold(space, best_first(found[: settings.pool]), settings.most) for found in scans])
+    if search.is_reserve:
+        boxes = [box for box in boxes[:1] if is_tight(space, box)]
+
+    def wider(core: Box) -> Box:
+        cluster = None if background_of(core).is_trusted else cluster_of(scorer, core, executor.monitor)
+        return widened(scorer, core, cluster, limits, executor)
 
     def finished(core: Box, box: Box) -> Box:
         return replace(pruned(scorer, box, limits.max_volume), members=core.members)
 
     leading = [
-        finished(
-            core, widened(scorer, core, cluster, limits, executor) if widens and rank < WIDENED else core
-        )
-        for rank, (core, cluster) in enumerate(cores[: 2 * settings.most])
+        finished(core, wider(core) if widens and rank < WIDENED else core)
+        for rank, core in enumerate(boxes[: 2 * settings.most])
     ]
     first = fold(space, sorted(leading, key=lambda box: box.n_in < FEWEST_IN_FINDING), settings.most)
     # Boxes beyond the pool may join those findings or follow them, and never change them.
     further = fold(space, in_turns([best_first(found[settings.pool :]) for found in scans]))
     findings = fold(space, [*first, *(finished(box, box) for box in further)]) if further else first
-    return Found(search, findings, {core.members[0].cuts: cluster for core, cluster in cores if cluster})
+    return Found(search, findings)

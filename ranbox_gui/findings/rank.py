@@ -1,49 +1,88 @@
-"""Puts the findings of several searches, whose scores cannot be compared, in one order."""
+"""Puts the findings of several searches, whose scores cannot be compared, on shelves and in one order."""
 
-import math
 from collections.abc import Sequence
+from dataclasses import replace
 
+from ranbox_gui import tuning
+from ranbox_gui.backgrounds.guide import evidence, expected_rows, guide, implied
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.findings.finish import Found
-from ranbox_gui.findings.fold import alike, as_finding, in_turns, is_tight
-from ranbox_gui.findings.widen import evidence
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.tuning import SAME_ROWS, SHORT_LIST
+from ranbox_gui.findings.fold import alike, as_finding, fold, in_turns
+from ranbox_gui.methods.best_boxes import best_of
+from ranbox_gui.methods.kernel_settings import Climb
+from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
+from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box, Objective
+from ranbox_gui.space.placing import rounded
+from ranbox_gui.space.relations import Relation
 
 
-def ranked(scorer: Scorer, found: Sequence[Found]) -> list[Box]:
-    """Each search's best comes first, and then what the searches agree on most.
+def shelved(scorer: Scorer, box: Box) -> Box:
+    """A box is a relation if it is far denser than its volume, and the related columns explain that."""
+    expected = expected_rows(scorer, box)
+    box = replace(box, shelf=box.shelf or WITHIN, guide=guide(scorer, box, expected))
+    is_dense = box.shelf == WITHIN and box.n_in > guide(scorer, box, scorer.space.size * box.volume).most_rows
+    is_explained = is_dense and box.n_in < tuning.EXPLAINED * expected
+    return (
+        replace(box, shelf=RELATION) if is_explained or (implied(scorer, box) and not box.stands_out) else box
+    )
 
-    The reserves are searches by Z_PL, which see the tiniest and the largest clusters, but often find mere
-    correlation. Their best comes first only if it is tight, and the most surprising of all.
-    """
-    space, clusters = scorer.space, {cuts: c for each in found for cuts, c in each.clusters.items()}
-    taking_turns = [each.findings for each in found if not each.search.is_reserve]
-    reserves = [each.findings for each in found if each.search.is_reserve]
 
-    def surprise(finding: Box) -> float:
-        return max(evidence(scorer, finding), evidence(scorer, finding.members[0]))
+def _readable(scorer: Scorer, box: Box, max_volume: float = 1.0) -> Box:
+    """Without the cuts that do not earn their price, and with round edges."""
+    short = box
+    while box.apart is None and len(short.cuts) > 2 and evidence(scorer, short) > 0:
+        fewer = (scorer.like(box, [each for each in short.cuts if each != cut]) for cut in short.cuts)
+        best = max(fewer, key=lambda each: evidence(scorer, each))
+        if evidence(scorer, best) < evidence(scorer, short) or best.n_in * tuning.CORE_KEPT > short.n_in:
+            break
+        short = best
+    made = scorer.like(box, rounded(scorer.space, short.cuts))
+    made = made if made.volume <= max_volume else box
+    return shelved(scorer, replace(made, shelf=box.shelf, apart=box.apart, members=box.members))
 
-    leaders = [each[0] for each in taking_turns if each]
-    tight = [each[0] for each in reserves if each and is_tight(space, each[0])]
-    best = max([*leaders, *tight], key=surprise, default=None)
-    first = [box for box in tight if box is best]
-    ranks = {id(box): rank for each in taking_turns for rank, box in enumerate(each, 1)}
-    ranks |= {id(box): rank + (box is not best) for each in reserves for rank, box in enumerate(each, 1)}
-    last = [box for box in in_turns(reserves) if box is not best]
 
-    def standing(group: list[Box]) -> tuple[bool, float]:
-        by_search = {box.search: ranks[id(box)] for box in reversed(group)}
-        return ranks[id(group[0])] > 1, -sum(1 / rank for rank in by_search.values())
+def _relation_box(scorer: Scorer, relation: Relation, executor: Executor) -> Box | None:
+    """One that shows it. No check counts it, since it belongs to no search."""
+    plain, others = (
+        Objective(Volume.name, "zpl"),
+        tuple(n for n in scorer.space.names if n not in relation.columns),
+    )
+    job = GrowJob(
+        scorer.sides(replace(plain, left_out=others), executor.monitor), plain, Climb(), scorer.seed
+    )
+    batches = executor.run(job, random_starts(tuning.DESCRIBING_STARTS, len(relation.columns)))
+    box = best_of(scorer, scorer.measure((), plain, RELATION), batches)
+    return box and _readable(scorer, replace(box, shelf=RELATION, members=(box,)))
 
-    def plainness(finding: Box) -> float:
-        """As a box, or as the second Gaussian that it describes."""
-        if cluster := clusters.get(finding.members[0].cuts):
-            shared = space.unpack(space.bitset(finding.cuts))[cluster.rows].sum()
-            if shared >= SAME_ROWS * math.sqrt(finding.n_in * len(cluster.rows)):
-                return max(surprise(finding), cluster.evidence)
-        return surprise(finding)
 
-    groups = sorted(alike(space, [*first, *in_turns(taking_turns), *last]), key=standing)
-    merged = [as_finding(group) for group in groups]
-    return sorted(merged[:SHORT_LIST], key=plainness, reverse=True) + merged[SHORT_LIST:]
+def relation_boxes(scorer: Scorer, executor: Executor) -> list[Box]:
+    relations = scorer.relations(executor.monitor)[: tuning.SHORT_LIST]
+    return list(filter(None, (_relation_box(scorer, each, executor) for each in relations)))
+
+
+def _is_tight(box: Box) -> bool:
+    return bool(box.guide and box.stands_out and box.n_in >= tuning.TIGHT * box.guide.expected)
+
+
+def _as_one(scorer: Scorer, group: list[Box]) -> Box:
+    """A tight box with more evidence says better than the leader where a group ends."""
+    best = max([group[0], *filter(_is_tight, group)], key=lambda box: evidence(scorer, box))
+    made = as_finding([best, *(box for box in group if box is not best)])
+    return replace(made, shelf=group[0].shelf, apart=group[0].apart)
+
+
+def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Box]:
+    """The first two shelves take turns, and of the first five findings those that stand out come first."""
+    lists = {each.search: [_readable(scorer, box, max_volume) for box in each.findings] for each in found}
+    apart = [box for each in lists.values() for box in each if box.shelf == APART]
+    within = {search: [box for box in each if box.shelf == WITHIN] for search, each in lists.items()}
+    reserves = [
+        box for search, each in within.items() if search.is_reserve for box in each[:1] if _is_tight(box)
+    ]
+    turns = [apart, *(each for search, each in within.items() if not search.is_reserve)]
+    order = in_turns(turns)
+    listed = [_as_one(scorer, group) for group in alike(scorer.space, [*order[:1], *reserves, *order[1:]])]
+    first = sorted(listed[: tuning.SHORT_LIST], key=lambda box: not box.stands_out)
+    related = [box for each in lists.values() for box in each if box.shelf == RELATION]
+    return [*first, *listed[tuning.SHORT_LIST :], *fold(scorer.space, related)]

@@ -1,9 +1,9 @@
 """Widens a box from a cluster's core while the excess lasts."""
 
-import math
 from dataclasses import replace
 
 from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.backgrounds.guide import evidence
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.findings.clusters import STAGE, describe
@@ -14,18 +14,9 @@ from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.mixture import Cluster
 from ranbox_gui.space.space import count_bits
-from ranbox_gui.tuning import CORE_KEPT, CUT_COST, LEAST_EXCESS, LEAST_OF_PEAK, MOST_CUTS
+from ranbox_gui.tuning import CHANCE_MARGIN, CORE_KEPT, LEAST_EXCESS, LEAST_OF_PEAK, MOST_CUTS
 
 _EXCESS = Objective(Correlated.name, "zpl")
-
-
-def evidence(scorer: Scorer, box: Box) -> float:
-    """The log-likelihood ratio against the truest background, less the cost of having chosen columns and edges."""
-    expected = box.n_expected
-    if not background_of(box).is_trusted:
-        expected = scorer.space.size * scorer.fit(Correlated).share(box.cuts)
-    ratio = box.n_in * math.log(box.n_in / expected) - box.n_in + expected if box.n_in > expected else 0.0
-    return ratio - math.log(math.comb(len(scorer.space.names), len(box.cuts))) - CUT_COST * len(box.cuts)
 
 
 def _has_excess(scorer: Scorer, box: Box) -> bool:
@@ -69,8 +60,8 @@ def widened(scorer: Scorer, core: Box, cluster: Cluster | None, limits: Climb, e
     executor.monitor.checkpoint(STAGE)
     if background_of(core).is_trusted:
         return _clump(scorer, core, replace(core.objective, statistic="zpl"), limits, executor) or core
-    clump = _clump(scorer, core, _EXCESS, limits, executor)
-    box = clump if clump and evidence(scorer, clump) > max(evidence(scorer, core), 0) else core
+    clump = _clump(scorer, core, replace(_EXCESS, left_out=core.objective.left_out), limits, executor)
+    box = clump if clump and evidence(scorer, clump) > max(evidence(scorer, core), -CHANCE_MARGIN) else core
     if (
         cluster
         and cluster.evidence > evidence(scorer, box)

@@ -10,7 +10,6 @@ import numpy as np
 from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.backgrounds.groups import Groups, largest_groups
 from ranbox_gui.backgrounds.scorer import Scorer
-from ranbox_gui.backgrounds.sidebands import Sidebands
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.methods.base import Method, Remarks, Scan, Search
 from ranbox_gui.methods.grow import Grow
@@ -22,12 +21,18 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import setting
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.tuning import (
+    CLIMBS,
+    CLUMP_SHARE,
+    DESCRIPTIONS,
     EFFORTS,
+    GROWTHS,
     MOST_RESTARTS,
     SIMULATED_PER_ROW,
     trials_for,
 )
 
+_NAMED = 6
+# Saved runs may name searches that no longer run.
 SEARCH_TITLES = {
     "sideband-climb": "the sideband climb",
     "volume-climb": "the volume climb",
@@ -42,7 +47,7 @@ SEARCH_TITLES = {
 @dataclass(frozen=True, kw_only=True)
 class Auto(Method):
     name, title, question = "auto", "Automatic", "What stands out?"
-    shared_options, is_ensemble, always_widens, simulations = frozenset(), True, True, 2
+    shared_options, is_ensemble, has_shelves, simulations = frozenset(), True, True, 2
     effort: str = setting(
         "normal",
         "Effort",
@@ -51,7 +56,14 @@ class Auto(Method):
     )
 
     def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
-        return Remarks(notices=peak_notices(scorer.space.sample, executor.monitor))
+        relations = scorer.relations(executor.monitor)
+        related = "; ".join(map(str, relations[:_NAMED])) + f"; and {len(relations) - _NAMED} more" * (
+            len(relations) > _NAMED
+        )
+        notices = (f"Related columns, which are no discovery: {related}.",) * bool(relations)
+        return Remarks(
+            relations=relations, notices=notices + peak_notices(scorer.space.sample, executor.monitor)
+        )
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:
         space, columns = scorer.space, len(scorer.space.names)
@@ -63,21 +75,30 @@ class Auto(Method):
                 "trials": trials_for(EFFORTS[self.effort] * trials, space.size),
             }
 
-        def search(name: str, method: Method, towards: Objective, **traits: Any) -> Search:
-            return Search(name, (Scan(method, towards),), **traits)
-
+        # No box may cut on both sides of a relation, and either may matter.
+        relations = scorer.relations(monitor)
+        choices = ({each.column for each in relations}, {name for each in relations for name in each.sources})
+        left_out = [
+            tuple(sorted(names)) for names in choices[: 1 + bool(relations)] if len(names) < columns - 1
+        ]
         # A climb takes as much longer as a simulation has more rows.
-        climbs = 4000 // (SIMULATED_PER_ROW if scorer.fit(Volume, monitor).is_simulated else 1)
-        central = RanBox(seeding="centre", **sized(6, climbs, 6))
+        climbs = CLIMBS // (SIMULATED_PER_ROW if scorer.fit(Volume, monitor).is_simulated else 1)
+        clumps = Objective(Correlated.name, regulariser=CLUMP_SHARE * space.size)
+
+        def search(name: str, method: Method, towards: Objective, is_reserve: bool = False) -> Search:
+            scans = (Scan(method, replace(towards, left_out=each)) for each in left_out[: 2 - is_reserve])
+            return Search(name, tuple(scans), is_reserve=is_reserve)
+
         searches = [
-            search("sideband-climb", RanBox(**sized(10, 3000, 10)), Objective(Sidebands.name), cost=4.0),
-            search("volume-climb", central, Objective(Volume.name, "zpl"), is_reserve=True),
-            replace(Outliers(**sized(6, 1500)).plan(scorer, objective, monitor)[0], cost=3.0),
-            search("volume-grow", Grow(**sized(5, 1000)), Objective(Volume.name)),
-            search("correlated-grow", Grow(**sized(8, 1000)), Objective(Correlated.name)),
+            search("volume-grow", Grow(**sized(5, GROWTHS)), Objective(Volume.name)),
+            replace(Outliers(**sized(6, DESCRIPTIONS)).plan(scorer, objective, monitor)[0], cost=3.0),
             search(
-                "correlated-excess", Grow(**sized(6, 200)), Objective(Correlated.name, "zpl"), is_reserve=True
+                "volume-climb",
+                RanBox(seeding="centre", **sized(6, climbs, 6)),
+                Objective(Volume.name, "zpl"),
+                True,
             ),
+            search("correlated-grow", Grow(**sized(6, GROWTHS // 5)), clumps, True),
         ]
         is_plain, correlation = (
             np.isin(space.names, space.sample.plain),
@@ -86,5 +107,7 @@ class Auto(Method):
         if groups := largest_groups(space.names, correlation * np.outer(is_plain, is_plain)):
             # Its Z_PL takes in what it can, so widening has nothing to add.
             across = Objective(Groups.name, "zpl", groups=groups)
-            searches.append(search("group-grow", Grow(**sized(6, 1500)), across, may_widen=False))
-        return tuple(searches)
+            searches.append(
+                Search("group-grow", (Scan(Grow(**sized(6, GROWTHS)), across),), 4.0, may_widen=False)
+            )
+        return tuple(search for search in searches if search.scans)

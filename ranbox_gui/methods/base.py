@@ -13,6 +13,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import Settings
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.relations import Relation
 from ranbox_gui.space.selection import Rows, Selection, select
 from ranbox_gui.tables.table import Table
 
@@ -31,6 +32,7 @@ class Remarks:
     """Boxes with far fewer rows than expected."""
     shifted: tuple[str, ...] = ()
     """The columns in which the whole table differs from its reference."""
+    relations: tuple[Relation, ...] = ()
     recovery: tuple[int, int] | None = None
     """How many known rows were found when left out, and of how many."""
 
@@ -43,7 +45,8 @@ class Method(Settings):
     """Those of the options in `searches/options.py` that it heeds. The user is told of any other."""
     is_ensemble: ClassVar[bool] = False
     """Its searches' scores cannot be compared, and it sets near copies of columns aside by itself."""
-    always_widens: ClassVar[bool] = False
+    has_shelves: ClassVar[bool] = False
+    """Its findings are sorted into kinds, and judged against the correlations."""
     question: ClassVar[str | None] = None
     """What the user asks by choosing it, if it is one of those on the first screen."""
     background: ClassVar[str | None] = None
@@ -85,6 +88,10 @@ class Method(Settings):
         steps = self.propose(scorer, objective, executor)
         return max((float(batch.scores.max(initial=0.0)) for batch, _ in steps), default=0.0)
 
+    def tries(self, proposed: int) -> int:
+        """How many it made, to propose so many boxes."""
+        return proposed
+
     def retrace(self, scorer: Scorer, box: Box, monitor: Monitor) -> Iterator[tuple[Cut, ...]]:
         """The cuts of the trial that found a box: at its start, and after each round."""
         raise InputError("This box was not found by a single climb or growth, so there is nothing to replay.")
@@ -117,9 +124,7 @@ class Search:
     cost: float = 1.0
     """Its rough share of the time, for the progress bar."""
     is_reserve: bool = False
-    """It mostly finds broad correlations, so among other searches it does not get a turn of its own."""
+    """Among other searches, only its best finding counts, and only if that is tight and beyond chance."""
     may_widen: bool = True
     is_final: bool = False
-    """Its boxes need no folding or pruning."""
-    apart_first: bool = False
-    """The clusters that lie furthest from the bulk come first, whatever their scores."""
+    """Its boxes are findings as they stand, in the order of their trials."""

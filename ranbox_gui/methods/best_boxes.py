@@ -43,16 +43,14 @@ class BestBoxes:
                 self._bar = -best[-1][1].standing[0]
 
     def boxes(self, most: int | None = None) -> list[Box]:
-        """By raw score. Each is measured afresh from its cuts, which against a sample can differ a little."""
-        space, boxes = self._scorer.space, []
+        """By raw score."""
+        boxes = []
         for entry in list(self._entries.values())[:most]:
             if entry.box is None:
-                cuts, subspace = (
-                    entry.batch.cuts(space, entry.place),
-                    entry.batch.subspace(space, entry.place),
+                box = entry.batch.box(self._scorer, self._objective, entry.place)
+                entry.box = replace(
+                    box, search=self._search, trial=entry.standing[1], raw_score=-entry.standing[0]
                 )
-                box = self._scorer.measure(cuts, self._objective, self._search, subspace)
-                entry.box = replace(box, trial=entry.standing[1], raw_score=-entry.standing[0])
             boxes.append(entry.box)
         return boxes
 

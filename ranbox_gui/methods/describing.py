@@ -16,15 +16,22 @@ from ranbox_gui.tuning import DESCRIBED_CUTS, DESCRIBING_STARTS
 
 
 def growing_towards(
-    space: Space, target: Index, among: Index, cut_cost: float, limits: Climb, seed: int, executor: Executor
+    space: Space,
+    target: Index,
+    among: Index,
+    cut_cost: float,
+    limits: Climb,
+    seed: int,
+    executor: Executor,
+    starts: int = DESCRIBING_STARTS,
 ) -> Iterator[Batch]:
     """With this regulariser, the ratio is in proportion to the F1 of a box's rows against the target's."""
     own, every = (
         float(side.weight.sum() if len(side.weight) else len(side.cell)) for side in (target, among)
     )
     agreement = Objective("", "ratio", own**2 / every, cut_cost=cut_cost)
-    starts = random_starts(DESCRIBING_STARTS, min(limits.dims or DESCRIBED_CUTS, len(space.names)))
-    return executor.run(GrowJob(layout.Sides(target, among, layout.SHARE), agreement, limits, seed), starts)
+    blank = random_starts(starts, min(limits.dims or DESCRIBED_CUTS, len(space.names)))
+    return executor.run(GrowJob(layout.Sides(target, among, layout.SHARE), agreement, limits, seed), blank)
 
 
 def descriptions(
@@ -34,13 +41,15 @@ def descriptions(
     seed: int,
     executor: Executor,
     weight: np.ndarray | None = None,
+    limits: Climb | None = None,
+    starts: int = DESCRIBING_STARTS,
 ) -> list[tuple[Cut, ...]]:
     """Distinct boxes, the best first. Each cut must raise F1 by the share `cut_cost`. `weight` is for every row."""
     target, among = space.index_some(rows), space.index
     if weight is not None:
         target, among = target._replace(weight=weight[rows]), among._replace(weight=weight)
     found = {}
-    for batch in growing_towards(space, target, among, cut_cost, Climb(), seed, executor):
+    for batch in growing_towards(space, target, among, cut_cost, limits or Climb(), seed, executor, starts):
         for place in np.flatnonzero(batch.scores > 0).tolist():
             key = batch.key(space, place)
             found[key] = batch.scores[place] / (1 + cut_cost) ** len(key)

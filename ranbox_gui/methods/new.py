@@ -8,6 +8,7 @@ import numpy as np
 
 from ranbox_gui import tuning
 from ranbox_gui.backgrounds.base import Inputs
+from ranbox_gui.backgrounds.guide import as_raw_score
 from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.methods.base import Question, Remarks, Steps
@@ -23,11 +24,6 @@ from ranbox_gui.space.selection import Rows, Selection, select, unsearched, weig
 from ranbox_gui.space.shift import shifted_columns
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.table import Table
-
-
-def _standing(evidence: float) -> float:
-    """In the same order, but above zero, as raw scores are."""
-    return float(np.logaddexp(0, evidence / 10)) * 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +50,7 @@ class New(Question):
         return Excesses(scorer, tuning.trials_for(effort * tuning.NEW_TRIALS, scorer.space.size), executor)
 
     def best_score(self, scorer: Scorer, objective: Objective, executor: Executor) -> float:
-        return _standing(max(self._excesses(scorer, executor).candidates().values(), default=-math.inf))
+        return as_raw_score(max(self._excesses(scorer, executor).candidates().values(), default=-math.inf))
 
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
         ceiling = math.inf
@@ -62,7 +58,7 @@ class New(Question):
             box = scorer.measure(cuts, objective)
             if number and (box.n_in if box.weight_in is None else box.weight_in) <= box.n_expected:
                 continue
-            ceiling = min(ceiling, _standing(evidence))
+            ceiling = min(ceiling, as_raw_score(evidence))
             yield (
                 MeasuredBoxes([box], number, [ceiling]),
                 (number + 1) / tuning.MOST_ANSWERS,

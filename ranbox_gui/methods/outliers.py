@@ -1,27 +1,94 @@
-"""Outliers: boxes grown around the rows that an isolation forest ranks oddest."""
+"""Outliers: boxes for the groups of rows that lie apart from the bulk."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ranbox_gui import tuning
+from ranbox_gui.backgrounds.guide import as_raw_score, evidence
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.unusual import Unusual
-from ranbox_gui.methods.base import PREPROCESSING, Method, Scan, Search
-from ranbox_gui.methods.grow import Grow
-from ranbox_gui.methods.kernel_settings import Limits, trials_setting
+from ranbox_gui.backgrounds.volume import Volume
+from ranbox_gui.methods.apart import Apart
+from ranbox_gui.methods.base import PREPROCESSING, Method, Scan, Search, Steps
+from ranbox_gui.methods.kernel_settings import Climb, Limits, trials_setting
+from ranbox_gui.methods.proposals import MeasuredBoxes
+from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.tuning import FEWEST_UNUSUAL, MOST_UNUSUAL_SHARE, PURITY_FIRST, UNUSUAL_STEP, UNUSUAL_STEPS
+from ranbox_gui.space.boxes import APART, Apartness, Box, Objective
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.placing import at_gap
+from ranbox_gui.space.space import Space, count_bits
+
+
+def _hull(space: Space, name: str, rows: np.ndarray) -> Cut:
+    """A cut that most of these rows pass."""
+    values = space.column(name)[rows]
+    if 2 * len(filled := np.sort(values[~np.isnan(values)])) <= len(values):
+        return Cut(name, values=(), missing=True)
+    if name in space.sample.categories:
+        return Cut(
+            name, values=(space.sample.categories[name][int(np.bincount(filled.astype(int)).argmax())],)
+        )
+    low, high = filled[[len(filled) // 20, -1 - len(filled) // 20]].tolist()
+    return Cut.between(name, low, high, name in space.dates)
+
+
+def _likeness(scorer: Scorer, box: Box) -> float:
+    """A short rule hides how alike its rows are. This is the evidence once it may cut on other columns too."""
+    space, best, cut = scorer.space, evidence(scorer, box), {each.column for each in box.cuts}
+    rows = np.flatnonzero(space.unpack(space.bitset(box.cuts)))[:: box.n_in // 500 + 1]
+    hulls = sorted((_hull(space, name, rows) for name in space.names if name not in cut), key=space.width)
+    for hull in hulls[: tuning.MOST_CUTS]:
+        tighter = scorer.measure((*box.cuts, hull), Objective(Volume.name))
+        if (value := evidence(scorer, tighter)) > best:
+            box, best = tighter, value
+    return best
+
+
+def _into_gaps(space: Space, cuts: tuple[Cut, ...]) -> tuple[tuple[Cut, ...], str | None]:
+    """Also a column that has one. An edge near a clear gap belongs in it."""
+    bar, reach = (
+        math.log(space.size * len(space.names)) + tuning.CHANCE_MARGIN,
+        count_bits(space.bitset(cuts)) // 4,
+    )
+    moved = [at_gap(space, cut, reach, bar) for cut in cuts]
+    return tuple(new or cut for new, cut in zip(moved, cuts, strict=True)), next(
+        (c.column for c in moved if c), None
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outliers(Method, Limits):
     name, title = "outliers", "Outliers"
-    shared_options, always_widens = PREPROCESSING, True
+    shared_options, simulations, has_shelves = PREPROCESSING, 0, True
     trials: int = trials_setting()
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:
         rows = scorer.space.size
-        ladder = (round(MOST_UNUSUAL_SHARE * rows / UNUSUAL_STEP**step) for step in range(UNUSUAL_STEPS))
-        counts = sorted({min(max(count, FEWEST_UNUSUAL), rows // 4) for count in ladder})
-        grow = Grow(dims=self.dims, max_volume=self.max_volume, trials=-(-self.trials // len(counts)))
-        scans = (Scan(grow, Objective(Unusual.name, "ratio", PURITY_FIRST * k**2 / rows, k)) for k in counts)
-        return (Search(self.name, tuple(scans), apart_first=True),)
+        odd = max(round(tuning.UNUSUAL_SHARE * rows), 1)
+        return (
+            Search(
+                self.name, (Scan(self, Objective(Unusual.name, "ratio", odd**2 / rows, odd)),), is_final=True
+            ),
+        )
+
+    def tries(self, proposed: int) -> int:
+        return self.trials if proposed else 0
+
+    def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
+        scorer.relations(executor.monitor)
+        apart = Apart(scorer, Climb(dims=self.dims, max_volume=self.max_volume), self.trials, executor)
+        groups = apart.groups()
+        for number, group in enumerate(groups):
+            executor.monitor.checkpoint("Searching")
+            rules = [_into_gaps(scorer.space, cuts) for cuts in (apart.short_rule(group), group.cuts)]
+            if not (rules := [each for each in rules if 0 < scorer.space.volume(each[0]) <= self.max_volume]):
+                continue
+            box, beyond_gap = scorer.measure(rules[0][0], objective), rules[0][1]
+            own, best = evidence(scorer, box), _likeness(scorer, box)
+            rarity = min(math.exp(-group.landscape.mean_oddness(group.rows) - 1), 1.0)
+            found = Apartness(group.gap, rarity, own <= 0 < best, beyond_gap)
+            box = replace(box, shelf=APART, apart=found)
+            yield MeasuredBoxes([box], number, [as_raw_score(best)]), (number + 1) / len(groups)

@@ -6,9 +6,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Boxes, some_boxes
-from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.space import Cells, Space
 
@@ -28,9 +29,7 @@ class Proposals(Protocol):
     def key(self, space: Space, place: int) -> Any:
         """Equal for boxes with equal cuts."""
 
-    def cuts(self, space: Space, place: int) -> tuple[Cut, ...]: ...
-
-    def subspace(self, space: Space, place: int) -> Sequence[str]: ...
+    def box(self, scorer: Scorer, objective: Objective, place: int) -> Box: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +52,8 @@ class MeasuredBoxes:
     def key(self, space: Space, place: int) -> tuple[Cut, ...]:
         return self.boxes[place].cuts
 
-    cuts = key
-
-    def subspace(self, space: Space, place: int) -> Sequence[str]:
-        return self.boxes[place].subspace
+    def box(self, scorer: Scorer, objective: Objective, place: int) -> Box:
+        return self.boxes[place]
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,5 +89,7 @@ class Batch:
     def cuts(self, space: Space, place: int) -> tuple[Cut, ...]:
         return space.cuts(self.key(space, place))
 
-    def subspace(self, space: Space, place: int) -> Sequence[str]:
-        return [space.names[c] for c in sorted(self.columns[place].tolist()) if c != layout.UNUSED]
+    def box(self, scorer: Scorer, objective: Objective, place: int) -> Box:
+        """Measured afresh from its cuts, which against a sample can differ a little."""
+        subspace = [scorer.space.names[c] for c in sorted(self.columns[place].tolist()) if c != layout.UNUSED]
+        return scorer.measure(self.cuts(scorer.space, place), objective, subspace=subspace)

@@ -47,9 +47,10 @@ class RanBox(Climbing):
     trials: int = trials_setting()
 
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
-        job, columns, done = self.job(scorer, objective, executor.monitor), len(scorer.space.names), 0
-        for subspaces in draw_subspaces(columns, self.dims_among(columns), self.trials, scorer.seed):
-            for batch in executor.run(job, subspaces, done):
+        job, done = self.job(scorer, objective, executor.monitor), 0
+        usable = np.array(job.sides.usable or range(len(scorer.space.names)), np.int64)
+        for subspaces in draw_subspaces(len(usable), self.dims_among(len(usable)), self.trials, scorer.seed):
+            for batch in executor.run(job, usable[subspaces], done):
                 done += len(batch.columns)
                 yield batch, done / self.trials
             if executor.monitor.cancelled:

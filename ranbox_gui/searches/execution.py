@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ranbox_gui.backgrounds.base import Inputs
+from ranbox_gui.backgrounds.guide import guided
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.errors import Cancelled
 from ranbox_gui.findings.finish import Found, findings_of
-from ranbox_gui.findings.rank import ranked
+from ranbox_gui.findings.rank import ranked, relation_boxes
 from ranbox_gui.findings.refine import polished
 from ranbox_gui.methods.base import Scan, Search
 from ranbox_gui.methods.best_boxes import BestBoxes, best_first
@@ -77,16 +78,20 @@ def _histogram(scores: np.ndarray) -> Histogram:
     return edges.tolist(), counts.tolist()
 
 
-def _outcome(plan: Plan, scorer: Scorer, searched: Sequence[_Searched], complete: bool) -> Outcome:
-    if len(plan.searches) > 1:
-        boxes = findings = ranked(scorer, [each.found for each in searched])[: plan.listed]
+def _outcome(
+    plan: Plan, scorer: Scorer, searched: Sequence[_Searched], executor: Executor, complete: bool
+) -> Outcome:
+    if plan.has_shelves:
+        shown = relation_boxes(scorer, executor) if complete and len(plan.searches) > 1 else []
+        in_order = ranked(scorer, [each.found for each in searched], plan.finishing.climb.max_volume)
+        boxes = findings = [*in_order, *shown][: plan.listed]
     else:
         boxes = [box for each in searched for box in each.boxes]
-        findings = [box for each in searched for box in each.found.findings[: plan.listed]]
+        findings = [guided(scorer, box) for each in searched for box in each.found.findings[: plan.listed]]
     return Outcome(
         boxes=tuple(boxes),
         findings=tuple(findings),
-        subspaces=sum(len(each.scores) for each in searched),
+        subspaces=sum(each.found.search.scans[0].method.tries(len(each.scores)) for each in searched),
         complete=complete,
         scores={each.found.search.name: _histogram(each.scores) for each in searched if len(each.scores)},
         best_scores={scan: score for each in searched for scan, score in each.best_scores.items()},
@@ -106,7 +111,7 @@ def carry_out(
 
     def so_far() -> Outcome:
         under_way = [_conclude(plan, search, scorer, scans, local, False)] if scans else []
-        return _outcome(plan, scorer, searched + under_way, False)
+        return _outcome(plan, scorer, searched + under_way, local, False)
 
     with suppress(Cancelled):
         monitor.report("Searching", 0.0)
@@ -132,7 +137,7 @@ def carry_out(
             searched.append(_conclude(plan, search, scorer, scans, local, True))
             scans = []
             monitor.checkpoint("Searching", spent)
-        return _outcome(plan, scorer, searched, True)
+        return _outcome(plan, scorer, searched, local, True)
     return so_far()
 
 

@@ -13,7 +13,7 @@ def bytes_needed(rows: int, columns: int, options: Options, reference_rows: int 
     grid, method = (options.cells + 1) / 8 + 2, options.kind
     # Values, order, tie ends and ranks; then normal scores for widening, or standardised values for PCA.
     needed = rows * columns * (8 + 12 + grid + 4 + 16 * bool(options.pca))
-    widens = options.widen or method.always_widens
+    widens = options.widen or method.has_shelves
     simulations = max(method.simulations, options.used_background.simulations, widens)
     needed += simulations * simulated_rows(rows) * columns * (grid + 4)
     needed += options.needs_reference * reference_rows * columns * (grid + 8)

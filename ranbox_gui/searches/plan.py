@@ -29,6 +29,7 @@ class Plan:
     finishing: Finishing
     listed: int
     """How many boxes and findings the result has, at most."""
+    has_shelves: bool = False
 
 
 def preprocessing_for(options: Options) -> Preprocessing:
@@ -76,7 +77,7 @@ def make_plan(
     finishing = Finishing(
         pool=AUTO_POOL if kind.is_ensemble else POOL,
         most=FINDINGS_A_SEARCH if kind.is_ensemble else POOL,
-        widens=options.widen or kind.always_widens,
+        widens=options.widen or kind.is_ensemble,
         polishes=options.polish,
         climb=options.take(Climb, dims=dims),
     )
@@ -86,6 +87,7 @@ def make_plan(
         searches=searches,
         finishing=finishing,
         listed=options.max_boxes,
+        has_shelves=kind.has_shelves,
     )
     return plan, scorer
 

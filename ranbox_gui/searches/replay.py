@@ -13,8 +13,8 @@ _MOST_STEPS = 400
 
 
 def replayable(box: Box) -> Box | None:
-    """The box itself, or for a finding the best box that it was made from."""
-    return next((each for each in (*box.members[:1], box) if each.trial is not None), None)
+    """The box itself, or for a finding the first box that it was made from which a trial led to."""
+    return next((each for each in (*box.members, box) if each.trial is not None), None)
 
 
 def replay(result: Result, box: Box, monitor: Monitor) -> list[Box]:
@@ -23,7 +23,9 @@ def replay(result: Result, box: Box, monitor: Monitor) -> list[Box]:
     if options.holdout:
         raise InputError("A held-out run searched half the rows, and cannot be replayed. Choose another run.")
     if found is None:
-        raise InputError("This box was edited or polished, so no single trial led to it. Select another.")
+        raise InputError(
+            "No single climb or growth led to this box, so it has no steps to show. Select another."
+        )
     if plan is None:
         rows = select_rows(result.table, result.reference, options, options.needs_reference, monitor)
         plan = make_plan(options, *rows, monitor)[0]

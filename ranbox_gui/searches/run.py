@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ranbox_gui.backgrounds.base import Inputs
+from ranbox_gui.backgrounds.guide import guided
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import Cancelled
+from ranbox_gui.findings.rank import shelved
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.cluster_executor import ClusterExecutor
@@ -19,7 +21,7 @@ from ranbox_gui.searches.result import Outcome, Record, Result
 from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.searches.warmup import load_kernels
 from ranbox_gui.searches.workers import Cluster, open_workers
-from ranbox_gui.space.boxes import Box, Objective
+from ranbox_gui.space.boxes import RELATION, Box, Objective
 from ranbox_gui.space.preprocessing import rebuild_space
 from ranbox_gui.space.selection import Rows, Selection
 from ranbox_gui.tables.table import Table
@@ -58,11 +60,16 @@ def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) 
     whole, kind = _indexed(half.without_index(), *rows, monitor), null_named(null)
     space = rebuild_space(other[0], half.recipe, preprocessing_for(half.options), monitor)
     background = kind(Inputs(space, half.scorer.seed, other[1]), Objective(kind.name), monitor)
-    tests = {box.cuts: background.test(box.cuts) for box in (*half.findings, *half.boxes)}
+    tests = {
+        box.cuts: background.test(box.cuts) for box in (*half.findings, *half.boxes) if box.shelf != RELATION
+    }
 
     def in_whole(box: Box) -> Box:
         found = whole.scorer.like(box, box.cuts)
-        found = replace(found, raw_score=box.raw_score, members=tuple(map(in_whole, box.members)))
+        members = tuple(map(in_whole, box.members))
+        found = replace(found, raw_score=box.raw_score, members=members, shelf=box.shelf, apart=box.apart)
+        if box.guide is not None:
+            found = shelved(whole.scorer, found) if box.shelf else guided(whole.scorer, found)
         if (test := tests.get(box.cuts)) is None:
             return found
         return replace(found, held_out=(test.n_in, test.n_expected), p_holdout=min(test.p * len(tests), 1.0))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ranbox_gui.space.cuts import Cut
 
+APART, WITHIN, RELATION = "apart", "within", "relation"
 ColumnGroups = tuple[tuple[str, ...], ...]
 
 
@@ -22,11 +23,38 @@ class Objective:
     """For a background that keeps groups of columns together: which."""
     cut_cost: float = 0.0
     """What each cut must add in growth: to the log-likelihood ratio, or as a share of a ratio."""
+    left_out: tuple[str, ...] = ()
+    """Columns that it may not cut on."""
 
 
 def scan_name(search: str, objective: Objective) -> str:
     """Raw scores can be compared within one scan."""
-    return f"{search} {objective.unusual}" if objective.unusual else search
+    name = f"{search} {objective.unusual}" if objective.unusual else search
+    return f"{name} without {', '.join(objective.left_out)}" if objective.left_out else name
+
+
+@dataclass(frozen=True)
+class Apartness:
+    """How a finding's rows differ from the rest."""
+
+    gap: float
+    """How many times further they are from any others than from one another."""
+    rarity: float
+    """The share of the table that is odder than its typical row."""
+    are_alike: bool = False
+    """In columns that it does not cut on too, beyond chance."""
+    beyond_gap: str | None = None
+    """A column in which an empty stretch parts them from the rest."""
+
+
+@dataclass(frozen=True)
+class Guide:
+    """What a search of this size finds by chance, as far as can be said without a check."""
+
+    expected: float
+    """From a model of the whole table, which the search could not bias."""
+    most_rows: int
+    """The most that chance puts in some box that expects as few."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +70,9 @@ class Box:
     """The columns that were searched for this box, cut or not."""
     objective: Objective
     search: str = ""
+    shelf: str | None = None
+    apart: Apartness | None = None
+    guide: Guide | None = None
     n_unusual: int | None = None
     n_known: int | None = None
     n_reference: int | None = None
@@ -70,6 +101,18 @@ class Box:
         """Equal for the same box in successive partial results, while its members still change, and
         for an edited copy however it is edited further."""
         return (self.copy,) if self.copy else (self.cuts, self.search, bool(self.members))
+
+    @property
+    def n_by_chance(self) -> int | None:
+        return None if self.guide is None else self.guide.most_rows
+
+    @property
+    def stands_out(self) -> bool | None:
+        """By its guide, if it has one."""
+        if self.guide is None:
+            return None
+        by_shape = self.apart is not None and (self.apart.are_alike or self.apart.beyond_gap is not None)
+        return self.shelf != RELATION and (self.n_in > self.guide.most_rows or by_shape)
 
     @property
     def scan(self) -> str:

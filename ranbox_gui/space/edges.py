@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 FEWEST_DIGITS = 3
+_TIME_STEPS = [seconds * 10**6 for seconds in (86_400, 3600, 60, 1)]
 
 
 @lru_cache(2**14)
@@ -32,3 +33,19 @@ def readable_edge(inside: float, outside: float) -> float:
                 if np.float32(edge) != np.float32(outside):
                     return edge
     return inside
+
+
+def roundest_edge(inside: float, outside: float, is_date: bool = False) -> float:
+    """Like `readable_edge`, but as far into the gap as a rounder number takes it."""
+    if not math.isfinite(inside - outside):
+        return readable_edge(inside, outside)
+    power = Decimal(repr(max(abs(inside), abs(outside)))).adjusted() + 1
+    tens = (Decimal(m).scaleb(power - k) for k in range(FEWEST_DIGITS + 2) for m in ("1", "0.5"))
+    for step in map(Decimal, _TIME_STEPS) if is_date else tens:
+        count = (Decimal(repr(inside)) / step).to_integral(ROUND_FLOOR if outside < inside else ROUND_CEILING)
+        edge = float(count * step) + 0.0
+        with np.errstate(over="ignore"):
+            is_clear = np.float32(edge) != np.float32(outside) or is_date
+        if edge == inside or (min(inside, outside) < edge < max(inside, outside) and is_clear):
+            return edge
+    return readable_edge(inside, outside)

@@ -1,5 +1,7 @@
 """Rows as points, for the steps that need distances or a classifier."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy
 
@@ -49,17 +51,26 @@ def normal_scores(values: np.ndarray) -> np.ndarray:
     return np.asarray(scipy.special.ndtri(shares_below(values)).astype(np.float32))
 
 
-def nearest_distances(points: np.ndarray, landmarks: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """Squared, from each of (rows, columns) to the nearest of the rows numbered `landmarks`, other than itself."""
-    chosen, distances = points[landmarks], np.empty(len(points))
-    lengths, step = (chosen**2).sum(axis=1), max(_CHUNK_DISTANCES // len(landmarks), 1)
+def squared_distances(
+    points: np.ndarray, landmarks: np.ndarray, monitor: Monitor
+) -> Iterator[tuple[int, np.ndarray]]:
+    """From each of (rows, columns) to the rows numbered `landmarks`, less its own squared length. In chunks."""
+    chosen, step = points[landmarks], max(_CHUNK_DISTANCES // len(landmarks), 1)
+    lengths, scaled = (chosen**2).sum(axis=1), -2 * chosen.T
     for start in range(0, len(points), step):
         monitor.checkpoint("Measuring distances", start / len(points))
-        part = points[start : start + step]
-        squares = part @ (-2 * chosen.T)
+        squares = points[start : start + step] @ scaled
         squares += lengths
-        own = np.flatnonzero((landmarks >= start) & (landmarks < start + step))
+        yield start, squares
+
+
+def nearest_distances(points: np.ndarray, landmarks: np.ndarray, monitor: Monitor) -> np.ndarray:
+    """Squared, from each row to the nearest of the `landmarks` other than itself."""
+    distances = np.empty(len(points))
+    for start, squares in squared_distances(points, landmarks, monitor):
+        end = start + len(squares)
+        own = np.flatnonzero((landmarks >= start) & (landmarks < end))
         squares[landmarks[own] - start, own] = np.inf
-        distances[start : start + step] = squares.min(axis=1) + (part**2).sum(axis=1)
+        distances[start:end] = squares.min(axis=1) + (points[start:end] ** 2).sum(axis=1)
     # Rounding hides the last bits, in which linear algebra libraries differ.
     return distances.round(3)

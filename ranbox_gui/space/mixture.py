@@ -34,17 +34,27 @@ class Mixtures:
             scores -= scores.mean(dtype=np.float64)
         self._covariance = (self._scores @ self._scores.T).astype(float) / size + _RIDGE * np.eye(len(smooth))
 
+    def _direction(self, total: np.ndarray, share: float) -> tuple[np.ndarray, float]:
+        shift = total.astype(float) / (self._scores.shape[1] * share * (1 - share))
+        direction = np.linalg.solve(self._covariance - share * (1 - share) * np.outer(shift, shift), shift)
+        return direction, math.sqrt(max(direction @ shift, 1e-12))
+
     def _discriminant(self, weight: np.ndarray) -> tuple[float, float, np.ndarray]:
         """The cluster's share, its separation, and each row's distance towards it from the bulk's mean."""
         share = float(weight.mean(dtype=np.float64))
-        shift = (self._scores @ weight).astype(float) / (len(weight) * share * (1 - share))
-        direction = np.linalg.solve(self._covariance - share * (1 - share) * np.outer(shift, shift), shift)
-        separation = math.sqrt(max(direction @ shift, 1e-12))
+        direction, separation = self._direction(self._scores @ weight, share)
         return (
             share,
             separation,
             (direction / separation).astype(np.float32) @ self._scores + share * separation,
         )
+
+    def separation(self, rows: np.ndarray) -> float:
+        """Of the mean of the rows at these places from that of the others, in standard deviations."""
+        size = self._scores.shape[1]
+        if not len(self._scores) or len(rows) == size:
+            return 0.0
+        return self._direction(self._scores[:, rows].sum(axis=1), len(rows) / size)[1]
 
     def complete(self, core: np.ndarray) -> Cluster | None:
         """By expectation-maximisation with one shared covariance. None if no separate cluster is there."""

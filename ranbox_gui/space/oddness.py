@@ -9,7 +9,7 @@ from ranbox_gui.kernels.layout import DEPTH, NODES
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.features import numeric_columns
 from ranbox_gui.space.selection import Selection
-from ranbox_gui.tuning import FOREST_TREES
+from ranbox_gui.tuning import FOREST_TREES, trials_for
 
 _CHUNK_ROWS = 2000
 
@@ -50,5 +50,5 @@ def _features(data: Selection) -> list[np.ndarray]:
     return [*numeric_columns(numbers), *(-np.log(np.bincount(each)[each]) for each in codes)]
 
 
-def oddest_first(data: Selection, seed: int, monitor: Monitor) -> np.ndarray:
-    return np.argsort(path_lengths(_features(data), seed, monitor), kind="stable")
+def isolation_paths(data: Selection, seed: int, monitor: Monitor) -> np.ndarray:
+    return path_lengths(_features(data), seed, monitor, trials_for(FOREST_TREES, data.size))

@@ -13,17 +13,27 @@ from tests.null_data import null_data
 SEARCHES = {"ranbox": {"preset": "synthetic", "trials": 30, "dims": 4}, "auto": {"effort": "quick"}}
 
 
+SEARCHES["groups"] = SEARCHES["auto"]
+
+
+def _in_two_groups(null, seed, rows, columns):
+    """So that the automatic search also looks across groups. Only the correlations hold within each."""
+    rng = np.random.default_rng([seed, rows])
+    return rng.normal(size=(rows, 6)) + np.repeat(rng.normal(size=(rows, 2)), 3, axis=1), {"null": null}
+
+
 def rejections(task):
     """Whether any box is rejected, by 19 pseudo-experiments and by the held-out half."""
     method, null, seed = task
     options = SEARCHES[method] | {"seed": seed, "threads": 1}
-    values, more = null_data(null, seed, 200, 5)
+    draw = _in_two_groups if method == "groups" else null_data
+    values, more = draw(null, seed, 200, 5)
     by_toys = ranbox_gui.search(values, toys=19, **options, **more)
-    values, more = null_data(null, seed, 2000, 6)
+    values, more = draw(null, seed, 2000, 6)
     by_half = ranbox_gui.search(values, holdout=True, **options, **more)
     return (
-        any(box.p_global <= 0.05 for box in by_toys.boxes + by_toys.findings),
-        any(box.p_holdout <= 0.05 for box in by_half.boxes + by_half.findings),
+        any((box.p_global or 1) <= 0.05 for box in by_toys.boxes + by_toys.findings),
+        any(box.p_holdout is not None and box.p_holdout <= 0.05 for box in by_half.boxes + by_half.findings),
     )
 
 
@@ -42,7 +52,7 @@ def main():
     )
     with ProcessPoolExecutor() as pool:
         for method in given.methods:
-            for null in given.nulls:
+            for null in ["correlated"] if method == "groups" else given.nulls:
                 print_row(
                     f"{method}, {null}",
                     *np.sum(list(pool.map(rejections, [(method, null, n) for n in seeds])), axis=0),

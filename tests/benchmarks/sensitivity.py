@@ -1,56 +1,76 @@
-"""The automatic search on ten mixtures of public data, beside the paper's search and an isolation forest."""
+"""What stands out? The F1 of the first finding and of the best of five, beside other tools."""
+
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
+from scipy.stats import rankdata, skew
+from sklearn.cluster import HDBSCAN
 from sklearn.ensemble import IsolationForest
+from sklearn.neighbors import NearestNeighbors
+from sklearn.preprocessing import scale
 
 import ranbox_gui
-from tests.benchmarks.cases import PAPER
-from tests.benchmarks.common import mixture, parser, print_head, print_machine, print_row
+from tests.benchmarks.cases import Case, f1, families
+from tests.benchmarks.common import parser, print_head, print_machine, print_row
 
 
-def judged(selections, signal):
-    """Whether one of the selections has a gain above 6 and a tenth of the signal, and their best F1."""
-    caught = [(signal[rows].sum(), len(rows)) for rows in selections]
-    hit = any(found / size > 6 * signal.mean() and found >= 0.1 * signal.sum() for found, size in caught)
-    return hit, max(2 * found / (size + signal.sum()) for found, size in caught)
+def _ecod(values, seed):
+    """Li et al.'s tail probabilities: the left ones, the right ones, or those that each column's skew picks."""
+    left, right = (-np.log(rankdata(each, "max", axis=0) / len(values)) for each in (values, -values))
+    return np.max(
+        [each.sum(axis=1) for each in (left, right, np.where(skew(values) < 0, left, right))], axis=0
+    )
 
 
-def compare(columns, seed, methods):
-    signal = columns.pop("label") == 1
-    values = np.column_stack(list(columns.values()))
-    finite = np.isfinite(values).all(axis=1)
-    values, signal = values[finite], signal[finite]
-    for method in methods:
-        if method == "forest":
-            scores = IsolationForest(random_state=seed).fit(values).score_samples(values)
-            yield judged([np.argsort(scores)[: signal.sum()]], signal)
-        elif method == "paper":
-            result = ranbox_gui.search(
-                values, preset="physics", trials=2000, seed=seed, dims=min(12, values.shape[1])
-            )
-            # Whichever reading serves it better: its best five boxes, or its first five distinct findings.
-            yield max(
-                judged(map(result.rows_in, found[:5]), signal) for found in (result.boxes, result.findings)
-            )
-        else:
-            result = ranbox_gui.search(values, method=method, seed=seed)
-            yield judged(map(result.rows_in, result.findings[:5]), signal)
+ODDNESS = {
+    "Forest": lambda v, seed: -IsolationForest(n_estimators=200, random_state=seed).fit(v).score_samples(v),
+    "ECOD": _ecod,
+    "kNN": lambda v, seed: NearestNeighbors(n_neighbors=20).fit(v).kneighbors()[0][:, -1],
+}
+
+
+def _clusters(values):
+    """HDBSCAN's five smallest."""
+    labels = HDBSCAN(min_cluster_size=15, copy=True).fit_predict(values)
+    return sorted((np.flatnonzero(labels == n) for n in range(labels.max() + 1)), key=len)[:5]
+
+
+def compare(task):
+    case, seed, with_slow = task
+    frame, signal, _ = case.draw(seed)
+    result = ranbox_gui.search(frame, mixed=True, seed=seed, threads=1)
+    ours = [f1(result.rows_in(box), signal) for box in result.findings[:5]]
+    numbers = pd.get_dummies(frame).astype(float).replace([np.inf, -np.inf], np.nan)
+    values = scale(numbers.fillna(numbers.median()).loc[:, numbers.std() > 0].to_numpy())
+    peers = [signal[np.argsort(-each(values, seed))[: signal.sum()]].mean() for each in ODDNESS.values()]
+    by_clusters = max((f1(rows, signal) for rows in _clusters(values)), default=0) if with_slow else np.nan
+    return ours[0], max(ours), *peers, by_clusters
 
 
 def main():
-    arguments = parser(__doc__, seeds=10)
-    arguments.add_argument("--methods", nargs="+", default=["paper", "forest", "auto"])
+    arguments = parser(__doc__, seeds=4)
+    arguments.add_argument(
+        "--others", type=Path, help="a folder of further Parquet tables, each with a class"
+    )
+    arguments.add_argument("--families", nargs="+", default=["numeric", "mixed", "paper", "other"])
     given = arguments.parse_args()
-    seeds, means = range(given.first_seed, given.first_seed + given.seeds), []
+    seeds, cases = range(given.first_seed, given.first_seed + given.seeds), families(given.data)
+    if given.others:
+        cases["other"] = [Case(path.stem, path, 6000) for path in sorted(given.others.glob("*.parquet"))]
     print_machine()
-    print_head("Signal + background", *(f"{method}: hit rate, F1" for method in given.methods))
-    for name, signal, background in PAPER:
-        found = [
-            list(compare(mixture(given.data, name, signal, background, s), s, given.methods)) for s in seeds
-        ]
-        means.append(np.mean(found, axis=0))
-        print_row(f"{name} {signal:,} + {background:,}", *(f"{hit:.1f}, {f1:.2f}" for hit, f1 in means[-1]))
-    print_row("**Mean**", *(f"**{hit:.2f}, {f1:.3f}**" for hit, f1 in np.mean(means, axis=0)))
+    for family in (each for each in given.families if each in cases):
+        # HDBSCAN takes longer than all the others together, and gets the first seed only.
+        tasks = [(case, seed, seed == seeds[0]) for case in cases[family] for seed in seeds]
+        with ProcessPoolExecutor() as pool:
+            found = np.nanmean(
+                np.reshape(list(pool.map(compare, tasks)), (len(cases[family]), len(seeds), -1)), 1
+            )
+        print_head(f"{family.capitalize()} cases", "First finding", "Best of five", *ODDNESS, "HDBSCAN")
+        for case, means in zip(cases[family], found, strict=True):
+            print_row(case.name, *(f"{mean:.2f}" for mean in means))
+        print_row("**Mean**", *(f"**{mean:.3f}**" for mean in found.mean(axis=0)))
 
 
 if __name__ == "__main__":

@@ -47,6 +47,8 @@ def _is_checked(result: Result) -> bool:
 
 
 def _expected(box: Box) -> float | None:
+    if box.guide is not None and box.shelf is not None:
+        return box.guide.expected
     return box.n_expected if background_of(box).expects_rows else None
 
 

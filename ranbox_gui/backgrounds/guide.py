@@ -1,0 +1,78 @@
+"""A cheap guide to what chance gives: a box's likelihood ratio, against the number of boxes there are to try."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ranbox_gui import kernels
+from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.backgrounds.model import Model
+from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.space.boxes import Box, Guide
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.tuning import CHANCE_MARGIN, CUT_COST
+
+
+def price(scorer: Scorer, cuts: Sequence[Cut]) -> float:
+    """Of having chosen these columns, and their edges or categories, in log-likelihood."""
+    space, total = scorer.space, 0.0
+    for cut in cuts:
+        known, named = len(space.sample.categories.get(cut.column, ())), len(cut.excluded or cut.values or ())
+        total += max(CUT_COST, math.log(math.comb(max(known, named), named)))
+    return total + math.log(math.comb(max(len(space.names), len(cuts)), len(cuts)))
+
+
+def ratio(rows: float, expected: float, size: int) -> float:
+    """The log-likelihood ratio of an excess."""
+    if not 0 < expected < min(rows, size):
+        return 0.0
+    return float(kernels.z_pl(rows, size - rows, expected / (size - expected))) ** 2 / 2
+
+
+def implied(scorer: Scorer, box: Box) -> set[str]:
+    """Its columns that follow from others of its columns."""
+    cut = {each.column for each in box.cuts}
+    return {
+        each.column for each in scorer.relations() if each.column in cut and cut.intersection(each.sources)
+    }
+
+
+def expected_rows(scorer: Scorer, box: Box) -> float:
+    """By the truest background. A cut that others imply is no news, and is left out."""
+    if background_of(box).is_trusted:
+        return box.n_expected
+    idle = implied(scorer, box)
+    cuts = [each for each in box.cuts if each.column not in idle]
+    return max(scorer.space.size * scorer.fit(Correlated).share(cuts), 1e-300)
+
+
+def evidence(scorer: Scorer, box: Box) -> float:
+    """Above zero, chance seldom gives as much."""
+    gain = ratio(box.n_in, expected_rows(scorer, box), scorer.space.size)
+    return gain - price(scorer, box.cuts) - CHANCE_MARGIN
+
+
+def guide(scorer: Scorer, box: Box, expected: float) -> Guide:
+    size, bar = scorer.space.size, price(scorer, box.cuts) + CHANCE_MARGIN
+    return Guide(
+        expected, bisect_left(range(size + 1), bar, key=lambda rows: ratio(rows, expected, size)) - 1
+    )
+
+
+def as_raw_score(value: float) -> float:
+    """Evidence in the same order, but above zero."""
+    return (
+        value + 10 * math.log1p(math.exp(-value / 10)) if value > 0 else 10 * math.log1p(math.exp(value / 10))
+    )
+
+
+def guided(scorer: Scorer, box: Box) -> Box:
+    """A finding of a single search, against the null that its background is checked by, if that is a model."""
+    background = scorer.background(box.objective)
+    if not isinstance(background, Model):
+        return box
+    return replace(
+        box, guide=guide(scorer, box, max(scorer.space.size * background.tested_share(box.cuts), 1e-300))
+    )

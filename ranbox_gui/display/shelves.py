@@ -1,0 +1,58 @@
+"""Why a finding is listed, and how it compares with chance before any check is run."""
+
+from ranbox_gui.phrases import counted, figure, listed
+from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box
+
+TITLES = {APART: "Set apart", WITHIN: "Dense within", RELATION: "Relation"}
+_PLAIN_GAP, _PLAIN_RARITY = 1.2, 0.1
+
+
+def headline(box: Box) -> str | None:
+    """Without an expected count, which the search may have pushed down by where it put the edges."""
+    rows = counted(box.n_in, "row")
+    if box.guide is None:
+        return None
+    if box.shelf == RELATION:
+        return f"{rows} that only show related columns"
+    if not box.stands_out:
+        return f"{rows}, no more than chance gives"
+    return (
+        f"{rows} set apart from the rest"
+        if box.apart
+        else f"{rows}, where chance gives up to {box.guide.most_rows:,}"
+    )
+
+
+def _apart(box: Box) -> str:
+    assert box.apart is not None
+    gap, rarity, column = box.apart.gap, box.apart.rarity, box.apart.beyond_gap
+    ways = [f"lie beyond a gap in {column}"] * (column is not None)
+    ways += [f"are {gap:.1f} times further from other rows than from one another"] * (gap >= _PLAIN_GAP)
+    ways += [f"are typically among the oddest {figure(100 * rarity)}% of the table"] * (
+        rarity <= _PLAIN_RARITY
+    )
+    return (
+        f"Its rows {listed(ways)}."
+        if ways
+        else "Its rows form a branch of their own when similar rows are joined."
+    )
+
+
+def reason(box: Box) -> str:
+    if box.guide is None or box.shelf is None:
+        return ""
+    if box.shelf == RELATION:
+        return f"{listed(cut.column for cut in box.cuts)} go together in the whole table, which explains this crowd."
+    if box.apart:
+        return _apart(box)
+    return (
+        f"It lies among ordinary rows, where the columns' correlations predict {figure(box.guide.expected)}."
+    )
+
+
+def chance(box: Box) -> str:
+    if box.guide is None or box.shelf == RELATION:
+        return ""
+    text = f"Roughly, a search this wide finds up to {counted(box.guide.most_rows, 'row')} in such a box by chance"
+    is_by_likeness = box.apart is not None and box.apart.are_alike and box.n_in <= box.guide.most_rows
+    return f"{text}, but not rows so alike in other columns." if is_by_likeness else f"{text}."

@@ -1,0 +1,94 @@
+"""The edges of cuts, in original units: the gaps that they lie in, and better places for them."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.edges import roundest_edge
+from ranbox_gui.space.space import Space
+
+_STEPS, _LEEWAY = 20, 0.05
+
+
+def _edges(space: Space, cut: Cut) -> Iterator[tuple[np.ndarray, int, bool]]:
+    """The column's rows in order, the position of an edge, and whether it is the lower one."""
+    if cut.values is None and space.searches(cut) and cut.column not in space.sample.categories:
+        column, start, end = space.span(cut)
+        order = space.index.order[column, : space.ordered[column]]
+        yield from ((order, at, at == start) for at in (start, end) if 0 < at < len(order) and start < end)
+
+
+def _steps(values: np.ndarray) -> np.ndarray:
+    with np.errstate(invalid="ignore", over="ignore"):
+        steps = np.abs(np.diff(values))
+    return np.asarray(steps[np.isfinite(steps) & (steps > 0)][:_STEPS])
+
+
+def gap_evidence(space: Space, cut: Cut) -> float:
+    """Minus the logarithm of the chance that a smooth column has such a gap, given the steps on its two sides."""
+    best, values = 0.0, space.column(cut.column)
+    for order, at, _ in _edges(space, cut):
+        below, above = values[order[:at][::-1]], values[order[at:]]
+        sides = [each for each in (_steps(below), _steps(above)) if len(each)]
+        if sides and len(gap := _steps(np.r_[below[0], above[0]])):
+            best = max(best, min(len(each) * math.log1p(gap[0] / each.sum()) for each in sides))
+    return best
+
+
+def at_gap(space: Space, cut: Cut, reach: int, bar: float) -> Cut | None:
+    """With an edge moved by up to so many rows into a gap, if there is one with more evidence than `bar`."""
+    values = space.column(cut.column)
+    for order, at, is_low in _edges(space, cut):
+        near, edges = values[order[max(at - reach - 1, 0) : at + reach + 1]], list(cut.numbers)
+        near = near[np.isfinite(near)]
+        if len(near) > 1:
+            edges[not is_low] = float(near[int(np.diff(near / 2).argmax()) + is_low])
+            moved = Cut.between(cut.column, edges[0], edges[1], cut.column in space.dates, cut.missing)
+            if gap_evidence(space, moved) > bar:
+                return moved
+    return None
+
+
+def _rounded(space: Space, cut: Cut, is_candidate: np.ndarray) -> Cut:
+    edges, is_date, values = list(cut.numbers), cut.column in space.dates, space.column(cut.column)
+    for order, at, is_low in _edges(space, cut):
+        _, start, end = space.span(cut)
+        inner, outer = (order[at:end], order[:at][::-1]) if is_low else (order[start:at][::-1], order[at:])
+        # The edge may pass a few rows that other cuts stop anyway.
+        reach = int(_LEEWAY * (end - start)) + 1
+        inside, outside = (
+            float(values[rows[np.argmax(np.r_[is_candidate[rows[: min(reach, len(rows)) - 1]], True])]])
+            for rows in (inner, outer)
+        )
+        edges[not is_low] = roundest_edge(inside, outside, is_date)
+    is_same = edges == list(cut.numbers) or cut.low == cut.high
+    return cut if is_same else Cut.between(cut.column, edges[0], edges[1], is_date, cut.missing)
+
+
+def rounded(space: Space, cuts: Iterable[Cut]) -> tuple[Cut, ...]:
+    """Each edge at the roundest number nearby that leaves the box its rows."""
+    made = list(cuts)
+    for place, cut in enumerate(made):
+        made[place] = _rounded(space, cut, space.unpack(space.bitset(made[:place] + made[place + 1 :])))
+    return tuple(made)
+
+
+def fitted(space: Space, cuts: Iterable[Cut], worth: np.ndarray) -> tuple[Cut, ...]:
+    """Each edge moved inwards, off the grid, for as long as that raises the total worth of the box's rows."""
+    made = list(cuts)
+    for place, cut in enumerate(made):
+        edges, values = list(cut.numbers), space.column(cut.column)
+        for order, at, is_low in _edges(space, cut):
+            inner = order[at:] if is_low else order[:at][::-1]
+            inner = inner[space.unpack(space.bitset(made))[inner]]
+            if len(inner):
+                is_new_value = np.r_[True, values[inner[1:]] != values[inner[:-1]]]
+                shed = np.where(is_new_value, np.cumsum(worth[inner]) - worth[inner], np.inf)
+                if math.isfinite(edge := float(values[inner[shed.argmin()]])):
+                    edges[not is_low] = edge
+                    made[place] = Cut.between(
+                        cut.column, edges[0], edges[1], cut.column in space.dates, cut.missing
+                    )
+    return tuple(made)

@@ -1,0 +1,100 @@
+"""Columns that others determine, such as a time's hour, a vector's angle or a code's name.
+
+Rows that are neighbours in the determining columns then have nearly the same value, whatever the function.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import listed
+from ranbox_gui.space.copula import sort_order
+from ranbox_gui.space.space import Space
+from ranbox_gui.tuning import DETERMINED, RELATION_ROWS, RELATION_SUSPECTS
+
+_STREAM = 7
+_MOST_STEPS = 30_000_000
+
+
+@dataclass(frozen=True)
+class Relation:
+    column: str
+    sources: tuple[str, ...]
+
+    @property
+    def columns(self) -> frozenset[str]:
+        return frozenset((self.column, *self.sources))
+
+    def __str__(self) -> str:
+        return f"{self.column} follows from {listed(self.sources)}"
+
+
+class _Ranks:
+    """Of some rows in random order, so that a sorted file makes no neighbours of its own."""
+
+    def __init__(self, space: Space, seed: int) -> None:
+        rows = np.random.default_rng([seed, _STREAM]).choice(
+            space.size, min(space.size, RELATION_ROWS), False
+        )
+        self.is_category = np.isin(space.names, list(space.sample.categories))
+        self.values = space.index.rank[:, rows] / np.float32(space.size)
+        for place, name in enumerate(space.names):
+            own = space.column(name)[rows]
+            if self.is_category[place]:
+                self.values[place] = np.nan_to_num(own, nan=-1)
+            else:
+                self.values[place, np.isnan(own)] = 1.0
+        self._by_row = np.ascontiguousarray(self.values.T)
+        self._usual = self._steps(np.arange(len(rows) - 1), np.arange(1, len(rows)))
+
+    def _steps(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
+        """Codes differ by one at least and ranks by one at most, so one formula serves both."""
+        return np.asarray(np.minimum(np.abs(self._by_row[before] - self._by_row[after]), 1).mean(axis=0))
+
+    def along(self, source: int) -> np.ndarray:
+        """How much each column differs between neighbours in one, as a share of its usual difference."""
+        order = np.argsort(self.values[source], kind="stable")
+        some = np.arange(0, len(order) - 1, max(len(order) * len(self.values) ** 2 // _MOST_STEPS, 1))
+        before, after = order[some], order[some + 1]
+        usual = self._usual if len(some) == len(order) - 1 else self._steps(before, np.roll(before[::-1], 1))
+        return np.divide(
+            self._steps(before, after), usual, out=np.ones(len(usual)), where=usual * len(some) > 2
+        )
+
+    def across(self, sources: tuple[int, ...], column: int) -> float:
+        """The same for one column, along a path that snakes through strips of the plane of two."""
+        first, second = sorted(sources, key=lambda source: not self.is_category[source])
+        strips = (
+            self.values[first] * (1 if self.is_category[first] else math.sqrt(len(self._by_row) / 3)) // 1
+        )
+        within = self.values[second] / (2 * np.abs(self.values[second]).max() + 1)
+        turns = 1 - 2 * (strips.astype(np.int64) & 1)
+        order = sort_order(strips.astype(float) + turns * within)[0]
+        steps = np.minimum(np.abs(np.diff(self.values[column, order])), 1)
+        return float(steps.mean() / self._usual[column]) if self._usual[column] * len(order) > 2 else 1.0
+
+
+def find_relations(space: Space, seed: int, monitor: Monitor) -> tuple[Relation, ...]:
+    """Where columns determine one another, the last is said to follow from the others."""
+    ranks, names, found = _Ranks(space, seed), space.names, {}
+    roughness = np.ones((len(names), len(names)))
+    for source in range(len(names)):
+        monitor.checkpoint("Looking for related columns")
+        roughness[source] = ranks.along(source)
+
+    def suspects(column: int) -> list[int]:
+        closest = np.argsort(roughness[:, column], kind="stable").tolist()
+        return [each for each in closest if each != column and each not in found][:RELATION_SUSPECTS]
+
+    for column in reversed(range(len(names))):
+        if (sources := suspects(column)[:1]) and roughness[sources[0], column] < DETERMINED:
+            found[column] = tuple(sources)
+    for column in [each for each in reversed(range(len(names))) if each not in found]:
+        monitor.checkpoint("Looking for related columns")
+        pairs = {pair: ranks.across(pair, column) for pair in combinations(sorted(suspects(column)), 2)}
+        if pairs and pairs[best := min(pairs, key=pairs.__getitem__)] < DETERMINED:
+            found[column] = best
+    return tuple(Relation(names[c], tuple(names[s] for s in found[c])) for c in sorted(found))

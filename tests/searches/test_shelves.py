@@ -1,0 +1,165 @@
+"""What stands out: groups set apart, clumps within the bulk, relations, and the guide to chance."""
+
+import json
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.distance import cdist
+
+from ranbox_gui import search
+from ranbox_gui.analysis import saved
+from ranbox_gui.backgrounds.guide import price
+from ranbox_gui.display import verdicts, wording
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.edges import roundest_edge
+from ranbox_gui.space.landscape import _View
+from ranbox_gui.space.placing import fitted, gap_evidence, rounded
+from ranbox_gui.tuning import CHANCE_MARGIN, GAP_BLUR
+from tests import naive
+from tests.question_tables import f1, plain, with_cluster
+from tests.samples import selected
+
+
+def related(seed, rows=1500):
+    rng = np.random.default_rng(seed)
+    time = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.sort(rng.random(rows)) * 9, unit="D")
+    code, (px, py, a, b, c) = rng.integers(0, 8, rows), rng.normal(size=(5, rows))
+    columns = {"time": time, "hour": time.hour, "px": px, "py": py, "phi": np.arctan2(py, px), "code": code}
+    return pd.DataFrame(columns | {"name": np.array(list("qwertyui"))[code], "a": a, "b": b, "c": c})
+
+
+def space_of(frame):
+    return search(frame, method="grow", trials=1, mixed=True).space
+
+
+def test_rows_beyond_a_gap_that_ranks_erase_are_first_and_no_check_calls_them_chance():
+    frame = plain(0, 1000)
+    frame.loc[:29, "a"] += 12
+    result = search(frame, effort="quick", toys=19)
+    first = result.findings[0]
+    assert (first.shelf, first.stands_out, f1(result, first, range(30))) == ("apart", True, 1)
+    assert [str(cut) for cut in first.cuts] in (["a ≥ 5"], ["a ≥ 10"])
+    assert "beyond a gap in a" in wording.expectation_text(first)
+    assert verdicts.verdict(first, result) != verdicts.CHANCE
+    assert verdicts.NOTHING not in verdicts.headline(result)
+
+
+def test_both_kinds_are_among_the_first_findings_each_on_its_shelf():
+    frame = with_cluster(plain(1, 2000), range(40), 0.3, a=6, b=-6)
+    frame = with_cluster(frame, range(40, 100), 0.03, a=0.2, c=0.1, d=-0.3)
+    result = search(frame, effort="quick")
+    assert [box.shelf for box in result.findings[:2]] == ["apart", "within"]
+    assert f1(result, result.findings[0], range(40)) > 0.9
+    assert f1(result, result.findings[1], range(40, 100)) > 0.8
+    assert {cut.column for cut in result.findings[1].cuts} == set("acd")
+
+
+def test_a_small_group_in_a_long_table_is_proposed_on_a_sample_and_counted_on_all():
+    frame = with_cluster(plain(2, 30_000), range(25), 0.3, a=7, b=-7)
+    result = search(frame, method="outliers", trials=80)
+    assert f1(result, result.findings[0], range(25)) > 0.95
+    assert result.findings[0].n_in == selected(frame, result.findings[0].cuts).sum()
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_relations_are_said_once_and_searched_past(seed, ranbox, tmp_path):
+    frame = related(seed).sample(frac=1, random_state=0).reset_index(drop=True)
+    with_cluster(frame, range(40), 0.04, a=0.5, b=0.5, c=0.5).sort_values("time").to_parquet(
+        tmp_path / "t.parquet"
+    )
+    flags = "--mixed", "--effort", "quick", "--json", "--save", tmp_path / "a.ranbox"
+    found = json.loads(ranbox("search", tmp_path / "t.parquet", *flags)[1])
+    assert {each["column"]: each["sources"] for each in found["relations"]} == {
+        "hour": ["time"],
+        "phi": ["px", "py"],
+        "name": ["code"],
+    }
+    assert sum("phi follows from px and py" in notice for notice in found["notices"]) == 1
+    first = found["findings"][0]
+    assert ({cut["column"] for cut in first["cuts"]}, first["stands_out"]) == (set("abc"), True)
+    assert {box["shelf"] for box in found["findings"][:5]} == {"apart", "within"}
+    assert [(box["shelf"], box["stands_out"]) for box in found["findings"][-3:]] == [("relation", False)] * 3
+    record = saved.load(tmp_path / "a.ranbox", {}, Monitor()).analysis.runs[0].record
+    assert [(box.shelf, box.n_by_chance) for box in record.findings] == [
+        (box["shelf"], box["n_by_chance"]) for box in found["findings"]
+    ]
+
+
+def test_relations_alone_are_no_discovery_even_when_checked():
+    result = search(related(3), mixed=True, effort="quick", holdout=True)
+    assert verdicts.NOTHING in verdicts.headline(result)
+    assert {box.p_holdout for box in result.findings if box.shelf == "relation"} == {None}
+
+
+def test_a_sorted_table_and_loose_correlations_make_no_relation():
+    frame = plain(4, 1000).assign(
+        flag=np.arange(1000) % 2, near=lambda each: each.a + 0.5 * each.b.values[::-1]
+    )
+    assert search(frame.sort_values("a"), effort="quick").remarks.relations == ()
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "ranbox", "trials": 200}])
+def test_noise_looks_like_noise_before_any_check(options):
+    result = search(np.random.default_rng(0).random((2000, 10)), **options)
+    assert verdicts.headline(result).startswith(verdicts.NOTHING)
+    assert "expected" not in str(result)
+    for box in result.findings:
+        assert wording.headline(box).endswith("no more than chance gives")
+        bar, expected = price(result.scorer, box.cuts) + CHANCE_MARGIN, box.guide.expected
+        at_most, beyond = (
+            naive.z_pl(rows, 2000 - rows, expected / (2000 - expected)) ** 2 / 2
+            for rows in (box.n_by_chance, box.n_by_chance + 1)
+        )
+        assert at_most < bar <= beyond
+
+
+def test_the_questions_have_no_shelves():
+    assert {box.shelf for box in search(plain(0), reference=plain(1)).findings} == {None}
+
+
+def test_a_gap_is_the_ratio_of_third_neighbours_outside_and_inside():
+    points = np.random.default_rng(0).normal(size=(300, 4)).astype(np.float32)
+    members, landmarks = np.flatnonzero(points[:, 0] > 1), np.arange(0, 300, 2)
+    inside = np.sort(cdist(points[members], points[members]))[:, 3]
+    outside = np.sort(cdist(points[members], points[np.setdiff1d(landmarks, members)]))[:, 2]
+    blur = GAP_BLUR * np.median(cdist(*[points[landmarks[-100:]]] * 2))
+    found = _View(points, landmarks, Monitor()).gap(members, np.isin(landmarks, members))
+    assert found == pytest.approx(np.median(outside) / (np.median(inside) + blur), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("inside", "outside", "edge"),
+    [(2.37, 1.2, 2), (1437, 900, 1000), (5, 4, 5), (0.31, -0.2, 0), (-0.812, -0.79, -0.8), (0.46, 0.52, 0.5)],
+)
+def test_the_roundest_edge_in_a_gap(inside, outside, edge):
+    assert roundest_edge(inside, outside) == edge
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rounding_keeps_a_boxs_rows_and_fitting_only_sheds_worthless_ones(seed):
+    frame, rng = related(seed, 400), np.random.default_rng(seed)
+    frame.loc[rng.random(400) < 0.1, "a"] = np.nan
+    low, high = np.sort(rng.normal(size=2))
+    cuts = Cut("a", float(low), float(high) + 1, missing=seed % 2 == 0), Cut("px", None, 0.4321)
+    cuts += (Cut("time", frame.time[40].to_pydatetime(warn=False)), Cut("hour", 3, 20))
+    space = space_of(frame)
+    assert np.array_equal(space.sample.passing(rounded(space, cuts)), space.sample.passing(cuts))
+    assert len(" ".join(map(str, rounded(space, cuts)))) < len(" ".join(map(str, cuts)))
+    worth = np.where(frame.px > -0.5, 1.0, -1.0)
+    assert np.array_equal(
+        selected(frame, fitted(space, (Cut("px", -1.0, 0.4321),), worth)), frame.px.between(-0.5, 0.4321)
+    )
+
+
+def test_a_long_tail_and_a_step_between_codes_are_no_gaps():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"tail": rng.pareto(1, 3000), "code": 100 * rng.integers(0, 4, 3000)})
+    space, edges = space_of(frame), np.sort(frame["tail"])[-300:-5]
+    assert (
+        max(gap_evidence(space, Cut("tail", edge)) for edge in edges.tolist())
+        < math.log(3000) + CHANCE_MARGIN
+    )
+    assert gap_evidence(space, Cut("code", 200)) < 1
