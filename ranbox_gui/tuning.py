@@ -69,6 +69,8 @@ HANDFUL = 16
 """A group of so many rows counts half. Most tables have a few stray rows that happen to be alike."""
 SEPARATION_POWER = 0.25
 """An island's gap says nearly all, but among many columns distances blur one that a single direction shows."""
+PLAIN_GAP = 1.2
+"""Any set of neighbours in a smooth cloud has a gap of up to about this."""
 GAP_ROWS, GAP_BLUR = 60, 0.15
 """A gap is measured from so many rows. This share of the usual distance keeps identical rows from ruling it."""
 
@@ -94,7 +96,7 @@ def trials_for(usual: float, rows: int) -> int:
     return max(round(usual * min(1.0, FULL_EFFORT_ROWS / rows)), FEWEST_TRIALS)
 
 
-GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 200
+GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 280
 """Its tries at normal effort."""
 CLUMP_SHARE = 0.005
 """Of the rows, added to a correlated expectation. Smaller clumps are mostly where the fit is a little off."""

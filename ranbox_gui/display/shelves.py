@@ -2,9 +2,10 @@
 
 from ranbox_gui.phrases import counted, figure, listed
 from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box
+from ranbox_gui.tuning import PLAIN_GAP
 
 TITLES = {APART: "Set apart", WITHIN: "Dense within", RELATION: "Relation"}
-_PLAIN_GAP, _PLAIN_RARITY = 1.2, 0.1
+_PLAIN_RARITY = 0.1
 
 
 def headline(box: Box) -> str | None:
@@ -27,7 +28,7 @@ def _apart(box: Box) -> str:
     assert box.apart is not None
     gap, rarity, column = box.apart.gap, box.apart.rarity, box.apart.beyond_gap
     ways = [f"lie beyond a gap in {column}"] * (column is not None)
-    ways += [f"are {gap:.1f} times further from other rows than from one another"] * (gap >= _PLAIN_GAP)
+    ways += [f"are {gap:.1f} times further from other rows than from one another"] * (gap >= PLAIN_GAP)
     ways += [f"are typically among the oddest {figure(100 * rarity)}% of the table"] * (
         rarity <= _PLAIN_RARITY
     )

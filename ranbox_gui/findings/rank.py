@@ -66,8 +66,10 @@ def _is_tight(box: Box) -> bool:
 
 
 def _as_one(scorer: Scorer, group: list[Box]) -> Box:
-    """A tight box with more evidence says better than the leader where a group ends."""
-    best = max([group[0], *filter(_is_tight, group)], key=lambda box: evidence(scorer, box))
+    """A box with more evidence says better where a group ends, if it is tight or no gap bounds the leader."""
+    is_blurred = group[0].apart is not None and group[0].apart.gap < tuning.PLAIN_GAP
+    rivals = (box for box in group if _is_tight(box) or (is_blurred and box.stands_out))
+    best = max([group[0], *rivals], key=lambda box: evidence(scorer, box))
     made = as_finding([best, *(box for box in group if box is not best)])
     return replace(made, shelf=group[0].shelf, apart=group[0].apart)
 

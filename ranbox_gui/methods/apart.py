@@ -48,7 +48,7 @@ class Group:
         return self.landscape.gap(self.rows)
 
     @cached_property
-    def _separation(self) -> float:
+    def separation(self) -> float:
         return self.mixtures.separation(self.rows) + 0.5
 
     @property
@@ -59,13 +59,13 @@ class Group:
     def as_crowd(self) -> float:
         """Many odd rows, that are odd in the same way."""
         return self._enough * float(
-            self.landscape.mean_oddness(self.rows) * (self.size * self._separation) ** tuning.SIZE_POWER
+            self.landscape.mean_oddness(self.rows) * (self.size * self.separation) ** tuning.SIZE_POWER
         )
 
     @cached_property
     def as_island(self) -> float:
         """Rows that are close to one another, and far from all others."""
-        return float(self.gap * self._separation**tuning.SEPARATION_POWER * self._enough)
+        return float(self.gap * self.separation**tuning.SEPARATION_POWER * self._enough)
 
     def shares_rows_with(self, other: "Group", share: float) -> bool:
         shared = other.mask[self.rows].sum()
@@ -77,6 +77,10 @@ def _in_turns(groups: list[Group], most: int, same: float) -> list[Group]:
     chosen: list[Group] = []
     while len(chosen) < most and groups:
         best = max(groups, key=lambda each: each.as_crowd if len(chosen) % 2 else each.as_island)
+        if len(chosen) > 1:
+            # Among many columns distances blur a gap that a single direction shows.
+            furthest = max(groups, key=lambda each: each.separation * (each.size > tuning.HANDFUL / 2))
+            best = furthest if furthest.separation > 2 * max(each.separation for each in chosen) else best
         # Of those with largely its rows, the best by both merits stands for it.
         akin = [each for each in groups if each.shares_rows_with(best, same)]
         chosen.append(max(akin, key=lambda each: each.as_island * max(each.as_crowd, 0.1)))

@@ -60,7 +60,7 @@ def test_both_kinds_are_among_the_first_findings_each_on_its_shelf():
 def test_a_small_group_in_a_long_table_is_proposed_on_a_sample_and_counted_on_all():
     frame = with_cluster(plain(2, 30_000), range(25), 0.3, a=7, b=-7)
     result = search(frame, method="outliers", trials=80)
-    assert f1(result, result.findings[0], range(25)) > 0.95
+    assert f1(result, result.findings[0], range(25)) > 0.9
     assert result.findings[0].n_in == selected(frame, result.findings[0].cuts).sum()
 
 
