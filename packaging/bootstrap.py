@@ -10,6 +10,7 @@ from __future__ import annotations
 import hashlib
 import importlib.util
 import os
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -28,13 +29,13 @@ CHECKS = (
 
 
 def prepare_system(display: bool) -> None:
-    import system_libraries
-
-    lacking = system_libraries.missing(display)
+    # Importing it would import the package, whose dependencies are not installed yet.
+    system = runpy.run_path(str(ROOT / "ranbox_gui" / "window" / "system_libraries.py"))
+    lacking = system["missing"](display)
     if importlib.util.find_spec("ensurepip") is None:
         version = f"{sys.version_info.major}.{sys.version_info.minor}"
         lacking["ensurepip"] = (f"python{version}-venv", "python3-pip", "python-pip")
-    system_libraries.install(lacking)
+    system["install"](lacking)
 
 
 def prepare_environment(extras: str) -> None:

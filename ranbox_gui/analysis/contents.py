@@ -14,6 +14,7 @@ class Mark:
     starred: bool = False
     name: str = ""
     note: str = ""
+    dismissed: bool = False
 
 
 @dataclass(frozen=True, eq=False)

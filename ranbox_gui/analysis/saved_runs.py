@@ -1,7 +1,7 @@
 """A run as plain data in a saved analysis, and back. Reading converts every value, so a wrong one raises."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from typing import Any
 
@@ -99,6 +99,7 @@ def _check_names(run: Run) -> None:
 
 def read_run(data: Mapping[str, Any], tables: list[Table]) -> Run:
     stored = _CONVERTER.structure({"boxes": data["findings"], **data}, _Stored)
+    stored = replace(stored, toys=stored.toys and replace(stored.toys, wanted=0))
     record = Record(
         **{name: getattr(stored, name) for name in _OF_RECORD},
         options=Options(**data["options"] | {"scheduler": None}).effective(),

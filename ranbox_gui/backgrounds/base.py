@@ -141,8 +141,8 @@ class Background(ABC):
     @classmethod
     def briefly(cls, box: Box) -> str:
         """What stands beside a count of rows, where there is little room."""
-        return f"{figure(box.n_expected)} exp."
+        return f"{figure(box.n_expected)} expected"
 
     @classmethod
     def explanation(cls, box: Box) -> str:
-        return f"Dense against {cls.against}."
+        return f"It is compared with {cls.against}."

@@ -10,7 +10,7 @@ from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
-from ranbox_gui.space.boxes import Box, Guide
+from ranbox_gui.space.boxes import APART, WITHIN, Box, Guide, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tuning import CHANCE_MARGIN, CUT_COST
 
@@ -76,3 +76,9 @@ def guided(scorer: Scorer, box: Box) -> Box:
     return replace(
         box, guide=guide(scorer, box, max(scorer.space.size * background.tested_share(box.cuts), 1e-300))
     )
+
+
+def judged_by(box: Box) -> Objective:
+    """On a shelf, whichever search found it, a box is compared with the truest background."""
+    is_fitted = box.shelf in (APART, WITHIN) and not background_of(box).is_trusted
+    return Objective(Correlated.name, "zpl") if is_fitted else box.objective

@@ -52,4 +52,4 @@ class Unusual(Volume):
 
     @classmethod
     def explanation(cls, box: Box) -> str:
-        return f"Collects unusual rows: the {box.objective.unusual:,} that an isolation forest ranks oddest."
+        return f"Unusual rows are the {box.objective.unusual:,} that are easiest to tell from all the others."

@@ -16,6 +16,7 @@ _OUTPUTS = {
     "review": "for --like: the other rows, the most alike first, in the same formats",
     "boxes": "the table of boxes, in the same formats",
     "figure": "the box's histograms: .png, .svg or .pdf",
+    "significance": "the pseudo-experiments beside the data's score, in the same formats",
     "report": "a PDF report of the run",
 }
 
@@ -68,6 +69,7 @@ def _idle_flags(parsed: argparse.Namespace) -> list[str]:
 
 def run(parsed: argparse.Namespace) -> int:
     from ranbox_gui.analysis import saved, saved_tables
+    from ranbox_gui.display.histogram import Binning
     from ranbox_gui.export import code, command, figures, report, rows, writers
     from ranbox_gui.searches.run import revive
     from ranbox_gui.tables.read import read_companion
@@ -75,11 +77,16 @@ def run(parsed: argparse.Namespace) -> int:
     outputs = {name: path for name in _OUTPUTS if (path := getattr(parsed, name))}
     if not (outputs or parsed.code or parsed.apply):
         raise InputError(
-            "Say what to export: --rows, --review, --boxes, --figure, --report, --code or --apply."
+            "Say what to export: --rows, --review, --boxes, --figure, --significance, --report, --code or --apply."
         )
     notify(not_used("This export", _idle_flags(parsed)))
     for name, path in outputs.items():
-        check_suffix(path, {"figure": figures.SUFFIXES, "report": (".pdf",)}.get(name, writers.WRITERS))
+        check_suffix(
+            path,
+            {"figure": figures.SUFFIXES, "significance": figures.SUFFIXES, "report": (".pdf",)}.get(
+                name, writers.WRITERS
+            ),
+        )
     with watching() as monitor:
         located, unused, loaded = {path.name: path for path in parsed.locate}, list(parsed.locate), None
         while loaded is None:
@@ -123,8 +130,11 @@ def run(parsed: argparse.Namespace) -> int:
         if parsed.boxes:
             writers.write_table(rows.boxes_table(chosen), parsed.boxes, monitor)
         if parsed.figure:
-            choices = figures.FigureChoices(parsed.pairs, parsed.copula)
+            scale = "copula" if parsed.copula or parsed.pairs else "original"
+            choices = figures.FigureChoices(parsed.pairs, Binning(scale=scale))
             figures.write_figure(result, box, chosen.mark(box).name, parsed.figure, choices, monitor)
+        if parsed.significance:
+            figures.save_figure(lambda: figures.significance_figure(result), parsed.significance)
         if parsed.report:
             report.write_report(chosen, result, parsed.report, monitor, box)
     notify(f"Wrote {path}." for path in outputs.values())

@@ -1,6 +1,7 @@
 """One column's coordinates for drawing, and the way back from a place in a plot to a cut."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +35,7 @@ class Axis:
         self.name, self.values, self.is_date = name, values, is_date
         self._order = np.argsort(values)[: len(values) - np.isnan(values).sum()] if order is None else order
         self.blanks = len(values) - len(self._order)
+        self._unit_counts: dict[int, np.ndarray] = {}
 
     @cached_property
     def ascending(self) -> np.ndarray:
@@ -70,9 +72,19 @@ class Axis:
     def density_bin(self) -> np.ndarray:
         return np.asarray(np.minimum(self.copula * DENSITY_BINS, DENSITY_BINS - 1).astype(np.uint16))
 
-    @cached_property
-    def copula_counts(self) -> np.ndarray:
-        return np.bincount(np.minimum(self.copula * BINS, BINS - 1).astype(int), minlength=BINS)
+    def unit_counts(self, bins: int) -> np.ndarray:
+        if bins not in self._unit_counts:
+            self._unit_counts[bins] = np.bincount(
+                np.minimum(self.copula * bins, bins - 1).astype(int), minlength=bins
+            )
+        return self._unit_counts[bins]
+
+    def project(self, values: np.ndarray) -> np.ndarray:
+        """Other rows' places from 0 to 1. Ties are scattered over their share of the ranks, as its own are."""
+        low, high = (self.ascending.searchsorted(values, side) for side in ("left", "right"))
+        high = np.where(np.isnan(values), len(self.values), high)
+        places = (low + (high - low) * np.random.default_rng(0).random(len(values))) / len(self.values)
+        return np.where(np.isnan(values) & (self.blanks == 0), np.nan, places)
 
     @cached_property
     def is_whole(self) -> bool:
@@ -149,7 +161,15 @@ class Axis:
         edges = Cut.between(cut.column, low, high, self.is_date)
         return self.with_edges(cut, edges.low, edges.high)
 
-    def bin_edges(self, cut: Cut, in_box: np.ndarray) -> np.ndarray:
+    def spanning(self, start: float, end: float, copula: bool) -> Cut:
+        """For a stretch of a plot, drawn by hand."""
+        has_blanks = bool(copula and self.blanks and end >= (1 + self.filled_share) / 2)
+        if has_blanks and start >= self.filled_share:
+            return Cut(self.name, values=(), missing=True)
+        cut = self.moved(self.moved(Cut(self.name), 0, start, copula), 1, end, copula)
+        return replace(cut, missing=has_blanks or cut.is_open)
+
+    def bin_edges(self, cut: Cut, in_box: np.ndarray, bins: int = BINS) -> np.ndarray:
         """Spans the bulk of the rows, the cut and most of the box, so that no far tail flattens them."""
         tail = int(_TAIL * len(self._finite))
         least, most = self._finite[[0, -1]]
@@ -163,12 +183,16 @@ class Axis:
         # A short tail is shown whole: folded into the end bin, it would look like a peak.
         low = least if reach == 0 or low - least <= reach else low
         high = most if reach == 0 or most - high <= reach else high
+        return self.edges_between(low, high, bins)
+
+    def edges_between(self, low: float, high: float, bins: int) -> np.ndarray:
+        low, high = max(low, self._finite[0]), min(high, self._finite[-1])
         if self.is_whole and high - low < 1e6 and abs(high) < 1e15:
-            low, width = np.floor(low), np.ceil((high - low + 1) / BINS)
+            low, width = np.floor(low), np.ceil((high - low + 1) / bins)
             return np.asarray(low - 0.5 + width * np.arange(np.ceil((high - low + 1) / width) + 1))
         if low == high:
             low, high = low - 0.5 - abs(low), high + 0.5 + abs(high)
-        return np.unique(np.linspace(low / 2, high / 2, BINS + 1) * 2)
+        return np.unique(np.linspace(low / 2, high / 2, bins + 1) * 2)
 
     def ticks(self, low: float, high: float) -> Ticks | None:
         """None where a plot's own will do."""

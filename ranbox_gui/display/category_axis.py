@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from ranbox_gui.display.axis import BLANK, Axis, Ticks
 from ranbox_gui.space.cuts import Cut, category_text
-from ranbox_gui.space.space import Space
-from ranbox_gui.tables.table import Category, Column
+from ranbox_gui.tables.table import Category
 
 _NARROWEST_NAMED = 0.07
 
@@ -25,12 +25,7 @@ class Bars:
 
 
 class CategoryAxis(Axis):
-    def __init__(self, space: Space, column: Column) -> None:
-        name = column.name
-        known: Sequence[Category] = (
-            space.sample.categories[name] if name in space.names else column.categories()
-        )
-        codes = space.column(name) if name in space.names else column.codes(known)[space.rows]
+    def __init__(self, name: str, known: Sequence[Category], codes: np.ndarray) -> None:
         counts = np.bincount(codes[~np.isnan(codes)].astype(np.intp), minlength=len(known))
         by_count = np.argsort(-counts, kind="stable")
         self.categories, self.counts = [known[code] for code in by_count], counts[by_count]
@@ -69,6 +64,15 @@ class CategoryAxis(Axis):
         if self.blanks:
             of_value[-1], labels, passing = len(labels), [*labels, BLANK], [*passing, cut.missing]
         return Bars(labels, passing, of_value)
+
+    def only(self, chosen: np.ndarray, with_blanks: bool) -> Cut:
+        """`chosen` marks some of `categories`."""
+        passing, failing = (sorted(compress(self.categories, each)) for each in (chosen, ~chosen))
+        return Cut.among(self.name, passing, failing, with_blanks and self.blanks > 0)
+
+    def spanning(self, start: float, end: float, copula: bool) -> Cut:
+        middles = (np.cumsum(self.counts) - self.counts / 2) / len(self.values)
+        return self.only((middles >= start) & (middles <= end), start <= (1 + self.filled_share) / 2 <= end)
 
     def ticked(self, cut: Cut, category: Category, passes: bool) -> Cut:
         takes = dict(zip(self.categories, cut.takes(self.categories).tolist(), strict=True)) | {

@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
+from ranbox_gui.backgrounds.model import Model
+from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.display.axis import Axis
 from ranbox_gui.display.category_axis import CategoryAxis
+from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection
 
 _REMEMBERED = 64
+_SLICES = np.r_[0.005, 0.02, np.linspace(0.06, 0.94, 9), 0.98, 0.995]
 
 
 class StandIn:
@@ -34,13 +39,32 @@ class StandIn:
             codes = self._rows.values_of(axis.name, axis.categories)
             return codes if codes is None or axis.blanks else np.nan_to_num(codes, nan=-1)
         values = self._rows.values_of(axis.name, None)
-        if values is None or not copula:
-            return values
-        # Ties are scattered over their share of the ranks, as the table's own are.
-        low, high = (axis.ascending.searchsorted(values, side) for side in ("left", "right"))
-        high = np.where(np.isnan(values), len(axis.values), high)
-        places = (low + (high - low) * np.random.default_rng(0).random(len(values))) / len(axis.values)
-        return np.where(np.isnan(values) & (axis.blanks == 0), np.nan, places)
+        return values if values is None or not copula else axis.project(values)
+
+
+def profile(
+    scorer: Scorer, objective: Objective, others: tuple[Cut, ...], axis: Axis, cut: Cut
+) -> tuple[np.ndarray, np.ndarray]:
+    """Along a column's order, with its blanks last: some positions, and what a model expects before each.
+
+    That is of the rows that pass the other cuts, and in units of those that pass this one too.
+    """
+    model, values, size = scorer.background(objective), axis.ascending, len(axis.values)
+    assert isinstance(model, Model)
+    filled, (low, high) = size - axis.blanks, axis.place_of(cut, True)
+    start, end = round((low or 0) * size), filled if high is None else round(high * size)
+    steps = values.searchsorted(values[(_SLICES * (len(values) - 1)).astype(int)])
+    positions = np.unique(np.clip(np.r_[0, steps, start, end, filled], 0, filled))
+    slices = [
+        Cut.between(axis.name, float(values[a]), float(values[b - 1]), axis.is_date)
+        for a, b in pairwise(positions)
+    ]
+    passes = (positions[:-1] >= start) & (positions[1:] <= end) & (cut.values is None)
+    if axis.blanks:
+        slices.append(Cut(axis.name, values=(), missing=True))
+        positions, passes = np.r_[positions, size], np.r_[passes, cut.missing]
+    shares = np.array([model.share([*others, each]) for each in slices])
+    return positions, np.r_[0, np.cumsum(shares)] / (shares[passes].sum() or np.inf)
 
 
 def rebinned(edges: np.ndarray, counts: np.ndarray, onto: np.ndarray) -> np.ndarray:

@@ -3,16 +3,19 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
+from ranbox_gui.backgrounds.guide import judged_by
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.sidebands import outer_cells
-from ranbox_gui.display.axis import BINS, BLANK, DENSITY_BINS, Axis, Ticks
-from ranbox_gui.display.category_axis import Bars, CategoryAxis
-from ranbox_gui.display.expected import StandIn, rebinned
+from ranbox_gui.display.axis import BINS, DENSITY_BINS, Axis, Ticks
+from ranbox_gui.display.category_axis import CategoryAxis
+from ranbox_gui.display.expected import StandIn, profile, rebinned
+from ranbox_gui.display.histogram import Binning, Histogram, binned, coordinates, cropped_bins, evened
 from ranbox_gui.display.row_sets import RowSets
+from ranbox_gui.display.scales import Axes
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.space import Space
@@ -20,70 +23,9 @@ from ranbox_gui.tables.table import Kind
 
 ALL_ROWS, IN_BOX, FAILING, SELECTED = "#0072B2", "#009E73", "#D55E00", "#CC33AA"
 REFERENCE, EXPECTED = "#8A63D2", "#E69F00"
-MOST_MARKERS, MOST_BARS = 1200, 10
-_MOST_TILES, _STEPS_IN_A_BIN = 400, 20
-Marks = tuple[float | None, float | None]
+MOST_MARKERS, _MOST_TILES = 1200, 400
 _REMEMBERED_BOXES = 500
 _NO_ROWS = np.arange(0)
-
-
-@dataclass(frozen=True, eq=False)
-class Histogram:
-    edges: np.ndarray
-    counts: dict[str, np.ndarray]
-    """For "all", "in_box", "failing", and any of "signal", "selected", "reference" and "expected"."""
-    cut_marks: Marks
-    title: str
-    ticks: Ticks | None
-    bars: Bars | None = None
-    """For categories, whose bins are these bars."""
-    blank_bin: tuple[float, float] | None = None
-    """Otherwise where blanks are drawn, after a gap."""
-    is_cropped: bool = False
-    """Otherwise the end bins take the rows beyond them."""
-    counted: str = "rows"
-
-    @property
-    def ends(self) -> tuple[float, float]:
-        """Of the bins that hold values."""
-        return float(self.edges[0]), float(self.edges[-1 if self.blank_bin is None else -3])
-
-    @property
-    def least(self) -> float:
-        """Where a logarithmic axis starts: just under one row, or under a peak's background."""
-        if self.counted == "rows" and not self.is_cropped:
-            return 0.5
-        drawn = [self.counts[key] for key in ("all", "in_box", "expected") if key in self.counts]
-        filled = np.concatenate([each[each > 0] for each in drawn])
-        return float(max(filled.min(), filled.max() / 1e6)) / 2 if len(filled) else 0.5
-
-    def places(self, values: np.ndarray) -> np.ndarray:
-        """Where in the plot an axis's values are counted."""
-        if self.bars is not None:
-            return self.bars.of(values)
-        if self.is_cropped:
-            return np.where((values >= self.ends[0]) & (values < self.ends[1]), values, np.nan)
-        places = np.clip(values, self.ends[0], np.nextafter(values.dtype.type(self.ends[1]), -np.inf))
-        return np.asarray(
-            places if self.blank_bin is None else np.nan_to_num(places, nan=sum(self.blank_bin) / 2)
-        )
-
-    def count(self, values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
-        places = self.places(values)
-        inner = self.edges[1:-1].astype(np.result_type(places.dtype, np.float32))
-        if weights is None:
-            found = np.sort(places[~np.isnan(places)])
-            return np.diff(np.searchsorted(found, inner), prepend=0, append=len(found))
-        shown = ~np.isnan(places)
-        return np.bincount(inner.searchsorted(places[shown], "right"), weights[shown], len(inner) + 1)
-
-    def heights(self, unit_area: bool) -> dict[str, np.ndarray]:
-        if not unit_area:
-            return self.counts
-        totals = {key: each.sum() for key, each in self.counts.items()}
-        if self.is_cropped:
-            totals["expected"] = totals["all"]
-        return {key: each / (totals[key] or 1) / np.diff(self.edges) for key, each in self.counts.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,9 +43,9 @@ class Scatter:
     ticks: tuple[Ticks, Ticks]
 
     def shading(self) -> np.ndarray:
-        """Opacity from 0 to 1. A flat table is a pale wash, and a bin ten times denser is solid."""
+        """Opacity from 0 to 1. A flat table is a pale wash, a bin ten times denser is solid, and a lone row shows."""
         relative = self.density / max(self.density.mean(), 1.0)
-        return np.asarray(np.minimum(0.25 * relative**0.6, 1.0))
+        return np.asarray(np.clip(0.25 * relative**0.6, 0.14 * (self.density > 0), 1.0))
 
 
 def thinned(rows: np.ndarray, most: int) -> np.ndarray:
@@ -114,6 +56,12 @@ def closed(axis: Axis, cut: Cut) -> tuple[float, float]:
     """In the copula, an open side reaches the last value."""
     low, high = axis.place_of(cut, True)
     return low or 0.0, axis.filled_share if high is None else high
+
+
+def surroundings(span: tuple[float, float]) -> tuple[float, float]:
+    """What a zoomed plot shows of an axis from 0 to 1."""
+    reach = max(span[1] - span[0], 0.01)
+    return max(span[0] - reach, 0.0), min(span[1] + reach, 1.0)
 
 
 def spaced(ticks: Ticks, room: Callable[[str], float]) -> Ticks:
@@ -134,39 +82,35 @@ def _new_axis(space: Space, name: str) -> Axis:
     assert space.sample.table is not None
     column = space.sample.table.column(name)
     if column.is_category:
-        return CategoryAxis(space, column)
+        known = space.sample.categories[name] if name in space.names else column.categories()
+        return CategoryAxis(
+            name, known, space.column(name) if name in space.names else column.codes(known)[space.rows]
+        )
     return Axis(name, column.numbers()[space.rows], column.kind is Kind.DATE)
 
 
-def _numeric_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
-    counts = np.diff(
-        np.searchsorted(axis.ascending, edges[1:-1]), prepend=0, append=len(axis.values) - axis.blanks
-    )
-    overflows = axis.ascending[0] < edges[0] or axis.ascending[-1] > edges[-1]
-    title, ticks = cut.column + " (tails in end bins)" * bool(overflows), axis.ticks(edges[0], edges[-1])
-    histogram = Histogram(edges, {"all": counts}, axis.place_of(cut, False), title, ticks)
-    if not axis.blanks:
-        return histogram
-    start, end = (edges[-1] + (edges[-1] - edges[0]) * np.array([0.17, 0.27])).tolist()
-    return replace(
-        histogram,
-        edges=np.r_[edges, start, end],
-        counts={"all": np.r_[counts, 0, axis.blanks]},
-        ticks=[((start + end) / 2, BLANK), *(ticks or ())],
-        blank_bin=(start, end),
+def density(x: Axis, y: Axis) -> np.ndarray:
+    side = DENSITY_BINS
+    return (
+        np.bincount(x.density_bin * side + y.density_bin, minlength=side**2)
+        .reshape(side, side)
+        .astype(np.int32)
     )
 
 
-def _evened(axis: Axis, edges: np.ndarray) -> np.ndarray:
-    """Equal bins, unless the values are so coarsely rounded that some would hold more of them than others."""
-    steps = np.diff(np.unique(axis.ascending[slice(*axis.ascending.searchsorted(edges[[0, -1]]))]))
-    is_fine = len(steps) and steps.min() * _STEPS_IN_A_BIN < np.diff(edges).mean()
-    return np.linspace(edges[0], edges[-1], len(edges)) if is_fine else edges
-
-
-def _cropped_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
-    counts, ticks = {"all": np.diff(axis.ascending.searchsorted(edges))}, axis.ticks(edges[0], edges[-1])
-    return Histogram(edges, counts, axis.place_of(cut, False), cut.column, ticks, is_cropped=True)
+def scattered(
+    x: Axis, y: Axis, cuts: tuple[Cut, Cut], counts: np.ndarray, whole: dict[str, np.ndarray], most: int
+) -> Scatter:
+    rows = {key: thinned(each, most) for key, each in whole.items()}
+    return Scatter(
+        counts,
+        rows,
+        {key: (x.copula[each], y.copula[each]) for key, each in rows.items()},
+        any(len(each) > most for each in whole.values()),
+        (closed(x, cuts[0]), closed(y, cuts[1])),
+        list(itertools.islice(itertools.product(x.ranges(cuts[0]), y.ranges(cuts[1])), _MOST_TILES)),
+        (x.copula_ticks(cuts[0]), y.copula_ticks(cuts[1])),
+    )
 
 
 class Projector:
@@ -174,15 +118,11 @@ class Projector:
 
     def __init__(self, scorer: Scorer) -> None:
         self.scorer = scorer
-        self._axes: dict[str, Axis] = {}
-        self._densities: dict[tuple[str, str], np.ndarray] = {}
+        self.axis = Axes(lambda name: _new_axis(scorer.space, name))
+        self._densities: dict[tuple[str, str, str], np.ndarray] = {}
+        self._profile = lru_cache(_REMEMBERED_BOXES)(partial(profile, scorer))
         self._stand_ins: dict[Objective, StandIn | None] = {}
         self._measure = lru_cache(_REMEMBERED_BOXES)(scorer.measure)
-
-    def axis(self, name: str) -> Axis:
-        if name not in self._axes:
-            self._axes[name] = _new_axis(self.scorer.space, name)
-        return self._axes[name]
 
     def stand_in(self, objective: Objective) -> StandIn | None:
         if objective not in self._stand_ins:
@@ -204,16 +144,30 @@ class Projector:
         for key, rows in {"reference": shown, "expected": shown & stand_in.passing(others)}.items():
             histogram.counts[key] = histogram.count(values[rows], stand_in.weights[rows])
 
+    def _add_model(self, histogram: Histogram, cut: Cut, sets: RowSets) -> None:
+        """In the cut it adds up to the box's expected rows, so that the eye sees what the number says."""
+        if sets.objective is None or sets.expected is None:
+            return
+        axis, counts, space = self.axis(cut.column), histogram.counts["all"], self.scorer.space
+        if histogram.bars is not None:
+            histogram.counts["expected"] = counts * sets.expected / max(space.width(cut) * space.size, 1)
+            return
+        others = tuple(each for each in sets.cuts if each.column != cut.column)
+        positions, shares = self._profile(sets.objective, others, axis, cut)
+        first = axis.ascending.searchsorted(histogram.edges[0]) if histogram.is_cropped else 0
+        passed = first + np.r_[0, np.cumsum(counts)]
+        histogram.counts["expected"] = sets.expected * np.diff(np.interp(passed, positions, shares))
+
     def prepare(self, box: Box) -> None:
         """Does now the slow part of drawing a box for the first time."""
         for axis in (self.axis(cut.column) for cut in box.cuts):
-            _ = axis.ascending, axis.is_whole, axis.copula_counts, axis.density_bin
+            _ = axis.ascending, axis.is_whole, axis.unit_counts(BINS), axis.density_bin
         for cut in box.cuts:
             self.without(box, cut)
 
     def without(self, box: Box, cut: Cut) -> Box:
         others = tuple(each for each in box.cuts if each != cut)
-        return self._measure(others, box.objective, box.search, box.subspace)
+        return self._measure(others, judged_by(box), box.search, box.subspace)
 
     def sidebands(self, box: Box) -> dict[str, Cut]:
         """The outer edges of the region that surrounds a box, by column."""
@@ -225,39 +179,22 @@ class Projector:
         self,
         cut: Cut,
         sets: RowSets,
-        copula: bool,
+        binning: Binning,
         selected: np.ndarray = _NO_ROWS,
         earlier: Histogram | None = None,
-        most_bars: int = MOST_BARS,
-        zoomed: bool = True,
     ) -> Histogram:
-        """It keeps the bins of an `earlier` one. If `zoomed`, it shows only as much as a peak's background spans."""
-        axis, failing = self.axis(cut.column), sets.failing_only(cut.column)
-        values, weights = axis.values, self.scorer.space.sample.weights
-        curve = None if copula else self.curve(sets, cut.column)
-        if isinstance(axis, CategoryAxis):
-            bars = (
-                earlier.bars
-                if earlier and earlier.bars
-                else axis.bars(cut, np.r_[sets.in_box, failing], most_bars)
-            )
-            everything = np.bincount(bars.of_value, np.r_[axis.counts, axis.blanks])[
-                : len(bars.labels)
-            ].astype(int)
-            edges = np.arange(len(bars.labels) + 1) - 0.5
-            histogram = Histogram(edges, {"all": everything}, (None, None), cut.column, None, bars)
-        elif copula:
-            values, ticks = axis.copula, axis.copula_ticks(cut) if axis.blanks else None
-            edges, marks = np.linspace(0, 1, BINS + 1), axis.place_of(cut, True)
-            histogram = Histogram(edges, {"all": axis.copula_counts}, marks, f"{cut.column} (rank)", ticks)
-        elif earlier and earlier.is_cropped:
-            histogram = _cropped_bins(axis, cut, earlier.edges)
-        elif curve and zoomed and not earlier:
-            histogram = _cropped_bins(axis, cut, _evened(axis, curve[0]))
-        elif earlier:
-            histogram = _numeric_bins(axis, cut, earlier.edges[earlier.edges <= earlier.ends[1]])
+        is_original = binning.scale == "original"
+        axis, failing = (
+            self.axis(cut.column, "copula" if is_original else binning.scale),
+            sets.failing_only(cut.column),
+        )
+        values, weights = coordinates(axis, binning.scale), self.scorer.space.sample.weights
+        curve = self.curve(sets, cut.column) if is_original else None
+        if curve and not (binning.whole or binning.zoomed or earlier):
+            histogram = cropped_bins(axis, cut, evened(axis, curve[0], binning.bins))
         else:
-            histogram = _numeric_bins(axis, cut, axis.bin_edges(cut, sets.in_box))
+            histogram = binned(axis, cut, sets.in_box, np.r_[sets.in_box, failing], binning, earlier)
+        self._add_model(histogram, cut, sets)
         highlighted = {"failing": failing, "in_box": sets.in_box, "signal": sets.signal_in_box}
         for key, rows in (highlighted | {"selected": selected if len(selected) else None}).items():
             if rows is not None:
@@ -269,7 +206,7 @@ class Projector:
             histogram.counts["all"] = histogram.count(values, weights)
         if curve:
             histogram.counts["expected"] = rebinned(*curve, histogram.edges)
-        self._add_reference(histogram, axis, sets, copula)
+        self._add_reference(histogram, axis, sets, not is_original)
         return histogram
 
     def scatter(
@@ -280,24 +217,15 @@ class Projector:
         exactly_one: bool,
         selected: np.ndarray = _NO_ROWS,
         most: int = MOST_MARKERS,
+        scale: str = "copula",
     ) -> Scatter:
-        x, y, pair = self.axis(across.column), self.axis(up.column), (across.column, up.column)
-        if pair not in self._densities:
-            side = DENSITY_BINS
-            counts = np.bincount(x.density_bin * side + y.density_bin, minlength=side**2).reshape(side, side)
-            self._densities[pair] = counts.astype(np.int32)
-        whole = {
-            "failing": sets.failing_only(*pair, exactly_one=exactly_one),
-            "in_box": sets.in_box,
-            "selected": selected,
-        }
-        rows = {key: thinned(each, most) for key, each in whole.items()}
-        return Scatter(
-            self._densities[pair],
-            rows,
-            {key: (x.copula[each], y.copula[each]) for key, each in rows.items()},
-            any(len(each) > most for each in whole.values()),
-            (closed(x, across), closed(y, up)),
-            list(itertools.islice(itertools.product(x.ranges(across), y.ranges(up)), _MOST_TILES)),
-            (x.copula_ticks(across), y.copula_ticks(up)),
+        x, y, key = (
+            self.axis(across.column, scale),
+            self.axis(up.column, scale),
+            (across.column, up.column, scale),
         )
+        if key not in self._densities:
+            self._densities[key] = density(x, y)
+        failing = sets.failing_only(across.column, up.column, exactly_one=exactly_one)
+        whole = {"failing": failing, "in_box": sets.in_box, "selected": selected}
+        return scattered(x, y, (across, up), self._densities[key], whole, most)

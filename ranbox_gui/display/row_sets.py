@@ -5,22 +5,46 @@ from functools import reduce
 
 import numpy as np
 
+from ranbox_gui.backgrounds.guide import judged_by
+from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.scorer import Scorer
-from ranbox_gui.space.boxes import Objective
+from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 
 
 class RowSets:
     """Every set is an ascending array of places among the searched rows."""
 
-    def __init__(self, scorer: Scorer, cuts: Sequence[Cut], objective: Objective | None = None) -> None:
-        """With an `objective`, histograms also show what its background expects."""
+    def __init__(
+        self,
+        scorer: Scorer,
+        cuts: Sequence[Cut],
+        objective: Objective | None = None,
+        expected: float | None = None,
+    ) -> None:
+        """With an `objective`, histograms also show what its background expects. For a model, that is `expected`."""
+        self.expected = expected
         self.cuts, self.objective = [cut for cut in cuts if not cut.is_open], objective
         self._space, self._every = scorer.space, scorer.space.bitset([])
         self._passing = {cut.column: scorer.space.bitset([cut]) for cut in self.cuts}
         self._inside = self._passing_all_but()
         self.in_box = self._places(self._inside)
         self.signal_in_box = None if scorer.signal is None else self.in_box[scorer.signal[self.in_box]]
+
+    @classmethod
+    def of(cls, scorer: Scorer, box: Box) -> "RowSets":
+        objective = judged_by(box)
+        expected = box.guide.expected if box.guide and objective != box.objective else box.n_expected
+        return cls(
+            scorer, box.cuts, objective, expected if isinstance(scorer.background(objective), Model) else None
+        )
+
+    def failed_cut(self, place: int) -> Cut | None:
+        """The one that a row fails, if it fails exactly one."""
+        failed = [
+            cut for cut in self.cuts if not int(self._passing[cut.column][place >> 6]) >> (place & 63) & 1
+        ]
+        return failed[0] if len(failed) == 1 else None
 
     def _places(self, bitset: np.ndarray) -> np.ndarray:
         return np.flatnonzero(self._space.unpack(bitset))

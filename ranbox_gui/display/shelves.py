@@ -5,7 +5,7 @@ from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box
 from ranbox_gui.tuning import PLAIN_GAP
 
 TITLES = {APART: "Set apart", WITHIN: "Dense within", RELATION: "Relation"}
-_PLAIN_RARITY = 0.1
+_PLAIN_RARITY = 0.09
 
 
 def headline(box: Box) -> str | None:
@@ -29,13 +29,11 @@ def _apart(box: Box) -> str:
     gap, rarity, column = box.apart.gap, box.apart.rarity, box.apart.beyond_gap
     ways = [f"lie beyond a gap in {column}"] * (column is not None)
     ways += [f"are {gap:.1f} times further from other rows than from one another"] * (gap >= PLAIN_GAP)
-    ways += [f"are typically among the oddest {figure(100 * rarity)}% of the table"] * (
-        rarity <= _PLAIN_RARITY
-    )
+    ways += [f"are typically among the oddest {100 * rarity:.1g}% of the table"] * (rarity <= _PLAIN_RARITY)
     return (
         f"Its rows {listed(ways)}."
         if ways
-        else "Its rows form a branch of their own when similar rows are joined."
+        else "Its rows are more like one another than like the rest, but no gap parts them."
     )
 
 
@@ -54,6 +52,8 @@ def reason(box: Box) -> str:
 def chance(box: Box) -> str:
     if box.guide is None or box.shelf == RELATION:
         return ""
-    text = f"Roughly, a search this wide finds up to {counted(box.guide.most_rows, 'row')} in such a box by chance"
+    text = (
+        f"By chance alone, a search can find up to about {counted(box.guide.most_rows, 'row')} in such a box"
+    )
     is_by_likeness = box.apart is not None and box.apart.are_alike and box.n_in <= box.guide.most_rows
     return f"{text}, but not rows so alike in other columns." if is_by_likeness else f"{text}."

@@ -48,10 +48,7 @@ def _heading(result: Result) -> list[str]:
 
 
 def as_text(result: Result) -> str:
-    lines = [
-        f"{rank}. {wording.headline(box)}: {'; '.join(map(str, box.cuts))}"
-        for rank, box in enumerate(result.findings[:_SHOWN], 1)
-    ]
+    lines = [f"{rank}. {wording.sentence(box)}" for rank, box in enumerate(result.findings[:_SHOWN], 1)]
     notices = [f"{counted(len(result.notices), 'notice')}: see .notices"] * bool(result.notices)
     return "\n".join(printable(shortened(line, _LINE)) for line in (*_heading(result), *lines, *notices))
 

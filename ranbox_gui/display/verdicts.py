@@ -5,12 +5,13 @@ from collections.abc import Collection
 from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.inference.p_values import NullDistribution, PValue, sigma_of
 from ranbox_gui.phrases import counted, figure
-from ranbox_gui.searches.result import Record
-from ranbox_gui.space.boxes import RELATION, Box
+from ranbox_gui.searches.result import Record, Toys
+from ranbox_gui.space.boxes import BY_HAND, RELATION, Box
+from ranbox_gui.tuning import PLAINLY_CHANCE
 
-LEVEL = 0.05
+LEVEL, FEWEST_TOYS = 0.05, 19
 UNCHECKED, CHANCE = "unchecked", "consistent with chance"
-NOTHING = "Nothing stands out"
+NOTHING, NOT_CHECKED = "Nothing stands out", "Not checked against chance yet."
 CAUTION = (
     "Real data nearly always rejects independent columns, and often the fitted correlations too. "
     "Rejecting a model shows that the model is wrong, which is not a discovery."
@@ -21,16 +22,18 @@ def _named(names: Collection[object], joint: str) -> str:
     return joint.join(each.null_words for name, each in nulls().items() if name in names)
 
 
+def _can_tell(p: float, toys: Toys) -> bool:
+    """It takes enough to reach the level, or so many that score as high that more could hardly matter."""
+    count = len(toys.best_scores)
+    return not toys.wanted and (count >= FEWEST_TOYS or round(p * (count + 1)) > PLAINLY_CHANCE)
+
+
 def _results(box: Box, record: Record) -> list[tuple[float, str]]:
-    """Each check's p-value and null. Pseudo-experiments count once there are enough to reach the level."""
+    """Each check's p-value and null."""
     found: list[tuple[float, str]] = []
     if box.shelf == RELATION:
         return found
-    if (
-        box.p_global is not None
-        and record.toys
-        and (box.p_global > 1 / (len(record.toys.best_scores) + 1) or box.p_global <= LEVEL)
-    ):
+    if box.p_global is not None and record.toys and _can_tell(box.p_global, record.toys):
         found.append((box.p_global, record.toys.null))
     if box.p_holdout is not None and record.options.holdout:
         found.append((box.p_holdout, record.options.holdout))
@@ -50,6 +53,11 @@ def verdict(box: Box, record: Record) -> str:
     return CHANCE if results and not _rests_on_gap(box) else UNCHECKED
 
 
+def briefly(box: Box, record: Record) -> str:
+    words = verdict(box, record)
+    return {UNCHECKED: "", CHANCE: "could be"}.get(words, f"no, p ≤ {LEVEL}")
+
+
 def p_text(p: PValue) -> str:
     if p.is_bound:
         return f"p ≤ {p.value:.2g} (at least {p.sigma:.1f}σ): none of {p.count:,} pseudo-experiments scored as high"
@@ -61,14 +69,16 @@ def explanation(box: Box, record: Record) -> str:
     if box in record.thinned:
         return "It has thinned out. The checks against chance cover only excesses."
     if box.copy:
-        return "An edited box has no p-value."
+        return f"A box that was {'drawn' if box.search == BY_HAND else 'edited'} by hand has no p-value."
     if box.shelf == RELATION:
         return "A relation is no discovery, and is not checked against chance."
     words = verdict(box, record)
     if words == UNCHECKED and _results(box, record):
         return "The checks keep each column's own values, so they cannot judge a gap in one column."
-    sentences = [f"{words[0].upper()}{words[1:]}{' against chance' * (words == UNCHECKED)}."]
-    if box.p_global is not None and record.toys:
+    sentences = [
+        "Not yet checked against chance." if words == UNCHECKED else f"{words[0].upper()}{words[1:]}."
+    ]
+    if box.p_global is not None and record.toys and not record.toys.wanted:
         count = len(record.toys.best_scores)
         sentences.append(f"Global {p_text(PValue(round(box.p_global * (count + 1)) - 1, count))}.")
     if box.p_holdout is not None and box.held_out is not None:
@@ -79,6 +89,10 @@ def explanation(box: Box, record: Record) -> str:
 
 
 def headline(record: Record) -> str:
+    if record.toys and record.toys.wanted:
+        return f"Checking: {len(record.toys.best_scores):,} of {record.toys.wanted:,} pseudo-experiments are done."
+    if not record.complete:
+        return "The search has not run to its end, so these findings may not be its best."
     verdicts = [verdict(box, record) for box in record.findings]
     given = _named((record.options.holdout, record.toys and record.toys.null), " or ")
     standing_out = sum(each not in (UNCHECKED, CHANCE) for each in verdicts)
@@ -89,19 +103,19 @@ def headline(record: Record) -> str:
         for box in record.findings
         if box.shelf != RELATION
     ):
-        return f"Too few pseudo-experiments to tell. It takes at least {round(1 / LEVEL) - 1}."
+        return f"Too few pseudo-experiments to tell. It takes at least {FEWEST_TOYS}."
     if CHANCE in verdicts:
         has_gap = any(map(_rests_on_gap, record.findings))
         start = "Only a gap in one column stands out" if has_gap else NOTHING
         return f"{start}: chance explains every {'other ' * has_gap}finding, given {given}."
-    if record.complete and {box.stands_out for box in record.findings} == {False}:
+    if {box.stands_out for box in record.findings} == {False}:
         return f"{NOTHING}: by a rough guide, chance alone gives findings like these. A check can say more."
-    return "Not checked against chance yet."
+    return NOT_CHECKED
 
 
 def summary(record: Record) -> list[str]:
     lines = [headline(record)]
-    if record.toys and record.toys.best_scores:
+    if record.toys and record.toys.best_scores and not record.toys.wanted:
         null = NullDistribution(record.toys.best_scores, record.best_scores)
         p, fitted = null.p_value(null.observed), null.extrapolated(null.observed)
         lines.append(f"The whole search against {nulls()[record.toys.null].null_words}: {p_text(p)}.")

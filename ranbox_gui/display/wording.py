@@ -1,5 +1,7 @@
 """Boxes and results in plain words, for the window and the terminal."""
 
+from datetime import datetime
+
 import numpy as np
 
 from ranbox_gui.backgrounds.registry import background_of
@@ -10,7 +12,7 @@ from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Record, Result
 from ranbox_gui.settings import settings_of
 from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.cuts import edge_text
+from ranbox_gui.space.cuts import Cut, edge_text
 from ranbox_gui.tables.labels import signal_value
 from ranbox_gui.tables.table import Column, Kind, Role, Table
 
@@ -51,14 +53,36 @@ def company_text(box: Box) -> str:
 def signal_text(box: Box) -> str:
     if box.n_signal is None:
         return ""
-    text = f"{box.n_signal:,} labelled signal"
-    if box.efficiency is None or box.gain is None:
+    text = f"{box.n_signal:,} of its rows {'is' if box.n_signal == 1 else 'are'} labelled signal"
+    if not box.efficiency or box.gain is None:
         return f"{text}."
-    return f"{text}: {box.efficiency:.1%} of all signal, at a gain of {figure(box.gain)}."
+    return f"{text}: {box.efficiency:.1%} of all the signal, at {figure(box.gain)} times the table's rate."
+
+
+def cut_title(cut: Cut) -> str:
+    """With the column first where long edges would push it out of sight."""
+    if not isinstance(cut.low, datetime) or not isinstance(cut.high, datetime) or cut.low == cut.high:
+        return str(cut)
+    return f"{cut.column}: {edge_text(cut.low)} to {edge_text(cut.high)}{', or blank' * cut.missing}"
+
+
+def sentence(box: Box) -> str:
+    return f"{headline(box)}: {'; '.join(map(cut_title, box.cuts))}"
+
+
+def question(record: Record) -> str:
+    kind = record.options.kind
+    return (
+        "Drawn by hand"
+        if record.is_unsearched
+        else kind.question or f"Where do rows crowd together? ({kind.title})"
+    )
 
 
 def run_summary(result: Result) -> str:
-    if result.options.kind.background and result.complete:
+    if result.is_unsearched:
+        return "Drawn by hand. Press Run to search."
+    if result.options.kind.question and result.complete:
         size = f"{counted(result.rows, 'row')} × {counted(len(result.space.names), 'column')}"
         return f"Searched {size} in {duration(result.seconds)}."
     start = "Searched" if result.complete else "Stopped after"
@@ -75,12 +99,13 @@ def label_summary(result: Result) -> str:
     value = signal_value(label, result.table.signal)
     if value is None:
         return f"{label.name} marks no row as signal."
-    start = f"Signal is {label.name} = {value} ({counted(int(result.signal.sum()), 'row')})."
+    marked = counted(int(result.signal.sum()), "row")
+    start = f"The label marks {marked} as signal: those with {value} in “{label.name}”."
     if result.options.kind.question:
         return start
     return (
-        f"{start} {result.signal_rich} of the first {min(len(result.boxes), 10)} boxes have a gain above "
-        f"{result.options.rich_gain:g} (SR)."
+        f"{start} {result.signal_rich} of the first {min(len(result.boxes), 10)} boxes have over "
+        f"{result.options.rich_gain:g} times the table's rate of it (SR)."
     )
 
 

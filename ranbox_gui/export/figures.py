@@ -1,11 +1,13 @@
 """A box's plots as figures for publication, drawn with matplotlib and no display."""
 
+import io
 import itertools
 import math
+import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +16,19 @@ import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
+from mpl_toolkits.axes_grid1 import make_axes_locatable
 
 from ranbox_gui.atomic import check_suffix, replacing
-from ranbox_gui.display import wording
+from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display.histogram import STRIPS, Binning, Histogram
+from ranbox_gui.display.null_plot import FIT, null_plot
 from ranbox_gui.display.projection import ALL_ROWS, EXPECTED, FAILING, IN_BOX, REFERENCE, Projector, spaced
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import shortened
-from ranbox_gui.searches.result import Result
-from ranbox_gui.space.boxes import Box
+from ranbox_gui.searches.result import Record, Result
+from ranbox_gui.space.boxes import BY_HAND, Box
 from ranbox_gui.space.cuts import Cut
 
 SUFFIXES = (".png", ".svg", ".pdf")
@@ -53,7 +58,8 @@ _SETS: dict[str, dict[str, Any]] = {
 @dataclass(frozen=True)
 class FigureChoices:
     pairs: bool = False
-    copula: bool = False
+    binning: Binning = field(default_factory=Binning)
+    strip: str = ""
     unit_area: bool = False
     logarithmic: bool = True
     exactly_one: bool = False
@@ -67,8 +73,26 @@ def styled() -> Iterator[None]:
         yield
 
 
+def _draw_strip(axes: Any, histogram: Histogram, strip: str) -> Any:
+    """Returns the axes that are then lowest."""
+    if (values := histogram.compared(strip)) is None:
+        return axes
+    below = make_axes_locatable(axes).append_axes("bottom", "35%", 0.05, sharex=axes)
+    below.stairs(
+        np.nan_to_num(values, nan=strip == "ratio"),
+        histogram.edges,
+        baseline=int(strip == "ratio"),
+        fill=True,
+        color=IN_BOX,
+    )
+    below.axhline(int(strip == "ratio"), color=EXPECTED, linewidth=1)
+    below.set_ylabel(STRIPS[strip].replace(" / ", " /\n"), size=7)
+    axes.tick_params(labelbottom=False)
+    return below
+
+
 def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, choices: FigureChoices) -> None:
-    histogram = projector.histogram(cut, sets, choices.copula)
+    histogram = projector.histogram(cut, sets, choices.binning)
     heights = histogram.heights(choices.unit_area)
     counted_axis, scale = (axes.xaxis, axes.set_xscale) if histogram.bars else (axes.yaxis, axes.set_yscale)
     for key, style in _SETS.items():
@@ -86,7 +110,7 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
         counted_axis.set_major_formatter("{x:g}")
         counted_axis.set_minor_formatter("")
         (axes.set_xlim if histogram.bars else axes.set_ylim)(None if choices.unit_area else histogram.least)
-    axes.set_title(shortened(str(cut), 34))
+    axes.set_title(shortened(wording.cut_title(cut), 34))
     counted_axis.set_label_text("Density" if choices.unit_area else histogram.counted.capitalize())
     if histogram.bars:
         axes.set_yticks(
@@ -94,6 +118,7 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
         )
         axes.invert_yaxis()
         return
+    axes = _draw_strip(axes, histogram, choices.strip)
     if histogram.ticks:
         letter = np.ptp(histogram.edges) / _LETTERS_ACROSS
         axes.set_xticks(*zip(*spaced(histogram.ticks, lambda text: letter * (len(text) + 1)), strict=True))
@@ -101,7 +126,7 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
 
 
 def _draw_pair(axes: Any, projector: Projector, pair: Any, sets: RowSets, choices: FigureChoices) -> None:
-    scatter = projector.scatter(pair[0], pair[1], sets, choices.exactly_one)
+    scatter = projector.scatter(pair[0], pair[1], sets, choices.exactly_one, scale=choices.binning.scale)
     pixels = np.full((*scatter.density.shape, 4), to_rgba(ALL_ROWS))
     pixels[..., 3] = scatter.shading().T
     axes.imshow(pixels, origin="lower", extent=(0, 1, 0, 1), interpolation="nearest")
@@ -127,7 +152,7 @@ def _draw_pair(axes: Any, projector: Projector, pair: Any, sets: RowSets, choice
 
 
 def box_figure(
-    projector: Projector, box: Box, title: str, choices: FigureChoices, monitor: Monitor
+    projector: Projector, box: Box, title: str, choices: FigureChoices, monitor: Monitor, how_sure: str = ""
 ) -> Figure:
     """To be called and saved within `styled`."""
     cuts = [*box.cuts, *(Cut.open(name) for name in choices.extra_columns)]
@@ -136,9 +161,11 @@ def box_figure(
         raise InputError("This box has too few cuts for that figure.")
     across = min(len(panels), math.ceil(math.sqrt(1.4 * len(panels))) if choices.pairs else 3)
     down, (width, height) = math.ceil(len(panels) / across), (1.9, 1.85) if choices.pairs else (2.75, 2.2)
-    figure = Figure((max(across * width, 8.25), down * height + 0.7), layout="constrained")
+    figure = Figure(
+        (max(across * width, 8.25), down * (height + 0.6 * bool(choices.strip)) + 0.9), layout="constrained"
+    )
     sets, entries = (
-        RowSets(projector.scorer, box.cuts, box.objective),
+        RowSets.of(projector.scorer, box),
         {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))},
     )
     for number, panel in enumerate(panels, 1):
@@ -155,16 +182,53 @@ def box_figure(
         frameon=False,
         markerscale=2,
     )
-    figure.suptitle(shortened(title, 90) + " (axes are ranks)" * choices.pairs, fontsize=10)
+    ranks = " (axes are ranks)" * (choices.pairs and choices.binning.scale == "copula")
+    figure.suptitle("\n".join([shortened(title, 90) + ranks, *textwrap.wrap(how_sure, 110)]), fontsize=10)
     return figure
+
+
+def how_sure(box: Box, record: Record) -> str:
+    has_p = box.p_global is not None or box.p_holdout is not None
+    return verdicts.explanation(box, record) if has_p else ""
+
+
+def finding_figure(result: Result, box: Box, name: str, choices: FigureChoices, monitor: Monitor) -> Figure:
+    made = (" (drawn by hand)" if box.search == BY_HAND else " (edited)") * bool(box.copy)
+    title = f"{name or result.table.name}{made}: {wording.headline(box)}"
+    return box_figure(Projector(result.scorer), box, title, choices, monitor, how_sure(box, result))
+
+
+def significance_figure(record: Record) -> Figure:
+    if (plot := null_plot(record)) is None:
+        raise InputError("This run has no pseudo-experiments to draw. Run some first, as with --toys 99.")
+    figure = Figure((8.25, 4.2), layout="constrained")
+    axes: Any = figure.add_subplot(xlim=plot.ends, xlabel=plot.axis_title, ylabel="Pseudo-experiments")
+    axes.stairs(plot.counts, plot.edges, **_SETS["all"] | {"label": "Pseudo-experiments"})
+    if plot.fit is not None:
+        axes.plot(*plot.fit, "--", color=FAILING, label=FIT)
+    axes.axvline(plot.data_at, color=IN_BOX, linewidth=2.5, label=plot.data_label.capitalize())
+    axes.set_ylim(0, 1.15 * plot.counts.max())
+    lines = [shortened(record.table.name, 90), *verdicts.summary(record)[1:2]]
+    figure.suptitle("\n".join(part for line in lines for part in textwrap.wrap(line, 110)), fontsize=10)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def save_figure(draw: Callable[[], Figure], path: Path) -> None:
+    suffix = check_suffix(path, SUFFIXES)
+    with styled(), replacing(path) as draft:
+        draw().savefig(draft, format=suffix[1:], dpi=300)
+
+
+def preview(draw: Callable[[], Figure], width: int) -> bytes:
+    """As a PNG of so many pixels."""
+    with styled():
+        figure, picture = draw(), io.BytesIO()
+        figure.savefig(picture, format="png", dpi=width / figure.get_figwidth())
+    return picture.getvalue()
 
 
 def write_figure(
     result: Result, box: Box, name: str, path: Path, choices: FigureChoices, monitor: Monitor
 ) -> None:
-    suffix, edited = check_suffix(path, SUFFIXES), " (edited)" if box.copy else ""
-    with styled(), replacing(path) as draft:
-        title = f"{name or result.table.name}{edited}: {wording.headline(box)}"
-        box_figure(Projector(result.scorer), box, title, choices, monitor).savefig(
-            draft, format=suffix[1:], dpi=300
-        )
+    save_figure(lambda: finding_figure(result, box, name, choices, monitor), path)

@@ -12,14 +12,16 @@ from ranbox_gui.analysis.contents import Run
 from ranbox_gui.analysis.saved_tables import fingerprint
 from ranbox_gui.atomic import check_suffix, replacing
 from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display.histogram import Binning
+from ranbox_gui.display.null_plot import null_plot
 from ranbox_gui.display.projection import Projector
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.command import run_as_command
-from ranbox_gui.export.figures import FigureChoices, box_figure, styled
+from ranbox_gui.export.figures import FigureChoices, box_figure, how_sure, significance_figure, styled
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import listed
+from ranbox_gui.phrases import counted, listed
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.boxes import BY_HAND, Box
 from ranbox_gui.version import __version__
 
 DESCRIBED, PLOTTED = 10, 3
@@ -31,8 +33,48 @@ Line = tuple[str, float]
 
 def _title(number: int, box: Box, run: Run) -> str:
     mark = run.mark(box)
-    kind = "Edited copy" if box.copy else "Thinned out" if box in run.record.thinned else "Finding"
+    kind = (
+        "Drawn by hand"
+        if box.search == BY_HAND
+        else "Edited copy"
+        if box.copy
+        else "Thinned out"
+        if box in run.record.thinned
+        else "Finding"
+    )
     return f"{'★ ' * mark.starred}{kind} {number}{', ' * bool(mark.name)}{mark.name}: {wording.headline(box)}"
+
+
+def _cover(run: Run, result: Result, number: int, box: Box | None) -> Iterator[Line]:
+    """For a reader who gets no further."""
+    against = f", against {result.reference.name}" if result.reference else ""
+    against += f", against its rows with {result.options.reference_where}" * bool(
+        result.options.reference_where
+    )
+    searched = f"{counted(result.rows, 'row')} and {counted(len(result.space.names), 'column')}"
+    parts = {
+        "The question": [wording.question(result), f"Asked of {result.table.name}{against}: {searched}."],
+        "The finding": ["Nothing was found."],
+        "How sure is it?": verdicts.summary(result),
+        "How to repeat it": [
+            f"In RanBox GUI {__version__}, open the saved analysis, or search the same table with these settings.",
+            "; ".join(wording.settings_lines(result.options)),
+        ],
+    }
+    if box is not None:
+        rule = (f"      {line}" for line in wording.rule_lines(box, result))
+        said = wording.expectation_text(box), wording.signal_text(box), *run.mark(box).note.splitlines()
+        parts["The finding"] = [f"{_title(number, box, run)}. They are the rows with:", *rule, *said]
+        parts["How sure is it?"] = [verdicts.explanation(box, result), *verdicts.summary(result)[1:]]
+        if box.p_global is None and box.p_holdout is None:
+            parts["How sure is it?"].append("The best of many tries looks striking even in pure noise.")
+    with suppress(InputError):
+        if not result.is_unsearched:
+            parts["How to repeat it"] = [f"With RanBox GUI {__version__}:", run_as_command(result)]
+    yield "RanBox report", _TITLE
+    for heading, lines in parts.items():
+        yield heading, _HEADING
+        yield from ((line, _TEXT) for line in lines if line)
 
 
 def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) -> Iterator[Line]:
@@ -51,11 +93,8 @@ def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) ->
         wording.cvr_summary(result),
         wording.pca_summary(result),
     ]
-    search += [wording.run_summary(result), f"RanBox GUI {__version__}"]
-    with suppress(InputError):
-        search.append(f"To repeat it: {run_as_command(result)}")
+    search += [wording.run_summary(result)]
     findings = [wording.SCORE_CAVEAT, *verdicts.summary(result)]
-    yield "RanBox report", _TITLE
     for heading, lines in (("Data", data), ("Search", search), ("Findings", findings)):
         yield heading, _HEADING
         yield from ((line, _TEXT) for line in lines if line)
@@ -101,18 +140,25 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
     described = {
         n: box
         for n, box in numbered.items()
-        if n <= DESCRIBED or box in result.thinned or box.identity in marked
+        if (n <= DESCRIBED or box in result.thinned or box.identity in marked)
+        and (box == featured or not run.mark(box).dismissed)
     }
     projector, metadata = (
         Projector(result.scorer),
         {"Title": "RanBox report", "Creator": f"RanBox GUI {__version__}"},
     )
     with styled(), replacing(path) as draft, PdfPages(draft, metadata=metadata) as pdf:
-        for page in _pages(_lines(run, result, described, monitor)):
+        leading = [
+            (n, box) for n, box in described.items() if featured is None or box.identity == featured.identity
+        ]
+        cover = _cover(run, result, *(leading[0] if leading else (0, None)))
+        for page in (*_pages(cover), *_pages(_lines(run, result, described, monitor))):
             pdf.savefig(page)
         for number, box in described.items():
             if number <= PLOTTED or box.identity in marked:
                 for pairs in (False, True)[: len(box.cuts)]:
-                    pdf.savefig(
-                        box_figure(projector, box, _title(number, box, run), FigureChoices(pairs), monitor)
-                    )
+                    choices = FigureChoices(pairs, Binning(scale="copula" if pairs else "original"))
+                    title = _title(number, box, run)
+                    pdf.savefig(box_figure(projector, box, title, choices, monitor, how_sure(box, result)))
+        if null_plot(result) is not None:
+            pdf.savefig(significance_figure(result))

@@ -43,6 +43,7 @@ def boxes_table(run: Run) -> pa.Table:
     columns = {
         "box": list(range(1, len(boxes) + 1)),
         **{name: [getattr(run.mark(box), name) for box in boxes] for name in ("name", "starred", "note")},
+        "dismissed": [run.mark(box).dismissed for box in boxes],
         "edited": [bool(box.copy) for box in boxes],
         **({"thinned": [box in run.record.thinned for box in boxes]} if run.record.thinned else {}),
     }

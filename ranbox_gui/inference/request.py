@@ -9,12 +9,12 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.inference.toys import COUNT, add_toys
 from ranbox_gui.methods.ranbox import RanBox
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import listed
+from ranbox_gui.phrases import counted, listed
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.presets import make_options
+from ranbox_gui.searches.presets import fitted_preset, make_options, searchable_columns
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import run_search
-from ranbox_gui.settings import not_used
+from ranbox_gui.settings import flag, not_used
 from ranbox_gui.tables.table import Role, Table
 
 
@@ -25,6 +25,9 @@ class Request:
     toys: int
     notices: tuple[str, ...]
     """About whatever was asked for that will have no effect."""
+    preset: str | None = None
+    own: frozenset[str] = frozenset()
+    """The options that the user gave, and no preset."""
 
 
 def make_request(
@@ -62,7 +65,9 @@ def make_request(
             "This search does not use --reference. To ask what is new, give it without another method or "
             "question. Or make it the --null of a check."
         )
-    return Request(options, chosen, COUNT.checked("toys", toys) if toys else 0, tuple(notices))
+    return Request(
+        options, chosen, COUNT.checked("toys", toys) if toys else 0, tuple(notices), preset, frozenset(values)
+    )
 
 
 def _offer_of_mixed(table: Table) -> list[str]:
@@ -77,6 +82,15 @@ def _offer_of_mixed(table: Table) -> list[str]:
 
 def answer(request: Request, table: Table, reference: Table | None, monitor: Monitor) -> Result:
     options, notices = request.options, list(request.notices)
+    if request.preset:
+        given = {name: getattr(options, name) for name in request.own}
+        columns = searchable_columns(table, given.get("cvr", 0), given.get("pca"))
+        lowered = {n: v for n, v in fitted_preset(request.preset, columns).items() if n not in request.own}
+        options = options.changed(**lowered)
+        changes = listed(f"{flag(name)} {value}" for name, value in lowered.items())
+        notices += [f"With {counted(columns, 'column')} to search, the preset uses {changes}."] * bool(
+            lowered
+        )
     if "rich_gain" in options.given and table.label is None:
         notices.append("--rich-gain has no effect without a label (--label).")
     result = run_search(table, options, monitor, reference=reference)

@@ -141,7 +141,7 @@ def add_toys(
             elapsed = time.monotonic() - began
             monitor.report("Pseudo-experiments", done / count, elapsed * (count - done) / done)
             if on_partial is not None and elapsed >= shown:
-                on_partial(with_toys(result, Toys(null_name, tuple(scores))))
+                on_partial(with_toys(result, Toys(null_name, tuple(scores), numbers.stop)))
                 after = time.monotonic() - began
                 shown = after + max(_PARTIAL_SECONDS, 9 * (after - elapsed))
             if monitor.cancelled:

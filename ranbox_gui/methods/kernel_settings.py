@@ -42,15 +42,15 @@ class Limits(Settings):
 class Climb(Limits):
     seeding: str = setting(
         "kde",
-        "Start from",
+        "Start (seeding)",
         "Where each climb starts. The densest point (Algorithm 2) suits most data, and the centre "
         "(Algorithm 0) is quickest. Neighbours is Algorithm 1. The exact forms compare all pairs of rows, "
         "and are slow.",
         choices={
-            "kde": "Densest point (fast KDE)",
-            "kde-exact": "Densest point (exact KDE)",
-            "neighbours": "Neighbours (fast)",
-            "neighbours-exact": "Neighbours (exact)",
+            "kde": "Densest point",
+            "kde-exact": "Densest point, exact",
+            "neighbours": "Neighbours",
+            "neighbours-exact": "Neighbours, exact",
             "centre": "Centre",
         },
     )

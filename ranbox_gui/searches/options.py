@@ -26,7 +26,7 @@ class _Shared:
 
     statistic: str = setting(
         "ratio",
-        "Score",
+        "Score (statistic)",
         "The ratio N_in / (N_exp + N_reg) favours small, very dense boxes, and suits real data. Z_PL "
         "favours large excesses, and suits nearly independent columns. Both only rank boxes.",
         choices={"ratio": "Density ratio (R_reg)", "zpl": "Likelihood ratio (Z_PL)"},

@@ -12,6 +12,7 @@ from ranbox_gui.methods.registry import METHODS
 from ranbox_gui.phrases import suggestion
 from ranbox_gui.searches.options import Options, offered_backgrounds
 from ranbox_gui.settings import refuse_unknown, settings_of
+from ranbox_gui.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,18 @@ PRESETS = {
     "fraud": Preset("Card fraud, RanBox", _REAL | _RANBOX | {"dims": 6}),
     "fraud-iter": Preset("Card fraud, RanBoxIter", _REAL | _ITER | {"dims": 6}),
 }
+
+
+def searchable_columns(table: Table, cvr: int = 0, pca: int | None = None) -> int:
+    return pca or len(table.searched) - cvr
+
+
+def fitted_preset(preset: str, columns: int) -> dict[str, Any]:
+    """The values that a table with so few columns needs lowered."""
+    values = PRESETS[preset].values
+    cvr = min(values.get("cvr", 0), max(columns - values["dims"], 0))
+    lowered = {"dims": min(values["dims"], max(columns, 2)), "cvr": cvr}
+    return {name: value for name, value in lowered.items() if value != values.get(name, value)}
 
 
 def make_options(

@@ -4,6 +4,7 @@ import itertools
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import listed
 from ranbox_gui.searches.plan import make_plan
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.rows import select_rows
@@ -40,3 +41,19 @@ def replay(result: Result, box: Box, monitor: Monitor) -> list[Box]:
     if found.trial is not None and not result.is_reopened:
         return steps
     raise InputError("This box was found by another release's search, which cannot be replayed.")
+
+
+def finishing_steps(result: Result, found: Box, finding: Box) -> list[tuple[str, Box]]:
+    """From where a trial ended to the finding, each with what it does."""
+    kept, steps = {cut.column for cut in finding.cuts}, []
+    if dropped := [cut.column for cut in found.cuts if cut.column not in kept]:
+        found = result.scorer.like(found, [cut for cut in found.cuts if cut.column in kept])
+        steps.append((f"Pruning: no cut is needed on {listed(dropped)}", found))
+    if found.cuts != finding.cuts:
+        what = (
+            "Widening: the box takes in rows while the excess lasts"
+            if finding.n_in > found.n_in
+            else "The edges are settled"
+        )
+        steps.append((what, finding))
+    return [*steps[:-1], *((what, finding) for what, _ in steps[-1:])]

@@ -24,6 +24,8 @@ class Toys:
 
     null: str
     best_scores: tuple[dict[str, float], ...] = ()
+    wanted: int = 0
+    """While more are on their way: how many there will be."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -61,6 +63,11 @@ class Record(Outcome):
 
     def without_index(self) -> "Record":
         return Record(**{each.name: getattr(self, each.name) for each in fields(Record)})
+
+    @property
+    def is_unsearched(self) -> bool:
+        """It only holds boxes that were drawn by hand."""
+        return self.complete and self.plan is None and not self.subspaces
 
     @property
     def thinned(self) -> tuple[Box, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ranbox_gui.backgrounds.base import Inputs
-from ranbox_gui.backgrounds.guide import guided
+from ranbox_gui.backgrounds.guide import guided, judged_by
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import Cancelled
 from ranbox_gui.findings.rank import shelved
@@ -24,6 +24,7 @@ from ranbox_gui.searches.workers import Cluster, open_workers
 from ranbox_gui.space.boxes import RELATION, Box, Objective
 from ranbox_gui.space.preprocessing import rebuild_space
 from ranbox_gui.space.selection import Rows, Selection
+from ranbox_gui.space.space import Recipe
 from ranbox_gui.tables.table import Table
 
 NO_BOXES = "No box fits within the largest box volume. Search more columns, or raise that volume."
@@ -50,6 +51,7 @@ def _indexed(record: Record, data: Selection, reference: Selection | None, monit
     )
     for box in (each for finding in record.findings for each in (finding, *finding.members)):
         scorer.background(box.objective, monitor)
+        scorer.background(judged_by(box), monitor)
     result = Result(**vars(record), scorer=scorer)
     result.row_scores(monitor)
     return result
@@ -150,3 +152,22 @@ def run_search(
     if not result.complete:
         raise Cancelled
     return _tested(result, options.holdout, (data, second), held_out, monitor)
+
+
+def unsearched(table: Table, monitor: Monitor) -> Result:
+    """A result with no findings, to hold the boxes that are drawn before any search."""
+    options = Options()
+    check_memory(table, options, None)
+    data, _ = select_rows(table, None, options, False, monitor)
+    nothing = Outcome(boxes=(), findings=(), subspaces=0, complete=True, scores={}, best_scores={})
+    record = Record(
+        **vars(nothing),
+        seconds=0.0,
+        notices=data.notices,
+        options=options,
+        plan=None,
+        table=table,
+        reference=None,
+        recipe=Recipe(data.names),
+    )
+    return _indexed(record, data, None, monitor)

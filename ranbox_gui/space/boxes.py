@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from ranbox_gui.space.cuts import Cut
 
 APART, WITHIN, RELATION = "apart", "within", "relation"
+BY_HAND = "hand"
+"""In place of a search's name."""
 ColumnGroups = tuple[tuple[str, ...], ...]
 
 

@@ -52,9 +52,9 @@ def at_gap(space: Space, cut: Cut, reach: int, bar: float) -> Cut | None:
 
 
 def _rounded(space: Space, cut: Cut, is_candidate: np.ndarray) -> Cut:
-    edges, is_date, values = list(cut.numbers), cut.column in space.dates, space.column(cut.column)
+    edges, is_date = list(cut.numbers), cut.column in space.dates
     for order, at, is_low in _edges(space, cut):
-        _, start, end = space.span(cut)
+        (_, start, end), values = space.span(cut), space.column(cut.column)
         inner, outer = (order[at:end], order[:at][::-1]) if is_low else (order[start:at][::-1], order[at:])
         # The edge may pass a few rows that other cuts stop anyway.
         reach = int(_LEEWAY * (end - start)) + 1

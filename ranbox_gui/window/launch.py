@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ranbox_gui.version import __version__
+from ranbox_gui.window import system_libraries
 
 
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
@@ -25,6 +26,16 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
 def _lacks_display() -> bool:
     named = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     return sys.platform == "linux" and not any(os.environ.get(name) for name in named)
+
+
+def _lacking_libraries() -> str:
+    """Without one Qt aborts, and blames another. The standalone folder has its own."""
+    if sys.platform != "linux" or getattr(sys, "frozen", False):
+        return ""
+    usual = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
+    is_x11 = (os.environ.get("QT_QPA_PLATFORM") or usual).startswith("xcb")
+    lacking = system_libraries.missing(is_x11, fonts=False)
+    return system_libraries.advice(lacking) if lacking else ""
 
 
 def _run(parsed: argparse.Namespace) -> int:
@@ -83,6 +94,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             print("ranbox-gui: there is no display. Use a desktop, or `ranbox search`.", file=sys.stderr)
             return 2
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    if advice := _lacking_libraries():
+        print(f"ranbox-gui: {advice}", file=sys.stderr)
+        return 2
     # pyqtgraph would otherwise take any other Qt binding that happens to be installed.
     os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
     return _run(parsed)

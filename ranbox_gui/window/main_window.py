@@ -7,7 +7,6 @@ from PySide6.QtCore import QSettings, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
-from ranbox_gui.display import verdicts
 from ranbox_gui.window.controls.banner import ERROR, NEWS, NOTICE, Banner
 from ranbox_gui.window.controls.widgets import app_icon, column, em, holding
 from ranbox_gui.window.dialogs.power import PowerDialog
@@ -22,6 +21,8 @@ from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.status import Status
 from ranbox_gui.window.panels.welcome import Welcome
 from ranbox_gui.window.panels.workspace import Workspace
+from ranbox_gui.window.toolbar import toolbar
+from ranbox_gui.window.tour import Tour
 
 
 class MainWindow(QMainWindow):
@@ -36,11 +37,11 @@ class MainWindow(QMainWindow):
         self.welcome, self.workspace = Welcome(), Workspace(state, self.editor)
         self.error, self.notices, self.news = (
             Banner("Error", ERROR),
-            Banner("Notices", NOTICE),
+            Banner("Notices", NOTICE, first_lines=1),
             Banner("Message", NEWS),
         )
         self.documents = Documents(self, state, SavedView(state, self.workspace), self.error, recovery)
-        self.exporter = Exporter(self, state, self.workspace, self.news)
+        self.exporter = Exporter(self, state, self.workspace)
         refusing = self.workspace.data, self.editor, self.exporter
         for problem in (
             state.runner.failed,
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
             speaker.said.connect(self.status.text.setText)
         self.opener = Opener(self, state, self.documents, self._preferences, self.error)
         self.power = PowerDialog(state, self.workspace.search.options, self)
+        self.tour = Tour(state, self.workspace, self.documents)
         commands = Commands(
             state=state,
             editor=self.editor,
@@ -61,18 +63,23 @@ class MainWindow(QMainWindow):
             exporter=self.exporter,
             preferences=self._preferences,
             show_power=self.power.show,
+            begin_tour=self.tour.begin,
         )
         self.menus = Menus(self, commands)
+        self.toolbar = toolbar(self.menus, self.workspace)
+        self.addToolBar(self.toolbar)
+        self.toolbar.hide()
         self.pages = QStackedWidget()
         self.pages.addWidget(self.welcome)
         self.pages.addWidget(self.workspace)
-        layout = column(self.error, self.news, self.notices, margin=em(self, 0.4))
+        layout = column(self.error, self.news, self.tour, self.notices, margin=em(self, 0.4))
         layout.addWidget(self.pages, 1)
         self.setCentralWidget(holding(layout))
         self.setStatusBar(self.status)
 
         self.welcome.show_recent(self._preferences.recent())
         self.welcome.browse_wanted.connect(self.opener.browse)
+        self.welcome.tour_wanted.connect(self.tour.begin)
         self.welcome.file_wanted.connect(self.opener.open)
         self.welcome.example_wanted.connect(self.opener.offer_example)
         self.workspace.data.import_wanted.connect(self.opener.reimport)
@@ -84,9 +91,19 @@ class MainWindow(QMainWindow):
         self.resize(QSize(em(self, 104), em(self, 60)).boundedTo(self.screen().availableSize() - frame))
         self._preferences.restore_layout(self, self.workspace.splitters)
         self.documents.changed.connect(self._show_title)
-        self.editor.history_changed.connect(lambda: self.error.say(""))
+        # An error is about what was just tried, and goes once anything that could have caused it changes.
+        for changed in (
+            self.editor.history_changed,
+            self.workspace.search.form.changed,
+            state.reference_changed,
+            state.table_changed,
+        ):
+            changed.connect(self._forget_error)
         self.documents.offer_recovery(self.news)
         state.preparation.start()
+
+    def _forget_error(self) -> None:
+        self.error.say("")
 
     def _clear_error(self, busy: bool) -> None:
         if busy:
@@ -101,13 +118,12 @@ class MainWindow(QMainWindow):
 
     def _show_workspace(self) -> None:
         self.pages.setCurrentWidget(self.workspace)
+        self.toolbar.show()
         self.workspace.search.run_button.setFocus()
 
     def _show_notices(self) -> None:
         table, result = self.state.table, self.state.result
         lines = [*(result.notices if result else ()), *reversed(table.notices if table else ())]
-        if result and (headline := verdicts.headline(result)).startswith(verdicts.NOTHING):
-            lines.insert(0, headline)
         self.notices.keep_saying(lines)
         if table and table.origin and not self.notices.offers:
             self.notices.offer(

@@ -54,6 +54,7 @@ class Commands:
     exporter: Exporter
     preferences: Preferences
     show_power: Callable[[], None]
+    begin_tour: Callable[[], None]
 
 
 class Menus:
@@ -72,6 +73,7 @@ class Menus:
         }.items():
             fill(bar.addMenu(title))
         menu = bar.addMenu("&Help")
+        self._add(menu, "Take the &tour", commands.begin_tour)
         self._add(menu, "&Guide", partial(help.show_guide, window), "F1")
         self._add(menu, "&About RanBox", partial(help.show_about, window))
         editor, documents = commands.editor, commands.documents
@@ -79,6 +81,7 @@ class Menus:
             state.table_changed,
             state.box_changed,
             state.selection_changed,
+            state.result_changed,
             state.runner.busy_changed,
             editor.history_changed,
             documents.changed,
@@ -134,6 +137,12 @@ class Menus:
             self._add(self._workspace.box.export_menu, text, act, when=self._has_box_and_time)
         self._add(
             self._workspace.box.export_menu,
+            "&Significance as a figure…",
+            exporter.export_significance,
+            when=lambda: self._has_box_and_time() and state.result and state.result.toys,
+        )
+        self._add(
+            self._workspace.box.export_menu,
             "Rows to re&view…",
             exporter.export_review,
             when=lambda: (
@@ -157,6 +166,7 @@ class Menus:
                 panel.copy_menu, text, partial(self._commands.exporter.copy, form), shortcut, self._has_box
             )
         self._add(menu, "&Star the box", panel.star.click, "Ctrl+D", self._has_box)
+        self._add(menu, "Dis&miss the box, or bring it back", editor.dismiss, when=self._has_box)
         self._add(menu, "&Name the box", panel.name.setFocus, "F2", self._has_box)
         self._add(menu, "&Edit its cuts", panel.cuts.tree.setFocus, "Ctrl+E", self._has_box)
         self._add(
@@ -176,6 +186,18 @@ class Menus:
         state, editor, workspace = self._state, self._commands.editor, self._workspace
         self._add(menu, "&Run", workspace.search.run, "Ctrl+R", lambda: state.table and not state.runner.busy)
         self._add(menu, "&Stop", state.runner.stop, "Ctrl+.", lambda: state.runner.busy)
+        self._add(
+            menu,
+            "&Check against chance",
+            self._check,
+            "Ctrl+T",
+            lambda: (
+                self._has_box_and_time()
+                and state.result
+                and state.result.complete
+                and state.result.best_scores
+            ),
+        )
         menu.addSeparator()
         self._add(menu, "Re&fine from here", editor.refine, when=self._has_box_and_time)
         self._add(menu, "Search &without these rows", editor.search_without, when=self._has_box_and_time)
@@ -184,6 +206,10 @@ class Menus:
 
         menu.addSeparator()
         self._add(menu, "P&ower study…", self._commands.show_power)
+
+    def _check(self) -> None:
+        self._workspace.tabs.setCurrentWidget(self._workspace.chance)
+        self._workspace.chance.begin()
 
     def _view(self, menu: QMenu) -> None:
         state, tabs = self._state, self._workspace.tabs

@@ -187,11 +187,11 @@ def test_incomplete_reference_rows_are_noticed_once(background):
     assert result.notices == ("Left out 7 reference rows with a missing or infinite value.",)
 
 
-def test_a_few_pseudo_experiments_do_not_dismiss_a_finding_that_beat_them_all(signal):
+def test_a_few_pseudo_experiments_support_no_verdict(signal):
     result = add_toys(search(signal, **SMALL), "independent", 8, None, Monitor())
     best = result.findings[0]
     result = replace(result, findings=(best, replace(best, p_global=0.6)))
-    assert [verdicts.verdict(box, result) for box in result.findings] == [verdicts.UNCHECKED, verdicts.CHANCE]
+    assert [verdicts.verdict(box, result) for box in result.findings] == [verdicts.UNCHECKED] * 2
     assert verdicts.headline(result) == "Too few pseudo-experiments to tell. It takes at least 19."
 
 

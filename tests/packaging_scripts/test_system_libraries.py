@@ -1,14 +1,12 @@
-import importlib
-from pathlib import Path
-
 import pytest
+
+from ranbox_gui.window import launch
+from ranbox_gui.window import system_libraries as module
 
 
 @pytest.fixture
 def system(monkeypatch):
     """A pretend Debian that lacks two libraries. `commands` records what would be run."""
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "packaging")
-    module = importlib.import_module("system_libraries")
     monkeypatch.setattr(module, "commands", [], raising=False)
     monkeypatch.setattr(module, "_loads", lambda name: name not in ("libEGL.so.1", "libxcb-cursor.so.0"))
     monkeypatch.setattr(module, "_has_font", lambda: True)
@@ -28,3 +26,19 @@ def test_others_are_given_the_command(system, monkeypatch):
     with pytest.raises(SystemExit, match=r"sudo apt-get install .* libegl1 libxcb-cursor0\n"):
         system.install(system.missing(display=True))
     assert not system.commands
+
+
+@pytest.mark.parametrize(("library", "package"), [("icccm.so.4", "icccm4"), ("keysyms.so.1", "keysyms1")])
+def test_the_window_names_a_missing_library_and_exits_cleanly(system, monkeypatch, capsys, library, package):
+    monkeypatch.setattr(system, "_loads", lambda name: name != f"libxcb-{library}")
+    monkeypatch.setattr(system.os, "geteuid", lambda: 0, raising=False)
+    monkeypatch.setattr(launch.sys, "platform", "linux")
+    monkeypatch.setattr(launch, "_run", lambda _: 0)
+    monkeypatch.setenv("PYQTGRAPH_QT_LIB", "PySide6")
+    monkeypatch.setenv("QT_QPA_PLATFORM", "xcb")
+    assert (launch.main([]), system.commands) == (2, [])
+    said = capsys.readouterr().err
+    assert f"libxcb-{library}" in said
+    assert f"apt-get install -y --no-install-recommends libxcb-{package}\n" in said
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    assert launch.main([]) == 0

@@ -169,3 +169,9 @@ def test_listing_more_boxes_only_adds_to_the_findings(method, seed):
         for most in (1, 4, 100)
     )
     assert (len(few), few, some) == (1, many[:1], many[: len(some)])
+
+
+def test_a_preset_adapts_to_a_narrow_table_and_says_so():
+    result = search(clustered(0), preset="miniboone-cvr", keep=2)
+    assert (result.options.dims, result.options.cvr) == (6, 0)
+    assert "With 6 columns to search, the preset uses --dims 6 and --cvr 0." in result.notices

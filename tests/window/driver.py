@@ -5,6 +5,7 @@ import pandas as pd
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QMessageBox
 
+from ranbox_gui.window.dialogs.preview import PreviewDialog
 from ranbox_gui.window.model.jobs import Runner
 from ranbox_gui.window.plots.grid import PanelGrid
 from tests.samples import tied_values
@@ -82,6 +83,12 @@ class Driver:
         action = self.window.menus.actions[text]
         assert action.isEnabled(), text
         action.trigger()
+        self.settle()
+
+    def accept_preview(self):
+        dialog = next(each for each in self.window.findChildren(PreviewDialog) if each.isVisible())
+        assert dialog.picture.pixmap().width() > 500
+        self.click(dialog.export)
         self.settle()
 
     def answer(self, button):

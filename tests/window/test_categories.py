@@ -62,7 +62,8 @@ def test_ticking_categories_and_blanks_with_undo(app, frame):
         app.trigger("Undo")
     assert app.state.box == before
     app.trigger("Replay this box's search")
-    assert app.workspace.replay.steps[-1].cuts == before.members[0].cuts
+    assert before.members[0].cuts in [step.cuts for step in app.workspace.replay.steps]
+    assert app.workspace.replay.steps[-1].cuts == before.cuts
 
 
 def test_codes_dates_and_the_switch_are_kept_when_saving(app, frame):

@@ -10,14 +10,14 @@ def test_on_noise_nothing_stands_out(app):
     app.open(pd.DataFrame(named(np.random.default_rng(0).random((600, 6)))))
     app.search()
     view = app.show(app.workspace.chance)
-    assert app.workspace.box.verdict.text() == "Unchecked against chance."
+    assert app.workspace.box.verdict.text() == "Not yet checked against chance."
     assert view.count.geometry().right() < view.start.geometry().left()
     view.count.put(30)
     app.click(view.start)
     app.settle()
     assert view.headline.text().startswith("Nothing stands out")
-    assert app.window.notices.text.text().startswith("Nothing stands out")
-    assert app.workspace.boxes.items()[0].text(9).strip() == "consistent with chance"
+    assert app.workspace.boxes.standing.text() == view.headline.text()
+    assert app.workspace.boxes.items()[0].text(7).strip() == "could be"
     assert sum(view.chart.plot.listDataItems()[0].getData()[1]) == 30
 
 
@@ -27,9 +27,21 @@ def test_accumulating_stopping_extending_and_holding_out(app, qtbot):
     view = app.show(app.workspace.chance)
     view.count.put(100_000)
     app.click(view.start)
-    qtbot.waitUntil(lambda: "Extrapolated" in view.text.text(), timeout=60_000)
+    places = {}
+
+    def watch():
+        if (toys := app.state.result.toys) and view.chart.isVisible() and not view._is_stale:
+            low, high = view.chart.plot.viewRange()[0]
+            places[len(toys.best_scores)] = (view.line.value() - low) / (high - low)
+            assert view.headline.text().startswith("Checking: ")
+            assert app.workspace.box.verdict.text() == "Not yet checked against chance."
+        return len(places) > 1 and max(places) >= 20
+
+    qtbot.waitUntil(watch, timeout=60_000)
+    assert np.ptp(list(places.values())) < 1e-6
     app.click(app.workspace.search.stop_button)
     app.settle()
+    assert "Extrapolated" in view.text.text()
     done = len(app.state.result.toys.best_scores)
     view.count.put(5)
     app.click(view.start)

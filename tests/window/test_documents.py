@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
+from ranbox_gui.window.dialogs.applied import AppliedDialog
 from ranbox_gui.window.main_window import MainWindow
 from tests.window.driver import Driver, clustered_frame
 
@@ -108,6 +109,9 @@ def test_exporting_copying_and_applying(app, worked, naming):
     }.items():
         path = naming(name)
         app.trigger(action)
+        if "figure" in action:
+            assert not path.exists()
+            app.accept_preview()
         assert app.window.status.text.text() == f"Wrote {name}."
     assert len(pd.read_csv(path)) == worked.n_in
     before = naming("table.csv").read_bytes()
@@ -115,6 +119,12 @@ def test_exporting_copying_and_applying(app, worked, naming):
     assert "the data itself" in app.window.error.text.text()
     assert naming("table.csv").read_bytes() == before
     app.trigger("Apply the box to another table…")
-    assert app.window.news.text.text().startswith(f"{worked.n_in} of the 1,500 rows")
+    applied = app.window.findChild(AppliedDialog)
+    assert applied.text.text().startswith(f"{worked.n_in} of the 1,500 rows")
+    assert applied.model.rowCount() == worked.n_in
+    assert [panel.histogram.counts["in_box"].sum() for panel in applied.panels] == [worked.n_in] * 2 * len(
+        worked.cuts
+    )
+    applied.reject()
     app.trigger("Cuts as SQL WHERE")
     assert QGuiApplication.clipboard().text().startswith(f'"{worked.cuts[0].column}"')

@@ -72,7 +72,7 @@ def test_dragging_in_a_scatterplot_and_drawing_sidebands(app, frame):
 def test_typing_and_dropping_cuts(app, frame):
     cuts, found = app.workspace.box.cuts, app.state.box
     rest = selected(frame, found.cuts[1:]).sum()
-    assert f"without: {rest:,}, " in cuts.tree.topLevelItem(0).text(0).replace(" rows", "")
+    assert f": {rest:,}, " in cuts.tree.topLevelItem(0).text(0).replace(" rows", "")
     for text, cause in (("abc", "not a number"), ("1e99", "above its highest"), ("-0.75", "")):
         cuts.editor.low.setText(text)
         cuts.editor.high.setText("50")
@@ -179,12 +179,12 @@ def test_overview(app, frame):
     )
 
 
-@pytest.mark.parametrize("method", ["ranbox", "iter", "grow", "outliers"])
+@pytest.mark.parametrize("method", ["ranbox", "iter", "grow"])
 def test_replay_leads_from_the_seed_to_the_box(app, frame, method):
     app.search(method=method, **({"keep": 3} if method == "iter" else {"trials": 30}), dims=4)
     bar, found = app.workspace.replay, app.state.box
     app.trigger("Replay this box's search")
-    assert bar.text.text().startswith("The seed")
+    assert bar.text.text().startswith("The starting box")
     assert app.state.box == bar.steps[0]
     bar.timer.setInterval(1)
     app.click(bar.play)

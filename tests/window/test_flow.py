@@ -11,6 +11,7 @@ from PySide6.QtGui import QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QLabel, QWidget
 
 import ranbox_gui
+from ranbox_gui.display import wording
 from ranbox_gui.searches import plan
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.tables.examples import EXAMPLES, simulate
@@ -75,7 +76,7 @@ def test_choosing_a_label(app):
 
 
 def test_presets_fill_the_form_and_options_that_do_not_apply_are_disabled(app):
-    app.open(clustered_frame())
+    app.open(clustered_frame(22, 200))
     panel = app.workspace.search
     for name in PRESETS:
         app.choose(panel.preset, name)
@@ -208,7 +209,7 @@ def test_kernels_are_cached_where_the_user_asks(tmp_path):
     assert list(tmp_path.rglob("*.nbc"))
 
 
-def test_findings_expand_and_say_what_they_are_dense_against(app):
+def test_findings_are_sentences_on_shelves_and_expand(app):
     app.open(clustered_frame())
     form, boxes = app.workspace.search.form, app.workspace.boxes
     assert [name for name, editor in form.editors.items() if editor.isVisible()] == ["effort", "seed"]
@@ -216,8 +217,9 @@ def test_findings_expand_and_say_what_they_are_dense_against(app):
     first = boxes.items()[0]
     assert [item.box for item in boxes.items()] == list(result.findings)
     assert boxes.tree.isColumnHidden(1)
-    assert "Also found by" in app.workspace.box.details.text()
-    assert {item.text(10).strip() for item in boxes.items()} > {"its surroundings", "collects unusual rows"}
+    assert "Also found by" in app.workspace.box.details.toolTip()
+    assert {item.text(8).strip() for item in boxes.items()} >= {"Set apart", "Dense within"}
+    assert first.text(9).strip() == wording.sentence(result.findings[0])
     app.key(boxes.tree, Qt.Key.Key_Right)
     app.click_item(boxes.tree, first.child(1))
     assert app.state.box == result.findings[0].members[1]

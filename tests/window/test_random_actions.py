@@ -8,6 +8,9 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox
 from tests.samples import mixed_frame
 from tests.window.driver import clustered_frame
 
+WEIGHTS = {"run": 3, "menu": 4, "button": 3, "look": 3, "edit": 3, "choose": 3, "tick": 2, "draw": 2}
+WEIGHTS |= dict.fromkeys(["open", "recall", "close", "tour"], 1)
+
 
 class Monkey:
     def __init__(self, app, seed):
@@ -56,12 +59,13 @@ class Monkey:
             "Replay this box's search",
             "Rows in the box…",
             "Cuts as SQL WHERE",
+            "Dismiss the box, or bring it back",
+            "Check against chance",
         ]
         self.app.window.menus.actions[self.pick(names)].trigger()
 
     def button(self):
         views = self.workspace
-        views.chance.count.put(3)
         buttons = [
             views.chance.start,
             views.chance.hold_out,
@@ -75,13 +79,47 @@ class Monkey:
                 views.boxes.grouped,
                 views.histograms.sidebands,
                 views.rows.copy_button,
+                views.histograms.zoomed,
+                views.pairs.zoomed,
+                views.explore.logarithmic,
+                views.explore.reset,
+                views.box.dismiss,
             ]
         ).click()
 
     def look(self):
-        self.workspace.tabs.setCurrentIndex(self.pick([0, 1, *range(self.workspace.tabs.count())]))
+        self.workspace.tabs.setCurrentIndex(self.pick([1, 2, *range(self.workspace.tabs.count())]))
         if items := self.workspace.boxes.items():
             self.workspace.boxes.tree.setCurrentItem(self.pick(items))
+
+    def choose(self):
+        views = self.workspace
+        choosers = [
+            views.boxes.side,
+            views.rows.which,
+            views.histograms.strip,
+            views.histograms.units,
+            views.pairs.units,
+        ]
+        if (
+            chooser := self.pick([*choosers, views.explore.across, views.explore.up, views.explore.units])
+        ).count():
+            self.app.choose(chooser, chooser.itemData(self.pick(range(chooser.count()))))
+        self.pick([views.histograms.bins, views.explore.bins]).setValue(self.pick([5, 50, 400]))
+
+    def draw(self):
+        view = self.workspace.explore
+        self.workspace.tabs.setCurrentWidget(view)
+        self.app.qtbot.wait(20)
+        viewport = (view.pair if view.pair.isVisible() else view.histogram).plot.viewport()
+        start, end = (QPoint(*self.rng.integers(-20, 600, 2).tolist()) for _ in range(2))
+        self.app.qtbot.mousePress(viewport, Qt.MouseButton.LeftButton, pos=start)
+        self.app.qtbot.mouseMove(viewport, end)
+        self.app.qtbot.mouseRelease(viewport, Qt.MouseButton.LeftButton, pos=end)
+
+    def tour(self):
+        tour = self.app.window.tour
+        self.pick(tour.offers).click() if tour.step >= 0 else self.rng.random() < 0.3 and tour.begin()
 
     def recall(self):
         if (runs := self.workspace.boxes.runs).isEnabled() and runs.count():
@@ -128,34 +166,12 @@ def test_random_actions_raise_nothing(app, seed, monkeypatch):
 
     monkeypatch.setattr(QFileDialog, "getSaveFileName", name_for)
     monkey, boxes = Monkey(app, seed), 0
+    app.workspace.chance.count.put(3)
     app.window.opener.open(monkey.files[0])
     app.settle()
     app.search()
     for _ in range(150):
-        action = monkey.pick(
-            [
-                "open",
-                "run",
-                "run",
-                "run",
-                "menu",
-                "menu",
-                "menu",
-                "menu",
-                "button",
-                "button",
-                "look",
-                "look",
-                "look",
-                "edit",
-                "edit",
-                "edit",
-                "tick",
-                "tick",
-                "recall",
-                "close",
-            ]
-        )
+        action = monkey.pick(name for name, weight in WEIGHTS.items() for _ in range(weight))
         getattr(monkey, action)()
         monkey.answer(["Save", "Discard", "Cancel"])
         app.qtbot.wait(monkey.pick([0, 5, 40]))

@@ -12,10 +12,10 @@ _FIRST_LINES = 3
 
 
 class Banner(QWidget):
-    def __init__(self, name: str, colour: str) -> None:
+    def __init__(self, name: str, colour: str, first_lines: int = _FIRST_LINES) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self._colour = colour
+        self._colour, self._first = colour, first_lines
         self._lines: Sequence[str] = ()
         self.text = plain_label(selectable=True)
         self.offers: list[QToolButton] = []
@@ -39,9 +39,9 @@ class Banner(QWidget):
         """Like `say`, but lines that were dismissed stay dismissed."""
         if lines != self._lines:
             self._lines = lines
-            self.text.setText("\n".join(lines[:_FIRST_LINES]))
-            self.more.setText(f"{len(lines) - _FIRST_LINES} more")
-            self.more.setVisible(len(lines) > _FIRST_LINES)
+            self.text.setText("\n".join(lines[: self._first]))
+            self.more.setText(f"{len(lines) - self._first} more")
+            self.more.setVisible(len(lines) > self._first)
             self.offer({})
             self.setVisible(bool(lines))
 

@@ -1,6 +1,6 @@
 """A form for any dataclass of settings."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -71,6 +71,7 @@ class ChoiceEditor(QComboBox):
         self.clear()
         for value, text in choices.items():
             self.addItem(text, value)
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0))
 
     def get(self) -> Any:
         return self.currentData()
@@ -105,7 +106,7 @@ Editor = ChoiceEditor | NumberEditor | TextEditor | SwitchEditor
 class SettingsForm(QWidget):
     changed = Signal()
 
-    def __init__(self, defaults: Any, choices: Collection[str] = ()) -> None:
+    def __init__(self, defaults: Any, choices: Collection[str] = (), first: Sequence[str] = ()) -> None:
         """`choices` names text settings whose values the caller will offer in a list."""
         super().__init__()
         self._specs = settings_of(defaults)
@@ -121,7 +122,8 @@ class SettingsForm(QWidget):
         self.more.setCheckable(True)
         self.more.setAutoRaise(True)
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        for name, spec in sorted(self._specs.items(), key=lambda item: item[1].advanced):
+        ordered = {name: self._specs[name] for name in first} | dict(self._specs)
+        for name, spec in sorted(ordered.items(), key=lambda item: item[1].advanced):
             if spec.advanced and self.more.parent() is None:
                 self.rows.addRow(self.more)
             self._add_row(name, spec)

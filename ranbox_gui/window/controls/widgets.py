@@ -136,6 +136,15 @@ def holding(layout: QLayout) -> QWidget:
     return widget
 
 
+def shrinking(layout: QLayout) -> QWidget:
+    """A line that is cut off at its end before it would widen the window."""
+    outer, inner = QWidget(), holding(layout)
+    layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+    inner.setParent(outer)
+    outer.setFixedHeight(inner.sizeHint().height())
+    return outer
+
+
 class ElidedLabel(QLabel):
     """One line, shortened in the middle to fit, and whole in its tooltip."""
 

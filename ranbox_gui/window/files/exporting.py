@@ -1,6 +1,7 @@
 """The Export and Copy commands. Files are written off the GUI thread."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.analysis.saved import refuse_own_data
 from ranbox_gui.display import wording
+from ranbox_gui.display.histogram import Binning
+from ranbox_gui.display.looking import TableLook
 from ranbox_gui.errors import InputError
 from ranbox_gui.export import rows
 from ranbox_gui.export.code import cuts_as_code
@@ -20,19 +23,33 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.tables.read import read_companion
-from ranbox_gui.window.controls.banner import Banner
-from ranbox_gui.window.controls.widgets import ask_save_path
+from ranbox_gui.tables.table import Table
+from ranbox_gui.window.controls.widgets import ask_save_path, em
+from ranbox_gui.window.dialogs import preview
+from ranbox_gui.window.dialogs.applied import AppliedDialog, Comparison
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.workspace import Workspace
+
+
+def _compared(box: Box, first: Table, second: Table) -> list[Comparison]:
+    """None for a box on principal components, which are no columns."""
+    if any(cut.column not in table.names for cut in box.cuts for table in (first, second)):
+        return []
+    own, other, found = TableLook(first), TableLook(second), []
+    for cut in box.cuts:
+        rest = [each for each in box.cuts if each != cut]
+        original = own.histogram(cut, Binning(), rest)
+        found.append((wording.cut_title(cut), original, other.histogram(cut, Binning(), rest, original)))
+    return found
 
 
 class Exporter(QObject):
     refused = Signal(str)
     said = Signal(str)
 
-    def __init__(self, window: QWidget, state: State, workspace: Workspace, banner: Banner) -> None:
+    def __init__(self, window: QWidget, state: State, workspace: Workspace) -> None:
         super().__init__(window)
-        self._window, self._state, self._workspace, self._banner = window, state, workspace, banner
+        self._window, self._state, self._workspace = window, state, workspace
         self._folder: Path | None = None
 
     def _current(self) -> tuple[Run, Result, Box]:
@@ -56,7 +73,8 @@ class Exporter(QObject):
     def _write(
         self, what: str, suffixes: Iterable[str], write: Callable[[Path, Monitor], None], *tables: Any
     ) -> None:
-        result = self._current()[1]
+        if (result := self._state.result) is None:
+            return
         folder = self._folder or (result.table.origin.path.parent if result.table.origin else Path())
         path = ask_save_path(
             self._window, f"Export the {what}", folder / f"{Path(result.table.name).stem} {what}", suffixes
@@ -93,31 +111,48 @@ class Exporter(QObject):
         run = self._current()[0]
         self._write("boxes", WRITERS, lambda path, monitor: write_table(rows.boxes_table(run), path, monitor))
 
-    def export_figure(self, pairs: bool) -> None:
-        (run, result, box), view, state = self._current(), self._workspace.histograms, self._state
-        shown = (
-            view.units.currentData() == "copula",
-            view.scaling.currentData() == "area",
-            view.logarithmic.isChecked(),
-        )
-        exactly_one, extra = (
-            self._workspace.pairs.exactly_one.isChecked(),
-            [c.column for c in state.plotted if c.is_open],
-        )
+    def _preview(self, what: str, draw: Callable[[Any, Monitor], Any]) -> None:
+        """`draw` gets the module of figures, which takes so long to import that a worker does it."""
+        width = round(em(self._window, preview.WIDTH) * self._window.devicePixelRatioF())
+
+        def work(monitor: Monitor, _: object) -> bytes:
+            from ranbox_gui.export import figures
+
+            return figures.preview(lambda: draw(figures, monitor), width)
 
         def write(path: Path, monitor: Monitor) -> None:
-            from ranbox_gui.export.figures import FigureChoices, write_figure
+            from ranbox_gui.export import figures
 
-            write_figure(
-                result,
-                box,
-                run.mark(box).name,
-                path,
-                FigureChoices(pairs, *shown, exactly_one, extra),
-                monitor,
-            )
+            figures.save_figure(lambda: draw(figures, monitor), path)
 
-        self._write("pairs" if pairs else "histograms", (".png", ".svg", ".pdf"), write)
+        def arrived(picture: bytes) -> None:
+            dialog = preview.PreviewDialog(picture, self._window)
+            dialog.accepted.connect(lambda: self._write(what, (".png", ".svg", ".pdf"), write))
+            dialog.open()
+
+        self._state.runner.start(work, arrived)
+
+    def export_figure(self, pairs: bool) -> None:
+        (run, result, box), view, other = self._current(), self._workspace.histograms, self._workspace.pairs
+        choices = {
+            "pairs": pairs,
+            "binning": Binning(scale=other.units.currentData()) if pairs else view.binning,
+            "strip": view.strip.currentData() * (view.strip.currentIndex() > 0 and not pairs),
+            "unit_area": view.scaling.currentData() == "area",
+            "logarithmic": view.logarithmic.isChecked(),
+            "exactly_one": other.exactly_one.isChecked(),
+            "extra_columns": [cut.column for cut in self._state.plotted if cut.is_open],
+        }
+        self._preview(
+            "pairs" if pairs else "histograms",
+            lambda figures, monitor: figures.finding_figure(
+                result, box, run.mark(box).name, figures.FigureChoices(**choices), monitor
+            ),
+        )
+
+    def export_significance(self) -> None:
+        result = self._current()[1]
+        self._preview("significance", lambda figures, _: figures.significance_figure(result))
 
     def export_report(self) -> None:
         run, result, box = self._current()
@@ -135,22 +170,21 @@ class Exporter(QObject):
 
         def work(monitor: Monitor, _: object) -> Any:
             table = read_companion([Path(name)], result.table, monitor)
-            return table, *rows.apply_box(box, result, table, monitor)
+            return table, *rows.apply_box(box, result, table, monitor), _compared(box, result.table, table)
 
         def arrived(outcome: Any) -> None:
-            table, inside, sentence = outcome
+            table, inside, sentence, comparisons = outcome
 
             def write(path: Path, monitor: Monitor) -> None:
                 write_table(rows.rows_table(table, inside), path, monitor)
 
-            self._banner.say("\n".join([sentence, *table.notices]))
-            self._banner.offer(
-                {
-                    "Export them…": lambda: (
-                        self._write("rows", WRITERS, write, table) if self._state.box else None
-                    )
-                }
+            export, names = (
+                partial(self._write, "rows", WRITERS, write, table),
+                (result.table.name, table.name),
             )
+            AppliedDialog(
+                [sentence, *table.notices], names, comparisons, (table, inside), export, self._window
+            ).open()
 
         if name:
             self._state.runner.start(work, arrived)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.searches.options import Options
-from ranbox_gui.window.model.state import State
+from ranbox_gui.window.model.state import ALL, THINNED, State
 from ranbox_gui.window.panels.workspace import Workspace
 
 
@@ -20,11 +20,15 @@ class SavedView:
             "logarithmic": workspace.histograms.logarithmic,
             "sidebands": workspace.histograms.sidebands,
             "whole_spectrum": workspace.histograms.whole,
+            "zoomed": workspace.histograms.zoomed,
+            "pairs_zoomed": workspace.pairs.zoomed,
             "exactly_one": workspace.pairs.exactly_one,
         }
         self._choices: dict[str, QComboBox] = {
             "units": workspace.histograms.units,
             "scaling": workspace.histograms.scaling,
+            "strip": workspace.histograms.strip,
+            "pair_units": workspace.pairs.units,
             "rows": workspace.rows.which,
         }
 
@@ -35,6 +39,7 @@ class SavedView:
             "run": state.run_number,
             "box": boxes.index(state.box.identity) if state.box and state.box.identity in boxes else None,
             "tab": tabs.currentWidget().objectName(),
+            "bins": self._workspace.histograms.bins.value(),
             "extra_columns": list(state.extra_columns),
             "options": self._workspace.search.form.values() | {"scheduler": None},
             **{name: switch.isChecked() for name, switch in self._switches.items()},
@@ -48,6 +53,8 @@ class SavedView:
             switch.setChecked(bool(view.get(name, switch.isChecked())))
         for name, chooser in self._choices.items():
             chooser.setCurrentIndex(max(chooser.findData(str(view.get(name))), 0))
+        with suppress(TypeError, LookupError, OverflowError):
+            workspace.histograms.bins.setValue(view["bins"])
         for place in range(workspace.tabs.count()):
             if (tab := workspace.tabs.widget(place)) and tab.objectName() == view.get("tab"):
                 workspace.tabs.setCurrentIndex(place)
@@ -55,7 +62,7 @@ class SavedView:
             state.restore_run()
             with suppress(TypeError, LookupError):
                 box = state.run.every_box[view["box"]]
-                state.show_thinned(box in state.run.record.thinned)
+                state.show_listing(THINNED if box in state.run.record.thinned else ALL)
                 state.pick(box)
             with suppress(TypeError, LookupError):
                 known = (*state.result.table.names, *state.result.space.names)

@@ -8,15 +8,18 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from ranbox_gui.analysis.contents import Mark
+from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.backgrounds.guide import judged_by
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.code import cuts_as_formula
 from ranbox_gui.findings.refine import refined
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.peaks import Peaks
 from ranbox_gui.methods.scanning import Executor
-from ranbox_gui.space.boxes import Box
+from ranbox_gui.space.boxes import BY_HAND, Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.dialects import FORMULA
+from ranbox_gui.space.placing import rounded
 from ranbox_gui.tables.expression import without_comment
 from ranbox_gui.window.model.state import State
 
@@ -94,7 +97,9 @@ class Editor(QObject):
         if state.box is None or state.result is None or state.run is None:
             return None
         try:
-            box = state.result.scorer.like(state.box, cuts)
+            box = state.result.scorer.measure(
+                cuts, judged_by(state.box), state.box.search, state.box.subspace
+            )
         except InputError as error:
             self.refused.emit(str(error))
             return None
@@ -118,6 +123,27 @@ class Editor(QObject):
         if is_changed:
             edits = tuple(({each.copy: each for each in state.run.edits} | {box.copy: box}).values())
             self._commit(before, edits=edits, box=box)
+
+    def draw(self, cuts: Sequence[Cut]) -> None:
+        """A new box, by hand."""
+        state, closed = self._state, [cut for cut in cuts if not cut.is_open]
+
+        def add() -> None:
+            assert state.run is not None and state.result is not None
+            kind, options = state.result.options.kind, state.result.options
+            towards = Objective(options.used_background.name, options.statistic, options.regulariser)
+            box = state.result.scorer.measure(
+                rounded(state.result.space, closed),
+                Objective(Correlated.name, "zpl") if kind.has_shelves else towards,
+                BY_HAND,
+            )
+            box = replace(box, copy=1 + max((each.copy for each in state.run.edits), default=0))
+            self._commit(self._now(), edits=(*state.run.edits, box), box=box)
+
+        if state.runner.busy:
+            self.refused.emit("A box can be drawn once the work under way has ended. Stop it, or wait.")
+        elif closed:
+            state.prepare_drawing(add)
 
     def set_cut(self, cut: Cut) -> None:
         self.set_cuts(self._with_cut(cut))
@@ -149,8 +175,18 @@ class Editor(QObject):
         ):
             mark = replace(run.mark(box), **changes)  # type: ignore[arg-type]
             if mark != run.mark(box):
-                merging = None if "starred" in changes else (box.identity, *changes)
+                merging = None if changes.keys() & {"starred", "dismissed"} else (box.identity, *changes)
                 self._commit(self._now(), merging, marks={**run.marks, box.identity: mark})
+
+    def dismiss(self) -> None:
+        """Or bring it back. The next in the list becomes current."""
+        state, box = self._state, self._state.box
+        if state.run is not None and box is not None and box in (listed := state.listed):
+            self.mark(dismissed=not state.run.mark(box).dismissed)
+            if (
+                following := [*listed[listed.index(box) + 1 :], *state.listed[-1:]]
+            ) and box not in state.listed:
+                state.pick(following[0])
 
     def delete_copy(self) -> None:
         run, box = self._state.run, self._state.box

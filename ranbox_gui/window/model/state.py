@@ -12,13 +12,14 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from ranbox_gui.analysis.contents import Mark, Run
+from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.display.projection import Projector
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.inference.toys import add_toys
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Result
-from ranbox_gui.searches.run import revive, run_search
+from ranbox_gui.searches.run import revive, run_search, unsearched
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tables.examples import EXAMPLES, simulate
@@ -31,6 +32,7 @@ from ranbox_gui.window.model.preparation import Preparation
 
 _KEPT_VALUES = 10_000_000
 """Runs other than the current one give up their index once all together hold more values than this."""
+ALL, STARRED, DISMISSED, THINNED = "all", "starred", "dismissed", "thinned"
 Drawable = tuple[Result, Projector]
 
 
@@ -73,7 +75,8 @@ class State(QObject):
         """Ascending places among the searched rows."""
         self.extra_columns: tuple[str, ...] = ()
         self.grouped, self.dragging, self.shows_sidebands = True, False, False
-        self.shows_thinned = False
+        self.listing = ALL
+        """Which of the boxes are listed: one of the names above, or a shelf."""
         self.row_marks: Mapping[int, int] = {}
         """By row number: 1 for one of the rows sought, and -1 for not. The next search is given them."""
         self._box_was_picked = False
@@ -86,14 +89,22 @@ class State(QObject):
     def result(self) -> Result | None:
         return self.run.record if self.run and isinstance(self.run.record, Result) else None
 
+    def boxes_in(self, listing: str) -> tuple[Box, ...]:
+        if (run := self.run) is None:
+            return ()
+        found = run.record.findings if self.grouped else run.record.boxes
+        if listing in (STARRED, DISMISSED):
+            return tuple(
+                box for box in (*found, *run.edits, *run.record.thinned) if getattr(run.mark(box), listing)
+            )
+        boxes = (
+            (*run.record.thinned,) if listing == THINNED else [b for b in found if listing in (ALL, b.shelf)]
+        )
+        return tuple(box for box in (*boxes, *run.edits) if not run.mark(box).dismissed)
+
     @property
     def listed(self) -> tuple[Box, ...]:
-        if self.run is None:
-            return ()
-        record, edits = self.run.record, self.run.edits
-        if self.shows_thinned:
-            return (*edits, *record.thinned)
-        return (*(record.findings if self.grouped else record.boxes), *edits)
+        return self.boxes_in(self.listing)
 
     @property
     def plotted(self) -> list[Cut]:
@@ -107,10 +118,11 @@ class State(QObject):
     def open_file(self, path: Path, options: ReadOptions) -> None:
         self.runner.start(lambda monitor, _: read_file(path, options, monitor), self.open_table)
 
-    def open_example(self, example: str, knobs: Knobs) -> None:
+    def open_example(self, example: str, knobs: Knobs, runs: bool = True) -> None:
         def opened(table: Table) -> None:
             self.open_table(table)
-            self.ask(**EXAMPLES[example].asks)
+            if runs:
+                self.ask(**EXAMPLES[example].asks)
 
         self.runner.start(lambda monitor, _: simulate(example, knobs).with_mixed(True), opened)
 
@@ -171,6 +183,28 @@ class State(QObject):
 
         self.runner.start(work, arrived, useful_if_stopped=True)
 
+    def prepare_drawing(self, then: Callable[[], None]) -> None:
+        """Calls `then` once the current run is one that a box drawn on the whole table can join."""
+        table, result, preparation = self.table, self.result, self.preparation
+        if table is None:
+            return
+        if result is not None and result.table is table and result.options.kind.background is None:
+            then()
+            return
+
+        def work(monitor: Monitor, _: object) -> Result:
+            preparation.wait(monitor)
+            made = unsearched(table, monitor)
+            made.scorer.fit(Correlated, monitor)
+            return made
+
+        def arrived(made: Result) -> None:
+            self.runs.append(Run(made))
+            self._enter(len(self.runs) - 1, None)
+            then()
+
+        self.runner.start(work, arrived)
+
     def check(self, null: str, count: int, scheduler: str | None) -> None:
         """Adds pseudo-experiments to the current run."""
         result, number, reference = self.result, self.run_number, self.reference
@@ -205,6 +239,13 @@ class State(QObject):
         """Puts new edits and marks in the current run, and shows a box of it."""
         self.runs[self.run_number] = replace(self.runs[self.run_number], edits=edits, marks=marks)
         self._box_was_picked = box is not None
+        if (
+            box is not None
+            and box.copy
+            and box not in self.listed
+            and not self.runs[self.run_number].mark(box).dismissed
+        ):
+            self.listing = ALL
         self._set_box(box)
         self._relist()
         self.work_changed.emit()
@@ -213,8 +254,8 @@ class State(QObject):
         self.grouped = grouped
         self._relist()
 
-    def show_thinned(self, shown: bool) -> None:
-        self.shows_thinned = shown
+    def show_listing(self, listing: str) -> None:
+        self.listing = listing
         self._relist()
 
     def set_row_marks(self, marks: Mapping[int, int]) -> None:
@@ -279,7 +320,7 @@ class State(QObject):
 
     def _enter(self, number: int, projector: Projector | None) -> None:
         self.run_number, self.selected, self.extra_columns = number, np.arange(0), ()
-        self._box_was_picked = self.dragging = self.shows_thinned = False
+        self._box_was_picked, self.dragging, self.listing = False, False, ALL
         self.projector = projector or (Projector(self.result.scorer) if self.result else None)
         kept = 0
         for place, run in reversed(list(enumerate(self.runs))):
@@ -291,6 +332,7 @@ class State(QObject):
         self.result_changed.emit()
 
     def _relist(self) -> None:
+        self.listing = self.listing if self.listed else ALL
         within = (each for box in self.listed for each in (box, *box.members))
         same = next((box for box in within if self.box and box.identity == self.box.identity), None)
         self._box_was_picked &= same is not None
@@ -301,5 +343,5 @@ class State(QObject):
     def _set_box(self, box: Box | None, force: bool = False) -> None:
         if force or box != self.box:
             self.box, result = box, self.result
-            self.sets = RowSets(result.scorer, box.cuts, box.objective) if box and result else None
+            self.sets = RowSets.of(result.scorer, box) if box and result else None
             self.box_changed.emit()

@@ -4,7 +4,17 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QPlainTextEdit, QPushButton, QWi
 
 from ranbox_gui.analysis.contents import Mark
 from ranbox_gui.display import verdicts, wording
-from ranbox_gui.window.controls.widgets import button, column, em, heading, plain_label, row, tool_button
+from ranbox_gui.space.boxes import BY_HAND
+from ranbox_gui.window.controls.widgets import (
+    button,
+    column,
+    em,
+    heading,
+    plain_label,
+    row,
+    tool_button,
+    tooltip,
+)
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.cut_list import CutList
@@ -18,6 +28,9 @@ class BoxPanel(QWidget):
         self.star = tool_button(
             "☆", lambda: editor.mark(starred=self.star.isChecked()), "Star this box (Ctrl+D)."
         )
+        self.dismiss = tool_button("✕", editor.dismiss, "Dismiss this finding, or bring it back (Delete).")
+        self.dismiss.setAccessibleName("Dismiss")
+        self.title.setMinimumWidth(0)
         self.star.setCheckable(True)
         self.star.setAccessibleName("Star")
         for field, text in ((self.name, "Name"), (self.note, "Notes")):
@@ -40,6 +53,7 @@ class BoxPanel(QWidget):
         self._needing_a_box = (
             self.name,
             self.star,
+            self.dismiss,
             self.note,
             self.cuts,
             self.refine,
@@ -56,7 +70,7 @@ class BoxPanel(QWidget):
             row(self.refine, self.without),
             row(copy, export),
         )
-        layout = column(row(self.title, self.name, self.star), *parts)
+        layout = column(row(self.title, self.name, self.star, self.dismiss), *parts)
         layout.setStretchFactor(self.cuts, 1)
         self.setLayout(layout)
         self.name.textEdited.connect(lambda text: editor.mark(name=text))
@@ -68,6 +82,7 @@ class BoxPanel(QWidget):
     def _show_mark(self, mark: Mark) -> None:
         self.star.setChecked(mark.starred)
         self.star.setText("★" if mark.starred else "☆")
+        self.dismiss.setText("↺" if mark.dismissed else "✕")
         if self.name.text() != mark.name:
             self.name.setText(mark.name)
         if self.note.toPlainText() != mark.note:
@@ -82,14 +97,16 @@ class BoxPanel(QWidget):
                 box is not None and not (widget in (self.refine, self.without) and self._state.runner.busy)
             )
         self._show_mark(run.mark(box) if run and box else Mark())
-        self.title.setText("Edited copy" if box and box.copy else "This box")
+        made = box and box.copy and ("Drawn box" if box.search == BY_HAND else "Edited copy")
+        self.title.setText(made or "This box")
         self.verdict.setText(verdicts.explanation(box, run.record) if box and run else "")
         if box is None:
             self.headline.setText("No box yet")
-            self.details.setText("A box's cuts appear here, in the table's own units.")
+            self.details.setText("Press Run to search, or draw one under Explore.")
             return
         self.headline.setText(wording.headline(box))
-        basis = f"{wording.expectation_text(box)} Its score, {wording.score_text(box)}, only ranks boxes."
-        self.details.setText(
-            "\n".join(filter(None, (basis, wording.company_text(box), wording.signal_text(box))))
-        )
+        basis = wording.expectation_text(box)
+        if run and not (run.record.options.kind.question or box.shelf):
+            basis += f" Its score, {wording.score_text(box)}, only ranks boxes."
+        self.details.setToolTip(tooltip(wording.company_text(box)))
+        self.details.setText("\n".join(filter(None, (basis, wording.signal_text(box)))))

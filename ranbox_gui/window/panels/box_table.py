@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, QSize, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.backgrounds.registry import background_of
-from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display import shelves, verdicts, wording
 from ranbox_gui.phrases import figure
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.window.controls.widgets import ElidedLabel, column, combo, em, heading, row, tooltip
-from ranbox_gui.window.model.state import State
+from ranbox_gui.space.boxes import BY_HAND, Box
+from ranbox_gui.window.controls.widgets import ElidedLabel, column, combo, em, heading, row, set_font, tooltip
+from ranbox_gui.window.model.editing import Editor
+from ranbox_gui.window.model.state import ALL, DISMISSED, STARRED, THINNED, State
 
 
 @dataclass(frozen=True)
@@ -26,20 +28,16 @@ class _Field:
     shown: Callable[[Result], bool] = lambda _: True
 
 
-def _is_auto(result: Result) -> bool:
-    return result.options.kind.is_ensemble
+def _has_shelves(result: Result) -> bool:
+    return result.options.kind.has_shelves and not result.is_unsearched
 
 
-def _is_question(result: Result) -> bool:
-    return result.options.kind.question is not None
+def _is_scored(result: Result) -> bool:
+    return not (result.options.kind.question or result.options.kind.has_shelves)
 
 
 def _is_labelled(result: Result) -> bool:
     return result.signal is not None
-
-
-def _has_known(result: Result) -> bool:
-    return result.space.sample.known is not None
 
 
 def _is_checked(result: Result) -> bool:
@@ -47,27 +45,13 @@ def _is_checked(result: Result) -> bool:
 
 
 def _expected(box: Box) -> float | None:
-    if box.guide is not None and box.shelf is not None:
-        return box.guide.expected
     return box.n_expected if background_of(box).expects_rows else None
 
 
 _NUMBERS = (
-    _Field(
-        "Score", wording.SCORE_CAVEAT, lambda box: box.score, figure, lambda result: not _is_question(result)
-    ),
-    _Field("Rows", "N_in: the rows in the box.", lambda box: box.n_in, "{:,}".format),
-    _Field(
-        "Weight",
-        "The sum of their weights.",
-        lambda box: box.weight_in,
-        figure,
-        lambda result: result.space.sample.weights is not None,
-    ),
-    _Field("Known", "The known rows in the box.", lambda box: box.n_known, "{:,}".format, _has_known),
-    _Field(
-        "Expected", "N_exp: the rows expected in the box.", _expected, figure, lambda r: not _has_known(r)
-    ),
+    _Field("Score", wording.SCORE_CAVEAT, lambda box: box.score, figure, _is_scored),
+    _Field("Rows", "N_in: the rows in the box.", lambda box: box.n_in, "{:,}".format, _is_scored),
+    _Field("Expected", "N_exp: the rows expected in the box.", _expected, figure, _is_scored),
     _Field(
         "Signal",
         "N_s: the box's labelled signal rows.",
@@ -80,14 +64,14 @@ _NUMBERS = (
         "The box's share of all the signal.",
         lambda b: b.efficiency,
         "{:.1%}".format,
-        lambda result: _is_labelled(result) and not (_is_question(result) or _is_checked(result)),
+        lambda result: _is_labelled(result) and _is_scored(result) and not _is_checked(result),
     ),
     _Field(
         "Gain",
         "The box's signal fraction over the table's.",
         lambda box: box.gain,
         figure,
-        lambda result: _is_labelled(result) and not _is_question(result),
+        lambda result: _is_labelled(result) and _is_scored(result),
     ),
 )
 _VERDICT = _Field(
@@ -99,17 +83,25 @@ _VERDICT = _Field(
 _WORDS = (
     _VERDICT,
     _Field(
-        "Dense against",
-        "What the search compared it with.",
-        lambda b: background_of(b).against,
-        shown=_is_auto,
+        "Shelf",
+        "The way in which it stands out.",
+        lambda box: shelves.TITLES.get(box.shelf or "", ""),
+        shown=_has_shelves,
     ),
     _Field(
-        "Cuts on",
-        "The columns that the box cuts on.",
-        lambda box: ", ".join(cut.column if len(box.cuts) > 1 else str(cut) for cut in box.cuts),
+        "Finding",
+        "What was found, and its cuts.",
+        wording.sentence,
+        shown=lambda result: not _is_scored(result),
+    ),
+    _Field(
+        "Cuts",
+        "The cuts that select its rows.",
+        lambda box: "; ".join(map(wording.cut_title, box.cuts)),
+        shown=_is_scored,
     ),
 )
+_LISTS = {ALL: "All", **shelves.TITLES, THINNED: "Thinned out", STARRED: "Starred", DISMISSED: "Dismissed"}
 _FIELDS = (*_NUMBERS, *_WORDS)
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _GAP = "  "
@@ -119,18 +111,20 @@ _MOST_MEMBERS = 100
 class BoxItem(QTreeWidgetItem):
     def __init__(self, rank: int, title: str, box: Box, run: Run, height: int) -> None:
         mark = run.mark(box)
-        super().__init__([title + " ★" * mark.starred + " edited" * bool(box.copy)])
+        made = (" drawn" if box.search == BY_HAND else " edited") * bool(box.copy)
+        super().__init__([title + " ★" * mark.starred + made])
         self.box = box
         self._keys: list[Any] = [rank]
         for place, field in enumerate(_FIELDS, 1):
-            value = verdicts.verdict(box, run.record) if field is _VERDICT else field.value(box)
+            value = verdicts.briefly(box, run.record) if field is _VERDICT else field.value(box)
             self._keys.append(value if field in _WORDS else value or 0)
             self.setText(place, "" if value is None else _GAP * (field in _WORDS) + field.text(value))
             if field in _NUMBERS:
                 self.setTextAlignment(place, _RIGHT)
-        if mark.name:
-            self.setText(len(_FIELDS), f"{_GAP}{mark.name}:{self.text(len(_FIELDS))}")
-        self.setToolTip(len(_FIELDS), tooltip("\n".join(str(cut) for cut in box.cuts)))
+        for place in (len(_FIELDS) - 1, len(_FIELDS)):
+            if mark.name:
+                self.setText(place, f"{_GAP}{mark.name}:{self.text(place)}")
+            self.setToolTip(place, tooltip("\n".join([wording.headline(box), *map(str, box.cuts)])))
         self.setSizeHint(len(_FIELDS), QSize(0, height))
         if box.members and [each.cuts for each in box.members] != [box.cuts]:
             self.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
@@ -143,7 +137,7 @@ class BoxItem(QTreeWidgetItem):
 
 
 class BoxTable(QWidget):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, editor: Editor) -> None:
         super().__init__()
         self._state = state
         self.summary, self.runs = ElidedLabel(), combo("Runs")
@@ -155,9 +149,9 @@ class BoxTable(QWidget):
             tooltip("Folds boxes with largely the same rows into one finding, and prunes its cuts.")
         )
         self.grouped.setChecked(state.grouped)
-        self.side = combo("List", {"new": "New", "thinned": "Thinned out"})
+        self.side = combo("Which findings to list")
         self.side.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.side.activated.connect(lambda place: state.show_thinned(place == 1))
+        self.side.activated.connect(lambda: state.show_listing(self.side.currentData()))
         self.tree = QTreeWidget()
         self.tree.setAccessibleName("Best boxes")
         self.tree.setHeaderLabels(["#", *(_GAP * (field in _WORDS) + field.title for field in _FIELDS)])
@@ -172,15 +166,25 @@ class BoxTable(QWidget):
         self.tree.setSortingEnabled(True)
         self.tree.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         self.tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.tree.header().setSectionResizeMode(len(_FIELDS), QHeaderView.ResizeMode.Stretch)
+        for place in (len(_FIELDS) - 1, len(_FIELDS)):
+            self.tree.header().setSectionResizeMode(place, QHeaderView.ResizeMode.Stretch)
+        QShortcut(
+            QKeySequence.StandardKey.Delete,
+            self.tree,
+            editor.dismiss,
+            context=Qt.ShortcutContext.WidgetShortcut,
+        )
+        self.standing = ElidedLabel()
+        set_font(self.standing, bold=True)
         top = row(heading("Findings"), self.runs, self.summary, self.grouped, self.side)
         top.setStretch(2, 1)
-        self.setLayout(column(top, self.tree))
+        self.setLayout(column(top, self.standing, self.tree))
 
         self.tree.currentItemChanged.connect(self._on_pick)
         self.tree.itemExpanded.connect(self._fill)
         self.grouped.toggled.connect(state.set_grouped)
         state.result_changed.connect(self._show)
+        state.runner.busy_changed.connect(self._show_standing)
         state.box_changed.connect(self._mark_current)
         self._show()
 
@@ -196,11 +200,16 @@ class BoxTable(QWidget):
     def _show_runs(self) -> None:
         self.runs.clear()
         for place, run in enumerate(self._state.runs):
-            record, method = run.record, run.record.options.kind.title
+            record, method = (
+                run.record,
+                "By hand" if run.record.is_unsearched else run.record.options.kind.title,
+            )
             remark = ", held out" * bool(record.options.holdout) + ", rows set aside" * bool(
                 record.table.without
             )
-            self.runs.addItem(f"Run {place + 1}: {method}{remark}", place)
+            self.runs.addItem(
+                f"Run {place + 1}: {method}{remark}{', unfinished' * (not record.complete)}", place
+            )
             self.runs.setItemData(
                 place, tooltip("\n".join(wording.settings_lines(record.options))), Qt.ItemDataRole.ToolTipRole
             )
@@ -208,11 +217,37 @@ class BoxTable(QWidget):
         self.runs.setToolTip(self.runs.currentData(Qt.ItemDataRole.ToolTipRole) or "")
         self.runs.setVisible(bool(self._state.runs))
 
+    def _show_standing(self) -> None:
+        """What the whole list amounts to, where there is more to say than that it is unchecked."""
+        state, text = self._state, ""
+        if state.result is not None and not state.result.complete:
+            text = (
+                "Searching: these are the best so far."
+                if state.runner.busy
+                else f"Stopped. {verdicts.headline(state.result)}"
+            )
+        elif state.result is not None and verdicts.headline(state.result) != verdicts.NOT_CHECKED:
+            text = verdicts.headline(state.result)
+        self.standing.setText(text)
+        self.standing.setVisible(bool(text))
+
+    def _show_lists(self) -> None:
+        self.side.clear()
+        edits = self._state.run.edits if self._state.run else ()
+        for name, title in _LISTS.items():
+            boxes = [
+                b for b in self._state.boxes_in(name) if name in (ALL, STARRED, DISMISSED) or b not in edits
+            ]
+            if boxes or name in (ALL, self._state.listing):
+                self.side.addItem(f"{title} ({len(boxes)})", name)
+        self.side.setCurrentIndex(self.side.findData(self._state.listing))
+        self.side.setVisible(self.side.count() > 1)
+
     def _fill(self, item: BoxItem) -> None:
         if not item.childCount():
             members = enumerate(item.box.members[:_MOST_MEMBERS], 1)
             item.addChildren(
-                [BoxItem(n, f"{item.text(0)}.{n}", box, self._run, em(self, 1.25)) for n, box in members]
+                [BoxItem(n, f"{item.text(0)}.{n}", box, self._run, em(self, 1.2)) for n, box in members]
             )
 
     def _show(self) -> None:
@@ -221,22 +256,25 @@ class BoxTable(QWidget):
         listed_before = {item.box.identity for item in self.items()}
         self._show_runs()
         self.summary.setText(wording.label_summary(result) if result else "")
-        self.grouped.setVisible(result is not None and not _is_question(result))
-        self.side.setVisible(bool(result and result.thinned))
-        self.side.setItemText(1, f"Thinned out ({len(result.thinned) if result else 0})")
-        self.side.setCurrentIndex(int(self._state.shows_thinned))
-        first = 1 + (len(result.findings) if result and self._state.shows_thinned else 0)
+        self.grouped.setVisible(result is not None and _is_scored(result))
+        self._show_lists()
+        self._show_standing()
+        run = self._state.run
+        numbered = (
+            () if run is None else run.numbered if self._state.grouped else (*run.record.boxes, *run.edits)
+        )
+        ranks = {id(box): rank for rank, box in enumerate(numbered, 1)}
         symbol = f" ({wording.symbol(result.boxes[0])})" if result and result.boxes else ""
         self.tree.headerItem().setText(1, f"Score{symbol}")
         for place, field in enumerate(_FIELDS, 1):
             self.tree.setColumnHidden(
-                place, not (field.shown(result) if result else field.title in ("Rows", "Cuts on"))
+                place, not (field.shown(result) if result else field.title == "Finding")
             )
         self.tree.blockSignals(True)
         self.tree.clear()
         items = [
-            BoxItem(rank, str(rank), box, self._run, em(self, 1.25))
-            for rank, box in enumerate(self._state.listed, first)
+            BoxItem(ranks.get(id(box), 0), str(ranks.get(id(box), "")), box, self._run, em(self, 1.2))
+            for box in self._state.listed
         ]
         self.tree.addTopLevelItems(items)
         self.tree.blockSignals(False)

@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 
-import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
 from ranbox_gui.backgrounds.registry import nulls
-from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display import verdicts
+from ranbox_gui.display.null_plot import FIT, TITLE, NullPlot, null_plot
 from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX
-from ranbox_gui.inference.p_values import NullDistribution
 from ranbox_gui.inference.toys import COUNT
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.result import Result
 from ranbox_gui.window.controls.settings_form import NumberEditor
 from ranbox_gui.window.controls.widgets import (
     STRETCH,
@@ -24,6 +22,7 @@ from ranbox_gui.window.controls.widgets import (
     holding,
     plain_label,
     row,
+    shrinking,
     tooltip,
 )
 from ranbox_gui.window.model.state import State
@@ -59,21 +58,22 @@ class ChanceView(LazyView):
         self.count.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.count.setFixedWidth(em(self, 5))
         self.start = button(
-            "Run pseudo-experiments", self._start, "Stop keeps them, and pressing again adds more."
+            "Run pseudo-experiments", self.begin, "Stop keeps them, and pressing again adds more."
         )
         self.hold_out = button(
             "Held-out check", self._hold_out, "A new run: searches half the rows, and tests on the rest."
         )
         self.headline, self.text = plain_label(bold=True, selectable=True), plain_label(selectable=True)
-        self.chart = Chart(self, "The best score of each pseudo-experiment", "best score", "experiments")
+        self.chart = Chart(self, TITLE, "best score", "experiments")
+        self.chart.plot.getAxis("left").setWidth(em(self, 3))
         key = row(
             LegendEntry("Pseudo-experiments", legend.PALE, ALL_ROWS),
-            LegendEntry("Gamma fit (beyond them, an extrapolation)", legend.DASHED, FAILING),
+            LegendEntry(FIT, legend.DASHED, FAILING),
             LegendEntry("Your data", legend.SOLID, IN_BOX),
             STRETCH,
         )
         controls = row(QLabel("Against"), self.null, self.count, self.start, self.hold_out, STRETCH)
-        self._figure = holding(column(self.chart, key))
+        self._figure = holding(column(self.chart, shrinking(key)))
         layout = column(controls, self.headline, self.text, self._figure, margin=em(self, 0.3))
         layout.setStretchFactor(self._figure, 1)
         layout.addStretch()
@@ -101,7 +101,7 @@ class ChanceView(LazyView):
             null = result.toys.null if result.toys else result.options.holdout or result.options.usual_null
             self.null.setCurrentIndex(self.null.findData(null))
 
-    def _start(self) -> None:
+    def begin(self) -> None:
         self.count.interpretText()
         self._state.check(self.null.currentData(), int(self.count.value()), self._scheduler())
 
@@ -116,7 +116,9 @@ class ChanceView(LazyView):
             # Otherwise Qt moves on to the box's name, where the next key would be typed.
             if pushed.hasFocus() and self._state.runner.busy:
                 self.null.setFocus()
-            pushed.setEnabled(result is not None and not self._state.runner.busy)
+            pushed.setEnabled(
+                bool(result and result.complete and result.best_scores) and not self._state.runner.busy
+            )
         extends = result and result.toys and result.toys.null == self.null.currentData()
         self.start.setText("Add pseudo-experiments" if extends else "Run pseudo-experiments")
         first, *rest = verdicts.summary(result) if result else ["Run a search first."]
@@ -124,35 +126,22 @@ class ChanceView(LazyView):
         self.text.setText(
             "\n".join(rest) or " ".join([_INTRODUCTION, *[verdicts.CAUTION] * (len(self._offered) > 1)])
         )
-        self._figure.setVisible(bool(result and result.toys))
-        if result and result.toys:
-            self._draw(result, NullDistribution(result.toys.best_scores, result.best_scores))
+        plot = null_plot(result) if result else None
+        self._figure.setVisible(plot is not None)
+        if plot is not None:
+            self._draw(plot)
 
-    def _draw(self, result: Result, null: NullDistribution) -> None:
-        values, plot = null.values[np.isfinite(null.values)], self.chart.plot
-        if not len(values):
-            return
-        counts, edges = np.histogram(values.round(6), int(np.clip(2 * np.sqrt(len(values)), 5, 40)))
-        self.chart.show_counts(edges, counts)
-        width = edges[-1] - edges[0]
-        # A score far beyond them all would squeeze the distribution into a line.
-        shown = float(np.clip(null.observed, edges[0] - width, edges[-1] + 2 * width))
-        low, high = min(edges[0], shown) - 0.1 * width, max(edges[-1], shown) + 0.1 * width
-        if null.gamma is not None:
-            x = np.linspace(low, high, 200)
-            pen = pg.mkPen(FAILING, width=2, style=Qt.PenStyle.DashLine)
+    def _draw(self, drawn: NullPlot) -> None:
+        plot = self.chart.plot
+        self.chart.show_counts(drawn.edges, drawn.counts)
+        if drawn.fit is not None:
             plot.addItem(
-                pg.PlotCurveItem(x, null.gamma.pdf(x) * len(values) * (edges[1] - edges[0]), pen=pen)
+                pg.PlotCurveItem(*drawn.fit, pen=pg.mkPen(FAILING, width=2, style=Qt.PenStyle.DashLine))
             )
-        text = f"your data: {null.observed:.3g}{' (off the scale)' * (shown != null.observed)}"
-        side = int(shown > (low + high) / 2)
-        options = {"position": 0.9, "color": self.chart.ink, "anchors": [(side, 0.5)] * 2}
-        plot.addItem(pg.InfiniteLine(shown, pen=pg.mkPen(IN_BOX, width=3), label=text, labelOpts=options))
-        plot.setRange(xRange=(low, high), yRange=(0, 1.25 * counts.max()), padding=0.02)
-        symbol = wording.symbol(result.boxes[0]) if result.boxes else "score"
-        plot.setLabel(
-            "bottom",
-            "best standardised score of all the scans"
-            if null.is_standardised
-            else f"best {symbol}, as the search scored it",
+        options = {"position": 0.85, "color": self.chart.ink, "anchors": [(0, 0.5)] * 2}
+        self.line = pg.InfiniteLine(
+            drawn.data_at, pen=pg.mkPen(IN_BOX, width=3), label=drawn.data_label, labelOpts=options
         )
+        plot.addItem(self.line)
+        plot.setRange(xRange=drawn.ends, yRange=(0, 1.25 * drawn.counts.max()), padding=0)
+        plot.setLabel("bottom", drawn.axis_title)

@@ -5,6 +5,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.display import wording
 from ranbox_gui.phrases import figure
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.window.controls.widgets import column, em, tooltip
@@ -13,7 +14,7 @@ from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.cut_editor import CutEditor
 
 DROP = 1
-_EFFECT_HELP = "The rows that the box would hold without this cut, how many are expected, and its score."
+_EFFECT_HELP = "The rows that the box would hold without this cut, and how many are expected there."
 
 
 class CutList(QWidget):
@@ -54,9 +55,20 @@ class CutList(QWidget):
         if box is None or projector is None or cut.is_open:
             return "only plotted"
         wider = projector.without(box, cut)
-        text = f"without: {wider.n_in:,} rows, {background_of(wider).briefly(wider)}, score {figure(wider.score)}"
-        fits = self.fontMetrics().horizontalAdvance(text) < self.tree.columnWidth(0) - em(self, 1)
-        return text if fits else text.replace(" rows", "")
+        text, result = (
+            f"without it: {wider.n_in:,} rows, {background_of(wider).briefly(wider)}",
+            self._state.result,
+        )
+        longer = (
+            f"{text}, score {figure(wider.score)}" if result and not result.options.kind.question else text
+        )
+        room, shortest = (
+            self.tree.columnWidth(0) - em(self, 1),
+            text.replace(" rows", "").replace(" it:", ":"),
+        )
+        return next(
+            (each for each in (longer, text) if self.fontMetrics().horizontalAdvance(each) < room), shortest
+        )
 
     def _show(self) -> None:
         cuts, line = self._state.plotted, self.tree.currentIndex().row()
@@ -65,7 +77,7 @@ class CutList(QWidget):
             self.tree.addTopLevelItems([QTreeWidgetItem(["", "×"]) for _ in cuts])
         for place, cut in enumerate(cuts):
             if item := self.tree.topLevelItem(place):
-                text = f"{cut}\n  {self._effect(cut)}"
+                text = f"{wording.cut_title(cut)}\n  {self._effect(cut)}"
                 item.setText(0, text)
                 item.setToolTip(0, tooltip(f"{text}\n{_EFFECT_HELP}"))
                 item.setToolTip(DROP, "Drop this cut (Delete)")

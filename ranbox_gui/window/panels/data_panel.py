@@ -21,7 +21,17 @@ from ranbox_gui.tables.labels import label_values, signal_value
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.shaping import as_categories, date_parts, with_date_parts
 from ranbox_gui.tables.table import Column, Kind, Role, Table
-from ranbox_gui.window.controls.widgets import ElidedLabel, column, combo, heading, row, tool_button, tooltip
+from ranbox_gui.window.controls.spectra import Spectra
+from ranbox_gui.window.controls.widgets import (
+    ElidedLabel,
+    column,
+    combo,
+    em,
+    heading,
+    row,
+    tool_button,
+    tooltip,
+)
 from ranbox_gui.window.model.state import State
 
 
@@ -29,7 +39,7 @@ def _remark(column: Column) -> str:
     if column.role in (Role.LABEL, Role.IDENTIFIER):
         return str(column.role)
     remark = "categories" * column.is_category if column.role is Role.SEARCH else column.remark
-    return (remark if len(remark) < 20 else f"{remark[:18]}…") or f"{column.missing:,} blank" * bool(
+    return (remark if len(remark) < 12 else f"{remark[:10]}…") or f"{column.missing:,} blank" * bool(
         column.missing
     )
 
@@ -37,6 +47,7 @@ def _remark(column: Column) -> str:
 class DataPanel(QWidget):
     refused = Signal(str)
     import_wanted = Signal()
+    column_chosen = Signal(str)
 
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -44,7 +55,11 @@ class DataPanel(QWidget):
         self.title, self.size_text = ElidedLabel(), ElidedLabel()
         self.columns = QTreeWidget()
         self.columns.setAccessibleName("Columns to search")
-        self.columns.setColumnCount(2)
+        self.columns.setColumnCount(3)
+        self.spectra = Spectra(lambda place: self._table.columns[place], self)
+        self.columns.setItemDelegateForColumn(2, self.spectra)
+        self.columns.header().setMinimumSectionSize(1)
+        self.columns.setColumnWidth(2, em(self, 3.2))
         self.columns.setHeaderHidden(True)
         self.columns.setRootIsDecorated(False)
         self.columns.setUniformRowHeights(True)
@@ -85,6 +100,10 @@ class DataPanel(QWidget):
         self.as_categories.triggered.connect(self._declare_categories)
         self.label.activated.connect(self._on_label)
         self.signal.activated.connect(self._on_signal)
+        self.columns.currentItemChanged.connect(
+            lambda item: self.column_chosen.emit(item.text(0)) if item else None
+        )
+        state.table_opened.connect(self.spectra.heights.clear)
         state.table_opened.connect(self.columns.scrollToTop)
         state.table_changed.connect(self._show)
 
@@ -127,8 +146,13 @@ class DataPanel(QWidget):
         try:
             table = as_categories(table, names) if are_categories else table.with_categories(names, False)
         except InputError as error:
-            self.refused.emit(str(error))
-        self._state.change_roles(table)
+            self._refuse(error)
+        else:
+            self._state.change_roles(table)
+
+    def _refuse(self, error: InputError) -> None:
+        self._show()
+        self.refused.emit(str(error))
 
     def _add_date_parts(self) -> None:
         self._state.change_roles(with_date_parts(self._table))
@@ -183,8 +207,9 @@ class DataPanel(QWidget):
             elif table.label is not None:
                 table = replace(table.with_roles({table.label.name: Role.IGNORED}), signal=None)
         except InputError as error:
-            self.refused.emit(str(error))
-        self._state.change_roles(table)
+            self._refuse(error)
+        else:
+            self._state.change_roles(table)
 
     def _on_signal(self) -> None:
         self._state.change_roles(self._table.choose(signal=self.signal.currentData()))

@@ -15,7 +15,7 @@ class QuestionChooser(QWidget):
     def __init__(self) -> None:
         super().__init__()
         titles = {name: each.question for name, each in METHODS.items() if each.question}
-        titles[RanBox.name] = "The paper's search, and others"
+        titles[RanBox.name] = "The paper's search (RanBox)"
         self.buttons = {name: QRadioButton(title) for name, title in titles.items()}
         for name, radio in self.buttons.items():
             radio.clicked.connect(lambda _=False, name=name: self.chosen.emit(name))

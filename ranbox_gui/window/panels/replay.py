@@ -7,7 +7,9 @@ from PySide6.QtWidgets import QSlider, QWidget
 
 from ranbox_gui.display import wording
 from ranbox_gui.display.projection import ALL_ROWS, IN_BOX
-from ranbox_gui.searches.replay import replay
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import figure
+from ranbox_gui.searches.replay import finishing_steps, replay
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.window.controls.widgets import STRETCH, button, column, em, heading, plain_label, row
@@ -24,6 +26,8 @@ class ReplayBar(QWidget):
         super().__init__()
         self._state = state
         self.steps: list[Box] = []
+        self._finishing: list[str] = []
+        self._scores: list[float] = []
         self._return_to: tuple[Box, tuple[str, ...]] | None = None
         self.timer = QTimer(self, interval=STEP_MILLISECONDS)
         self.play = button("Play", self._toggle)
@@ -52,15 +56,28 @@ class ReplayBar(QWidget):
         state.box_changed.connect(self._end_if_left)
         self.hide()
 
-    def begin(self) -> None:
+    def begin(self, plays: bool = False) -> None:
         result, box = self._state.result, self._state.box
         if result is not None and box is not None and not self.steps:
-            self._state.runner.start(
-                lambda monitor, _: replay(result, box, monitor), lambda steps: self._start(box, steps)
-            )
 
-    def _start(self, box: Box, steps: list[Box]) -> None:
-        state, scores = self._state, np.array([step.score for step in steps])
+            def work(monitor: Monitor, _: object) -> tuple[list[Box], list[tuple[str, Box]]]:
+                moves = replay(result, box, monitor)
+                return moves, finishing_steps(result, moves[-1], box)
+
+            def arrived(found: tuple[list[Box], list[tuple[str, Box]]]) -> None:
+                self._start(box, *found)
+                if plays and len(self.steps) > 1:
+                    self._toggle()
+
+            self._state.runner.start(work, arrived)
+
+    def _start(self, box: Box, moves: list[Box], finishing: list[tuple[str, Box]]) -> None:
+        steps, self._finishing = [*moves, *(step for _, step in finishing)], [what for what, _ in finishing]
+        # A finding may have been measured afresh, against another background.
+        self._scores = [step.score for step in moves]
+        if (result := self._state.result) is not None:
+            self._scores += [result.scorer.like(moves[-1], step.cuts).score for _, step in finishing]
+        state, scores = self._state, np.array(self._scores)
         if state.box != box:
             return
         self.steps, self._return_to = steps, (box, state.extra_columns)
@@ -82,16 +99,18 @@ class ReplayBar(QWidget):
 
     def _show_step(self, number: int) -> None:
         step = self.steps[number]
-        what = "The seed"
-        if number:
+        what, moves = "The starting box", len(self.steps) - len(self._finishing) - 1
+        if number > moves:
+            what = self._finishing[number - moves - 1]
+        elif number:
             before, after = (
                 {cut.column: cut for cut in each.cuts} for each in (self.steps[number - 1], step)
             )
             moved = next(name for name in before | after if before.get(name) != after.get(name))
             cut = after.get(moved, Cut.open(moved))
-            what = f"Move {number} of {len(self.steps) - 1}: {cut}"
-        self.text.setText(f"{what}.\n{wording.headline(step)}. {wording.score_text(step)}.")
-        self._dot.setData([number], [step.score])
+            what = f"Move {number} of {moves}: {cut}"
+        self.text.setText(f"{what}.\n{wording.headline(step)}. Score {figure(self._scores[number])}.")
+        self._dot.setData([number], [self._scores[number]])
         self._state.pick(step)
 
     def _toggle(self) -> None:

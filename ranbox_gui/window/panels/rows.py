@@ -12,14 +12,16 @@ from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView
 
-from ranbox_gui.display.projection import SELECTED
+from ranbox_gui.display.projection import FAILING, SELECTED
+from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.export.rows import rows_table
 from ranbox_gui.export.writers import defused
 from ranbox_gui.methods.like import Like
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted
+from ranbox_gui.phrases import counted, shortened
+from ranbox_gui.space.cuts import Cut
 from ranbox_gui.window.controls.table_model import Index, TableModel, fit_columns, table_view
-from ranbox_gui.window.controls.widgets import ElidedLabel, button, column, combo, em, row
+from ranbox_gui.window.controls.widgets import ElidedLabel, button, column, combo, em, row, tooltip
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.lazy import LazyView
 
@@ -35,23 +37,47 @@ class _MarkedModel(TableModel):
         self._state = state
         self.places = np.arange(0)
         """Of the shown rows, among the searched ones."""
+        self.failing: RowSets | None = None
+        """Where the rows are those that fail one of its cuts."""
 
     def is_selected(self, line: int) -> bool:
         selected = self._state.selected
+        if not len(selected):
+            return False
         found = np.searchsorted(selected, self.places[line])
         return bool(found < len(selected) and selected[found] == self.places[line])
+
+    def failed_cut(self, line: int) -> Cut | None:
+        return (
+            self.failing.failed_cut(int(self.places[line]))
+            if self.failing and line < len(self.places)
+            else None
+        )
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
     ) -> Any:
         text = super().headerData(section, orientation, role)
         if text and orientation == Qt.Orientation.Vertical and role == Qt.ItemDataRole.DisplayRole:
-            return _SIGNS[self._state.row_marks.get(int(text), 0)] + text
+            failed = self.failed_cut(section)
+            return (
+                _SIGNS[self._state.row_marks.get(int(text), 0)]
+                + text
+                + (f" fails {shortened(failed.column, 18)}" if failed else "")
+            )
+        if text and orientation == Qt.Orientation.Vertical and (failed := self.failed_cut(section)):
+            return tooltip(f"{text}. It fails only: {failed}")
         return text
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role != Qt.ItemDataRole.BackgroundRole:
             return super().data(index, role)
+        if (
+            self.table
+            and (failed := self.failed_cut(index.row()))
+            and failed.column == self.table.columns[index.column()].name
+        ):
+            return QColor(f"#66{FAILING[1:]}")
         return QColor(f"#55{SELECTED[1:]}") if self.is_selected(index.row()) else None
 
 
@@ -65,6 +91,7 @@ class RowsView(LazyView):
                 "failing": "Fail exactly one cut",
                 "selected": "Selected",
                 "review": "To review",
+                "all": "All rows",
             },
         )
         self.which.setMinimumContentsLength(15)
@@ -89,7 +116,12 @@ class RowsView(LazyView):
         top.setStretch(1, 1)
         self.setLayout(column(top, self.view, margin=em(self, 0.3)))
 
-        for changed in (state.box_changed, self.which.currentIndexChanged, header.sortIndicatorChanged):
+        for changed in (
+            state.box_changed,
+            state.table_changed,
+            self.which.currentIndexChanged,
+            header.sortIndicatorChanged,
+        ):
             changed.connect(self.invalidate)
         state.table_opened.connect(lambda: header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder))
         state.selection_changed.connect(self._on_selection)
@@ -113,26 +145,29 @@ class RowsView(LazyView):
     def _refresh(self) -> None:
         state, header = self._state, self.view.horizontalHeader()
         result, sets = state.result, state.sets
-        if result is None or sets is None:
-            self._show((None, np.arange(0), np.arange(0)))
+        self.which.setEnabled(sets is not None)
+        if (table := result.table if result else state.table) is None:
             return
-        lists = {"in_box": sets.in_box, "failing": sets.failing_one, "selected": state.selected}
-        listed = lists.get(self.which.currentData())
+        which = self.which.currentData() if sets else "all"
+        selected = state.selected
         by, rising = header.sortIndicatorSection(), header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder
 
         def work(monitor: Monitor, _: object) -> tuple[Any, ...]:
-            ordered = places = result.review_order(monitor) if listed is None else listed
-            if 0 <= by < len(result.table.columns):
-                values = result.table.columns[by].data.take(result.space.rows[places])
-                ordered = places[
-                    pc.array_sort_indices(values, "ascending" if rising else "descending").to_numpy()
-                ]
-            return result.table, ordered, result.space.rows[ordered]
+            places = np.arange(result.rows if result else table.rows)
+            if result and sets and which != "all":
+                lists = {"in_box": sets.in_box, "failing": sets.failing_one, "selected": selected}
+                places = lists[which] if which in lists else result.review_order(monitor)
+            rows = result.space.rows[places] if result else places
+            if 0 <= by < len(table.columns):
+                values = table.columns[by].data.take(rows)
+                order = pc.array_sort_indices(values, "ascending" if rising else "descending").to_numpy()
+                places, rows = places[order], rows[order]
+            return table, places, rows, sets if which == "failing" else None
 
         self.runner.start(work, self._show)
 
     def _show(self, listing: tuple[Any, ...]) -> None:
-        table, self.model.places, rows = listing
+        table, self.model.places, rows, self.model.failing = listing
         self._anchor = 0
         self.model.show(table, rows)
         if table and len(rows) and table.names != self._fitted:
@@ -172,7 +207,7 @@ class RowsView(LazyView):
 
     def _choose(self, line: int, modifiers: Qt.KeyboardModifier) -> None:
         places = self.model.places
-        if self._is_stale or not 0 <= line < len(places):
+        if self._is_stale or self._state.result is None or not 0 <= line < len(places):
             return
         if modifiers & Qt.KeyboardModifier.ShiftModifier:
             chosen = np.sort(places[min(line, self._anchor) : max(line, self._anchor) + 1])
@@ -185,7 +220,7 @@ class RowsView(LazyView):
 
     def _select(self, rows: np.ndarray) -> None:
         self._is_selecting = True
-        self._state.select(rows)
+        self._state.select(rows if self._state.result else rows[:0])
         self._is_selecting = False
 
     def copy(self) -> None:

@@ -14,7 +14,7 @@ from ranbox_gui.methods.auto import Auto
 from ranbox_gui.methods.like import Like, row_numbers
 from ranbox_gui.methods.registry import METHODS
 from ranbox_gui.searches.options import Options, offered_backgrounds
-from ranbox_gui.searches.presets import PRESETS, make_options
+from ranbox_gui.searches.presets import PRESETS, fitted_preset, make_options, searchable_columns
 from ranbox_gui.settings import settings_of
 from ranbox_gui.tables.table import Kind
 from ranbox_gui.window.controls.settings_form import ChoiceEditor, SettingsForm
@@ -36,6 +36,7 @@ from ranbox_gui.window.panels.question import QuestionChooser
 _CUSTOM, _DEFAULTS = "custom", "defaults"
 _KEPT_BY_PRESETS = ("seed", "threads", "max_boxes", "scheduler")
 _MARKS, _WEIGHTS = {"like_rows": 1, "unlike_rows": -1}, ("weight", "reference_weight")
+_FIRST = ("method", "seeding", "statistic", "cvr", "pca", "dims", "background")
 _ABOUT_A_TABLE = ("reference_where", "like", "within", *_MARKS, *_WEIGHTS)
 
 
@@ -46,7 +47,7 @@ class SearchPanel(QWidget):
         titles = {_DEFAULTS: "Defaults"} | {name: preset.title for name, preset in PRESETS.items()}
         self.preset = combo("Preset", titles | {_CUSTOM: "Custom"}, "Fills in a set-up that the paper used.")
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0))
-        self.form = SettingsForm(Options(), _WEIGHTS)
+        self.form = SettingsForm(Options(), _WEIGHTS, _FIRST)
         self.question = QuestionChooser()
         self.form.rows.insertRow(0, "Preset", self.preset)
         self.reference_name = ElidedLabel("None chosen")
@@ -75,7 +76,6 @@ class SearchPanel(QWidget):
                 heading("Question"),
                 self.question,
                 scrolling(self.form),
-                row(self.run_button, self.stop_button),
             )
         )
         # Qt can only put one widget after another, so going before takes two steps.
@@ -91,6 +91,7 @@ class SearchPanel(QWidget):
         state.row_marks_changed.connect(self._show_marks)
         state.table_opened.connect(self._forget_table)
         state.table_changed.connect(self._offer_weights)
+        state.table_changed.connect(self._refit_preset)
         self.preset.activated.connect(self._apply_preset)
         self.form.changed.connect(self._adapt)
         state.run_recalled.connect(self._recall)
@@ -210,7 +211,20 @@ class SearchPanel(QWidget):
 
     def _options_of(self, preset: str) -> Options:
         kept = {name: self.form.values()[name] for name in (*_KEPT_BY_PRESETS, *_ABOUT_A_TABLE)}
-        return make_options(None if preset == _DEFAULTS else preset).changed(**kept)
+        if preset == _DEFAULTS:
+            return make_options().changed(**kept)
+        table = self._state.table
+        return make_options(preset).changed(
+            **kept, **fitted_preset(preset, searchable_columns(table)) if table else {}
+        )
+
+    def choose_preset(self, preset: str, **changes: Any) -> None:
+        self.preset.setCurrentIndex(self.preset.findData(preset))
+        self.form.set_values(self._options_of(preset).changed(**changes))
+
+    def _refit_preset(self) -> None:
+        if self.preset.currentData() in PRESETS:
+            self._apply_preset()
 
     def _apply_preset(self) -> None:
         if self.preset.currentData() != _CUSTOM:

@@ -23,6 +23,7 @@ from ranbox_gui.window.controls.widgets import (
 
 class Welcome(QWidget):
     browse_wanted = Signal()
+    tour_wanted = Signal()
     file_wanted = Signal(object)
     example_wanted = Signal(str)
 
@@ -56,7 +57,11 @@ class Welcome(QWidget):
             examples.addWidget(plain_label(example.explanation), line, 1)
             self.example_buttons[name] = pushed
 
-        opening = row(self.open_button, QLabel("or drop a file on this window"), STRETCH)
+        self.tour_button = button(
+            "Take the tour", self.tour_wanted.emit, "Six short steps, on simulated data."
+        )
+        self.tour_button.setMinimumSize(self.open_button.minimumSize())
+        opening = row(self.open_button, QLabel("or drop a file on this window"), STRETCH, self.tour_button)
         opening.setSpacing(examples.spacing())
         parts = column(
             STRETCH, title, opening, self._recent_part, heading("Simulated examples"), examples, STRETCH

@@ -10,6 +10,7 @@ from ranbox_gui.window.panels.box_panel import BoxPanel
 from ranbox_gui.window.panels.box_table import BoxTable
 from ranbox_gui.window.panels.chance import ChanceView
 from ranbox_gui.window.panels.data_panel import DataPanel
+from ranbox_gui.window.panels.explore import ExploreView
 from ranbox_gui.window.panels.other_columns import OtherColumnsView
 from ranbox_gui.window.panels.overview import OverviewView
 from ranbox_gui.window.panels.preprocessing import PreprocessingView
@@ -24,15 +25,17 @@ class Workspace(QWidget):
     def __init__(self, state: State, editor: Editor) -> None:
         super().__init__()
         self.data, self.search = DataPanel(state), SearchPanel(state)
-        self.boxes, self.replay, self.box = BoxTable(state), ReplayBar(state), BoxPanel(state, editor)
+        self.boxes, self.replay, self.box = BoxTable(state, editor), ReplayBar(state), BoxPanel(state, editor)
         self.histograms, self.pairs = HistogramsView(state, editor), PairsView(state, editor)
         self.rows, self.other_columns = RowsView(state), OtherColumnsView(state, editor)
+        self.explore = ExploreView(state, editor)
         self.overview, self.preprocessing = OverviewView(state), PreprocessingView(state)
         self.chance = ChanceView(state, lambda: self.search.options().scheduler)
         self.chance.null_chosen.connect(self.search.set_null)
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Views")
         titles = {
+            "explore": "Explore",
             "histograms": "Histograms",
             "pairs": "Pairs",
             "rows": "Rows",
@@ -45,13 +48,36 @@ class Workspace(QWidget):
             getattr(self, name).setObjectName(name)
             self.tabs.addTab(getattr(self, name), title)
 
-        top = holding(column(self.boxes, self.replay))
+        top = self._top = holding(column(self.boxes, self.replay))
+        self._state, self._runs_seen = state, 0
+        self.data.column_chosen.connect(
+            lambda name: self.explore.show_columns(name, self.explore.up.currentData())
+        )
+        state.table_opened.connect(self._begin_looking)
+        state.result_changed.connect(self._follow_runs)
         self.replay.shown.connect(self.boxes.setHidden)
-        left = self._split(Qt.Orientation.Vertical, {self.data: 17, self.search: 26}, self.data)
-        middle = self._split(Qt.Orientation.Vertical, {top: 11, self.tabs: 32}, self.tabs)
-        whole = self._split(Qt.Orientation.Horizontal, {left: 21, middle: 50, self.box: 21}, middle)
+        left = self._split(Qt.Orientation.Vertical, {self.data: 18, self.search: 24}, self.data)
+        middle = self._split(Qt.Orientation.Vertical, {top: 17, self.tabs: 24}, self.tabs)
+        whole = self._split(Qt.Orientation.Horizontal, {left: 21, middle: 52, self.box: 20}, middle)
         self.splitters = {"left": left, "middle": middle, "whole": whole}
         self.setLayout(column(whole))
+
+    def _begin_looking(self) -> None:
+        self._runs_seen = len(self._state.runs)
+        if not self._state.runs:
+            self.tabs.setCurrentWidget(self.explore)
+        self._follow_runs()
+
+    def _follow_runs(self) -> None:
+        """Until there is something to list, the plots have the room. A new search's findings are shown at once."""
+        state = self._state
+        self._top.setVisible(bool(state.runs))
+        is_new = (
+            len(state.runs) > self._runs_seen and state.result is not None and not state.result.is_unsearched
+        )
+        if is_new and self.tabs.currentWidget() is self.explore:
+            self.tabs.setCurrentWidget(self.histograms)
+        self._runs_seen = len(state.runs)
 
     def _split(self, direction: Qt.Orientation, lines: dict[QWidget, int], growing: QWidget) -> QSplitter:
         splitter = QSplitter(direction)

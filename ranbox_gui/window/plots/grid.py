@@ -25,7 +25,7 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         self.panels: dict[Hashable, P] = {}
         """The panels in view, by key."""
         self.enlarged: Hashable | None = None
-        self.placeholder = ""
+        self.placeholder, self.least_height = "", 11.5
         self._spare: list[P] = []
         self._drawn: set[Hashable] = set()
         self._current, self._across = 0, 1
@@ -63,8 +63,8 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         """Every panel's place on the whole scrolled page."""
         keys = self.keys if self.enlarged is None else [self.enlarged]
         width, height, gap = self.viewport().width(), self.viewport().height(), em(self, 0.3)
-        least_height = em(self, 11.5)
-        most_across = max(int(width / (least_height * self._aspect)), 1)
+        least_height = em(self, self.least_height)
+        most_across = max(int(width / (em(self, 11) * self._aspect)), 1)
 
         def scale(across: int) -> float:
             return min(width / across / self._aspect, height / math.ceil(len(keys) / across))

@@ -33,7 +33,12 @@ class LinkedView(QWidget, Generic[P]):
             changed.connect(self._show)
 
     @property
+    def _scale(self) -> str:
+        raise NotImplementedError
+
+    @property
     def _in_copula(self) -> bool:
+        """Whether the plots' coordinates run from 0 to 1."""
         return True
 
     def _show_keys(self, keys: Sequence[Hashable], placeholder: str) -> None:
@@ -58,7 +63,7 @@ class LinkedView(QWidget, Generic[P]):
 
     def _axis(self, name: str) -> Axis:
         assert self._state.projector is not None
-        return self._state.projector.axis(name)
+        return self._state.projector.axis(name, self._scale if self._in_copula else "copula")
 
     def _cut(self, name: str) -> Cut:
         return next(cut for cut in self._state.plotted if cut.column == name)

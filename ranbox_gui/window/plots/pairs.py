@@ -1,76 +1,34 @@
-"""A copula scatterplot for each pair of the current box's columns."""
+"""A scatterplot for each pair of the current box's columns."""
 
 import itertools
 from typing import Any
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainterPath
-from PySide6.QtWidgets import QCheckBox, QGraphicsPathItem, QGraphicsRectItem, QWidget
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtWidgets import QCheckBox
 
-from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX, MOST_MARKERS, SELECTED, Scatter, closed
+from ranbox_gui.display.projection import (
+    ALL_ROWS,
+    FAILING,
+    IN_BOX,
+    MOST_MARKERS,
+    SELECTED,
+    closed,
+    surroundings,
+)
 from ranbox_gui.phrases import counted
-from ranbox_gui.window.controls.widgets import STRETCH, ElidedLabel, column, em, row, tooltip
+from ranbox_gui.window.controls.widgets import STRETCH, ElidedLabel, column, em, row, shrinking, tooltip
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.plots import legend
+from ranbox_gui.window.plots.choosers import units_box
 from ranbox_gui.window.plots.legend import LegendEntry
 from ranbox_gui.window.plots.linked import PRESS_RUN, LinkedView
-from ranbox_gui.window.plots.markers import Markers
-from ranbox_gui.window.plots.panel import Panel, set_axis_title, set_ticks
+from ranbox_gui.window.plots.pair_panel import PairPanel, rectangle
+from ranbox_gui.window.plots.panel import set_axis_title
 from ranbox_gui.window.plots.pointer import GRAB_PIXELS, Handle
 
 _SMALL_PANEL_MARKERS = 400
-Spans = tuple[tuple[float, float], ...]
-
-
-def _rectangle(spans: Spans) -> QRectF:
-    (left, right), (bottom, top) = spans
-    return QRectF(left, bottom, right - left, top - bottom)
-
-
-class PairPanel(Panel):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.scatter: Scatter | None = None
-        self.pair = ("", "")
-        self.image = pg.ImageItem(axisOrder="col-major")
-        self.markers = {
-            "failing": Markers(legend.CROSS, FAILING),
-            "in_box": Markers(legend.DOT, IN_BOX),
-            "selected": Markers(legend.RING, SELECTED),
-        }
-        self.outline, self.sideband = QGraphicsPathItem(), QGraphicsRectItem()
-        for item in (self.image, *self.markers.values(), self.outline, self.sideband):
-            self.plot.addItem(item, ignoreBounds=True)
-        for side in ("left", "bottom"):
-            self.plot.getAxis(side).setStyle(hideOverlappingLabels=False)
-
-    def apply_theme(self) -> None:
-        super().apply_theme()
-        self.outline.setPen(pg.mkPen(self.ink, width=self.devicePixelRatioF()))
-        self.sideband.setPen(pg.mkPen(self.ink, style=Qt.PenStyle.DotLine))
-
-    def show_scatter(self, scatter: Scatter, enlarged: bool, keep_axes: bool) -> None:
-        if self.scatter is None or scatter.density is not self.scatter.density:
-            pixels = np.empty((*scatter.density.shape, 4), np.uint8)
-            pixels[...] = pg.colorTuple(QColor(ALL_ROWS))
-            pixels[..., 3] = 255 * scatter.shading()
-            self.image.setImage(pixels, autoLevels=False, rect=QRectF(0, 0, 1, 1))
-        self.scatter, size = scatter, em(self, 0.42 if enlarged else 0.24)
-        for (key, markers), extra in zip(self.markers.items(), (1, 0, 5), strict=True):
-            markers.show_points(*scatter.points[key], size + extra)
-        path = QPainterPath()
-        for tile in scatter.tiles:
-            path.addRect(_rectangle(tile))
-        self.outline.setPath(path)
-        if not keep_axes:
-            sizes = self.width() - em(self, 5), self.height() - em(self, 4.5)
-            for side, ticks, pixels_along in zip(("bottom", "left"), scatter.ticks, sizes, strict=True):
-                is_plain = [place for place, _ in ticks] == [0, 0.5, 1]
-                set_ticks(self.plot, side, None if enlarged and is_plain else ticks, 1.0, pixels_along)
-            self.plot.setRange(xRange=(0, 1), yRange=(0, 1), padding=0.02)
 
 
 class PairsView(LinkedView[PairPanel]):
@@ -78,7 +36,10 @@ class PairsView(LinkedView[PairPanel]):
         super().__init__(state, editor, PairPanel, aspect=1.0)
         self.exactly_one = QCheckBox("Only rows that fail exactly one cut")
         self.exactly_one.setToolTip(tooltip("Leaves out the rows that fail both of a plot's cuts."))
-        self.count = ElidedLabel()
+        self.count, self.units, self.zoomed = ElidedLabel(), units_box("copula"), QCheckBox("Zoom")
+        self.zoomed.setToolTip(
+            tooltip("To the box and its surroundings. An enlarged plot also zooms with the wheel.")
+        )
         self.grid.setAccessibleName("Scatterplots of the box's column pairs")
         self._failing_entry = LegendEntry("", legend.CROSS, FAILING)
         self._selected_entry = LegendEntry("Selected", legend.RING, SELECTED)
@@ -90,13 +51,19 @@ class PairsView(LinkedView[PairPanel]):
             self._selected_entry,
             STRETCH,
         )
-        controls = row(self.exactly_one, self.count)
-        controls.setStretch(1, 1)
-        controls.setSpacing(em(self, 1.5))
-        self.setLayout(column(controls, self.grid, key, margin=em(self, 0.3)))
-        self.setTabOrder(self.exactly_one, self.grid)
-        self.exactly_one.toggled.connect(self._show)
+        controls = row(self.units, self.zoomed, self.exactly_one, self.count)
+        controls.setStretch(3, 1)
+        controls.setSpacing(em(self, 0.8))
+        self.setLayout(column(controls, self.grid, shrinking(key), margin=em(self, 0.3)))
+        for before, after in itertools.pairwise((self.units, self.zoomed, self.exactly_one, self.grid)):
+            self.setTabOrder(before, after)
+        for changed in (self.exactly_one.toggled, self.zoomed.toggled, self.units.currentIndexChanged):
+            changed.connect(self._show)
         self._show()
+
+    @property
+    def _scale(self) -> str:
+        return str(self.units.currentData())
 
     def _show(self) -> None:
         state = self._state
@@ -105,9 +72,7 @@ class PairsView(LinkedView[PairPanel]):
             f"Fail only {'one of the' if self.exactly_one.isChecked() else 'the'} cuts shown"
         )
         self._selected_entry.setVisible(len(state.selected) > 0)
-        self.count.setText(
-            f"{counted(len(pairs), 'pair')}, in copula units (ranks from 0 to 1)" if pairs else ""
-        )
+        self.count.setText(counted(len(pairs), "pair") if pairs else "")
         self._show_keys(
             pairs, "This box has fewer than two cuts, so it has no pairs." if state.box else PRESS_RUN
         )
@@ -121,7 +86,7 @@ class PairsView(LinkedView[PairPanel]):
         )
         cuts, panel.pair = (self._cut(across), self._cut(up)), pair
         scatter = state.projector.scatter(
-            *cuts, state.sets, self.exactly_one.isChecked(), state.selected, most
+            *cuts, state.sets, self.exactly_one.isChecked(), state.selected, most, self._scale
         )
         title, remark = f"{up} vs {across}", "sampled" * scatter.sampled
         title += f" ({remark})" if remark else ""
@@ -133,11 +98,15 @@ class PairsView(LinkedView[PairPanel]):
             set_axis_title(panel.plot, "bottom", across, panel.width() - em(self, 3.5))
             set_axis_title(panel.plot, "left", up, panel.height() - em(self, 4))
         panel.show_scatter(scatter, enlarged, keep_axes)
+        if self.zoomed.isChecked() and not keep_axes:
+            panel.plot.setRange(
+                xRange=surroundings(scatter.spans[0]), yRange=surroundings(scatter.spans[1]), padding=0
+            )
         panel.sideband.setVisible(state.shows_sidebands)
         if state.shows_sidebands:
             outer = [(name, self._sideband(name)) for name in pair]
             panel.sideband.setRect(
-                _rectangle(tuple(closed(self._axis(n), c) if c else (0, 1) for n, c in outer))
+                rectangle(tuple(closed(self._axis(n), c) if c else (0, 1) for n, c in outer))
             )
         panel.pointer.handles = [
             Handle(name, side, place, axis == 0, scatter.spans[1 - axis])

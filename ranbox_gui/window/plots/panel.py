@@ -82,9 +82,9 @@ class Panel(QWidget):
         self.plot.getPlotItem().setContentsMargins(0, em(self, 0.3), em(self, 0.5), 0)
         top = row(self.title, self.enlarge)
         top.insertSpacing(0, em(self, 0.3))
-        layout = column(top, self.plot, margin=em(self, 0.2))
-        layout.setSpacing(0)
-        self.setLayout(layout)
+        self.parts = column(top, self.plot, margin=em(self, 0.2))
+        self.parts.setSpacing(0)
+        self.setLayout(self.parts)
 
     @property
     def ink(self) -> QColor:

@@ -1,4 +1,4 @@
-"""Finds the Linux libraries that Qt lacks, and installs them or says how to."""
+"""Finds the Linux libraries that Qt lacks, and installs them or says how to. It needs nothing installed."""
 
 import ctypes
 import os
@@ -50,30 +50,40 @@ def _has_font() -> bool:
     return any(Path("/usr/share/fonts").rglob("*.[ot]t[fc]"))
 
 
-def missing(display: bool) -> dict[str, tuple[str, ...]]:
+def missing(display: bool, fonts: bool = True) -> dict[str, tuple[str, ...]]:
     wanted = _ALWAYS | (_FOR_A_DISPLAY if display else {})
     lacking: dict[str, tuple[str, ...]] = {name: each for name, each in wanted.items() if not _loads(name)}
-    return lacking if _has_font() else lacking | {"a font": _FONT}
+    return lacking if not fonts or _has_font() else lacking | {"a font": _FONT}
+
+
+def _installer(lacking: dict[str, tuple[str, ...]]) -> tuple[str, list[str]]:
+    """This system's package manager, if it is a known one, and its command."""
+    for place, (program, command) in enumerate(_INSTALLERS.items()):
+        if shutil.which(program):
+            return program, [*command.split(), *sorted({each[place] for each in lacking.values()})]
+    return "", []
+
+
+def advice(lacking: dict[str, tuple[str, ...]]) -> str:
+    (program, command), sudo = _installer(lacking), "sudo " if os.geteuid() else ""
+    start = f"The window needs what this system lacks: {', '.join(lacking)}."
+    if not program:
+        return f"{start} Install that with its package manager, and try again."
+    update = f"{sudo}apt-get update && " if program == "apt-get" else ""
+    return f"{start} Run this, then try again:\n\n    {update}{sudo}{' '.join(command)}\n"
 
 
 def install(lacking: dict[str, tuple[str, ...]]) -> None:
     """As root on apt, install. Otherwise exit with the command that would."""
     if not lacking:
         return
-    for place, (program, command) in enumerate(_INSTALLERS.items()):
-        if shutil.which(program) is None:
-            continue
-        packages = sorted({each[place] for each in lacking.values()})
-        if program != "apt-get" or os.geteuid() != 0:
-            sudo = "sudo " if os.geteuid() else ""
-            update = f"{sudo}apt-get update && " if program == "apt-get" else ""
-            line = f"{update}{sudo}{command} {' '.join(packages)}"
-            sys.exit(f"Some system packages are missing. Run this, then try again:\n\n    {line}\n")
+    program, command = _installer(lacking)
+    if not program:
+        print(advice(lacking), file=sys.stderr)
+    elif program != "apt-get" or os.geteuid() != 0:
+        sys.exit(advice(lacking))
+    else:
         quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
         # One unreachable source fails the update, while the packages may still be had.
         subprocess.run(["apt-get", "update"], env=quiet, check=False)
-        subprocess.run([*command.split(), *packages], env=quiet, check=True)
-        return
-    print(
-        f"Qt may not start without these, so install them if it fails: {', '.join(lacking)}", file=sys.stderr
-    )
+        subprocess.run(command, env=quiet, check=True)

@@ -1,0 +1,169 @@
+"""A histogram as arrays, and how a column is binned."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ranbox_gui.display.axis import BINS, BLANK, Axis, Ticks
+from ranbox_gui.display.category_axis import Bars, CategoryAxis
+from ranbox_gui.space.cuts import Cut
+
+MOST_BARS, _STEPS_IN_A_BIN = 10, 20
+Marks = tuple[float | None, float | None]
+STRIPS = {"ratio": "rows / expected", "pull": "pull (σ)"}
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    edges: np.ndarray
+    counts: dict[str, np.ndarray]
+    """For "all", "in_box", "failing", and any of "signal", "selected", "reference" and "expected"."""
+    cut_marks: Marks
+    title: str
+    ticks: Ticks | None
+    bars: Bars | None = None
+    """For categories, whose bins are these bars."""
+    blank_bin: tuple[float, float] | None = None
+    """Otherwise where blanks are drawn, after a gap."""
+    is_cropped: bool = False
+    """Otherwise the end bins take the rows beyond them."""
+    counted: str = "rows"
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """Of the bins that hold values."""
+        return float(self.edges[0]), float(self.edges[-1 if self.blank_bin is None else -3])
+
+    @property
+    def least(self) -> float:
+        """Where a logarithmic axis starts: just under one row, or under a peak's background."""
+        if self.counted == "rows" and not self.is_cropped:
+            return 0.05 if "expected" in self.counts and np.median(self.counts["expected"]) < 1 else 0.5
+        drawn = [self.counts[key] for key in ("all", "in_box", "expected") if key in self.counts]
+        filled = np.concatenate([each[each > 0] for each in drawn])
+        return float(max(filled.min(), filled.max() / 1e6)) / 2 if len(filled) else 0.5
+
+    def places(self, values: np.ndarray) -> np.ndarray:
+        """Where in the plot an axis's values are counted."""
+        if self.bars is not None:
+            return self.bars.of(values)
+        if self.is_cropped:
+            return np.where((values >= self.ends[0]) & (values < self.ends[1]), values, np.nan)
+        places = np.clip(values, self.ends[0], np.nextafter(values.dtype.type(self.ends[1]), -np.inf))
+        return np.asarray(
+            places if self.blank_bin is None else np.nan_to_num(places, nan=sum(self.blank_bin) / 2)
+        )
+
+    def count(self, values: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+        places = self.places(values)
+        inner = self.edges[1:-1].astype(np.result_type(places.dtype, np.float32))
+        if weights is None:
+            found = np.sort(places[~np.isnan(places)])
+            return np.diff(np.searchsorted(found, inner), prepend=0, append=len(found))
+        shown = ~np.isnan(places)
+        return np.bincount(inner.searchsorted(places[shown], "right"), weights[shown], len(inner) + 1)
+
+    def heights(self, unit_area: bool) -> dict[str, np.ndarray]:
+        if not unit_area:
+            return self.counts
+        totals = {key: each.sum() for key, each in self.counts.items()}
+        if self.is_cropped:
+            totals["expected"] = totals["all"]
+        return {key: each / (totals[key] or 1) / np.diff(self.edges) for key, each in self.counts.items()}
+
+    def compared(self, strip: str) -> np.ndarray | None:
+        """The rows that pass the other cuts, against what is expected of them. NaN where nothing is."""
+        if strip not in STRIPS or "expected" not in self.counts or self.bars is not None:
+            return None
+        found, expected = self.counts["in_box"] + self.counts["failing"], self.counts["expected"]
+        ratio = np.divide(found, expected, out=np.full(len(found), np.nan), where=expected > 0)
+        # The signed root of Poisson's likelihood ratio, which stays sensible for a few rows.
+        deviance = 2 * (found * np.log(np.maximum(ratio, 1e-300)) - found + expected)
+        return np.asarray(
+            ratio if strip == "ratio" else np.sign(ratio - 1) * np.sqrt(np.maximum(deviance, 0))
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Binning:
+    scale: str = "original"
+    bins: int = BINS
+    most_bars: int = MOST_BARS
+    zoomed: bool = False
+    """To the box's rows and their surroundings."""
+    whole: bool = False
+    """Otherwise a peak is shown as far as its background spans."""
+
+
+def _numeric_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
+    counts = np.diff(
+        np.searchsorted(axis.ascending, edges[1:-1]), prepend=0, append=len(axis.values) - axis.blanks
+    )
+    overflows = axis.ascending[0] < edges[0] or axis.ascending[-1] > edges[-1]
+    title, ticks = cut.column + " (tails in end bins)" * bool(overflows), axis.ticks(edges[0], edges[-1])
+    histogram = Histogram(edges, {"all": counts}, axis.place_of(cut, False), title, ticks)
+    if not axis.blanks:
+        return histogram
+    start, end = (edges[-1] + (edges[-1] - edges[0]) * np.array([0.17, 0.27])).tolist()
+    return replace(
+        histogram,
+        edges=np.r_[edges, start, end],
+        counts={"all": np.r_[counts, 0, axis.blanks]},
+        ticks=[((start + end) / 2, BLANK), *(ticks or ())],
+        blank_bin=(start, end),
+    )
+
+
+def evened(axis: Axis, edges: np.ndarray, bins: int) -> np.ndarray:
+    """Equal bins, unless the values are so coarsely rounded that some would hold more of them than others."""
+    steps = np.diff(np.unique(axis.ascending[slice(*axis.ascending.searchsorted(edges[[0, -1]]))]))
+    is_fine = len(steps) and steps.min() * _STEPS_IN_A_BIN < np.diff(edges).mean()
+    return np.linspace(edges[0], edges[-1], max((len(edges) - 1) * bins // BINS, 1) + 1) if is_fine else edges
+
+
+def cropped_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
+    counts, ticks = {"all": np.diff(axis.ascending.searchsorted(edges))}, axis.ticks(edges[0], edges[-1])
+    return Histogram(edges, counts, axis.place_of(cut, False), cut.column, ticks, is_cropped=True)
+
+
+def _around(axis: Axis, rows: np.ndarray, bins: int) -> np.ndarray | None:
+    values = axis.values[rows]
+    if len(values := values[np.isfinite(values)]) == 0 or values.min() == values.max():
+        return None
+    low, high = float(values.min()), float(values.max())
+    return axis.edges_between(low - (high - low), high + (high - low), bins)
+
+
+def binned(
+    axis: Axis,
+    cut: Cut,
+    in_box: np.ndarray,
+    near: np.ndarray,
+    binning: Binning,
+    earlier: Histogram | None = None,
+) -> Histogram:
+    """With the counts of all rows. It keeps the bins of an `earlier` one."""
+    if isinstance(axis, CategoryAxis):
+        bars = earlier.bars if earlier and earlier.bars else axis.bars(cut, near, binning.most_bars)
+        everything = np.bincount(bars.of_value, np.r_[axis.counts, axis.blanks])[: len(bars.labels)].astype(
+            int
+        )
+        return Histogram(
+            np.arange(len(bars.labels) + 1) - 0.5, {"all": everything}, (None, None), cut.column, None, bars
+        )
+    if binning.scale != "original":
+        is_rank, counts = binning.scale == "copula", {"all": axis.unit_counts(binning.bins)}
+        ticks = axis.copula_ticks(cut) if axis.blanks or not is_rank else None
+        edges = np.linspace(0, 1, binning.bins + 1)
+        return Histogram(edges, counts, axis.place_of(cut, True), cut.column + " (rank)" * is_rank, ticks)
+    if earlier:
+        kept = earlier.edges[earlier.edges <= earlier.ends[1]]
+        return (cropped_bins if earlier.is_cropped else _numeric_bins)(axis, cut, kept)
+    if binning.zoomed and (close := _around(axis, in_box, binning.bins)) is not None:
+        return cropped_bins(axis, cut, close)
+    return _numeric_bins(axis, cut, axis.bin_edges(cut, in_box, binning.bins))
+
+
+def coordinates(axis: Axis, scale: str) -> np.ndarray:
+    """Of every row, as `binned` places it."""
+    return axis.values if scale == "original" or isinstance(axis, CategoryAxis) else axis.copula

@@ -1,0 +1,66 @@
+"""A box applied to another table: its rows there, and its plots beside the original's."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QTabWidget, QWidget
+
+from ranbox_gui.display.histogram import Histogram
+from ranbox_gui.tables.table import Table
+from ranbox_gui.window.controls.table_model import TableModel, fit_columns, table_view
+from ranbox_gui.window.controls.widgets import STRETCH, column, em, holding, plain_label, row, scrolling
+from ranbox_gui.window.plots.histogram_panel import FILLS, HistogramPanel
+from ranbox_gui.window.plots.legend import LegendEntry
+
+Comparison = tuple[str, Histogram, Histogram]
+"""A cut in words, and its histograms in the original table and in the other."""
+
+
+class AppliedDialog(QDialog):
+    def __init__(
+        self,
+        lines: Sequence[str],
+        names: tuple[str, str],
+        comparisons: Sequence[Comparison],
+        matching: tuple[Table, np.ndarray],
+        export: Callable[[], None],
+        parent: QWidget,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("The box in another table")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.text, self.model, self.tabs = (
+            plain_label("\n".join(lines), selectable=True),
+            TableModel(),
+            QTabWidget(),
+        )
+        self.panels: list[HistogramPanel] = []
+        grid = QGridLayout()
+        for line, (title, *histograms) in enumerate(comparisons):
+            for side, histogram in enumerate(histograms):
+                self.panels.append(panel := HistogramPanel(self))
+                panel.apply_theme()
+                panel.enlarge.hide()
+                panel.setFixedHeight(em(self, 13))
+                panel.resize(em(self, 28), em(self, 13))
+                panel.title.setText(f"{title}, in {names[side]}")
+                panel.show_histogram(histogram, False, True, False)
+                panel.show_edges(histogram.cut_marks)
+                grid.addWidget(panel, line, side)
+        titles = {"all": "All rows", "in_box": "In the box", "failing": "Fail only this cut"}
+        key = row(*(LegendEntry(text, *FILLS[name]) for name, text in titles.items()), STRETCH)
+        if comparisons:
+            self.tabs.addTab(
+                holding(column(scrolling(holding(grid)), key, margin=em(self, 0.3))), "Histograms"
+            )
+        view = table_view(self.model, "Matching rows")
+        self.model.show(*matching)
+        fit_columns(view, self.model)
+        self.tabs.addTab(view, "Matching rows")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.export = buttons.addButton("Export the rows…", QDialogButtonBox.ButtonRole.ActionRole)
+        self.export.clicked.connect(lambda: export())
+        buttons.rejected.connect(self.reject)
+        self.setLayout(column(self.text, self.tabs, buttons, margin=em(self, 0.6)))
+        self.resize(em(self, 62), min(em(self, 38), parent.height()))
