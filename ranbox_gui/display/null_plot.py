@@ -27,19 +27,19 @@ def null_plot(record: Record) -> NullPlot | None:
     if record.toys is None or not record.toys.best_scores:
         return None
     null = NullDistribution(record.toys.best_scores, record.best_scores)
-    # Standardised scores shift with each new experiment, so they are measured from the data's.
-    origin = null.observed * null.is_standardised
-    if not len(values := null.values[np.isfinite(null.values)] - origin):
+    if not len(values := null.values[np.isfinite(null.values)]):
         return None
-    counts, edges = np.histogram(values.round(6), int(np.clip(2 * np.sqrt(len(values)), 5, 40)))
-    width, observed = edges[-1] - edges[0], null.observed - origin
+    pad = 0.5 * max(abs(values[0]), 1) * (np.ptp(values) < 1e-6 * max(abs(values[0]), 1))
+    bins = int(np.clip(2 * np.sqrt(len(values)), 5, 40))
+    counts, edges = np.histogram(values, bins, (values.min() - pad, values.max() + pad))
+    width, observed = edges[-1] - edges[0], null.observed
     # A score far beyond them all would squeeze the distribution into a line.
     shown = float(np.clip(observed, edges[0] - width, edges[-1] + 1.5 * width))
     reach = 1.05 * max(shown - edges[0], 2 * (edges[-1] - shown))
     ends = shown - reach, shown + reach / 2
     x = np.linspace(*ends, 300)
     fit = (
-        None if null.gamma is None else (x, null.gamma.pdf(x + origin) * len(values) * (edges[1] - edges[0]))
+        None if null.gamma is None else (x, null.gamma.pdf(x) * len(values) * (edges[1] - edges[0]))
     )
     label = (
         "your data"
@@ -48,6 +48,6 @@ def null_plot(record: Record) -> NullPlot | None:
     )
     symbol = wording.symbol(record.boxes[0]) if record.boxes else "score"
     title = (
-        "best score less your data's, in standard deviations" if null.is_standardised else f"best {symbol}"
+        "best score of all the scans, standardised" if null.is_standardised else f"best {symbol}"
     )
     return NullPlot(edges, counts, fit, ends, shown, label, title)

@@ -16,7 +16,6 @@ import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
-from mpl_toolkits.axes_grid1 import make_axes_locatable
 
 from ranbox_gui.atomic import check_suffix, replacing
 from ranbox_gui.display import verdicts, wording
@@ -77,7 +76,9 @@ def _draw_strip(axes: Any, histogram: Histogram, strip: str) -> Any:
     """Returns the axes that are then lowest."""
     if (values := histogram.compared(strip)) is None:
         return axes
-    below = make_axes_locatable(axes).append_axes("bottom", "35%", 0.05, sharex=axes)
+    cells = axes.get_subplotspec().subgridspec(2, 1, height_ratios=(3, 1))
+    axes.set_subplotspec(cells[0])
+    below = axes.figure.add_subplot(cells[1], sharex=axes)
     below.stairs(
         np.nan_to_num(values, nan=strip == "ratio"),
         histogram.edges,

@@ -70,7 +70,10 @@ def _cover(run: Run, result: Result, number: int, box: Box | None) -> Iterator[L
             parts["How sure is it?"].append("The best of many tries looks striking even in pure noise.")
     with suppress(InputError):
         if not result.is_unsearched:
-            parts["How to repeat it"] = [f"With RanBox GUI {__version__}:", run_as_command(result)]
+            parts["How to repeat it"] = [
+                f"With RanBox GUI {__version__}:",
+                *run_as_command(result).replace(" --", " \\\n    --").splitlines(),
+            ]
     yield "RanBox report", _TITLE
     for heading, lines in parts.items():
         yield heading, _HEADING

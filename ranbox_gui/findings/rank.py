@@ -30,11 +30,19 @@ def shelved(scorer: Scorer, box: Box) -> Box:
 
 def _readable(scorer: Scorer, box: Box, max_volume: float = 1.0) -> Box:
     """Without the cuts that do not earn their price, and with round edges."""
-    short = box
-    while box.apart is None and len(short.cuts) > 2 and evidence(scorer, short) > 0:
-        fewer = (scorer.like(box, [each for each in short.cuts if each != cut]) for cut in short.cuts)
-        best = max(fewer, key=lambda each: evidence(scorer, each))
-        if evidence(scorer, best) < evidence(scorer, short) or best.n_in * tuning.CORE_KEPT > short.n_in:
+    short, whole = box, evidence(scorer, box)
+
+    def will_do(fewer: Box) -> bool:
+        """It has more evidence, or much of it and nearly the same rows."""
+        value, is_idle = evidence(scorer, fewer), fewer.n_in <= (1 + tuning.IDLE_CUT) * box.n_in
+        is_better = value >= evidence(scorer, short) and fewer.n_in * tuning.CORE_KEPT <= short.n_in
+        return is_better or (is_idle and value >= tuning.CORE_KEPT * whole)
+
+    while box.apart is None and len(short.cuts) > 2 and whole > 0:
+        shorter = (scorer.like(box, [each for each in short.cuts if each != cut]) for cut in short.cuts)
+        if (
+            best := max(filter(will_do, shorter), key=lambda each: evidence(scorer, each), default=None)
+        ) is None:
             break
         short = best
     made = scorer.like(box, rounded(scorer.space, short.cuts))

@@ -121,4 +121,5 @@ class Tour(Banner):
         if step.columns is not None:
             workspace.explore.show_columns(*step.columns)
         if step.replays:
+            workspace.pairs.units.setCurrentIndex(workspace.pairs.units.findData("copula"))
             workspace.replay.begin(plays=True)

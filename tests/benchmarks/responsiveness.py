@@ -60,7 +60,7 @@ def drawing(window, settle):
     state.search(make_options("fraud", trials=200))
     settle()
     boxes = [box for box in state.result.boxes if len(box.cuts) == 6][:20]
-    workspace.histograms.units.setCurrentIndex(1)
+    workspace.histograms.units.setCurrentIndex(2)
     for view in (workspace.histograms, workspace.pairs):
         workspace.tabs.setCurrentWidget(view)
         state.pick(boxes[0])
@@ -96,10 +96,12 @@ def timed(act, grid=None):
 def stalls(window, settle, folder):
     import pyarrow as pa
     from pyarrow import csv
+    from PySide6.QtCore import QRectF
     from PySide6.QtWidgets import QFileDialog
 
     from ranbox_gui.searches.presets import make_options
     from ranbox_gui.tables.read_options import ReadOptions
+    from ranbox_gui.window.dialogs.preview import PreviewDialog
 
     state, workspace = window.state, window.workspace
     csv.write_csv(
@@ -111,6 +113,14 @@ def stalls(window, settle, folder):
         QFileDialog.getSaveFileName = lambda *_: (str(folder / name), "")
         act()
 
+    def showing(view, chooser, place):
+        workspace.tabs.setCurrentWidget(view)
+        chooser.setCurrentIndex(place)
+
+    def apply():
+        QFileDialog.getOpenFileName = lambda *_: (str(folder / "big.csv"), "")
+        window.exporter.apply_elsewhere()
+
     def list_everything():
         state.select(np.arange(state.result.rows))
         workspace.rows.which.setCurrentIndex(2)
@@ -121,9 +131,19 @@ def stalls(window, settle, folder):
 
     steps = {
         "opening a CSV": lambda: state.open_file(folder / "big.csv", ReadOptions()),
+        "exploring a pair": lambda: workspace.explore.up.setCurrentIndex(2),
+        "drawing a box": lambda: workspace.explore.pair.pointer.brushed.emit(
+            QRectF(0.2, 0.2, 0.3, 0.3), False
+        ),
         "the automatic search, quick": lambda: state.search(make_options(effort="quick")),
+        "choosing another finding": lambda: state.pick(state.result.findings[1]),
+        "changing to log axes": lambda: showing(workspace.histograms, workspace.histograms.units, 1),
+        "adding a strip": lambda: showing(workspace.histograms, workspace.histograms.strip, 2),
+        "showing pairs in original units": lambda: showing(workspace.pairs, workspace.pairs.units, 1),
         "exporting every row": lambda: export("rows.csv", lambda: window.exporter.export_rows(True)),
-        "exporting a figure": lambda: export("figure.png", lambda: window.exporter.export_figure(False)),
+        "previewing a figure": lambda: window.exporter.export_figure(False),
+        "exporting it": lambda: export("figure.png", window.findChildren(PreviewDialog)[-1].accept),
+        "applying the box to as many rows": apply,
         "saving": lambda: export("saved.ranbox", window.documents.save),
         "listing and sorting every row": list_everything,
     }
@@ -131,7 +151,7 @@ def stalls(window, settle, folder):
         acting, _ = seconds(act, 1)
         print_row(f"1,000,000 x 30: longest stall while {title}", f"{max(1e3 * acting, settle()):.0f} ms")
         assert not window.error.isVisible(), window.error.text.text()
-    workspace.tabs.setCurrentIndex(0)
+    workspace.tabs.setCurrentWidget(workspace.histograms)
     taken = []
     for delay in np.geomspace(0.05, 5, 6):
         state.search(make_options("physics"))

@@ -63,4 +63,4 @@ class AppliedDialog(QDialog):
         self.export.clicked.connect(lambda: export())
         buttons.rejected.connect(self.reject)
         self.setLayout(column(self.text, self.tabs, buttons, margin=em(self, 0.6)))
-        self.resize(em(self, 62), min(em(self, 38), parent.height()))
+        self.resize(em(self, 62), min(em(self, 10 + 13.5 * max(len(comparisons), 1)), parent.height()))

@@ -54,6 +54,8 @@ class CutList(QWidget):
         box, projector = self._state.box, self._state.projector
         if box is None or projector is None or cut.is_open:
             return "only plotted"
+        if len(box.cuts) == 1:
+            return "its only cut"
         wider = projector.without(box, cut)
         text, result = (
             f"without it: {wider.n_in:,} rows, {background_of(wider).briefly(wider)}",

@@ -116,7 +116,9 @@ class DataPanel(QWidget):
         table = self._table
         self.title.setText(table.name)
         self.import_button.setVisible(table.origin is not None)
-        self.size_text.setText(f"{counted(table.rows, 'row')}, {len(table.searched)} columns ticked")
+        self.size_text.setText(
+            f"{counted(table.rows, 'row')}, {counted(len(table.searched), 'column')} ticked"
+        )
         self.columns.blockSignals(True)
         if self.columns.topLevelItemCount() != len(table.columns):
             self.columns.clear()

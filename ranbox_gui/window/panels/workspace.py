@@ -50,17 +50,26 @@ class Workspace(QWidget):
 
         top = self._top = holding(column(self.boxes, self.replay))
         self._state, self._runs_seen = state, 0
+        self._sizes: list[int] = []
         self.data.column_chosen.connect(
             lambda name: self.explore.show_columns(name, self.explore.up.currentData())
         )
         state.table_opened.connect(self._begin_looking)
         state.result_changed.connect(self._follow_runs)
-        self.replay.shown.connect(self.boxes.setHidden)
+        self.replay.shown.connect(self._make_room)
         left = self._split(Qt.Orientation.Vertical, {self.data: 18, self.search: 24}, self.data)
         middle = self._split(Qt.Orientation.Vertical, {top: 17, self.tabs: 24}, self.tabs)
         whole = self._split(Qt.Orientation.Horizontal, {left: 21, middle: 52, self.box: 20}, middle)
         self.splitters = {"left": left, "middle": middle, "whole": whole}
         self.setLayout(column(whole))
+
+    def _make_room(self, replays: bool) -> None:
+        """A replay needs less than the list, and is watched in the plots."""
+        self.boxes.setHidden(replays)
+        splitter = self.splitters["middle"]
+        if replays:
+            self._sizes = splitter.sizes()
+        splitter.setSizes([em(self, 10), sum(self._sizes) - em(self, 10)] if replays else self._sizes)
 
     def _begin_looking(self) -> None:
         self._runs_seen = len(self._state.runs)
