@@ -2,6 +2,7 @@
 
 python3 packaging/bootstrap.py app [FILE | --self-test]
 python3 packaging/bootstrap.py test [PYTEST ARGUMENTS]
+python3 packaging/bootstrap.py lowest [PYTEST ARGUMENTS]
 python3 packaging/bootstrap.py build
 """
 
@@ -60,6 +61,23 @@ def prepare_environment(extras: str) -> None:
         installed.touch()
 
 
+def test_lowest(arguments: list[str]) -> int:
+    """In an environment of its own, with the oldest version of each dependency that pyproject.toml allows."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    wanted = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
+    pins, folder = [each.split(",")[0].replace(">=", "==") for each in wanted], ROOT / ".venv-lowest"
+    python = folder / PYTHON.relative_to(ENVIRONMENT)
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    subprocess.run(
+        [python, "-m", "pip", "install", "--no-compile", *pins, "-e", ".[test]"], cwd=ROOT, check=True
+    )
+    headless = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    tests = [str(python), "-m", "pytest", *(arguments or IN_PARALLEL)]
+    return subprocess.run(tests, cwd=ROOT, env=headless, check=False).returncode
+
+
 def check_while_compiling(headless: dict[str, str]) -> None:
     """On a new machine the self-test is a first start. It fills the kernels' cache once, for all test workers."""
     with subprocess.Popen(
@@ -74,12 +92,14 @@ def check_while_compiling(headless: dict[str, str]) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"RanBox needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
-    if not arguments or arguments[0] not in ("app", "test", "build"):
+    if not arguments or arguments[0] not in ("app", "test", "lowest", "build"):
         print(__doc__, file=sys.stderr)
         return 2
     command, rest = arguments[0], arguments[1:]
     if sys.platform == "linux":
-        prepare_system(display=command != "test")
+        prepare_system(display=command in ("app", "build"))
+    if command == "lowest":
+        return test_lowest(rest)
     if command == "app":
         prepare_environment("")
         return subprocess.run([PYTHON, "-m", "ranbox_gui.window", *rest], check=False).returncode

@@ -13,8 +13,8 @@ analysis = Analysis(
     hiddenimports=[*by_name, *(f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg"))],
     datas=[
         *collect_data_files("ranbox_gui"),
-        *collect_data_files("astropy", True, includes=["CITATION", "**/*tab.py", "**/*.cfg"]),
-        *copy_metadata("awkward_cpp"),
+        *collect_data_files("astropy", True, includes=["CITATION", "**/*tab.py", "**/*.cfg", "io/votable/data/ucd*"]),
+        *(each for name in ("awkward_cpp", "numba", "llvmlite", "numpy") for each in copy_metadata(name)),
     ],
     binaries=[*collect_dynamic_libs("awkward_cpp"), *collect_dynamic_libs("hdf5plugin")],
     hookspath=[str(root / "packaging" / "hooks")],

@@ -1,22 +1,40 @@
 """Runs exported code in the programs that it is for."""
 
+import importlib.util
 import sqlite3
+import tempfile
+from pathlib import Path
 
 import duckdb
 import numpy as np
 
+from ranbox_gui.export.rows import rows_table
+from ranbox_gui.export.writers import write_table
+from ranbox_gui.monitor import Monitor
 from ranbox_gui.tables.expression import rows_where
 from ranbox_gui.tables.from_python import as_table
 
+HAS_ROOT = importlib.util.find_spec("ROOT") is not None
 
-def selected_by(code, frame):
-    """The rows that each dialect's code selects."""
-    table, database = frame.assign(place=range(len(frame))), sqlite3.connect(":memory:")
+
+def selected_in_root(code, path, tree="rows"):
+    import ROOT
+
+    with ROOT.TFile.Open(str(path)) as file:
+        count = file[tree].Draw("Entry$", code, "goff")
+        assert count >= 0, code
+        return [int(file[tree].GetV1()[n]) for n in range(count)]
+
+
+def selected_by(code, frame, table=None):
+    """The rows that each dialect's code selects. `table` is the frame as RanBox read it."""
+    read, database = table or as_table(frame), sqlite3.connect(":memory:")
+    table = frame.assign(place=range(len(frame)))
     table.to_sql("t", database)
     found = {
         "pandas": np.flatnonzero(eval(code["pandas"], {"df": frame, "np": np})).tolist(),  # noqa: S307
         "formula": np.flatnonzero(
-            rows_where(code["formula"], {c.name: c.data for c in as_table(frame).columns})
+            rows_where(code["formula"], {c.name: c.data for c in read.columns})
         ).tolist(),
         "duckdb": sorted(
             p
@@ -25,7 +43,11 @@ def selected_by(code, frame):
             .fetchall()
         ),
     }
-    if "ISODOW" not in code["sql"]:
+    if "root" in code and HAS_ROOT:
+        with tempfile.TemporaryDirectory() as folder:
+            write_table(rows_table(read, np.arange(read.rows)), Path(folder, "t.root"), Monitor())
+            found["root"] = selected_in_root(code["root"], Path(folder, "t.root"))
+    if "EXTRACT" not in code["sql"]:
         found["sqlite"] = [p for (p,) in database.execute(f"SELECT place FROM t WHERE {code['sql']}")]
     database.close()
     return found

@@ -1,8 +1,3 @@
-"""Replaces the usual hook, which bundles all of astropy where only its FITS reader is needed."""
+"""Replaces the usual hook, which bundles all of astropy where only its readers of tables are needed."""
 
-hiddenimports = [
-    "astropy.io.fits",
-    "astropy.table",
-    "astropy.constants.codata2022",
-    "astropy.constants.iau2015",
-]
+hiddenimports = ["astropy.constants.codata2022", "astropy.constants.iau2015"]

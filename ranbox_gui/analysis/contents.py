@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from ranbox_gui.searches.result import Record
@@ -44,6 +45,12 @@ class Analysis:
     runs: tuple[Run, ...] = ()
     view: Mapping[str, Any] = field(default_factory=dict)
     """What the window showed, as plain data."""
+
+    @property
+    def files(self) -> list[Path]:
+        """All that its tables were read from."""
+        tables = (self.table, *(run.record.reference for run in self.runs))
+        return [path for table in tables if table is not None for path in table.files]
 
     @classmethod
     def of(cls, run: Run) -> "Analysis":

@@ -10,15 +10,15 @@ import pyarrow as pa
 
 from ranbox_gui.analysis import saved_tables
 from ranbox_gui.analysis.contents import Analysis, Run
+from ranbox_gui.analysis.earlier_readings import as_saved
 from ranbox_gui.analysis.migrations import FORMAT, migrate
 from ranbox_gui.analysis.saved_runs import read_run, run_data
-from ranbox_gui.atomic import replacing
+from ranbox_gui.atomic import refuse_overwriting, replacing
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.base import Remarks
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.run import revive
 from ranbox_gui.space.boxes import Box
-from ranbox_gui.tables.table import Table
 from ranbox_gui.version import __version__
 
 SUFFIX = ".ranbox"
@@ -32,16 +32,10 @@ class Loaded:
     warning: str
 
 
-def refuse_own_data(path: Path, *tables: Table | None) -> None:
-    for table in tables:
-        if table and table.origin and any(path.resolve() == each.resolve() for each in table.origin.files):
-            raise InputError(f"{path.name} is the data itself. Choose another name.")
-
-
 def save(analysis: Analysis, path: Path, embed: bool, monitor: Monitor) -> None:
     references = [run.record.reference for run in analysis.runs]
     tables = [analysis.table, *dict.fromkeys(filter(None, references))]
-    refuse_own_data(path, *tables)
+    refuse_overwriting([path], analysis.files)
     data = {
         "format": _SIGNATURE,
         "version": FORMAT,
@@ -112,14 +106,14 @@ def load(path: Path, located: Mapping[str, Path], monitor: Monitor) -> Loaded:
     monitor.checkpoint(f"Opening {path.name}")
     try:
         data = _parsed(path)
-        tables = [
-            saved_tables.load_table(each, path.absolute().parent, located, monitor) for each in data["tables"]
+        found = [
+            as_saved(saved_tables.load_table(each, path.absolute().parent, located, monitor), each, monitor)
+            for each in data["tables"]
         ]
-        changed = [
-            t.name
-            for t, s in zip(tables, data["tables"], strict=True)
-            if saved_tables.fingerprint(t, monitor) != s["fingerprint"]
-        ]
+        tables, changed = (
+            [table for table, _ in found],
+            [table.name for table, is_same in found if not is_same],
+        )
         runs = tuple(read_run(run, tables) for run in data["runs"])
         for run in runs:
             _check_columns(run)

@@ -4,7 +4,7 @@ import base64
 import dataclasses
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,9 @@ from pyarrow import parquet
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.tables.assemble import plain
+from ranbox_gui.tables.collect import collect
+from ranbox_gui.tables.formats.columnar import parquet_chunks
+from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Column, Kind, Role, Table, count_missing
@@ -57,6 +59,7 @@ def _relative(path: Path, folder: Path) -> str:
 
 def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dict[str, Any]:
     data: dict[str, Any] = {"name": table.name, "fingerprint": fingerprint(table, monitor), "path": None}
+    data["text"] = [column.name for column in table.columns if column.kind is Kind.TEXT]
     if table.origin is not None:
         options = dataclasses.asdict(table.origin.options)
         options["signal_file"] = options["signal_file"] and _relative(Path(options["signal_file"]), folder)
@@ -73,6 +76,9 @@ def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dic
                 {"name": c.name, "proposed": c.proposed, "if_mixed": c.proposed_if_mixed, "remark": c.remark}
                 for c in table.columns
             ],
+            "copied_from": [_relative(each, folder) for each in table.files],
+            "zoned": [c.name for c in table.columns if c.is_zoned],
+            "truth_words": {c.name: c.truth_words for c in table.columns if c.truth_words},
             "notices": list(table.notices),
             "where": table.where,
             "computed": dict(table.computed),
@@ -84,10 +90,25 @@ def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dic
     return data
 
 
-def _embedded_table(name: str, data: Mapping[str, Any]) -> Table:
-    *arrays, places = parquet.read_table(
-        pa.BufferReader(b"".join(map(base64.b64decode, data["parquet"])))
-    ).columns
+def _embedded_arrays(name: str, pieces: Iterable[str], monitor: Monitor) -> list[pa.ChunkedArray]:
+    """Within the same limits as any file."""
+    request, packed = Request(ReadOptions(), monitor), pa.py_buffer(b"".join(map(base64.b64decode, pieces)))
+    try:
+        return list(collect(parquet_chunks(packed, request), request, f"Unpacking {name}").columns.values())
+    except InputError as error:
+        raise InputError(
+            f"Cannot open the embedded table {name}: {str(error).partition('. Read ')[0].rstrip('.')}."
+        ) from error
+
+
+def _embedded_table(saved: Mapping[str, Any], folder: Path, monitor: Monitor) -> Table:
+    name, data, read = str(saved["name"]), saved["embedded"], saved.get("read", {})
+    *arrays, places = _embedded_arrays(name, data["parquet"], monitor)
+    sources = data.get("copied_from") or [saved["path"], read.get("signal_file"), *read.get("more_files", ())]
+    words = {
+        key: tuple(tuple(map(str, each)) for each in pair)
+        for key, pair in data.get("truth_words", {}).items()
+    }
     columns = tuple(
         Column(
             str(c["name"]),
@@ -98,7 +119,7 @@ def _embedded_table(name: str, data: Mapping[str, Any]) -> Table:
             Role(c["proposed"]),
             Role(c.get("if_mixed", c["proposed"])),
         )
-        for c, array in zip(data["columns"], map(plain, arrays), strict=True)
+        for c, array in zip(data["columns"], arrays, strict=True)
     )
     return Table(
         name,
@@ -107,7 +128,8 @@ def _embedded_table(name: str, data: Mapping[str, Any]) -> Table:
         where=data.get("where") and str(data["where"]),
         computed={str(name): str(formula) for name, formula in data.get("computed", {}).items()},
         taken_from=places.to_numpy(),
-    )
+        copied_from=tuple(folder.resolve() / each for each in sources if each),
+    ).written_as(data.get("zoned", ()), words)
 
 
 def load_table(data: Mapping[str, Any], folder: Path, located: Mapping[str, Path], monitor: Monitor) -> Table:
@@ -124,7 +146,7 @@ def load_table(data: Mapping[str, Any], folder: Path, located: Mapping[str, Path
         return path
 
     if "embedded" in data:
-        return _embedded_table(str(data["name"]), data["embedded"])
+        return _embedded_table(data, folder, monitor)
     path, options = find(data["path"]), dict(data["read"])
     options["signal_file"] = options["signal_file"] and str(find(options["signal_file"]))
     options["more_files"] = [str(find(each)) for each in options.get("more_files", ())]

@@ -1,11 +1,13 @@
 """Write rows, figures, a report or code from a saved analysis."""
 
 import argparse
+import io
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from ranbox_gui.atomic import check_suffix
+from ranbox_gui.atomic import check_suffix, refuse_overwriting
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.errors import InputError
 from ranbox_gui.settings import not_used
@@ -96,8 +98,9 @@ def run(parsed: argparse.Namespace) -> int:
                 if not unused:
                     raise
                 located[missing.stored] = unused.pop(0)
-        held = (loaded.analysis.table, *(each.record.reference for each in loaded.analysis.runs))
-        read = {p.resolve() for table in held if table and table.origin for p in table.origin.files}
+        read = {path.resolve() for path in loaded.analysis.files}
+        inputs = [*read, *parsed.locate, parsed.file]
+        refuse_overwriting(outputs.values(), inputs)
         notify(
             [
                 loaded.warning,
@@ -107,22 +110,19 @@ def run(parsed: argparse.Namespace) -> int:
         runs = loaded.analysis.runs
         chosen = _numbered(runs, len(runs) if parsed.run_number is None else parsed.run_number, "run")
         result = revive(chosen.record, monitor)
-        table = result.table
+        table, printed = result.table, []
         if _is_of_one_box(parsed):
             box = _numbered(chosen.numbered, parsed.box, "box")
             inside = result.rows_in(box)
         if parsed.apply:
             table = read_companion([parsed.apply], table, monitor)
             inside, sentence = rows.apply_box(box, result, table, monitor)
-            print(sentence)
-        for path in outputs.values():
-            saved.refuse_own_data(path, table, result.table, result.reference)
-        if parsed.code:
-            print(
-                command.run_as_command(result)
-                if parsed.code == "command"
-                else code.cuts_as_code(box, result, parsed.code)
-            )
+            refuse_overwriting(outputs.values(), table.files)
+            printed.append(sentence)
+        if parsed.code == "command":
+            printed.append(command.run_as_command(result))
+        elif parsed.code:
+            printed.append(code.cuts_as_code(box, result, parsed.code))
         if parsed.rows:
             writers.write_table(rows.rows_table(table, inside, parsed.all_rows), parsed.rows, monitor)
         if parsed.review:
@@ -138,4 +138,9 @@ def run(parsed: argparse.Namespace) -> int:
         if parsed.report:
             report.write_report(chosen, result, parsed.report, monitor, box)
     notify(f"Wrote {path}." for path in outputs.values())
+    # Last, as whoever reads the output may stop at any line. Code is UTF-8, since a code page would change its names.
+    if parsed.code and isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    for text in printed:
+        print(text)
     return 0

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ranbox_gui.analysis import saved
-from ranbox_gui.atomic import check_suffix
+from ranbox_gui.atomic import check_suffix, check_writable, refuse_overwriting
 from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.search import STOPPED_EARLY
 from ranbox_gui.cli.terminal import notify, watching
@@ -46,16 +46,24 @@ def run(parsed: argparse.Namespace) -> int:
     notify(not_used("This study", unused_in_study(asked, study, options, parsed.inject is not None)))
     for path in parsed.out:
         check_suffix(path, power.SUFFIXES)
+        check_writable(path)
     points: list[Point] = []
+    inputs: list[Path] = []
     with watching() as monitor, suppress(Cancelled):
         if parsed.inject and parsed.inject.suffix == saved.SUFFIX:
-            table = saved.load(parsed.inject, {}, monitor).analysis.table
+            analysis = saved.load(parsed.inject, {}, monitor).analysis
+            table, inputs = analysis.table, [parsed.inject, *analysis.files]
         elif parsed.inject:
             table = read_file(parsed.inject, ReadOptions(), monitor)
+            inputs = table.files
         notify(table.notices if table else ())
+        refuse_overwriting(parsed.out, inputs)
         compile_side_by_side(monitor)
         for more in power_points(study, options, monitor, table):
             points += more
+    with watching() as writing:
+        for path in parsed.out if points else ():
+            power.write_power(points, study.vary, path, writing)
     if parsed.json:
         print(
             json.dumps({"vary": study.vary, "points": [power.point_data(each) for each in points]}, indent=1)
@@ -66,8 +74,4 @@ def run(parsed: argparse.Namespace) -> int:
             print(
                 f"  {point.value:16}  {point.power:5.2f}  {point.interval[0]:.2f} to {point.interval[1]:.2f}"
             )
-    with watching() as writing:
-        for path in parsed.out if points else ():
-            saved.refuse_own_data(path, table)
-            power.write_power(points, study.vary, path, writing)
     return STOPPED_EARLY if monitor.cancelled else 0

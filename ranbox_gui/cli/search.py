@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from ranbox_gui.searches.presets import PRESETS
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.warmup import compile_side_by_side
 from ranbox_gui.tables.read import read_companion
+from ranbox_gui.tables.table import Table
 
 PRINTED_BOXES = 10
 STOPPED_EARLY = 130
@@ -76,10 +78,22 @@ def _text(result: Result, most: int) -> str:
     return printable("\n".join(filter(None, lines)))
 
 
+def _show(
+    result: Result, table: Table, reference: Table | None, parsed: argparse.Namespace, most: int
+) -> None:
+    if parsed.embed and not parsed.save:
+        notify(["--embed has no effect without --save."])
+    if reference:
+        notify(f"{reference.name}: {notice}" for notice in reference.notices)
+    cvr = wording.cvr_summary(result) if result.options.cvr else ""
+    notify([*table.notices, *result.notices, cvr, wording.pca_summary(result)])
+    print(json.dumps(result_data(result), indent=1, allow_nan=False) if parsed.json else _text(result, most))
+
+
 def run(parsed: argparse.Namespace) -> int:
     from ranbox_gui.analysis.contents import Analysis, Run
     from ranbox_gui.analysis.saved import SUFFIX, save
-    from ranbox_gui.atomic import check_suffix
+    from ranbox_gui.atomic import check_suffix, check_writable, refuse_overwriting
 
     if not parsed.file and len(parsed.reference or ()) > 1:
         parsed.file = [parsed.reference.pop()]  # As in: --reference then.csv now.csv
@@ -94,22 +108,22 @@ def run(parsed: argparse.Namespace) -> int:
     )
     if parsed.save:
         check_suffix(parsed.save, (SUFFIX,))
+        check_writable(parsed.save)
     table = replace(table_from(parsed), without=tuple(parsed.without))
     with watching() as monitor:
         reference = parsed.reference and read_companion(parsed.reference, table, monitor)
+        refuse_overwriting(
+            filter(None, [parsed.save]), [*table.files, *(reference.files if reference else ())]
+        )
         compile_side_by_side(monitor)
         result = answer(request, table, reference, monitor)
     was_stopped = monitor.cancelled
-    if parsed.embed and not parsed.save:
-        notify(["--embed has no effect without --save."])
-    notify(f"{reference.name}: {notice}" for notice in (reference.notices if reference else ()))
-    cvr = wording.cvr_summary(result) if result.options.cvr else ""
-    notify([*table.notices, *result.notices, cvr, wording.pca_summary(result)])
-    if parsed.json:
-        print(json.dumps(result_data(result), indent=1, allow_nan=False))
-    else:
-        print(_text(result, given.get("max_boxes", PRINTED_BOXES)))
-    if parsed.save:
-        with watching() as monitor:
-            save(Analysis.of(Run(result)), parsed.save, parsed.embed, monitor)
+    # Saved first, as whoever reads the output may stop at any line. A failure to save still shows the findings.
+    try:
+        if parsed.save:
+            with watching() as monitor:
+                save(Analysis.of(Run(result)), parsed.save, parsed.embed, monitor)
+    finally:
+        with suppress(BrokenPipeError):
+            _show(result, table, reference, parsed, given.get("max_boxes", PRINTED_BOXES))
     return STOPPED_EARLY if was_stopped else 0

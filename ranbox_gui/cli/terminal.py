@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from ranbox_gui.monitor import Monitor, Progress
 from ranbox_gui.phrases import printable
@@ -14,8 +14,10 @@ _CLEAR_LINE = "\r\x1b[K"
 
 
 def notify(notices: Iterable[str]) -> None:
-    for notice in filter(None, notices):
-        print(printable(notice), file=sys.stderr)
+    """A reader that has left is no reason to stop the work."""
+    with suppress(BrokenPipeError):
+        for notice in filter(None, notices):
+            print(printable(notice), file=sys.stderr)
 
 
 @contextmanager

@@ -38,16 +38,12 @@ def null_plot(record: Record) -> NullPlot | None:
     reach = 1.05 * max(shown - edges[0], 2 * (edges[-1] - shown))
     ends = shown - reach, shown + reach / 2
     x = np.linspace(*ends, 300)
-    fit = (
-        None if null.gamma is None else (x, null.gamma.pdf(x) * len(values) * (edges[1] - edges[0]))
-    )
+    fit = None if null.gamma is None else (x, null.gamma.pdf(x) * len(values) * (edges[1] - edges[0]))
     label = (
         "your data"
         + f": {observed:.3g}" * (not null.is_standardised)
         + " (off the scale)" * (shown != observed)
     )
     symbol = wording.symbol(record.boxes[0]) if record.boxes else "score"
-    title = (
-        "best score of all the scans, standardised" if null.is_standardised else f"best {symbol}"
-    )
+    title = "best score of all the scans, standardised" if null.is_standardised else f"best {symbol}"
     return NullPlot(edges, counts, fit, ends, shown, label, title)

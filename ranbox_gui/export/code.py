@@ -5,17 +5,22 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.export.formula_code import unless
+from ranbox_gui.export.formula_code import as_number, unless
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.dialects import DIALECTS, FORMULA, Dialect
 from ranbox_gui.space.pca import PcaReport
+from ranbox_gui.tables.table import Table
 
 _LARGEST = 1.7976931348623157e308
 
 
-def _component(pca: PcaReport, name: str, dialect: Dialect) -> str:
+def _component(pca: PcaReport, name: str, table: Table, dialect: Dialect) -> str:
+    def number(value: float) -> str:
+        """Never an integer, which SQL would divide as one."""
+        return f"{value!r}e0" if dialect.language == "sql" and "e" not in repr(value) else repr(value)
+
     parts = zip(
         pca.columns,
         pca.loadings[pca.components.index(name)].tolist(),
@@ -24,7 +29,7 @@ def _component(pca: PcaReport, name: str, dialect: Dialect) -> str:
         strict=True,
     )
     terms = (
-        f"{weight!r} * ({dialect.name(column)} - ({mean!r})) / {scale!r}"
+        f"{number(weight)} * ({as_number(table.column(column), dialect)} - ({number(mean)})) / {number(scale)}"
         for column, weight, mean, scale in parts
     )
     return f"({' + '.join(terms)})"
@@ -34,9 +39,10 @@ def _conditions(cuts: Iterable[Cut], result: Result, dialect: Dialect) -> Iterat
     pca = result.space.pca
     for cut in cuts:
         if pca and cut.column in pca.components:
-            yield from cut.conditions(dialect, _component(pca, cut.column, dialect), None)
+            yield from cut.conditions(dialect, _component(pca, cut.column, result.table, dialect), None)
         else:
-            yield from cut.conditions(dialect, dialect.name(cut.column), result.table.column(cut.column))
+            column = result.table.column(cut.column)
+            yield from cut.conditions(dialect, dialect.subject(column), column)
 
 
 def _completeness(box: Box, result: Result) -> list[Cut]:
@@ -62,7 +68,7 @@ def cuts_as_formula(box: Box, result: Result) -> str:
 
 
 def cuts_as_code(box: Box, result: Result, dialect_name: str) -> str:
-    dialect, table = DIALECTS[dialect_name], result.table
+    dialect, table = DIALECTS[dialect_name].for_table(result.table), result.table
     conditions = list(_conditions([*box.cuts, *_completeness(box, result)], result, dialect))
     if not conditions:
         raise InputError("This box has no cuts.")

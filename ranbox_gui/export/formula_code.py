@@ -2,14 +2,15 @@
 
 import ast
 import itertools
-from datetime import datetime
+import re
+from typing import Any
 
 import pyarrow as pa
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.space.dialects import FORMULA, PANDAS, ROOT, SQL, Dialect
+from ranbox_gui.space.dialects import FORMULA, SQL, Dialect
 from ranbox_gui.tables.expression import Formula, without_comment
-from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.table import Column, Kind, Table
 
 _SIGNS: dict[type, tuple[str, str]] = {
     ast.Lt: ("<", ">="),
@@ -22,8 +23,8 @@ _SIGNS: dict[type, tuple[str, str]] = {
 """A comparison, and its opposite."""
 _PLAIN = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor", "ceil", "sqrt", "log", "log10", "log2")
 _ARCS = ("asin", "acos", "atan")
-_FORMS: dict[Dialect, dict[str, str]] = {
-    PANDAS: {name: f"np.{name}({{0}})" for name in (*_PLAIN, "log1p", "sign", "round")}
+_FORMS = {
+    "pandas": {name: f"np.{name}({{0}})" for name in (*_PLAIN, "log1p", "sign", "round")}
     | {name: f"np.arc{name[1:]}({{0}})" for name in _ARCS}
     | {name: f"{{0}}.dt.{name}" for name in ("year", "month", "day", "hour")}
     | {
@@ -38,8 +39,9 @@ _FORMS: dict[Dialect, dict[str, str]] = {
         "Mod": "({0} % {1})",
         "float": "{0}.astype(float)",
         "truth": "({0}).astype(float).where(({0}) | ({1}))",
+        "epoch": "({0}.dt.tz_localize(None).dt.as_unit('us').astype('int64') / 1e6).where({0}.notna())",
     },
-    SQL: {name: f"{name.upper()}({{0}})" for name in (*_PLAIN, "atan", "abs", "sign")}
+    "sql": {name: f"{name.upper()}({{0}})" for name in (*_PLAIN, "atan", "abs", "sign")}
     # Some databases stop at a value outside a function's domain.
     | {name: f"{name.upper()}(CASE WHEN ABS({{0}}) <= 1 THEN {{0}} END)" for name in _ARCS[:2]}
     | {
@@ -63,8 +65,12 @@ _FORMS: dict[Dialect, dict[str, str]] = {
         "Pow": "POWER({0}, {1})",
         "float": "CAST({0} AS DOUBLE PRECISION)",
         "truth": "(CASE WHEN {0} THEN 1e0 WHEN {1} THEN 0e0 END)",
+        "epoch": "EXTRACT(EPOCH FROM {0})",
     },
-    ROOT: {name: f"{name}({{0}})" for name in (*_PLAIN, *_ARCS, "abs")}
+    "root": {name: f"{name}({{0}})" for name in (*_PLAIN, "atan", "abs")}
+    # A selection's own functions give a number also outside their domains.
+    | {name: f"(abs({{0}}) <= 1 ? {name}({{0}}) : TMath::QuietNaN())" for name in _ARCS[:2]}
+    | {name: f"({{0}} >= 0 ? TMath::{name.title()}({{0}}) : TMath::QuietNaN())" for name in _PLAIN[-4:]}
     | {
         "sign": "(({0} > 0) - ({0} < 0) + 0 * {0})",
         "atan2": "atan2({0}, {1})",
@@ -75,18 +81,40 @@ _FORMS: dict[Dialect, dict[str, str]] = {
         "Pow": "pow({0}, {1})",
         "float": "(1.0 * {0})",
         "truth": "(({0}) ? 1.0 : ({1}) ? 0.0 : TMath::QuietNaN())",
+        "epoch": "{0}",
     },
+    "formula": {"epoch": "epoch({0})"},
 }
 _ARITHMETIC = {"Add": "({0} + {1})", "Sub": "({0} - {1})", "Mult": "({0} * {1})", "Div": "({0} / {1})"}
+
+
+def as_number(column: Column, dialect: Dialect) -> str:
+    """Code for the value that a search sees: 0 or 1 for a truth value, and microseconds since 1970 for a date."""
+    subject, forms = dialect.subject(column), _FORMS[dialect.language]
+    if column.kind is Kind.DATE:
+        return f"(1e6 * {forms['epoch'].format(subject)})"
+    if column.kind is Kind.BOOLEAN and "truth" in forms:
+        return forms["truth"].format(*(dialect.is_true(subject, truth, column) for truth in (True, False)))
+    return (
+        forms["float"].format(subject) if column.data.type == pa.float32() and "float" in forms else subject
+    )
 
 
 class _Writer:
     def __init__(self, text: str, table: Table, dialect: Dialect) -> None:
         # The first rows are enough to learn each part's type.
         self.formula = Formula(text, {column.name: column.data[:1] for column in table.columns})
-        self._text, self._dialect, self._forms = text, dialect, _ARITHMETIC | _FORMS[dialect]
+        self._text, self._table, self._dialect = text, table, dialect
+        self._forms = _ARITHMETIC | _FORMS[dialect.language]
 
     def _call(self, name: str, *values: str) -> str:
+        if (
+            name == "Div"
+            and self._dialect.language == "root"
+            and not re.fullmatch(r"\([-+.\de]+\)", values[1])
+        ):
+            # A selection takes x / 0 for 0.
+            return "({1} == 0 ? {0} * TMath::Infinity() : {0} / {1})".format(*values)
         if name in self._forms:
             return self._forms[name].format(*values)
         a, b = values[0], values[-1]
@@ -111,15 +139,22 @@ class _Writer:
             return f"({float(value.as_py()):.17e})" if self._dialect is SQL else f"({float(value.as_py())!r})"
         return code if pa.types.is_floating(value.type) else self._call("float", code)
 
-    def _value(self, node: ast.expr, is_date: bool = False) -> str:
+    def _column_at(self, node: ast.expr) -> Column | None:
+        name = self.formula.column_at(node)
+        return None if name is None else self._table.column(name)
+
+    def _value(self, node: ast.expr) -> str:
         value, dialect = self.formula.value(node), self._dialect
-        if (name := self.formula.column_at(node)) is not None:
-            return dialect.name(name)
+        if (column := self._column_at(node)) is not None:
+            if column.truth_words:
+                return as_number(column, dialect)
+            number = dialect.as_float(subject := dialect.subject(column), column)
+            return f"(CASE WHEN {number} <> 'NaN' THEN {subject} END)" if number else subject
         if isinstance(value, pa.Scalar):
-            constant = value.cast(pa.timestamp("us")).as_py() if is_date else value.as_py()
+            constant = value.as_py()
             if isinstance(constant, bool):
                 return dialect.truths[constant]
-            if isinstance(constant, float | datetime):
+            if isinstance(constant, float):
                 return dialect.literal(constant)
             return dialect.text(constant) if isinstance(constant, str) else repr(constant)
         if value.type == pa.bool_():
@@ -149,13 +184,19 @@ class _Writer:
             return self._joined(
                 [self._compared(left, ast.Eq(), each, wanted) for each in right.elts], not wanted
             )
-        values, sign = (
-            [self.formula.value(side) for side in (left, right)],
-            _SIGNS[type(operator)][not wanted],
-        )
-        is_date = any(pa.types.is_timestamp(value.type) for value in values)
+        values, sign = self.formula.sides(left, right), _SIGNS[type(operator)][not wanted]
+        dates = (self._column_at(node) for node in (left, right))
+        dated = next((column for column in dates if column and column.kind is Kind.DATE), None)
         as_numbers = any(value.type == pa.bool_() for value in values)
-        sides = [self._number(side) if as_numbers else self._value(side, is_date) for side in (left, right)]
+
+        def side(node: ast.expr, value: Any) -> str:
+            if dated and isinstance(value, pa.Scalar):
+                return self._dialect.literal(value.cast(pa.timestamp("us")).as_py(), dated)
+            if as_numbers:
+                return repr(int(value.as_py())) if isinstance(value, pa.BooleanScalar) else self._number(node)
+            return self._value(node)
+
+        sides = [side(left, values[0]), side(right, values[1])]
         spelled = {"==": self._dialect.equals, "!=": self._dialect.differs}.get(sign, sign)
         # Outside SQL a blank differs from everything, and ROOT's blank text sorts first.
         is_risky = self._dialect is not SQL and (
@@ -185,12 +226,15 @@ class _Writer:
                     )
                 case ast.Call(args=[argument]):
                     return self._blank(argument, wanted)
-        return f"{self._value(node)} {self._dialect.equals} {self._dialect.truths[wanted]}"
+        column = self._column_at(node)
+        return self._dialect.is_true(
+            self._dialect.subject(column) if column else self._value(node), wanted, column
+        )
 
 
 def unless(condition: str, table: Table, dialect: Dialect) -> str:
     """Code that selects the rows which do not meet a condition."""
     if dialect is FORMULA:
         return dialect.unless.format(without_comment(condition))
-    writer = _Writer(condition, table, dialect)
+    writer = _Writer(condition, table, dialect.for_table(table))
     return dialect.unless.format(writer.holds(writer.formula.tree(), True))

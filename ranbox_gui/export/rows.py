@@ -21,7 +21,8 @@ from ranbox_gui.tables.table import Kind, Table
 def rows_table(table: Table, rows: np.ndarray, with_the_rest: bool = False) -> pa.Table:
     """Every original column, and the row's number in the source. With the rest, `in_box` marks the rows."""
     places = np.arange(table.rows) if with_the_rest else rows
-    arrays = [column.data if with_the_rest else column.data.take(rows) for column in table.columns]
+    stored = (c.data.cast(pa.timestamp("us", "UTC")) if c.is_zoned else c.data for c in table.columns)
+    arrays = [data if with_the_rest else data.take(rows) for data in stored]
     extra = {"source_row": table.source_rows(places) + 1}
     if with_the_rest:
         extra["in_box"] = np.isin(places, rows, kind="table")

@@ -13,8 +13,6 @@ from pyarrow import csv, parquet
 from ranbox_gui.atomic import check_suffix, replacing
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.dialects import root_branch
-from ranbox_gui.tables.assemble import unique_names
 
 _FORMULA_START = "^([-=+@\t\r])"
 _SHEET_ROWS, _SHEET_COLUMNS, _SHEET_CHARACTERS, _SHEET_DIGITS = 1_048_575, 16_384, 32_767, 10**15
@@ -51,6 +49,13 @@ def _write_parquet(table: pa.Table, path: Path, monitor: Monitor) -> None:
             writer.write_table(batch)
 
 
+class _EveryDigit(float):
+    """xlsxwriter prints 16 digits, and a float needs up to 17 to come back the same."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
 def _write_xlsx(table: pa.Table, path: Path, monitor: Monitor) -> None:
     import xlsxwriter
 
@@ -64,12 +69,12 @@ def _write_xlsx(table: pa.Table, path: Path, monitor: Monitor) -> None:
         def write(line: int, place: int, value: Any) -> None:
             if isinstance(value, bool):
                 sheet.write_boolean(line, place, value)
-            elif isinstance(value, datetime) and value.year >= 1900:
-                sheet.write_datetime(line, place, value, as_date)
+            elif isinstance(value, datetime) and value.year > 1900 and not value.microsecond % 1000:
+                sheet.write_datetime(line, place, value.replace(tzinfo=None), as_date)
             elif (isinstance(value, float) and math.isfinite(value)) or (
                 isinstance(value, int) and abs(value) < _SHEET_DIGITS
             ):
-                sheet.write_number(line, place, value)
+                sheet.write_number(line, place, _EveryDigit(value))
             elif value is not None and value == value:
                 if len(str(value)) > _SHEET_CHARACTERS:
                     raise InputError(
@@ -89,44 +94,16 @@ def _write_xlsx(table: pa.Table, path: Path, monitor: Monitor) -> None:
                 write(line, place, value)
 
 
-def _root_values(data: pa.ChunkedArray, has_gaps: bool) -> Any:
-    """ROOT has no missing values: numbers with gaps become floats with NaN, and long integers text."""
-    import awkward
-
-    if pa.types.is_timestamp(data.type):
-        return pc.divide(pc.cast(data.cast(pa.int64()), pa.float64(), safe=False), 1e6).to_numpy()
-    if data.type == pa.string():
-        return awkward.drop_none(awkward.from_arrow(data.fill_null("")))
-    return (data.cast(pa.float64()) if has_gaps else data).to_numpy()
-
-
 def _write_root(table: pa.Table, path: Path, monitor: Monitor) -> None:
     import uproot
 
-    names = [
-        name.replace(" (", "_").removesuffix(")")
-        for name in unique_names(map(root_branch, table.column_names))[0]
-    ]
-    gaps = [bool(data.null_count) for data in table.columns]
-    for place, data in enumerate(table.columns):
-        if (
-            gaps[place]
-            and pa.types.is_integer(data.type)
-            and max(abs(v or 0) for v in pc.min_max(data).as_py().values()) > 2**53
-        ):
-            table = table.set_column(place, names[place], data.cast(pa.string()))
+    from ranbox_gui.export.root_tree import Tree
 
-    def branches(batch: pa.Table) -> dict[str, Any]:
-        return {
-            name: _root_values(data, gap) for name, data, gap in zip(names, batch.columns, gaps, strict=True)
-        }
-
+    tree = Tree(table)
     with uproot.recreate(path.open("w+b")) as file:
-        tree = file.mktree(
-            "rows", {name: getattr(v, "dtype", "string") for name, v in branches(table[:1]).items()}
-        )
-        for batch in _batches(table, monitor, 4 * _BATCH_CELLS):
-            tree.extend(branches(batch))
+        written = file.mktree("rows", tree.types(), counter_name=tree.counter)
+        for batch in _batches(tree.table, monitor, 4 * _BATCH_CELLS):
+            written.extend(tree.branches(batch))
 
 
 WRITERS: dict[str, Callable[[pa.Table, Path, Monitor], None]] = {

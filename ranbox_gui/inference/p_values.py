@@ -91,6 +91,7 @@ class NullDistribution:
         values = self.values[np.isfinite(self.values)]
         if len(values) < FEWEST_TO_FIT or values.std() < 1e-6:
             return None
+        # A Gamma cannot lean left, and beyond 2 it has no mode: one stray experiment would set its whole tail.
         skew = float(np.clip(stats.skew(values), 0.1, 2))
         shape, scale = 4 / skew**2, values.std(ddof=1) * skew / 2
         return stats.gamma(shape, values.mean() - shape * scale, scale)

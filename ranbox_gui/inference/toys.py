@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ranbox_gui.backgrounds.base import PseudoData
-from ranbox_gui.errors import InputError
+from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.inference.p_values import NullDistribution, Scores
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
@@ -135,15 +135,21 @@ def add_toys(
     scores, began, shown = list(result.toys.best_scores if result.toys else ()), time.monotonic(), 0.0
     numbers = range(len(scores), len(scores) + count)
     monitor.report("Pseudo-experiments", 0.0)
-    with open_workers(scheduler, options.thread_count, monitor) as workers:
-        for done, found in enumerate(workers.map(_one_toy, experiment, numbers, monitor), 1):
-            scores.append(found)
-            elapsed = time.monotonic() - began
-            monitor.report("Pseudo-experiments", done / count, elapsed * (count - done) / done)
-            if on_partial is not None and elapsed >= shown:
-                on_partial(with_toys(result, Toys(null_name, tuple(scores), numbers.stop)))
-                after = time.monotonic() - began
-                shown = after + max(_PARTIAL_SECONDS, 9 * (after - elapsed))
-            if monitor.cancelled:
-                break
+    try:
+        with open_workers(scheduler, options.thread_count, monitor) as workers:
+            for done, found in enumerate(workers.map(_one_toy, experiment, numbers, monitor), 1):
+                scores.append(found)
+                elapsed = time.monotonic() - began
+                monitor.report("Pseudo-experiments", done / count, elapsed * (count - done) / done)
+                if on_partial is not None and elapsed >= shown:
+                    on_partial(with_toys(result, Toys(null_name, tuple(scores), numbers.stop)))
+                    after = time.monotonic() - began
+                    shown = after + max(_PARTIAL_SECONDS, 9 * (after - elapsed))
+                if monitor.cancelled:
+                    break
+    except (InputError, Cancelled) as error:
+        if len(scores) == numbers.start:
+            raise
+        kept = f"{error} The {len(scores) - numbers.start} of {count} pseudo-experiments that had finished are kept."
+        result = replace(result, notices=(*result.notices, kept.strip()))
     return with_toys(result, Toys(null_name, tuple(scores))) if scores else original

@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 import platformdirs
@@ -20,7 +21,8 @@ def cache_folder() -> Path | None:
     numba misses edits to a callee in another file, so the name is a digest of all the kernels and their constants.
     """
     here = Path(__file__).parent
-    digest = hashlib.sha256(f"{__version__} {sys.version} {here}".encode())
+    compilers = [metadata.version(name) for name in ("numba", "llvmlite", "numpy")]
+    digest = hashlib.sha256(f"{__version__} {sys.version} {compilers} {here}".encode())
     sources = b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))
     constants = [item for item in vars(tuning).items() if item[0].isupper() and item[0].encode() in sources]
     digest.update(sources + repr(constants).encode())

@@ -1,9 +1,8 @@
 """Refuses, before it starts, a search that would not fit in memory."""
 
-import psutil
-
 from ranbox_gui.backgrounds.model import simulated_rows
 from ranbox_gui.errors import InputError
+from ranbox_gui.memory import available_bytes
 from ranbox_gui.searches.options import Options
 from ranbox_gui.tables.table import Table
 
@@ -24,7 +23,7 @@ def check_memory(table: Table, options: Options, reference: Table | None, copies
     needed = copies * bytes_needed(
         table.rows, len(table.searched), options, reference.rows if reference else 0
     )
-    available = psutil.virtual_memory().available
+    available = available_bytes()
     if needed > available:
         fitting = int(0.8 * table.rows * available / needed)
         remedy = "Use fewer threads" if copies > 1 else f"Search a sample of {fitting:,} rows (--sample)"

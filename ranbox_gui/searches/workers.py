@@ -128,6 +128,13 @@ class Cluster:
             ) from error
         except (OSError, CancelledError) as error:
             raise InputError(f"The connection to the scheduler at {self._address} was lost.") from error
+        except (ImportError, RuntimeError) as error:
+            if not isinstance(error, ImportError) and "deserializ" not in str(error):
+                raise
+            raise InputError(
+                f"The cluster at {self._address} cannot load RanBox's tasks. Install RanBox {__version__} for its "
+                "scheduler and for every worker."
+            ) from error
 
 
 Workers = Threads | Cluster

@@ -137,21 +137,21 @@ class Cut:
         kind = Kind.NUMBER if column is None else column.kind
         blanks, filled = ([dialect.blank(subject, kind is Kind.TEXT, wanted)] for wanted in (True, False))
         not_nan = []
-        if dialect.nan_is_number and column is not None and column.holds_nan:
-            blanks, not_nan = [*blanks, f"{subject} = 'NaN'"], [f"{subject} <> 'NaN'"]
+        if number := dialect.as_float(subject, column):
+            blanks, not_nan = [*blanks, f"{number} = 'NaN'"], [f"{number} <> 'NaN'"]
         if self.excluded is not None:
             differences = [f"{subject} {dialect.differs} {dialect.value(each)}" for each in self.excluded]
             needed = [*differences, *filled, *not_nan]
         elif self.values is not None:
             needed = [dialect.one_of(subject, self.values)]
         elif kind is Kind.BOOLEAN:
-            passing = (
-                word for word, ok in zip(dialect.truths, self.admits(np.arange(2.0)), strict=True) if ok
-            )
-            needed = [dialect.any_of(f"{subject} {dialect.equals} {word}" for word in passing)]
+            passing = np.flatnonzero(self.admits(np.arange(2.0)))
+            needed = [dialect.any_of(dialect.is_true(subject, bool(truth), column) for truth in passing)]
         else:
             edges = ((">=", self.low), ("<=", self.high))
-            needed = [f"{subject} {sign} {dialect.literal(edge)}" for sign, edge in edges if edge is not None]
+            needed = [
+                dialect.compared(subject, sign, edge, column) for sign, edge in edges if edge is not None
+            ]
             needed = (needed or filled) + not_nan * (self.high is None)
         if not self.missing:
             return needed

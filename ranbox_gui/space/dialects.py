@@ -2,22 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
+import numpy as np
+import pyarrow as pa
+
 from ranbox_gui.errors import InputError
-from ranbox_gui.tables.table import Category, from_date
-
-
-def root_branch(name: str) -> str:
-    """ROOT has no way to quote a name, so an export writes this one."""
-    return re.sub(r"\W|^(?=\d)", "_", name, flags=re.ASCII)
-
-
-def _root_name(name: str) -> str:
-    if found := re.fullmatch(r"len\((\w+)\)", name, re.ASCII):
-        return f"Length$({found[1]})"
-    return name if re.fullmatch(r"[A-Za-z_][\w.]*(\[\d+\])*", name, re.ASCII) else root_branch(name)
+from ranbox_gui.space.root_names import selectors
+from ranbox_gui.tables.table import Category, Column, Kind, Table, from_date, to_date
 
 
 def _root_text(text: str) -> str:
@@ -35,6 +28,7 @@ def _doubling(mark: str) -> Callable[[str], str]:
 
 @dataclass(frozen=True, kw_only=True)
 class Dialect:
+    language: str
     name: Callable[[str], str]
     text: Callable[[str], str]
     both: str
@@ -54,13 +48,58 @@ class Dialect:
     truths: tuple[str, str] = ("False", "True")
     wraps: bool = False
     """Whether each comparison needs brackets."""
-    has_dates: bool = True
-    """Otherwise a date is seconds since 1970."""
 
-    def literal(self, value: float | datetime) -> str:
+    def for_table(self, table: Table) -> "Dialect":
+        return replace(self, name=selectors(table).__getitem__) if self.language == "root" else self
+
+    def subject(self, column: Column) -> str:
+        """pandas may hold days as Python's dates, and times in any zone."""
+        converts = self.language == "pandas" and (column.is_zoned or column.holds_days)
+        return self.name(column.name) + ".astype(object).astype('datetime64[us, UTC]')" * converts
+
+    def literal(self, value: float | datetime, column: Column | None = None) -> str:
+        """To compare with a column's `subject`. In ROOT a date is seconds since 1970."""
         if not isinstance(value, datetime):
-            return repr(float(value)).removesuffix(".0")
-        return self.text(value.isoformat(" ")) if self.has_dates else repr(from_date(value) / 1e6)
+            text = repr(float(value)).removesuffix(".0")
+            # Without an exponent it is a decimal in SQL, and DuckDB rounds a long one wrongly.
+            return text + "e0" * (self.language == "sql" and len(text) > 16 and "e" not in text)
+        if self.language == "root":
+            return repr(from_date(value) / 1e6)
+        is_zoned = column is not None and column.is_zoned and self.language != "formula"
+        return self.text(value.isoformat(" ") + "+00:00" * is_zoned)
+
+    def compared(self, subject: str, sign: str, value: float | datetime, column: Column | None) -> str:
+        """`sign` is >= or <=."""
+        if self.language == "sql" and isinstance(value, datetime) and column and column.holds_days:
+            # SQLite compares text, where a day may or may not have 00:00:00 after it.
+            day = to_date(from_date(value) - (sign == ">=") + 86_400e6).date()
+            return f"{subject} {'>=' if sign == '>=' else '<'} '{day}'"
+        if column and column.data.type == pa.float32() and not isinstance(value, datetime):
+            # pandas and DuckDB round the edge to single precision, which may move it onto a value that fails.
+            inward, near = (
+                np.float32(np.inf if sign == ">=" else -np.inf),
+                np.float32(np.clip(value, -3e38, 3e38)),
+            )
+            if (value - float(near)) * np.sign(inward) > 0 and np.any(column.numbers() == float(near)):
+                value = float(np.nextafter(near, inward))
+        return f"{subject} {sign} {self.literal(value, column)}"
+
+    def as_float(self, subject: str, column: Column | None) -> str | None:
+        """What to compare with 'NaN', if the source may hold one where RanBox has a blank."""
+        if not (
+            self.nan_is_number and column and column.missing and column.kind in (Kind.NUMBER, Kind.INTEGER)
+        ):
+            return None
+        return subject if column.kind is Kind.NUMBER else f"CAST({subject} AS DOUBLE PRECISION)"
+
+    def is_true(self, subject: str, truth: bool, column: Column | None) -> str:
+        """Whether the program has kept the file's words, or has made truth values of them."""
+        words = column.truth_words[truth] if column and column.truth_words else ()
+        if words and self.language == "pandas":
+            return f"{subject}.isin({[truth, *words]!r})"
+        if words and self.language == "sql":
+            return self.one_of(f"CAST({subject} AS TEXT)", [*words, str(truth).lower(), str(int(truth))])
+        return f"{subject} {self.equals} {self.truths[truth]}"
 
     def blank(self, subject: str, is_text: bool, wanted: bool = True) -> str:
         return ((is_text and self.blank_texts) or self.blanks)[wanted].format(subject)
@@ -82,6 +121,7 @@ class Dialect:
 
 
 PANDAS = Dialect(
+    language="pandas",
     name=lambda name: f"df[{name!r}]",
     text=repr,
     both=" & ",
@@ -92,6 +132,7 @@ PANDAS = Dialect(
     wraps=True,
 )
 SQL = Dialect(
+    language="sql",
     name=_doubling('"'),
     text=_doubling("'"),
     both=" AND ",
@@ -105,7 +146,8 @@ SQL = Dialect(
     truths=("FALSE", "TRUE"),
 )
 ROOT = Dialect(
-    name=_root_name,
+    language="root",
+    name=str,
     text=_root_text,
     both=" && ",
     either=" || ",
@@ -113,9 +155,9 @@ ROOT = Dialect(
     blanks=("{0} == {0}", "!({0} == {0})"),
     blank_texts=('{0} != ""', '{0} == ""'),
     truths=("0", "1"),
-    has_dates=False,
 )
 FORMULA = Dialect(
+    language="formula",
     name=_doubling("`"),
     text=repr,
     both=" and ",
@@ -124,4 +166,4 @@ FORMULA = Dialect(
     blanks=("not missing({0})", "missing({0})"),
     among="{0} in [{1}]",
 )
-DIALECTS = {"pandas": PANDAS, "sql": SQL, "root": ROOT, "formula": FORMULA}
+DIALECTS = {dialect.language: dialect for dialect in (PANDAS, SQL, ROOT, FORMULA)}

@@ -8,9 +8,12 @@ import pyarrow.compute as pc
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
+from ranbox_gui.tables import limits
 from ranbox_gui.tables.cells.numbers import whole_numbers
 from ranbox_gui.tables.roles import propose
 from ranbox_gui.tables.table import Table
+
+_BYTES = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
 
 
 def unique_names(given: Iterable[str]) -> tuple[list[str], list[str]]:
@@ -32,12 +35,26 @@ def unique_names(given: Iterable[str]) -> tuple[list[str], list[str]]:
     return names, [f"Columns with a blank or repeated name are now {listed(renamed)}."] if renamed else []
 
 
+def decoded_bytes(data: pa.Array | pa.ChunkedArray) -> int:
+    """A dictionary keeps each text once, however many rows have it."""
+    if isinstance(data, pa.ChunkedArray):
+        return sum(map(decoded_bytes, data.chunks))
+    if not pa.types.is_dictionary(data.type) or data.type.value_type not in _BYTES:
+        return int(data.nbytes)
+    return int(data.nbytes + (pc.sum(pc.binary_length(data.dictionary).take(data.indices)).as_py() or 0))
+
+
+def is_zoned(data: pa.Array | pa.ChunkedArray) -> bool:
+    return getattr(data.type, "tz", None) is not None
+
+
 def plain(data: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:
     """The values in one of the types behind a `Kind`."""
     if isinstance(data, pa.Array):
         data = pa.chunked_array([data])
     kind = data.type
     if pa.types.is_dictionary(kind):
+        limits.check_memory(decoded_bytes(data))
         return plain(data.cast(kind.value_type))
     if pa.types.is_decimal(kind):
         # By way of text, which rounds correctly, and keeps whole numbers too long for a float.
@@ -63,4 +80,5 @@ def assemble(name: str, arrays: Sequence[tuple[str, pa.Array | pa.ChunkedArray]]
         raise InputError(f"{name} has no rows of data.")
     names, renaming = unique_names(each for each, _ in arrays)
     columns = {unique: plain(data) for unique, (_, data) in zip(names, arrays, strict=True)}
-    return Table(name, propose(columns, Monitor()), tuple(renaming))
+    zoned = [unique for unique, (_, data) in zip(names, arrays, strict=True) if is_zoned(data)]
+    return Table(name, propose(columns, Monitor()), tuple(renaming)).written_as(zoned, {})

@@ -9,7 +9,7 @@ import pyarrow as pa
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted, suggestion
 from ranbox_gui.tables import limits
-from ranbox_gui.tables.assemble import unique_names
+from ranbox_gui.tables.assemble import decoded_bytes, is_zoned, unique_names
 from ranbox_gui.tables.formats.request import Chunk, Request, is_part_of
 from ranbox_gui.tables.nested import flatten
 
@@ -24,6 +24,8 @@ class Collected:
 
 def _flat(chunk: Chunk, request: Request) -> pa.Table:
     elements, wanted = request.options.elements, request.options.read
+    request.zoned |= {name for name, data in chunk.columns.items() if is_zoned(data)}
+    request.clocks |= {name for name, data in chunk.columns.items() if pa.types.is_time(data.type)}
     flat = [each for name, data in chunk.columns.items() for each in flatten(name, data, elements)]
     if any(name not in chunk.columns for name, _ in flat):
         request.detected["elements"] = ""
@@ -33,6 +35,23 @@ def _flat(chunk: Chunk, request: Request) -> pa.Table:
     if wanted is not None:
         flat = [(name, data) for name, data in flat if any(is_part_of(name, each) for each in wanted)]
     return pa.table([data for _, data in flat], unique_names(name for name, _ in flat)[0])
+
+
+def _alike(tables: list[pa.Table]) -> list[pa.Table]:
+    """In JSON and SQLite a column may be blank or numbers at first, and text further down."""
+    kinds: dict[str, set[pa.DataType]] = {}
+    for table in tables:
+        for name, data in zip(table.column_names, table.columns, strict=True):
+            kinds.setdefault(name, set()).update([data.type] * (data.null_count < len(data)))
+
+    def fitted(name: str, data: pa.ChunkedArray) -> pa.ChunkedArray:
+        if len(kinds[name]) > 1:
+            return data.cast(
+                pa.float64() if kinds[name] == {pa.int64(), pa.float64()} else pa.string(), safe=False
+            )
+        return data if kinds[name] <= {data.type} else pa.chunked_array([pa.nulls(len(data), *kinds[name])])
+
+    return [pa.table({name: fitted(name, table[name]) for name in table.column_names}) for table in tables]
 
 
 class _Store:
@@ -52,7 +71,7 @@ class _Store:
         self.seen, self.held = self.seen + len(table), self.held + len(table)
 
     def joined(self) -> tuple[pa.Table, np.ndarray]:
-        return pa.concat_tables(self.tables, promote_options="permissive"), np.hstack(self.facts)
+        return pa.concat_tables(_alike(self.tables), promote_options="permissive"), np.hstack(self.facts)
 
     def thin(self, size: int) -> None:
         if self.held > size:
@@ -68,6 +87,17 @@ def collect(chunks: Iterator[Chunk], request: Request, stage: str) -> Collected:
         request.monitor.checkpoint(stage, chunk.done)
         if chunk.restarts:
             store = _Store(options.sample_seed)
+        size, rows = (
+            sum(map(decoded_bytes, chunk.columns.values())),
+            max(map(len, chunk.columns.values()), default=0),
+        )
+        if not options.sample:
+            # The rest is taken to be like this chunk. Lists are left out, as only their first elements are kept.
+            kept = sum(
+                decoded_bytes(data) for data in chunk.columns.values() if not pa.types.is_nested(data.type)
+            )
+            size = max(size, kept * (request.rows - store.seen) // max(rows, 1))
+        limits.check_memory(size, sum(data.nbytes for data in chunk.columns.values()))
         table, has_lines = _flat(chunk, request), chunk.lines is not None
         room = len(table) if options.max_rows is None else options.max_rows - store.seen
         store.add(table.slice(0, room), chunk.lines)

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
+from ranbox_gui.tables.cells.patterns import truth_of
 
 _MOST_CHARACTERS = 200_000
 _TOKEN = re.compile(
@@ -55,7 +56,14 @@ _OF_NUMBERS: dict[str, tuple[int, Callable[..., Any]]] = {
     "min": (2, lambda a, b: pc.min_element_wise(a, b, skip_nulls=False)),
     "max": (2, lambda a, b: pc.max_element_wise(a, b, skip_nulls=False)),
 }
-_OF_DATES = {"year": pc.year, "month": pc.month, "day": pc.day, "hour": pc.hour, "weekday": pc.day_of_week}
+_OF_DATES = {
+    "year": pc.year,
+    "month": pc.month,
+    "day": pc.day,
+    "hour": pc.hour,
+    "weekday": pc.day_of_week,
+    "epoch": lambda dates: pc.divide(pc.cast(dates.cast(pa.int64()), pa.float64(), safe=False), 1e6),
+}
 FUNCTIONS = (*_OF_NUMBERS, *_OF_DATES, "missing")
 
 
@@ -108,6 +116,14 @@ class Formula:
             raise InputError(f"{self.spelled(node)} is not a condition. Compare it with something.")
         return value
 
+    def sides(self, left: ast.AST, right: ast.AST) -> list[Any]:
+        """The values to compare. Beside a truth value, 'Y' and 'no' are truth values too."""
+        sides = [self.value(left), self.value(right)]
+        if {side.type for side in sides} != {pa.bool_(), pa.string()}:
+            return sides
+        words = [truth_of(str(side)) if isinstance(side, pa.StringScalar) else None for side in sides]
+        return [side if word is None else pa.scalar(word) for side, word in zip(sides, words, strict=True)]
+
     def _compare(self, left: ast.AST, operator: ast.AST, right: ast.AST) -> Any:
         if (
             isinstance(operator, ast.In | ast.NotIn)
@@ -120,7 +136,7 @@ class Formula:
             raise InputError(
                 "compare with ==, !=, <, <=, >, >=, or in [a, b]. For gaps, use missing(column)."
             )
-        sides = [self.value(left), self.value(right)]
+        sides = self.sides(left, right)
         sorts = [_sort(side) for side in sides]
         if sorted(sorts) == ["a date", "text"]:
             try:

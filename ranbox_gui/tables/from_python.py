@@ -12,6 +12,8 @@ from ranbox_gui.tables.table import Table
 
 
 def to_arrow(name: str, values: Any) -> pa.Array:
+    if isinstance(values, pa.Array):
+        return values
     if isinstance(values, np.ndarray) and not values.dtype.isnative:
         values = values.astype(values.dtype.newbyteorder("="))
     if isinstance(values, np.ndarray) and values.dtype.kind == "f" and values.itemsize > 8:

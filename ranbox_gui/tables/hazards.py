@@ -1,11 +1,15 @@
-"""Finds what would make fake boxes: codes that stand for missing values, and duplicate rows."""
+"""Finds what may be other than it seems: codes for missing values, duplicate rows, and dates held as numbers."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
 
 from ranbox_gui.phrases import listed
+from ranbox_gui.tables.cells.date_numbers import COMPACT, numbered_dates
+from ranbox_gui.tables.roles import names_a_date
 from ranbox_gui.tables.table import Column, Kind, Remedy, Table
 
 _SENTINEL = re.compile(
@@ -69,6 +73,19 @@ def _unexplained_duplicates(table: Table) -> int:
     return repeats if repeats > 3 * chance else 0
 
 
+def _dates_as_numbers(table: Table) -> Iterator[tuple[str, str]]:
+    """Each column's name and form. Only YYYYMMDD is plain from the numbers alone."""
+    stored = (
+        c for c in table.columns if c.kind in (Kind.INTEGER, Kind.NUMBER) and c.name not in table.computed
+    )
+    for column in stored:
+        if table.origin and column.name in table.origin.options.kinds:
+            continue
+        head = numbered_dates(replace(column, data=column.data[:100]).numbers())
+        if head and (head.form == COMPACT or names_a_date(column.name)) and numbered_dates(column.numbers()):
+            yield column.name, head.form
+
+
 def find_hazards(table: Table) -> tuple[list[str], list[Remedy]]:
     notices, remedies = [], []
     sentinels = {column.name: value for column in table.searched if (value := _sentinel(column))}
@@ -87,4 +104,7 @@ def find_hazards(table: Table) -> tuple[list[str], list[Remedy]]:
             "fake boxes. Drop them (--drop-duplicates)."
         )
         remedies.append(Remedy("Drop duplicate rows", {"drop_duplicates": True}))
+    for name, form in _dates_as_numbers(table):
+        notices.append(f"Column {name!r} may hold {form}. To read them so, set its kind to date (--kind).")
+        remedies.append(Remedy(f"Read {name} as dates", {"kinds": {name: "date"}}))
     return notices, remedies

@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted, listed
+from ranbox_gui.tables.cells.patterns import truth_of
 from ranbox_gui.tables.table import Column, Kind, Table
 
 MOST_VALUES = 200
@@ -27,9 +28,11 @@ def label_values(label: Column) -> dict[str, int]:
 def _same(value: str, wanted: str, kind: Kind) -> bool:
     if kind is Kind.TEXT:
         return value == wanted
-    truths = {"true": "1", "false": "0"}
+    truths = [truth_of(each) for each in (value, wanted)]
     try:
-        return float(truths.get(value, value)) == float(truths.get(wanted.lower(), wanted))
+        return float(value if truths[0] is None else truths[0]) == float(
+            wanted if truths[1] is None else truths[1]
+        )
     except ValueError:
         return value == wanted
 

@@ -1,6 +1,7 @@
 """How large a table may be. Each limit is far above real use, and is there to fail fast."""
 
 from ranbox_gui.errors import InputError
+from ranbox_gui.memory import available_bytes
 
 FEWEST_ROWS = 20
 """That a search can work with."""
@@ -11,6 +12,7 @@ MOST_SHEET_CELLS = 100_000_000
 MOST_UNPACKED_BYTES = 32 * 2**30
 MOST_WORKBOOK_BYTES = 4 * 2**30
 MOST_LINE_BYTES = 16 * 2**20
+_SURELY_FITS = 64 * 2**20
 
 
 def check_shape(rows: int, columns: int) -> None:
@@ -24,6 +26,15 @@ def check_shape(rows: int, columns: int) -> None:
     if rows * columns > MOST_CELLS:
         raise InputError(
             f"it has more than the limit of {MOST_CELLS:,} values. {fewer_rows}, or fewer columns."
+        )
+
+
+def check_memory(size: float, held: int = 0) -> None:
+    """Before `size` bytes are asked for, of which `held` are in memory already."""
+    if size - held > _SURELY_FITS and size - held > (free := available_bytes()):
+        raise InputError(
+            f"its values need about {size / 1e9:,.1f} GB of memory, and the limit of what is free is "
+            f"{(free + held) / 1e9:,.1f} GB. Read its first rows (--max-rows), or fewer columns (--read)."
         )
 
 

@@ -1,6 +1,7 @@
 """The one reader behind the preview, the window and the commands."""
 
 import importlib
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
@@ -17,13 +18,16 @@ from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.formats.source import Source, archive_members, format_of
 from ranbox_gui.tables.hazards import find_hazards
 from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.sum_row import ends_in_sums
 from ranbox_gui.tables.table import Origin, Table
 
 _CONVENTIONS = ("decimal", "date_order", "elements", "missing", "kinds", "compute", "where")
 _OF_FORMATS = (
     "encoding", "delimiter", "skip_lines", "header", "decimal", "date_order", "skip_bad_lines", "elements",
 )  # fmt: skip
-_STREAMED = ("delimited", "arff")
+_STREAMED = ("delimited", "arff", "json_records", "markup")
+_OF_OUR_READING = (LookupError, TypeError, AttributeError, AssertionError, RuntimeError)
+"""Errors that a sound file can cause too."""
 
 
 @contextmanager
@@ -41,9 +45,10 @@ def _naming_the_cause(path: Path) -> Iterator[None]:
         elif isinstance(error, FileNotFoundError | PermissionError | NotADirectoryError) and error.strerror:
             cause = f"{error.strerror}."
         else:
-            cause = (
-                f"it is damaged or cut short ({' '.join(str(error).split())[:160] or type(error).__name__})."
-            )
+            detail = " ".join(str(error).split())[:160] or type(error).__name__
+            cause = f"it is damaged or cut short ({detail})."
+            if isinstance(error, _OF_OUR_READING) or re.search("filter|plugin|support", detail):
+                cause = f"RanBox cannot follow how it is written ({detail}). Try saving it as Parquet or CSV."
         raise InputError(f"Cannot read {path.name or path}: {cause}") from error
 
 
@@ -123,8 +128,22 @@ def _read_one(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table
         raise InputError(f"Cannot read {path.name}: it has no values.")
     if named := [repr(name) for name in columns if name in request.renamed]:
         request.notices.append(f"Columns with a blank or repeated name are now {listed(named)}.")
-    table = shaping.shape(path.name, columns, found.places, request.notices, options, monitor)
-    return table, Origin(path.absolute(), options, tuple(parts), request.detected, request.is_ambiguous)
+    places = found.places
+    if request.untyped and ends_in_sums(columns.values()):
+        request.notices.append(
+            f"Left out {place(len(places) - 1)} at the end, which holds the sums of the others."
+        )
+        columns, places = {name: data[:-1] for name, data in columns.items()}, places[:-1]
+    table = shaping.shape(path.name, columns, places, request.notices, options, monitor)
+    origin = Origin(
+        path.absolute(),
+        options,
+        tuple(parts),
+        request.detected,
+        request.is_ambiguous,
+        worded=tuple(request.worded),
+    )
+    return table.written_as(request.zoned, request.truth_words), origin
 
 
 def _read_all(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table, Origin]:
@@ -151,9 +170,8 @@ def _idle_options(origin: Origin) -> list[str]:
 def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
     table, origin = _read_all(path, options, monitor)
     if options.signal_file:
-        table = mixing.join(
-            table, _read_one(Path(options.signal_file), replace(options, part=None), monitor)[0]
-        )
+        signal = _read_one(Path(options.signal_file), replace(options, part=None), monitor)[0]
+        table = mixing.join(table, signal).written_like(signal, table)
     table = replace(shaping.assign_roles(table, options), origin=origin)
     table = shaping.mixed_if_needed(table, shaping.chosen_in(options, table))
     if options.drop_duplicates:

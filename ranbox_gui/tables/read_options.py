@@ -62,7 +62,9 @@ class ReadOptions(Settings):
         "Decimal mark", "Decides what 1,234 means.", {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}
     )
     date_order: str = _guess(
-        "Date order", "Decides what 01/02/2024 means.", {"dmy": "Day first", "mdy": "Month first"}
+        "Date order",
+        "Decides what 01/02/2024 means.",
+        {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
     )
     skip_bad_lines: bool = setting(
         False,

@@ -19,15 +19,19 @@ _LABEL = re.compile(
     r"|true (class|label)|ground truth"
 )
 _IDENTIFIER = re.compile(
-    r"(run|event|evt|lumi|lumi section|luminosity block|entry|row|record|serial)( number| num| no| nr)?"
-    r"|(account|card|customer|invoice|order|phone|transaction) (number|num|no|nr)"
+    r"(run|event|evt|entry|row|record|serial|ls|lumi(nosity)? ?(section|block|sec|blk)?) ?(number|num|no|nr)?"
+    r"|(.* )?(account|acct|acc|a c|card|cc|customer|cust|client|member|invoice|inv|order|phone|tel|transaction"
+    r"|trans|txn|tx|policy|ref|reference|receipt|ticket|serial|cheque|check|employee|student|routing|tracking)"
+    r" ?(number|num|no|nr|nbr)|iban|ssn|isbn|phone|(obj|spec ?obj|source|event|run|user|customer|row)id"
     r"|(.* )?(id|uuid|guid)|id .*|index|idx|unnamed( \d+)?|index level \d+|zip( code)?|post(al)? ?code"
 )
 
 
 def _words(name: str) -> str:
     """`EventNumber` and `event_number` are both "event number"."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+    return " ".join(
+        re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.replace("#", " no ")).lower())
+    )
 
 
 def _has_few_values(data: pa.ChunkedArray, most: int) -> bool:
@@ -44,6 +48,13 @@ def _is_label(name: str, data: pa.ChunkedArray) -> bool:
 
 def names_an_identifier(name: str) -> bool:
     return _IDENTIFIER.fullmatch(_words(name)) is not None
+
+
+def names_a_date(name: str) -> bool:
+    return (
+        re.search(r"date|datum|fecha|time|\b(day|when|ts|dt|created|posted|born|dob)\b", _words(name))
+        is not None
+    )
 
 
 def _is_identifier(name: str, data: pa.ChunkedArray, lowest: object, highest: object) -> bool:

@@ -100,7 +100,8 @@ def options_of(table: Table) -> ReadOptions:
 
 def remedied(options: ReadOptions, remedy: Remedy) -> ReadOptions:
     missing = (*options.missing, *remedy.changes.get("missing", ()))
-    return replace(options, **{**remedy.changes, "missing": missing})
+    kinds = {**options.kinds, **remedy.changes.get("kinds", {})}
+    return replace(options, **{**remedy.changes, "missing": missing, "kinds": kinds})
 
 
 def chosen_in(options: ReadOptions, table: Table) -> list[str]:

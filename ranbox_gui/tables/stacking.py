@@ -63,4 +63,4 @@ def stack(tables: Sequence[Table], monitor: Monitor) -> Table:
         ),
         notices=tuple(f"{table.name}: {notice}" for table in tables for notice in table.notices),
         taken_from=np.concatenate([each + start for each, start in zip(places, starts, strict=True)]),
-    )
+    ).written_like(*tables)

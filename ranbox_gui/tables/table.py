@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -86,6 +87,10 @@ class Column:
     proposed_if_mixed: Role = Role.SEARCH
     is_code: bool = False
     """The user has declared its numbers to be categories."""
+    is_zoned: bool = False
+    """Its times had a zone, and are in UTC."""
+    truth_words: tuple[tuple[str, ...], ...] = ()
+    """How the file spells no, and how yes."""
 
     @property
     def is_category(self) -> bool:
@@ -95,9 +100,10 @@ class Column:
     def kind(self) -> Kind:
         return kind_of(self.data)
 
-    @property
-    def holds_nan(self) -> bool:
-        return self.kind is Kind.NUMBER and self.missing > 0 and bool(pc.any(pc.is_nan(self.data)).as_py())
+    @cached_property
+    def holds_days(self) -> bool:
+        """Dates without a time."""
+        return self.kind is Kind.DATE and not self.is_zoned and not np.any(self.numbers() % 86_400e6 > 0)
 
     def with_data(self, data: pa.ChunkedArray) -> "Column":
         return replace(self, data=data, missing=count_missing(data))
@@ -147,6 +153,8 @@ class Origin:
     is_ambiguous: bool = False
     """Some column stays text until the user makes a choice."""
     remedies: tuple[Remedy, ...] = ()
+    worded: tuple[str, ...] = ()
+    """Columns that are not text, though written with letters or signs."""
 
     @property
     def files(self) -> list[Path]:
@@ -171,6 +179,8 @@ class Table:
     """The formulas of the columns that were added then."""
     taken_from: np.ndarray | None = None
     """Each row's place among the source's rows, unless that is simply its place here."""
+    copied_from: tuple[Path, ...] = ()
+    """For a table that was embedded in an analysis: the files that it was read from."""
 
     def __repr__(self) -> str:
         return f"<Table {self.name!r}: {self.rows} rows, {len(self.columns)} columns>"
@@ -186,6 +196,10 @@ class Table:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @property
+    def files(self) -> list[Path]:
+        return self.origin.files if self.origin else list(self.copied_from)
 
     @property
     def searched(self) -> list[Column]:
@@ -226,6 +240,26 @@ class Table:
             replace(column, role=changes.get(column.name, column.role)) for column in self.columns
         )
         return replace(self, columns=columns, signal=signal, mixed=mixed)
+
+    def written_as(
+        self, zoned: Collection[str], truth_words: Mapping[str, tuple[tuple[str, ...], ...]]
+    ) -> "Table":
+        """Keeps what exported code must know of how the source has its times and truth values."""
+        columns = (
+            replace(
+                c,
+                is_zoned=c.kind is Kind.DATE and c.name in zoned,
+                truth_words=truth_words.get(c.name, ()) if c.kind is Kind.BOOLEAN else (),
+            )
+            for c in self.columns
+        )
+        return replace(self, columns=tuple(columns))
+
+    def written_like(self, *others: "Table") -> "Table":
+        columns = [column for table in others for column in table.columns]
+        return self.written_as(
+            {c.name for c in columns if c.is_zoned}, {c.name: c.truth_words for c in columns if c.truth_words}
+        )
 
     def with_roles_of(self, other: "Table") -> "Table":
         """Of an earlier state of this table. Columns that it has gained since are ignored."""

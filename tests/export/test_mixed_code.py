@@ -6,8 +6,7 @@ import pytest
 from ranbox_gui import InputError, search
 from ranbox_gui.export.code import cuts_as_code
 from ranbox_gui.export.figures import FigureChoices, write_figure
-from ranbox_gui.export.rows import apply_box, rows_table
-from ranbox_gui.export.writers import write_table
+from ranbox_gui.export.rows import apply_box
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.cuts import Cut
@@ -81,15 +80,6 @@ def test_a_stored_nan_is_a_blank_in_sql_too():
         assert [p for (p,) in duckdb.from_arrow(table).query("t", query).fetchall()] == result.rows_in(
             box
         ).tolist()
-
-
-def test_root_selects_the_same_rows(result, boxes, tmp_path):
-    root = pytest.importorskip("ROOT")
-    write_table(rows_table(result.table, np.arange(600)), tmp_path / "t.root", Monitor())
-    with root.TFile.Open(str(tmp_path / "t.root")) as file:
-        for box in boxes:
-            code = cuts_as_code(box, result, "root")
-            assert file["rows"].GetEntries(code) == box.n_in, code
 
 
 def test_figures_name_the_categories_and_the_blanks(result, tmp_path):

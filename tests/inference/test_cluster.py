@@ -1,3 +1,4 @@
+import importlib
 import socket
 import sys
 
@@ -15,18 +16,17 @@ from tests.null_data import null_data
 from tests.question_tables import QUESTIONS
 
 VALUES = null_data("correlated", 0, 500)[0]
+LOCAL = {
+    "host": "127.0.0.1",
+    "scheduler_port": 0,
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+}
 
 
 @pytest.fixture(scope="module")
 def cluster():
-    settings = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, processes=True, scheduler_port=0, **settings
-    ) as started:
+    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **LOCAL) as started:
         yield started
 
 
@@ -78,3 +78,34 @@ def test_an_unreachable_scheduler_and_a_missing_extra(monkeypatch):
         monkeypatch.setitem(sys.modules, "distributed", None)
         with pytest.raises(InputError, match="pip install distributed"):
             search(VALUES, scheduler=address)
+
+
+def test_finished_pseudo_experiments_outlive_the_scheduler():
+    result = search(VALUES, preset="synthetic", trials=20)
+    with LocalCluster(n_workers=1, threads_per_worker=1, processes=True, **LOCAL) as lost:
+
+        def close(progress):
+            if progress.stage == "Pseudo-experiments" and progress.fraction > 0.005:
+                lost.close()
+
+        remote = add_toys(result, "independent", 1000, lost.scheduler_address, Monitor(close))
+    done = len(remote.toys.best_scores)
+    assert (
+        f"was lost. The {done} of 1000 pseudo-experiments that had finished are kept." in remote.notices[-1]
+    )
+    assert remote.toys == add_toys(result, "independent", done, None, Monitor()).toys
+
+
+class Unloadable:
+    """As every task is to a cluster that lacks the package."""
+
+    def __reduce__(self):
+        return importlib.import_module, ("ranbox_gui_is_not_installed",)
+
+
+def test_a_cluster_that_cannot_load_the_tasks(cluster):
+    with (
+        workers.open_workers(cluster.scheduler_address, 1, Monitor()) as remote,
+        pytest.raises(InputError, match=r"Install RanBox .* for its scheduler"),
+    ):
+        list(remote.map(max, None, [Unloadable()], Monitor()))

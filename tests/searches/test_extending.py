@@ -13,6 +13,7 @@ from ranbox_gui import InputError, search
 from ranbox_gui.analysis import saved
 from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.registry import BACKGROUNDS
+from ranbox_gui.display.histogram import Binning
 from ranbox_gui.display.plain_data import result_data
 from ranbox_gui.display.projection import Projector
 from ranbox_gui.display.row_sets import RowSets
@@ -70,7 +71,7 @@ def test_both_run_through_search_checks_display_and_saving(values, tmp_path):
     shown = result_data(result)["findings"]
     assert (shown[0]["against"], shown[0]["verdict"]) == ("a uniform cube", "exceeds uniform columns")
     assert "x1 ≤ 0.1; x3 ≤ 0.1" in repr(result)
-    histogram = Projector(result.scorer).histogram(box.cuts[0], RowSets(result.scorer, box.cuts), False)
+    histogram = Projector(result.scorer).histogram(box.cuts[0], RowSets(result.scorer, box.cuts), Binning())
     assert histogram.counts["in_box"].sum() == box.n_in
     result.save(tmp_path / "a.ranbox")
     record = saved.load(tmp_path / "a.ranbox", {}, Monitor()).analysis.runs[0].record

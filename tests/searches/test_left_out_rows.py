@@ -127,6 +127,7 @@ def frame():
         "sqrt(a) + log(abs(a)) > -a ** 2 or hypot(a, h) > 3",
         "round(h) == 2 or round(h) == -2 or min(a, h) > max(0.5, sign(a) * log1p(2))",
         "(a > 0) + (h > 0) + flag == 2",
+        "a / h > 1 or flag == 'yes' and epoch(when) > 1.72e9",
         "asin(a) > atan2(h, 3) # steep",
     ],
 )
@@ -134,6 +135,8 @@ def test_a_condition_is_written_in_every_language(frame, condition):
     table = as_table(frame)
     kept = np.flatnonzero(~rows_where(condition, {c.name: c.data for c in table.columns})).tolist()
     code = {name: unless(condition, table, DIALECTS[name]) for name in ("pandas", "sql", "formula")}
+    if "month" not in condition and "year" not in condition:
+        code["root"] = unless(condition, table, DIALECTS["root"])
     assert 0 < len(kept) < 300
     for name, rows in selected_by(code, frame).items():
         assert rows == kept, name

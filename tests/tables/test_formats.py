@@ -248,19 +248,16 @@ def test_sparse_arff_with_dates(tmp_path):
     table = read_table(tmp_path / "t.arff")
     assert (table["a"].tolist(), table["class"].tolist(), table.column("d").kind) == (
         [1.5, 0],
-        ["yes", "no"],
+        [True, False],
         "date",
     )
 
 
-def test_fits_nulls_and_the_missing_extra(tmp_path, monkeypatch):
+def test_fits_nulls(tmp_path):
     columns = {"id": MaskedColumn([2**60 + 1, 0], mask=[False, True]), "name": ["a", "bc"], "v": np.eye(2)}
     Astropy(columns).write(tmp_path / "t.fits")
     table = read_table(tmp_path / "t.fits")
     assert [c.data.to_pylist() for c in table.columns] == [[2**60 + 1, None], ["a", "bc"], [1, 0], [0, 1]]
-    monkeypatch.setitem(sys.modules, "astropy.io", None)
-    with pytest.raises(InputError, match="pip install astropy"):
-        read_table(tmp_path / "t.fits")
 
 
 def test_damage_gives_a_message_or_a_table(path):

@@ -128,3 +128,17 @@ def test_exporting_copying_and_applying(app, worked, naming):
     applied.reject()
     app.trigger("Cuts as SQL WHERE")
     assert QGuiApplication.clipboard().text().startswith(f'"{worked.cuts[0].column}"')
+
+
+@pytest.mark.parametrize("blocked", ["folder", "file"])
+def test_a_failed_autosave_is_shown(app, worked, monkeypatch, blocked):
+    documents = app.window.documents
+    if blocked == "folder":
+        (app.folder / "plain").touch()
+        monkeypatch.setattr(documents, "_folder", app.folder / "plain" / "recovery")
+    else:
+        monkeypatch.setattr(documents, "_draft", app.folder / "absent" / "draft.ranbox")
+    documents.autosave.timeout.emit()
+    app.settle()
+    assert app.window.error.isVisible()
+    assert "not being autosaved" in app.window.error.text.text()

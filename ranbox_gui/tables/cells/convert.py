@@ -1,18 +1,24 @@
 """Decides what each column of text holds, converts it, and reports every cell that did not fit."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.tables.cells import patterns
+from ranbox_gui.tables.cells.date_numbers import numbered_dates
 from ranbox_gui.tables.cells.dates import DateCells
 from ranbox_gui.tables.cells.numbers import NumberCells, blank_unless, count
+from ranbox_gui.tables.cells.sixtieths import SixtiethCells
+from ranbox_gui.tables.cells.zones import SHARED_NAMES
 from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.read_options import AUTO
 from ranbox_gui.tables.roles import names_an_identifier
@@ -22,7 +28,15 @@ FEW_BAD = 0.05
 _PROBE_CELLS = 500
 _MOST_NOTICES = 5
 _STAGE = "Reading numbers and dates"
-Cells = NumberCells | DateCells
+_FEWEST_FITTING = 0.1
+Cells = NumberCells | DateCells | SixtiethCells
+_UNITS = {
+    "percent": "Percentages keep their written size (5% is 5) in {}.",
+    "debits": "Amounts marked DR are negative in {}.",
+    "hours": "Times are read as hours (06:30 is 6.5) in {}.",
+    "degrees": "Sexagesimal angles are read as degrees in {}.",
+    "truths": "Read as yes or no: {}. To keep the words, set the kind to text (--kind).",
+}
 
 
 def _without(cells: pa.ChunkedArray, spellings: Iterable[str], fold: bool = False) -> pa.ChunkedArray:
@@ -59,6 +73,20 @@ def _probe(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     return present.take(np.unique(np.linspace(0, len(present) - 1, _PROBE_CELLS).astype(int)))
 
 
+def _truths(cells: pa.ChunkedArray) -> tuple[pa.ChunkedArray, tuple[tuple[str, ...], ...]] | None:
+    """With the spellings of no and of yes, if the cells hold nothing else."""
+    if pc.count_distinct(cells[:1000]).as_py() > 8:
+        return None
+    words = pc.unique(cells.drop_null())[:20].to_pylist()
+    lower = {word.lower() for word in words}
+    for pair in patterns.TRUTHS:
+        # A column that is all N or all F could be a direction or a sex.
+        if lower == set(pair) or (pair is patterns.TRUTHS[0] and lower < set(pair)):
+            spellings = tuple(tuple(word for word in words if word.lower() == each) for each in pair)
+            return pc.equal(pc.utf8_lower(cells), pair[1]), () if pair is patterns.TRUTHS[0] else spellings
+    return None
+
+
 def _agreed(shown: Iterable[str | None]) -> str | None:
     found = set(shown) - {None}
     return found.pop() if len(found) == 1 else None
@@ -69,7 +97,7 @@ class Converter:
         """`place` names a row as the user would look for it: "line 7"."""
         self._request, self._options, self._place = request, request.options, place
         self._remarks: dict[str, str] = {}
-        self._percent: list[str] = []
+        self._units: dict[str, list[str]] = defaultdict(list)
         self._doubts: dict[str, dict[str, str]] = {"decimal": {}, "date_order": {}}
 
     def convert(self, columns: dict[str, pa.ChunkedArray], monitor: Monitor) -> dict[str, pa.ChunkedArray]:
@@ -84,7 +112,7 @@ class Converter:
                 done[name] = data.cast(pa.int8())
             elif wanted == kind or (wanted == "number" and kind is Kind.INTEGER):
                 continue
-            elif wanted or (kind is Kind.TEXT and self._request.untyped):
+            elif wanted or (kind is Kind.TEXT and (self._request.untyped or name in self._request.clocks)):
                 trimmed = pc.utf8_trim(data.cast(pa.string()), patterns.SPACES)
                 trimmed = _without(trimmed, self._options.missing_in(name))
                 cells = _without(trimmed, patterns.MISSING, fold=True)
@@ -105,8 +133,10 @@ class Converter:
             if (values := self._values(name, each, agreed)) is not None:
                 done[name] = values
                 self._report_bad_cells(
-                    name, cells, values, "numbers" if isinstance(each, NumberCells) else "dates"
+                    name, cells, values, "dates" if isinstance(each, DateCells) else "numbers"
                 )
+                if pc.any(pc.match_substring_regex(_probe(cells), "[^-+0-9.,/ eE]")).as_py():
+                    self._request.worded.append(name)
         self._report(agreed)
         return done
 
@@ -130,22 +160,47 @@ class Converter:
         if not present:
             return cells.cast(pa.timestamp("us") if wanted == "date" else pa.float64())
         probe = _probe(cells)
-        if wanted is None and pc.all(pc.is_in(pc.utf8_lower(probe), pa.array(["true", "false"]))).as_py():
-            with suppress(pa.ArrowInvalid):
-                return cells.cast(pa.bool_())
-        kinds: dict[str, type[Cells]] = {"number": NumberCells, "date": DateCells}
-        for kind, parser in kinds.items():
-            if wanted != kind and (wanted or parser(probe).readable < len(probe) / 2):
+        if wanted != "date" and (found := _truths(cells)):
+            if found[1]:
+                self._request.truth_words[name] = found[1]
+                self._request.worded.append(name)
+                self._units["truths"].append(name)
+            return found[0].cast(pa.int8()) if wanted else found[0]
+        if wanted == "date" and (numbered := self._numbered_dates(name, cells)) is not None:
+            return numbered
+        parsers: list[tuple[str, Callable[[pa.ChunkedArray], Cells]]] = [
+            ("number", NumberCells),
+            ("date", DateCells),
+            ("number", partial(SixtiethCells, name=name)),
+        ]
+        if wanted:
+            parsers = [
+                max((each for each in parsers if each[0] == wanted), key=lambda p: p[1](probe).readable)
+            ]
+        for kind, parser in parsers:
+            if not wanted and parser(probe).readable < len(probe) / 2:
                 continue
             if kind == "date":
                 with suppress(pa.ArrowInvalid):
                     return cells.cast(pa.timestamp("us"))
             parsed = parser(cells)
             bad = present - parsed.readable
+            if wanted and parsed.readable <= _FEWEST_FITTING * present:
+                row = next(
+                    (
+                        n
+                        for n, cell in enumerate(cells)
+                        if cell.is_valid and not parser(cells[n : n + 1]).readable
+                    )
+                )
+                raise InputError(
+                    f"Column {name!r} cannot be read as {kind}s: {bad:,} of its {present:,} cells are none, such as "
+                    f"{cells[row].as_py()[:30]!r} in {self._place(row)}. Choose another kind (--kind)."
+                )
             if wanted:
                 return parsed
             if isinstance(parsed, NumberCells) and (
-                parsed.has_leading_zeros or (bad and names_an_identifier(name))
+                parsed.has_leading_zeros or parsed.are_codes or (bad and names_an_identifier(name))
             ):
                 return None
             if bad <= max(FEW_BAD * present, 2) and bad < parsed.readable:
@@ -156,13 +211,41 @@ class Converter:
             )
         return None
 
+    def _numbered_dates(self, name: str, cells: pa.ChunkedArray) -> pa.ChunkedArray | None:
+        numbers = NumberCells(cells)
+        values = numbers.values(numbers.decimal or "point")
+        if values.null_count > cells.null_count or kind_of(values) is Kind.TEXT:
+            return None
+        found = numbered_dates(np.asarray(pc.cast(values, pa.float64(), safe=False)))
+        if found is not None:
+            self._remarks[name] = f"Column {name!r} is read as {found.form}."
+        return found and found.dates
+
+    def _remark_on_dates(self, name: str, cells: DateCells, values: pa.ChunkedArray) -> None:
+        if cells.is_zoned:
+            self._request.zoned.add(name)
+        for zone in cells.shared_zones:
+            self._request.notices.append(f"{zone} in column {name!r} is taken for {SHARED_NAMES[zone]}.")
+        if cells.is_by_span and self._options.date_order == AUTO:
+            first, last = (f"{each:%Y-%m-%d}" for each in pc.min_max(values).as_py().values())
+            self._request.notices.append(
+                f"Column {name!r} has years of two digits, and is read as {first} to {last}. If that is wrong, "
+                "set --date-order to dmy, mdy or ymd."
+            )
+
     def _values(self, name: str, cells: Cells, agreed: dict[str, str | None]) -> pa.ChunkedArray | None:
-        option, own, usual = "date_order", getattr(cells, "order", None), "dmy"
+        if isinstance(cells, SixtiethCells):
+            self._units[cells.unit].append(name)
+            return cells.numbers
         if isinstance(cells, NumberCells):
-            option, own, usual = "decimal", cells.decimal, "point"
-            self._percent += [name] * cells.has_percent
+            option, own, usual, others = "decimal", cells.decimal, "point", agreed["decimal"]
+            self._units["percent"] += [name] * cells.has_percent
+            self._units["debits"] += [name] * cells.has_debits
+        else:
+            option, own, usual, others = "date_order", cells.order, "dmy", agreed["date_order"]
+            others = others if others and cells.can_follow(others) else None
         chosen = getattr(self._options, option)
-        convention = chosen if chosen != AUTO else own or agreed[option]
+        convention = chosen if chosen != AUTO else own or others
         if convention is None:
             doubtful = cells.doubtful
             # A lone point is a decimal point, except in the semicolon files of decimal-comma countries.
@@ -171,7 +254,10 @@ class Converter:
             if doubtful:
                 self._doubts[option][name] = doubtful[0]
                 return None
-        return cells.values(convention or usual)
+        values = cells.values(convention or usual)
+        if isinstance(cells, DateCells):
+            self._remark_on_dates(name, cells, values)
+        return values
 
     def _report_bad_cells(
         self, name: str, cells: pa.ChunkedArray, values: pa.ChunkedArray, noun: str
@@ -188,7 +274,7 @@ class Converter:
         request = self._request
         questions = {
             "decimal": "has either a decimal or a thousands mark. Choose one (--decimal point or comma)",
-            "date_order": "could have the day or the month first. Choose one (--date-order dmy or mdy)",
+            "date_order": "could be a date in several orders. Choose one (--date-order dmy, mdy or ymd)",
         }
         for option, doubts in self._doubts.items():
             if request.untyped or self._options.kinds:
@@ -202,7 +288,6 @@ class Converter:
         request.notices += list(self._remarks.values())[:_MOST_NOTICES]
         if more := list(self._remarks)[_MOST_NOTICES:]:
             request.notices.append(f"Some cells did not fit in {listed(more, 30)} either.")
-        if self._percent:
-            request.notices.append(
-                f"Percentages keep their written size (5% is 5) in {listed(self._percent)}."
-            )
+        request.notices += [
+            _UNITS[unit].format(listed(names)) for unit, names in self._units.items() if names
+        ]

@@ -78,6 +78,17 @@ class NumberCells:
         return bool(count(pc.match_substring_regex(self._cells, "^0[0-9]+$"))) and self.decimal is None
 
     @property
+    def are_codes(self) -> bool:
+        """Whole numbers straight after letters, as RM101 and COP26 are, though those spell a currency."""
+        return not self.are_digits and bool(
+            pc.all(pc.match_substring_regex(self._cells, "^[A-Za-z]+[0-9]+$")).as_py()
+        )
+
+    @property
+    def has_debits(self) -> bool:
+        return not self.are_digits and bool(count(pc.match_substring_regex(self._cells, "(?i)[^A-Z]DR|^DR")))
+
+    @property
     def has_percent(self) -> bool:
         return not self.are_digits and bool(count(pc.ends_with(self._cells, "%")))
 

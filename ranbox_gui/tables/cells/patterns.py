@@ -29,9 +29,14 @@ MISSING = frozenset(
     ]
 )
 
-_CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|RUB|TRY|KRW"
+_CODES = (
+    "USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|UAH|BRL|MXN|ARS|CLP|COP|PEN|"
+    "ZAR|NGN|KES|GHS|EGP|MAD|RUB|TRY|KRW|SGD|HKD|TWD|THB|IDR|MYR|PHP|VND|PKR|BDT|AED|SAR|QAR|ILS"
+)
+_ABBREVIATIONS = "zł|Kč|[kK]r|Rs|Rp|RM|S?Fr|Ft|lei|KSh|лв|руб|грн|円|元|원"  # noqa: RUF001
 SPACES = " \t\u00a0\u202f\u2009"
-CURRENCY = f"[{SPACES}]*(?:(?:US|R|C|A|NZ|HK)?[$]|[€£¥₹₩₽₺₪¢￥]|{_CODES}|zł|Kč|kr[.]?)[{SPACES}]*"
+_SIGNS = "(?:US|AU|CA|MX|NT|NZ|HK|R|C|A|S)?[$]|[¢-¥\u20a0-\u20bf฿৳￥]"
+CURRENCY = f"[{SPACES}]*(?:{_SIGNS}|{_CODES}|(?:{_ABBREVIATIONS})[.]?)[{SPACES}]*"
 _EXPONENT = r"(?:[eEdD][-+]?[0-9]+)?"
 
 
@@ -47,36 +52,72 @@ EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 # In order: a pattern and its replacement, which leave only a sign, digits and marks.
 ORNAMENTS = (
     ("[−–]", "-"),
+    # Accountants write zero as a dash beside the currency's sign.
+    (f"^(?:{CURRENCY}[-—]|[-—]{CURRENCY})$", "0"),
+    (f"^([^0-9]*[0-9].*?)[{SPACES}]*(?i:DR)[.]?$", r"-\1"),
+    (f"^(?i:DR)[.]?[{SPACES}]+", "-"),
+    (f"^([^0-9]*[0-9].*?)[{SPACES}]*(?i:CR)[.]?$|^(?i:CR)[.]?[{SPACES}]+", r"\1"),
     (f"^([-+(]?){CURRENCY}", r"\1"),
+    # R 12 could be a code, where R 12.50 and R12 000 are rand.
+    (f"^([-+(]?)R[{SPACES}]*(-?[0-9]+[.,{SPACES}][0-9]{{2}})", r"\1\2"),
     (f"(?:{CURRENCY}|[{SPACES}]*%)([-)]?)$", r"\1"),
     (r"^\(([0-9].*)\)$", r"-\1"),
     (r"^([0-9][0-9.,]*)-$", r"-\1"),
 )
 
+# Other ways to write a date, and how to turn them into one that `DATE` matches.
+DATE_REWRITES = (
+    (r"^[A-Za-z]{3} ([A-Za-z]{3}) +([0-9]{1,2}) ([0-9:.]{8,}(?: \S+)?) ([0-9]{4})$", r"\1 \2 \4 \3"),
+    (r"^([0-9]{4})([0-9]{2})([0-9]{2})[T ]([0-9]{2}):?([0-9]{2}):?([0-9]{2})", r"\1-\2-\3 \4:\5:\6"),
+    (r"^([0-9]{4})[年년] ?([0-9]{1,2})[月월] ?([0-9]{1,2})[日일]", r"\1-\2-\3"),
+)
 DATE = (
     r"^(?:[A-Za-z]{3,9},? )??(?P<a>[0-9]{1,4}|[A-Za-z]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/. ]) ?"
     r"(?P<b>[0-9]{1,2}|[A-Za-z]{3,9})(?:st|nd|rd|th)?(?:[-/. ]|[.,] )(?P<c>[0-9]{1,4})"
     r"(?:(?:T|,? +)(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2}(?:[.,][0-9]+)?))?"
     f"[{SPACES}]?"
-    r"(?P<noon>[AaPp][Mm])? ?(?:Z|UTC|GMT)?(?:(?P<zone>[-+][0-9]{2}):?(?P<zone_minute>[0-9]{2})?)?)?$"
+    r"(?P<noon>[AaPp][Mm])? ?(?P<universal>Z|UTC|GMT)?(?:(?P<zone>[-+][0-9]{1,2}?):?(?P<zone_minute>[0-9]{2})?)?"
+    r" ?[\[(]?(?P<zone_name>[A-Z]{3,4}|[A-Z][a-z]+/[A-Za-z_/-]+)?[\])]?)?$"
+)
+SIXTIETHS = (
+    r"^(?P<sign>[-+−]?)(?P<whole>[0-9]{1,3})(?P<mark>[:hd° ]) ?(?P<minute>[0-5][0-9]|[0-9][m'′])[m'′]?"
+    r"""(?:[: ]?(?P<second>[0-5]?[0-9](?:[.,][0-9]+)?)[s"″]?)? ?(?P<noon>[AaPp][Mm])?$"""
+)
+"""A time of day, or an angle in degrees or hours."""
+TRUTHS = (
+    ("false", "true"),
+    ("no", "yes"),
+    ("n", "y"),
+    ("f", "t"),
+    ("nein", "ja"),
+    ("non", "oui"),
+    ("no", "sí"),
 )
 
+_LONGEST_VALUE = 400
 _ORNAMENTS = [(re.compile(pattern), replacement) for pattern, replacement in ORNAMENTS]
-_NUMBERS, _DATE = [re.compile(pattern) for pattern in NUMBER.values()], re.compile(DATE)
+_NUMBERS = [re.compile(pattern) for pattern in NUMBER.values()]
+_TIMES = (
+    re.compile(DATE),
+    re.compile(f"(?=.*[:h°]){SIXTIETHS}"),
+    *(re.compile(each) for each, _ in DATE_REWRITES),
+)
 
 
 def is_missing(cell: str) -> bool:
     return cell.strip().lower() in MISSING
 
 
+def truth_of(word: str) -> bool | None:
+    return next((word.lower() == yes for no, yes in TRUTHS if word.lower() in (no, yes)), None)
+
+
 def is_value(cell: str) -> bool:
     """Whether one cell looks like a number, a date or a truth value, as a name would not."""
     cell = cell.strip()
-    if (
-        any(number.match(cell) for number in _NUMBERS)
-        or _DATE.match(cell)
-        or cell.lower() in ("true", "false")
-    ):
+    if len(cell) > _LONGEST_VALUE:
+        return False
+    if any(each.match(cell) for each in (*_NUMBERS, *_TIMES)) or cell.lower() in TRUTHS[0]:
         return True
     for pattern, replacement in _ORNAMENTS:
         cell = pattern.sub(replacement, cell)

@@ -33,6 +33,11 @@ def text(value: object) -> str:
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
+def texts(array: Any) -> list[str]:
+    limits.check_memory(math.prod(array.shape) * array.dtype.itemsize)
+    return [text(each) for each in array[:]]
+
+
 def is_table(array: Any) -> bool:
     return len(array.shape) == (1 if array.dtype.names else 2)
 
@@ -66,7 +71,7 @@ def _name_list(arrays: Mapping[str, Any]) -> str | None:
 
 def names_among(arrays: Mapping[str, Any]) -> list[str]:
     key = _name_list(arrays)
-    return [] if key is None else [text(each) for each in arrays[key][:]]
+    return [] if key is None else texts(arrays[key])
 
 
 def side_by_side(arrays: Mapping[str, Any]) -> dict[str, Any]:
@@ -93,8 +98,8 @@ def _to_arrow(field: Field, block: Any) -> pa.Array:
     values = (block[field.member] if field.member else block)[:, *field.place]
     if field.convert is not None:
         values = field.convert(values)
-    elif values.dtype.kind == "S" or (values.dtype.kind == "O" and isinstance(values[0], bytes)):
-        values = [None if each is None else text(each).rstrip() for each in values.tolist()]
+    elif values.dtype.kind in "SU" or (values.dtype.kind == "O" and isinstance(values[0], bytes)):
+        values = [None if each is None else text(each).rstrip() or None for each in values.tolist()]
     elif values.dtype.kind == "O" and isinstance(values[0], np.ndarray):
         values = [each.tolist() for each in values]
     elif values.dtype.kind == "c":
@@ -114,7 +119,13 @@ def field_chunks(fields: Sequence[Field], request: Request) -> Iterator[Chunk]:
     rows = fields[0].array.shape[0]
     chosen = {name: fields[place] for place, name in request.choose([f.name for f in fields], rows).items()}
     arrays = {id(field.array): field.array for field in chosen.values()}
-    for start, end in request.spans(rows, len(fields)):
+    # A file may declare cells of any width, and store none of them.
+    row_bytes = sum(array.dtype.itemsize * math.prod(array.shape[1:]) for array in arrays.values())
+    limits.check_memory(max(row_bytes, request.rows * row_bytes * len(chosen) // len(fields)))
+    limits.check_unpacked(
+        row_bytes * min(rows, request.options.max_rows or rows) * len(chosen) // len(fields)
+    )
+    for start, end in request.spans(rows, max(len(fields), row_bytes // 8)):
         blocks = {key: np.asanyarray(array[start:end]) for key, array in arrays.items()}
         yield Chunk(
             {name: _to_arrow(field, blocks[id(field.array)]) for name, field in chosen.items()}, end / rows

@@ -3,12 +3,15 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import TypeVar
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.tables import limits
-from ranbox_gui.tables.formats.request import Chunk, Request
+from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.formats.source import FORMATS, Source
 
+T = TypeVar("T")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -18,7 +21,29 @@ _MARKS = {
 }
 _DAMAGED_UTF8 = "UTF-8 with stray bytes replaced"
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
+# Each national standard puts its frequent characters first, up to this lead byte.
+_EVERYDAY = {
+    "cp949": ("euc_kr", 0xC8),
+    "gb18030": ("gb2312", 0xD7),
+    "cp932": ("euc_jp", 0xCF),
+    "cp950": ("big5", 0xC6),
+}
+_PARSED_GROWTH = 4
 _FIRST_BLOCK_BYTES, _BLOCK_BYTES = 2**18, 2**24
+
+
+def _east_asian_page(sample: bytes) -> str | None:
+    """The first that gives words of its language's everyday characters. Statistics need more text than a table has."""
+    for codec, (standard, last_lead) in _EVERYDAY.items():
+        with suppress(UnicodeDecodeError):
+            words = re.findall("[^\0-\x7f]+", sample.decode(codec))
+            letters = [
+                letter.encode(standard, "replace") for word in words if len(word) > 1 for letter in word
+            ]
+            everyday = sum(len(each) == 2 and 0xA1 <= each[0] <= last_lead for each in letters)
+            if everyday > 0.85 * sum(map(len, words)):
+                return codec
+    return None
 
 
 def _guess_code_page(sample: bytes) -> str:
@@ -26,6 +51,8 @@ def _guess_code_page(sample: bytes) -> str:
     as_utf8 = sample.decode(errors="replace")
     if len(re.findall("[^\0-\x7f]", as_utf8)) > 3 * as_utf8.count("\ufffd"):
         return _DAMAGED_UTF8
+    if east_asian := _east_asian_page(sample[: sample.rfind(b"\n", 0, 2**18) + 1]):
+        return east_asian
     if re.search(rb"[\x80-\xff]{4}", sample):
         from charset_normalizer import from_bytes
 
@@ -72,7 +99,7 @@ def _last_break(text: bytes) -> int:
     return end if end and quotes % 2 == 0 else last
 
 
-def line_blocks(source: Source, encoding: str) -> Iterator[tuple[bytes, float]]:
+def line_blocks(source: Source, encoding: str, any_length: bool = False) -> Iterator[tuple[bytes, float]]:
     """Blocks whose every line ends in LF, with the fraction read. The first is small, for a quick look."""
     is_damaged = encoding == _DAMAGED_UTF8
     decoder = codecs.getincrementaldecoder("utf-8" if is_damaged else encoding)(
@@ -103,7 +130,8 @@ def line_blocks(source: Source, encoding: str) -> Iterator[tuple[bytes, float]]:
                 return
             end = _last_break(text)
             rest = text[end:] + held
-            if len(rest) > limits.MOST_LINE_BYTES:
+            limits.check_memory(_PARSED_GROWTH * len(rest))
+            if len(rest) > limits.MOST_LINE_BYTES and not any_length:
                 raise InputError(
                     f"it has a line longer than the limit of {limits.MOST_LINE_BYTES // 2**20} MiB."
                 )
@@ -111,7 +139,7 @@ def line_blocks(source: Source, encoding: str) -> Iterator[tuple[bytes, float]]:
                 yield text[:end], done()
 
 
-def decoding(source: Source, request: Request, read: Callable[[str], Iterator[Chunk]]) -> Iterator[Chunk]:
+def decoding(source: Source, request: Request, read: Callable[[str], Iterator[T]]) -> Iterator[T]:
     """`read(encoding)`, started over with a code page if the text turns out not to be UTF-8."""
     given, notices = request.options.encoding, list(request.notices)
     codec = _checked(given) if given else _marked_encoding(source.head(4096))

@@ -1,4 +1,4 @@
-"""FITS tables, through astropy, which is an optional extra."""
+"""FITS tables, through astropy."""
 
 import warnings
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from astropy.io import fits
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.tables.formats import arrays
@@ -15,10 +16,6 @@ from ranbox_gui.tables.formats.source import Source
 
 @contextmanager
 def _tables(source: Source) -> Iterator[dict[str, Any]]:
-    try:
-        from astropy.io import fits
-    except ImportError as error:
-        raise InputError("FITS needs astropy. Install it with: pip install astropy") from error
     with warnings.catch_warnings(action="ignore"), fits.open(source.path) as units:
         tables = {}
         for number, unit in enumerate(units):
@@ -29,19 +26,36 @@ def _tables(source: Source) -> Iterator[dict[str, Any]]:
         yield tables
 
 
+def _values(unit: Any, column: Any) -> np.ndarray:
+    """TNULL is a stored value, before any scaling. In an ASCII table it is text, and a blank field is missing too."""
+    stored = np.asarray(unit.data.view(np.ndarray)[column.name])
+    if isinstance(unit, fits.TableHDU):
+        cells = np.char.strip(stored.astype("S"))
+        blank = (cells == b"") | (cells == str(column.null or "").strip().encode())
+        if column.format.startswith("A"):
+            return np.ma.array(cells, mask=blank)
+        numbers = np.char.replace(np.where(blank, b"0", cells), b"D", b"E")
+        values = numbers.astype(np.int64 if column.format.startswith("I") else float)
+        return np.ma.array(values * (column.bscale or 1) + (column.bzero or 0), mask=blank)
+    values = np.asarray(unit.data[column.name])
+    if column.format.endswith("L") and stored.shape == values.shape:
+        return np.ma.array(values, mask=stored == 0)
+    has_null = isinstance(column.null, int) and stored.dtype.kind in "iu" and stored.shape == values.shape
+    return np.ma.array(values, mask=stored == column.null) if has_null else values
+
+
 def parts(source: Source) -> list[str]:
     with _tables(source) as tables:
         if not tables:
             raise InputError("it holds no table: it has only images, or is cut short.")
-        return list(tables)
+        # An LDAC catalogue begins with its image's header, dressed as a table of one row.
+        return sorted(tables, key=lambda name: -tables[name].header["NAXIS2"])
 
 
 def chunks(source: Source, request: Request) -> Iterator[Chunk]:
     with _tables(source) as tables:
-        unit, fields = tables[request.part], []
-        for column in unit.columns:
-            values = np.asarray(unit.data[column.name])
-            if values.dtype.kind in "iu" and isinstance(column.null, int):
-                values = np.ma.masked_equal(values, column.null + int(column.bzero or 0))
-            fields += arrays.fields_of(column.name, values)
+        unit = tables[request.part]
+        fields = [
+            field for column in unit.columns for field in arrays.fields_of(column.name, _values(unit, column))
+        ]
         yield from arrays.field_chunks(fields, request)

@@ -9,23 +9,47 @@ import hdf5plugin  # noqa: F401  (registers blosc and other filters)
 import numpy as np
 
 from ranbox_gui.errors import InputError
+from ranbox_gui.phrases import listed
 from ranbox_gui.tables.formats import arrays, pandas_hdf5
 from ranbox_gui.tables.formats.request import Chunk, Request
 from ranbox_gui.tables.formats.source import Source
 
 
+def _leads_elsewhere(group: Any, name: str) -> bool:
+    """Links, external storage and virtual datasets could lead to any other file."""
+    if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+        return True
+    return bool(getattr(group[name], "external", None) or getattr(group[name], "is_virtual", False))
+
+
 def _children(group: Any) -> dict[str, Any]:
-    """Without links and external storage, which could lead to any other file."""
-    children = {
-        name: group[name] for name in group if isinstance(group.get(name, getlink=True), h5py.HardLink)
-    }
-    return {name: child for name, child in children.items() if not getattr(child, "external", None)}
+    return {name: group[name] for name in group if not _leads_elsewhere(group, name)}
+
+
+def _not_followed(file: Any) -> str:
+    groups = [file]
+    file.visititems(lambda _, node: groups.append(node) if isinstance(node, h5py.Group) else None)
+    names = [
+        f"{group.name}/{name}".lstrip("/")
+        for group in groups
+        for name in group
+        if _leads_elsewhere(group, name)
+    ]
+    return f"Not read, because links and virtual datasets can lead to other files: {listed(names)}." * bool(
+        names
+    )
 
 
 def _datasets(group: Any) -> dict[str, Any]:
     return {
         name: child for name, child in _children(group).items() if getattr(child, "shape", None) is not None
     }
+
+
+def _reach(group: Any, path: str) -> Any:
+    for name in path.split("/"):
+        group = None if group is None else _children(group).get(name)
+    return group
 
 
 def _tables(group: Any, seen: set[Any]) -> Iterator[tuple[str, float]]:
@@ -51,8 +75,9 @@ def _tables(group: Any, seen: set[Any]) -> Iterator[tuple[str, float]]:
 def parts(source: Source) -> list[str]:
     with h5py.File(source.path, "r", locking=False) as file:
         found = sorted(_tables(file, set()), key=lambda table: -table[1])
-    if not found:
-        raise InputError("it holds no 2-D array, compound dataset, group of columns or pandas frame.")
+        if not found:
+            cause = "it holds no 2-D array, compound dataset, group of columns or pandas frame."
+            raise InputError(f"{cause} {_not_followed(file)}".strip())
     return [name.lstrip("/") or "/" for name, _ in found]
 
 
@@ -66,10 +91,11 @@ def _column_names(dataset: Any) -> list[str]:
 def chunks(source: Source, request: Request) -> Iterator[Chunk]:
     with h5py.File(source.path, "r", locking=False) as file:
         node = file[request.part]
+        request.notices += filter(None, [_not_followed(file)])
         if isinstance(node, h5py.Dataset):
             fields = arrays.fields_of("", node, _column_names(node))
         elif pandas_hdf5.is_frame(node):
-            fields = pandas_hdf5.frame_fields(node, _datasets(node), request)
+            fields = pandas_hdf5.frame_fields(node, _datasets(node), _reach, request)
         else:
             fields = arrays.group_fields(_datasets(node), request)
         yield from arrays.field_chunks(fields, request)

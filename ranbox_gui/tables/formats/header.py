@@ -1,17 +1,28 @@
 """Finds where a table starts, and its column names, among the first lines of a file or sheet."""
 
+import itertools
 import re
 from dataclasses import dataclass
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.phrases import counted
+from ranbox_gui.phrases import counted, listed
 from ranbox_gui.tables.cells.patterns import is_missing, is_value
 from ranbox_gui.tables.formats.records import Record, body_of, usual_width
 from ranbox_gui.tables.formats.request import Request
 
 HEAD_RECORDS = 300
 _WHOLE = re.compile(r"\s*-?[0-9]+\s*")
-_UNIT = re.compile(r"\s*[\[(].*[\])]\s*|\s*-?\s*")
+_MEASURE = (
+    "[pnuµμmcdkKMGT]?(?:m|g|s|l|L|V|A|W|Wh|J|N|Pa|Hz|eV|T|B|Jy|pc|rad|bar|mol|yr|as)|mag|arc(?:sec|min)|deg ?[CF]?|"
+    "°[CF]?|[CFKc%‰$€£]|h|hrs?|d|min|sec|days?|years?|pix(?:el)?|px|ct|counts?|AU|Å|erg|ppm|rpm|dB|psi|lbs?|ft|in|"
+    "mph|USD|EUR|GBP|double|float|int|long|char|string"
+)
+_UNIT = re.compile(rf"""\s*([\[("].*[\])"]|-*|1?(?:[/.*·]?(?:{_MEASURE})(?:\^?-?[0-9]|[²³])?){{1,4}})\s*""")
+_RULE = re.compile(r"[-=_+|:\s]*(--|==|__)[-=_+|:\s]*")
+# SExtractor's "# 2 X_IMAGE", Geant4's "#column double Edep", and "# Column 2: flux".
+_DECLARED = re.compile(
+    r"#\s*(?:column [a-z]\S* (?P<next>.+)|(?i:col(?:umn)?\.? ?)?(?P<place>[0-9]+)[:.)]?\s+(?P<name>\S+).*)"
+)
 _TOTAL = re.compile(r"\s*((grand )?totals?|sum|summe|gesamt|totale)\s*:?\s*", re.IGNORECASE)
 
 
@@ -66,10 +77,48 @@ def _has_numeric_names(first: Record, body: list[Record], value_columns: list[in
     )
 
 
-def _gives_units(record: Record, records: list[Record], width: int) -> bool:
+def _is_rule(record: Record) -> bool:
+    return _RULE.fullmatch("".join(record.cells)) is not None
+
+
+def _gives_units(record: Record, value_columns: list[int], width: int) -> bool:
     if len(record.cells) != width or record.is_comment or any(map(is_value, record.cells)):
         return False
-    return any(not is_missing(record.cells[n]) for n in _value_columns(body_of(records), width))
+    given = [record.cells[n] for n in value_columns if not is_missing(record.cells[n])]
+    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in given) > len(given)
+
+
+def _names_in(record: Record, delimiter: str, width: int) -> list[str]:
+    """Without the blank that a separator at the end of the line leaves."""
+    cells = record.uncommented(delimiter)
+    return cells if any(cell.strip() for cell in cells[width:]) else cells[:width]
+
+
+def _resembles_data(cells: list[str], body: list[Record], value_columns: list[int]) -> bool:
+    """It has a number among words, a word twice, or a word that its column has further down."""
+    values = [cells[n] for n in value_columns if n < len(cells) and is_value(cells[n])]
+    are_years = len(values) > 1 and all(re.fullmatch(r"\s*(19|20)[0-9]{2}\s*", cell) for cell in values)
+    filled = [cell for cell in cells if cell.strip()]
+    below = (r.cells for r in body if r.cells != cells)
+    recurs = any(a == b and a.strip() for row in below for a, b in zip(cells, row, strict=False))
+    return (bool(values) and not are_years) or len(set(filled)) == 1 < len(filled) or recurs
+
+
+def _declared_names(comments: list[Record], width: int) -> list[str] | None:
+    """From comments that name a column each. A gap in their numbers is a vector."""
+    named: dict[int, str] = {}
+    for record in comments:
+        if found := _DECLARED.fullmatch(" ".join(record.cells).strip()):
+            named[int(found["place"] or len(named) + 1)] = found["name"] or found["next"]
+    if len(named) < min(2, width) or min(named) != 1 or max(named) > width:
+        return None
+    sizes = [end - start for start, end in itertools.pairwise([*sorted(named), width + 1])]
+    names = (named[place] for place in sorted(named))
+    return [
+        f"{name}[{n}]" if size > 1 else name
+        for name, size in zip(names, sizes, strict=True)
+        for n in range(size)
+    ]
 
 
 def _find_header(records: list[Record], width: int, delimiter: str) -> tuple[Record | None, Record]:
@@ -81,12 +130,12 @@ def _find_header(records: list[Record], width: int, delimiter: str) -> tuple[Rec
     above = [record for record in records if first_data is None or record.line < first_data.line]
 
     def names(record: Record) -> int:
-        cells = record.uncommented(delimiter)
+        cells = _names_in(record, delimiter, width)
         filled = sum(bool(cell.strip()) for cell in cells)
         fits = len(cells) == width or (
             len(cells) == width - 1 > 1 and record is above[-1] and not record.is_comment
         )
-        return filled if fits and (filled > 1 or width <= 2) else 0
+        return filled if fits and (filled > 1 or width <= 2) and not _is_rule(record) else 0
 
     if first_data is None:
         header = max(records[: len(records) // 3 + 1], key=names)
@@ -94,13 +143,47 @@ def _find_header(records: list[Record], width: int, delimiter: str) -> tuple[Rec
     if _has_numeric_names(first_data, body, value_columns) and not any(names(r) == width for r in above):
         return first_data, first_data
 
-    # Of equally good lines the lowest wins, unless it is a comment or gives units.
-    def merit(record: Record) -> tuple[bool, int, int]:
-        named = {cell for cell in record.uncommented(delimiter) if not _UNIT.fullmatch(cell)}
-        return not record.is_comment, min(len(named), 2) + names(record), record.line
+    # Of equally good lines the lowest wins, unless it is a comment, gives units or may be data.
+    def merit(record: Record) -> tuple[bool, bool, bool, int, int]:
+        cells = _names_in(record, delimiter, width)
+        is_data, is_units = (
+            _resembles_data(cells, body, value_columns),
+            _gives_units(record, value_columns, width),
+        )
+        return not is_data, not record.is_comment, not is_units, names(record), record.line
 
     best = max(filter(names, above), key=merit, default=None)
+    by_line = {record.line: record for record in above}
+    if best is not None and {best.line - 1, best.line + 1} <= by_line.keys():
+        # Between a full line and dashes stand units, however they are spelled.
+        upper = by_line[best.line - 1]
+        if _is_rule(by_line[best.line + 1]) and names(upper) == width > 1 and not upper.is_comment:
+            return upper, upper
+    if best is not None and len(best.cells) == width and not best.is_comment:
+        fractions = [n for n in value_columns if re.fullmatch(r"\s*-?[0-9]*\.[0-9]+\s*", best.cells[n])]
+        if 2 * len(fractions) >= len(value_columns):
+            return None, best
     return best, best or first_data
+
+
+def _last_of_heading(header: Record, records: list[Record], width: int, request: Request) -> Record:
+    """Lines of units and of dashes may follow the names. Whatever stands above the dashes is no data."""
+    value_columns, last = _value_columns(body_of(records), width), header
+    below = [record for record in records if record.line > header.line][:4]
+    for record, following in itertools.zip_longest(below, below[1:]):
+        is_underlined = following is not None and _is_rule(following) and not any(map(is_value, record.cells))
+        if not (_is_rule(record) or is_underlined or _gives_units(record, value_columns, width)):
+            break
+        last = record
+        if _is_rule(record):
+            request.notices.append(f"Skipped {request.line_word} {record.line}, which underlines the names.")
+            continue
+        pairs = zip(header.cells, record.cells, strict=False)
+        units = listed(f"{name.strip()} in {unit.strip()}" for name, unit in pairs if not is_missing(unit))
+        request.notices.append(
+            f"Skipped {request.line_word} {record.line}, which gives units: {units or 'none'}."
+        )
+    return last
 
 
 def find_layout(records: list[Record], delimiter: str, request: Request) -> Layout:
@@ -113,6 +196,13 @@ def find_layout(records: list[Record], delimiter: str, request: Request) -> Layo
         first, header = records[0], records[0] if header is records[0] else None
     if options.header != "auto":
         header = first if options.header == "yes" else None
+    if options.header == "auto" and options.skip_lines is None and (header is None or header.is_comment):
+        comments = list(itertools.takewhile(lambda record: record.is_comment, records))
+        if len(comments) < len(records) and (declared := _declared_names(comments, width)):
+            start = records[len(comments)].line
+            request.detected |= {"header": "no", "skip_lines": str(start - 1)}
+            request.notices.append("The columns are named as the comments above the table declare.")
+            return Layout(declared, start, None)
     skipped = [record for record in records if record.line < first.line]
     request.detected |= {"header": "yes" if header else "no", "skip_lines": str(first.line - 1)}
     if skipped:
@@ -124,7 +214,7 @@ def find_layout(records: list[Record], delimiter: str, request: Request) -> Layo
         if options.header == "auto":
             request.notices.append(f"There is no header, so the columns are named x0 to x{width - 1}.")
         return Layout([f"x{number}" for number in range(width)], first.line, None)
-    names = [" ".join(cell.split()) for cell in header.uncommented(delimiter)]
+    names = [" ".join(cell.split()) for cell in _names_in(header, delimiter, width)]
     if options.header == "auto" and all(is_value(name) for name in names if name):
         request.notices.append(
             "The first row's numbers are taken as names. If they are data, use --header no."
@@ -133,10 +223,6 @@ def find_layout(records: list[Record], delimiter: str, request: Request) -> Layo
         # Either every row ends in a separator, or the first column is unnamed, as R and pandas write it.
         trailing = not any(record.cells[-1].strip() for record in body_of(records))
         names = [*names, ""] if trailing else ["", *names]
-    last = header
-    below = next((record for record in records if record.line > header.line), None)
-    if below is not None and options.header == "auto" and _gives_units(below, records, width):
-        last = below
-        request.notices.append(f"Skipped {request.line_word} {below.line}, which gives units and no values.")
+    last = _last_of_heading(header, records, width, request) if options.header == "auto" else header
     next_line = last.line + 1 + sum(cell.count("\n") for cell in last.cells)
     return Layout(names + [""] * (width - len(names)), next_line, header.cells)

@@ -36,7 +36,8 @@ class _Stored:
     def _values(self) -> Any:
         if self._source.member is None:
             return np.load(self._source.path, mmap_mode="r", allow_pickle=False)
-        limits.check_unpacked(math.prod(self.shape) * self.dtype.itemsize)
+        limits.check_unpacked(size := math.prod(self.shape) * self.dtype.itemsize)
+        limits.check_memory(size)
         with self._source.open() as (stream, _):
             return np.lib.format.read_array(stream, allow_pickle=False)
 

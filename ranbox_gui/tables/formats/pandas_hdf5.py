@@ -3,14 +3,20 @@
 import pickletools
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed
-from ranbox_gui.tables.formats.arrays import Field, text
+from ranbox_gui.tables import limits
+from ranbox_gui.tables.formats.arrays import Field, text, texts
 from ranbox_gui.tables.formats.request import Request
+from ranbox_gui.tables.from_python import to_arrow
+
+Reach = Callable[[Any, str], Any]
+"""Gives what lies at a path below a group, or None."""
 
 
 def is_frame(group: Any) -> bool:
@@ -18,19 +24,37 @@ def is_frame(group: Any) -> bool:
 
 
 def _literals(pickled: Any) -> list[str]:
-    """The strings and numbers spelled out in a pickle. Its opcodes are listed, and never run."""
-    literal = re.compile("(SHORT_)?(BIN)?(UNICODE|STRING|INT[12]?|FLOAT|LONG)")
-    return [
-        str(value)
-        for opcode, value, _ in pickletools.genops(bytes(pickled))
-        if literal.fullmatch(opcode.name)
-    ]
+    """The strings and numbers spelled out in a pickle, those of a flat tuple joined with dots.
+
+    Its opcodes are listed, and never run.
+    """
+    found: list[str] = []
+    remembered: dict[object, list[str]] = {}
+    latest: list[str] = []
+    start = None
+    for opcode, value, _ in pickletools.genops(bytes(pickled)):
+        if opcode.name.endswith("PUT"):
+            remembered[value] = latest
+            continue
+        is_literal = re.fullmatch("(SHORT_)?(BIN)?(UNICODE|STRING|INT[12]?|FLOAT|LONG)", opcode.name)
+        latest = (
+            [str(value)] if is_literal else remembered.get(value, []) if opcode.name.endswith("GET") else []
+        )
+        if opcode.name == "TUPLE" and start is not None:
+            latest, found = [".".join(filter(None, found[start:]))], found[:start]
+        found += latest
+        start = len(found) if opcode.name == "MARK" else start if latest and opcode.name != "TUPLE" else None
+    return found
 
 
 def _conversion(kind: object) -> Callable[[np.ndarray], Any] | None:
     if found := re.match(r"(datetime64|timedelta64)(?:\[(\w+))?", text(kind)):
         return lambda values: values.astype(np.int64).view(f"{found[1]}[{found[2] or 'ns'}]")
     return (lambda values: values.astype(bool)) if text(kind) == "bool" else None
+
+
+def _without_blanks(blank: str, values: np.ndarray) -> list[str | None]:
+    return [None if each == blank else each for each in texts(values)]
 
 
 def _index(array: Any, member: str | None, name: str, kind: object) -> list[Field]:
@@ -40,13 +64,49 @@ def _index(array: Any, member: str | None, name: str, kind: object) -> list[Fiel
     return [Field(name or "index", array, member, convert=_conversion(kind))]
 
 
+def _levels(group: Any, datasets: dict[str, Any], key: str) -> list[tuple[str, Any, Any]]:
+    """Of a MultiIndex: each level's name, its distinct values, and each entry's place among them."""
+    numbers = range(int(group.attrs.get(f"{key}_nlevels", 0)))
+    levels = [(datasets[f"{key}_level{n}"], datasets[f"{key}_label{n}"]) for n in numbers]
+    names = (text(values.attrs.get("name", "N.")) for values, _ in levels)
+    return [(f"level_{n}" if name == "N." else name, *levels[n]) for n, name in enumerate(names)]
+
+
+def _column_names(group: Any, datasets: dict[str, Any], key: str) -> list[str]:
+    """Several levels of names are joined with dots."""
+    if key in datasets:
+        return texts(datasets[key])
+    levels = [np.array(texts(values))[places[:]] for _, values, places in _levels(group, datasets, key)]
+    return [".".join(filter(None, each)) for each in zip(*levels, strict=True)]
+
+
+def _looking_up(values: Any, kind: object = "") -> Callable[[np.ndarray], Any]:
+    limits.check_memory(values.nbytes)
+    stored, convert = values[:], _conversion(kind)
+    labels = to_arrow(
+        "index", texts(stored) if stored.dtype.kind == "S" else convert(stored) if convert else stored
+    )
+    return lambda places: labels.take(pa.array(places, mask=places < 0))
+
+
+def _fixed_index(group: Any, datasets: dict[str, Any], request: Request) -> list[Field]:
+    levels, index = _levels(group, datasets, "axis1"), datasets.get("axis1")
+    if any(each.dtype.kind == "O" for each in ([index] if index is not None else [v for _, v, _ in levels])):
+        request.notices.append("The frame's index is not read. Use reset_index() to make it columns.")
+        return []
+    if index is None:
+        return [
+            Field(name, places, convert=_looking_up(v, v.attrs.get("kind", ""))) for name, v, places in levels
+        ]
+    name = text(index.attrs.get("name", "N."))
+    return _index(index, None, "" if name == "N." else name, index.attrs.get("kind", ""))
+
+
 def _fixed_fields(group: Any, datasets: dict[str, Any], request: Request) -> list[Field]:
-    if "axis0" not in datasets:
-        raise InputError("its frame has several levels of column names. Flatten them, or save it as Parquet.")
     found, pickled = {}, []
     for number in range(int(group.attrs["nblocks"])):
         values = datasets[f"block{number}_values"]
-        names = [text(each) for each in datasets[f"block{number}_items"][:]]
+        names = _column_names(group, datasets, f"block{number}_items")
         if values.dtype.kind == "O":
             pickled += names
             continue
@@ -60,27 +120,20 @@ def _fixed_fields(group: Any, datasets: dict[str, Any], request: Request) -> lis
             f"Not read: {listed(pickled)}. pandas stored them as pickles, which could run code when opened. "
             "Save the frame with format='table', or as Parquet."
         )
-    fields = [found[name] for name in map(text, datasets["axis0"][:]) if name in found]
-    index = datasets.get("axis1")
-    if index is None or index.dtype.kind == "O":
-        request.notices.append("The frame's index is not read. Use reset_index() to make it columns.")
-        return fields
-    name = text(index.attrs.get("name", "N."))
-    return _index(index, None, "" if name == "N." else name, index.attrs.get("kind", "")) + fields
+    order = _column_names(group, datasets, "axis0")
+    return _fixed_index(group, datasets, request) + [found[name] for name in order if name in found]
 
 
-def _categories(group: Any, member: str) -> Callable[[np.ndarray], Any] | None:
-    stored = group.get(f"meta/{member}/meta/table")
-    if stored is None:
-        return None
-    labels = [text(each) if isinstance(each, bytes) else each for each in stored["values"].tolist()]
-    return lambda codes: [None if code < 0 else labels[code] for code in codes.tolist()]
-
-
-def _table_fields(group: Any, table: Any) -> list[Field]:
+def _table_fields(group: Any, table: Any, reach: Reach) -> list[Field]:
     found = {}
     for member in table.dtype.names[1:]:
-        convert = _categories(group, member) or _conversion(table.attrs.get(f"{member}_dtype", ""))
+        convert = _conversion(table.attrs.get(f"{member}_dtype", ""))
+        if (categories := reach(group, f"meta/{member}/meta/table")) is not None:
+            limits.check_memory(categories.nbytes)
+            convert = _looking_up(categories["values"])
+        elif table.dtype[member].base.kind == "S":
+            blank = text(table.attrs.get(f"{member}_nan_rep", group.attrs.get("nan_rep", "nan")))
+            convert = partial(_without_blanks, blank)
         for place, name in enumerate(_literals(table.attrs[f"{member}_kind"])):
             found[name] = Field(name, table, member, (place,) if table.dtype[member].shape else (), convert)
     # The first literal is the number of the axis.
@@ -91,7 +144,7 @@ def _table_fields(group: Any, table: Any) -> list[Field]:
     return index + [found[name] for name in dict.fromkeys([*order, *found]) if name in found]
 
 
-def frame_fields(group: Any, datasets: dict[str, Any], request: Request) -> list[Field]:
+def frame_fields(group: Any, datasets: dict[str, Any], reach: Reach, request: Request) -> list[Field]:
     if "table" in datasets:
-        return _table_fields(group, datasets["table"])
+        return _table_fields(group, datasets["table"], reach)
     return _fixed_fields(group, datasets, request)

@@ -14,6 +14,8 @@ from ranbox_gui.tables.assemble import unique_names
 from ranbox_gui.tables.read_options import ReadOptions
 
 CHUNK_CELLS = 4_000_000
+_BOOKKEEPING = 3
+"""A row's place, line and sampling key, counted as columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,14 @@ class Request:
     is_ambiguous: bool = False
     renamed: set[str] = field(default_factory=set)
     unnamed: set[str] = field(default_factory=set)
+    rows: int = 0
+    """How many will be kept, if the file says how many it has."""
+    clocks: set[str] = field(default_factory=set)
+    """Columns stored as times of day."""
+    zoned: set[str] = field(default_factory=set)
+    truth_words: dict[str, tuple[tuple[str, ...], ...]] = field(default_factory=dict)
+    worded: list[str] = field(default_factory=list)
+    """Columns whose values were written with letters or signs."""
 
     def choose(self, stored: Sequence[str], rows: int = 0) -> dict[int, str]:
         """The place and unique name of each column to read. Refuses a table that is too large."""
@@ -59,7 +69,9 @@ class Request:
             for each in wanted:
                 if not any(is_part_of(each, name) for name in chosen.values()):
                     raise InputError(f"it has no column {each!r}. {suggestion(each, names)}")
-        limits.check_shape(min(rows, self.options.max_rows or rows, self.options.sample or rows), len(chosen))
+        self.rows = min(rows, self.options.max_rows or rows, self.options.sample or rows)
+        limits.check_shape(self.rows, len(chosen))
+        limits.check_memory(self.rows * (len(chosen) + _BOOKKEEPING) * 8)
         return chosen
 
     def step(self, columns: int) -> int:

@@ -1,5 +1,6 @@
 """ROOT's TTree, TNtuple and RNTuple, through uproot."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,10 +10,11 @@ import uproot
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed
-from ranbox_gui.tables.formats.request import Chunk, Request
+from ranbox_gui.tables.formats.request import Chunk, Request, is_part_of
 from ranbox_gui.tables.formats.source import Source
 
 _TABLES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
+_TRIED_ROWS = 100
 
 
 @contextmanager
@@ -32,9 +34,18 @@ def parts(source: Source) -> list[str]:
         return sorted(names, key=lambda name: -file[name].num_entries)
 
 
+def _array(branch: Any, start: int, end: int) -> Any:
+    return awkward.to_arrow(branch.array(entry_start=start, entry_stop=end), extensionarray=False)
+
+
 def _is_readable(branch: Any) -> bool:
+    """Some C++ types fail only once they are read. Bytes that do not unpack are damage, and are not passed over."""
     try:
         branch.interpretation.awkward_form(branch.file)
+        if isinstance(branch.interpretation, uproot.AsObjects | uproot.AsJagged):
+            _array(branch, 0, min(_TRIED_ROWS, int(branch.num_entries)))
+    except (OSError, zlib.error):
+        raise
     except Exception:
         return False
     return True
@@ -44,17 +55,18 @@ def _branches(tree: Any, request: Request) -> list[tuple[str, Any]]:
     if not isinstance(tree, uproot.TTree):
         return [(name, tree[name]) for name in tree.keys(recursive=False)]
     leaves = [branch for branch in tree.itervalues(recursive=True) if not branch.branches]
-    readable = [(branch.name, branch) for branch in leaves if _is_readable(branch)]
-    if len(readable) < len(leaves):
-        skipped = listed(branch.name for branch in leaves if not _is_readable(branch))
-        request.notices.append(f"Not read, because they hold C++ objects: {skipped}.")
-    return readable
+    wanted = request.options.read
+    asked = (b for b in leaves if wanted is None or any(is_part_of(each, b.name) for each in wanted))
+    skipped = [branch for branch in asked if not _is_readable(branch)]
+    if skipped:
+        request.notices.append(f"Not read, because they hold C++ objects: {listed(b.name for b in skipped)}.")
+    return [(branch.name, branch) for branch in leaves if not any(branch is each for each in skipped)]
 
 
 def chunks(source: Source, request: Request) -> Iterator[Chunk]:
     with _open(source) as file:
         tree = file[request.part]
-        branches, rows = _branches(tree, request), tree.num_entries
+        branches, rows = _branches(tree, request), int(tree.num_entries)
         chosen = request.choose([name for name, _ in branches], rows)
         for start, end in request.spans(rows, len(chosen)):
             columns = {}
@@ -62,6 +74,5 @@ def chunks(source: Source, request: Request) -> Iterator[Chunk]:
                 request.monitor.checkpoint(
                     "Reading the tree", (start + (end - start) * place / len(branches)) / rows
                 )
-                values = branches[place][1].array(entry_start=start, entry_stop=end)
-                columns[name] = awkward.to_arrow(values, extensionarray=False)
+                columns[name] = _array(branches[place][1], start, end)
             yield Chunk(columns, end / rows)

@@ -19,7 +19,7 @@ from ranbox_gui.tables import limits
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\0": lzma.open,
 }
 _SIGNATURES = {
@@ -30,22 +30,35 @@ _SIGNATURES = {
     b"\x93NUMPY": "numpy_files",
     b"SIMPLE  =": "fits",
     b"\xd0\xcf\x11\xe0": "spreadsheet",
+    b"SQLite format 3\0": "sqlite",
     _HDF5: "hdf5",
 }
+ASTRO_TEXT = {
+    "ascii.ecsv": r"# %ECSV",
+    "votable": r"(?s:\s*<(?=VOTABLE|.*<(\w+:)?VOTABLE\b))",
+    "ascii.ipac": r"(\\[^\n]*\n|\s*\n)*+(\|[^\n]*\|[ \r]*\n){1,4}+[^|\n]*\w[^|\n]*(\n|$)",
+    "ascii.mrt": r"Title:(?s:.*)\nByte-by-byte Description",
+}
+"""How each begins, by astropy's name for it."""
 _NOT_TABLES = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
-    b"SQLite format": "an SQLite database",
+    b"\x28\xb5\x2f\xfd": "packed with Zstandard, and must be unpacked first",
     b"\x80\x04\x95": "a pickle, which could run code when opened",
     b"\x80\x05\x95": "a pickle, which could run code when opened",
     b"version https://git-lfs": "a Git LFS pointer to the real file",
 }
-_MARKUP = re.compile(rb"""\s*(<\?xml|<!doctype|<html|<table|\[?\s*\{\s*")""", re.IGNORECASE)
-_ARFF = re.compile(rb"(\xef\xbb\xbf)?(\s|%[^\r\n]*+)*+@relation\b", re.IGNORECASE)
+_TEXT_FORMATS = {
+    "astro_text": "|".join(ASTRO_TEXT.values()),
+    "json_records": r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[',
+    "markup": r"(?is:\s*<(?=html|table|.*<(table|html|(ss:)?workbook)\b))",
+    "arff": r"(?i:(\s|%[^\r\n]*+)*+@relation\b)",
+}
 _BINARY_SUFFIXES = (".parquet", ".feather", ".root", ".h5", ".hdf5", ".npy", ".npz", ".xlsx", ".ods", ".fits")
 FORMATS = (
-    "RanBox reads delimited text, xlsx, xls, ods, Parquet, Feather, npy, npz, ARFF, FITS, HDF5 and ROOT."
+    "RanBox reads delimited text, xlsx, xls, ods, HTML, JSON, SQLite, Parquet, Feather, npy, npz, ARFF, FITS, "
+    "ECSV, VOTable, IPAC, HDF5 and ROOT."
 )
 
 
@@ -100,6 +113,12 @@ def archive_members(source: Source) -> list[str]:
     return [each.filename for each in sorted(files, key=lambda each: -each.file_size)]
 
 
+def head_text(source: Source) -> str:
+    """Good enough to tell formats apart."""
+    head = source.head(2**16)
+    return head.decode("utf-16" if head.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", "replace")
+
+
 def format_of(source: Source) -> str:
     """The name of the module that reads it, or "archive"."""
     head = source.head(2**16)
@@ -120,9 +139,13 @@ def format_of(source: Source) -> str:
     for signature, what in _NOT_TABLES.items():
         if head.startswith(signature):
             raise InputError(f"it is {what}. {FORMATS}")
-    if _MARKUP.match(head.removeprefix(b"\xef\xbb\xbf")):
-        raise InputError(f"it is JSON, XML or a web page. {FORMATS}")
+    text = head_text(source)
+    for name, start in _TEXT_FORMATS.items():
+        if re.match(start, text):
+            return name
+    if re.match(r"(?i)\s*<(\?xml|!doctype)", text):
+        raise InputError(f"it is XML of a kind that RanBox does not know. {FORMATS}")
     suffix = Path(source.member or source.path).suffix.lower()
     if suffix in _BINARY_SUFFIXES:
         raise InputError(f"it does not start as a {suffix} file does, so it is damaged or wrongly named.")
-    return "arff" if _ARFF.match(head) else "delimited"
+    return "delimited"

@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from ranbox_gui.analysis.saved import refuse_own_data
+from ranbox_gui.atomic import refuse_overwriting
 from ranbox_gui.display import wording
 from ranbox_gui.errors import InputError
 from ranbox_gui.export import power
@@ -130,11 +130,11 @@ class PowerDialog(QDialog):
         self.export.setEnabled(bool(points) and not self.runner.busy)
 
     def _export(self) -> None:
-        points, vary, table = self.points, self._vary, self._state.table
+        points, vary, inputs = self.points, self._vary, self._state.files
         if path := ask_save_path(self, "Export the power study", Path("power"), power.SUFFIXES):
 
             def work(monitor: Monitor, _: object) -> None:
-                refuse_own_data(path, table)
+                refuse_overwriting([path], inputs)
                 power.write_power(points, vary, path, monitor)
 
             self.runner.start(work, lambda _: self.status.setText(f"Wrote {path.name}."))

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 from ranbox_gui.analysis import saved
 from ranbox_gui.analysis.contents import Analysis
 from ranbox_gui.analysis.saved_tables import DataMissing
+from ranbox_gui.atomic import refuse_overwriting
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.run import revive
 from ranbox_gui.window.controls.banner import Banner
@@ -49,6 +50,7 @@ class Documents(QObject):
         self.autosave = QTimer(self, singleShot=True, interval=AUTOSAVE_MILLISECONDS)
         self.autosave.timeout.connect(self._write_draft)
         self.runner.failed.connect(banner.say)
+        self.drafting.failed.connect(self._warn_of_draft)
         state.work_changed.connect(self._on_work)
         state.table_opened.connect(self._on_new_table)
 
@@ -100,7 +102,13 @@ class Documents(QObject):
             self.said.emit(f"Saved {path.name}.")
             then()
 
-        self.runner.start(lambda monitor, _: saved.save(analysis, path, embeds, monitor), done)
+        inputs = self._state.files
+
+        def work(monitor: Monitor, _: object) -> None:
+            refuse_overwriting([path], inputs)
+            saved.save(analysis, path, embeds, monitor)
+
+        self.runner.start(work, done)
 
     def when_safe(self, proceed: Callable[[], object]) -> bool:
         """Calls `proceed` once no work would be lost. True if that was at once."""
@@ -162,12 +170,16 @@ class Documents(QObject):
             self._on_work()
         self.changed.emit()
 
+    def _warn_of_draft(self, cause: str) -> None:
+        self._banner.say(f"Your work is not being autosaved, and a crash would lose it. {cause}")
+        self._banner.offer({"Save now": self.save})
+
     def _write_draft(self) -> None:
         analysis, embeds = self._analysis(), self.embeds
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            self.said.emit(f"Unsaved work cannot be kept for recovery: {error.strerror}.")
+            self._warn_of_draft(f"Cannot make {self._folder}: {error.strerror}.")
             return
         self._lock.tryLock(0)
         self.drafting.start(

@@ -10,7 +10,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ranbox_gui.analysis.contents import Run
-from ranbox_gui.analysis.saved import refuse_own_data
+from ranbox_gui.atomic import refuse_overwriting
 from ranbox_gui.display import wording
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.display.looking import TableLook
@@ -71,7 +71,7 @@ class Exporter(QObject):
         self.said.emit("Copied.")
 
     def _write(
-        self, what: str, suffixes: Iterable[str], write: Callable[[Path, Monitor], None], *tables: Any
+        self, what: str, suffixes: Iterable[str], write: Callable[[Path, Monitor], None], *tables: Table
     ) -> None:
         if (result := self._state.result) is None:
             return
@@ -82,8 +82,10 @@ class Exporter(QObject):
         if path is None:
             return
 
+        inputs = [*self._state.files, *(each for table in tables for each in table.files)]
+
         def work(monitor: Monitor, _: object) -> None:
-            refuse_own_data(path, result.table, result.reference, *tables)
+            refuse_overwriting([path], inputs)
             write(path, monitor)
 
         self._folder = path.parent

@@ -23,7 +23,8 @@ from ranbox_gui.window.model.state import State
 
 _FILTER = (
     "Tables and analyses (*.ranbox *.csv *.tsv *.txt *.dat *.data *.gz *.bz2 *.xz *.zip "
-    "*.xlsx *.xlsm *.xlsb *.xls *.ods "
+    "*.xlsx *.xlsm *.xlsb *.xls *.ods *.html *.htm *.xml *.json *.jsonl *.ndjson *.sqlite *.sqlite3 *.db "
+    "*.fit *.ecsv *.vot *.votable *.tbl *.cat *.mrt "
     "*.parquet *.pq *.feather *.arrow *.npy *.npz *.arff *.fits *.h5 *.hdf5 *.hdf *.root);;All files (*)"
 )
 _USUAL = ReadOptions(mixed=True)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from ranbox_gui.analysis.contents import Mark, Run
+from ranbox_gui.analysis.contents import Analysis, Mark, Run
 from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.display.projection import Projector
 from ranbox_gui.display.row_sets import RowSets
@@ -88,6 +88,12 @@ class State(QObject):
     @property
     def result(self) -> Result | None:
         return self.run.record if self.run and isinstance(self.run.record, Result) else None
+
+    @property
+    def files(self) -> list[Path]:
+        """All that the open tables were read from."""
+        own = Analysis(self.table, tuple(self.runs)).files if self.table else []
+        return own + (self.reference.files if self.reference else [])
 
     def boxes_in(self, listing: str) -> tuple[Box, ...]:
         if (run := self.run) is None:
