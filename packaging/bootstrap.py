@@ -4,6 +4,7 @@ python3 packaging/bootstrap.py app [FILE | --self-test]
 python3 packaging/bootstrap.py test [PYTEST ARGUMENTS]
 python3 packaging/bootstrap.py lowest [PYTEST ARGUMENTS]
 python3 packaging/bootstrap.py build
+python3 packaging/bootstrap.py libraries
 """
 
 from __future__ import annotations
@@ -92,12 +93,14 @@ def check_while_compiling(headless: dict[str, str]) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"RanBox needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
-    if not arguments or arguments[0] not in ("app", "test", "lowest", "build"):
+    if not arguments or arguments[0] not in ("app", "test", "lowest", "build", "libraries"):
         print(__doc__, file=sys.stderr)
         return 2
     command, rest = arguments[0], arguments[1:]
     if sys.platform == "linux":
         prepare_system(display=command in ("app", "build"))
+    if command == "libraries":
+        return 0
     if command == "lowest":
         return test_lowest(rest)
     if command == "app":

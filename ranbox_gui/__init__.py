@@ -3,6 +3,7 @@
 Only the names in `__all__` are public. The subpackages may change in any release.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from ranbox_gui.errors import InputError
@@ -10,14 +11,15 @@ from ranbox_gui.version import __version__
 
 if TYPE_CHECKING:
     from ranbox_gui.api import read_table, search
+    from ranbox_gui.window.showing import show
 
-__all__ = ["InputError", "__version__", "read_table", "search"]
+__all__ = ["InputError", "__version__", "read_table", "search", "show"]
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that importing a subpackage does not load the whole program.
     if name in __all__:
-        from ranbox_gui import api
-
-        return getattr(api, name)
+        return getattr(
+            importlib.import_module(f"{__name__}.{'window.showing' if name == 'show' else 'api'}"), name
+        )
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,6 +12,7 @@ from ranbox_gui.analysis import saved
 from ranbox_gui.analysis.contents import Analysis, Run
 from ranbox_gui.atomic import check_suffix
 from ranbox_gui.display import summary
+from ranbox_gui.display.histogram import Binning
 from ranbox_gui.errors import InputError
 from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.monitor import Monitor
@@ -52,6 +53,17 @@ class Result(internal.Result):
             raise InputError("A data frame needs pandas. Install it with: pip install pandas") from error
         numbers = pandas.RangeIndex(1, len(self.findings) + 1, name="finding")
         return pandas.DataFrame(summary.box_columns(self.findings, self), numbers)
+
+    def plot(self, box: Box | None = None, *, pairs: bool = False) -> Any:
+        """A matplotlib figure of a box, by default the first finding: its histograms, or with `pairs` scatterplots."""
+        from ranbox_gui.export import figures
+
+        if box is None and not self.findings:
+            raise InputError("This search found nothing to plot.")
+        if not isinstance(box := self.findings[0] if box is None else box, Box):
+            raise InputError(f"plot needs a box, such as result.findings[0], and not {box!r}.")
+        choices = figures.FigureChoices(pairs, Binning(scale="copula" if pairs else "original"))
+        return figures.for_notebook(lambda: figures.finding_figure(self, box, "", choices, Monitor()))
 
     def save(self, path: str | os.PathLike[str], *, embed: bool = False) -> None:
         """Write a .ranbox file, which the window and `ranbox export` open. `embed` puts the table in it too."""
@@ -115,6 +127,7 @@ def search(
     categories: Sequence[str] = (),
     reference: Any = None,
     preset: str | None = None,
+    check: bool = False,
     toys: int = 0,
     null: str | None = None,
     holdout: bool = False,
@@ -134,7 +147,13 @@ def search(
             each for cut in box.cuts for each in cut.conditions(FORMULA, FORMULA.name(cut.column), None)
         )
     request = make_request(
-        options, preset=preset, has_reference=reference is not None, null=null, toys=toys, holdout=holdout
+        options,
+        preset=preset,
+        has_reference=reference is not None,
+        null=null,
+        toys=toys,
+        holdout=holdout,
+        check=check,
     )
     table = read_table(data) if _paths(data) else as_table(data)
     table = _with_roles(table, columns, categories, None if label is None else str(label), signal, mixed)

@@ -82,8 +82,8 @@ RELATION_ROWS, RELATION_SUSPECTS = 4096, 5
 """Pairs are tried among the few columns that say most about it singly, on a sample."""
 EXPLAINED = 1.5
 """A dense box with less than this many times the rows that the correlations predict only shows those."""
-PLAINLY_CHANCE = 10
-"""Once so many pseudo-experiments score as high, p is known to about a third of itself (Besag and Clifford)."""
+PLAINLY_CHANCE = 5
+"""A check may stop once so many pseudo-experiments score as high (Besag and Clifford): 99 could not reach 0.05."""
 CHANCE_MARGIN = 5.0
 """In log-likelihood beyond a box's price. The best box of about one noise table in twenty has more."""
 

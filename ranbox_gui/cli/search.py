@@ -44,13 +44,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--embed", action="store_true", help="with --save: put the table in the file too")
     checks = parser.add_argument_group("checks against chance")
     checks.add_argument(
+        "--check",
+        action="store_true",
+        help="run up to 99 pseudo-experiments, or --toys, and stop early if it is chance",
+    )
+    checks.add_argument(
         "--toys", type=int, default=0, metavar="N", help="run N pseudo-experiments, for a global p-value"
     )
     checks.add_argument(
         "--holdout", action="store_true", help="search half the rows, and test the boxes on the rest"
     )
     checks.add_argument(
-        "--null", choices=list(nulls()), help="for both. Default: as --background, or else independent."
+        "--null", choices=list(nulls()), help="for any check. Default: as --background, or else independent."
     )
     add_settings(parser, "search", Options)
 
@@ -59,7 +64,7 @@ def _text(result: Result, most: int) -> str:
     lines = [wording.run_summary(result), wording.label_summary(result), wording.SCORE_CAVEAT]
     is_checked = result.toys or result.options.holdout
     lines += (
-        verdicts.summary(result) if is_checked else ["To check against chance, add --holdout or --toys 99."]
+        verdicts.summary(result) if is_checked else ["To check against chance, add --check or --holdout."]
     )
     for rank, box in enumerate(result.findings[:most], 1):
         score = "" if result.options.kind.question else f" ({wording.score_text(box)})"
@@ -105,6 +110,7 @@ def run(parsed: argparse.Namespace) -> int:
         null=parsed.null,
         toys=parsed.toys,
         holdout=parsed.holdout,
+        check=parsed.check,
     )
     if parsed.save:
         check_suffix(parsed.save, (SUFFIX,))

@@ -229,6 +229,15 @@ def preview(draw: Callable[[], Figure], width: int) -> bytes:
     return picture.getvalue()
 
 
+def for_notebook(draw: Callable[[], Figure]) -> Figure:
+    """Laid out in our style, and able to show itself where pyplot was never started."""
+    with styled():
+        figure = draw()
+        figure.draw_without_rendering()
+    vars(figure)["_repr_png_"] = lambda: preview(lambda: figure, round(100 * figure.get_figwidth()))
+    return figure
+
+
 def write_figure(
     result: Result, box: Box, name: str, path: Path, choices: FigureChoices, monitor: Monitor
 ) -> None:

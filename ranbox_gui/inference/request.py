@@ -6,7 +6,7 @@ from typing import Any
 
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
-from ranbox_gui.inference.toys import COUNT, add_toys
+from ranbox_gui.inference.toys import COUNT, USUAL_COUNT, add_toys
 from ranbox_gui.methods.ranbox import RanBox
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
@@ -28,6 +28,7 @@ class Request:
     preset: str | None = None
     own: frozenset[str] = frozenset()
     """The options that the user gave, and no preset."""
+    stops_early: bool = False
 
 
 def make_request(
@@ -38,8 +39,10 @@ def make_request(
     null: str | None,
     toys: int,
     holdout: bool,
+    check: bool = False,
 ) -> Request:
     """A reference table is the background, unless it is given to be the null."""
+    toys = toys or USUAL_COUNT * bool(check)
     is_null = null is not None and null_named(null).needs_reference
     if has_reference and values.get("reference_where"):
         raise InputError("Give either --reference or --reference-where, and not both.")
@@ -59,14 +62,20 @@ def make_request(
         ],
     )
     if null is not None and not (toys or holdout):
-        notices.append("--null has no effect without a check against chance. Add --toys 99 or --holdout.")
+        notices.append("--null has no effect without a check against chance. Add --check or --holdout.")
     if has_reference and not (options.needs_reference or (toys and null_named(chosen).needs_reference)):
         notices.append(
             "This search does not use --reference. To ask what is new, give it without another method or "
             "question. Or make it the --null of a check."
         )
     return Request(
-        options, chosen, COUNT.checked("toys", toys) if toys else 0, tuple(notices), preset, frozenset(values)
+        options,
+        chosen,
+        COUNT.checked("toys", toys) if toys else 0,
+        tuple(notices),
+        preset,
+        frozenset(values),
+        bool(check),
     )
 
 
@@ -95,6 +104,8 @@ def answer(request: Request, table: Table, reference: Table | None, monitor: Mon
         notices.append("--rich-gain has no effect without a label (--label).")
     result = run_search(table, options, monitor, reference=reference)
     if request.toys and result.complete:
-        result = add_toys(result, request.null, request.toys, options.scheduler, monitor)
+        result = add_toys(
+            result, request.null, request.toys, options.scheduler, monitor, stops_early=request.stops_early
+        )
     notices += [] if result.space.sample.mixed else _offer_of_mixed(table)
     return replace(result, notices=(*result.notices, *notices))

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,6 +23,7 @@ from ranbox_gui.settings import Setting
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.selection import Rows, complete_rows
 from ranbox_gui.tables.table import Table
+from ranbox_gui.tuning import PLAINLY_CHANCE
 
 COUNT = Setting(
     "Pseudo-experiments", "How many to run. With 99, p can go down to 0.01.", limits=(1, 1_000_000)
@@ -31,6 +32,8 @@ AFRESH = (
     "The search has changed since this run was saved, so its pseudo-experiments start afresh. Its boxes are "
     "judged by today's search, and get no credit beyond that search's best."
 )
+USUAL_COUNT = 99
+_PLAIN = "The check stopped early, since the answer is plain:"
 _STREAM = 2
 _PARTIAL_SECONDS = 0.5
 
@@ -77,6 +80,13 @@ def with_toys(result: Result, toys: Toys) -> Result:
     )
 
 
+def _is_plain(toys: Sequence[Scores], data: Scores) -> bool:
+    if len(toys) < PLAINLY_CHANCE or len(toys) >= USUAL_COUNT:
+        return False
+    null = NullDistribution(toys, data)
+    return null.p_value(null.observed).as_high >= PLAINLY_CHANCE
+
+
 def _agree(first: Scores, second: Scores) -> bool:
     return first.keys() == second.keys() and all(
         math.isclose(first[k], second[k], rel_tol=1e-6) for k in first
@@ -104,8 +114,12 @@ def add_toys(
     monitor: Monitor,
     on_partial: Callable[[Result], None] | None = None,
     reference: Table | None = None,
+    stops_early: bool = False,
 ) -> Result:
-    """Extends the result's pseudo-experiments if they are of this null. Cancelled, it keeps those done."""
+    """Extends the result's pseudo-experiments if they are of this null. Cancelled, it keeps those done.
+
+    Stopping early never turns chance into a discovery: it only ends checks whose p is above 0.05.
+    """
     count, options, null = (
         COUNT.checked("toys", count),
         original.options,
@@ -129,7 +143,7 @@ def add_toys(
     plan = result.plan or make_plan(options, *_searched(rows, split), monitor)[0]
     experiment = _Experiment(plan, split, null.pseudo_data(rows[0], second and second.detached(), monitor))
     notices = dict.fromkeys([*result.notices, *(second.notices if second else ())])
-    result = replace(result, plan=plan, notices=tuple(notices))
+    result = replace(result, plan=plan, notices=tuple(n for n in notices if not n.startswith(_PLAIN)))
     if result.is_reopened:
         result = _brought_up_to_date(result, experiment, rows, monitor)
     scores, began, shown = list(result.toys.best_scores if result.toys else ()), time.monotonic(), 0.0
@@ -145,6 +159,17 @@ def add_toys(
                     on_partial(with_toys(result, Toys(null_name, tuple(scores), numbers.stop)))
                     after = time.monotonic() - began
                     shown = after + max(_PARTIAL_SECONDS, 9 * (after - elapsed))
+                if (
+                    stops_early
+                    and not numbers.start
+                    and done < count
+                    and _is_plain(scores, result.best_scores)
+                ):
+                    said = (
+                        f"{_PLAIN} several of the first {done} pseudo-experiments scored as high as the data."
+                    )
+                    result = replace(result, notices=(*result.notices, said))
+                    break
                 if monitor.cancelled:
                     break
     except (InputError, Cancelled) as error:

@@ -38,8 +38,22 @@ def _lacking_libraries() -> str:
     return system_libraries.advice(lacking) if lacking else ""
 
 
-def _run(parsed: argparse.Namespace) -> int:
+def obstacle() -> str:
+    """Why no window can be opened here, if so."""
+    return (
+        "there is no display. Use a desktop, or `ranbox search`."
+        if _lacks_display()
+        else _lacking_libraries()
+    )
+
+
+def recovery_folder() -> Path:
     import platformdirs
+
+    return platformdirs.user_data_path("ranbox-gui", appauthor=False) / "recovery"
+
+
+def _run(parsed: argparse.Namespace) -> int:
     from PySide6.QtCore import QSettings
     from PySide6.QtWidgets import QApplication
 
@@ -59,7 +73,7 @@ def _run(parsed: argparse.Namespace) -> int:
             recovery = Path(scratch)
         else:
             settings = QSettings("ranbox-gui", "ranbox-gui")
-            recovery = platformdirs.user_data_path("ranbox-gui", appauthor=False) / "recovery"
+            recovery = recovery_folder()
         window = MainWindow(settings, recovery)
         sys.excepthook = lambda _, error, __: window.error.say(describe(error))
         signal.signal(signal.SIGINT, lambda *_: app.exit(130))
@@ -89,12 +103,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         load_part(parsed.compile)
         return 0
-    if _lacks_display():
-        if not parsed.self_test:
-            print("ranbox-gui: there is no display. Use a desktop, or `ranbox search`.", file=sys.stderr)
-            return 2
+    if _lacks_display() and parsed.self_test:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    if advice := _lacking_libraries():
+    if advice := obstacle():
         print(f"ranbox-gui: {advice}", file=sys.stderr)
         return 2
     # pyqtgraph would otherwise take any other Qt binding that happens to be installed.

@@ -1,3 +1,4 @@
+from PySide6.QtWidgets import QMenu
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, QComboBox, QLineEdit, QWidget
@@ -48,10 +49,11 @@ def test_tab_goes_down_the_search_settings(searched):
 
 
 def test_no_menu_has_two_entries_on_one_letter(app):
-    for menu in (action.menu() for action in app.window.menuBar().actions()):
-        for each in (menu, *filter(None, (action.menu() for action in menu.actions()))):
-            letters = [a.text().split("&")[1][0].lower() for a in each.actions() if "&" in a.text()]
-            assert len(letters) == len(set(letters)), each.title()
+    menus = app.window.menuBar().findChildren(QMenu)
+    assert len(menus) > 4
+    for menu in menus:
+        letters = [a.text().split("&")[1][0].lower() for a in menu.actions() if "&" in a.text()]
+        assert len(letters) == len(set(letters)), menu.title()
 
 
 def test_a_box_can_be_starred_while_it_is_being_named(searched):

@@ -212,7 +212,7 @@ class State(QObject):
         self.runner.start(work, arrived)
 
     def check(self, null: str, count: int, scheduler: str | None) -> None:
-        """Adds pseudo-experiments to the current run."""
+        """Adds pseudo-experiments to the current run. The first lot stops early if it is plainly chance."""
         result, number, reference = self.result, self.run_number, self.reference
         if result is None:
             return
@@ -225,7 +225,7 @@ class State(QObject):
         def work(monitor: Monitor, hand_over: Callable[[Result], None]) -> Result:
             # The views need it for the Gamma fit, and importing it there would stall the window.
             importlib.import_module("scipy.stats")
-            return add_toys(result, null, count, scheduler, monitor, hand_over, reference)
+            return add_toys(result, null, count, scheduler, monitor, hand_over, reference, stops_early=True)
 
         self.runner.start(work, arrived, useful_if_stopped=True)
 

@@ -10,7 +10,7 @@ from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.display import verdicts
 from ranbox_gui.display.null_plot import FIT, TITLE, NullPlot, null_plot
 from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX
-from ranbox_gui.inference.toys import COUNT
+from ranbox_gui.inference.toys import COUNT, USUAL_COUNT
 from ranbox_gui.searches.options import Options
 from ranbox_gui.window.controls.settings_form import NumberEditor
 from ranbox_gui.window.controls.widgets import (
@@ -52,13 +52,15 @@ class ChanceView(LazyView):
         self._offered: list[str] = []
         self.null.setMinimumContentsLength(19)
         self.count = NumberEditor(COUNT)
-        self.count.put(99)
+        self.count.put(USUAL_COUNT)
         self.count.setAccessibleName(COUNT.label)
         self.count.setToolTip(tooltip(COUNT.help))
         self.count.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.count.setFixedWidth(em(self, 5))
         self.start = button(
-            "Run pseudo-experiments", self.begin, "Stop keeps them, and pressing again adds more."
+            "Run pseudo-experiments",
+            self.begin,
+            "They end early if it is plainly chance. Pressing again adds as many as asked.",
         )
         self.hold_out = button(
             "Held-out check", self._hold_out, "A new run: searches half the rows, and tests on the rest."

@@ -1,0 +1,131 @@
+"""What users wait for, beside an isolation forest or a single search in the same run."""
+
+import gc
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import psutil
+from sklearn.ensemble import IsolationForest
+
+import ranbox_gui
+from tests.benchmarks.cases import f1
+from tests.benchmarks.common import mixture, parser, print_head, print_machine, print_row, seconds
+
+
+def forest(values):
+    """Scoring uses all cores only inside a joblib context."""
+    from joblib import parallel_config
+
+    with parallel_config("threading", n_jobs=-1):
+        return -IsolationForest(n_estimators=200, n_jobs=-1, random_state=0).fit(values).score_samples(values)
+
+
+def planted(rows, seed, columns=30):
+    """Correlated normal columns, and a thousandth of the rows in a cluster in five of them."""
+    rng, signal = np.random.default_rng(seed), np.zeros(rows, bool)
+    signal[rng.choice(rows, max(rows // 1000, 30), replace=False)] = True
+    shared = rng.normal(size=(3, rows))
+    table = {f"x{n}": rng.normal(size=rows) + 0.5 * shared[n % 3] for n in range(columns)}
+    for n in rng.choice(columns, 5, replace=False):
+        table[f"x{n}"][signal] = rng.normal() + 0.05 * rng.normal(size=signal.sum())
+    return table, signal
+
+
+def with_peak_memory(work):
+    """Its outcome, and the most by which the process grew meanwhile."""
+    gc.collect()
+    process, done = psutil.Process(), threading.Event()
+    sizes = [process.memory_info().rss]
+
+    def watch():
+        while not done.wait(0.005):
+            sizes.append(process.memory_info().rss)
+
+    threading.Thread(target=watch).start()
+    try:
+        return work(), max(sizes) - sizes[0]
+    finally:
+        done.set()
+
+
+def beside_forest(title, table, signal, repeats):
+    values, pairs = np.column_stack(list(table.values())), []
+    for _ in range(repeats):
+        ours, result = seconds(lambda: ranbox_gui.search(table), 1)
+        theirs, scores = seconds(lambda: forest(values), 1)
+        pairs.append((ours, theirs))
+    ours, theirs = np.median(pairs, axis=0)
+    found = max(f1(result.rows_in(box), signal) for box in result.findings[:5])
+    by_forest = signal[np.argsort(-scores)[: signal.sum()]].mean()
+    print_row(title, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}", f"{found:.2f}", f"{by_forest:.2f}")
+
+
+def question(name, rows, seed):
+    """In a process of its own: seconds, growth in bytes, and the best F1 of five."""
+    ranbox_gui.search(planted(300, 0)[0], like_rows="1,2,3")
+    ranbox_gui.search(planted(300, 0)[0], effort="quick")
+    table, signal = planted(rows, seed)
+    options = {}
+    if name == "new":
+        other, is_signal = planted(rows, seed + 1)
+        options = {"reference": {key: values[~is_signal] for key, values in other.items()}}
+    elif name == "like":
+        options = {"like_rows": ",".join(map(str, np.flatnonzero(signal)[:5] + 1))}
+    elif name == "peaks":
+        table["x0"][signal], options = 1 + 1e-4 * table["x1"][signal], {"method": "peaks"}
+    began = time.perf_counter()
+    result, growth = with_peak_memory(lambda: ranbox_gui.search(table, **options))
+    taken = time.perf_counter() - began
+    return taken, growth, max((f1(result.rows_in(box), signal) for box in result.findings[:5]), default=0)
+
+
+def forests(given):
+    print_head("What stands out?", "Ours", "Forest", "Ratio", "Best F1 of five", "Forest's F1")
+    for signal, background, repeats in ((250, 4750, 5), (3750, 71_250, 3)):
+        table = mixture(given.data, "miniboone", signal, background, given.first_seed)
+        is_signal = table.pop("label") == 1
+        beside_forest(f"MiniBooNE, {signal + background:,} x 50", table, is_signal, repeats)
+    for seed in range(given.first_seed, given.first_seed + given.seeds):
+        beside_forest(f"Simulated, 1,000,000 x 30, seed {seed}", *planted(1_000_000, seed), 1)
+
+
+def growth(given):
+    sizes = 10_000, 100_000, 1_000_000
+    print_head("Seconds, growth in memory as tables, best F1 of five", *(f"{rows:,} rows" for rows in sizes))
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        for name in ("auto", "new", "like", "peaks"):
+            found = ((pool.submit(question, name, rows, given.first_seed).result(), rows) for rows in sizes)
+            print_row(name, *(f"{s:.1f} s, {grown / (240 * rows):.1f}, {f:.2f}" for (s, grown, f), rows in found))
+
+
+def checks(given):
+    rng = np.random.default_rng(given.first_seed)
+    noise = (rng.random((500, 6)) for _ in range(100))
+    counts = [len(ranbox_gui.search(each, preset="synthetic", trials=20, check=True).toys.best_scores) for each in noise]
+    print(f"\nOn 100 tables of noise, a check ran {np.mean(counts):.0f} of 99 pseudo-experiments on average.")
+    rows = mixture(given.data, "miniboone", 100, 9900, given.first_seed)
+    is_searched = (rows.pop("label") == 1) | (np.arange(10_000) < 4950)
+    table, reference = ({name: values[part] for name, values in rows.items()} for part in (is_searched, ~is_searched))
+    print_head("MiniBooNE, 5,000 x 50", "Search", "With pseudo-experiments", "Ratio")
+    for title, options, toys in (("Against a reference, 99", {"reference": reference}, 99), ("Automatic, 19", {}, 19)):
+        one = seconds(lambda options=options: ranbox_gui.search(table, **options))[0]
+        checked = seconds(lambda options=options, toys=toys: ranbox_gui.search(table, toys=toys, **options), 1)[0]
+        print_row(title, f"{one:.2f} s", f"{checked:.1f} s", f"{(checked - one) / one:.0f}")
+
+
+def main():
+    parts = {each.__name__: each for each in (forests, growth, checks)}
+    arguments = parser(__doc__, seeds=3)
+    arguments.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
+    given = arguments.parse_args()
+    print_machine()
+    ranbox_gui.search(planted(300, 0)[0], effort="quick")
+    for name in given.parts:
+        parts[name](given)
+
+
+if __name__ == "__main__":
+    main()
