@@ -53,8 +53,8 @@ LEAST_OUTSIDE_HOLE = 0.05
 
 # Groups set apart
 
-APART_ROWS, LANDMARKS = 12_000, 1500
-"""Groups are proposed on a sample, and Ward's tree is built on a smaller one, so that neither cost grows."""
+PROPOSING_ROWS, LANDMARKS = 12_000, 1500
+"""Groups and clumps are proposed on a sample, and Ward's tree is built on a smaller one, so that no cost grows."""
 LARGEST_APART = 0.1
 """A larger share of the table is a population of its own."""
 UNUSUAL_SHARE = 0.05
@@ -94,12 +94,16 @@ FULL_EFFORT_ROWS, FEWEST_TRIALS = 50_000, 20
 """More rows make a cluster plain in fewer tries, and making fewer keeps the time bounded."""
 
 
-def trials_for(usual: float, rows: int) -> int:
-    return max(round(usual * min(1.0, FULL_EFFORT_ROWS / rows)), FEWEST_TRIALS)
+def trials_for(usual: float, rows: int, fewest: int = FEWEST_TRIALS) -> int:
+    return max(round(usual * min(1.0, FULL_EFFORT_ROWS / rows)), fewest)
 
 
 GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 280
 """Its tries at normal effort."""
+PAIR_BINS, PAIR_STARTS, MOST_PAIR_COUNTS = 25, 16, 500_000_000
+"""A cluster too small for the sample still shows in pairs of columns, in bins of 4%. The last bounds the time."""
+RESERVE_POOL = 20
+"""A reserve search lists one finding, and needs few boxes to choose it from."""
 CLUMP_SHARE = 0.005
 """Of the rows, added to a correlated expectation. Smaller clumps are mostly where the fit is a little off."""
 MOST_RESTARTS = 100
@@ -134,7 +138,7 @@ WIDENED = 4
 """How many of a search's findings are widened. Each costs as much as a hundred tries."""
 MOST_CUTS = 8
 """Where the user sets no limit. A longer rule is no longer read."""
-DESCRIBING_STARTS = 12
+DESCRIBING_STARTS, FEWEST_DESCRIBING_STARTS = 12, 4
 """Every start lies in the cluster, so a few find its best box."""
 LEAST_EXCESS = 2.0
 """A widened box keeps this many times its expected rows, or it is no longer what it was found as."""
@@ -142,6 +146,8 @@ CORE_KEPT = 0.8
 """A widened box that holds less of its core has wandered to something else."""
 LEAST_OF_PEAK = 0.2
 """An excess that has faded to less of the core's is a ridge that the core lies on, and not its cluster."""
+COMPLETING_ROUNDS = 3
+"""Each knows the cluster's size better, and so where its edges belong."""
 MIXTURE_ROUNDS = 4
 """Few: run to convergence, a faint cluster slides into the bulk's own broad structure."""
 MOST_TIED = 0.2
@@ -212,7 +218,7 @@ STRANGER_SHARE = 0.05
 
 # Where does a column peak?
 
-PEAK_HINT_ROWS = 200_000
+PEAK_HINT_ROWS = 30_000
 """The automatic search looks for peaks in so many rows, since it only points to them."""
 NEAR_WIDTHS, FAR_WIDTHS = 2.0, 6.0
 """The sidebands end so many window widths away: enough rows to fix a level and a slope, and still local."""

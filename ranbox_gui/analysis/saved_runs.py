@@ -13,7 +13,7 @@ from ranbox_gui.analysis.saved_tables import roles_data, with_saved_roles
 from ranbox_gui.backgrounds.registry import background_named, background_of, null_named
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.base import Method, Remarks
-from ranbox_gui.methods.registry import METHODS
+from ranbox_gui.methods.registry import METHODS, STEPS
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import Plan
 from ranbox_gui.searches.result import Outcome, Record, Toys
@@ -43,9 +43,9 @@ def _method_data(method: Method) -> dict[str, Any]:
 
 
 def _method(data: Mapping[str, Any], _: type) -> Method:
-    if data["name"] not in METHODS:
+    if data["name"] not in (known := METHODS | STEPS):
         raise InputError(f"The analysis uses a method {data['name']!r}, which this RanBox does not have.")
-    return METHODS[data["name"]](**{name: value for name, value in data.items() if name != "name"})
+    return known[data["name"]](**{name: value for name, value in data.items() if name != "name"})
 
 
 def _edge(value: Any, _: type) -> Edge:

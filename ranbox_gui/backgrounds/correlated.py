@@ -1,12 +1,12 @@
 """What the columns' correlations alone predict, by a Gaussian copula."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from ranbox_gui.backgrounds.base import Inputs
-from ranbox_gui.backgrounds.model import Model, Simulator, simulated_rows
+from ranbox_gui.backgrounds.model import Model, Simulator
 from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.blanks import in_order_of
@@ -15,9 +15,10 @@ from ranbox_gui.space.categories import index_of
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.gaussian_copula import GaussianCopula
 from ranbox_gui.space.selection import Selection
+from ranbox_gui.space.space import Span
 from ranbox_gui.tuning import VOLUME_SHARE
 
-_FIT_CELLS = 100
+_FIT_CELLS, _REMEMBERED = 100, 4096
 
 
 def _reordered(
@@ -25,6 +26,11 @@ def _reordered(
 ) -> np.ndarray:
     """Each column keeps exactly its values, and takes its order from the copula."""
     return np.array(list(map(in_order_of, values, copula.draw_normal(values.shape[1], rng), ascending)))
+
+
+def _integral(copula: GaussianCopula, rows: Sequence[int], *spans: Span) -> float:
+    bounds = np.array([(start / rows[column], end / rows[column]) for column, start, end in spans])
+    return copula.probability([span[0] for span in spans], bounds)
 
 
 class Correlated(Model):
@@ -35,6 +41,7 @@ class Correlated(Model):
     def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:
         super().__init__(inputs, objective, monitor)
         self.copula = GaussianCopula(self.fitted.index, monitor)
+        self._integral = lru_cache(_REMEMBERED)(partial(_integral, self.copula, self.fitted.ordered))
 
     @classmethod
     def simulator(cls, data: Selection, objective: Objective, monitor: Monitor) -> Simulator:
@@ -44,18 +51,17 @@ class Correlated(Model):
         )
 
     def _simulate(self, objective: Objective, monitor: Monitor) -> Index:
-        rows, rng = simulated_rows(self.space.size), np.random.default_rng(self.seed)
-        return self._index_cells(rng, self.copula.draw_cells(rows, rng, monitor))
+        rows, rng = self._rows_for(objective), np.random.default_rng(self.seed)
+        return self._index_cells(rows, rng, self.copula.draw_cells(rows, rng, monitor))
 
     def _by_copula(self, cuts: Sequence[Cut]) -> float:
         """Categories have no order to be correlated in, and are independent of everything."""
         ordered = [cut for cut in cuts if cut.column not in self.fitted.sample.categories]
         if not ordered or not self.volume(cuts):
             return self.volume(cuts)
-        spans = np.array(self.fitted.spans(ordered))
-        bounds = spans[:, 1:] / self.fitted.index.position[spans[:, 0], -1:]
-        others = self.volume(cut for cut in cuts if cut not in ordered)
-        return others * self.copula.probability(spans[:, 0].tolist(), bounds)
+        return self.volume(cut for cut in cuts if cut not in ordered) * self._integral(
+            *self.fitted.spans(ordered)
+        )
 
     def probability(self, cuts: Sequence[Cut]) -> float:
         return (1 - VOLUME_SHARE) * self._by_copula(cuts) + VOLUME_SHARE * self.volume(cuts)

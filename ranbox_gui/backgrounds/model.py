@@ -58,7 +58,7 @@ class Model(Background):
         super().__init__(inputs, objective, monitor)
         self.fitted = space = self.space
         """The rows that the model describes: the searched ones, and simulated ones in their hole."""
-        self._simulated: Index | None = None
+        self._simulated: dict[int, Index] = {}
         self._drawn: tuple[Selection, np.ndarray] | None = None
         rng = np.random.default_rng([self.seed, _STREAM])
         filled = self._filled(space.sample, objective, rng, monitor)
@@ -135,15 +135,21 @@ class Model(Background):
         values = np.hstack([simulate(rng) for _ in range(simulated_rows(self.space.size) // self.space.size)])
         return self.space.index_others(self.space.sample.with_values(values), monitor)
 
-    def _index_cells(self, rng: np.random.Generator, ordered: Iterable[np.ndarray | None]) -> Index:
+    def _rows_for(self, objective: Objective) -> int:
+        usual = simulated_rows(self.space.size)
+        return min(usual, objective.most_simulated or usual)
+
+    def _index_cells(
+        self, rows: int, rng: np.random.Generator, ordered: Iterable[np.ndarray | None]
+    ) -> Index:
         """Simulated rows with the real ones' blanks, given each column's ordered cells. One with none is shuffled."""
-        index, rows = self.space.index, simulated_rows(self.space.size)
+        index, some = self.space.index, slice(None, None, max(self.space.size // rows, 1))
 
         def cells(column: int, drawn: np.ndarray | None) -> np.ndarray:
             if drawn is not None and self.space.ordered[column] == self.space.size:
                 return drawn
-            own = np.resize(index.cell[:, column], rows)
-            filled = np.flatnonzero(~np.resize(np.isnan(self.space.values[column]), rows))
+            own = np.resize(index.cell[some, column], rows)
+            filled = np.flatnonzero(~np.resize(np.isnan(self.space.values[column][some]), rows))
             own[filled] = (
                 rng.permutation(own[filled])
                 if drawn is None or not self.space.ordered[column]
@@ -154,12 +160,15 @@ class Model(Background):
         return index_cells(index, rows, itertools.starmap(cells, enumerate(ordered)))
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
-        if self._simulated is None and self._drawn is not None:
-            drawn, is_outside = self._drawn
-            self._simulated = self.space.index_others(drawn.take(np.flatnonzero(is_outside)), monitor)
-        elif self._simulated is None:
-            self._simulated = self._simulate(objective, monitor)
-        return Sides(self.space.index, self._simulated, layout.SAMPLE)
+        if (rows := self._rows_for(objective)) not in self._simulated:
+            if self._drawn is None:
+                self._simulated[rows] = self._simulate(objective, monitor)
+            else:
+                drawn, is_outside = self._drawn
+                self._simulated[rows] = self.space.index_others(
+                    drawn.take(np.flatnonzero(is_outside)), monitor
+                )
+        return Sides(self.space.index, self._simulated[rows], layout.SAMPLE)
 
     @property
     def hole_can_mislead(self) -> bool:

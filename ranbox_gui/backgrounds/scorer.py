@@ -9,7 +9,7 @@ import numpy as np
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.base import Background, Inputs, Region
 from ranbox_gui.backgrounds.registry import background_named
-from ranbox_gui.kernels.layout import Sides
+from ranbox_gui.kernels.layout import VOLUME, Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
@@ -42,7 +42,7 @@ class Scorer:
     @property
     def notices(self) -> tuple[str, ...]:
         """Of the backgrounds that have been fitted."""
-        return tuple(dict.fromkeys(notice for each in self._fitted.values() for notice in each.notices))
+        return tuple(dict.fromkeys(notice for each in [*self._fitted.values()] for notice in each.notices))
 
     @cached_property
     def mixtures(self) -> Mixtures:
@@ -50,6 +50,11 @@ class Scorer:
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
         sides = self.background(objective, monitor).sides(objective, monitor)
+        if objective.most_searched:
+            some = self.space.index_sample(objective.most_searched, self.seed)
+            sides = sides._replace(
+                searched=some, reference=some if sides.background == VOLUME else sides.reference
+            )
         if not objective.left_out:
             return sides
         usable = sides.usable or range(len(self.space.names))

@@ -23,11 +23,13 @@ def outer_cells(space: Space, cuts: Sequence[Cut], dims: int) -> list[Cells]:
 
     A category has no neighbours, so all the others are its sidebands. Blanks are nobody's.
     """
-    growth, whole, outer = 0.5 * (2 ** (1 / max(dims, 1)) - 1), space.index.whole, []
+    growth, to_whole, outer = 0.5 * (2 ** (1 / max(dims, 1)) - 1), space.index.to_whole, []
     for column, start, end, bits in (space.cells(cut) for cut in cuts if space.searches(cut)):
         reach, filled = int(growth * (end - start) + 0.5), space.ordered[column]
-        span = int(whole[column, max(start - reach, 0)]), int(whole[column, min(end + reach, filled)])
-        outer.append((column, *span, bits))
+        low, high = (
+            at + int(to_whole[column, at]) for at in (max(start - reach, 0), min(end + reach, filled))
+        )
+        outer.append((column, low, high, bits))
     named = {cut.column for cut in cuts if cut.values}
     return [
         (c, s, e, bits | space.every_extra(c) >> 1 if space.names[c] in named else bits)

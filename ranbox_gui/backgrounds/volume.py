@@ -29,7 +29,9 @@ class Volume(Model):
         return self.volume(cuts)
 
     def _simulate(self, objective: Objective, monitor: Monitor) -> Index:
-        return self._index_cells(np.random.default_rng(self.seed), [None] * len(self.space.names))
+        return self._index_cells(
+            self._rows_for(objective), np.random.default_rng(self.seed), [None] * len(self.space.names)
+        )
 
     @property
     def is_simulated(self) -> bool:

@@ -12,7 +12,14 @@ from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.mixture import Cluster
-from ranbox_gui.tuning import CORE_KEPT, MOST_CUTS
+from ranbox_gui.tuning import (
+    CORE_KEPT,
+    DESCRIBING_STARTS,
+    FEWEST_DESCRIBING_STARTS,
+    FEWEST_IN_CLUSTER,
+    MOST_CUTS,
+    trials_for,
+)
 
 STAGE = "Widening the findings"
 
@@ -28,6 +35,14 @@ def cluster_of(scorer: Scorer, core: Box, monitor: Monitor) -> Cluster | None:
 def describe(scorer: Scorer, rows: np.ndarray, like: Box, limits: Climb, executor: Executor) -> Box | None:
     space = scorer.space
     limits = replace(limits, dims=limits.dims or MOST_CUTS)
-    batches = growing_towards(space, space.index_some(rows), space.index, 0.0, limits, scorer.seed, executor)
+    target, starts = (
+        space.index_some(rows),
+        trials_for(DESCRIBING_STARTS, space.size, FEWEST_DESCRIBING_STARTS),
+    )
+    batches = growing_towards(space, target, space.index, 0.0, limits, scorer.seed, executor, starts)
     box = best_of(scorer, like, batches)
-    return box if box and scorer.background(box.objective).has_excess(box) else None
+    return (
+        box
+        if box and box.n_in >= FEWEST_IN_CLUSTER and scorer.background(box.objective).has_excess(box)
+        else None
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from ranbox_gui.backgrounds.guide import evidence
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.findings.clusters import cluster_of
@@ -47,7 +48,9 @@ def findings_of(
     space, limits, widens = scorer.space, settings.climb, settings.widens and search.may_widen
     boxes = in_turns([fold(space, best_first(found[: settings.pool]), settings.most) for found in scans])
     if search.is_reserve:
-        boxes = [box for box in boxes[:1] if is_tight(space, box)]
+        boxes = sorted(
+            (box for box in boxes if is_tight(space, box)), key=lambda box: -evidence(scorer, box)
+        )[:1]
 
     def wider(core: Box) -> Box:
         cluster = None if background_of(core).is_trusted else cluster_of(scorer, core, executor.monitor)

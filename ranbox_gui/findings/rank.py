@@ -53,7 +53,7 @@ def _readable(scorer: Scorer, box: Box, max_volume: float = 1.0) -> Box:
 def _relation_box(scorer: Scorer, relation: Relation, executor: Executor) -> Box | None:
     """One that shows it. No check counts it, since it belongs to no search."""
     plain, others = (
-        Objective(Volume.name, "zpl"),
+        Objective(Volume.name, "zpl", most_searched=tuning.PROPOSING_ROWS),
         tuple(n for n in scorer.space.names if n not in relation.columns),
     )
     job = GrowJob(

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from ranbox_gui.backgrounds.correlated import Correlated
-from ranbox_gui.backgrounds.guide import evidence
+from ranbox_gui.backgrounds.guide import evidence, expected_rows
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.findings.clusters import STAGE, describe
 from ranbox_gui.findings.prune import pruned
 from ranbox_gui.findings.refine import grown
@@ -14,13 +15,26 @@ from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.mixture import Cluster
 from ranbox_gui.space.space import count_bits
-from ranbox_gui.tuning import CHANCE_MARGIN, CORE_KEPT, LEAST_EXCESS, LEAST_OF_PEAK, MOST_CUTS
+from ranbox_gui.tuning import (
+    CHANCE_MARGIN,
+    COMPLETING_ROUNDS,
+    CORE_KEPT,
+    LEAST_EXCESS,
+    LEAST_OF_PEAK,
+    MOST_CUTS,
+    TERM_COST,
+    TIGHT,
+)
 
 _EXCESS = Objective(Correlated.name, "zpl")
 
 
 def _has_excess(scorer: Scorer, box: Box) -> bool:
     return scorer.background(box.objective).has_excess(box)
+
+
+def _keeps(scorer: Scorer, core: Box, wider: Box) -> bool:
+    return count_bits(scorer.space.bitset([*core.cuts, *wider.cuts])) >= CORE_KEPT * core.n_in
 
 
 def _clump(scorer: Scorer, core: Box, towards: Objective, limits: Climb, executor: Executor) -> Box | None:
@@ -30,10 +44,31 @@ def _clump(scorer: Scorer, core: Box, towards: Objective, limits: Climb, executo
     wider = grown(scorer, pruned(scorer, core, limits.max_volume), towards, settings, executor)
     if wider is None or wider.n_in <= core.n_in or not _has_excess(scorer, wider):
         return None
-    kept = count_bits(space.bitset(core.cuts) & space.bitset(wider.cuts))
     before, after = (scorer.measure(box.cuts, towards) for box in (core, wider))
     lasts = after.n_in / after.n_expected >= LEAST_OF_PEAK * before.n_in / before.n_expected
-    return wider if kept >= CORE_KEPT * core.n_in and lasts else None
+    return wider if _keeps(scorer, core, wider) and lasts else None
+
+
+def _completed(scorer: Scorer, core: Box, limits: Climb, executor: Executor) -> Box | None:
+    """A tight cluster takes in rows for as long as most of them are in excess.
+
+    On a long table a simulation has too few rows there to go by. Around so small a box, the correlations
+    only scale the volume. A ratio then takes in what is denser than itself, so the regulariser sets the level.
+    """
+    box, size = core, scorer.space.size
+    for _ in range(COMPLETING_ROUNDS):
+        expected, by_volume = expected_rows(scorer, box), size * box.volume
+        level = LEAST_EXCESS * expected / by_volume
+        towards = Objective(Volume.name, "ratio", box.n_in / level - by_volume, cut_cost=TERM_COST)
+        wider = grown(scorer, box, replace(towards, left_out=core.objective.left_out), limits, executor)
+        if (
+            wider is None
+            or wider.n_in < LEAST_EXCESS * expected_rows(scorer, wider)
+            or not _keeps(scorer, core, wider)
+        ):
+            break
+        box = wider
+    return None if box is core else box
 
 
 def _released(scorer: Scorer, box: Box, max_volume: float) -> Box:
@@ -60,8 +95,23 @@ def widened(scorer: Scorer, core: Box, cluster: Cluster | None, limits: Climb, e
     executor.monitor.checkpoint(STAGE)
     if background_of(core).is_trusted:
         return _clump(scorer, core, replace(core.objective, statistic="zpl"), limits, executor) or core
-    clump = _clump(scorer, core, replace(_EXCESS, left_out=core.objective.left_out), limits, executor)
-    box = clump if clump and evidence(scorer, clump) > max(evidence(scorer, core), -CHANCE_MARGIN) else core
+    if (
+        core.objective.most_simulated
+        and core.n_in >= TIGHT * expected_rows(scorer, core)
+        and evidence(scorer, core) > 0
+    ):
+        clump = _completed(
+            scorer, core, replace(limits, dims=min(MOST_CUTS, len(scorer.space.names))), executor
+        )
+    else:
+        towards = replace(
+            _EXCESS, left_out=core.objective.left_out, most_simulated=core.objective.most_simulated
+        )
+        clump = _clump(scorer, core, towards, limits, executor)
+        clump = (
+            clump if clump and evidence(scorer, clump) > max(evidence(scorer, core), -CHANCE_MARGIN) else None
+        )
+    box = clump or core
     if (
         cluster
         and cluster.evidence > evidence(scorer, box)

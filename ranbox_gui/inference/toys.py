@@ -12,6 +12,7 @@ from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.inference.p_values import NullDistribution, Scores
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.blas import single_threaded
 from ranbox_gui.searches.execution import best_scores
 from ranbox_gui.searches.holdout import Split
 from ranbox_gui.searches.memory_limit import check_memory
@@ -106,6 +107,7 @@ def _brought_up_to_date(result: Result, experiment: _Experiment, rows: Rows, mon
     return replace(result, best_scores=scores, toys=None, notices=(*result.notices, AFRESH))
 
 
+@single_threaded()
 def add_toys(
     original: Result,
     null_name: str,

@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from ranbox_gui.kernels.forest import add_path_lengths as add_path_lengths
     from ranbox_gui.kernels.forest import grow_tree as grow_tree
     from ranbox_gui.kernels.grow import grow_boxes as grow_boxes
-    from ranbox_gui.kernels.indexing import grid_column as grid_column
+    from ranbox_gui.kernels.indexing import count_pairs as count_pairs
+    from ranbox_gui.kernels.indexing import grid_columns as grid_columns
     from ranbox_gui.kernels.indexing import rank_column as rank_column
     from ranbox_gui.kernels.seeding import seed_boxes as seed_boxes
     from ranbox_gui.kernels.set_moves import climb_sets as climb_sets
@@ -26,7 +27,7 @@ _MODULES = {
     "set_moves": ("climb_sets", "seed_sets"),
     "forest": ("add_path_lengths", "grow_tree"),
     "grow": ("grow_boxes",),
-    "indexing": ("grid_column", "rank_column"),
+    "indexing": ("count_pairs", "grid_columns", "rank_column"),
     "seeding": ("seed_boxes",),
     "shrinking": ("shrink_boxes",),
     "statistics": ("r_reg", "sample_expectation", "z_pl"),

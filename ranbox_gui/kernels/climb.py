@@ -12,6 +12,7 @@ from ranbox_gui.kernels.counting import (
     count_between,
     count_both,
     count_if_few,
+    position_of,
     refresh,
     set_interval,
     set_span,
@@ -19,8 +20,8 @@ from ranbox_gui.kernels.counting import (
 from ranbox_gui.kernels.draws import below, draw, trial_key
 from ranbox_gui.kernels.jit import entry, inlined, inner
 from ranbox_gui.kernels.layout import MIN_GAIN, Boxes, ClimbSpace, Index, Rules
-from ranbox_gui.kernels.simd import is_raised
-from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_may_pass, z_pl
+from ranbox_gui.kernels.simd import is_raised, peek
+from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_may_pass, z_may_pass_near, z_pl
 
 JUMP = 6
 REJECTED = -math.inf
@@ -50,11 +51,14 @@ def _jumped(bits: int, cells: int) -> tuple[int, int]:
 
 @inlined
 def _outer_span(index: Index, column: int, low: int, high: int, growth: float) -> tuple[int, int]:
-    start, end = index.position[column, low], index.position[column, high]
+    start, end = position_of(index, column, low), position_of(index, column, high)
     reach = int(growth * (end - start) + 0.5)
-    outer_start = index.whole[column, max(start - reach, 0)]
-    outer_end = index.whole[column, min(end + reach, index.position[column, index.position.shape[1] - 1])]
-    return np.int64(outer_start), np.int64(outer_end)  # type: ignore[return-value]
+    start, end = (
+        max(start - reach, 0),
+        min(end + reach, position_of(index, column, index.position.shape[1] - 1)),
+    )
+    at = column * index.to_whole.shape[1]
+    return start + peek(index.to_whole, at + start), end + peek(index.to_whole, at + end)
 
 
 @inlined
@@ -67,36 +71,45 @@ def _may_pass(rules: Rules, n_in: float, n_out: float, inside: float, outside: f
 @inlined
 def _measure(
     index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float,
-    slot: int, column: int, low: int, high: int, bar: float, needs_sidebands: bool,
+    slot: int, column: int, low: int, high: int, bar: float, tangent: tuple[float, float],
+    needs_sidebands: bool,
 ) -> tuple[float, float, float, float, float]:  # fmt: skip
     """The box with one interval replaced. Its score is `REJECTED` as soon as it cannot pass `bar`."""
     rows = index.order.shape[1]
-    span = index.position[column, high] - index.position[column, low] + work.blank_rows[slot]
-    volume = work.box.other_volume[slot] * span / rows
+    span = position_of(index, column, high) - position_of(index, column, low) + peek(work.blank_rows, slot)
+    volume = peek(work.box.other_volume, slot) * span / rows
     rejected = REJECTED, 0.0, 0.0, volume, 0.0
     if volume <= 0 or volume > rules.max_volume + MIN_GAIN:
         return rejected
-    n_in = float(count_between(index, work.box, slot, column, low, high) + work.box.blanks_in[slot])
+    n_in = float(count_between(index, work.box, slot, column, low, high) + peek(work.box.blanks_in, slot))
     if rules.use_ratio and n_in < bar * rules.regulariser:
+        return rejected
+    if tangent[1] > 0 and not z_may_pass_near(n_in, rows * volume, rows, tangent, bar):
         return rejected
     n_out, inside, outside, fell_back = rows - n_in, volume, 1 - volume, rules.background == layout.SIDEBANDS
     if rules.background == layout.SAMPLE:
         n_out = float(
-            count_between(reference, work.outer, slot, column, low, high) + work.outer.blanks_in[slot]
+            count_between(reference, work.outer, slot, column, low, high) + peek(work.outer.blanks_in, slot)
         )
         inside, outside = rules.tau, 1.0
     elif rules.background == layout.SIDEBANDS:
         # At best the sidebands are empty, or hold one row and reach far: ties at most double their reach.
-        widest = work.outer.other_volume[slot] * ((span * (1 + 4 * growth) + 2) * (1 / rows)) - volume
+        widest = peek(work.outer.other_volume, slot) * ((span * (1 + 4 * growth) + 2) * (1 / rows)) - volume
         if rules.use_ratio and n_in <= bar * (min(rows * volume, volume / widest) + rules.regulariser):
             return rejected
         start, end = _outer_span(index, column, low, high, growth)
-        around = work.outer.other_volume[slot] * (end - start + work.blank_rows[slot]) / rows - volume
+        around = (
+            peek(work.outer.other_volume, slot) * (end - start + peek(work.blank_rows, slot)) / rows - volume
+        )
         # The other columns' sidebands are on this one's grid, and are quick to count.
-        fewest = count_between(index, work.outer, slot, column, low, high) + work.outer.blanks_in[slot] - n_in
+        fewest = (
+            count_between(index, work.outer, slot, column, low, high)
+            + peek(work.outer.blanks_in, slot)
+            - n_in
+        )
         if fewest > 0 and not _may_pass(rules, n_in, fewest, volume, around, bar):
             return rejected
-        n_outer = count_before(index, work.outer, slot, column, end) + work.outer.blanks_in[slot]
+        n_outer = count_before(index, work.outer, slot, column, end) + peek(work.outer.blanks_in, slot)
         n_outer -= count_before(index, work.outer, slot, column, start)
         if n_outer > n_in:
             n_out, outside, fell_back = n_outer - n_in, around, False
@@ -202,6 +215,7 @@ def climb_boxes(
         needs_sidebands = rules.blanks_are_linked and with_blanks > 1
         # A literal -1 would have `_place` compiled for it too.
         best, chosen = (REJECTED, 0.0, 0.0, 0.0, 0.0), int(np.int64(-1))
+        tangent, has_tangent = (0.0, 0.0), rules.background == layout.VOLUME and not rules.use_ratio
 
         # Round -1 only measures the seed. A call of its own would be compiled, at length, a second time.
         for round_number in range(-1, rules.max_rounds):
@@ -210,11 +224,13 @@ def climb_boxes(
             is_seed = round_number < 0
             if is_seed or chosen >= 0:
                 _place(index, reference, rules, work, growth, whole, chosen)
+            if chosen >= 0 and has_tangent and best[0] > 0:
+                tangent = math.log(best[1] / best[2]) - 1, best[2] / best[1]
             chosen, chosen_move, chosen_low, chosen_high = -1, 0, 0, 0
             for slot in range(last_ordered if is_seed else 0, last_ordered + 1):
-                column, low, high = columns[slot], box[slot, 0], box[slot, 1]
+                column, low, high = peek(columns, slot), peek(box, 2 * slot), peek(box, 2 * slot + 1)
                 is_fixed = needs_sidebands and work.blank_rows[slot] > 0 and not is_seed
-                if is_fixed or index.position[column, cells] == 0:
+                if is_fixed or position_of(index, column, cells) == 0:
                     continue
                 step = 0 if is_seed else max(int(work.step[slot] * cells + 0.5), 1)
                 # The same steps from the same box failed before, so only the jump is new.
@@ -243,6 +259,7 @@ def climb_boxes(
                         new_low,
                         new_high,
                         bar,
+                        tangent,
                         needs_sidebands,
                     )
                     if is_seed:

@@ -4,7 +4,18 @@ import numpy as np
 
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import WORD_LANES, Index, Tally
-from ranbox_gui.kernels.simd import add_bit_counts, both, differ, load, lowest_bit, splat, store, sum_words
+from ranbox_gui.kernels.simd import (
+    add_bit_counts,
+    both,
+    differ,
+    load,
+    lowest_bit,
+    peek,
+    poke,
+    splat,
+    store,
+    sum_words,
+)
 
 LONG_WORDS = 512
 """From this length on, a bitset is worth searching for its few rows."""
@@ -12,9 +23,14 @@ _WORDS_A_ROW = 8
 
 
 @inlined
+def position_of(index: Index, column: int, edge: int) -> int:
+    return peek(index.position, column * index.position.shape[1] + edge)
+
+
+@inlined
 def nearest_edge(index: Index, column: int, position: int) -> int:
     cells = index.position.shape[1] - 1
-    return int(position * cells / max(index.position[column, cells], 1) + 0.5)
+    return int(position * cells / max(position_of(index, column, cells), 1) + 0.5)
 
 
 @inner
@@ -50,8 +66,9 @@ def set_span(index: Index, tally: Tally, slot: int, column: int, start: int, end
     set_interval(index, tally, slot, column, low, high)
     for on_grid, wanted in ((index.position[column, low], start), (index.position[column, high], end)):
         for position in range(min(on_grid, wanted), max(on_grid, wanted)):
-            row = index.order[column, position]
-            tally.passing[slot, row >> 6] ^= np.uint64(1) << np.uint64(row & 63)
+            row = peek(index.order, column * index.order.shape[1] + position)
+            at = slot * tally.passing.shape[1] + (row >> 6)
+            poke(tally.passing, at, peek(tally.passing, at) ^ (np.uint64(1) << np.uint64(row & 63)))
     tally.width[slot] = (end - start) / index.order.shape[1]
 
 
@@ -77,9 +94,10 @@ def refresh(tally: Tally, dims: int, changed: int) -> None:
         tally.other_volume[slot] *= volume
         volume *= tally.width[slot]
         if slot != changed:
-            for edge in range(tally.counted.shape[1]):
-                tally.counted[slot, edge] = -1
-            tally.counted[slot, 0] = 0
+            edges = tally.counted.shape[1]
+            for edge in range(edges):
+                poke(tally.counted, slot * edges + edge, -1)
+            poke(tally.counted, slot * edges, 0)
 
 
 @inner
@@ -110,7 +128,7 @@ def count_if_few(cell: np.ndarray, others: np.ndarray, counted: np.ndarray, colu
 @inlined
 def count_below(index: Index, tally: Tally, slot: int, column: int, edge: int) -> int:
     """How many rows pass every other interval and lie below an edge."""
-    count = np.int64(tally.counted[slot, edge])
+    count = np.int64(peek(tally.counted, slot * tally.counted.shape[1] + edge))
     if count < 0:
         _, edges, words = index.below.shape
         below_at, counts = (column * edges + edge) * words, splat(0)
@@ -118,7 +136,7 @@ def count_below(index: Index, tally: Tally, slot: int, column: int, edge: int) -
             common = both(load(tally.others, slot * words + word), load(index.below, below_at + word))
             counts = add_bit_counts(counts, common)
         count = sum_words(counts)
-        tally.counted[slot, edge] = count
+        poke(tally.counted, slot * edges + edge, count)
     return count  # type: ignore[return-value]
 
 
@@ -127,10 +145,16 @@ def count_ahead(
     index: Index, tally: Tally, slot: int, column: int, wanted: tuple[int, int, int, int]
 ) -> None:
     """Remember `count_below` for four edges. One pass without branches is faster than four with them."""
-    (_, edges, words), counted = index.below.shape, tally.counted[slot]
+    (_, edges, words), counted = index.below.shape, tally.counted
+    first, second, third, fourth = (
+        slot * edges + wanted[0],
+        slot * edges + wanted[1],
+        slot * edges + wanted[2],
+        slot * edges + wanted[3],
+    )
     if (
         words >= LONG_WORDS
-        and min(counted[wanted[0]], counted[wanted[1]], counted[wanted[2]], counted[wanted[3]]) >= 0
+        and min(peek(counted, first), peek(counted, second), peek(counted, third), peek(counted, fourth)) >= 0
     ):
         return
     a = b = c = d = splat(0)
@@ -140,8 +164,10 @@ def count_ahead(
         b = add_bit_counts(b, both(others, load(index.below, at + wanted[1] * words)))
         c = add_bit_counts(c, both(others, load(index.below, at + wanted[2] * words)))
         d = add_bit_counts(d, both(others, load(index.below, at + wanted[3] * words)))
-    counted[wanted[0]], counted[wanted[1]] = sum_words(a), sum_words(b)
-    counted[wanted[2]], counted[wanted[3]] = sum_words(c), sum_words(d)
+    poke(counted, first, sum_words(a))
+    poke(counted, second, sum_words(b))
+    poke(counted, third, sum_words(c))
+    poke(counted, fourth, sum_words(d))
 
 
 @inlined
@@ -153,10 +179,11 @@ def count_between(index: Index, tally: Tally, slot: int, column: int, low: int, 
 def count_before(index: Index, tally: Tally, slot: int, column: int, wanted: int) -> int:
     """`count_below` for a position: the nearest edge, corrected by the few rows in between."""
     edge = nearest_edge(index, column, wanted)
-    on_grid = index.position[column, edge]
-    between = 0
+    on_grid, between = position_of(index, column, edge), 0
+    order_at, others_at = column * index.order.shape[1], slot * tally.others.shape[1]
     for position in range(min(on_grid, wanted), max(on_grid, wanted)):
-        row = np.uint64(index.order[column, np.uint64(position)])
-        word = tally.others[slot, row >> np.uint64(6)]
-        between += np.int64((word >> (row & np.uint64(63))) & np.uint64(1))  # type: ignore[assignment]
+        row = peek(index.order, order_at + position)
+        between += np.int64(
+            (peek(tally.others, others_at + (row >> 6)) >> np.uint64(row & 63)) & np.uint64(1)
+        )  # type: ignore[assignment]
     return count_below(index, tally, slot, column, edge) + (between if wanted > on_grid else -between)

@@ -10,6 +10,7 @@ from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
 from ranbox_gui.kernels.points import gather_points, gather_sample
+from ranbox_gui.kernels.screening import screen_densities
 from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, smaller, splat, store, subtract
 from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
 
@@ -95,16 +96,23 @@ def _keep_best(work: SeedSpace, count: int, wanted: int) -> None:
 
 
 @inner
-def densest_row(work: SeedSpace, width: float, exact: bool, key: int, stop: np.ndarray) -> int:
+def densest_row(
+    work: SeedSpace, width: float, exact: bool, is_broad: bool, key: int, stop: np.ndarray
+) -> int:
     """Exactly, or by a tournament whose cost grows as N log N rather than N^2.
 
     Each round scores the remaining rows against a random sample, keeps the best third, and triples
     the sample. The last few are scored against every row. `width` is in ranks.
+
+    If the kernel `is_broad`, the exact search scores only the rows that a rough density leaves in doubt.
     """
     rows, scale = work.rank.shape[1], 1 / (width * math.sqrt(2 * EXPONENT_UNIT))
     for place in range(rows):
         work.score[place] = 0
     count, drawn, goal = rows, 0, TOURNAMENT_SAMPLE
+    if exact and is_broad:
+        count = screen_densities(work, width, stop)
+        _keep_best(work, rows, count)
     while True:
         final = exact or count <= FLOAT_LANES
         if final:

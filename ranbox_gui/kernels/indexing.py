@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ranbox_gui.kernels.jit import entry
+from ranbox_gui.kernels.jit import entry, inner
 from ranbox_gui.kernels.layout import WORD_LANES, Index
 from ranbox_gui.kernels.simd import differ, load, store
 
@@ -30,14 +30,14 @@ def rank_column(index: Index, column: int, tied: np.ndarray, fine_tails: bool, c
         for position in range(start, end):
             row = index.order[column, position]
             index.rank[column, row] = 0.5 * (start + end) * stretch
-            index.whole[column, position] = start if 2 * position <= start + end else end
+            if position > start:
+                index.to_whole[column, position] = (start if 2 * position <= start + end else end) - position
             cell[row] = number
         start = end
-    index.whole[column, rows] = rows
 
 
-@entry
-def grid_column(index: Index, column: int, cell: np.ndarray) -> None:
+@inner
+def _grid_column(index: Index, column: int, cell: np.ndarray) -> None:
     """Fill in a zeroed column's bitsets and positions from each row's cell."""
     _, edges, words = index.below.shape
     below, position = index.below[column], index.position[column]
@@ -57,3 +57,19 @@ def grid_column(index: Index, column: int, cell: np.ndarray) -> None:
                 store(below, word, differ(load(below, word), load(below, word - words)))
     for edge in range(1, edges):
         position[edge] += position[edge - 1]
+
+
+@entry
+def grid_columns(index: Index, first: int, cells: np.ndarray) -> None:
+    """From `first` on, for (columns, rows) cells."""
+    for number in range(len(cells)):
+        _grid_column(index, first + number, cells[number])
+
+
+@entry
+def count_pairs(cell: np.ndarray, step: int, bin_of: np.ndarray, first: int, counts: np.ndarray) -> None:
+    """Every `step`th row, by its bins in column `first` and in each later one: (bins, later columns, bins)."""
+    for row in range(0, len(cell), step):
+        later, own = cell[row, first + 1 :], counts[bin_of[cell[row, first]]]
+        for column in range(len(later)):
+            own[column, bin_of[later[column]]] += 1

@@ -41,8 +41,8 @@ class Index(NamedTuple):
     """int64 (columns, edges): how many rows lie below each edge."""
     order: np.ndarray
     """int32 (columns, rows): the row at each position."""
-    whole: np.ndarray
-    """int32 (columns, rows + 1): each position moved to the nearer end of its run of ties."""
+    to_whole: np.ndarray
+    """int32 (columns, rows + 1): from each position to the nearer end of its run of ties. Zeros take no memory."""
     rank: np.ndarray
     """float32 (columns, rows): mid-rank - 0.5, which is u * rows."""
     cell: np.ndarray

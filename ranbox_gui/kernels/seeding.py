@@ -9,6 +9,7 @@ from ranbox_gui.kernels.jit import entry
 from ranbox_gui.kernels.layout import Index, Rules, SeedSpace
 from ranbox_gui.kernels.neighbours import cluster_rows
 from ranbox_gui.kernels.points import gather_ranks
+from ranbox_gui.kernels.screening import SHARPEST
 from ranbox_gui.kernels.simd import is_raised
 
 
@@ -37,7 +38,8 @@ def seed_boxes(
                     low, high = min(low, cell), max(high, cell + 1)
                 box[slot, 0], box[slot, 1] = low, high
         else:
-            row = densest_row(work, rows * rules.kde_width, rules.seeding == layout.KDE_EXACT, key, stop)
+            exact, is_broad = rules.seeding == layout.KDE_EXACT, dims <= SHARPEST * rules.kde_width**2
+            row = densest_row(work, rows * rules.kde_width, exact, is_broad, key, stop)
             side = max(int(2 * rules.kde_half_side * cells + 0.5), 1)
             for slot in range(dims):
                 low = int((work.rank[slot, row] / rows - rules.kde_half_side) * cells + 0.5)

@@ -113,6 +113,53 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     return a(a, a, a), build
 
 
+@intrinsic
+def rough_power(_: Any, bits: Any) -> Any:
+    """2 ** (bits / 2**23 - 127) within 0.2%, for `bits` above 0. As an integer it is already nearly that float."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        integers = ir.VectorType(ir.IntType(32), FLOAT_LANES)
+        whole = builder.fptosi(args[0], integers)
+        power = builder.bitcast(builder.and_(whole, integers(0x7F800000)), _FLOATS)
+        rest = builder.bitcast(
+            builder.or_(builder.and_(whole, integers(0x7FFFFF)), integers(0x3F800000)), _FLOATS
+        )
+        curve = _call(builder, "llvm.fmuladd.v16f32", _FLOATS, rest, _FLOATS(0.33718), _FLOATS(-0.01673))
+        return builder.fmul(
+            power, _call(builder, "llvm.fmuladd.v16f32", _FLOATS, rest, curve, _FLOATS(0.68127))
+        )
+
+    return bits(bits), build
+
+
+@intrinsic
+def sum_floats(_: Any, floats: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, "llvm.vector.reduce.fadd.v16f32", ir.FloatType(), ir.FloatType()(0), args[0])
+
+    return types.float32(floats), build
+
+
+@intrinsic
+def peek(_: Any, array: Any, offset: Any) -> Any:
+    """An element of a contiguous array, without the allowance for negative indices that slows a hot loop."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]]))
+
+    return array.dtype(array, types.int64), build
+
+
+@intrinsic
+def poke(_: Any, array: Any, offset: Any, value: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(
+            args[2], builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        )
+
+    return types.none(array, types.int64, array.dtype), build
+
+
 def _choosing(comparison: str) -> Any:
     @intrinsic
     def where(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:

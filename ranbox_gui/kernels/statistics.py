@@ -39,6 +39,19 @@ def z_may_pass(n_in: float, n_out: float, inside: float, outside: float, bar: fl
 
 
 @inlined
+def z_may_pass_near(
+    n_in: float, expected: float, rows: float, tangent: tuple[float, float], bar: float
+) -> bool:
+    """`z_may_pass` against a volume of at most a half. It is tightest for boxes as dense as the one to beat.
+
+    `tangent` is the intercept and the slope of a line that touches ln x there, and lies above it everywhere.
+    """
+    excess = n_in - expected
+    outside = excess * (2.001 * excess - rows) - 0.4999999 * bar * bar * rows
+    return rows * n_in * (tangent[0] * expected + tangent[1] * n_in) + outside * expected >= 0
+
+
+@inlined
 def r_reg(n_in: float, n_expected: float, regulariser: float) -> float:
     return n_in / (n_expected + regulariser)
 

@@ -53,7 +53,8 @@ class Group:
 
     @property
     def _enough(self) -> float:
-        return self.size**2 / (self.size**2 + tuning.HANDFUL**2)
+        """By the rows that were looked at: one that stands for a hundred is still a single stray."""
+        return len(self.rows) ** 2 / (len(self.rows) ** 2 + tuning.HANDFUL**2)
 
     @cached_property
     def as_crowd(self) -> float:
@@ -79,7 +80,7 @@ def _in_turns(groups: list[Group], most: int, same: float) -> list[Group]:
         best = max(groups, key=lambda each: each.as_crowd if len(chosen) % 2 else each.as_island)
         if len(chosen) > 1:
             # Among many columns distances blur a gap that a single direction shows.
-            furthest = max(groups, key=lambda each: each.separation * (each.size > tuning.HANDFUL / 2))
+            furthest = max(groups, key=lambda each: each.separation * (len(each.rows) > tuning.HANDFUL / 2))
             best = furthest if furthest.separation > 2 * max(each.separation for each in chosen) else best
         # Of those with largely its rows, the best by both merits stands for it.
         akin = [each for each in groups if each.shares_rows_with(best, same)]
@@ -90,9 +91,9 @@ def _in_turns(groups: list[Group], most: int, same: float) -> list[Group]:
 
 def _sampled(oddest: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """Of a long table: the oddest rows and some others, and how many rows each stands for."""
-    whole, rest = np.split(oddest, [tuning.APART_ROWS // 5])
+    whole, rest = np.split(oddest, [tuning.PROPOSING_ROWS // 5])
     some, weight = (
-        rng.choice(rest, min(len(rest), tuning.APART_ROWS - len(whole)), False),
+        rng.choice(rest, min(len(rest), tuning.PROPOSING_ROWS - len(whole)), False),
         np.zeros(len(oddest)),
     )
     weight[whole], weight[some] = 1.0, len(rest) / max(len(some), 1)
@@ -152,7 +153,7 @@ class Apart:
                 found.setdefault(cuts, self._group(np.flatnonzero(self._inside(cuts)), cuts, group.rows))
         most = tuning.LARGEST_CLUSTER_SHARE * self._weight.sum()
         possible = [each for each in found.values() if 0 < each.size <= most]
-        return [each for each in possible if each.size >= tuning.FEWEST_IN_CLUSTER] or possible
+        return [each for each in possible if len(each.rows) >= tuning.FEWEST_IN_CLUSTER] or possible
 
     def short_rule(self, group: Group) -> Cuts:
         target = group.rows if group.target is None else group.target

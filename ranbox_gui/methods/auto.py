@@ -14,6 +14,7 @@ from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.methods.base import Method, Remarks, Scan, Search
 from ranbox_gui.methods.grow import Grow
 from ranbox_gui.methods.outliers import Outliers
+from ranbox_gui.methods.pair_grow import PairGrow
 from ranbox_gui.methods.peaks import peak_notices
 from ranbox_gui.methods.ranbox import RanBox
 from ranbox_gui.methods.scanning import Executor
@@ -27,6 +28,8 @@ from ranbox_gui.tuning import (
     EFFORTS,
     GROWTHS,
     MOST_RESTARTS,
+    PAIR_STARTS,
+    PROPOSING_ROWS,
     SIMULATED_PER_ROW,
     trials_for,
 )
@@ -41,6 +44,7 @@ SEARCH_TITLES = {
     "correlated-excess": "excess growth",
     "correlated-grow": "correlated growth",
     "group-grow": "growth across groups",
+    "pair-grow": "growth from pairs",
 }
 
 
@@ -67,13 +71,11 @@ class Auto(Method):
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:
         space, columns = scorer.space, len(scorer.space.names)
+        effort, is_long = EFFORTS[self.effort], space.size > PROPOSING_ROWS
 
-        def sized(dims: int, trials: int, chosen_columns: int = 2) -> dict[str, Any]:
+        def sized(dims: int, trials: int, chosen_columns: int = 2, rows: int = 1) -> dict[str, Any]:
             trials = min(trials, MOST_RESTARTS * math.comb(columns, min(chosen_columns, columns)))
-            return {
-                "dims": min(dims, columns),
-                "trials": trials_for(EFFORTS[self.effort] * trials, space.size),
-            }
+            return {"dims": min(dims, columns), "trials": trials_for(effort * trials, rows)}
 
         # No box may cut on both sides of a relation, and either may matter.
         relations = scorer.relations(monitor)
@@ -83,9 +85,14 @@ class Auto(Method):
         ]
         # A climb takes as much longer as a simulation has more rows.
         climbs = CLIMBS // (SIMULATED_PER_ROW if scorer.fit(Volume, monitor).is_simulated else 1)
-        clumps = Objective(Correlated.name, regulariser=CLUMP_SHARE * space.size)
+        clumps = Objective(Correlated.name, regulariser=CLUMP_SHARE * min(space.size, PROPOSING_ROWS))
 
         def search(name: str, method: Method, towards: Objective, is_reserve: bool = False) -> Search:
+            if is_long:
+                sample = 0 if isinstance(method, PairGrow) else PROPOSING_ROWS
+                towards = replace(
+                    towards, most_searched=sample, most_simulated=SIMULATED_PER_ROW * PROPOSING_ROWS
+                )
             scans = (Scan(method, replace(towards, left_out=each)) for each in left_out[: 2 - is_reserve])
             return Search(name, tuple(scans), is_reserve=is_reserve)
 
@@ -100,6 +107,9 @@ class Auto(Method):
             ),
             search("correlated-grow", Grow(**sized(6, GROWTHS // 5)), clumps, True),
         ]
+        if is_long:
+            from_pairs = PairGrow(dims=min(6, columns), trials=round(effort * PAIR_STARTS))
+            searches.append(search("pair-grow", from_pairs, Objective(Volume.name), True))
         is_plain, correlation = (
             np.isin(space.names, space.sample.plain),
             scorer.fit(Correlated, monitor).copula.correlation,
@@ -108,6 +118,11 @@ class Auto(Method):
             # Its Z_PL takes in what it can, so widening has nothing to add.
             across = Objective(Groups.name, "zpl", groups=groups)
             searches.append(
-                Search("group-grow", (Scan(Grow(**sized(6, GROWTHS)), across),), 4.0, may_widen=False)
+                Search(
+                    "group-grow",
+                    (Scan(Grow(**sized(6, GROWTHS, rows=space.size)), across),),
+                    4.0,
+                    may_widen=False,
+                )
             )
         return tuple(search for search in searches if search.scans)

@@ -40,7 +40,8 @@ def _likeness(scorer: Scorer, box: Box) -> float:
     space, best, cut = scorer.space, evidence(scorer, box), {each.column for each in box.cuts}
     rows = np.flatnonzero(space.unpack(space.bitset(box.cuts)))[:: box.n_in // 500 + 1]
     hulls = sorted((_hull(space, name, rows) for name in space.names if name not in cut), key=space.width)
-    for hull in hulls[: tuning.MOST_CUTS]:
+    # A row or two fit in a hull of no width, whatever they are.
+    for hull in hulls[: tuning.MOST_CUTS * (box.n_in >= tuning.FEWEST_IN_FINDING)]:
         tighter = scorer.measure((*box.cuts, hull), Objective(Volume.name))
         if (value := evidence(scorer, tighter)) > best:
             box, best = tighter, value

@@ -25,6 +25,8 @@ _SEEDINGS = {
     "kde-exact": layout.KDE_EXACT,
 }
 _LEAST_REGULARISER = 0.001
+_BRIEF_ROWS = 200_000
+"""Over all its trials. Such a growth is done before threads would have started."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +149,8 @@ class GrowJob(Job):
             done = kernels.grow_boxes(index, reference, rules, space, self.seed, trial, boxes, measures, stop)
             return Batch(trial, some_boxes(boxes, slice(done)), measures[:done])
 
+        if 0 < len(subspaces) * (len(index.cell) + len(reference.cell)) <= _BRIEF_ROWS:
+            return iter([] if monitor.cancelled else [work(0, len(subspaces), np.zeros(1, np.uint8))])
         return run_batches(len(subspaces), work, threads, monitor)
 
 

@@ -2,8 +2,9 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,12 +19,14 @@ from ranbox_gui.methods.base import Scan, Search
 from ranbox_gui.methods.best_boxes import BestBoxes, best_first
 from ranbox_gui.methods.proposals import Proposals
 from ranbox_gui.methods.scanning import Executor
+from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.plan import Plan
 from ranbox_gui.searches.result import Histogram, Outcome
+from ranbox_gui.searches.workers import meanwhile
 from ranbox_gui.space.boxes import Box, scan_name
 from ranbox_gui.space.preprocessing import build_space
 from ranbox_gui.space.selection import Selection
-from ranbox_gui.tuning import POOL
+from ranbox_gui.tuning import POOL, RESERVE_POOL
 
 PARTIAL_SECONDS = 0.25
 
@@ -51,6 +54,10 @@ def _proposals(scan: Scan, scorer: Scorer, executor: Executor) -> Iterator[tuple
         yield batch, done
     if done < 1 and executor.monitor.cancelled:
         raise Cancelled
+
+
+def _all_proposals(scan: Scan, scorer: Scorer, monitor: Monitor) -> list[tuple[Proposals, float]]:
+    return list(_proposals(scan, scorer, Executor(1, monitor)))
 
 
 def _conclude(
@@ -113,14 +120,23 @@ def carry_out(
         under_way = [_conclude(plan, search, scorer, scans, local, False)] if scans else []
         return _outcome(plan, scorer, searched + under_way, local, False)
 
-    with suppress(Cancelled):
+    with suppress(Cancelled), ExitStack() as stack:
         monitor.report("Searching", 0.0)
-        for search in plan.searches:
+        # A search that is mostly Python leaves a core idle, so the others' kernels run beside it.
+        ahead = {
+            scan: stack.enter_context(meanwhile(partial(_all_proposals, scan, scorer), monitor))
+            for search in plan.searches
+            for scan in search.scans
+            if search.is_final and len(plan.searches) > 1 and executor.threads > 1
+        }
+        for search in sorted(plan.searches, key=lambda each: each.is_final):
             for scan in search.scans:
-                best = BestBoxes(scorer, scan.objective, search.name, kept)
+                best = BestBoxes(
+                    scorer, scan.objective, search.name, RESERVE_POOL if search.is_reserve else kept
+                )
                 scans.append(_Scanned(scan_name(search.name, scan.objective), best))
                 share = search.cost / len(search.scans) / total
-                for batch, done in _proposals(scan, scorer, executor):
+                for batch, done in ahead[scan]() if scan in ahead else _proposals(scan, scorer, executor):
                     best.add(batch)
                     scans[-1].scores.append(batch.scores)
                     fraction, elapsed = spent + share * done, time.perf_counter() - began

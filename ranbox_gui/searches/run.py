@@ -11,6 +11,7 @@ from ranbox_gui.errors import Cancelled
 from ranbox_gui.findings.rank import shelved
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.blas import single_threaded
 from ranbox_gui.searches.cluster_executor import ClusterExecutor
 from ranbox_gui.searches.execution import carry_out
 from ranbox_gui.searches.holdout import Split
@@ -98,6 +99,7 @@ def _with_remarks(result: Result, monitor: Monitor) -> Result:
     return replace(result, remarks=remarks, notices=(*remarks.notices, *result.notices))
 
 
+@single_threaded()
 def run_search(
     table: Table,
     options: Options,

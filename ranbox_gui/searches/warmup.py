@@ -21,6 +21,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.oddness import path_lengths
+from ranbox_gui.space.pair_scan import PairScan
 
 COMPILING = "Compiling the search for this computer (first start only)"
 
@@ -56,6 +57,7 @@ def _load_climb(part: str) -> None:
 
 def _load_rest() -> None:
     list(GrowJob(_sides(), Objective(""), Climb(), 0).run(random_starts(1, 2), 0, 1, Monitor()))
+    PairScan(_sides().searched, np.eye(2), np.ones(2, bool)).spots(1, Monitor())
     path_lengths([np.arange(4.0)] * 2, 0, Monitor(), trees=1)
 
 

@@ -27,6 +27,10 @@ class Objective:
     """What each cut must add in growth: to the log-likelihood ratio, or as a share of a ratio."""
     left_out: tuple[str, ...] = ()
     """Columns that it may not cut on."""
+    most_searched: int = 0
+    """If not 0, kernels see a sample of so many rows. Their boxes are still counted in all."""
+    most_simulated: int = 0
+    """If not 0, the most rows of a model that kernels compare with."""
 
 
 def scan_name(search: str, objective: Objective) -> str:

@@ -9,9 +9,9 @@ from ranbox_gui import kernels
 from ranbox_gui.kernels.layout import Index, empty_index
 from ranbox_gui.monitor import Monitor
 
-_PARALLEL_ROWS = 50_000
+_PARALLEL_ROWS = 20_000
 _BLOCK_ROWS = 4096
-_BY_COLUMN = ("below", "position", "order", "whole", "rank")
+_BY_COLUMN = ("below", "position", "order", "to_whole", "rank")
 
 
 def _store_cells(index: Index, by_column: np.ndarray) -> Index:
@@ -71,7 +71,7 @@ def build_index(
                 order, tied = sort_order(values[filled])
                 index.order[number, : len(filled)] = filled[order]
                 kernels.rank_column(index, number, tied, fine_tails, by_column[number])
-        kernels.grid_column(index, number, by_column[number])
+        kernels.grid_columns(index, number, by_column[number : number + 1])
 
     with ThreadPoolExecutor(threads, thread_name_prefix="ranbox-index") as pool:
         list((pool.map if rows >= _PARALLEL_ROWS else map)(add, range(len(columns))))
@@ -89,7 +89,8 @@ def select_columns(index: Index, kept: Sequence[int]) -> Index:
     }.items():
         array = getattr(index, name)
         for target, source in enumerate(places):
-            array[target] = array[source]
+            if target != source and (name != "to_whole" or array[[target, source]].any()):
+                array[target] = array[source]
         moved[name] = array[: len(places)]
     starts = np.cumsum([0, *np.diff(index.extra_start)[kept]], dtype=np.int64)
     return index._replace(**moved, cell=index.cell.take(kept, axis=1), extra_start=starts)
@@ -102,5 +103,5 @@ def index_cells(like: Index, rows: int, cells_by_column: Iterable[np.ndarray]) -
     by_column = np.empty((columns, rows), np.uint16)
     for number, cell in enumerate(cells_by_column):
         by_column[number] = cell
-        kernels.grid_column(index, number, by_column[number])
+    kernels.grid_columns(index, 0, by_column)
     return _store_cells(index, by_column)

@@ -10,7 +10,7 @@ from ranbox_gui.space.copula import sort_order
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.tuning import MOST_INDICATORS
 
-_CHUNK_DISTANCES = 2_000_000
+_CHUNK_DISTANCES = 250_000
 
 
 def numeric_columns(data: Selection, wanted: np.ndarray | None = None) -> list[np.ndarray]:

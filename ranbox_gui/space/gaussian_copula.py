@@ -9,9 +9,9 @@ import scipy
 from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
 
-_CHUNK_VALUES = 2_000_000
+_CHUNK_VALUES = 200_000
 _LEAST_EIGENVALUE = 1e-3
-_POINTS = 1024
+_POINTS, _STEPS = 1024, 2048
 _SERIES_TERMS = 12
 _DOUBT_ROWS = 10
 
@@ -46,6 +46,19 @@ def _latent_correlation(covariance: np.ndarray, scores: np.ndarray, shares: np.n
     return estimate
 
 
+def _cells_among(edges: np.ndarray, normal: np.ndarray) -> np.ndarray:
+    """`searchsorted` to the right, but several times as fast: most values are looked up by their whole steps."""
+
+    def steps(values: np.ndarray) -> np.ndarray:
+        return np.asarray(np.clip(values * _STEPS + 8 * _STEPS, 0, 16 * _STEPS).astype(np.intp))
+
+    within = np.bincount(steps(edges), minlength=16 * _STEPS + 1)
+    cells = np.where(within, -1, np.cumsum(within)).astype(np.int16).take(steps(normal))
+    unsure = np.flatnonzero(cells < 0)
+    cells[unsure] = np.searchsorted(edges, normal[unsure], "right")
+    return cells
+
+
 class GaussianCopula:
     def __init__(self, index: Index, monitor: Monitor) -> None:
         rows, columns = index.cell.shape
@@ -60,7 +73,7 @@ class GaussianCopula:
         for start in range(0, rows, step):
             monitor.checkpoint("Fitting the correlations", start / rows)
             own = index.cell[start : start + step]
-            chunk = scores[np.arange(columns), np.minimum(own, cells)]
+            chunk = scores.take(np.minimum(own, cells) + np.arange(columns) * (cells + 1))
             products += chunk.T @ chunk / rows
             if not is_whole:
                 pairs += (filled := (own < cells).astype(float)).T @ filled
@@ -78,14 +91,19 @@ class GaussianCopula:
     def draw_normal(self, rows: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Correlated standard normal columns, one at a time."""
         factor = np.linalg.cholesky(self.correlation).astype(np.float32)
-        independent = rng.standard_normal((len(factor), rows), np.float32)
-        return (factor[n, : n + 1] @ independent[: n + 1] for n in range(len(factor)))
+        normal, step = (
+            rng.standard_normal((len(factor), rows), np.float32),
+            max(_CHUNK_VALUES // len(factor), 1),
+        )
+        for start in range(0, rows, step):
+            normal[:, start : start + step] = factor @ normal[:, start : start + step]
+        return iter(normal)
 
     def draw_cells(self, rows: int, rng: np.random.Generator, monitor: Monitor) -> Iterator[np.ndarray]:
         """Each column's grid cells for simulated rows, with the ties of the real ones."""
         for shares, normal in zip(self._shares, self.draw_normal(rows, rng), strict=True):
             monitor.checkpoint("Simulating the correlations")
-            yield np.searchsorted(scipy.special.ndtri(shares[1:-1]).astype(np.float32), normal, "right")
+            yield _cells_among(scipy.special.ndtri(shares[1:-1]).astype(np.float32), normal)
 
     def probability(self, columns: Sequence[int], bounds: np.ndarray) -> float:
         """Of a box with (dims, 2) bounds in the copula, by Genz's conditioning, which suits tiny ones too.

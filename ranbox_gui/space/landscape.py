@@ -53,17 +53,24 @@ class _View:
         parts = squared_distances(points, landmarks, monitor)
         self.nearest = np.concatenate([squares.argmin(axis=1) for _, squares in parts])
         self._chosen = points[landmarks]
+        self._doubled, self._lengths = (
+            np.ascontiguousarray(-2 * self._chosen.T),
+            (self._chosen**2).sum(axis=1),
+        )
         self._blur = tuning.GAP_BLUR * float(np.sqrt(np.median(_squares(*[self._chosen[-100:]] * 2)))) or 1.0
 
     def gap(self, members: np.ndarray, is_member: np.ndarray) -> float:
         """`is_member` is for the landmarks."""
         own = self._points[members]
-        inside, outside = _squares(own, own), _squares(own, self._chosen)
-        outside[:, is_member] = np.inf
-        near, far = (
-            math.sqrt(np.median(np.partition(each, place)[:, place]))
-            for each, place in ((inside, min(_NEIGHBOUR, len(own) - 1)), (outside, _NEIGHBOUR - 1))
+        inside, outside = _squares(own, own), own @ self._doubled
+        outside += np.where(is_member, np.float32(np.inf), self._lengths)
+        for _ in range(_NEIGHBOUR - 1):
+            outside[np.arange(len(own)), outside.argmin(axis=1)] = np.inf
+        nearest = (
+            np.sort(inside)[:, min(_NEIGHBOUR, len(own) - 1)],
+            outside.min(axis=1) + (own**2).sum(axis=1),
         )
+        near, far = np.sqrt(np.median(np.maximum(nearest, 0).round(3), axis=1)).tolist()
         return far / (near + self._blur) if math.isfinite(far) else 0.0
 
     def branches(

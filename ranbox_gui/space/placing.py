@@ -26,13 +26,20 @@ def _steps(values: np.ndarray) -> np.ndarray:
     return np.asarray(steps[np.isfinite(steps) & (steps > 0)][:_STEPS])
 
 
+def _first_steps(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Only ties make it look beyond the first few rows."""
+    count = _STEPS + 1
+    while len(steps := _steps(values[rows[:count]])) < _STEPS and count < len(rows):
+        count *= 8
+    return steps
+
+
 def gap_evidence(space: Space, cut: Cut) -> float:
     """Minus the logarithm of the chance that a smooth column has such a gap, given the steps on its two sides."""
     best, values = 0.0, space.column(cut.column)
     for order, at, _ in _edges(space, cut):
-        below, above = values[order[:at][::-1]], values[order[at:]]
-        sides = [each for each in (_steps(below), _steps(above)) if len(each)]
-        if sides and len(gap := _steps(np.r_[below[0], above[0]])):
+        sides = [steps for rows in (order[:at][::-1], order[at:]) if len(steps := _first_steps(values, rows))]
+        if sides and len(gap := _steps(values[order[at - 1 : at + 1]])):
             best = max(best, min(len(each) * math.log1p(gap[0] / each.sum()) for each in sides))
     return best
 

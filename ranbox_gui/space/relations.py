@@ -47,6 +47,9 @@ class _Ranks:
                 self.values[place] = np.nan_to_num(own, nan=-1)
             else:
                 self.values[place, np.isnan(own)] = 1.0
+        self._orders = [sort_order(each.astype(float))[0].astype(np.intp) for each in self.values]
+        scale = np.where(self.is_category, 1, math.sqrt(len(rows) / 3))
+        self._strips = (self.values * scale[:, None] // 1).astype(np.int64).astype(np.uint16)
         self._by_row = np.ascontiguousarray(self.values.T)
         self._usual = self._steps(np.arange(len(rows) - 1), np.arange(1, len(rows)))
 
@@ -56,7 +59,7 @@ class _Ranks:
 
     def along(self, source: int) -> np.ndarray:
         """How much each column differs between neighbours in one, as a share of its usual difference."""
-        order = np.argsort(self.values[source], kind="stable")
+        order = self._orders[source]
         some = np.arange(0, len(order) - 1, max(len(order) * len(self.values) ** 2 // _MOST_STEPS, 1))
         before, after = order[some], order[some + 1]
         usual = self._usual if len(some) == len(order) - 1 else self._steps(before, np.roll(before[::-1], 1))
@@ -65,15 +68,11 @@ class _Ranks:
         )
 
     def across(self, sources: tuple[int, ...], column: int) -> float:
-        """The same for one column, along a path that snakes through strips of the plane of two."""
+        """The same for one column, along one strip after another of the plane of two."""
         first, second = sorted(sources, key=lambda source: not self.is_category[source])
-        strips = (
-            self.values[first] * (1 if self.is_category[first] else math.sqrt(len(self._by_row) / 3)) // 1
-        )
-        within = self.values[second] / (2 * np.abs(self.values[second]).max() + 1)
-        turns = 1 - 2 * (strips.astype(np.int64) & 1)
-        order = sort_order(strips.astype(float) + turns * within)[0]
-        steps = np.minimum(np.abs(np.diff(self.values[column, order])), 1)
+        order = self._orders[second]
+        order = order[np.argsort(self._strips[first].take(order), kind="stable")]
+        steps = np.minimum(np.abs(np.diff(self.values[column].take(order))), 1)
         return float(steps.mean() / self._usual[column]) if self._usual[column] * len(order) > 2 else 1.0
 
 

@@ -24,6 +24,7 @@ Span = tuple[int, int, int]
 """A column's number, and the positions in its sort order from which and up to which rows pass."""
 Cells = tuple[int, int, int, int]
 """A span, and the bits of the extras that pass too."""
+_STREAM = 9
 _REMEMBERED_BYTES, _REMEMBERED_CUTS = 2**25, 8192
 
 
@@ -53,6 +54,7 @@ class Space:
         self._cut_of = lru_cache(_REMEMBERED_CUTS)(self._cut)
         self._bits = lru_cache(min(_REMEMBERED_BYTES // index.every.nbytes, _REMEMBERED_CUTS))(self._cut_bits)
         self._positions = index.position.tolist()
+        self._samples: dict[tuple[int, int], Index] = {}
 
     def column(self, name: str) -> np.ndarray:
         return self.sample.columns[name]
@@ -204,6 +206,13 @@ class Space:
     def index_some(self, places: np.ndarray) -> Index:
         """Some of the searched rows, on the same grid."""
         return index_cells(self.index, len(places), self.index.cell[places].T)
+
+    def index_sample(self, rows: int, seed: int) -> Index:
+        """So many rows at random, or all."""
+        if self.size > rows and (rows, seed) not in self._samples:
+            places = np.random.default_rng([seed, _STREAM]).choice(self.size, rows, replace=False)
+            self._samples[rows, seed] = self.index_some(np.sort(places))
+        return self._samples.get((rows, seed), self.index)
 
     def index_others(self, others: Selection, monitor: Monitor) -> Index:
         """Another set of rows, on the same grid."""

@@ -60,7 +60,9 @@ def beside_forest(title, table, signal, repeats):
     ours, theirs = np.median(pairs, axis=0)
     found = max(f1(result.rows_in(box), signal) for box in result.findings[:5])
     by_forest = signal[np.argsort(-scores)[: signal.sum()]].mean()
-    print_row(title, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}", f"{found:.2f}", f"{by_forest:.2f}")
+    print_row(
+        title, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}", f"{found:.2f}", f"{by_forest:.2f}"
+    )
 
 
 def question(name, rows, seed):
@@ -98,21 +100,33 @@ def growth(given):
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         for name in ("auto", "new", "like", "peaks"):
             found = ((pool.submit(question, name, rows, given.first_seed).result(), rows) for rows in sizes)
-            print_row(name, *(f"{s:.1f} s, {grown / (240 * rows):.1f}, {f:.2f}" for (s, grown, f), rows in found))
+            print_row(
+                name, *(f"{s:.1f} s, {grown / (240 * rows):.1f}, {f:.2f}" for (s, grown, f), rows in found)
+            )
 
 
 def checks(given):
     rng = np.random.default_rng(given.first_seed)
     noise = (rng.random((500, 6)) for _ in range(100))
-    counts = [len(ranbox_gui.search(each, preset="synthetic", trials=20, check=True).toys.best_scores) for each in noise]
+    counts = [
+        len(ranbox_gui.search(each, preset="synthetic", trials=20, check=True).toys.best_scores)
+        for each in noise
+    ]
     print(f"\nOn 100 tables of noise, a check ran {np.mean(counts):.0f} of 99 pseudo-experiments on average.")
     rows = mixture(given.data, "miniboone", 100, 9900, given.first_seed)
     is_searched = (rows.pop("label") == 1) | (np.arange(10_000) < 4950)
-    table, reference = ({name: values[part] for name, values in rows.items()} for part in (is_searched, ~is_searched))
+    table, reference = (
+        {name: values[part] for name, values in rows.items()} for part in (is_searched, ~is_searched)
+    )
     print_head("MiniBooNE, 5,000 x 50", "Search", "With pseudo-experiments", "Ratio")
-    for title, options, toys in (("Against a reference, 99", {"reference": reference}, 99), ("Automatic, 19", {}, 19)):
+    for title, options, toys in (
+        ("Against a reference, 99", {"reference": reference}, 99),
+        ("Automatic, 19", {}, 19),
+    ):
         one = seconds(lambda options=options: ranbox_gui.search(table, **options))[0]
-        checked = seconds(lambda options=options, toys=toys: ranbox_gui.search(table, toys=toys, **options), 1)[0]
+        checked = seconds(
+            lambda options=options, toys=toys: ranbox_gui.search(table, toys=toys, **options), 1
+        )[0]
         print_row(title, f"{one:.2f} s", f"{checked:.1f} s", f"{(checked - one) / one:.0f}")
 
 

@@ -25,7 +25,9 @@ def test_index_equals_its_definition(seed):
     assert np.array_equal(bits[..., :rows], below)
     assert not bits[..., rows:].any()
     assert np.array_equal(index.position, below.sum(axis=2))
-    assert np.array_equal(index.whole, (ranks.T[:, None, :] < np.arange(rows + 1)[:, None]).sum(axis=2))
+    assert np.array_equal(
+        index.to_whole + np.arange(rows + 1), (ranks.T[:, None, :] < np.arange(rows + 1)[:, None]).sum(axis=2)
+    )
 
 
 def assert_equals_twin(values, options, subspaces, seed_rows=None):

@@ -1,0 +1,52 @@
+"""Growth from the most crowded spots in pairs of columns. On a long table it finds what a sample is too small for."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.kernels import layout
+from ranbox_gui.methods.base import Method, Steps
+from ranbox_gui.methods.climbing import RETRACING
+from ranbox_gui.methods.kernel_settings import Climb, Limits, trials_setting
+from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.boxes import Box, Objective
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.pair_scan import PairScan
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairGrow(Method, Limits):
+    name, title = "pair-grow", "Growth from pairs"
+    trials: int = trials_setting()
+
+    def _job(self, scorer: Scorer, objective: Objective, executor: Executor) -> tuple[GrowJob, layout.Boxes]:
+        space, monitor = scorer.space, executor.monitor
+        usable = (space.index.position[:, -1] > 0) & ~np.isin(space.names, objective.left_out)
+        scan = PairScan(space.index, scorer.fit(Correlated, monitor).copula.correlation, usable)
+        spots, dims = scan.spots(executor.threads, monitor)[: self.trials], self.dims_among(len(space.names))
+        starts = layout.new_boxes(space.index, random_starts(len(spots), dims))
+        for place, (_, columns, edges) in enumerate(scan.narrowed(spot, dims) for spot in spots):
+            starts.columns[place, : len(columns)], starts.edges[place, : len(columns)] = columns, edges
+        limits = Climb(max_volume=self.max_volume)
+        return GrowJob(scorer.sides(objective, monitor), objective, limits, scorer.seed, starts), starts
+
+    def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
+        job, starts = self._job(scorer, objective, executor)
+        # Here, since so few trials are not worth sending every row to a cluster.
+        for batch in job.run(starts.columns, 0, executor.threads, executor.monitor):
+            yield batch, (batch.first_trial + len(batch.columns)) / len(starts.columns)
+
+    def retrace(self, scorer: Scorer, box: Box, monitor: Monitor) -> Iterator[tuple[Cut, ...]]:
+        assert box.trial is not None
+        job, starts = self._job(scorer, box.objective, executor := Executor(1, monitor))
+        start = layout.some_boxes(starts, [box.trial])
+        for moves in itertools.count():
+            batch = executor.run_one(
+                replace(job, starts=start, most=moves), start.columns, box.trial, RETRACING
+            )
+            yield batch.cuts(scorer.space, 0)
