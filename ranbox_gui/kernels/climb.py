@@ -9,6 +9,7 @@ from ranbox_gui.kernels.counting import (
     LONG_WORDS,
     count_ahead,
     count_before,
+    count_below,
     count_between,
     count_both,
     count_if_few,
@@ -19,9 +20,17 @@ from ranbox_gui.kernels.counting import (
 )
 from ranbox_gui.kernels.draws import below, draw, trial_key
 from ranbox_gui.kernels.jit import entry, inlined, inner
-from ranbox_gui.kernels.layout import MIN_GAIN, Boxes, ClimbSpace, Index, Rules
-from ranbox_gui.kernels.simd import is_raised, peek
-from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_may_pass, z_may_pass_near, z_pl
+from ranbox_gui.kernels.layout import MIN_GAIN, Boxes, ClimbSpace, Index, Rules, Tally
+from ranbox_gui.kernels.simd import is_raised, lowest_bit, peek
+from ranbox_gui.kernels.statistics import (
+    Bound,
+    bound_for,
+    may_beat,
+    r_reg,
+    sample_expectation,
+    z_may_pass,
+    z_pl,
+)
 
 JUMP = 6
 REJECTED = -math.inf
@@ -69,10 +78,35 @@ def _may_pass(rules: Rules, n_in: float, n_out: float, inside: float, outside: f
 
 
 @inlined
+def _is_hopeful(
+    index: Index, bound: Bound, volume: float, rows: int, column: int, low: int, high: int
+) -> bool:
+    """`volume` is that of the other intervals, and `rows` at least those in the box."""
+    expected = volume * (position_of(index, column, high) - position_of(index, column, low))
+    return may_beat(bound, float(rows), expected)
+
+
+@inlined
+def _hopeful_steps(
+    index: Index, tally: Tally, bound: Bound, slot: int, column: int, low: int, high: int, step: int
+) -> int:
+    """A bit for each of the six steps that may gain. Nearly all fail, and without branches that is quickly seen."""
+    cells, volume, hopeful = index.position.shape[1] - 1, peek(tally.other_volume, slot), 0
+    counted = slot * tally.counted.shape[1]
+    for move in range(JUMP):
+        start, end = _moved(move, low, high, step, cells)
+        before, upto = peek(tally.counted, counted + start), peek(tally.counted, counted + end)
+        is_uncounted, is_same = (before | upto) < 0, (start == low) & (end == high)
+        hopeful |= (
+            ~is_same & (is_uncounted | _is_hopeful(index, bound, volume, upto - before, column, start, end))
+        ) << move
+    return hopeful
+
+
+@inlined
 def _measure(
     index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float,
-    slot: int, column: int, low: int, high: int, bar: float, tangent: tuple[float, float],
-    needs_sidebands: bool,
+    slot: int, column: int, low: int, high: int, bar: float, needs_sidebands: bool,
 ) -> tuple[float, float, float, float, float]:  # fmt: skip
     """The box with one interval replaced. Its score is `REJECTED` as soon as it cannot pass `bar`."""
     rows = index.order.shape[1]
@@ -83,8 +117,6 @@ def _measure(
         return rejected
     n_in = float(count_between(index, work.box, slot, column, low, high) + peek(work.box.blanks_in, slot))
     if rules.use_ratio and n_in < bar * rules.regulariser:
-        return rejected
-    if tangent[1] > 0 and not z_may_pass_near(n_in, rows * volume, rows, tangent, bar):
         return rejected
     n_out, inside, outside, fell_back = rows - n_in, volume, 1 - volume, rules.background == layout.SIDEBANDS
     if rules.background == layout.SAMPLE:
@@ -215,7 +247,7 @@ def climb_boxes(
         needs_sidebands = rules.blanks_are_linked and with_blanks > 1
         # A literal -1 would have `_place` compiled for it too.
         best, chosen = (REJECTED, 0.0, 0.0, 0.0, 0.0), int(np.int64(-1))
-        tangent, has_tangent = (0.0, 0.0), rules.background == layout.VOLUME and not rules.use_ratio
+        bound, is_bounded = (0.0, 0.0, 0.0, 0.0), False
 
         # Round -1 only measures the seed. A call of its own would be compiled, at length, a second time.
         for round_number in range(-1, rules.max_rounds):
@@ -224,8 +256,11 @@ def climb_boxes(
             is_seed = round_number < 0
             if is_seed or chosen >= 0:
                 _place(index, reference, rules, work, growth, whole, chosen)
-            if chosen >= 0 and has_tangent and best[0] > 0:
-                tangent = math.log(best[1] / best[2]) - 1, best[2] / best[1]
+                is_bounded = (
+                    best[0] > 0 and (rules.use_ratio or rules.background == layout.VOLUME) and not with_blanks
+                )
+                if is_bounded:
+                    bound = bound_for(rules, best[0], best[1] / best[2], index.order.shape[1])
             chosen, chosen_move, chosen_low, chosen_high = -1, 0, 0, 0
             for slot in range(last_ordered if is_seed else 0, last_ordered + 1):
                 column, low, high = peek(columns, slot), peek(box, 2 * slot), peek(box, 2 * slot + 1)
@@ -236,15 +271,28 @@ def climb_boxes(
                 # The same steps from the same box failed before, so only the jump is new.
                 first_move = JUMP if (step == work.tried_step[slot] or low == high) and not is_seed else 0
                 work.tried_step[slot] = step
+                hopeful = 1 if is_seed else (first_move == 0) * ((1 << JUMP) - 1)
                 if first_move != JUMP:
                     lows = max(low - step, 0), min(low + step, cells - 1)
                     highs = max(high - step, 1), min(high + step, cells)
                     count_ahead(index, work.box, slot, column, lows + highs)
-                for move in range(first_move, 1 if is_seed else JUMP + (work.jumps[slot] < rules.max_jumps)):
-                    if move == JUMP:
-                        new_low, new_high = _jumped(draw(key, round_number * dims + slot), cells)
-                    else:
-                        new_low, new_high = _moved(move, low, high, step, cells)
+                    if is_bounded:
+                        count_between(index, work.box, slot, column, low, high)
+                        hopeful = _hopeful_steps(index, work.box, bound, slot, column, low, high, step)
+                jump = _jumped(draw(key, round_number * dims + slot), cells)
+                if work.jumps[slot] < rules.max_jumps and not is_seed:
+                    # Most jumps are too wide even for every row that the other intervals let through.
+                    every, volume = (
+                        count_below(index, work.box, slot, column, cells),
+                        peek(work.box.other_volume, slot),
+                    )
+                    hopeful |= (
+                        not is_bounded or _is_hopeful(index, bound, volume, every, column, jump[0], jump[1])
+                    ) << JUMP
+                while hopeful:
+                    move = int(np.int64(lowest_bit(np.uint64(hopeful))))
+                    hopeful &= hopeful - 1
+                    new_low, new_high = jump if move == JUMP else _moved(move, low, high, step, cells)
                     if new_low == low and new_high == high and not is_seed:
                         continue
                     bar = best[0] + MIN_GAIN
@@ -259,7 +307,6 @@ def climb_boxes(
                         new_low,
                         new_high,
                         bar,
-                        tangent,
                         needs_sidebands,
                     )
                     if is_seed:

@@ -254,7 +254,7 @@ def grow_space(index: Index, reference: Index, dims: int, usable: Sequence[int] 
 
 def seed_space(index: Index, dims: int, most_rows: int) -> SeedSpace:
     rows = min(index.rank.shape[1], most_rows)
-    blocks = -(-rows // FLOAT_LANES)
+    blocks = 2 * -(-rows // (2 * FLOAT_LANES))
     padded, batch = blocks * FLOAT_LANES, 256
     return SeedSpace(
         rank=np.zeros((dims, rows), np.float32),

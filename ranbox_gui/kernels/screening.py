@@ -9,7 +9,7 @@ from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
 from ranbox_gui.kernels.points import gather_points
-from ranbox_gui.kernels.simd import add, load, multiply_add, peek, splat, store
+from ranbox_gui.kernels.simd import add, load, multiply_add, peek, splat, store, where_less
 
 _ONE = 2.0**23
 """A factor of two, in the bits of a float."""
@@ -22,11 +22,37 @@ SHARPEST = 5000
 
 
 @inlined
-def _weight(bits: Any, rows: Any, other: int) -> Any:
-    """Each pair counts once: only for the rows before the other."""
-    return simd.where_less(
-        rows, splat(np.float32(other)), simd.rough_power(simd.larger(bits, splat(_FLOOR))), splat(0.0)
+def _weight(bits: Any) -> Any:
+    return simd.rough_power(simd.larger(bits, splat(_FLOOR)))
+
+
+@inlined
+def _share_out(work: SeedSpace, first: int, other: int, products: Any, sums: Any) -> Any:
+    """Adds the weights between a vector of rows and four others to the scores of those, and the `sums` of these."""
+    a, b, c, d = _weight(products[0]), _weight(products[1]), _weight(products[2]), _weight(products[3])
+    if first + FLOAT_LANES > other:
+        # Each pair counts once: only for the rows before the other.
+        rows, zero = load(work.rows, first), splat(0.0)
+        a, b = where_less(rows, splat(other + 0.0), a, zero), where_less(rows, splat(other + 1.0), b, zero)
+        c, d = where_less(rows, splat(other + 2.0), c, zero), where_less(rows, splat(other + 3.0), d, zero)
+    store(work.score, first, add(load(work.score, first), add(add(a, b), add(c, d))))
+    return add(sums[0], a), add(sums[1], b), add(sums[2], c), add(sums[3], d)
+
+
+@inlined
+def _four(values: np.ndarray, at: int) -> Any:
+    return (
+        splat(peek(values, at)),
+        splat(peek(values, at + 1)),
+        splat(peek(values, at + 2)),
+        splat(peek(values, at + 3)),
     )
+
+
+@inlined
+def _plus_products(one: Any, four: Any, sums: Any) -> Any:
+    a, b = multiply_add(one, four[0], sums[0]), multiply_add(one, four[1], sums[1])
+    return a, b, multiply_add(one, four[2], sums[2]), multiply_add(one, four[3], sums[3])
 
 
 @inner
@@ -49,25 +75,22 @@ def screen_densities(work: SeedSpace, width: float, stop: np.ndarray) -> int:
         if simd.is_raised(stop):
             return rows
         own = (other - other % FLOAT_LANES) * dims + other % FLOAT_LANES
-        p = q = r = s = splat(0.0)
-        for first in range(0, other + 1, FLOAT_LANES):
-            half, numbers = load(halves, first), load(work.rows, first)
-            a, b = add(half, splat(peek(halves, other))), add(half, splat(peek(halves, other + 1)))
-            c, d = add(half, splat(peek(halves, other + 2))), add(half, splat(peek(halves, other + 3)))
+        zero, one = splat(0.0), splat(1.0)
+        sums, theirs, ones = (zero, zero, zero, zero), _four(halves, other), (one, one, one, one)
+        for first in range(0, other + 1, 2 * FLOAT_LANES):
+            near = _plus_products(load(halves, first), ones, theirs)
+            far = _plus_products(load(halves, first + FLOAT_LANES), ones, theirs)
             for at in range(0, dims * FLOAT_LANES, FLOAT_LANES):
-                point = load(points, first * dims + at)
-                a = multiply_add(point, splat(peek(points, own + at)), a)
-                b = multiply_add(point, splat(peek(points, own + at + 1)), b)
-                c = multiply_add(point, splat(peek(points, own + at + 2)), c)
-                d = multiply_add(point, splat(peek(points, own + at + 3)), d)
-            a, b = _weight(a, numbers, other), _weight(b, numbers, other + 1)
-            c, d = _weight(c, numbers, other + 2), _weight(d, numbers, other + 3)
-            p, q, r, s = add(p, a), add(q, b), add(r, c), add(s, d)
-            store(work.score, first, add(load(work.score, first), add(add(a, b), add(c, d))))
-        work.score[other] += simd.sum_floats(p)
-        work.score[other + 1] += simd.sum_floats(q)
-        work.score[other + 2] += simd.sum_floats(r)
-        work.score[other + 3] += simd.sum_floats(s)
+                four = _four(points, own + at)
+                near = _plus_products(load(points, first * dims + at), four, near)
+                far = _plus_products(load(points, (first + FLOAT_LANES) * dims + at), four, far)
+            sums = _share_out(
+                work, first + FLOAT_LANES, other, far, _share_out(work, first, other, near, sums)
+            )
+        work.score[other] += simd.sum_floats(sums[0])
+        work.score[other + 1] += simd.sum_floats(sums[1])
+        work.score[other + 2] += simd.sum_floats(sums[2])
+        work.score[other + 3] += simd.sum_floats(sums[3])
     best, count = 0.0, 0
     for row in range(rows):
         best = max(best, work.score[row])

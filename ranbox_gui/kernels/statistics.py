@@ -3,6 +3,9 @@
 import math
 
 from ranbox_gui.kernels.jit import inlined
+from ranbox_gui.kernels.layout import Rules
+
+Bound = tuple[float, float, float, float]
 
 
 @inlined
@@ -39,16 +42,24 @@ def z_may_pass(n_in: float, n_out: float, inside: float, outside: float, bar: fl
 
 
 @inlined
-def z_may_pass_near(
-    n_in: float, expected: float, rows: float, tangent: tuple[float, float], bar: float
-) -> bool:
-    """`z_may_pass` against a volume of at most a half. It is tightest for boxes as dense as the one to beat.
+def bound_for(rules: Rules, score: float, density: float, rows: int) -> Bound:
+    """For a ratio, or for Z against a volume of at most a half. `density` is the best box's rows over those expected.
 
-    `tangent` is the intercept and the slope of a line that touches ln x there, and lies above it everywhere.
+    A ratio needs enough rows for its regulariser. In Z, the logarithm gives way to its tangent at that density, and
+    the rows outside the box to a parabola: both lie above, and are tight for boxes like the best.
     """
+    if rules.use_ratio:
+        return 1.0, 0.0, 0.9999999 * score * rules.regulariser, 0.0
+    return math.log(density) - 2, 1 / density, 0.4999999 * score * score, 2.001 / rows
+
+
+@inlined
+def may_beat(bound: Bound, n_in: float, expected: float) -> bool:
+    """False if no box with at most so many rows, and so many expected by its volume, beats the best."""
+    intercept, slope, bar, curve = bound
     excess = n_in - expected
-    outside = excess * (2.001 * excess - rows) - 0.4999999 * bar * bar * rows
-    return rows * n_in * (tangent[0] * expected + tangent[1] * n_in) + outside * expected >= 0
+    outside = (slope > 0) * expected + curve * excess * excess
+    return n_in * (intercept * expected + slope * n_in) + (outside - bar) * expected >= 0
 
 
 @inlined

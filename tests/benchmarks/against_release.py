@@ -10,10 +10,10 @@ import numpy as np
 from tests.benchmarks.common import parser, print_head, print_machine, print_row
 
 CASES = {
-    "6 of 20 flat columns, centre, Z_PL, volume": ("flat", {"preset": "synthetic", "trials": 3000}),
-    "12 of 50, KDE, R_1, sidebands": ("real", {"preset": "physics", "trials": 500}),
-    "The same from the centre": ("real", {"preset": "physics", "trials": 500, "seeding": "centre"}),
-    "The same with the exact KDE": ("real", {"preset": "physics", "trials": 20, "seeding": "kde-exact"}),
+    "6 of 20 flat columns, centre, Z_PL, volume": ("flat", {"preset": "synthetic", "trials": 10_000}),
+    "12 of 50, KDE, R_1, sidebands": ("real", {"preset": "physics", "trials": 5000}),
+    "The same from the centre": ("real", {"preset": "physics", "trials": 2500, "seeding": "centre"}),
+    "The same with the exact KDE": ("real", {"preset": "physics", "trials": 400, "seeding": "kde-exact"}),
 }
 _SERVER = """
 import ast, sys, numpy as np, ranbox_gui
@@ -26,7 +26,7 @@ for name, options in map(ast.literal_eval, sys.stdin):
 
 
 def main():
-    arguments = parser(__doc__, seeds=9)
+    arguments = parser(__doc__, seeds=5)
     arguments.add_argument("checkout", type=Path)
     given = arguments.parse_args()
     command = [sys.executable, "-P", "-c", _SERVER, given.data / "miniboone.npz"]

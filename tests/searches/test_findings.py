@@ -191,7 +191,7 @@ def test_auto_copes_with_small_and_degenerate_tables(shape):
 )
 def test_auto_stopped_between_scans_keeps_its_findings(stage):
     monitor = Monitor(lambda progress: progress.stage == stage and monitor.cancel())
-    result = run_search(as_table(correlated(0, 500)), Options(effort="quick"), monitor)
+    result = run_search(as_table(correlated(0, 500)), Options(effort="quick", threads=1), monitor)
     assert result.findings
     assert not result.complete
 

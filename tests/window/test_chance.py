@@ -18,7 +18,12 @@ def test_on_noise_nothing_stands_out(app):
     assert view.headline.text().startswith("Nothing stands out")
     assert app.workspace.boxes.standing.text() == view.headline.text()
     assert app.workspace.boxes.items()[0].text(7).strip() == "could be"
-    assert sum(view.chart.plot.listDataItems()[0].getData()[1]) == 30
+    early = sum(view.chart.plot.listDataItems()[0].getData()[1])
+    assert (early < 30, "stopped early" in app.state.result.notices[-1]) == (True, True)
+    app.click(view.start)
+    app.settle()
+    assert sum(view.chart.plot.listDataItems()[0].getData()[1]) == early + 30
+    assert not any("stopped early" in notice for notice in app.state.result.notices)
 
 
 def test_accumulating_stopping_extending_and_holding_out(app, qtbot):
