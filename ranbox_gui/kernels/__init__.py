@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ranbox_gui.kernels.centring import centre_boxes as centre_boxes
     from ranbox_gui.kernels.climb import climb_boxes as climb_boxes
     from ranbox_gui.kernels.forest import add_path_lengths as add_path_lengths
     from ranbox_gui.kernels.forest import grow_tree as grow_tree
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from ranbox_gui.kernels.statistics import z_pl as z_pl
 
 _MODULES = {
+    "centring": ("centre_boxes",),
     "climb": ("climb_boxes",),
     "set_moves": ("climb_sets", "seed_sets"),
     "forest": ("add_path_lengths", "grow_tree"),

@@ -1,8 +1,9 @@
-"""The box that a climb starts from, by the paper's Algorithms 0, 1 and 2."""
+"""The box that a climb starts from, by the paper's Algorithms 1 and 2."""
 
 import numpy as np
 
 from ranbox_gui.kernels import layout
+from ranbox_gui.kernels.centring import hold_rows
 from ranbox_gui.kernels.density import densest_row
 from ranbox_gui.kernels.draws import draw, trial_key
 from ranbox_gui.kernels.jit import entry
@@ -23,13 +24,8 @@ def seed_boxes(
             return
         columns, box, key = subspaces[trial], boxes[trial], draw(trial_key(seed, first_trial + trial), 0)
         dims, cells, rows = len(columns), index.position.shape[1] - 1, index.rank.shape[1]
-        if rules.seeding != layout.CENTRE:
-            gather_ranks(index, work, columns, key)
-        if rules.seeding == layout.CENTRE:
-            margin = min(int((1 - rules.seed_volume ** (1 / dims)) / 2 * cells + 0.5), (cells - 1) // 2)
-            for slot in range(dims):
-                box[slot, 0], box[slot, 1] = margin, cells - margin
-        elif rules.seeding == layout.NEIGHBOURS:
+        gather_ranks(index, work, columns, key)
+        if rules.seeding == layout.NEIGHBOURS:
             count = cluster_rows(work, rows, stop)
             for slot in range(dims):
                 low, high = cells, 0
@@ -45,11 +41,4 @@ def seed_boxes(
                 low = int((work.rank[slot, row] / rows - rules.kde_half_side) * cells + 0.5)
                 box[slot, 0] = min(max(low, 0), cells - side)
                 box[slot, 1] = box[slot, 0] + side
-
-        # Ties leave cells empty, and no single move gets out of two empty intervals.
-        for slot in range(dims):
-            below = index.position[columns[slot]]
-            if below[cells] == 0:
-                box[slot, 0] = box[slot, 1] = 0
-            while below[cells] and below[box[slot, 0]] == below[box[slot, 1]]:
-                box[slot, 0], box[slot, 1] = max(box[slot, 0] - 1, 0), min(box[slot, 1] + 1, cells)
+        hold_rows(index.position, columns, box)

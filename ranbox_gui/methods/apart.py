@@ -74,10 +74,12 @@ class Group:
 
 
 def _in_turns(groups: list[Group], most: int, same: float) -> list[Group]:
-    """An island first, then a crowd, and so on."""
+    """Islands and crowds alternate. An island leads, if the best has a plain gap."""
     chosen: list[Group] = []
+    crowds_lead = bool(groups) and max(groups, key=lambda each: each.as_island).gap < tuning.PLAIN_GAP
     while len(chosen) < most and groups:
-        best = max(groups, key=lambda each: each.as_crowd if len(chosen) % 2 else each.as_island)
+        is_crowds_turn = (len(chosen) + crowds_lead) % 2
+        best = max(groups, key=lambda each: each.as_crowd if is_crowds_turn else each.as_island)
         if len(chosen) > 1:
             # Among many columns distances blur a gap that a single direction shows.
             furthest = max(groups, key=lambda each: each.separation * (len(each.rows) > tuning.HANDFUL / 2))

@@ -119,7 +119,12 @@ class ClimbJob(Job):
                 mine.sets = layout.grow_space(index, reference, 0, None)
             trial, (boxes, measures) = first_trial + start, self._blank(subspaces, start, end)
             if self.starts is None:
-                kernels.seed_boxes(index, rules, mine.seeding, boxes.columns, seed, trial, boxes.edges, stop)
+                if rules.seeding == layout.CENTRE:
+                    kernels.centre_boxes(index.position, rules.seed_volume, boxes.columns, boxes.edges)
+                else:
+                    kernels.seed_boxes(
+                        index, rules, mine.seeding, boxes.columns, seed, trial, boxes.edges, stop
+                    )
                 if len(index.extra_rows):
                     kernels.seed_sets(index, boxes, seed, trial)
             starts = some_boxes(boxes, np.arange(end - start))

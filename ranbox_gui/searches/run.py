@@ -9,6 +9,7 @@ from ranbox_gui.backgrounds.guide import guided, judged_by
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import Cancelled
 from ranbox_gui.findings.rank import shelved
+from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.blas import single_threaded
@@ -20,7 +21,7 @@ from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import checked_dims, labelled_scorer, make_plan, plan_notices, preprocessing_for
 from ranbox_gui.searches.result import Outcome, Record, Result
 from ranbox_gui.searches.rows import select_rows
-from ranbox_gui.searches.warmup import load_kernels
+from ranbox_gui.searches.warmup import load_kernels, parts_needed
 from ranbox_gui.searches.workers import Cluster, open_workers
 from ranbox_gui.space.boxes import RELATION, Box, Objective
 from ranbox_gui.space.preprocessing import rebuild_space
@@ -118,7 +119,7 @@ def run_search(
     checked_dims(options, data)
     searched, held_out = split.halves(data, second) if split else ((data, second), None)
     monitor.checkpoint("Preparing the search")
-    load_kernels()
+    load_kernels(monitor, parts_needed(bool(data.categories or data.blanks), issubclass(options.kind, Climb)))
     began = time.perf_counter()
     plan, scorer = make_plan(options, *searched, monitor)
     notices = *data.notices, *searched[0].notices, *(second.notices if second else ())

@@ -2,11 +2,14 @@
 
 import gc
 import importlib
+import os
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Callable
-from functools import cache, partial
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,59 +19,63 @@ from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.cache import mark_compiled, needs_compiling
 from ranbox_gui.kernels.layout import Sides
 from ranbox_gui.methods.kernel_settings import Climb
-from ranbox_gui.methods.scanning import ClimbJob, GrowJob, random_starts
+from ranbox_gui.methods.scanning import ClimbJob
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.oddness import path_lengths
 from ranbox_gui.space.pair_scan import PairScan
 
-COMPILING = "Compiling the search for this computer (first start only)"
+_COMPILING = "Compiling the search for this computer (first start only)"
 
 
-def _sides() -> Sides:
-    values = np.arange(32.0)
-    index = build_index([values, values], 4, Monitor())
-    return Sides(index, index, layout.VOLUME)
-
-
-def _load_climb(part: str) -> None:
-    sides = _sides()
-    index, rules = sides.searched, ClimbJob(sides, Objective(""), Climb(), 0).rules
-    boxes, stop, wanted = layout.new_boxes(index, np.array([[0, 1]])), np.zeros(1, np.uint8), np.ones(1, bool)
-    boxes.edges[..., 1], measures, space = (
-        2,
-        np.zeros((1, layout.N_MEASURES)),
-        layout.climb_space(index, index, 2),
-    )
-    if part == "seed":
+def _load_scan(part: str) -> None:
+    """With no trials, and an index that needs no kernel to be made."""
+    index, stop, wanted = layout.empty_index([0, 0], 32, 4), np.zeros(1, np.uint8), np.ones(0, bool)
+    rules = ClimbJob(Sides(index, index, layout.VOLUME), Objective(""), Climb(), 0).rules
+    boxes, measures = layout.new_boxes(index, np.zeros((0, 2))), np.zeros((0, layout.N_MEASURES))
+    climbing, growing = layout.climb_space(index, index, 2), layout.grow_space(index, index, 2, None)
+    if part == "climb":
+        kernels.climb_boxes(index, index, rules, climbing, 0, 0, boxes, wanted, measures, stop)
+        _load_small_ones()
+    elif part == "grow":
+        kernels.grow_boxes(index, index, rules, growing, 0, 0, boxes, measures, stop)
+    elif part == "sets":
+        kernels.seed_sets(index, boxes, 0, 0)
+        kernels.climb_sets(index, index, rules, climbing, growing, boxes, wanted, measures)
+    else:
         kernels.seed_boxes(
             index, rules, layout.seed_space(index, 2, 32), boxes.columns, 0, 0, boxes.edges, stop
         )
-        kernels.shrink_boxes(index, boxes, 0.5)
-    elif part == "sets":
-        kernels.seed_sets(index, boxes, 0, 0)
-        kernels.climb_sets(
-            index, index, rules, space, layout.grow_space(index, index, 0, None), boxes, wanted, measures
-        )
-    else:
-        kernels.climb_boxes(index, index, rules, space, 0, 0, boxes, wanted, measures, stop)
 
 
-def _load_rest() -> None:
-    list(GrowJob(_sides(), Objective(""), Climb(), 0).run(random_starts(1, 2), 0, 1, Monitor()))
-    PairScan(_sides().searched, np.eye(2), np.ones(2, bool)).spots(1, Monitor())
+def _load_small_ones() -> None:
+    index = build_index([np.arange(32.0)] * 2, 4, Monitor())
+    boxes = layout.new_boxes(index, np.zeros((0, 2)))
+    kernels.centre_boxes(index.position, 0.5, boxes.columns, boxes.edges)
+    kernels.shrink_boxes(index, boxes, 0.5)
+    PairScan(index, np.eye(2), np.ones(2, bool)).spots(1, Monitor())
     path_lengths([np.arange(4.0)] * 2, 0, Monitor(), trees=1)
 
 
-PARTS: dict[str, Callable[[], None]] = {
-    **{part: partial(_load_climb, part) for part in ("seed", "climb", "sets")},
-    "rest": _load_rest,
-}
+PARTS = {part: partial(_load_scan, part) for part in ("grow", "climb", "sets", "seed")}
 """Every kernel has one signature, so tiny searches compile them all. The parts can compile side by side."""
 
 
-def load_part(name: str) -> None:
+EVERYDAY = ("grow", "climb")
+"""All that the four questions need for a table of numbers."""
+
+_children: dict[str, subprocess.Popen[bytes]] = {}
+_loaded: set[str] = set()
+_importing = threading.Lock()
+"""Two threads that import one package can each meet the other's half-made modules."""
+
+
+def parts_needed(has_sets: bool, is_seeded: bool) -> tuple[str, ...]:
+    return EVERYDAY + ("sets",) * has_sets + ("seed",) * is_seeded
+
+
+def _load_part(name: str) -> None:
     # Compiling makes millions of objects, and collecting among them would take a fifth of the time.
     was_collecting = gc.isenabled()
     gc.disable()
@@ -79,29 +86,54 @@ def load_part(name: str) -> None:
             gc.enable()
 
 
-@cache
-def load_kernels() -> None:
-    for name in PARTS:
-        load_part(name)
-    mark_compiled()
-    importlib.import_module("scipy.special")
+def import_libraries(monitor: Monitor) -> None:
+    """Those that the automatic search would otherwise stop for."""
+    with _importing:
+        for name in ("numba", "scipy.special", "scipy.cluster.hierarchy", "scipy.sparse.csgraph"):
+            monitor.checkpoint("Preparing the search")
+            importlib.import_module(name)
+
+
+def compile_as_child(name: str) -> None:
+    if name not in EVERYDAY and hasattr(os, "nice"):
+        os.nice(15)
+    _load_part(name)
+
+
+def load_kernels(monitor: Monitor | None = None, parts: Iterable[str] = PARTS) -> None:
+    """Waits for any child that is compiling one of them. If that fails, the same fault is met and reported here."""
+    for name in (each for each in parts if each not in _loaded):
+        while (child := _children.get(name)) and child.poll() is None:
+            (monitor or Monitor()).checkpoint(_COMPILING)
+            time.sleep(0.02)
+        with _importing:
+            _load_part(name)
+        _loaded.add(name)
+        if _loaded == PARTS.keys():
+            mark_compiled()
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """In child processes, on a first start. In this one it would hold the GIL for seconds, and could not be stopped."""
+    program, quiet = [sys.executable, "-P", "-m", "ranbox_gui.window"], subprocess.DEVNULL
+    if getattr(sys, "frozen", False):
+        program = [str(Path(sys.executable).with_stem("ranbox-gui"))]
+    mine = {
+        part: subprocess.Popen([*program, "--compile", part], stdin=quiet, stderr=quiet)
+        for part in (PARTS if needs_compiling() and not _children else ())
+    }
+    _children.update(mine)
+    try:
+        yield
+    finally:
+        for part, child in mine.items():
+            child.kill()
+            child.wait()
+            del _children[part]
 
 
 def compile_side_by_side(monitor: Monitor) -> None:
-    """On a first start. In this process it would hold the GIL for seconds, and could not be cancelled."""
-    if not needs_compiling():
-        return
-    program = [sys.executable, "-P", "-m", "ranbox_gui.window"]
-    if getattr(sys, "frozen", False):
-        program = [str(Path(sys.executable).with_stem("ranbox-gui"))]
-    quiet = subprocess.DEVNULL
-    # If a child fails, `load_kernels` meets the same fault and reports it.
-    children = [subprocess.Popen([*program, "--compile", part], stdin=quiet, stderr=quiet) for part in PARTS]
-    try:
-        while any(child.poll() is None for child in children):
-            monitor.checkpoint(COMPILING)
-            time.sleep(0.02)
-    finally:
-        for child in children:
-            child.kill()
-            child.wait()
+    if needs_compiling():
+        with compiling():
+            load_kernels(monitor)

@@ -99,9 +99,9 @@ def _run(parsed: argparse.Namespace) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     parsed = _parse(arguments)
     if parsed.compile:
-        from ranbox_gui.searches.warmup import load_part
+        from ranbox_gui.searches.warmup import compile_as_child
 
-        load_part(parsed.compile)
+        compile_as_child(parsed.compile)
         return 0
     if _lacks_display() and parsed.self_test:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"

@@ -27,7 +27,7 @@ def tables(rows=1_000_000):
 
 
 def main():
-    print_head("1,000,000 x 30", "pyarrow", "Ours", "Allowed: twice pyarrow, plus 1 s")
+    print_head("1,000,000 x 30", "pyarrow", "Ours", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "big.csv"
         for title, columns in tables():
@@ -35,7 +35,7 @@ def main():
             theirs, _ = seconds(lambda: csv.read_csv(path))
             ours, table = seconds(lambda: ranbox_gui.read_table(path))
             assert (table.rows, len(table.columns)) == (1_000_000, 30)
-            print_row(title, f"{theirs:.2f} s", f"{ours:.2f} s", f"{2 * theirs + 1:.2f} s")
+            print_row(title, f"{theirs:.2f} s", f"{ours:.2f} s", f"{ours / theirs:.1f}")
 
 
 if __name__ == "__main__":

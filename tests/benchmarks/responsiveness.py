@@ -18,10 +18,23 @@ import sys, time
 from PySide6.QtWidgets import QApplication
 from ranbox_gui.window import launch
 def wait(app):
-    window = next(w for w in app.topLevelWidgets() if w.isVisible())
-    app.processEvents(); print(time.time())
-    while window.state.preparation.runner.busy: app.processEvents(); time.sleep(0.01)
-    print(time.time()); return 0
+    window, launched = next(w for w in app.topLevelWidgets() if w.isVisible()), float(sys.argv[1])
+    state, ready = window.state, []
+    def until(is_over):
+        while not is_over():
+            app.processEvents(); time.sleep(0.005)
+            if not (ready or state.preparation.runner.busy): ready.append(time.time() - launched)
+    app.processEvents(); print(time.time() - launched)
+    until(lambda: time.time() > launched + 10)
+    from ranbox_gui.tables.examples import EXAMPLES
+    for _ in range(4):
+        began = time.time()
+        state.open_example("collider", EXAMPLES["collider"].knobs())
+        until(lambda: state.runner.at_rest)
+        assert state.result.complete
+        print(time.time() - began)
+    until(lambda: ready)
+    print(*ready); return 0
 QApplication.exec = wait
 launch.main([])
 """
@@ -43,12 +56,14 @@ def spin(until):
 def starting(folder):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder), "XDG_CONFIG_HOME": str(folder)}
     for title in ("First start", "Later start"):
-        began = time.time()
-        printed = subprocess.run(
-            [sys.executable, "-c", _START], env=environment, capture_output=True, check=True
-        )
-        shown, ready = (float(line) - began for line in printed.stdout.split())
+        command = [sys.executable, "-c", _START, str(time.time())]
+        printed = subprocess.run(command, env=environment, capture_output=True, check=True)
+        shown, first, *later, ready = map(float, printed.stdout.split())
         print_row(f"{title}: window shown, search ready", f"{shown:.2f} s, {ready:.1f} s")
+        print_row(
+            f"{title}: an example's search at 10 s, and later ones",
+            f"{first:.2f} s, {np.median(later):.2f} s",
+        )
 
 
 def drawing(window, settle):

@@ -33,7 +33,7 @@ def per_subspace(result, dims, count):
     return np.array([np.mean(taken[1:]), seeding / len(subspaces), whole / len(subspaces)])
 
 
-def report(title, target, data, count, **options):
+def report(title, data, count, **options):
     ranbox_gui.search(data, **options | {"trials": 1, "method": "ranbox"})
     taken, result = seconds(lambda: ranbox_gui.search(data, **options), 3 if count > 2 else 1)
     sizes = Counter({result.options.dims: result.subspaces})
@@ -49,8 +49,8 @@ def report(title, target, data, count, **options):
         f"{seeding / kernels:.0%} seed, {1 - seeding / kernels:.0%} climb",
     )
     ours = f"{taken / result.subspaces * 1e3:.3f} ms each" if threads == 1 else f"{taken:.2f} s"
-    print_row(title, target, ours, f"{plain / threads:,.0f} s", f"{plain / threads / taken:,.0f}", shares)
-    return taken
+    found = "no signal" if result.signal_rich is None else f"SR {result.signal_rich}"
+    print_row(title, ours, found, f"{plain / threads:,.0f} s", f"{plain / threads / taken:,.0f}", shares)
 
 
 def main():
@@ -61,10 +61,9 @@ def main():
     flat, small = np.random.default_rng(0).random((5000, 20)), mixture(folder, "miniboone", 250, 4750, 0)
     large = dict(list(mixture(folder, "miniboone", 22_000, 78_000, 0).items())[:27])
     print_machine()
-    print_head("Two threads unless said", "Target", "Ours", "Plain event loop", "Ratio", "Kernel time")
+    print_head("Two threads unless said", "Ours", "Found", "Plain event loop", "Ratio", "Kernel time")
     report(
         "10,000 x 6 of 20 flat columns, centre, Z_PL, volume; one thread",
-        "0.07 ms",
         flat,
         10,
         preset="synthetic",
@@ -73,7 +72,6 @@ def main():
     )
     report(
         "5,000 x 12 of 50, KDE, R_1, sidebands; one thread",
-        "2 ms",
         small,
         6,
         preset="physics",
@@ -82,11 +80,10 @@ def main():
     )
     if given.short:
         return
-    two = report("10,000 x 12 of 50, KDE, R_1, sidebands", "3 s", small, 6, preset="physics", threads=2)
-    report("RanBoxIter to 12, N_best 50, the same data", "5 s", small, 3, preset="physics-iter", threads=2)
+    report("10,000 x 12 of 50, KDE, R_1, sidebands", small, 6, preset="physics", threads=2)
+    report("RanBoxIter to 12, N_best 50, the same data", small, 3, preset="physics-iter", threads=2)
     report(
-        "10,000 x 12 of 50, Algorithm 1",
-        f"{3 * two:.1f} s",
+        "10,000 x 12 of 50, Algorithm 1 approximated on 768 rows",
         small,
         2,
         preset="physics",
@@ -96,7 +93,6 @@ def main():
     for seeding in ("centre", "kde"):
         report(
             f"RanBoxIter to 12, N_best 20, 100,000 x 27, {seeding}",
-            "20 s",
             large,
             1,
             preset="large-iter",

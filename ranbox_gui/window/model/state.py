@@ -20,6 +20,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import revive, run_search, unsearched
+from ranbox_gui.searches.warmup import EVERYDAY, load_kernels
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tables.examples import EXAMPLES, simulate
@@ -156,12 +157,7 @@ class State(QObject):
 
     def search(self, options: Options, table: Table | None = None) -> None:
         """`table` is the open one, unless rows are set aside."""
-        chosen, reference, preparation, number = (
-            table or self.table,
-            self.reference,
-            self.preparation,
-            len(self.runs),
-        )
+        chosen, reference, number = table or self.table, self.reference, len(self.runs)
         if chosen is None:
             return
 
@@ -173,7 +169,6 @@ class State(QObject):
                 _, projector = drawable = _drawable(result, projector)
                 hand_over(drawable)
 
-            preparation.wait(monitor)
             return _drawable(run_search(chosen, options, monitor, on_partial, reference), projector)
 
         def arrived(drawable: Drawable) -> None:
@@ -191,7 +186,7 @@ class State(QObject):
 
     def prepare_drawing(self, then: Callable[[], None]) -> None:
         """Calls `then` once the current run is one that a box drawn on the whole table can join."""
-        table, result, preparation = self.table, self.result, self.preparation
+        table, result = self.table, self.result
         if table is None:
             return
         if result is not None and result.table is table and result.options.kind.background is None:
@@ -199,7 +194,7 @@ class State(QObject):
             return
 
         def work(monitor: Monitor, _: object) -> Result:
-            preparation.wait(monitor)
+            load_kernels(monitor, EVERYDAY)
             made = unsearched(table, monitor)
             made.scorer.fit(Correlated, monitor)
             return made
