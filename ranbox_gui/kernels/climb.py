@@ -1,6 +1,7 @@
 """The paper's seven-move climb from a seed box to a locally best one."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ranbox_gui.kernels.counting import (
     count_between,
     count_both,
     count_if_few,
+    count_inside,
     position_of,
     refresh,
     set_interval,
@@ -20,14 +22,24 @@ from ranbox_gui.kernels.counting import (
 )
 from ranbox_gui.kernels.draws import below, draw, trial_key
 from ranbox_gui.kernels.jit import entry, inlined, inner
-from ranbox_gui.kernels.layout import MIN_GAIN, Boxes, ClimbSpace, Index, Rules, Tally
-from ranbox_gui.kernels.simd import is_raised, lowest_bit, peek
+from ranbox_gui.kernels.layout import MIN_GAIN, Boxes, ClimbSpace, Index, Rules
+from ranbox_gui.kernels.simd import (
+    add,
+    doubles,
+    is_raised,
+    lanes_less,
+    lowest_bit,
+    multiply,
+    peek,
+    poke,
+    subtract,
+)
 from ranbox_gui.kernels.statistics import (
     Bound,
-    bound_for,
-    may_beat,
     r_reg,
     sample_expectation,
+    z_bound,
+    z_may_beat,
     z_may_pass,
     z_pl,
 )
@@ -78,29 +90,49 @@ def _may_pass(rules: Rules, n_in: float, n_out: float, inside: float, outside: f
 
 
 @inlined
-def _is_hopeful(
-    index: Index, bound: Bound, volume: float, rows: int, column: int, low: int, high: int
-) -> bool:
-    """`volume` is that of the other intervals, and `rows` at least those in the box."""
-    expected = volume * (position_of(index, column, high) - position_of(index, column, low))
-    return may_beat(bound, float(rows), expected)
+def _by_move(lows: tuple[int, int, int], highs: tuple[int, int, int], jumped: int) -> Any:
+    """From what lies below each edge, moved down, unmoved and moved up, to what lies inside after each move."""
+    return doubles((
+        highs[1] - lows[0], highs[1] - lows[2], highs[0] - lows[1], highs[2] - lows[1],
+        highs[0] - lows[0], highs[2] - lows[2], jumped,
+    ))  # fmt: skip
 
 
 @inlined
-def _hopeful_steps(
-    index: Index, tally: Tally, bound: Bound, slot: int, column: int, low: int, high: int, step: int
-) -> int:
-    """A bit for each of the six steps that may gain. Nearly all fail, and without branches that is quickly seen."""
-    cells, volume, hopeful = index.position.shape[1] - 1, peek(tally.other_volume, slot), 0
-    counted = slot * tally.counted.shape[1]
-    for move in range(JUMP):
-        start, end = _moved(move, low, high, step, cells)
-        before, upto = peek(tally.counted, counted + start), peek(tally.counted, counted + end)
-        is_uncounted, is_same = (before | upto) < 0, (start == low) & (end == high)
-        hopeful |= (
-            ~is_same & (is_uncounted | _is_hopeful(index, bound, volume, upto - before, column, start, end))
-        ) << move
-    return hopeful
+def _three(values: np.ndarray, at: int, edges: tuple[int, int, int]) -> tuple[int, int, int]:
+    return peek(values, at + edges[0]), peek(values, at + edges[1]), peek(values, at + edges[2])
+
+
+@inlined
+def _hopeful_moves(
+    index: Index, rules: Rules, work: ClimbSpace, bound: Bound, score: float, held: int, growth: float,
+    slot: int, column: int, lows: tuple[int, int, int], highs: tuple[int, int, int], jump: tuple[int, int],
+) -> int:  # fmt: skip
+    """A bit for each move that may gain. Nearly all fail, and side by side that is quickly seen."""
+    box, edges = work.box, index.position.shape[1]
+    poke(box.counted, slot * edges + highs[1], count_below(index, box, slot, column, lows[1]) + held)
+    n_in = _by_move(
+        _three(box.counted, slot * edges, lows),
+        _three(box.counted, slot * edges, highs),
+        count_inside(index, box, slot, column, jump[0], jump[1]),
+    )
+    span = _by_move(
+        _three(index.position, column * edges, lows),
+        _three(index.position, column * edges, highs),
+        position_of(index, column, jump[1]) - position_of(index, column, jump[0]),
+    )
+    expected = multiply(span, doubles(peek(box.other_volume, slot)))
+    if not rules.use_ratio:
+        return z_may_beat(bound, n_in, expected)
+    spare = subtract(multiply(n_in, doubles(1.0000001 / score)), doubles(rules.regulariser))
+    if rules.background == layout.SAMPLE:
+        return lanes_less(doubles(0.0), spare)
+    if rules.background == layout.VOLUME:
+        return lanes_less(expected, spare)
+    # As in `_measure`, the sidebands are at best empty, or hold one row and reach far.
+    reach = add(multiply(span, doubles(1 + 4 * growth)), doubles(2.0))
+    widest = subtract(multiply(reach, doubles(peek(work.outer.other_volume, slot))), expected)
+    return lanes_less(expected, spare) | lanes_less(expected, multiply(spare, widest))
 
 
 @inlined
@@ -259,9 +291,9 @@ def climb_boxes(
                 is_bounded = (
                     best[0] > 0 and (rules.use_ratio or rules.background == layout.VOLUME) and not with_blanks
                 )
-                if is_bounded:
-                    bound = bound_for(rules, best[0], best[1] / best[2], index.order.shape[1])
-            chosen, chosen_move, chosen_low, chosen_high = -1, 0, 0, 0
+                if is_bounded and not rules.use_ratio:
+                    bound = z_bound(best[0], best[1] / best[2], index.order.shape[1])
+            chosen, chosen_move, chosen_low, chosen_high, held = -1, 0, 0, 0, int(best[1])
             for slot in range(last_ordered if is_seed else 0, last_ordered + 1):
                 column, low, high = peek(columns, slot), peek(box, 2 * slot), peek(box, 2 * slot + 1)
                 is_fixed = needs_sidebands and work.blank_rows[slot] > 0 and not is_seed
@@ -272,23 +304,18 @@ def climb_boxes(
                 first_move = JUMP if (step == work.tried_step[slot] or low == high) and not is_seed else 0
                 work.tried_step[slot] = step
                 hopeful = 1 if is_seed else (first_move == 0) * ((1 << JUMP) - 1)
+                lows = max(low - step, 0), low, min(low + step, cells - 1)
+                highs = max(high - step, 1), high, min(high + step, cells)
                 if first_move != JUMP:
-                    lows = max(low - step, 0), min(low + step, cells - 1)
-                    highs = max(high - step, 1), min(high + step, cells)
-                    count_ahead(index, work.box, slot, column, lows + highs)
-                    if is_bounded:
-                        count_between(index, work.box, slot, column, low, high)
-                        hopeful = _hopeful_steps(index, work.box, bound, slot, column, low, high, step)
+                    count_ahead(index, work.box, slot, column, (lows[0], lows[2], highs[0], highs[2]))
                 jump = _jumped(draw(key, round_number * dims + slot), cells)
-                if work.jumps[slot] < rules.max_jumps and not is_seed:
-                    # Most jumps are too wide even for every row that the other intervals let through.
-                    every, volume = (
-                        count_below(index, work.box, slot, column, cells),
-                        peek(work.box.other_volume, slot),
+                hopeful |= (work.jumps[slot] < rules.max_jumps and not is_seed) << JUMP
+                if is_bounded:
+                    hopeful &= ~((low == 0) | (high == cells) << 3)
+                    # A step as long as the interval stops short, at an edge that was not counted.
+                    hopeful &= 0b110 * (step >= high - low) | _hopeful_moves(
+                        index, rules, work, bound, best[0], held, growth, slot, column, lows, highs, jump
                     )
-                    hopeful |= (
-                        not is_bounded or _is_hopeful(index, bound, volume, every, column, jump[0], jump[1])
-                    ) << JUMP
                 while hopeful:
                     move = int(np.int64(lowest_bit(np.uint64(hopeful))))
                     hopeful &= hopeful - 1

@@ -141,6 +141,23 @@ def count_below(index: Index, tally: Tally, slot: int, column: int, edge: int) -
 
 
 @inlined
+def count_inside(index: Index, tally: Tally, slot: int, column: int, low: int, high: int) -> int:
+    """`count_between` in one pass, for edges that are not worth remembering."""
+    _, edges, words = index.below.shape
+    if words >= LONG_WORDS:
+        before, upto = peek(tally.counted, slot * edges + low), peek(tally.counted, slot * edges + high)
+        if (before | upto) >= 0:
+            return upto - before
+    counts, at = splat(0), column * edges * words
+    for word in range(0, words, WORD_LANES):
+        inside = differ(
+            load(index.below, at + low * words + word), load(index.below, at + high * words + word)
+        )
+        counts = add_bit_counts(counts, both(load(tally.others, slot * words + word), inside))
+    return sum_words(counts)
+
+
+@inlined
 def count_ahead(
     index: Index, tally: Tally, slot: int, column: int, wanted: tuple[int, int, int, int]
 ) -> None:

@@ -9,7 +9,7 @@ from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
-from ranbox_gui.kernels.points import gather_points, gather_sample
+from ranbox_gui.kernels.points import four_at, gather_points, gather_sample, plus_products
 from ranbox_gui.kernels.screening import screen_densities
 from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, smaller, splat, store, subtract
 from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
@@ -36,9 +36,9 @@ def _weights(a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any, Any, Any]:
 
 
 @inlined
-def _add_weight(total: Any, weight: Any, rows: Any, other_row: float) -> Any:
+def _add_weight(total: Any, weight: Any, rows: Any, other_row: Any) -> Any:
     # A row's own weight is left out: it would decide the early rounds for the few sampled rows.
-    return simd.where_equal(rows, splat(other_row), total, add(total, weight))
+    return simd.where_equal(rows, other_row, total, add(total, weight))
 
 
 @inner
@@ -60,14 +60,54 @@ def _add_density(work: SeedSpace, count: int, sampled: int) -> None:
                 a, b = multiply_add(to_a, to_a, a), multiply_add(to_b, to_b, b)
                 c, d = multiply_add(to_c, to_c, c), multiply_add(to_d, to_d, d)
             a, b, c, d = _weights(a, b, c, d)
-            total = _add_weight(total, a, rows, work.sample_rows[other])
+            others = four_at(work.sample_rows, other)
+            total = _add_weight(total, a, rows, others[0])
             if other + 1 < sampled:
-                total = _add_weight(total, b, rows, work.sample_rows[other + 1])
+                total = _add_weight(total, b, rows, others[1])
             if other + 2 < sampled:
-                total = _add_weight(total, c, rows, work.sample_rows[other + 2])
+                total = _add_weight(total, c, rows, others[2])
             if other + 3 < sampled:
-                total = _add_weight(total, d, rows, work.sample_rows[other + 3])
+                total = _add_weight(total, d, rows, others[3])
         store(work.score, first, add(total, load(work.score, first)))
+
+
+@inlined
+def _add_weights(total: Any, squares: Any, rows: Any, others: Any) -> Any:
+    a, b, c, d = _weights(squares[0], squares[1], squares[2], squares[3])
+    total = _add_weight(_add_weight(total, a, rows, others[0]), b, rows, others[1])
+    return _add_weight(_add_weight(total, c, rows, others[2]), d, rows, others[3])
+
+
+@inner
+def _add_density_by_products(work: SeedSpace, count: int, sampled: int) -> None:
+    """`_add_density` to five digits, for sample rows in fours. A squared distance is two lengths and a product."""
+    (dims, batch), points, lengths = work.sample.shape, work.points, work.sample_lengths
+    for first in range(0, sampled, FLOAT_LANES):
+        length = splat(0.0)
+        for at in range(first, dims * batch, batch):
+            point = load(work.sample, at)
+            length = multiply_add(point, point, length)
+            store(work.sample, at, multiply(point, splat(-2.0)))
+        store(lengths, first, length)
+    ones = splat(1.0), splat(1.0), splat(1.0), splat(1.0)
+    for first in range(0, count, 2 * FLOAT_LANES):
+        second = first + FLOAT_LANES
+        near_length = far_length = near_total = far_total = splat(0.0)
+        for at in range(0, dims * FLOAT_LANES, FLOAT_LANES):
+            one, two = load(points, first * dims + at), load(points, second * dims + at)
+            near_length, far_length = multiply_add(one, one, near_length), multiply_add(two, two, far_length)
+        for other in range(0, sampled, 4):
+            theirs = four_at(lengths, other)
+            near, far = plus_products(near_length, ones, theirs), plus_products(far_length, ones, theirs)
+            for slot in range(dims):
+                four, at = four_at(work.sample, slot * batch + other), slot * FLOAT_LANES
+                near = plus_products(load(points, first * dims + at), four, near)
+                far = plus_products(load(points, second * dims + at), four, far)
+            others = four_at(work.sample_rows, other)
+            near_total = _add_weights(near_total, near, load(work.rows, first), others)
+            far_total = _add_weights(far_total, far, load(work.rows, second), others)
+        store(work.score, first, add(near_total, load(work.score, first)))
+        store(work.score, second, add(far_total, load(work.score, second)))
 
 
 @inner
@@ -127,7 +167,10 @@ def densest_row(
             for place in range(sampled):
                 work.sample_rows[place] = drawn + place if final else below(draw(key, drawn + place), rows)
             gather_sample(work, sampled, scale, final)
-            _add_density(work, count, sampled)
+            if is_broad and not final and sampled % 4 == 0:
+                _add_density_by_products(work, count, sampled)
+            else:
+                _add_density(work, count, sampled)
             drawn += sampled
         if final:
             break

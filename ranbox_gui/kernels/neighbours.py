@@ -60,7 +60,7 @@ def _link_block(work: SeedSpace, rows: int, first: int, floor: float) -> None:
         distance = simd.where_equal(own, candidate, far, distance)
         link = where_less(distance, nearest, candidate, link)
         nearest = smaller(distance, nearest)
-        if other < first and simd.any_less(distance, splat(work.score[other])):
+        if other < first and simd.lanes_less(distance, splat(work.score[other])):
             store(work.smallest, 0, distance)
             for row in range(first, end):
                 if work.smallest[0, row - first] < work.score[other]:

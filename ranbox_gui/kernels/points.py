@@ -1,11 +1,13 @@
 """Copies rows of a subspace into the layouts that the seeding kernels stream through."""
 
+from typing import Any
+
 import numpy as np
 
 from ranbox_gui.kernels.draws import below, draw
-from ranbox_gui.kernels.jit import inner
+from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, Index, SeedSpace
-from ranbox_gui.kernels.simd import load, multiply, splat, store
+from ranbox_gui.kernels.simd import load, multiply, multiply_add, peek, poke, splat, store
 
 
 @inner
@@ -31,19 +33,18 @@ def gather_ranks(index: Index, work: SeedSpace, columns: np.ndarray, key: int) -
 def gather_points(work: SeedSpace, count: int, scale: float) -> None:
     """Lay out the first `count` of `work.rows`, their ranks multiplied by `scale`."""
     factor, (dims, size) = np.float32(scale), work.rank.shape
-    for slot in range(dims):
-        rank = work.rank[slot]
-        # With every row in play, whole vectors can be copied.
-        whole_blocks = size // FLOAT_LANES if count == size else 0
-        for block in range(whole_blocks):
-            store(
-                work.points,
-                (block * dims + slot) * FLOAT_LANES,
-                multiply(load(rank, block * FLOAT_LANES), splat(factor)),
-            )
-        for place in range(np.uint64(whole_blocks * FLOAT_LANES), np.uint64(count)):
-            block, lane = divmod(place, np.uint64(FLOAT_LANES))  # type: ignore[assignment]
-            work.points[block, slot, lane] = rank[np.uint32(work.rows[place])] * factor
+    # With every row in play, whole vectors can be copied.
+    copied = size - size % FLOAT_LANES if count == size else 0
+    for first in range(0, copied, FLOAT_LANES):
+        for slot in range(dims):
+            ranks = load(work.rank, slot * size + first)
+            store(work.points, first * dims + slot * FLOAT_LANES, multiply(ranks, splat(factor)))
+    for place in range(copied, count):
+        row, lane = int(peek(work.rows, place)), place & (FLOAT_LANES - 1)
+        at, end = (place - lane) * dims + lane, dims * size
+        while row < end:
+            poke(work.points, at, peek(work.rank, row) * factor)
+            at, row = at + FLOAT_LANES, row + size
 
 
 @inner
@@ -57,3 +58,16 @@ def gather_sample(work: SeedSpace, count: int, scale: float, in_order: bool) -> 
             store(sample, place, multiply(load(rank, first + place), splat(factor)))
         for place in range(np.uint64(copied), np.uint64(count)):
             sample[place] = rank[np.uint32(work.sample_rows[place])] * factor
+
+
+@inlined
+def four_at(values: np.ndarray, at: int) -> Any:
+    """Four neighbouring numbers, each in every lane of a vector."""
+    a, b = splat(peek(values, at)), splat(peek(values, at + 1))
+    return a, b, splat(peek(values, at + 2)), splat(peek(values, at + 3))
+
+
+@inlined
+def plus_products(one: Any, four: Any, sums: Any) -> Any:
+    a, b = multiply_add(one, four[0], sums[0]), multiply_add(one, four[1], sums[1])
+    return a, b, multiply_add(one, four[2], sums[2]), multiply_add(one, four[3], sums[3])

@@ -8,14 +8,14 @@ import numpy as np
 from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
-from ranbox_gui.kernels.points import gather_points
-from ranbox_gui.kernels.simd import add, load, multiply_add, peek, splat, store, where_less
+from ranbox_gui.kernels.points import four_at, gather_points, plus_products
+from ranbox_gui.kernels.simd import load, multiply_add, splat, store, where_less
 
-_ONE = 2.0**23
-"""A factor of two, in the bits of a float."""
-_FLOOR = (127 - 32 / math.log(2)) * _ONE
+_ONE = 2.0**22
+"""A factor of two in a weight, in the bits of its root."""
+_FLOOR = (254 - 32 / math.log(2)) * _ONE
 """Where the exact weights level off."""
-_DOUBT = 0.015
+_DOUBT = 0.04
 """Twice the error of a rough density, with room to spare."""
 SHARPEST = 5000
 """With more columns per squared kernel width, single precision loses a distance among the lengths."""
@@ -23,36 +23,23 @@ SHARPEST = 5000
 
 @inlined
 def _weight(bits: Any) -> Any:
-    return simd.rough_power(simd.larger(bits, splat(_FLOOR)))
+    return simd.rough_roots(simd.larger(bits, splat(_FLOOR)))
 
 
 @inlined
 def _share_out(work: SeedSpace, first: int, other: int, products: Any, sums: Any) -> Any:
     """Adds the weights between a vector of rows and four others to the scores of those, and the `sums` of these."""
-    a, b, c, d = _weight(products[0]), _weight(products[1]), _weight(products[2]), _weight(products[3])
+    (a, e), (b, f) = _weight(products[0]), _weight(products[1])
+    (c, g), (d, h) = _weight(products[2]), _weight(products[3])
     if first + FLOAT_LANES > other:
         # Each pair counts once: only for the rows before the other.
         rows, zero = load(work.rows, first), splat(0.0)
         a, b = where_less(rows, splat(other + 0.0), a, zero), where_less(rows, splat(other + 1.0), b, zero)
         c, d = where_less(rows, splat(other + 2.0), c, zero), where_less(rows, splat(other + 3.0), d, zero)
-    store(work.score, first, add(load(work.score, first), add(add(a, b), add(c, d))))
-    return add(sums[0], a), add(sums[1], b), add(sums[2], c), add(sums[3], d)
-
-
-@inlined
-def _four(values: np.ndarray, at: int) -> Any:
-    return (
-        splat(peek(values, at)),
-        splat(peek(values, at + 1)),
-        splat(peek(values, at + 2)),
-        splat(peek(values, at + 3)),
-    )
-
-
-@inlined
-def _plus_products(one: Any, four: Any, sums: Any) -> Any:
-    a, b = multiply_add(one, four[0], sums[0]), multiply_add(one, four[1], sums[1])
-    return a, b, multiply_add(one, four[2], sums[2]), multiply_add(one, four[3], sums[3])
+    total = multiply_add(b, f, multiply_add(a, e, load(work.score, first)))
+    store(work.score, first, multiply_add(d, h, multiply_add(c, g, total)))
+    a, b = multiply_add(a, e, sums[0]), multiply_add(b, f, sums[1])
+    return a, b, multiply_add(c, g, sums[2]), multiply_add(d, h, sums[3])
 
 
 @inner
@@ -68,7 +55,7 @@ def screen_densities(work: SeedSpace, width: float, stop: np.ndarray) -> int:
         for slot in range(dims):
             point = load(points, first * dims + slot * FLOAT_LANES)
             length = multiply_add(point, point, length)
-        store(halves, first, multiply_add(length, splat(-0.5), splat(63.5 * _ONE)))
+        store(halves, first, multiply_add(length, splat(-0.5), splat(127 * _ONE)))
     for row in range(rows, len(halves)):
         halves[row] = -math.inf
     for other in range(0, rows, 4):
@@ -76,14 +63,14 @@ def screen_densities(work: SeedSpace, width: float, stop: np.ndarray) -> int:
             return rows
         own = (other - other % FLOAT_LANES) * dims + other % FLOAT_LANES
         zero, one = splat(0.0), splat(1.0)
-        sums, theirs, ones = (zero, zero, zero, zero), _four(halves, other), (one, one, one, one)
+        sums, theirs, ones = (zero, zero, zero, zero), four_at(halves, other), (one, one, one, one)
         for first in range(0, other + 1, 2 * FLOAT_LANES):
-            near = _plus_products(load(halves, first), ones, theirs)
-            far = _plus_products(load(halves, first + FLOAT_LANES), ones, theirs)
+            near = plus_products(load(halves, first), ones, theirs)
+            far = plus_products(load(halves, first + FLOAT_LANES), ones, theirs)
             for at in range(0, dims * FLOAT_LANES, FLOAT_LANES):
-                four = _four(points, own + at)
-                near = _plus_products(load(points, first * dims + at), four, near)
-                far = _plus_products(load(points, (first + FLOAT_LANES) * dims + at), four, far)
+                four = four_at(points, own + at)
+                near = plus_products(load(points, first * dims + at), four, near)
+                far = plus_products(load(points, (first + FLOAT_LANES) * dims + at), four, far)
             sums = _share_out(
                 work, first + FLOAT_LANES, other, far, _share_out(work, first, other, near, sums)
             )

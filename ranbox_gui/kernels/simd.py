@@ -1,4 +1,4 @@
-"""512-bit vectors as values in kernels: 8 words of a bitset, or 16 floats.
+"""512-bit vectors as values in kernels: 8 words of a bitset, 16 floats or 8 doubles.
 
 LLVM splits them to fit any processor. Unlike loops left to the auto-vectoriser they need no alias
 checks or remainder loops, which dominate on bitsets of a few dozen words. Arrays are padded to
@@ -24,7 +24,8 @@ class _Vector(types.Type):
 
 _WORDS = ir.VectorType(ir.IntType(64), WORD_LANES)
 _FLOATS = ir.VectorType(ir.FloatType(), FLOAT_LANES)
-_LLVM_TYPES = {types.uint64: _WORDS, types.float32: _FLOATS}
+_DOUBLES = ir.VectorType(ir.DoubleType(), WORD_LANES)
+_LLVM_TYPES = {types.uint64: _WORDS, types.float32: _FLOATS, types.float64: _DOUBLES}
 
 
 @register_model(_Vector)
@@ -86,6 +87,23 @@ def splat(_: Any, value: Any) -> Any:
     return _Vector(element)(element), build
 
 
+@intrinsic
+def doubles(_: Any, values: Any) -> Any:
+    """A number in every lane, or a tuple of whole numbers in the first lanes and zeros after them."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        int32 = ir.IntType(32)
+        if isinstance(values, types.Float):
+            first = builder.insert_element(_DOUBLES(None), args[0], int32(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(int32, WORD_LANES)(None))
+        vector = ir.VectorType(int32, WORD_LANES)(None)
+        for lane, value in enumerate(cgutils.unpack_tuple(builder, args[0])):
+            vector = builder.insert_element(vector, builder.trunc(value, int32), int32(lane))
+        return builder.sitofp(vector, _DOUBLES)
+
+    return _Vector(types.float64)(values), build
+
+
 def _binary(operation: Callable[[Any, Any, Any], Any]) -> Any:
     @intrinsic
     def lanewise(_: Any, a: Any, b: Any) -> Any:
@@ -114,22 +132,19 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @intrinsic
-def rough_power(_: Any, bits: Any) -> Any:
-    """2 ** (bits / 2**23 - 127) within 0.2%, for `bits` above 0. As an integer it is already nearly that float."""
+def rough_roots(_: Any, bits: Any) -> Any:
+    """Two factors of 1.52 * 4 ** (bits / 2**23 - 127), within 1.6%, for `bits` above 0.
+
+    As an integer, `bits` is already nearly a root. Half a step on, its error is nearly the opposite.
+    """
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         integers = ir.VectorType(ir.IntType(32), FLOAT_LANES)
         whole = builder.fptosi(args[0], integers)
-        power = builder.bitcast(builder.and_(whole, integers(0x7F800000)), _FLOATS)
-        rest = builder.bitcast(
-            builder.or_(builder.and_(whole, integers(0x7FFFFF)), integers(0x3F800000)), _FLOATS
-        )
-        curve = _call(builder, "llvm.fmuladd.v16f32", _FLOATS, rest, _FLOATS(0.33718), _FLOATS(-0.01673))
-        return builder.fmul(
-            power, _call(builder, "llvm.fmuladd.v16f32", _FLOATS, rest, curve, _FLOATS(0.68127))
-        )
+        roots = [builder.bitcast(each, _FLOATS) for each in (whole, builder.add(whole, integers(1 << 22)))]
+        return context.make_tuple(builder, signature.return_type, roots)
 
-    return bits(bits), build
+    return types.UniTuple(bits, 2)(bits), build
 
 
 @intrinsic
@@ -175,12 +190,14 @@ where_less, where_equal = _choosing("<"), _choosing("==")
 
 
 @intrinsic
-def any_less(_: Any, a: Any, b: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes = builder.bitcast(builder.fcmp_ordered("<", *args), ir.IntType(FLOAT_LANES))
-        return cgutils.is_true(builder, lanes)
+def lanes_less(_: Any, a: Any, b: Any) -> Any:
+    """A bit for each lane."""
 
-    return types.boolean(a, a), build
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        lanes = builder.bitcast(builder.fcmp_ordered("<", *args), ir.IntType(args[0].type.count))
+        return builder.zext(lanes, ir.IntType(64))
+
+    return types.int64(a, a), build
 
 
 @intrinsic

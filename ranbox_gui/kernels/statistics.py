@@ -1,9 +1,10 @@
 """The scores of a box. `tau` is the box's volume over that of the region it is compared with."""
 
 import math
+from typing import Any
 
 from ranbox_gui.kernels.jit import inlined
-from ranbox_gui.kernels.layout import Rules
+from ranbox_gui.kernels.simd import add, doubles, lanes_less, multiply, subtract
 
 Bound = tuple[float, float, float, float]
 
@@ -42,24 +43,23 @@ def z_may_pass(n_in: float, n_out: float, inside: float, outside: float, bar: fl
 
 
 @inlined
-def bound_for(rules: Rules, score: float, density: float, rows: int) -> Bound:
-    """For a ratio, or for Z against a volume of at most a half. `density` is the best box's rows over those expected.
+def z_bound(score: float, density: float, rows: int) -> Bound:
+    """For Z against a volume of at most a half. `density` is the best box's rows over those expected.
 
-    A ratio needs enough rows for its regulariser. In Z, the logarithm gives way to its tangent at that density, and
-    the rows outside the box to a parabola: both lie above, and are tight for boxes like the best.
+    The logarithm gives way to its tangent at that density, and the rows outside the box to a parabola: both lie
+    above, and are tight for boxes like the best.
     """
-    if rules.use_ratio:
-        return 1.0, 0.0, 0.9999999 * score * rules.regulariser, 0.0
-    return math.log(density) - 2, 1 / density, 0.4999999 * score * score, 2.001 / rows
+    return math.log(density) - 2, 1 / density, 0.4999999 * score * score - 1e-9, 2.001 / rows
 
 
 @inlined
-def may_beat(bound: Bound, n_in: float, expected: float) -> bool:
-    """False if no box with at most so many rows, and so many expected by its volume, beats the best."""
+def z_may_beat(bound: Bound, n_in: Any, expected: Any) -> int:
+    """A bit for each lane's box, unless it certainly does not beat the best."""
     intercept, slope, bar, curve = bound
-    excess = n_in - expected
-    outside = (slope > 0) * expected + curve * excess * excess
-    return n_in * (intercept * expected + slope * n_in) + (outside - bar) * expected >= 0
+    excess = subtract(n_in, expected)
+    outside = add(expected, multiply(doubles(curve), multiply(excess, excess)))
+    inside = multiply(n_in, add(multiply(doubles(intercept), expected), multiply(doubles(slope), n_in)))
+    return lanes_less(multiply(subtract(doubles(bar), outside), expected), inside)
 
 
 @inlined
