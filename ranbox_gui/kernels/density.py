@@ -9,7 +9,7 @@ from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
-from ranbox_gui.kernels.points import four_at, gather_points, gather_sample, plus_products
+from ranbox_gui.kernels.points import four_at, gather_points, gather_sample
 from ranbox_gui.kernels.screening import screen_densities
 from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, smaller, splat, store, subtract
 from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
@@ -72,6 +72,12 @@ def _add_density(work: SeedSpace, count: int, sampled: int) -> None:
 
 
 @inlined
+def _plus_products(one: Any, four: Any, sums: Any) -> Any:
+    a, b = multiply_add(one, four[0], sums[0]), multiply_add(one, four[1], sums[1])
+    return a, b, multiply_add(one, four[2], sums[2]), multiply_add(one, four[3], sums[3])
+
+
+@inlined
 def _add_weights(total: Any, squares: Any, rows: Any, others: Any) -> Any:
     a, b, c, d = _weights(squares[0], squares[1], squares[2], squares[3])
     total = _add_weight(_add_weight(total, a, rows, others[0]), b, rows, others[1])
@@ -98,11 +104,11 @@ def _add_density_by_products(work: SeedSpace, count: int, sampled: int) -> None:
             near_length, far_length = multiply_add(one, one, near_length), multiply_add(two, two, far_length)
         for other in range(0, sampled, 4):
             theirs = four_at(lengths, other)
-            near, far = plus_products(near_length, ones, theirs), plus_products(far_length, ones, theirs)
+            near, far = _plus_products(near_length, ones, theirs), _plus_products(far_length, ones, theirs)
             for slot in range(dims):
                 four, at = four_at(work.sample, slot * batch + other), slot * FLOAT_LANES
-                near = plus_products(load(points, first * dims + at), four, near)
-                far = plus_products(load(points, second * dims + at), four, far)
+                near = _plus_products(load(points, first * dims + at), four, near)
+                far = _plus_products(load(points, second * dims + at), four, far)
             others = four_at(work.sample_rows, other)
             near_total = _add_weights(near_total, near, load(work.rows, first), others)
             far_total = _add_weights(far_total, far, load(work.rows, second), others)

@@ -7,7 +7,7 @@ import numpy as np
 from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, Index, SeedSpace
-from ranbox_gui.kernels.simd import load, multiply, multiply_add, peek, poke, splat, store
+from ranbox_gui.kernels.simd import load, multiply, peek, poke, splat, store
 
 
 @inner
@@ -65,9 +65,3 @@ def four_at(values: np.ndarray, at: int) -> Any:
     """Four neighbouring numbers, each in every lane of a vector."""
     a, b = splat(peek(values, at)), splat(peek(values, at + 1))
     return a, b, splat(peek(values, at + 2)), splat(peek(values, at + 3))
-
-
-@inlined
-def plus_products(one: Any, four: Any, sums: Any) -> Any:
-    a, b = multiply_add(one, four[0], sums[0]), multiply_add(one, four[1], sums[1])
-    return a, b, multiply_add(one, four[2], sums[2]), multiply_add(one, four[3], sums[3])

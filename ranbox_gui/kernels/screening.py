@@ -8,22 +8,65 @@ import numpy as np
 from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
-from ranbox_gui.kernels.points import four_at, gather_points, plus_products
-from ranbox_gui.kernels.simd import load, multiply_add, splat, store, where_less
+from ranbox_gui.kernels.points import four_at
+from ranbox_gui.kernels.simd import (
+    add_whole,
+    load,
+    multiply_add,
+    pair_products,
+    peek,
+    poke,
+    splat,
+    store,
+    where_less,
+)
 
 _ONE = 2.0**22
 """A factor of two in a weight, in the bits of its root."""
-_FLOOR = (254 - 32 / math.log(2)) * _ONE
-"""Where the exact weights level off."""
-_DOUBT = 0.04
+_FLOOR = math.exp(-16)
+"""The root of where the exact weights level off."""
+_DOUBT = 0.05
 """Twice the error of a rough density, with room to spare."""
-SHARPEST = 5000
-"""With more columns per squared kernel width, single precision loses a distance among the lengths."""
+SHARPEST = 1000
+"""With more columns per squared kernel width, a squared distance overflows."""
 
 
 @inlined
 def _weight(bits: Any) -> Any:
-    return simd.rough_roots(simd.larger(bits, splat(_FLOOR)))
+    return simd.rough_roots(bits, splat(_FLOOR))
+
+
+@inlined
+def _plus(one: Any, four: Any) -> Any:
+    return add_whole(one, four[0]), add_whole(one, four[1]), add_whole(one, four[2]), add_whole(one, four[3])
+
+
+@inlined
+def _plus_products(one: Any, four: Any, sums: Any) -> Any:
+    a, b = add_whole(sums[0], pair_products(one, four[0])), add_whole(sums[1], pair_products(one, four[1]))
+    return (
+        a,
+        b,
+        add_whole(sums[2], pair_products(one, four[2])),
+        add_whole(sums[3], pair_products(one, four[3])),
+    )
+
+
+@inner
+def _pack(work: SeedSpace, scale: float) -> None:
+    """Two coordinates to a lane of `points`, and in `link` each row's share of a weight's bits."""
+    (dims, rows), pairs, halves = work.rank.shape, work.points.view(np.int16), work.link.view(np.int32)
+    even = dims + dims % 2
+    for row in range(len(halves)):
+        lane, length = row & (FLOAT_LANES - 1), 0
+        for slot in range(even):
+            is_real = slot < dims and row < rows
+            place = (
+                math.floor((peek(work.rank, slot * rows + row) - rows / 2) * scale + 0.5) if is_real else 0
+            )
+            poke(pairs, (row - lane) * even + 2 * ((slot >> 1) * FLOAT_LANES + lane) + (slot & 1), place)
+            length += place * place
+        halves[row] = int(127 * _ONE) - length // 2 if row < rows else -(2**30)
 
 
 @inlined
@@ -46,31 +89,22 @@ def _share_out(work: SeedSpace, first: int, other: int, products: Any, sums: Any
 def screen_densities(work: SeedSpace, width: float, stop: np.ndarray) -> int:
     """Fills in `work.score`, and returns how many rows may be the densest.
 
-    A squared distance is two lengths and a product, and each weight serves both of its rows.
+    A squared distance is two lengths and a product of 16-bit numbers, and each weight serves both of its rows.
     """
-    (dims, rows), points, halves = work.rank.shape, work.points, work.link
-    gather_points(work, rows, math.sqrt(_ONE / math.log(2)) / width)
-    for first in range(0, rows, FLOAT_LANES):
-        length = splat(0.0)
-        for slot in range(dims):
-            point = load(points, first * dims + slot * FLOAT_LANES)
-            length = multiply_add(point, point, length)
-        store(halves, first, multiply_add(length, splat(-0.5), splat(127 * _ONE)))
-    for row in range(rows, len(halves)):
-        halves[row] = -math.inf
+    points, halves, rows, pairs = work.points, work.link, work.rank.shape[1], (len(work.rank) + 1) // 2
+    _pack(work, math.sqrt(_ONE / math.log(2)) / width)
     for other in range(0, rows, 4):
         if simd.is_raised(stop):
             return rows
-        own = (other - other % FLOAT_LANES) * dims + other % FLOAT_LANES
-        zero, one = splat(0.0), splat(1.0)
-        sums, theirs, ones = (zero, zero, zero, zero), four_at(halves, other), (one, one, one, one)
+        own = (other - other % FLOAT_LANES) * pairs + other % FLOAT_LANES
+        zero = splat(0.0)
+        sums, theirs = (zero, zero, zero, zero), four_at(halves, other)
         for first in range(0, other + 1, 2 * FLOAT_LANES):
-            near = plus_products(load(halves, first), ones, theirs)
-            far = plus_products(load(halves, first + FLOAT_LANES), ones, theirs)
-            for at in range(0, dims * FLOAT_LANES, FLOAT_LANES):
+            near, far = _plus(load(halves, first), theirs), _plus(load(halves, first + FLOAT_LANES), theirs)
+            for at in range(0, pairs * FLOAT_LANES, FLOAT_LANES):
                 four = four_at(points, own + at)
-                near = plus_products(load(points, first * dims + at), four, near)
-                far = plus_products(load(points, (first + FLOAT_LANES) * dims + at), four, far)
+                near = _plus_products(load(points, first * pairs + at), four, near)
+                far = _plus_products(load(points, (first + FLOAT_LANES) * pairs + at), four, far)
             sums = _share_out(
                 work, first + FLOAT_LANES, other, far, _share_out(work, first, other, near, sums)
             )

@@ -34,7 +34,7 @@ def seed_boxes(
                     low, high = min(low, cell), max(high, cell + 1)
                 box[slot, 0], box[slot, 1] = low, high
         else:
-            exact, is_broad = rules.seeding == layout.KDE_EXACT, dims <= SHARPEST * rules.kde_width**2
+            exact, is_broad = rules.seeding == layout.KDE_EXACT, max(dims, 2) <= SHARPEST * rules.kde_width**2
             row = densest_row(work, rows * rules.kde_width, exact, is_broad, key, stop)
             side = max(int(2 * rules.kde_half_side * cells + 0.5), 1)
             for slot in range(dims):

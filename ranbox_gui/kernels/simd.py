@@ -131,20 +131,40 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     return a(a, a, a), build
 
 
-@intrinsic
-def rough_roots(_: Any, bits: Any) -> Any:
-    """Two factors of 1.52 * 4 ** (bits / 2**23 - 127), within 1.6%, for `bits` above 0.
+# The next three treat the lanes of a vector of floats as whole numbers.
+_INTEGERS = ir.VectorType(ir.IntType(32), FLOAT_LANES)
 
-    As an integer, `bits` is already nearly a root. Half a step on, its error is nearly the opposite.
+
+def _pair_products(builder: Any, a: Any, b: Any) -> Any:
+    """Of the two 16-bit halves of each lane, added up. Most processors have one instruction for it."""
+    halves, wide = (ir.VectorType(ir.IntType(bits), 2 * FLOAT_LANES) for bits in (16, 32))
+    products = builder.mul(*(builder.sext(builder.bitcast(each, halves), wide) for each in (a, b)))
+    even, odd = (_INTEGERS(list(range(first, 2 * FLOAT_LANES, 2))) for first in (0, 1))
+    total = builder.add(*(builder.shuffle_vector(products, products, each) for each in (even, odd)))
+    return builder.bitcast(total, _FLOATS)
+
+
+pair_products = _binary(_pair_products)
+add_whole = _binary(
+    lambda ir_, *two: ir_.bitcast(ir_.add(*(ir_.bitcast(each, _INTEGERS) for each in two)), _FLOATS)
+)
+
+
+@intrinsic
+def rough_roots(_: Any, bits: Any, floor: Any) -> Any:
+    """Two factors of 1.52 * 4 ** (max(bits, floor) / 2**23 - 127), within 1.6%.
+
+    Read as a float, `bits` is already nearly a root. Half a step on, its error is nearly the opposite.
     """
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        integers = ir.VectorType(ir.IntType(32), FLOAT_LANES)
-        whole = builder.fptosi(args[0], integers)
-        roots = [builder.bitcast(each, _FLOATS) for each in (whole, builder.add(whole, integers(1 << 22)))]
+        whole = _call(
+            builder, "llvm.smax.v16i32", _INTEGERS, *(builder.bitcast(each, _INTEGERS) for each in args)
+        )
+        roots = [builder.bitcast(each, _FLOATS) for each in (whole, builder.add(whole, _INTEGERS(1 << 22)))]
         return context.make_tuple(builder, signature.return_type, roots)
 
-    return types.UniTuple(bits, 2)(bits), build
+    return types.UniTuple(bits, 2)(bits, floor), build
 
 
 @intrinsic

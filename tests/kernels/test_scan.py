@@ -125,3 +125,12 @@ def test_few_rows_are_counted_at_every_edge_and_many_are_left_for_later(passing)
     call(cell, np.packbits(rows, bitorder="little").view(np.uint64), counted, 1)
     expected = [(cell[rows, 1] < edge).sum() for edge in range(21)] if passing < 100 else [0] + [-1] * 20
     assert counted.tolist() == expected
+
+
+@pytest.mark.parametrize("seeding", ["kde", "kde-exact"])
+@pytest.mark.parametrize(("dims", "width"), [(2, 0.045), (3, 0.056), (12, 0.11), (12, 0.1), (5, 1.0)])
+def test_kernels_as_sharp_as_the_quick_densities_allow_equal_the_event_loop(seeding, dims, width):
+    rng = np.random.default_rng(dims)
+    # Rows along the diagonal reach opposite corners, where the products are largest.
+    values = rng.normal(size=(450, 1)) + 0.2 * rng.normal(size=(450, dims))
+    assert_equals_twin(values, Options(seeding=seeding, kde_width=width), np.arange(dims)[None])
