@@ -7,6 +7,15 @@ root = Path(SPECPATH).parent
 # These load modules by name or carry native code, and have no hooks of their own.
 packages = "ranbox_gui", "uproot", "awkward", "awkward_cpp", "fsspec"
 by_name = [name for package in packages for name in collect_submodules(package)]
+# Optional imports of our libraries, which RanBox never reaches.
+unused = """
+    tkinter pandas pytest mypy IPython tables jax torch duckdb numexpr openpyxl pydantic httpx setuptools
+    pyarrow.flight pyarrow._flight pyarrow._s3fs pyarrow.tests PIL._avif PIL._webp PIL._imagingcms PIL._imagingft
+    astropy.wcs PySide6.QtNetwork PySide6.QtDBus
+""".split()
+unused_files = """
+    libarrow_flight libarrow_s3 arrow_python_flight pyarrow/include pyarrow/tests Qt/translations eopc04 finals2000A
+""".split()
 analysis = Analysis(
     [str(root / "packaging" / "standalone.py")],
     pathex=[str(root)],
@@ -18,7 +27,7 @@ analysis = Analysis(
     ],
     binaries=[*collect_dynamic_libs("awkward_cpp"), *collect_dynamic_libs("hdf5plugin")],
     hookspath=[str(root / "packaging" / "hooks")],
-    excludes=["tkinter", "pandas", "pytest", "mypy", "IPython", "tables", "jax", "torch"],
+    excludes=unused,
     hooksconfig={"matplotlib": {"backends": "Agg"}},
     # numba caches by source file. From real files it finds its cache whichever folder the program starts in.
     module_collection_mode={"ranbox_gui": "py", "awkward": "pyz+py"},
@@ -28,4 +37,5 @@ programs = [
     EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=name == "ranbox")
     for name in ("ranbox-gui", "ranbox")
 ]
-COLLECT(*programs, analysis.binaries, analysis.datas, name="RanBox")
+files = [each for each in (*analysis.binaries, *analysis.datas) if not any(n in Path(each[0]).as_posix() for n in unused_files)]
+COLLECT(*programs, files, name="RanBox")
