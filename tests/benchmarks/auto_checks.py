@@ -1,4 +1,4 @@
-"""The automatic search on tiny clusters and on the star cluster M67, and its speed."""
+"""The automatic search on tiny clusters and on the star cluster M67, and how soon it shows something."""
 
 import time
 from pathlib import Path
@@ -15,12 +15,12 @@ from ranbox_gui.tables.gaussian_signal import GaussianKnobs
 from tests.benchmarks.common import mixture, parser, print_head, print_row, spread
 
 
-def timed(table, seed):
+def first_findings(table, seed):
     began, firsts = time.perf_counter(), []
     run_search(
         table, Options(seed=seed), on_partial=lambda r: r.findings and firsts.append(time.perf_counter())
     )
-    return firsts[0] - began, time.perf_counter() - began
+    return firsts[0] - began
 
 
 def main():
@@ -30,11 +30,8 @@ def main():
     seeds = range(given.first_seed, given.first_seed + given.seeds)
     load_kernels()
     print_head("Check", f"Over {len(seeds)} seeds")
-    first, whole = np.transpose(
-        [timed(as_table(mixture(given.data, "miniboone", 250, 4750, s)), s) for s in seeds]
-    )
-    print_row("Normal effort on MiniBooNE, 5,000 x 50", f"{spread(whole, '.1f')} s")
-    print_row("Its first findings appear after", f"{spread(first, '.2f')} s")
+    first = [first_findings(as_table(mixture(given.data, "miniboone", 250, 4750, s)), s) for s in seeds]
+    print_row("On MiniBooNE, 5,000 x 50, the first findings appear after", f"{spread(first, '.2f')} s")
 
     tables = (simulate("gaussian", GaussianKnobs(signal_rows=15, seed=seed)) for seed in seeds)
     firsts = [

@@ -63,10 +63,27 @@ def real_rows(folder, seeds):
         print_row(f"MiniBooNE's largest correlation, before and after CVR of {removed}", paper, ours)
 
 
+def sample_sizes(folder, seeds):
+    """We have half of the paper's HEPMASS rows. MiniBooNE, of which we have enough, shows what halving does."""
+    print_head("RanBoxIter: signal + background rows", "Mean SR", "Range")
+    halves = [("hepmass1000", *each) for each in ((33, 630), (65, 1260), (130, 2520), (250, 2520))]
+    for name, *counts in (*halves, ("miniboone", 130, 2520), ("miniboone", 250, 4750)):
+        tables = ((mixture(folder, name, *counts, seed), seed) for seed in seeds)
+        rich = [
+            ranbox_gui.search(each, preset="physics-iter", seed=seed).signal_rich for each, seed in tables
+        ]
+        print_row(f"{name} {counts[0]} + {counts[1]:,}", f"{np.mean(rich):.1f}", spread(rich))
+
+
 def main():
-    given = parser(__doc__, seeds=5).parse_args()
+    arguments = parser(__doc__, seeds=5)
+    arguments.add_argument("--sizes", action="store_true", help="only the study of the sample's size")
+    given = arguments.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.seeds)
     print_machine()
+    if given.sizes:
+        sample_sizes(given.data, seeds)
+        return
     print_head("Setting", "Paper", f"Ours, range over {len(seeds)} seeds")
     synthetic_rows(seeds)
     real_rows(given.data, seeds)

@@ -52,13 +52,13 @@ def compare(task):
 def main():
     arguments = parser(__doc__, seeds=4)
     arguments.add_argument(
-        "--others", type=Path, help="a folder of further Parquet tables, each with a class"
+        "--others", type=Path, help="a folder of folders of Parquet tables, as other_tables makes"
     )
-    arguments.add_argument("--families", nargs="+", default=["numeric", "mixed", "paper", "other"])
+    arguments.add_argument("--families", nargs="+", default=["numeric", "mixed", "paper", "chosen", "unseen"])
     given = arguments.parse_args()
     seeds, cases = range(given.first_seed, given.first_seed + given.seeds), families(given.data)
-    if given.others:
-        cases["other"] = [Case(path.stem, path, 6000) for path in sorted(given.others.glob("*.parquet"))]
+    for folder in given.others.iterdir() if given.others else ():
+        cases[folder.name] = [Case(path.stem, path, 6000) for path in sorted(folder.glob("*.parquet"))]
     print_machine()
     for family in (each for each in given.families if each in cases):
         # HDBSCAN takes longer than all the others together, and gets the first seed only.
