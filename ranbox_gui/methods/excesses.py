@@ -1,7 +1,7 @@
 """Finds distinct boxes that hold more of a table's rows than of its reference's."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,6 +13,7 @@ from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.kernels import layout
 from ranbox_gui.methods.describing import descriptions
 from ranbox_gui.methods.kernel_settings import Climb
+from ranbox_gui.methods.pair_grow import crowded_starts
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
 from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.cuts import Cut
@@ -33,7 +34,7 @@ def price(cuts: Cuts, columns: int) -> float:
 
 
 def _grown(
-    scorer: Scorer, sides: layout.Sides, starts: Iterable[Cuts], trials: int, executor: Executor
+    scorer: Scorer, sides: layout.Sides, starts: Sequence[layout.Boxes], trials: int, executor: Executor
 ) -> Iterator[Cuts]:
     """The best from random starts, and what becomes of the given ones."""
     space, found = scorer.space, {}
@@ -43,8 +44,8 @@ def _grown(
             found[batch.key(space, place)] = batch.scores[place] ** 2 / 2
     best = sorted(found, key=lambda key: tuning.NEW_CUT_COST * len(key) - found[key])[: tuning.AUTO_POOL]
     yield from map(space.cuts, best)
-    if on_grid := [space.on_grid(cuts, dims) for cuts in starts]:
-        given = layout.Boxes(*map(np.concatenate, zip(*on_grid, strict=True)))
+    if starts:
+        given = layout.Boxes(*map(np.concatenate, zip(*starts, strict=True)))
         for batch in replace(job, starts=given).run(given.columns, 0, executor.threads, executor.monitor):
             yield from (batch.cuts(space, place) for place in range(len(batch.scores)))
     executor.monitor.checkpoint("Searching")
@@ -75,7 +76,12 @@ class Excesses:
         sizes = (max(round(share * space.size), tuning.FEWEST_NOVEL) for share in tuning.NOVEL_SHARES)
         furthest = np.argsort(-self._surprise, kind="stable")
         described = self._described(furthest, (min(n, space.size // 4) for n in sizes), tuning.NOVEL_CUT_COST)
-        self._add([*described, *_grown(scorer, self._sides, described, trials, executor)])
+        dims = min(tuning.MOST_CUTS, len(space.names))
+        starts = [space.on_grid(cuts, dims) for cuts in described]
+        if space.size > tuning.PROPOSING_ROWS:
+            # A random start seldom holds enough of a cluster that is so small a share of the rows.
+            starts.append(crowded_starts(scorer, tuning.PAIR_STARTS, dims, executor))
+        self._add([*described, *_grown(scorer, self._sides, starts, trials, executor)])
 
     def _add(self, candidates: Iterable[Cuts]) -> None:
         for cuts in candidates:
@@ -106,6 +112,11 @@ class Excesses:
         """With their evidence, among the rows that no finding holds yet."""
         self._executor.monitor.checkpoint("Searching")
         return {cuts: value for cuts in self._members if (value := self._evidence(cuts)) > -math.inf}
+
+    @property
+    def has_clear(self) -> bool:
+        """Known before the slow work of making findings."""
+        return any(is_clear(max(self._significance(cuts), 0), cuts, self._space) for cuts in self._members)
 
     @cached_property
     def _outliner(self) -> Outliner:

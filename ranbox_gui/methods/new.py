@@ -69,7 +69,8 @@ class New(Question):
         space, reference = scorer.space, scorer.fit(Reference).rows
         index = index_of(reference, space.index.position.shape[1] - 1, executor.monitor, fine_tails=True)
         swapped = Scorer(Inputs(Space(reference, index, space.recipe), scorer.seed, space.sample))
-        for cuts, _ in self._excesses(swapped, executor, 0.5):
+        excesses = self._excesses(swapped, executor, 0.5)
+        for cuts, _ in excesses if excesses.has_clear else ():
             box = scorer.measure(cuts, Objective(Reference.name, "zpl"), self.name)
             if not is_clear(box.score, cuts, space):
                 return

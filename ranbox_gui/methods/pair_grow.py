@@ -19,21 +19,31 @@ from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.pair_scan import PairScan
 
 
+def crowded_starts(
+    scorer: Scorer, most: int, dims: int, executor: Executor, left_out: tuple[str, ...] = ()
+) -> layout.Boxes:
+    space, monitor = scorer.space, executor.monitor
+    usable = (space.index.position[:, -1] > 0) & ~np.isin(space.names, left_out)
+    scan = PairScan(space.index, scorer.fit(Correlated, monitor).copula.correlation, usable)
+    spots = scan.spots(executor.threads, monitor)[:most]
+    starts = layout.new_boxes(space.index, random_starts(len(spots), dims))
+    for place, (_, columns, edges) in enumerate(scan.narrowed(spot, dims) for spot in spots):
+        starts.columns[place, : len(columns)], starts.edges[place, : len(columns)] = columns, edges
+    return starts
+
+
 @dataclass(frozen=True, kw_only=True)
 class PairGrow(Method, Limits):
     name, title = "pair-grow", "Growth from pairs"
     trials: int = trials_setting()
 
     def _job(self, scorer: Scorer, objective: Objective, executor: Executor) -> tuple[GrowJob, layout.Boxes]:
-        space, monitor = scorer.space, executor.monitor
-        usable = (space.index.position[:, -1] > 0) & ~np.isin(space.names, objective.left_out)
-        scan = PairScan(space.index, scorer.fit(Correlated, monitor).copula.correlation, usable)
-        spots, dims = scan.spots(executor.threads, monitor)[: self.trials], self.dims_among(len(space.names))
-        starts = layout.new_boxes(space.index, random_starts(len(spots), dims))
-        for place, (_, columns, edges) in enumerate(scan.narrowed(spot, dims) for spot in spots):
-            starts.columns[place, : len(columns)], starts.edges[place, : len(columns)] = columns, edges
+        dims = self.dims_among(len(scorer.space.names))
+        starts = crowded_starts(scorer, self.trials, dims, executor, objective.left_out)
         limits = Climb(max_volume=self.max_volume)
-        return GrowJob(scorer.sides(objective, monitor), objective, limits, scorer.seed, starts), starts
+        return GrowJob(
+            scorer.sides(objective, executor.monitor), objective, limits, scorer.seed, starts
+        ), starts
 
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
         job, starts = self._job(scorer, objective, executor)

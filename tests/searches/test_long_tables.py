@@ -70,3 +70,24 @@ def test_looking_cells_up_equals_searching_for_them():
     normal = np.random.default_rng(0).normal(size=50_000).astype(np.float32) * 3
     edges = np.sort(np.r_[normal[:90], normal[:9], -np.inf, np.inf].astype(np.float32))
     assert np.array_equal(_cells_among(edges, normal), np.searchsorted(edges, normal, "right"))
+
+
+def test_a_reference_shows_a_cluster_that_random_starts_miss():
+    rng = np.random.default_rng(1)
+    values, reference = rng.normal(size=(2, 40_000, 16))
+    values[:60, 2:7] = [0.3, -0.5, 0.8, 0.0, -0.2] + 0.03 * rng.normal(size=(60, 5))
+    result = search(values, reference=reference)
+    assert f1(result.rows_in(result.findings[0]), np.arange(40_000) < 60) > 0.8
+    assert not result.thinned
+
+
+@pytest.mark.parametrize("names", [["amount"], ["shop"], ["amount", "shop"]])
+def test_a_reference_needs_no_pair_of_numbers(names):
+    rng = np.random.default_rng(2)
+    table, reference = (
+        {"amount": rng.normal(size=13_000), "shop": rng.choice(list("abcd"), 13_000)} for _ in range(2)
+    )
+    table["amount"][:100], table["shop"][:100] = 9.0, "z"
+    table, reference = ({name: each[name] for name in names} for each in (table, reference))
+    result = search(table, reference=reference, mixed=True)
+    assert f1(result.rows_in(result.findings[0]), np.arange(13_000) < 100) > 0.9
