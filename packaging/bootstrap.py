@@ -21,7 +21,9 @@ ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
-IN_PARALLEL = ["--numprocesses=2", "--dist=loadfile"]
+IN_PARALLEL = ["--numprocesses=2", "--dist=worksteal"]
+# Packages are installed without bytecode, and each process that a test starts would compile them again.
+HEADLESS = os.environ | {"QT_QPA_PLATFORM": "offscreen", "PYTHONDONTWRITEBYTECODE": ""}
 CHECKS = (
     ["-m", "ruff", "check"],
     ["-m", "ruff", "format", "--check"],
@@ -74,18 +76,17 @@ def test_lowest(arguments: list[str]) -> int:
     subprocess.run(
         [python, "-m", "pip", "install", "--no-compile", *pins, "-e", ".[test]"], cwd=ROOT, check=True
     )
-    headless = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     tests = [str(python), "-m", "pytest", *(arguments or IN_PARALLEL)]
-    return subprocess.run(tests, cwd=ROOT, env=headless, check=False).returncode
+    return subprocess.run(tests, cwd=ROOT, env=HEADLESS, check=False).returncode
 
 
-def check_while_compiling(headless: dict[str, str]) -> None:
+def check_while_compiling() -> None:
     """On a new machine the self-test is a first start. It fills the kernels' cache once, for all test workers."""
     with subprocess.Popen(
-        [PYTHON, "-m", "ranbox_gui.window", "--self-test"], cwd=ROOT, env=headless
+        [PYTHON, "-m", "ranbox_gui.window", "--self-test"], cwd=ROOT, env=HEADLESS
     ) as started:
         for check in CHECKS:
-            subprocess.run([PYTHON, *check], cwd=ROOT, env=headless, check=True)
+            subprocess.run([PYTHON, *check], cwd=ROOT, env=HEADLESS, check=True)
     if started.returncode:
         raise subprocess.CalledProcessError(started.returncode, started.args)
 
@@ -110,10 +111,9 @@ def main(arguments: list[str]) -> int:
         prepare_environment("standalone")
         return subprocess.run([PYTHON, ROOT / "packaging" / "build_standalone.py"], check=False).returncode
     prepare_environment("test")
-    headless = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     if not rest:
-        check_while_compiling(headless)
-    subprocess.run([PYTHON, "-m", "pytest", *(rest or IN_PARALLEL)], cwd=ROOT, env=headless, check=True)
+        check_while_compiling()
+    subprocess.run([PYTHON, "-m", "pytest", *(rest or IN_PARALLEL)], cwd=ROOT, env=HEADLESS, check=True)
     return 0
 
 
