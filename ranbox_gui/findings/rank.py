@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ranbox_gui import tuning
 from ranbox_gui.backgrounds.guide import evidence, expected_rows, guide, implied
 from ranbox_gui.backgrounds.scorer import Scorer
@@ -15,6 +17,7 @@ from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
 from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box, Objective
 from ranbox_gui.space.placing import rounded
 from ranbox_gui.space.relations import Relation
+from ranbox_gui.space.space import Space
 
 
 def shelved(scorer: Scorer, box: Box) -> Box:
@@ -73,10 +76,27 @@ def _is_tight(box: Box) -> bool:
     return bool(box.guide and box.stands_out and box.n_in >= tuning.TIGHT * box.guide.expected)
 
 
+def _is_blurred(box: Box) -> bool:
+    return box.apart is not None and box.apart.gap < tuning.PLAIN_GAP
+
+
+def _without_fragments(space: Space, boxes: list[Box]) -> list[Box]:
+    """A group that no gap bounds, and that lies mostly in a tight cluster, gives its place to that cluster."""
+    clusters = [(box, space.bitset(box.cuts)) for box in boxes if box.apart is None and _is_tight(box)]
+
+    def whole(box: Box) -> Box:
+        for cluster, rows in clusters if _is_blurred(box) else ():
+            shared = np.bitwise_count(rows & space.bitset(box.cuts)).sum()
+            if shared > tuning.SAME_ROWS * box.n_in and box.n_in < cluster.n_in < tuning.TIGHT * box.n_in:
+                return cluster
+        return box
+
+    return list({id(box): box for box in map(whole, boxes)}.values())
+
+
 def _as_one(scorer: Scorer, group: list[Box]) -> Box:
     """A box with more evidence says better where a group ends, if it is tight or no gap bounds the leader."""
-    is_blurred = group[0].apart is not None and group[0].apart.gap < tuning.PLAIN_GAP
-    rivals = (box for box in group if _is_tight(box) or (is_blurred and box.stands_out))
+    rivals = (box for box in group if _is_tight(box) or (_is_blurred(group[0]) and box.stands_out))
     best = max([group[0], *rivals], key=lambda box: evidence(scorer, box))
     made = as_finding([best, *(box for box in group if box is not best)])
     return replace(made, shelf=group[0].shelf, apart=group[0].apart)
@@ -92,7 +112,8 @@ def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Bo
     ]
     turns = [apart, *(each for search, each in within.items() if not search.is_reserve)]
     order = in_turns(turns)
-    listed = [_as_one(scorer, group) for group in alike(scorer.space, [*order[:1], *reserves, *order[1:]])]
+    order = _without_fragments(scorer.space, [*order[:1], *reserves, *order[1:]])
+    listed = [_as_one(scorer, group) for group in alike(scorer.space, order)]
     first = sorted(listed[: tuning.SHORT_LIST], key=lambda box: not box.stands_out)
     related = [box for each in lists.values() for box in each if box.shelf == RELATION]
     return [*first, *listed[tuning.SHORT_LIST :], *fold(scorer.space, related)]

@@ -73,6 +73,15 @@ def test_a_ring_is_the_first_finding_beside_5000_random_merchants(seed):
     assert {"age is blank", "shop is one of s17, s203", "land is C"} <= set(map(str, result.findings[0].cuts))
 
 
+@pytest.mark.parametrize("seed", [0, 2])
+def test_a_blurred_part_of_a_ring_is_not_listed_beside_it(seed):
+    frame = ring_frame(seed, 3000)
+    frame["hour"], frame["till"] = np.random.default_rng(0).integers(0, 9000, 3000), np.arange(3000) % 7 * 3
+    result = search(frame, mixed=True, effort="quick")
+    assert f1(result, result.findings[0], 90) >= 0.9
+    assert not [box for box in result.findings[1:5] if box.apart and (result.rows_in(box) < 90).mean() > 0.6]
+
+
 def test_one_frequent_merchant_among_5000_is_found():
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(rng.random((8000, 3))).assign(merchant=rng.integers(0, 5000, 8000).astype(str))
