@@ -67,7 +67,7 @@ def sample_sizes(folder, seeds):
     """We have half of the paper's HEPMASS rows. MiniBooNE, of which we have enough, shows what halving does."""
     print_head("RanBoxIter: signal + background rows", "Mean SR", "Range")
     halves = [("hepmass1000", *each) for each in ((33, 630), (65, 1260), (130, 2520), (250, 2520))]
-    for name, *counts in (*halves, ("miniboone", 130, 2520), ("miniboone", 250, 4750)):
+    for name, *counts in (*halves, ("miniboone", 130, 2520)):
         tables = ((mixture(folder, name, *counts, seed), seed) for seed in seeds)
         rich = [
             ranbox_gui.search(each, preset="physics-iter", seed=seed).signal_rich for each, seed in tables
