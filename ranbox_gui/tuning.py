@@ -205,6 +205,10 @@ DIRECTION_RIDGE = 0.2
 """Keeps the known rows' direction out of the columns' thinnest combinations."""
 LIKE_VOTES, BEST_VOTED = 0.4, 10
 """A row is alike if it has this share of the votes of the best few rows that are not known."""
+KNOT_ROUNDS, KNOT_SPREAD = 12, 0.5
+"""A tight cluster is refitted so often, in the columns where it has less than this share of the bulk's spread."""
+KNOT_GROWTH, KNOT_VOTES = 3, 0.5
+"""Any few rows fit a cluster of their own, so it must hold this many times more. It then has half of the vote."""
 LIKE_SIZES, LIKE_AGREEMENT = (0.45, 0.6, 0.77, 1.0, 1.3, 1.7, 2.2), 8.0
 """Other counts are tried too. A tenth more F1 between box and votes is worth about a doubling."""
 LIKE_CUT_COST, MARKED_WEIGHT = 0.02, 0.25

@@ -1,4 +1,4 @@
-"""How much each row is like a few known ones, by the votes of extremely randomised trees."""
+"""How much each row is like a few known ones, by the votes of extremely randomised trees and of a tight cluster."""
 
 from dataclasses import dataclass
 
@@ -6,12 +6,14 @@ import numpy as np
 
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.features import numeric_columns
+from ranbox_gui.space.knot import Knots
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.tree_points import TreePoints, forest_votes
 from ranbox_gui.tuning import (
     FEWEST_OF_A_KIND,
     FOLDS,
     FORESTS,
+    KNOT_VOTES,
     MOST_TAUGHT,
     ORDINARY_ROWS,
 )
@@ -34,14 +36,23 @@ def _is_telling(values: np.ndarray, shown: np.ndarray) -> bool:
     return bool(values[shown].sum() >= (1 if len(shown) < FEWEST_OF_A_KIND else 2))
 
 
+def _narrowed(votes: np.ndarray, knots: Knots, shown: np.ndarray, refused: np.ndarray) -> np.ndarray:
+    """To the tight cluster around the shown rows, unless the user has refused as many of its rows."""
+    chances = knots.around(shown)
+    if chances is None or chances[refused].sum() >= chances[shown].sum():
+        return votes
+    return np.asarray(KNOT_VOTES * chances + (1 - KNOT_VOTES) * votes)
+
+
 def likeness(data: Selection, seed: int, monitor: Monitor) -> Likeness:
     assert data.known is not None
     rng = np.random.default_rng([seed, _STREAM])
     known, refused = rng.permutation(np.flatnonzero(data.known > 0)), np.flatnonzero(data.known < 0)
     others, columns = np.flatnonzero(data.known <= 0), numeric_columns(data, known)
     points = TreePoints(columns, monitor)
+    knots = Knots(columns, points.scores, points.covariance)
     hidden = np.array_split(known, min(FOLDS, len(known))) if len(known) > 1 else [known[:0]]
-    folds, leaning = [], np.zeros(data.size)
+    folds, leaning, by_trees = [], np.zeros(data.size), np.zeros(data.size)
     for number, unseen in enumerate(hidden):
         shown, votes, forests = np.setdiff1d(known, unseen), np.zeros(data.size), -(-FORESTS // len(hidden))
         is_used = np.array([_is_telling(each, shown) for each in columns])
@@ -51,9 +62,10 @@ def likeness(data: Selection, seed: int, monitor: Monitor) -> Likeness:
             yes, no = (rng.permutation(each)[:MOST_TAUGHT] for each in (shown, refused))
             ordinary = rng.choice(others, min(max(ORDINARY_ROWS, 5 * len(yes)), len(others)), replace=False)
             votes += forest_votes(seen, yes, np.r_[no, ordinary], rng)
-        folds.append((unseen, votes / forests))
+        folds.append((unseen, _narrowed(votes / forests, knots, shown, refused)))
+        by_trees += votes / forests / len(hidden)
         leaning += seen[:, -1]
     # The direction settles ties between rows with equal votes.
     tie_break = 1e-6 * (leaning - leaning.min()) / (np.ptp(leaning) or 1.0)
-    votes = np.minimum(np.mean([votes for _, votes in folds], axis=0) + tie_break, 1.0)
+    votes = np.minimum(_narrowed(by_trees, knots, known, refused) + tie_break, 1.0)
     return Likeness(votes, [fold for fold in folds if len(fold[0])])

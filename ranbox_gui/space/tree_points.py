@@ -20,18 +20,19 @@ class TreePoints:
             monitor.checkpoint("Learning from the rows")
             self._points[:, place] = normal_scores(values)
             self._points[:, width + place] = np.arcsinh(standardised(values))
-        self._scores = scores = self._points[:, :width]
+        self.scores = scores = self._points[:, :width]
         scores -= scores.mean(axis=0, dtype=np.float64).astype(np.float32)
-        self._covariance = (scores.T @ scores).astype(float) / rows + DIRECTION_RIDGE * np.eye(width)
+        self.covariance = (scores.T @ scores).astype(float) / rows
 
     def towards(self, rows: np.ndarray, is_used: np.ndarray | None = None) -> np.ndarray:
         """With Fisher's direction for these rows as the last coordinate. The next call may overwrite it."""
-        is_used = np.ones(len(self._covariance), bool) if is_used is None else is_used
+        is_used = np.ones(len(self.covariance), bool) if is_used is None else is_used
         direction = np.zeros(len(is_used), np.float32)
         direction[is_used] = np.linalg.solve(
-            self._covariance[is_used][:, is_used], self._scores[rows][:, is_used].mean(axis=0)
+            self.covariance[is_used][:, is_used] + DIRECTION_RIDGE * np.eye(is_used.sum()),
+            self.scores[rows][:, is_used].mean(axis=0),
         )
-        self._points[:, -self._copies :] = (self._scores @ direction).round(3)[:, None]
+        self._points[:, -self._copies :] = (self.scores @ direction).round(3)[:, None]
         kept = np.r_[is_used, is_used, [True] * self._copies]
         return self._points if is_used.all() else self._points.compress(kept, axis=1)
 

@@ -11,6 +11,8 @@ from ranbox_gui.methods.like import Like
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.holdout import Split
 from ranbox_gui.space.kinds import kinds
+from ranbox_gui.space.knot import Knots
+from ranbox_gui.space.tree_points import TreePoints
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.gaussian_signal import MixtureKnobs
@@ -130,3 +132,25 @@ def test_rows_of_one_kind_are_not_split():
     frame = partly_known().assign(confirmed=lambda each: each.index < 12)
     data = Like(like="confirmed").select(as_table(frame), Monitor())
     assert len(kinds(data, 0, Monitor())) == 1
+
+
+def rare_cluster(seed):
+    """Rows 0 to 39 of 12,000 crowd in three of eight columns, among ordinary values."""
+    frame = pd.concat([plain(seed, 12_000), plain(seed + 10, 12_000).add_suffix("2")], axis=1)
+    return with_cluster(frame, range(40), 0.04, a=0.4, c=-0.6, b2=0.2)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_rare_tight_cluster_inside_the_bulk_is_outlined(seed):
+    result = search(rare_cluster(seed), like_rows="1,2,3,4,5")
+    assert f1(result, result.findings[0], range(40)) > 0.8
+    assert (result.rows_to_review()[:35] < 40).sum() >= 30
+    assert result.remarks.recovery[0] >= 3
+
+
+def test_ordinary_rows_lie_in_no_tight_cluster():
+    columns = list(rare_cluster(0).to_numpy().T)
+    points = TreePoints(columns, Monitor())
+    knots = Knots(columns, points.scores, points.covariance)
+    assert knots.around(np.arange(5))[:40].mean() > 0.8
+    assert all(knots.around(rows) is None for rows in np.arange(100, 250).reshape(-1, 5))
