@@ -15,6 +15,9 @@ from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, smaller, 
 from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
 
 EXPONENT_UNIT = 32
+_LOG_FLOOR = -EXPONENT_UNIT / math.log(2)
+_ROUNDER = 1.5 * 2**23
+"""Added to a float, it leaves the nearest whole number in the lowest bits."""
 
 
 @inlined
@@ -72,16 +75,15 @@ def _add_density(work: SeedSpace, count: int, sampled: int) -> None:
 
 
 @inlined
-def _plus_products(one: Any, four: Any, sums: Any) -> Any:
-    a, b = multiply_add(one, four[0], sums[0]), multiply_add(one, four[1], sums[1])
-    return a, b, multiply_add(one, four[2], sums[2]), multiply_add(one, four[3], sums[3])
-
-
-@inlined
-def _add_weights(total: Any, squares: Any, rows: Any, others: Any) -> Any:
-    a, b, c, d = _weights(squares[0], squares[1], squares[2], squares[3])
-    total = _add_weight(_add_weight(total, a, rows, others[0]), b, rows, others[1])
-    return _add_weight(_add_weight(total, c, rows, others[2]), d, rows, others[3])
+def _plus_power(total: Any, exponent: Any, rows: Any, other_row: Any) -> Any:
+    """Adds 2 ** `exponent` to five digits: a polynomial for its fraction, and the whole part as a shift."""
+    exponent = simd.larger(exponent, splat(_LOG_FLOOR))
+    whole = add(exponent, splat(_ROUNDER))
+    part = subtract(exponent, subtract(whole, splat(_ROUNDER)))
+    power = multiply_add(splat(0.009570102), part, splat(0.05591786))
+    power = multiply_add(multiply_add(power, part, splat(0.24024745)), part, splat(0.6931218))
+    power = simd.doubled(multiply_add(power, part, splat(0.99999926)), whole)
+    return add(total, simd.where_equal(rows, other_row, splat(0.0), power))
 
 
 @inner
@@ -93,27 +95,26 @@ def _add_density_by_products(work: SeedSpace, count: int, sampled: int) -> None:
         for at in range(first, dims * batch, batch):
             point = load(work.sample, at)
             length = multiply_add(point, point, length)
-            store(work.sample, at, multiply(point, splat(-2.0)))
-        store(lengths, first, length)
-    ones = splat(1.0), splat(1.0), splat(1.0), splat(1.0)
-    for first in range(0, count, 2 * FLOAT_LANES):
-        second = first + FLOAT_LANES
-        near_length = far_length = near_total = far_total = splat(0.0)
+            store(work.sample, at, multiply(point, splat(-2 * _LOG_FLOOR)))
+        store(lengths, first, multiply(length, splat(_LOG_FLOOR)))
+    for first in range(0, count, FLOAT_LANES):
+        rows, length, total = load(work.rows, first), splat(0.0), splat(0.0)
         for at in range(0, dims * FLOAT_LANES, FLOAT_LANES):
-            one, two = load(points, first * dims + at), load(points, second * dims + at)
-            near_length, far_length = multiply_add(one, one, near_length), multiply_add(two, two, far_length)
+            point = load(points, first * dims + at)
+            length = multiply_add(point, point, length)
+        length = multiply(length, splat(_LOG_FLOOR))
         for other in range(0, sampled, 4):
-            theirs = four_at(lengths, other)
-            near, far = _plus_products(near_length, ones, theirs), _plus_products(far_length, ones, theirs)
+            a, b, c, d = four_at(lengths, other)
+            a, b, c, d = add(a, length), add(b, length), add(c, length), add(d, length)
             for slot in range(dims):
-                four, at = four_at(work.sample, slot * batch + other), slot * FLOAT_LANES
-                near = _plus_products(load(points, first * dims + at), four, near)
-                far = _plus_products(load(points, second * dims + at), four, far)
+                point = load(points, first * dims + slot * FLOAT_LANES)
+                four = four_at(work.sample, slot * batch + other)
+                a, b = multiply_add(point, four[0], a), multiply_add(point, four[1], b)
+                c, d = multiply_add(point, four[2], c), multiply_add(point, four[3], d)
             others = four_at(work.sample_rows, other)
-            near_total = _add_weights(near_total, near, load(work.rows, first), others)
-            far_total = _add_weights(far_total, far, load(work.rows, second), others)
-        store(work.score, first, add(near_total, load(work.score, first)))
-        store(work.score, second, add(far_total, load(work.score, second)))
+            total = _plus_power(_plus_power(total, a, rows, others[0]), b, rows, others[1])
+            total = _plus_power(_plus_power(total, c, rows, others[2]), d, rows, others[3])
+        store(work.score, first, add(total, load(work.score, first)))
 
 
 @inner

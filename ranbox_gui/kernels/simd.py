@@ -168,6 +168,17 @@ def rough_roots(_: Any, bits: Any, floor: Any) -> Any:
 
 
 @intrinsic
+def doubled(_: Any, values: Any, times: Any) -> Any:
+    """`values`, doubled as often as the lowest nine bits of `times` say."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        bits, count = (builder.bitcast(each, _INTEGERS) for each in args)
+        return builder.bitcast(builder.add(bits, builder.shl(count, _INTEGERS(23))), _FLOATS)
+
+    return values(values, values), build
+
+
+@intrinsic
 def sum_floats(_: Any, floats: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _call(builder, "llvm.vector.reduce.fadd.v16f32", ir.FloatType(), ir.FloatType()(0), args[0])
