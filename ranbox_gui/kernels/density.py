@@ -16,6 +16,7 @@ from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
 
 EXPONENT_UNIT = 32
 _LOG_FLOOR = -EXPONENT_UNIT / math.log(2)
+_CLOSE = 1e-3
 _ROUNDER = 1.5 * 2**23
 """Added to a float, it leaves the nearest whole number in the lowest bits."""
 
@@ -142,6 +143,15 @@ def _keep_best(work: SeedSpace, count: int, wanted: int) -> None:
         kept += np.uint64(keep)
 
 
+@inlined
+def _is_close_run(work: SeedSpace, count: int) -> bool:
+    """Whether the best score leads by too little for five digits to decide."""
+    best = second = 0.0
+    for place in range(count):
+        best, second = max(best, work.score[place]), max(second, min(best, work.score[place]))
+    return second >= (1 - _CLOSE) * best - _CLOSE
+
+
 @inner
 def densest_row(
     work: SeedSpace, width: float, exact: bool, is_broad: bool, key: int, stop: np.ndarray
@@ -156,7 +166,7 @@ def densest_row(
     rows, scale = work.rank.shape[1], 1 / (width * math.sqrt(2 * EXPONENT_UNIT))
     for place in range(rows):
         work.score[place] = 0
-    count, drawn, goal = rows, 0, TOURNAMENT_SAMPLE
+    count, drawn, goal, is_rough = rows, 0, TOURNAMENT_SAMPLE, is_broad and not exact
     if exact and is_broad:
         count = screen_densities(work, width, stop)
         _keep_best(work, rows, count)
@@ -174,13 +184,16 @@ def densest_row(
             for place in range(sampled):
                 work.sample_rows[place] = drawn + place if final else below(draw(key, drawn + place), rows)
             gather_sample(work, sampled, scale, final)
-            if is_broad and not final and sampled % 4 == 0:
+            if is_rough and sampled % 4 == 0:
                 _add_density_by_products(work, count, sampled)
             else:
                 _add_density(work, count, sampled)
             drawn += sampled
         if final:
-            break
+            if not (is_rough and _is_close_run(work, count)):
+                break
+            is_rough = False
+            continue
         goal *= TOURNAMENT_ADVANCE
         wanted = FLOAT_LANES if goal * 2 >= rows else max(count // TOURNAMENT_ADVANCE, FLOAT_LANES)
         _keep_best(work, count, wanted)

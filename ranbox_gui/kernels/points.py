@@ -56,8 +56,11 @@ def gather_sample(work: SeedSpace, count: int, scale: float, in_order: bool) -> 
         rank, sample = work.rank[slot], work.sample[slot]
         for place in range(0, copied, FLOAT_LANES):
             store(sample, place, multiply(load(rank, first + place), splat(factor)))
-        for place in range(np.uint64(copied), np.uint64(count)):
-            sample[place] = rank[np.uint32(work.sample_rows[place])] * factor
+    for place in range(copied, count):
+        row, at = int(peek(work.sample_rows, place)), place
+        while row < work.rank.size:
+            poke(work.sample, at, peek(work.rank, row) * factor)
+            at, row = at + len(work.sample_rows), row + work.rank.shape[1]
 
 
 @inlined

@@ -52,7 +52,8 @@ class Space:
         self._extras = np.diff(index.extra_start).tolist()
         self.span = lru_cache(_REMEMBERED_CUTS)(self._span)
         self._cut_of = lru_cache(_REMEMBERED_CUTS)(self._cut)
-        self._bits = lru_cache(min(_REMEMBERED_BYTES // index.every.nbytes, _REMEMBERED_CUTS))(self._cut_bits)
+        remembered = lru_cache(min(_REMEMBERED_BYTES // 2 // index.every.nbytes, _REMEMBERED_CUTS))
+        self._bits, self.cell_bits = remembered(self._cut_bits), remembered(self._cell_bits)
         self._positions = index.position.tolist()
         self._samples: dict[tuple[int, int], Index] = {}
 
@@ -180,7 +181,7 @@ class Space:
             np.bitwise_xor.at(rows, between >> 6, np.uint64(1) << (between & 63).astype(np.uint64))
         return np.asarray(rows)
 
-    def cell_bits(self, column: int, start: int, end: int, bits: int) -> np.ndarray:
+    def _cell_bits(self, column: int, start: int, end: int, bits: int) -> np.ndarray:
         rows = self._before(column, start) ^ self._before(column, end)
         if bits:
             rows |= np.bitwise_or.reduce(self.index.extra_bits[self._extra_places(column, bits)])
