@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -25,16 +26,16 @@ class Knots:
         """With the columns' normal scores, as (rows, columns), and their covariance."""
         self._smooth = np.flatnonzero([_is_smooth(each) for each in columns])
         self._scores, self._covariance = scores, covariance + _RIDGE * np.eye(len(covariance))
+        self._column = lru_cache(tuning.MOST_CUTS)(lambda place: scores[:, place].copy())
 
     def _log_ratio(self, columns: np.ndarray, centre: np.ndarray, spread: np.ndarray) -> np.ndarray:
         """Of a cluster's density to the bulk's, in these columns."""
-        scores, root = (
-            self._scores[:, columns],
-            np.linalg.cholesky(self._covariance[np.ix_(columns, columns)]),
-        )
-        in_bulk = scores @ np.linalg.inv(root).T.astype(np.float32)
-        in_cluster = (scores - centre.astype(np.float32)) / spread.astype(np.float32)
-        squares = np.einsum("ij,ij->i", in_bulk, in_bulk) - np.einsum("ij,ij->i", in_cluster, in_cluster)
+        root = np.linalg.cholesky(self._covariance[np.ix_(columns, columns)])
+        scores = np.array([self._column(each) for each in columns.tolist()])
+        in_bulk = np.linalg.inv(root).astype(np.float32) @ scores
+        scores -= centre.astype(np.float32)[:, None]
+        scores /= spread.astype(np.float32)[:, None]
+        squares = np.einsum("ij,ij->j", in_bulk, in_bulk) - np.einsum("ij,ij->j", scores, scores)
         return np.asarray(squares / 2 + float(np.log(np.diag(root) / spread).sum()))
 
     def around(self, rows: np.ndarray) -> np.ndarray | None:

@@ -1,6 +1,7 @@
 """Completes a cluster from its core, as the second of two Gaussians in the columns' normal scores."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,8 @@ from ranbox_gui.kernels.layout import Index
 from ranbox_gui.tuning import FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE, MIXTURE_ROUNDS, MOST_TIED
 
 _RIDGE = 1e-3
+_STEP, _BLOCK_SCORES = 2.0**-12, 2**17
+"""Scores are kept as 16-bit multiples of a step, and unpacked in blocks that fit in the cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,26 +30,36 @@ class Mixtures:
         size = len(index.cell)
         largest = np.maximum(np.diff(index.position).max(axis=1), size - index.position[:, -1])
         smooth = np.flatnonzero(largest < MOST_TIED * size)
-        table = scipy.special.ndtri(np.arange(1, 2 * size) / (2 * size)).astype(np.float32)
-        self._scores = np.empty((len(smooth), size), np.float32)
+        lower = np.rint(scipy.special.ndtri(np.arange(1, size) / (2 * size)) / _STEP).astype(np.int16)
+        table = np.r_[lower, np.int16(0), -lower[::-1]]
+        self._scores = np.empty((len(smooth), size), np.int16)
         for scores, column in zip(self._scores, smooth, strict=True):
             table.take((2 * index.rank[column]).astype(np.int32) - 1, out=scores)
-            scores -= scores.mean(dtype=np.float64)
-        self._covariance = (self._scores @ self._scores.T).astype(float) / size + _RIDGE * np.eye(len(smooth))
+            scores -= round(scores.mean())
+        products = sum((block @ block.T).astype(float) for _, block in self._blocks())
+        self._covariance = products * _STEP**2 / size + _RIDGE * np.eye(len(smooth))
+
+    def _blocks(self) -> Iterator[tuple[slice, np.ndarray]]:
+        dims, size = self._scores.shape
+        length = _BLOCK_SCORES // (dims + 1) + 1
+        for rows in (slice(start, start + length) for start in range(0, size, length)):
+            yield rows, self._scores[:, rows].astype(np.float32)
 
     def _direction(self, total: np.ndarray, share: float) -> tuple[np.ndarray, float]:
-        shift = total.astype(float) / (self._scores.shape[1] * share * (1 - share))
+        shift = _STEP * total.astype(float) / (self._scores.shape[1] * share * (1 - share))
         direction = np.linalg.solve(self._covariance - share * (1 - share) * np.outer(shift, shift), shift)
         return direction, math.sqrt(max(direction @ shift, 1e-12))
 
     def _discriminant(self, weight: np.ndarray) -> tuple[float, float, np.ndarray]:
         """The cluster's share, its separation, and each row's distance towards it from the bulk's mean."""
         share = float(weight.mean(dtype=np.float64))
-        direction, separation = self._direction(self._scores @ weight, share)
+        total = np.sum([block @ weight[rows] for rows, block in self._blocks()], axis=0)
+        direction, separation = self._direction(total, share)
+        unit = (_STEP * direction / separation).astype(np.float32)
         return (
             share,
             separation,
-            (direction / separation).astype(np.float32) @ self._scores + share * separation,
+            np.concatenate([unit @ block for _, block in self._blocks()]) + share * separation,
         )
 
     def separation(self, rows: np.ndarray) -> float:

@@ -20,6 +20,8 @@ from ranbox_gui.tuning import (
     NOVELTY_SIGMAS,
 )
 
+_BLOCK_ROWS = 20_000
+
 
 def _never_seen(data: Selection, reference: Selection, name: str) -> np.ndarray:
     """For both sets' rows: by how many rows their category passes a few, if the reference lacks it."""
@@ -32,10 +34,12 @@ def _never_seen(data: Selection, reference: Selection, name: str) -> np.ndarray:
     )
 
 
-def _decorrelated(points: np.ndarray, reference_from: int) -> np.ndarray:
-    """Scaled so that the reference is round, which shows rows that break its correlations."""
+def _decorrelate(points: np.ndarray, reference_from: int) -> None:
+    """In place, so that the reference is round, which shows rows that break its correlations."""
     spreads, axes = np.linalg.eigh(np.atleast_2d(np.cov(points[reference_from:][:MOST_LANDMARKS].T)))
-    return np.asarray(points @ (axes / np.sqrt(np.maximum(spreads, 0) + NOVELTY_RIDGE)).astype(np.float32))
+    turn = (axes / np.sqrt(np.maximum(spreads, 0) + NOVELTY_RIDGE)).astype(np.float32)
+    for block in np.array_split(points, len(points) // _BLOCK_ROWS + 1):
+        block[:] = block @ turn
 
 
 def _excess(surprise: np.ndarray, own_rows: int, order: np.ndarray) -> float:
@@ -65,13 +69,15 @@ def novelty(data: Selection, reference: Selection, seed: int, monitor: Monitor) 
         rng.permutation(both.size),
     )
     unseen = [_never_seen(data, reference, name) for name in data.names if name in data.categories]
-    surprises = []
+    surprises, points = [], np.empty((both.size, len(columns) + len(unseen)), np.float32)
+    for place, values in enumerate(unseen, len(columns)):
+        points[:, place] = values
     for scaled in (map(normal_scores, columns), columns):
-        points = np.column_stack([standardised(each) for each in scaled])
-        for view in (points, _decorrelated(points, data.size)):
-            surprises.append(
-                _surprise(nearest_distances(np.column_stack([view, *unseen]), landmarks, monitor))
-            )
+        for place, values in enumerate(scaled):
+            points[:, place] = standardised(values)
+        surprises.append(_surprise(nearest_distances(points, landmarks, monitor)))
+        _decorrelate(points[:, : len(columns)], data.size)
+        surprises.append(_surprise(nearest_distances(points, landmarks, monitor)))
     excesses = np.array([_excess(each, data.size, order) for each in surprises])
     worth = float(np.interp(excesses.max(), NOVELTY_SIGMAS, (LEAST_NOVELTY_WORTH, 1)))
     return _surprise(np.exp(excesses - excesses.max()) @ surprises)[: data.size], worth
