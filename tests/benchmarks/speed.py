@@ -59,7 +59,8 @@ def main():
     given = arguments.parse_args()
     folder = given.data
     flat, small = np.random.default_rng(0).random((5000, 20)), mixture(folder, "miniboone", 250, 4750, 0)
-    large = dict(list(mixture(folder, "miniboone", 22_000, 78_000, 0).items())[:27])
+    large = mixture(folder, "miniboone", 22_000, 78_000, 0)
+    large = {name: large[name] for name in (*list(large)[:27], "label")}
     print_machine()
     print_head("Two threads unless said", "Ours", "Found", "Plain event loop", "Ratio", "Kernel time")
     report(

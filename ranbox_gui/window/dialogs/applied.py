@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QTabWidget, QWidget
 
 from ranbox_gui.display.histogram import Histogram
@@ -36,23 +36,27 @@ class AppliedDialog(QDialog):
             QTabWidget(),
         )
         self.panels: list[HistogramPanel] = []
-        grid = QGridLayout()
-        for line, (title, *histograms) in enumerate(comparisons):
-            for side, histogram in enumerate(histograms):
-                self.panels.append(panel := HistogramPanel(self))
-                panel.apply_theme()
-                panel.enlarge.hide()
-                panel.setFixedHeight(em(self, 13))
-                panel.resize(em(self, 28), em(self, 13))
-                panel.title.setText(f"{title}, in {names[side]}")
-                panel.show_histogram(histogram, False, True, False)
-                panel.show_edges(histogram.cut_marks)
-                grid.addWidget(panel, line, side)
+        self._grid, self._waiting = (
+            QGridLayout(),
+            [
+                (f"{title}, in {name}", histogram)
+                for title, *histograms in comparisons
+                for name, histogram in zip(names, histograms, strict=True)
+            ],
+        )
+        self._grid.setRowStretch(len(comparisons), 1)
+        for side in range(2):
+            self._grid.setColumnStretch(side, 1)
+        # One panel in each turn of the event loop, since a dozen at once would stall it.
+        self.filling = QTimer(self, singleShot=True, interval=0)
+        self.filling.timeout.connect(self._add_panel)
+        if comparisons:
+            self.filling.start()
         titles = {"all": "All rows", "in_box": "In the box", "failing": "Fail only this cut"}
         key = row(*(LegendEntry(text, *FILLS[name]) for name, text in titles.items()), STRETCH)
         if comparisons:
             self.tabs.addTab(
-                holding(column(scrolling(holding(grid)), key, margin=em(self, 0.3))), "Histograms"
+                holding(column(scrolling(holding(self._grid)), key, margin=em(self, 0.3))), "Histograms"
             )
         view = table_view(self.model, "Matching rows")
         self.model.show(*matching)
@@ -64,3 +68,17 @@ class AppliedDialog(QDialog):
         buttons.rejected.connect(self.reject)
         self.setLayout(column(self.text, self.tabs, buttons, margin=em(self, 0.6)))
         self.resize(em(self, 62), min(em(self, 10 + 13.5 * max(len(comparisons), 1)), parent.height()))
+
+    def _add_panel(self) -> None:
+        (title, histogram), panel = self._waiting.pop(0), HistogramPanel(self)
+        panel.apply_theme()
+        panel.enlarge.hide()
+        panel.setFixedHeight(em(self, 13))
+        panel.resize(em(self, 28), em(self, 13))
+        panel.title.setText(title)
+        panel.show_histogram(histogram, False, True, False)
+        panel.show_edges(histogram.cut_marks)
+        self._grid.addWidget(panel, *divmod(len(self.panels), 2))
+        self.panels.append(panel)
+        if self._waiting:
+            self.filling.start()
