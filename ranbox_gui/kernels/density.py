@@ -91,6 +91,7 @@ def _plus_power(total: Any, exponent: Any, rows: Any, other_row: Any) -> Any:
 def _add_density_by_products(work: SeedSpace, count: int, sampled: int) -> None:
     """`_add_density` to five digits, for sample rows in fours. A squared distance is two lengths and a product."""
     (dims, batch), points, lengths = work.sample.shape, work.points, work.sample_lengths
+    exponents = work.exponents
     for first in range(0, sampled, FLOAT_LANES):
         length = splat(0.0)
         for at in range(first, dims * batch, batch):
@@ -112,9 +113,14 @@ def _add_density_by_products(work: SeedSpace, count: int, sampled: int) -> None:
                 four = four_at(work.sample, slot * batch + other)
                 a, b = multiply_add(point, four[0], a), multiply_add(point, four[1], b)
                 c, d = multiply_add(point, four[2], c), multiply_add(point, four[3], d)
-            others = four_at(work.sample_rows, other)
-            total = _plus_power(_plus_power(total, a, rows, others[0]), b, rows, others[1])
-            total = _plus_power(_plus_power(total, c, rows, others[2]), d, rows, others[3])
+            store(exponents, other * FLOAT_LANES, a)
+            store(exponents, (other + 1) * FLOAT_LANES, b)
+            store(exponents, (other + 2) * FLOAT_LANES, c)
+            store(exponents, (other + 3) * FLOAT_LANES, d)
+        # In a loop of their own, the powers overlap in the processor and need few registers.
+        for other in range(sampled):
+            exponent = load(exponents, other * FLOAT_LANES)
+            total = _plus_power(total, exponent, rows, splat(simd.peek(work.sample_rows, other)))
         store(work.score, first, add(total, load(work.score, first)))
 
 

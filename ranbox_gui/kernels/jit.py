@@ -7,6 +7,7 @@ import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from ranbox_gui.kernels import bundles  # noqa: F401
 from ranbox_gui.kernels.cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])

@@ -164,6 +164,7 @@ class SeedSpace(NamedTuple):
     """float32 (dims, batch): coordinates of the rows that others are compared with."""
     sample_rows: np.ndarray
     sample_lengths: np.ndarray
+    exponents: np.ndarray
     link: np.ndarray
     votes: np.ndarray
     smallest: np.ndarray
@@ -265,6 +266,7 @@ def seed_space(index: Index, dims: int, most_rows: int) -> SeedSpace:
         sample=aligned_zeros((dims, batch), np.float32),
         sample_rows=np.zeros(batch, np.float32),
         sample_lengths=np.zeros(batch, np.float32),
+        exponents=aligned_zeros((batch, FLOAT_LANES), np.float32),
         link=aligned_zeros((padded,), np.float32),
         votes=np.zeros(padded, np.int32),
         smallest=aligned_zeros((dims, FLOAT_LANES), np.float32),

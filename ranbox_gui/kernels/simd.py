@@ -39,8 +39,12 @@ def _call(builder: Any, name: str, returns: Any, *args: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
 
 
+def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
+    return context.data_model_manager[array_type].get(builder, array, "data")
+
+
 def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
-    data = context.make_array(array_type)(context, builder, array).data
+    data = _data(context, builder, array_type, array)
     return builder.bitcast(builder.gep(data, [offset]), _LLVM_TYPES[array_type.dtype].as_pointer())
 
 
@@ -67,7 +71,7 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
     """Start bringing an element of a contiguous array into the cache. Any offset is harmless."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        data, int32 = context.make_array(array)(context, builder, args[0]).data, ir.IntType(32)
+        data, int32 = _data(context, builder, array, args[0]), ir.IntType(32)
         address = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
         _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, int32(0), int32(3), int32(1))
 
@@ -191,7 +195,7 @@ def peek(_: Any, array: Any, offset: Any) -> Any:
     """An element of a contiguous array, without the allowance for negative indices that slows a hot loop."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]]))
+        return builder.load(builder.gep(_data(context, builder, array, args[0]), [args[1]]))
 
     return array.dtype(array, types.int64), build
 
@@ -200,7 +204,7 @@ def peek(_: Any, array: Any, offset: Any) -> Any:
 def poke(_: Any, array: Any, offset: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         builder.store(
-            args[2], builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+            args[2], builder.gep(_data(context, builder, array, args[0]), [args[1]])
         )
 
     return types.none(array, types.int64, array.dtype), build
@@ -244,7 +248,7 @@ def is_raised(_: Any, flag: Any) -> Any:
     """Read a one-byte array that another thread sets. A plain read could be hoisted out of its loop."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(flag)(context, builder, args[0]).data
+        data = _data(context, builder, flag, args[0])
         return cgutils.is_true(builder, builder.load_atomic(data, "monotonic", 1))
 
     return types.boolean(flag), build
