@@ -107,6 +107,7 @@ def _three(values: np.ndarray, at: int, edges: tuple[int, int, int]) -> tuple[in
 def _hopeful_moves(
     index: Index, rules: Rules, work: ClimbSpace, bound: Bound, score: float, held: int, growth: float,
     slot: int, column: int, lows: tuple[int, int, int], highs: tuple[int, int, int], jump: tuple[int, int],
+    n_jumped: int,
 ) -> int:  # fmt: skip
     """A bit for each move that may gain. Nearly all fail, and side by side that is quickly seen."""
     box, edges = work.box, index.position.shape[1]
@@ -114,7 +115,7 @@ def _hopeful_moves(
     n_in = _by_move(
         _three(box.counted, slot * edges, lows),
         _three(box.counted, slot * edges, highs),
-        count_inside(index, box, slot, column, jump[0], jump[1]),
+        n_jumped,
     )
     span = _by_move(
         _three(index.position, column * edges, lows),
@@ -138,16 +139,20 @@ def _hopeful_moves(
 @inlined
 def _measure(
     index: Index, reference: Index, rules: Rules, work: ClimbSpace, growth: float,
-    slot: int, column: int, low: int, high: int, bar: float, needs_sidebands: bool,
+    slot: int, column: int, low: int, high: int, n_known: int, bar: float, needs_sidebands: bool,
 ) -> tuple[float, float, float, float, float]:  # fmt: skip
-    """The box with one interval replaced. Its score is `REJECTED` as soon as it cannot pass `bar`."""
+    """The box with one interval replaced. Its score is `REJECTED` as soon as it cannot pass `bar`.
+
+    `n_known` is how many rows the interval holds, or negative if they are yet to be counted.
+    """
     rows = index.order.shape[1]
     span = position_of(index, column, high) - position_of(index, column, low) + peek(work.blank_rows, slot)
     volume = peek(work.box.other_volume, slot) * span / rows
     rejected = REJECTED, 0.0, 0.0, volume, 0.0
     if volume <= 0 or volume > rules.max_volume + MIN_GAIN:
         return rejected
-    n_in = float(count_between(index, work.box, slot, column, low, high) + peek(work.box.blanks_in, slot))
+    between = n_known if n_known >= 0 else count_between(index, work.box, slot, column, low, high)
+    n_in = float(between + peek(work.box.blanks_in, slot))
     if rules.use_ratio and n_in < bar * rules.regulariser:
         return rejected
     n_out, inside, outside, fell_back = rows - n_in, volume, 1 - volume, rules.background == layout.SIDEBANDS
@@ -306,15 +311,17 @@ def climb_boxes(
                 hopeful = 1 if is_seed else (first_move == 0) * ((1 << JUMP) - 1)
                 lows = max(low - step, 0), low, min(low + step, cells - 1)
                 highs = max(high - step, 1), high, min(high + step, cells)
+                jump, n_jumped = _jumped(draw(key, round_number * dims + slot), cells), int(np.int64(-1))
                 if first_move != JUMP:
-                    count_ahead(index, work.box, slot, column, (lows[0], lows[2], highs[0], highs[2]))
-                jump = _jumped(draw(key, round_number * dims + slot), cells)
+                    n_jumped = count_ahead(index, work.box, slot, column, (lows[0], lows[2], highs[0], highs[2]), jump)
                 hopeful |= (work.jumps[slot] < rules.max_jumps and not is_seed) << JUMP
                 if is_bounded:
+                    if n_jumped < 0:
+                        n_jumped = count_inside(index, work.box, slot, column, jump[0], jump[1])
                     hopeful &= ~((low == 0) | (high == cells) << 3)
                     # A step as long as the interval stops short, at an edge that was not counted.
                     hopeful &= 0b110 * (step >= high - low) | _hopeful_moves(
-                        index, rules, work, bound, best[0], held, growth, slot, column, lows, highs, jump
+                        index, rules, work, bound, best[0], held, growth, slot, column, lows, highs, jump, n_jumped
                     )
                 while hopeful:
                     move = int(np.int64(lowest_bit(np.uint64(hopeful))))
@@ -333,6 +340,7 @@ def climb_boxes(
                         column,
                         new_low,
                         new_high,
+                        n_jumped if move == JUMP else -1,
                         bar,
                         needs_sidebands,
                     )

@@ -4,8 +4,8 @@ import numpy as np
 
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import WORD_LANES, Index, Tally
+from ranbox_gui.kernels.popcount import MOST_WORDS, add_common, no_counts, total_of
 from ranbox_gui.kernels.simd import (
-    add_bit_counts,
     both,
     differ,
     load,
@@ -14,7 +14,6 @@ from ranbox_gui.kernels.simd import (
     poke,
     splat,
     store,
-    sum_words,
 )
 
 LONG_WORDS = 512
@@ -33,12 +32,21 @@ def nearest_edge(index: Index, column: int, position: int) -> int:
     return int(position * cells / max(position_of(index, column, cells), 1) + 0.5)
 
 
+@inlined
+def _count_common(first: np.ndarray, first_at: int, second: np.ndarray, second_at: int, words: int) -> int:
+    total = word = 0
+    while word < words:
+        counts, end = no_counts(), min(word + MOST_WORDS, words)
+        while word < end:
+            counts = add_common(counts, load(first, first_at + word), load(second, second_at + word))
+            word += WORD_LANES
+        total += total_of(counts)
+    return total
+
+
 @inner
 def count_both(first: np.ndarray, second: np.ndarray) -> int:
-    counts = splat(0)
-    for word in range(0, len(first), WORD_LANES):
-        counts = add_bit_counts(counts, both(load(first, word), load(second, word)))
-    return sum_words(counts)
+    return _count_common(first, 0, second, 0, len(first))
 
 
 @inlined
@@ -107,7 +115,7 @@ def count_if_few(cell: np.ndarray, others: np.ndarray, counted: np.ndarray, colu
         counted[edge] = 0
     seen = 0
     for first in range(0, len(others), WORD_LANES):
-        found = sum_words(add_bit_counts(splat(0), load(others, first)))
+        found = total_of(add_common(no_counts(), splat(-1), load(others, first)))
         if found > 0:
             seen += found
             if _WORDS_A_ROW * seen > first + LONG_WORDS:
@@ -131,11 +139,7 @@ def count_below(index: Index, tally: Tally, slot: int, column: int, edge: int) -
     count = np.int64(peek(tally.counted, slot * tally.counted.shape[1] + edge))
     if count < 0:
         _, edges, words = index.below.shape
-        below_at, counts = (column * edges + edge) * words, splat(0)
-        for word in range(0, words, WORD_LANES):
-            common = both(load(tally.others, slot * words + word), load(index.below, below_at + word))
-            counts = add_bit_counts(counts, common)
-        count = sum_words(counts)
+        count = _count_common(tally.others, slot * words, index.below, (column * edges + edge) * words, words)
         poke(tally.counted, slot * edges + edge, count)
     return count  # type: ignore[return-value]
 
@@ -148,21 +152,25 @@ def count_inside(index: Index, tally: Tally, slot: int, column: int, low: int, h
         before, upto = peek(tally.counted, slot * edges + low), peek(tally.counted, slot * edges + high)
         if (before | upto) >= 0:
             return upto - before
-    counts, at = splat(0), column * edges * words
-    for word in range(0, words, WORD_LANES):
-        inside = differ(
-            load(index.below, at + low * words + word), load(index.below, at + high * words + word)
-        )
-        counts = add_bit_counts(counts, both(load(tally.others, slot * words + word), inside))
-    return sum_words(counts)
+    total, word, at = 0, 0, column * edges * words
+    while word < words:
+        counts, end = no_counts(), min(word + MOST_WORDS, words)
+        while word < end:
+            inside = differ(
+                load(index.below, at + low * words + word), load(index.below, at + high * words + word)
+            )
+            counts = add_common(counts, load(tally.others, slot * words + word), inside)
+            word += WORD_LANES
+        total += total_of(counts)
+    return total
 
 
 @inlined
 def count_ahead(
-    index: Index, tally: Tally, slot: int, column: int, wanted: tuple[int, int, int, int]
-) -> None:
-    """Remember `count_below` for four edges. One pass without branches is faster than four with them."""
-    (_, edges, words), counted = index.below.shape, tally.counted
+    index: Index, tally: Tally, slot: int, column: int, wanted: tuple[int, int, int, int], jump: tuple[int, int]
+) -> int:
+    """Remember `count_below` for four edges, and count inside `jump`. One pass is faster than five."""
+    (_, edges, words), counted, below = index.below.shape, tally.counted, index.below
     first, second, third, fourth = (
         slot * edges + wanted[0],
         slot * edges + wanted[1],
@@ -171,20 +179,28 @@ def count_ahead(
     )
     if (
         words >= LONG_WORDS
-        and min(peek(counted, first), peek(counted, second), peek(counted, third), peek(counted, fourth)) >= 0
+        and (peek(counted, first) | peek(counted, second) | peek(counted, third) | peek(counted, fourth)) >= 0
     ):
-        return
-    a = b = c = d = splat(0)
-    for word in range(0, words, WORD_LANES):
-        others, at = load(tally.others, slot * words + word), column * edges * words + word
-        a = add_bit_counts(a, both(others, load(index.below, at + wanted[0] * words)))
-        b = add_bit_counts(b, both(others, load(index.below, at + wanted[1] * words)))
-        c = add_bit_counts(c, both(others, load(index.below, at + wanted[2] * words)))
-        d = add_bit_counts(d, both(others, load(index.below, at + wanted[3] * words)))
-    poke(counted, first, sum_words(a))
-    poke(counted, second, sum_words(b))
-    poke(counted, third, sum_words(c))
-    poke(counted, fourth, sum_words(d))
+        return -1
+    word = n_first = n_second = n_third = n_fourth = n_jumped = 0
+    while word < words:
+        a = b = c = d = e = no_counts()
+        end = min(word + MOST_WORDS, words)
+        while word < end:
+            others, at = load(tally.others, slot * words + word), column * edges * words + word
+            a = add_common(a, others, load(below, at + wanted[0] * words))
+            b = add_common(b, others, load(below, at + wanted[1] * words))
+            c = add_common(c, others, load(below, at + wanted[2] * words))
+            d = add_common(d, others, load(below, at + wanted[3] * words))
+            e = add_common(e, others, differ(load(below, at + jump[0] * words), load(below, at + jump[1] * words)))
+            word += WORD_LANES
+        n_first, n_second, n_third = n_first + total_of(a), n_second + total_of(b), n_third + total_of(c)
+        n_fourth, n_jumped = n_fourth + total_of(d), n_jumped + total_of(e)
+    poke(counted, first, n_first)
+    poke(counted, second, n_second)
+    poke(counted, third, n_third)
+    poke(counted, fourth, n_fourth)
+    return n_jumped
 
 
 @inlined

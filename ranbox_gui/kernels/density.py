@@ -11,14 +11,12 @@ from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
 from ranbox_gui.kernels.points import four_at, gather_points, gather_sample
 from ranbox_gui.kernels.screening import screen_densities
-from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, smaller, splat, store, subtract
+from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, peek, smaller, splat, store, subtract
 from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
 
 EXPONENT_UNIT = 32
 _LOG_FLOOR = -EXPONENT_UNIT / math.log(2)
 _CLOSE = 1e-3
-_ROUNDER = 1.5 * 2**23
-"""Added to a float, it leaves the nearest whole number in the lowest bits."""
 
 
 @inlined
@@ -78,20 +76,19 @@ def _add_density(work: SeedSpace, count: int, sampled: int) -> None:
 @inlined
 def _plus_power(total: Any, exponent: Any, rows: Any, other_row: Any) -> Any:
     """Adds 2 ** `exponent` to five digits: a polynomial for its fraction, and the whole part as a shift."""
-    exponent = simd.larger(exponent, splat(_LOG_FLOOR))
-    whole = add(exponent, splat(_ROUNDER))
-    part = subtract(exponent, subtract(whole, splat(_ROUNDER)))
+    whole = simd.rounded(exponent)
+    part, scale = subtract(exponent, whole), simd.power_of_two(simd.larger(whole, splat(_LOG_FLOOR // 1)))
     power = multiply_add(splat(0.009570102), part, splat(0.05591786))
     power = multiply_add(multiply_add(power, part, splat(0.24024745)), part, splat(0.6931218))
-    power = simd.doubled(multiply_add(power, part, splat(0.99999926)), whole)
-    return add(total, simd.where_equal(rows, other_row, splat(0.0), power))
+    power = multiply_add(power, part, splat(0.99999926))
+    return multiply_add(power, simd.where_equal(rows, other_row, splat(0.0), scale), total)
 
 
 @inner
 def _add_density_by_products(work: SeedSpace, count: int, sampled: int) -> None:
-    """`_add_density` to five digits, for sample rows in fours. A squared distance is two lengths and a product."""
+    """`_add_density` to five digits. A squared distance is two lengths and a product."""
     (dims, batch), points, lengths = work.sample.shape, work.points, work.sample_lengths
-    exponents = work.exponents
+    sample, exponents = work.sample, work.exponents
     for first in range(0, sampled, FLOAT_LANES):
         length = splat(0.0)
         for at in range(first, dims * batch, batch):
@@ -105,22 +102,27 @@ def _add_density_by_products(work: SeedSpace, count: int, sampled: int) -> None:
             point = load(points, first * dims + at)
             length = multiply_add(point, point, length)
         length = multiply(length, splat(_LOG_FLOOR))
-        for other in range(0, sampled, 4):
-            a, b, c, d = four_at(lengths, other)
-            a, b, c, d = add(a, length), add(b, length), add(c, length), add(d, length)
+        # Six sums hide the latency of each. Those beyond the sample are not used.
+        for other in range(0, sampled, 6):
+            a = b = c = d = e = f = length
             for slot in range(dims):
-                point = load(points, first * dims + slot * FLOAT_LANES)
-                four = four_at(work.sample, slot * batch + other)
-                a, b = multiply_add(point, four[0], a), multiply_add(point, four[1], b)
-                c, d = multiply_add(point, four[2], c), multiply_add(point, four[3], d)
+                point, at = load(points, first * dims + slot * FLOAT_LANES), slot * batch + other
+                a = multiply_add(point, splat(peek(sample, at)), a)
+                b = multiply_add(point, splat(peek(sample, at + 1)), b)
+                c = multiply_add(point, splat(peek(sample, at + 2)), c)
+                d = multiply_add(point, splat(peek(sample, at + 3)), d)
+                e = multiply_add(point, splat(peek(sample, at + 4)), e)
+                f = multiply_add(point, splat(peek(sample, at + 5)), f)
             store(exponents, other * FLOAT_LANES, a)
             store(exponents, (other + 1) * FLOAT_LANES, b)
             store(exponents, (other + 2) * FLOAT_LANES, c)
             store(exponents, (other + 3) * FLOAT_LANES, d)
+            store(exponents, (other + 4) * FLOAT_LANES, e)
+            store(exponents, (other + 5) * FLOAT_LANES, f)
         # In a loop of their own, the powers overlap in the processor and need few registers.
         for other in range(sampled):
-            exponent = load(exponents, other * FLOAT_LANES)
-            total = _plus_power(total, exponent, rows, splat(simd.peek(work.sample_rows, other)))
+            exponent = add(load(exponents, other * FLOAT_LANES), splat(peek(lengths, other)))
+            total = _plus_power(total, exponent, rows, splat(peek(work.sample_rows, other)))
         store(work.score, first, add(total, load(work.score, first)))
 
 
@@ -129,24 +131,25 @@ def _keep_best(work: SeedSpace, count: int, wanted: int) -> None:
     """Move the `wanted` best rows to the front in their order; among equal scores the earlier stay."""
     # Non-negative floats sort as their bits do, so the threshold can be found bit by bit.
     bits = work.score.view(np.int32)
-    threshold = 0
-    for bit in range(30, -1, -1):
-        trial, reaching = np.int32(threshold | 1 << bit), np.int32(0)
+    threshold, spare, bit = 0, count - wanted, 1 << 30
+    while spare and bit:
+        trial, reaching = np.int32(threshold | bit), np.int32(0)
         for place in range(count):
             reaching = np.int32(reaching + (bits[place] >= trial))
         if reaching >= wanted:
-            threshold |= 1 << bit
-    equal_allowed = wanted
+            threshold, spare = threshold | bit, reaching - wanted
+        bit >>= 1
+    place = count
+    while spare > 0:
+        place -= 1
+        if bits[place] == threshold:
+            bits[place], spare = -1, spare - 1
+    kept = 0
     for place in range(count):
-        equal_allowed -= bits[place] > threshold
-    kept = np.uint64(0)
-    for place in range(count):
-        keep = bits[place] > threshold
-        if bits[place] == threshold and equal_allowed > 0:
-            keep = True
-            equal_allowed -= 1
-        work.rows[kept], work.score[kept] = work.rows[place], work.score[place]
-        kept += np.uint64(keep)
+        row, score = peek(work.rows, place), peek(bits, place)
+        simd.poke(work.rows, kept, row)
+        simd.poke(bits, kept, score)
+        kept += score >= threshold
 
 
 @inlined
@@ -190,7 +193,7 @@ def densest_row(
             for place in range(sampled):
                 work.sample_rows[place] = drawn + place if final else below(draw(key, drawn + place), rows)
             gather_sample(work, sampled, scale, final)
-            if is_rough and sampled % 4 == 0:
+            if is_rough:
                 _add_density_by_products(work, count, sampled)
             else:
                 _add_density(work, count, sampled)

@@ -257,7 +257,7 @@ def grow_space(index: Index, reference: Index, dims: int, usable: Sequence[int] 
 def seed_space(index: Index, dims: int, most_rows: int) -> SeedSpace:
     rows = min(index.rank.shape[1], most_rows)
     blocks = 2 * -(-rows // (2 * FLOAT_LANES))
-    padded, batch = blocks * FLOAT_LANES, 256
+    padded, batch = blocks * FLOAT_LANES, 240  # Whole vectors, and whole sixes.
     return SeedSpace(
         rank=np.zeros((dims, rows), np.float32),
         points=aligned_zeros((blocks, dims, FLOAT_LANES), np.float32),

@@ -7,7 +7,7 @@ import numpy as np
 from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, Index, SeedSpace
-from ranbox_gui.kernels.simd import load, multiply, peek, poke, splat, store
+from ranbox_gui.kernels.simd import gather, load, multiply, peek, smaller, splat, store
 
 
 @inner
@@ -29,38 +29,37 @@ def gather_ranks(index: Index, work: SeedSpace, columns: np.ndarray, key: int) -
             target[place] = source[work.votes[place] if size < rows else place]
 
 
+@inlined
+def _lay_out(
+    rank: np.ndarray, rows: np.ndarray, count: int, scale: float, in_order: bool,
+    target: np.ndarray, row_step: int, slot_step: int,
+) -> None:  # fmt: skip
+    """Whole vectors of `rows`, their ranks multiplied by `scale`. Those `in_order` are quicker to copy."""
+    factor, (dims, size) = splat(scale), rank.shape
+    for first in range(0, count, FLOAT_LANES):
+        if in_order and first + FLOAT_LANES <= count:
+            for slot in range(dims):
+                ranks = load(rank, slot * size + int(peek(rows, first)))
+                store(target, first * row_step + slot * slot_step, multiply(ranks, factor))
+        else:
+            places = smaller(load(rows, first), splat(size - 1.0))
+            for slot in range(dims):
+                ranks = gather(rank, slot * size, places)
+                store(target, first * row_step + slot * slot_step, multiply(ranks, factor))
+
+
 @inner
 def gather_points(work: SeedSpace, count: int, scale: float) -> None:
-    """Lay out the first `count` of `work.rows`, their ranks multiplied by `scale`."""
-    factor, (dims, size) = np.float32(scale), work.rank.shape
-    # With every row in play, whole vectors can be copied.
-    copied = size - size % FLOAT_LANES if count == size else 0
-    for first in range(0, copied, FLOAT_LANES):
-        for slot in range(dims):
-            ranks = load(work.rank, slot * size + first)
-            store(work.points, first * dims + slot * FLOAT_LANES, multiply(ranks, splat(factor)))
-    for place in range(copied, count):
-        row, lane = int(peek(work.rows, place)), place & (FLOAT_LANES - 1)
-        at, end = (place - lane) * dims + lane, dims * size
-        while row < end:
-            poke(work.points, at, peek(work.rank, row) * factor)
-            at, row = at + FLOAT_LANES, row + size
+    """The first `count` of `work.rows`."""
+    dims, size = work.rank.shape
+    _lay_out(work.rank, work.rows, count, scale, count == size, work.points, dims, FLOAT_LANES)
 
 
 @inner
 def gather_sample(work: SeedSpace, count: int, scale: float, in_order: bool) -> None:
-    """Lay out the first `count` of `work.sample_rows`. If they are `in_order`, whole vectors can be copied."""
-    factor, first = np.float32(scale), int(work.sample_rows[0])
-    copied = count - count % FLOAT_LANES if in_order else 0
-    for slot in range(len(work.rank)):
-        rank, sample = work.rank[slot], work.sample[slot]
-        for place in range(0, copied, FLOAT_LANES):
-            store(sample, place, multiply(load(rank, first + place), splat(factor)))
-    for place in range(copied, count):
-        row, at = int(peek(work.sample_rows, place)), place
-        while row < work.rank.size:
-            poke(work.sample, at, peek(work.rank, row) * factor)
-            at, row = at + len(work.sample_rows), row + work.rank.shape[1]
+    """The first `count` of `work.sample_rows`."""
+    rows, target = work.sample_rows, work.sample
+    _lay_out(work.rank, rows, count, scale, in_order, target, 1, len(rows))
 
 
 @inlined

@@ -34,7 +34,7 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, _LLVM_TYPES[vector.element])
 
 
-def _call(builder: Any, name: str, returns: Any, *args: Any) -> Any:
+def call(builder: Any, name: str, returns: Any, *args: Any) -> Any:
     signature = ir.FunctionType(returns, [arg.type for arg in args])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), args)
 
@@ -67,13 +67,28 @@ def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def gather(_: Any, array: Any, offset: Any, places: Any) -> Any:
+    """The floats that lie a vector of whole `places` beyond `offset`."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        start, found = builder.gep(_data(context, builder, array, args[0]), [args[1]]), _FLOATS(None)
+        whole = builder.fptosi(args[2], _INTEGERS)
+        for lane in map(ir.IntType(32), range(FLOAT_LANES)):
+            value = builder.load(builder.gep(start, [builder.extract_element(whole, lane)]))
+            found = builder.insert_element(found, value, lane)
+        return found
+
+    return places(array, types.int64, places), build
+
+
+@intrinsic
 def prefetch(_: Any, array: Any, offset: Any) -> Any:
     """Start bringing an element of a contiguous array into the cache. Any offset is harmless."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         data, int32 = _data(context, builder, array, args[0]), ir.IntType(32)
         address = builder.bitcast(builder.gep(data, [args[1]]), cgutils.voidptr_t)
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, int32(0), int32(3), int32(1))
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), address, int32(0), int32(3), int32(1))
 
     return types.none(array, types.int64), build
 
@@ -118,11 +133,10 @@ def _binary(operation: Callable[[Any, Any, Any], Any]) -> Any:
 
 both = _binary(lambda ir_, a, b: ir_.and_(a, b))
 differ = _binary(lambda ir_, a, b: ir_.xor(a, b))
-add_bit_counts = _binary(lambda ir_, total, a: ir_.add(total, _call(ir_, "llvm.ctpop.v8i64", _WORDS, a)))
 add = _binary(lambda ir_, a, b: ir_.fadd(a, b))
 subtract = _binary(lambda ir_, a, b: ir_.fsub(a, b))
 multiply = _binary(lambda ir_, a, b: ir_.fmul(a, b))
-gap = _binary(lambda ir_, a, b: _call(ir_, "llvm.fabs.v16f32", _FLOATS, ir_.fsub(a, b)))
+gap = _binary(lambda ir_, a, b: call(ir_, "llvm.fabs.v16f32", _FLOATS, ir_.fsub(a, b)))
 smaller = _binary(lambda ir_, a, b: ir_.select(ir_.fcmp_ordered("<", a, b), a, b))
 larger = _binary(lambda ir_, a, b: ir_.select(ir_.fcmp_ordered(">", a, b), a, b))
 
@@ -130,12 +144,12 @@ larger = _binary(lambda ir_, a, b: ir_.select(ir_.fcmp_ordered(">", a, b), a, b)
 @intrinsic
 def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _call(builder, "llvm.fmuladd.v16f32", _FLOATS, *args)
+        return call(builder, "llvm.fmuladd.v16f32", _FLOATS, *args)
 
     return a(a, a, a), build
 
 
-# The next three treat the lanes of a vector of floats as whole numbers.
+# For treating the lanes of a vector of floats as whole numbers.
 _INTEGERS = ir.VectorType(ir.IntType(32), FLOAT_LANES)
 
 
@@ -162,7 +176,7 @@ def rough_roots(_: Any, bits: Any, floor: Any) -> Any:
     """
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        whole = _call(
+        whole = call(
             builder, "llvm.smax.v16i32", _INTEGERS, *(builder.bitcast(each, _INTEGERS) for each in args)
         )
         roots = [builder.bitcast(each, _FLOATS) for each in (whole, builder.add(whole, _INTEGERS(1 << 22)))]
@@ -172,20 +186,29 @@ def rough_roots(_: Any, bits: Any, floor: Any) -> Any:
 
 
 @intrinsic
-def doubled(_: Any, values: Any, times: Any) -> Any:
-    """`values`, doubled as often as the lowest nine bits of `times` say."""
+def rounded(_: Any, floats: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return call(builder, "llvm.nearbyint.v16f32", _FLOATS, args[0])
+
+    return floats(floats), build
+
+
+@intrinsic
+def power_of_two(_: Any, whole: Any) -> Any:
+    """For whole numbers from -126 to 127."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits, count = (builder.bitcast(each, _INTEGERS) for each in args)
-        return builder.bitcast(builder.add(bits, builder.shl(count, _INTEGERS(23))), _FLOATS)
+        # The sum has the biased exponent in its lowest bits.
+        bits = builder.bitcast(builder.fadd(args[0], _FLOATS(2.0**23 + 127)), _INTEGERS)
+        return builder.bitcast(builder.shl(bits, _INTEGERS(23)), _FLOATS)
 
-    return values(values, values), build
+    return whole(whole), build
 
 
 @intrinsic
 def sum_floats(_: Any, floats: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _call(builder, "llvm.vector.reduce.fadd.v16f32", ir.FloatType(), ir.FloatType()(0), args[0])
+        return call(builder, "llvm.vector.reduce.fadd.v16f32", ir.FloatType(), ir.FloatType()(0), args[0])
 
     return types.float32(floats), build
 
@@ -233,14 +256,6 @@ def lanes_less(_: Any, a: Any, b: Any) -> Any:
         return builder.zext(lanes, ir.IntType(64))
 
     return types.int64(a, a), build
-
-
-@intrinsic
-def sum_words(_: Any, words: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _call(builder, "llvm.vector.reduce.add.v8i64", ir.IntType(64), args[0])
-
-    return types.int64(words), build
 
 
 @intrinsic

@@ -1,0 +1,73 @@
+"""Running counts of the bits that two vectors of a bitset share.
+
+AVX2 has no instruction for it, and looks half-bytes up in a table. LLVM would then widen every result at once.
+Here they stay bytes for up to `MOST_WORDS`, and the halves of one operand serve several counts.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic, models, register_model
+
+from ranbox_gui.kernels.layout import WORD_LANES
+from ranbox_gui.kernels.simd import call
+
+_FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+_BY_TABLE = "+avx2" in _FEATURES and "+avx512vpopcntdq" not in _FEATURES
+MOST_WORDS = 15 * WORD_LANES if _BY_TABLE else 2**40
+"""Each vector adds up to 16 to a byte."""
+
+_BYTES, _SHORTS, _LONGS = (ir.VectorType(ir.IntType(bits), 256 // bits) for bits in (8, 16, 64))
+_STORED = _BYTES if _BY_TABLE else ir.VectorType(ir.IntType(64), WORD_LANES)
+
+
+class _Counts(types.Type):
+    pass
+
+
+@register_model(_Counts)
+class _CountsModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, counts: _Counts) -> None:
+        super().__init__(manager, counts, _STORED)
+
+
+_COUNTS = _Counts("Counts")
+
+
+@intrinsic
+def no_counts(_: Any) -> Any:
+    return _COUNTS(), lambda *_: _STORED(None)
+
+
+def _halves(builder: Any, words: Any) -> list[Any]:
+    lanes = (ir.VectorType(ir.IntType(32), 4)(list(range(first, first + 4))) for first in (0, 4))
+    return [builder.bitcast(builder.shuffle_vector(words, words, each), _BYTES) for each in lanes]
+
+
+def _looked_up(builder: Any, shared: Any, own: Any) -> Any:
+    low, high = (builder.and_(builder.and_(shared, _BYTES(half)), own) for half in (0x0F, -0x10))
+    high = builder.bitcast(builder.lshr(builder.bitcast(high, _SHORTS), _SHORTS(4)), _BYTES)
+    table = _BYTES([(number % 16).bit_count() for number in range(32)])
+    return builder.add(*(call(builder, "llvm.x86.avx2.pshuf.b", _BYTES, table, each) for each in (low, high)))
+
+
+@intrinsic
+def add_common(_: Any, counts: Any, shared: Any, own: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if not _BY_TABLE:
+            return builder.add(args[0], call(builder, "llvm.ctpop.v8i64", _STORED, builder.and_(*args[1:])))
+        halves = zip(_halves(builder, args[1]), _halves(builder, args[2]), strict=True)
+        return builder.add(args[0], builder.add(*(_looked_up(builder, *each) for each in halves)))
+
+    return counts(counts, shared, own), build
+
+
+@intrinsic
+def total_of(_: Any, counts: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        sums = call(builder, "llvm.x86.avx2.psad.bw", _LONGS, args[0], _BYTES(None)) if _BY_TABLE else args[0]
+        return call(builder, f"llvm.vector.reduce.add.v{sums.type.count}i64", ir.IntType(64), sums)
+
+    return types.int64(counts), build
