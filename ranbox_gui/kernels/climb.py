@@ -258,6 +258,42 @@ def _place(
                 count_if_few(reference.cell, work.outer.others[slot], work.outer.counted[slot], columns[slot])
 
 
+@inlined
+def _survey(
+    index: Index, rules: Rules, work: ClimbSpace, box: Boxes, key: int, first_draw: int,
+    bound: Bound, is_bounded: bool, score: float, held: int, growth: float, fixes_blanks: bool,
+) -> None:  # fmt: skip
+    """Marks each slot's moves that are worth measuring. No branch here waits for a count."""
+    cells = index.position.shape[1] - 1
+    for slot in range(len(box.columns)):
+        column, low, high = peek(box.columns, slot), peek(box.edges, 2 * slot), peek(box.edges, 2 * slot + 1)
+        if (fixes_blanks and peek(work.blank_rows, slot) > 0) or position_of(index, column, cells) == 0:
+            poke(work.hopeful, slot, 0)
+            continue
+        step = max(int(peek(work.step, slot) * cells + 0.5), 1)
+        lows = max(low - step, 0), low, min(low + step, cells - 1)
+        highs = max(high - step, 1), high, min(high + step, cells)
+        jump, n_jumped = _jumped(draw(key, first_draw + slot), cells), int(np.int64(-1))
+        hopeful = (peek(work.jumps, slot) < rules.max_jumps) << JUMP
+        # The same steps from the same box failed before, and then only the jump is new.
+        if step != peek(work.tried_step, slot) and low != high:
+            hopeful |= (1 << JUMP) - 1
+            n_jumped = count_ahead(
+                index, work.box, slot, column, (lows[0], lows[2], highs[0], highs[2]), jump
+            )
+        if is_bounded:
+            if n_jumped < 0:
+                n_jumped = count_inside(index, work.box, slot, column, jump[0], jump[1])
+            hopeful &= ~((low == 0) | (high == cells) << 3)
+            # A step as long as the interval stops short, at an edge that was not counted.
+            hopeful &= 0b110 * (step >= high - low) | _hopeful_moves(
+                index, rules, work, bound, score, held, growth, slot, column, lows, highs, jump, n_jumped
+            )
+        poke(work.tried_step, slot, step)
+        poke(work.hopeful, slot, hopeful)
+        poke(work.n_jumped, slot, n_jumped)
+
+
 @entry
 def climb_boxes(
     index: Index, reference: Index, rules: Rules, work: ClimbSpace, seed: int, first_trial: int, boxes: Boxes,
@@ -298,35 +334,33 @@ def climb_boxes(
                 )
                 if is_bounded and not rules.use_ratio:
                     bound = z_bound(best[0], best[1] / best[2], index.order.shape[1])
-            chosen, chosen_move, chosen_low, chosen_high, held = -1, 0, 0, 0, int(best[1])
+            if not is_seed:
+                _survey(
+                    index,
+                    rules,
+                    work,
+                    whole,
+                    key,
+                    round_number * dims,
+                    bound,
+                    is_bounded,
+                    best[0],
+                    int(best[1]),
+                    growth,
+                    needs_sidebands,
+                )
+            chosen, chosen_move, chosen_low, chosen_high = -1, 0, 0, 0
             for slot in range(last_ordered if is_seed else 0, last_ordered + 1):
-                column, low, high = peek(columns, slot), peek(box, 2 * slot), peek(box, 2 * slot + 1)
-                is_fixed = needs_sidebands and work.blank_rows[slot] > 0 and not is_seed
-                if is_fixed or position_of(index, column, cells) == 0:
-                    continue
-                step = 0 if is_seed else max(int(work.step[slot] * cells + 0.5), 1)
-                # The same steps from the same box failed before, so only the jump is new.
-                first_move = JUMP if (step == work.tried_step[slot] or low == high) and not is_seed else 0
-                work.tried_step[slot] = step
-                hopeful = 1 if is_seed else (first_move == 0) * ((1 << JUMP) - 1)
-                lows = max(low - step, 0), low, min(low + step, cells - 1)
-                highs = max(high - step, 1), high, min(high + step, cells)
-                jump, n_jumped = _jumped(draw(key, round_number * dims + slot), cells), int(np.int64(-1))
-                if first_move != JUMP:
-                    n_jumped = count_ahead(index, work.box, slot, column, (lows[0], lows[2], highs[0], highs[2]), jump)
-                hopeful |= (work.jumps[slot] < rules.max_jumps and not is_seed) << JUMP
-                if is_bounded:
-                    if n_jumped < 0:
-                        n_jumped = count_inside(index, work.box, slot, column, jump[0], jump[1])
-                    hopeful &= ~((low == 0) | (high == cells) << 3)
-                    # A step as long as the interval stops short, at an edge that was not counted.
-                    hopeful &= 0b110 * (step >= high - low) | _hopeful_moves(
-                        index, rules, work, bound, best[0], held, growth, slot, column, lows, highs, jump, n_jumped
-                    )
+                hopeful = 1 if is_seed else peek(work.hopeful, slot)
                 while hopeful:
                     move = int(np.int64(lowest_bit(np.uint64(hopeful))))
                     hopeful &= hopeful - 1
-                    new_low, new_high = jump if move == JUMP else _moved(move, low, high, step, cells)
+                    column, low, high = peek(columns, slot), peek(box, 2 * slot), peek(box, 2 * slot + 1)
+                    new_low, new_high = _moved(move, low, high, peek(work.tried_step, slot), cells)
+                    n_known = int(np.int64(-1))
+                    if move == JUMP:
+                        new_low, new_high = _jumped(draw(key, round_number * dims + slot), cells)
+                        n_known = peek(work.n_jumped, slot)
                     if new_low == low and new_high == high and not is_seed:
                         continue
                     bar = best[0] + MIN_GAIN
@@ -340,7 +374,7 @@ def climb_boxes(
                         column,
                         new_low,
                         new_high,
-                        n_jumped if move == JUMP else -1,
+                        n_known,
                         bar,
                         needs_sidebands,
                     )

@@ -1,5 +1,7 @@
 """Counts the rows of a box, and of boxes that differ from it in one interval, on bitsets."""
 
+from typing import Any
+
 import numpy as np
 
 from ranbox_gui.kernels.jit import inlined, inner
@@ -136,12 +138,12 @@ def count_if_few(cell: np.ndarray, others: np.ndarray, counted: np.ndarray, colu
 @inlined
 def count_below(index: Index, tally: Tally, slot: int, column: int, edge: int) -> int:
     """How many rows pass every other interval and lie below an edge."""
-    count = np.int64(peek(tally.counted, slot * tally.counted.shape[1] + edge))
+    count: Any = np.int64(peek(tally.counted, slot * tally.counted.shape[1] + edge))
     if count < 0:
         _, edges, words = index.below.shape
         count = _count_common(tally.others, slot * words, index.below, (column * edges + edge) * words, words)
         poke(tally.counted, slot * edges + edge, count)
-    return count  # type: ignore[return-value]
+    return count
 
 
 @inlined
@@ -167,7 +169,12 @@ def count_inside(index: Index, tally: Tally, slot: int, column: int, low: int, h
 
 @inlined
 def count_ahead(
-    index: Index, tally: Tally, slot: int, column: int, wanted: tuple[int, int, int, int], jump: tuple[int, int]
+    index: Index,
+    tally: Tally,
+    slot: int,
+    column: int,
+    wanted: tuple[int, int, int, int],
+    jump: tuple[int, int],
 ) -> int:
     """Remember `count_below` for four edges, and count inside `jump`. One pass is faster than five."""
     (_, edges, words), counted, below = index.below.shape, tally.counted, index.below
@@ -192,7 +199,9 @@ def count_ahead(
             b = add_common(b, others, load(below, at + wanted[1] * words))
             c = add_common(c, others, load(below, at + wanted[2] * words))
             d = add_common(d, others, load(below, at + wanted[3] * words))
-            e = add_common(e, others, differ(load(below, at + jump[0] * words), load(below, at + jump[1] * words)))
+            e = add_common(
+                e, others, differ(load(below, at + jump[0] * words), load(below, at + jump[1] * words))
+            )
             word += WORD_LANES
         n_first, n_second, n_third = n_first + total_of(a), n_second + total_of(b), n_third + total_of(c)
         n_fourth, n_jumped = n_fourth + total_of(d), n_jumped + total_of(e)

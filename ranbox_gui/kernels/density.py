@@ -104,7 +104,9 @@ def _add_density_by_products(work: SeedSpace, count: int, sampled: int) -> None:
         length = multiply(length, splat(_LOG_FLOOR))
         # Six sums hide the latency of each. Those beyond the sample are not used.
         for other in range(0, sampled, 6):
-            a = b = c = d = e = f = length
+            a, b = add(length, splat(peek(lengths, other))), add(length, splat(peek(lengths, other + 1)))
+            c, d = add(length, splat(peek(lengths, other + 2))), add(length, splat(peek(lengths, other + 3)))
+            e, f = add(length, splat(peek(lengths, other + 4))), add(length, splat(peek(lengths, other + 5)))
             for slot in range(dims):
                 point, at = load(points, first * dims + slot * FLOAT_LANES), slot * batch + other
                 a = multiply_add(point, splat(peek(sample, at)), a)
@@ -121,7 +123,7 @@ def _add_density_by_products(work: SeedSpace, count: int, sampled: int) -> None:
             store(exponents, (other + 5) * FLOAT_LANES, f)
         # In a loop of their own, the powers overlap in the processor and need few registers.
         for other in range(sampled):
-            exponent = add(load(exponents, other * FLOAT_LANES), splat(peek(lengths, other)))
+            exponent = load(exponents, other * FLOAT_LANES)
             total = _plus_power(total, exponent, rows, splat(peek(work.sample_rows, other)))
         store(work.score, first, add(total, load(work.score, first)))
 
@@ -137,7 +139,7 @@ def _keep_best(work: SeedSpace, count: int, wanted: int) -> None:
         for place in range(count):
             reaching = np.int32(reaching + (bits[place] >= trial))
         if reaching >= wanted:
-            threshold, spare = threshold | bit, reaching - wanted
+            threshold, spare = threshold | bit, int(reaching) - wanted
         bit >>= 1
     place = count
     while spare > 0:

@@ -137,5 +137,5 @@ def with_cut_paid(rules: Rules, score: float) -> float:
     return (
         score * (1 + rules.cut_cost)
         if rules.use_ratio
-        else math.sqrt(max(score, 0.0) ** 2 + 2 * rules.cut_cost)
+        else math.sqrt(max(score, 0.0) * score + 2 * rules.cut_cost)
     )

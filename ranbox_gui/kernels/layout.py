@@ -132,6 +132,10 @@ class ClimbSpace(NamedTuple):
     step: np.ndarray
     tried_step: np.ndarray
     jumps: np.ndarray
+    hopeful: np.ndarray
+    """For each slot, a bit for each of this round's moves that may gain."""
+    n_jumped: np.ndarray
+    """How many rows each slot's jump holds; -1 if they are not counted."""
     blank_rows: np.ndarray
     """How many of all the rows pass each cut by being blank."""
     outer_set: np.ndarray
@@ -234,13 +238,13 @@ def new_tally(index: Index, dims: int) -> Tally:
 
 def climb_space(index: Index, reference: Index, dims: int) -> ClimbSpace:
     """`reference` is the index itself where there is no second set of rows."""
-    tried_step, jumps, blank_rows = np.zeros((3, dims), np.int64)
+    tried_step, jumps, hopeful, n_jumped, blank_rows = np.zeros((5, dims), np.int64)
     box, outer, outer_set = (
         new_tally(index, dims),
         new_tally(reference, dims),
         np.zeros(set_words(index), np.uint64),
     )
-    return ClimbSpace(box, outer, np.zeros(dims), tried_step, jumps, blank_rows, outer_set)
+    return ClimbSpace(box, outer, np.zeros(dims), tried_step, jumps, hopeful, n_jumped, blank_rows, outer_set)
 
 
 def grow_space(index: Index, reference: Index, dims: int, usable: Sequence[int] | None) -> GrowSpace:

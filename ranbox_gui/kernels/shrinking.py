@@ -64,7 +64,8 @@ def shrink_boxes(index: Index, boxes: Boxes, max_volume: float) -> None:
             for slot, column in enumerate(box.columns):
                 cell = np.int64(index.cell[row, column])
                 if cell < cells:
-                    distance += (2 * cell + 1 - box.edges[slot, 0] - box.edges[slot, 1]) ** 2
+                    offset = 2 * cell + 1 - box.edges[slot, 0] - box.edges[slot, 1]
+                    distance += offset * offset
                     smallest *= (index.position[column, cell + 1] - index.position[column, cell]) / rows
                 else:
                     smallest *= index.extra_rows[index.extra_start[column] + cell - cells] / rows

@@ -226,9 +226,7 @@ def peek(_: Any, array: Any, offset: Any) -> Any:
 @intrinsic
 def poke(_: Any, array: Any, offset: Any, value: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(
-            args[2], builder.gep(_data(context, builder, array, args[0]), [args[1]])
-        )
+        builder.store(args[2], builder.gep(_data(context, builder, array, args[0]), [args[1]]))
 
     return types.none(array, types.int64, array.dtype), build
 

@@ -36,7 +36,7 @@ def run_batches(
             while running or (start < count and not monitor.cancelled):
                 while start < count and len(running) < 3 * threads and not monitor.cancelled:
                     # Smaller batches near the end let the threads finish together.
-                    end = start + max(min(size, (count - start) // (2 * threads)), 1)
+                    end = start + max(min(size, (count - start) // (2 * threads - 1)), 1)
                     running.append(pool.submit(timed, start, end))
                     start = end
                 stop[0] = monitor.cancelled

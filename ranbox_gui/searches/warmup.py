@@ -8,9 +8,10 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from typing import NoReturn
 
 import numpy as np
 
@@ -27,6 +28,8 @@ from ranbox_gui.space.oddness import path_lengths
 from ranbox_gui.space.pair_scan import PairScan
 
 _COMPILING = "Compiling the search for this computer (first start only)"
+_FRUGAL = {"OPENBLAS_NUM_THREADS": "1", "NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING": "1"}
+"""Idle BLAS threads spin, and numba would colour a message for each signature that it tries in vain."""
 
 
 def _load_scan(part: str) -> None:
@@ -40,6 +43,7 @@ def _load_scan(part: str) -> None:
         _load_small_ones()
     elif part == "grow":
         kernels.grow_boxes(index, index, rules, growing, 0, 0, boxes, measures, stop)
+        kernels.shrink_boxes(index, boxes, 0.5)
     elif part == "sets":
         kernels.seed_sets(index, boxes, 0, 0)
         kernels.climb_sets(index, index, rules, climbing, growing, boxes, wanted, measures)
@@ -53,7 +57,6 @@ def _load_small_ones() -> None:
     index = build_index([np.arange(32.0)] * 2, 4, Monitor())
     boxes = layout.new_boxes(index, np.zeros((0, 2)))
     kernels.centre_boxes(index.position, 0.5, boxes.columns, boxes.edges)
-    kernels.shrink_boxes(index, boxes, 0.5)
     PairScan(index, np.eye(2), np.ones(2, bool)).spots(1, Monitor())
     path_lengths([np.arange(4.0)] * 2, 0, Monitor(), trees=1)
 
@@ -94,10 +97,11 @@ def import_libraries(monitor: Monitor) -> None:
             importlib.import_module(name)
 
 
-def compile_as_child(name: str) -> None:
-    if name not in EVERYDAY and hasattr(os, "nice"):
-        os.nice(15)
-    _load_part(name)
+def compile_as_child(name: str) -> NoReturn:
+    """Ends the process at once. A search may be waiting for that, and freeing the compiler's objects is slow."""
+    gc.disable()
+    PARTS[name]()
+    os._exit(0)
 
 
 def load_kernels(monitor: Monitor | None = None, parts: Iterable[str] = PARTS) -> None:
@@ -120,10 +124,16 @@ def compiling() -> Iterator[None]:
     if getattr(sys, "frozen", False):
         program = [str(Path(sys.executable).with_stem("ranbox-gui"))]
     mine = {
-        part: subprocess.Popen([*program, "--compile", part], stdin=quiet, stderr=quiet)
+        part: subprocess.Popen(
+            [*program, "--compile", part], stdin=quiet, stderr=quiet, env=os.environ | _FRUGAL
+        )
         for part in (PARTS if needs_compiling() and not _children else ())
     }
     _children.update(mine)
+    for part, child in mine.items():
+        # The window comes first, and then what most searches need. Windows has no such call.
+        with suppress(AttributeError, OSError):
+            os.setpriority(os.PRIO_PROCESS, child.pid, 4 if part in EVERYDAY else 19)
     try:
         yield
     finally:

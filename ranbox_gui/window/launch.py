@@ -102,7 +102,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         from ranbox_gui.searches.warmup import compile_as_child
 
         compile_as_child(parsed.compile)
-        return 0
     if _lacks_display() and parsed.self_test:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     if advice := obstacle():
@@ -110,4 +109,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     # pyqtgraph would otherwise take any other Qt binding that happens to be installed.
     os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
-    return _run(parsed)
+    from ranbox_gui.searches.warmup import compiling
+
+    # On a first start, the second core need not wait for Qt to load.
+    with compiling():
+        return _run(parsed)

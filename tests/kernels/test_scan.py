@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ranbox_gui import tuning
-from ranbox_gui.kernels.counting import count_if_few
+from ranbox_gui.kernels.counting import count_both, count_if_few
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from tests import naive
@@ -114,6 +114,17 @@ def test_long_bitsets_hold_the_rows_below_each_edge():
         bits = np.unpackbits(below.view(np.uint8), axis=1, bitorder="little")
         assert np.array_equal(bits[:, :40_003], expected)
         assert np.array_equal(position, expected.sum(axis=1))
+
+
+def test_common_bits_are_counted_in_full_bitsets_of_any_length():
+    call, rng = numba.njit(lambda first, second: count_both(first, second)), np.random.default_rng(0)
+    for words in (8, 120, 128, 136, 248, 256, 1000):
+        full, (first, second) = (
+            np.full(words, 2**64 - 1, np.uint64),
+            rng.integers(2**64, size=(2, words), dtype=np.uint64),
+        )
+        assert call(full, full) == 64 * words
+        assert call(first, second) == np.bitwise_count(first & second).sum()
 
 
 @pytest.mark.parametrize("passing", [0, 30, 5000])

@@ -14,7 +14,7 @@ LATER = {"seed_boxes": "seed", "seed_sets": "sets", "climb_sets": "sets"}
 
 class Child:
     def __init__(self, command, **_):
-        self.part, self.is_killed = command[-1], False
+        self.part, self.is_killed, self.pid = command[-1], False, command[-1]
 
     def poll(self):
         return 0 if self.part in warmup.EVERYDAY or self.is_killed else None
@@ -29,6 +29,10 @@ def test_a_search_waits_for_its_own_parts_and_can_be_stopped(monkeypatch):
     monkeypatch.setattr(warmup, "_loaded", set())
     monkeypatch.setattr(warmup, "needs_compiling", lambda: True)
     monkeypatch.setattr(warmup.subprocess, "Popen", Child)
+    niceness = {}
+    monkeypatch.setattr(
+        warmup.os, "setpriority", lambda _, part, value: niceness.update({part: value}), False
+    )
     table, stages = np.random.default_rng(0).random((200, 3)), []
     monitor = Monitor(lambda progress: (stages.append(progress.stage), monitor.cancel()))
     with warmup.compiling():
@@ -37,6 +41,8 @@ def test_a_search_waits_for_its_own_parts_and_can_be_stopped(monkeypatch):
         with pytest.raises(Cancelled):
             warmup.load_kernels(monitor)
     assert stages[0].startswith("Compiling")
+    if hasattr(warmup.os, "PRIO_PROCESS"):
+        assert 0 < niceness["climb"] == niceness["grow"] < niceness["seed"] == niceness["sets"]
     assert [child.is_killed for child in children] == [True] * len(warmup.PARTS)
 
 

@@ -1,0 +1,53 @@
+"""Spares LLVM the work that numba would have it repeat. Should numba rename these methods, compiling is only slower."""
+
+from contextlib import suppress
+from typing import Any
+
+from llvmlite import binding
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+
+class OptimisedOnce(JITCodeLibrary):
+    """numba optimises each function and then the whole twice, for reference counts that kernels do not have."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        with suppress(AttributeError):
+            module.data_layout, passes = self._codegen._data_layout, binding.create_new_module_pass_manager()
+            passes.add_sroa_pass()
+            passes.add_simplify_cfg_pass()
+            passes.add_instruction_combine_pass()
+            passes.run(module, self._codegen._pass_builder())
+            return
+        super()._optimize_functions(module)
+
+    def _optimize_final_module(self) -> None:
+        with suppress(AttributeError):
+            builder = self._codegen._pass_builder()
+            builder.getModulePassManager().run(self._final_module, builder)
+            return
+        super()._optimize_final_module()
+
+
+class OnlyLinked(OptimisedOnce):
+    """numba would optimise each inner kernel and make machine code of it, and then again within every caller."""
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for module, linkage in (
+            (self._shared_module, "linkonce_odr"),
+            (self._final_module, "available_externally"),
+        ):
+            for function in module.functions:
+                if not function.is_declaration:
+                    function.linkage = linkage
+
+
+def compiler_with(library: type[JITCodeLibrary]) -> type[Compiler]:
+    class WithLibrary(Compiler):
+        def define_pipelines(self) -> Any:
+            self.state.library = library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+            self.state.library.enable_object_caching()
+            return super().define_pipelines()
+
+    return WithLibrary
