@@ -49,7 +49,9 @@ def report(title, data, count, **options):
         f"{seeding / kernels:.0%} seed, {1 - seeding / kernels:.0%} climb",
     )
     ours = f"{taken / result.subspaces * 1e3:.3f} ms each" if threads == 1 else f"{taken:.2f} s"
-    found = "no signal" if result.signal_rich is None else f"SR {result.signal_rich}"
+    best, found = result.boxes[0], "no signal"
+    if result.signal_rich is not None:
+        found = f"{best.n_signal:,} of {best.n_in:,}"
     print_row(title, ours, found, f"{plain / threads:,.0f} s", f"{plain / threads / taken:,.0f}", shares)
 
 
@@ -62,7 +64,9 @@ def main():
     large = mixture(folder, "miniboone", 22_000, 78_000, 0)
     large = {name: large[name] for name in (*list(large)[:27], "label")}
     print_machine()
-    print_head("Two threads unless said", "Ours", "Found", "Plain event loop", "Ratio", "Kernel time")
+    print_head(
+        "Two threads unless said", "Ours", "Signal in best box", "Plain event loop", "Ratio", "Kernel time"
+    )
     report(
         "10,000 x 6 of 20 flat columns, centre, Z_PL, volume; one thread",
         flat,
