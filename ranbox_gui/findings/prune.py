@@ -18,6 +18,7 @@ def pruned(scorer: Scorer, box: Box, max_volume: float) -> Box:
         failing, widths = ~np.array([space.bitset([cut]) for cut in cuts]), [space.width(cut) for cut in cuts]
         so_far = np.bitwise_or.accumulate(failing)
         at_most_once = ~np.bitwise_or.reduce(failing[1:] & so_far[:-1])
+        # Without a cut, the box holds the rows that fail none, and those that fail only that one.
         gains = np.bitwise_count(at_most_once & (failing | ~so_far[-1])).sum(axis=1, dtype=float) - box.n_in
         if background.fewest_cuts > 1:
             volumes = np.array([math.prod(widths[:n] + widths[n + 1 :]) for n in range(len(cuts))])

@@ -1,6 +1,6 @@
 """Passes the named tuples of `layout` between kernels as one value each.
 
-numba would take them apart at every call, into some hundreds of numbers, and most of compiling would go on that.
+numba would take them apart at every call, into some hundreds of numbers, which is slow to compile.
 """
 
 from typing import Any

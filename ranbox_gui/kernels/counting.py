@@ -176,7 +176,10 @@ def count_ahead(
     wanted: tuple[int, int, int, int],
     jump: tuple[int, int],
 ) -> int:
-    """Remember `count_below` for four edges, and count inside `jump`. One pass is faster than five."""
+    """Remember `count_below` for four edges, and count inside `jump`. One pass is faster than five.
+
+    Returns that count, or -1 if the edges were known and no pass was made.
+    """
     (_, edges, words), counted, below = index.below.shape, tally.counted, index.below
     first, second, third, fourth = (
         slot * edges + wanted[0],

@@ -169,6 +169,7 @@ class SeedSpace(NamedTuple):
     sample_rows: np.ndarray
     sample_lengths: np.ndarray
     exponents: np.ndarray
+    """float32 (batch, lanes): of the weights between the sample and one vector of rows."""
     link: np.ndarray
     votes: np.ndarray
     smallest: np.ndarray

@@ -36,14 +36,12 @@ class AppliedDialog(QDialog):
             QTabWidget(),
         )
         self.panels: list[HistogramPanel] = []
-        self._grid, self._waiting = (
-            QGridLayout(),
-            [
-                (f"{title}, in {name}", histogram)
-                for title, *histograms in comparisons
-                for name, histogram in zip(names, histograms, strict=True)
-            ],
-        )
+        self._waiting = [
+            (f"{title}, in {name}", histogram)
+            for title, *histograms in comparisons
+            for name, histogram in zip(names, histograms, strict=True)
+        ]
+        self._grid = QGridLayout()
         self._grid.setRowStretch(len(comparisons), 1)
         for side in range(2):
             self._grid.setColumnStretch(side, 1)
