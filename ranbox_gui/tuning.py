@@ -55,22 +55,28 @@ LEAST_OUTSIDE_HOLE = 0.05
 
 PROPOSING_ROWS, LANDMARKS = 12_000, 1500
 """Groups and clumps are proposed on a sample, and Ward's tree is built on a smaller one, so that no cost grows."""
-LARGEST_APART = 0.1
-"""A larger share of the table is a population of its own."""
+LARGEST_APART, RARITY_POWER = 0.1, 5
+"""A larger share of the table is a population of its own. With this power, a group of 4% counts half."""
 UNUSUAL_SHARE = 0.05
 """So many of the rows count as unusual, in an outlier box's score."""
-RUNGS, BRANCHES, DESCRIBED_GROUPS = 8, 20, 40
+RUNGS, BRANCHES, DESCRIBED_GROUPS = 8, 24, 24
 """How many sets of the oddest rows and branches of the tree are tried, and how many of all become boxes."""
+NEAREST_SHARE, FEWEST_NEAREST = 0.012, 6
+"""A row's nearest rows are about as many as a rare group has. Fewer would seclude any chance knot."""
+SECLUSION_PRIOR, SETTLING_ROUNDS = 2, 3
+"""So many ordinary rows are added to a group, or any stray would be wholly secluded. Edges settle quickly."""
 APART_CUT_COST = 0.02
 """The F1 that a cut must add."""
+SECLUSION_POWER, REMOTENESS_POWERS = 1.2, (0.3, 1.0, 0.7, 0.4, 0.25)
+"""The second are for any gap, a wide one, distance, seclusion and oddness. They were chosen on labelled tables."""
 SIZE_POWER = 0.3
 """A crowd's oddness counts by this power of its size. Less puts a handful of rows first, and more a whole tail."""
 HANDFUL = 16
-"""A group of so many rows counts half. Most tables have a few stray rows that happen to be alike."""
-SEPARATION_POWER = 0.25
-"""An island's gap says nearly all, but among many columns distances blur one that a single direction shows."""
-PLAIN_GAP = 1.2
-"""Any set of neighbours in a smooth cloud has a gap of up to about this."""
+"""Fewer rows count for little. Most tables have a few stray rows that happen to be alike."""
+PLAIN_GAP, WIDE_GAP = 1.2, 2.0
+"""Any set of neighbours in a smooth cloud has a gap of up to the first, and the steps of a count up to the second."""
+ORDINARY = 0.25
+"""Rows are ordinary if this share of the table is odder."""
 GAP_ROWS, GAP_BLUR = 60, 0.15
 """A gap is measured from so many rows. This share of the usual distance keeps identical rows from ruling it."""
 
@@ -82,6 +88,8 @@ RELATION_ROWS, RELATION_SUSPECTS = 4096, 5
 """Pairs are tried among the few columns that say most about it singly, on a sample."""
 EXPLAINED = 1.5
 """A dense box with less than this many times the rows that the correlations predict only shows those."""
+RESIDUAL_RIDGE = 0.25
+"""Added to each column's variance, so that a rare flag or a slightly bent correlation is no surprise."""
 PLAINLY_CHANCE = 5
 """A check may stop once so many pseudo-experiments score as high (Besag and Clifford): 99 could not reach 0.05."""
 CHANCE_MARGIN = 5.0
@@ -98,7 +106,7 @@ def trials_for(usual: float, rows: int, fewest: int = FEWEST_TRIALS) -> int:
     return max(round(usual * min(1.0, FULL_EFFORT_ROWS / rows)), fewest)
 
 
-GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 280
+GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 168
 """Its tries at normal effort."""
 PAIR_BINS, PAIR_STARTS, MOST_PAIR_COUNTS = 25, 16, 500_000_000
 """A cluster too small for the sample still shows in pairs of columns, in bins of 4%. The last bounds the time."""

@@ -5,7 +5,7 @@ from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box
 from ranbox_gui.tuning import PLAIN_GAP
 
 TITLES = {APART: "Set apart", WITHIN: "Dense within", RELATION: "Relation"}
-_PLAIN_RARITY = 0.09
+_PLAIN_RARITY, _PLAIN_SECLUSION = 0.09, 3
 
 
 def headline(box: Box) -> str | None:
@@ -30,6 +30,10 @@ def _apart(box: Box) -> str:
     ways = [f"lie beyond a gap in {column}"] * (column is not None)
     ways += [f"are {gap:.1f} times further from other rows than from one another"] * (gap >= PLAIN_GAP)
     ways += [f"are typically among the oddest {100 * rarity:.1g}% of the table"] * (rarity <= _PLAIN_RARITY)
+    if not ways and (box.apart.seclusion or 0) >= _PLAIN_SECLUSION:
+        ways.append(
+            f"are the neighbours of other rows {box.apart.seclusion:.0f} times less often than is usual"
+        )
     return (
         f"Its rows {listed(ways)}."
         if ways
@@ -56,4 +60,4 @@ def chance(box: Box) -> str:
         f"By chance alone, a search can find up to about {counted(box.guide.most_rows, 'row')} in such a box"
     )
     is_by_likeness = box.apart is not None and box.apart.are_alike and box.n_in <= box.guide.most_rows
-    return f"{text}, but not rows so alike in other columns." if is_by_likeness else f"{text}."
+    return f"{text}, but not rows that share so much in other columns." if is_by_likeness else f"{text}."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ranbox_gui import tuning
-from ranbox_gui.backgrounds.guide import as_raw_score, evidence
+from ranbox_gui.backgrounds.guide import as_raw_score, evidence, price
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.unusual import Unusual
 from ranbox_gui.backgrounds.volume import Volume
@@ -48,16 +48,18 @@ def _likeness(scorer: Scorer, box: Box) -> float:
     return best
 
 
+def _elsewhere(scorer: Scorer, box: Box, apart: Apart) -> float:
+    """The evidence of small shifts in many other columns, which no further cut would show."""
+    related = {name for each in scorer.relations() for name in each.columns}
+    return apart.surprise(box.cuts, related) - price(scorer, box.cuts) - tuning.CHANCE_MARGIN
+
+
 def _into_gaps(space: Space, cuts: tuple[Cut, ...]) -> tuple[tuple[Cut, ...], str | None]:
-    """Also a column that has one. An edge near a clear gap belongs in it."""
-    bar, reach = (
-        math.log(space.size * len(space.names)) + tuning.CHANCE_MARGIN,
-        count_bits(space.bitset(cuts)) // 4,
-    )
-    moved = [at_gap(space, cut, reach, bar) for cut in cuts]
-    return tuple(new or cut for new, cut in zip(moved, cuts, strict=True)), next(
-        (c.column for c in moved if c), None
-    )
+    """An edge near a clear gap belongs in it. Also a column whose gap sets apart these rows, and few others."""
+    bar, rows = math.log(space.size * len(space.names)) + tuning.CHANCE_MARGIN, count_bits(space.bitset(cuts))
+    moved = [at_gap(space, cut, rows // 4, bar) for cut in cuts]
+    parting = (cut.column for cut in moved if cut and count_bits(space.bitset([cut])) <= 4 * rows)
+    return tuple(new or cut for new, cut in zip(moved, cuts, strict=True)), next(parting, None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,8 +90,10 @@ class Outliers(Method, Limits):
             if not (rules := [each for each in rules if 0 < scorer.space.volume(each[0]) <= self.max_volume]):
                 continue
             box, beyond_gap = scorer.measure(rules[0][0], objective), rules[0][1]
-            own, best = evidence(scorer, box), _likeness(scorer, box)
+            own, best = evidence(scorer, box), max(_likeness(scorer, box), _elsewhere(scorer, box, apart))
             rarity = min(math.exp(-group.landscape.mean_oddness(group.rows) - 1), 1.0)
-            found = Apartness(group.gap, rarity, own <= 0 < best, beyond_gap)
+            found = Apartness(
+                group.distances.gap, rarity, own <= 0 < best, beyond_gap, math.exp(group.seclusion)
+            )
             box = replace(box, shelf=APART, apart=found)
             yield MeasuredBoxes([box], number, [as_raw_score(best)]), (number + 1) / len(groups)

@@ -51,6 +51,8 @@ class Apartness:
     """In columns that it does not cut on too, beyond chance."""
     beyond_gap: str | None = None
     """A column in which an empty stretch parts them from the rest."""
+    seclusion: float | None = None
+    """How many times more seldom than usual other rows have them among their nearest."""
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ranbox_gui import tuning
 from ranbox_gui.monitor import Monitor
@@ -13,13 +15,22 @@ from ranbox_gui.space.features import (
     squared_distances,
     standardised,
 )
+from ranbox_gui.space.neighbourhoods import Neighbourhoods
+from ranbox_gui.space.residuals import Residuals
 from ranbox_gui.space.selection import Selection
 
-_NEIGHBOUR = 3
+_NEIGHBOUR, _JITTER = 3, 0.1
 _STAGE = "Looking for groups set apart"
 
 
-def _points(data: Selection, is_ranked: bool) -> np.ndarray:
+class Distances(NamedTuple):
+    gap: float
+    """How many times further some rows are from any others than from one another."""
+    far: float
+    """From any others, in standardised values."""
+
+
+def _points(columns: list[np.ndarray], is_ranked: bool) -> np.ndarray:
     """Ranks tame long tails, and values keep gaps. Two categories are as far apart as two typical values."""
 
     def coordinate(values: np.ndarray) -> np.ndarray:
@@ -27,7 +38,7 @@ def _points(data: Selection, is_ranked: bool) -> np.ndarray:
             return values * np.float32(2)
         return normal_scores(values) if is_ranked else 2 * np.arcsinh(standardised(values) / 2)
 
-    return np.column_stack([coordinate(each) for each in numeric_columns(data)])
+    return np.column_stack([coordinate(each) for each in columns])
 
 
 def _surprise(scores: np.ndarray, weight: np.ndarray) -> np.ndarray:
@@ -46,21 +57,39 @@ def _squares(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 class _View:
-    """The distances among a few rows, the landmarks, of which each row joins the nearest."""
+    """The distances to a few rows, the landmarks. Each row joins the nearest, and is near to some."""
 
-    def __init__(self, points: np.ndarray, landmarks: np.ndarray, monitor: Monitor) -> None:
-        self._points, self._landmarks = points, landmarks
-        parts = squared_distances(points, landmarks, monitor)
-        self.nearest = np.concatenate([squares.argmin(axis=1) for _, squares in parts])
-        self._chosen = points[landmarks]
+    def __init__(
+        self,
+        points: np.ndarray,
+        landmarks: np.ndarray,
+        typical: np.ndarray,
+        rng: np.random.Generator,
+        monitor: Monitor,
+    ) -> None:
+        """`typical` is a fair sample of the rows, by which a landmark judges how far its nearest ones reach."""
+        self._points, self._chosen = points, points[landmarks]
         self._doubled, self._lengths = (
             np.ascontiguousarray(-2 * self._chosen.T),
             (self._chosen**2).sum(axis=1),
         )
         self._blur = tuning.GAP_BLUR * float(np.sqrt(np.median(_squares(*[self._chosen[-100:]] * 2)))) or 1.0
+        last = min(max(int(tuning.NEAREST_SHARE * len(typical)), tuning.FEWEST_NEAREST), len(typical) - 1)
+        # Otherwise each of many identical rows would have all the others as its nearest.
+        points = points + _JITTER * (rng.random(points.shape, np.float32) - 0.5)
+        reach = np.partition(_squares(points[landmarks], points[typical]), last)[:, last]
+        nearest, pairs, lengths = [], [], (points**2).sum(axis=1)
+        for start, squares in squared_distances(points, landmarks, monitor):
+            nearest.append(squares.argmin(axis=1))
+            squares -= reach
+            pairs.append(
+                np.flatnonzero(squares <= -lengths[start : start + len(squares), None]) + start * len(reach)
+            )
+        self.nearest, places = np.concatenate(nearest), np.divmod(np.concatenate(pairs), len(reach))
+        self.near = scipy.sparse.csr_array((np.ones(len(places[0])), places), (len(points), len(reach)))
 
-    def gap(self, members: np.ndarray, is_member: np.ndarray) -> float:
-        """`is_member` is for the landmarks."""
+    def distances(self, members: np.ndarray, is_member: np.ndarray) -> tuple[float, float]:
+        """Of typical members, to one another and to other rows. `is_member` is for the landmarks."""
         own = self._points[members]
         inside, outside = _squares(own, own), own @ self._doubled
         outside += np.where(is_member, np.float32(np.inf), self._lengths)
@@ -71,28 +100,28 @@ class _View:
             outside.min(axis=1) + (own**2).sum(axis=1),
         )
         near, far = np.sqrt(np.median(np.maximum(nearest, 0).round(3), axis=1)).tolist()
-        return far / (near + self._blur) if math.isfinite(far) else 0.0
+        return near + self._blur, far if math.isfinite(far) else 0.0
 
-    def branches(
-        self, weight: np.ndarray, worth: np.ndarray
-    ) -> Iterator[tuple[np.ndarray, float, float, float]]:
-        """Of Ward's tree: the landmarks, their rows' weight and worth, and the height at which they join others."""
+    def branches(self, weight: np.ndarray) -> Iterator[np.ndarray]:
+        """The rows of those branches of Ward's tree that could be a group."""
         from scipy.cluster.hierarchy import ward
         from scipy.spatial.distance import squareform
 
-        count = len(self._landmarks)
-        members = [np.array([each]) for each in range(count)]
-        sizes, totals = (np.bincount(self.nearest, each, count).tolist() for each in (weight, weight * worth))
-        for left, right, height, _ in ward(
-            np.sqrt(squareform(_squares(self._chosen, self._chosen), checks=False), dtype=float)
-        ).tolist():
-            pair = int(left), int(right)
-            members.append(np.concatenate([members[each] for each in pair]))
+        count, most = len(self._chosen), tuning.LARGEST_APART * weight.sum()
+        ends = np.cumsum(np.bincount(self.nearest, minlength=count))
+        members = np.split(np.argsort(self.nearest, kind="stable"), ends[:-1])
+        sizes = np.bincount(self.nearest, weight, count).tolist()
+        squares = squareform(_squares(self._chosen, self._chosen), checks=False)
+        for pair in ward(np.sqrt(squares, dtype=float))[:, :2].astype(int).tolist():
             sizes.append(sum(sizes[each] for each in pair))
-            totals.append(sum(totals[each] for each in pair))
+            members.append(np.concatenate([members[each] for each in pair]))
             # A branch that only picks up a stray row comes again, whole, further up.
             yield from (
-                (members[n], sizes[n], totals[n], height) for n in pair if sizes[-1] > 1.1 * sizes[n] > 0
+                members[n]
+                for n in pair
+                if sizes[-1] > 1.1 * sizes[n]
+                and len(members[n]) >= tuning.FEWEST_IN_CLUSTER
+                and sizes[n] <= most
             )
 
 
@@ -110,16 +139,28 @@ class Landscape:
         """About 0 for an ordinary row, and 3.6 for one in a hundred."""
         order, odd = np.argsort(-self.oddness, kind="stable"), min(tuning.LANDMARKS // 3, size // 5)
         self._landmarks = np.r_[order[:odd], rng.permutation(order[odd:])[: tuning.LANDMARKS - odd]]
-        self._views = [
-            _View(_points(data, is_ranked), self._landmarks, monitor) for is_ranked in (True, False)
-        ]
-        self._shuffled = rng.permutation(size)
+        stands_for = weight[self._landmarks]
+        stands_for[odd:] *= weight[order[odd:]].sum() / stands_for[odd:].sum()
+        # Even steps along the weights draw each row as often as it should be, and most of them once at most.
+        self._shuffled, steps = rng.permutation(size), min(size, tuning.LANDMARKS)
+        passed = np.cumsum(weight[order])
+        typical = order[np.searchsorted(passed, (np.arange(steps) + 0.5) * passed[-1] / steps)]
+        coordinates = {name: numeric_columns(data.only([name])) for name in data.names}
+        columns = [each for own in coordinates.values() for each in own]
+        ranks, values = (_points(columns, is_ranked) for is_ranked in (True, False))
+        self._views = [_View(each, self._landmarks, typical, rng, monitor) for each in (ranks, values)]
+        self.residuals = Residuals(ranks, np.repeat(data.names, [*map(len, coordinates.values())]), weight)
+        self.neighbourhoods = Neighbourhoods(
+            [view.near for view in self._views], self._landmarks, stands_for, weight
+        )
 
-    def gap(self, rows: np.ndarray) -> float:
-        """How many times further the rows are from any others than from one another."""
+    def distances(self, rows: np.ndarray) -> Distances:
         members = rows[np.argsort(self._shuffled[rows])[: tuning.GAP_ROWS]]
         is_member = np.isin(self._landmarks, rows, kind="table")
-        return math.sqrt(math.prod(view.gap(members, is_member) for view in self._views))
+        (near_in_ranks, far_in_ranks), (near, far) = (
+            view.distances(members, is_member) for view in self._views
+        )
+        return Distances(math.sqrt(far_in_ranks / near_in_ranks * far / near), far)
 
     def mean_oddness(self, rows: np.ndarray) -> float:
         return float(np.average(self.oddness[rows], weights=self.weight[rows]))
@@ -133,15 +174,9 @@ class Landscape:
         )
         return (order[:count] for count in np.unique(np.maximum(counts, tuning.FEWEST_IN_CLUSTER)))
 
-    def groups(self, monitor: Monitor) -> Iterator[np.ndarray]:
-        """The oddest branches, and those that join the others last."""
+    def branches(self, monitor: Monitor) -> list[np.ndarray]:
+        found: list[np.ndarray] = []
         for view in self._views:
             monitor.checkpoint(_STAGE)
-            branches = [
-                (members, total / size * size**tuning.SIZE_POWER, height)
-                for members, size, total, height in view.branches(self.weight, self.oddness)
-                if tuning.FEWEST_IN_CLUSTER <= size <= tuning.LARGEST_APART * self.weight.sum()
-            ]
-            for merit in (1, 2):
-                for members, *_ in sorted(branches, key=lambda each: -each[merit])[: tuning.BRANCHES]:
-                    yield np.flatnonzero(np.isin(view.nearest, members, kind="table"))
+            found += view.branches(self.weight)
+        return found

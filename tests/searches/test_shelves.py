@@ -120,14 +120,15 @@ def test_the_questions_have_no_shelves():
     assert {box.shelf for box in search(plain(0), reference=plain(1)).findings} == {None}
 
 
-def test_a_gap_is_the_ratio_of_third_neighbours_outside_and_inside():
+def test_a_gap_is_measured_to_third_neighbours_outside_and_inside():
     points = np.random.default_rng(0).normal(size=(300, 4)).astype(np.float32)
     members, landmarks = np.flatnonzero(points[:, 0] > 1), np.arange(0, 300, 2)
     inside = np.sort(cdist(points[members], points[members]))[:, 3]
     outside = np.sort(cdist(points[members], points[np.setdiff1d(landmarks, members)]))[:, 2]
     blur = GAP_BLUR * np.median(cdist(*[points[landmarks[-100:]]] * 2))
-    found = _View(points, landmarks, Monitor()).gap(members, np.isin(landmarks, members))
-    assert found == pytest.approx(np.median(outside) / (np.median(inside) + blur), rel=0.01)
+    view = _View(points, landmarks, landmarks, np.random.default_rng(0), Monitor())
+    found = view.distances(members, np.isin(landmarks, members))
+    assert found == pytest.approx((np.median(inside) + blur, np.median(outside)), rel=0.01)
 
 
 @pytest.mark.parametrize(
