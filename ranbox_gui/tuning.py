@@ -75,8 +75,6 @@ HANDFUL = 16
 """Fewer rows count for little. Most tables have a few stray rows that happen to be alike."""
 PLAIN_GAP, WIDE_GAP = 1.2, 2.0
 """Any set of neighbours in a smooth cloud has a gap of up to the first, and the steps of a count up to the second."""
-ORDINARY = 0.25
-"""Rows are ordinary if this share of the table is odder."""
 GAP_ROWS, GAP_BLUR = 60, 0.15
 """A gap is measured from so many rows. This share of the usual distance keeps identical rows from ruling it."""
 

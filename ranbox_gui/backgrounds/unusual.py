@@ -24,10 +24,6 @@ class Unusual(Volume):
         self.paths = isolation_paths(self.space.sample, self.seed, monitor)
         self.oddest = np.argsort(self.paths, kind="stable")
 
-    def rarity(self, is_inside: np.ndarray) -> float:
-        """The share of the table that is odder than the typical one of these rows."""
-        return float(np.exp(np.log((np.flatnonzero(is_inside[self.oddest]) + 0.5) / len(is_inside)).mean()))
-
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
         return Sides(self.space.index_some(self.oddest[: objective.unusual]), self.space.index, layout.SHARE)
 

@@ -7,9 +7,7 @@ import numpy as np
 
 from ranbox_gui import tuning
 from ranbox_gui.backgrounds.guide import evidence, expected_rows, guide, implied
-from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
-from ranbox_gui.backgrounds.unusual import Unusual
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.findings.finish import Found
 from ranbox_gui.findings.fold import alike, as_finding, fold, in_turns
@@ -105,35 +103,24 @@ def _as_one(scorer: Scorer, group: list[Box]) -> Box:
     return replace(made, shelf=group[0].shelf, apart=group[0].apart)
 
 
-def _convincing_first(scorer: Scorer, listed: list[Box]) -> list[Box]:
-    """After the first clump, those of ordinary rows mostly show the bulk's own shape, and wait behind groups."""
-    space, head = scorer.space, listed[: 2 * tuning.SHORT_LIST]
-    clumps = [box for box in head if box.shelf == WITHIN and not background_of(box).is_trusted]
-    waiting = [
-        box
-        for box in clumps[1:]
-        if any(each.apart for each in head)
-        and scorer.fit(Unusual).rarity(space.unpack(space.bitset(box.cuts))) > tuning.ORDINARY
-    ]
-    ahead = [box for box in head if box not in waiting][: tuning.SHORT_LIST]
-    first = [*ahead, *(box for box in head[: tuning.SHORT_LIST] if box in waiting)]
-    return [*sorted(first, key=lambda box: not box.stands_out), *(box for box in listed if box not in first)]
+def _convincing_first(boxes: list[Box], among: int) -> list[Box]:
+    return [*sorted(boxes[:among], key=lambda box: not box.stands_out), *boxes[among:]]
 
 
 def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Box]:
     """The first two shelves take turns, and of the first five findings those that stand out come first."""
     lists = {each.search: [_readable(scorer, box, max_volume) for box in each.findings] for each in found}
     apart = [box for each in lists.values() for box in each if box.shelf == APART]
-    apart[: tuning.SHORT_LIST - 1] = sorted(
-        apart[: tuning.SHORT_LIST - 1], key=lambda box: not box.stands_out
-    )
     within = {search: [box for box in each if box.shelf == WITHIN] for search, each in lists.items()}
     reserves = [
         box for search, each in within.items() if search.is_reserve for box in each[:1] if _is_tight(box)
     ]
-    turns = [apart, *(each for search, each in within.items() if not search.is_reserve)]
+    turns = [
+        _convincing_first(apart, tuning.SHORT_LIST - 1),
+        *(each for search, each in within.items() if not search.is_reserve),
+    ]
     order = in_turns(turns)
     order = _without_fragments(scorer.space, [*order[:1], *reserves, *order[1:]])
     listed = [_as_one(scorer, group) for group in alike(scorer.space, order)]
     related = [box for each in lists.values() for box in each if box.shelf == RELATION]
-    return [*_convincing_first(scorer, listed), *fold(scorer.space, related)]
+    return [*_convincing_first(listed, tuning.SHORT_LIST), *fold(scorer.space, related)]
