@@ -57,6 +57,8 @@ PROPOSING_ROWS, LANDMARKS = 12_000, 1500
 """Groups and clumps are proposed on a sample, and Ward's tree is built on a smaller one, so that no cost grows."""
 LARGEST_APART, RARITY_POWER = 0.1, 5
 """A larger share of the table is a population of its own. With this power, a group of 4% counts half."""
+SMALLEST_APART = 0.002
+"""Of the rows looked at. Those include all the oddest of a long table, of which a group may so be far less."""
 UNUSUAL_SHARE = 0.05
 """So many of the rows count as unusual, in an outlier box's score."""
 RUNGS, BRANCHES, DESCRIBED_GROUPS = 8, 24, 24
@@ -88,6 +90,8 @@ EXPLAINED = 1.5
 """A dense box with less than this many times the rows that the correlations predict only shows those."""
 RESIDUAL_RIDGE = 0.25
 """Added to each column's variance, so that a rare flag or a slightly bent correlation is no surprise."""
+BEYOND_DOUBT = 20.0
+"""In log-likelihood beyond a box's price. No pseudo-experiment has as much, so looking for more only takes time."""
 PLAINLY_CHANCE = 5
 """A check may stop once so many pseudo-experiments score as high (Besag and Clifford): 99 could not reach 0.05."""
 CHANCE_MARGIN = 5.0

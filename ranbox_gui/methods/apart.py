@@ -17,6 +17,7 @@ from ranbox_gui.space.categories import index_of
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.landscape import Landscape
 from ranbox_gui.space.mixture import Mixtures
+from ranbox_gui.space.neighbourhoods import membership
 from ranbox_gui.space.placing import fitted
 from ranbox_gui.space.space import Space
 
@@ -57,7 +58,7 @@ class Apart:
         )
 
     def _groups(self, sets: Sequence[np.ndarray]) -> list[Group]:
-        sets = [rows for rows in sets if len(rows)]
+        sets = list({rows.tobytes(): rows for rows in map(np.sort, sets) if len(rows)}.values())
         seclusions = self._landscape.neighbourhoods.seclusion(sets).tolist()
         return [Group(*each, self._landscape, self._mixtures) for each in zip(sets, seclusions, strict=True)]
 
@@ -66,12 +67,13 @@ class Apart:
 
     def _best_branches(self) -> list[Group]:
         """By the merits that are cheap enough for them all."""
-        branches, best = self._groups(self._landscape.branches(self._monitor)), list[Group]()
-        merits = np.array([each.seclusion for each in branches])
-        merits += rarity_worth(np.array([each.share for each in branches])) / 2
-        for place in np.argsort(-merits, kind="stable").tolist():
-            if not any(branches[place].shares_rows_with(each, tuning.CORE_KEPT) for each in best):
-                best.append(branches[place])
+        branches, best = self._landscape.branches(self._monitor), list[Group]()
+        seclusions = self._landscape.neighbourhoods.seclusion(branches)
+        shares = membership(branches, len(self._weight)) @ self._weight / self._weight.sum()
+        for place in np.argsort(-seclusions - rarity_worth(shares) / 2, kind="stable").tolist():
+            branch = Group(branches[place], float(seclusions[place]), self._landscape, self._mixtures)
+            if not any(each.shares_rows_with(branch, tuning.CORE_KEPT) for each in best):
+                best.append(branch)
             if len(best) == tuning.BRANCHES:
                 break
         return best
@@ -92,18 +94,20 @@ class Apart:
         return float(held[target].sum() / (held.sum() + self._weight[target].sum()))
 
     def _described(self) -> list[Group]:
-        found: dict[Cuts, Group] = {}
+        found: dict[Cuts, tuple[np.ndarray, Group]] = {}
         for target in self._proposed():
             for on_grid in self._describe(np.sort(target.rows))[:1]:
                 # A row raises F1 if its chance of being one of the group is above half of that.
                 worth = self._weight * (target.mask - self._agreement(target.rows, on_grid))
                 cuts = fitted(self._space, on_grid, worth)
-                for group in self._groups([np.flatnonzero(self._inside(cuts))]):
-                    # A box takes in a few bystanders, which spoil a seclusion that its group does have.
-                    group.seclusion = (group.seclusion + 3 * target.seclusion) / 4
-                    group.cuts, group.target = cuts, target.rows
-                    found.setdefault(cuts, group)
-        possible = [each for each in found.values() if each.share <= tuning.LARGEST_CLUSTER_SHARE]
+                if len(rows := np.flatnonzero(self._inside(cuts))):
+                    found.setdefault(cuts, (rows, target))
+        groups = self._groups([rows for rows, _ in found.values()])
+        for group, (cuts, (_, target)) in zip(groups, found.items(), strict=True):
+            # A box takes in a few bystanders, which spoil a seclusion that its group does have.
+            group.seclusion = (group.seclusion + 3 * target.seclusion) / 4
+            group.cuts, group.target = cuts, target.rows
+        possible = [each for each in groups if each.share <= tuning.LARGEST_CLUSTER_SHARE]
         return [each for each in possible if len(each.rows) >= tuning.FEWEST_IN_CLUSTER] or possible
 
     def surprise(self, cuts: Cuts, ignored: Collection[str]) -> float:

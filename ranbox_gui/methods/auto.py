@@ -21,6 +21,7 @@ from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import setting
 from ranbox_gui.space.boxes import Box, Objective
+from ranbox_gui.space.selection import Selection
 from ranbox_gui.tuning import (
     CLIMBS,
     CLUMP_SHARE,
@@ -59,15 +60,16 @@ class Auto(Method):
         choices={"quick": "Quick", "normal": "Normal", "thorough": "Thorough"},
     )
 
+    def hints(self, data: Selection, monitor: Monitor) -> tuple[str, ...]:
+        return peak_notices(data, monitor)
+
     def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
         relations = scorer.relations(executor.monitor)
         related = "; ".join(map(str, relations[:_NAMED])) + f"; and {len(relations) - _NAMED} more" * (
             len(relations) > _NAMED
         )
         notices = (f"Related columns, which are no discovery: {related}.",) * bool(relations)
-        return Remarks(
-            relations=relations, notices=notices + peak_notices(scorer.space.sample, executor.monitor)
-        )
+        return Remarks(relations=relations, notices=notices)
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:
         space, columns = scorer.space, len(scorer.space.names)

@@ -71,6 +71,10 @@ class Method(Settings):
     def weigh(self, data: Selection, reference: Selection) -> Rows:
         return data, reference
 
+    def hints(self, data: Selection, monitor: Monitor) -> tuple[str, ...]:
+        """Notices that need only the table, and so are worked out beside the search."""
+        return ()
+
     def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
         """Worked out once, after a search of the real table."""
         return Remarks()

@@ -90,7 +90,9 @@ class Outliers(Method, Limits):
             if not (rules := [each for each in rules if 0 < scorer.space.volume(each[0]) <= self.max_volume]):
                 continue
             box, beyond_gap = scorer.measure(rules[0][0], objective), rules[0][1]
-            own, best = evidence(scorer, box), max(_likeness(scorer, box), _elsewhere(scorer, box, apart))
+            own = evidence(scorer, box)
+            if (best := max(own, _elsewhere(scorer, box, apart))) < tuning.BEYOND_DOUBT:
+                best = max(best, _likeness(scorer, box))
             rarity = min(math.exp(-group.landscape.mean_oddness(group.rows) - 1), 1.0)
             found = Apartness(
                 group.distances.gap, rarity, own <= 0 < best, beyond_gap, math.exp(group.seclusion)

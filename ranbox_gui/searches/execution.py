@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -20,9 +20,9 @@ from ranbox_gui.methods.best_boxes import BestBoxes, best_first
 from ranbox_gui.methods.proposals import Proposals
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.aside import Aside
 from ranbox_gui.searches.plan import Plan
 from ranbox_gui.searches.result import Histogram, Outcome
-from ranbox_gui.searches.workers import meanwhile
 from ranbox_gui.space.boxes import Box, scan_name
 from ranbox_gui.space.preprocessing import build_space
 from ranbox_gui.space.selection import Selection
@@ -106,9 +106,13 @@ def _outcome(
 
 
 def carry_out(
-    plan: Plan, scorer: Scorer, executor: Executor, on_partial: Callable[[Outcome], None] | None = None
-) -> Outcome:
-    """If it is stopped, it returns what it has found."""
+    plan: Plan,
+    scorer: Scorer,
+    executor: Executor,
+    hinting: Callable[[Monitor], tuple[str, ...]],
+    on_partial: Callable[[Outcome], None] | None = None,
+) -> tuple[Outcome, tuple[str, ...]]:
+    """The outcome and the hints. If it is stopped, it returns what it has found."""
     monitor, local = executor.monitor, Executor(executor.threads, executor.monitor)
     kept = max(plan.finishing.pool, plan.listed * (len(plan.searches) == 1))
     total, spent = sum(search.cost for search in plan.searches), 0.0
@@ -120,15 +124,16 @@ def carry_out(
         under_way = [_conclude(plan, search, scorer, scans, local, False)] if scans else []
         return _outcome(plan, scorer, searched + under_way, local, False)
 
-    with suppress(Cancelled), ExitStack() as stack:
+    has_thread = len(plan.searches) > 1 and executor.threads > 1
+    with suppress(Cancelled), Aside(monitor, has_thread) as aside:
         monitor.report("Searching", 0.0)
-        # A search that is mostly Python leaves a core idle, so the others' kernels run beside it.
         ahead = {
-            scan: stack.enter_context(meanwhile(partial(_all_proposals, scan, scorer), monitor))
+            scan: aside.start(partial(_all_proposals, scan, scorer))
             for search in plan.searches
             for scan in search.scans
-            if search.is_final and len(plan.searches) > 1 and executor.threads > 1
+            if search.is_final and has_thread
         }
+        hints = aside.start(hinting)
         for search in sorted(plan.searches, key=lambda each: each.is_final):
             for scan in search.scans:
                 best = BestBoxes(
@@ -136,7 +141,9 @@ def carry_out(
                 )
                 scans.append(_Scanned(scan_name(search.name, scan.objective), best))
                 share = search.cost / len(search.scans) / total
-                for batch, done in ahead[scan]() if scan in ahead else _proposals(scan, scorer, executor):
+                # The work aside ends last, unless it has a core to itself.
+                others = replace(executor, threads=executor.threads - aside.is_busy)
+                for batch, done in ahead[scan]() if scan in ahead else _proposals(scan, scorer, others):
                     best.add(batch)
                     scans[-1].scores.append(batch.scores)
                     fraction, elapsed = spent + share * done, time.perf_counter() - began
@@ -153,8 +160,8 @@ def carry_out(
             searched.append(_conclude(plan, search, scorer, scans, local, True))
             scans = []
             monitor.checkpoint("Searching", spent)
-        return _outcome(plan, scorer, searched, local, True)
-    return so_far()
+        return _outcome(plan, scorer, searched, local, True), hints()
+    return so_far(), ()
 
 
 def _best_polished(plan: Plan, search: Search, scan: Scan, scorer: Scorer, executor: Executor) -> float:

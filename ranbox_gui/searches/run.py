@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from ranbox_gui.backgrounds.base import Inputs
 from ranbox_gui.backgrounds.guide import guided, judged_by
@@ -89,7 +90,7 @@ def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) 
     )
 
 
-def _with_remarks(result: Result, monitor: Monitor) -> Result:
+def _with_remarks(result: Result, hints: tuple[str, ...], monitor: Monitor) -> Result:
     options = result.options
     try:
         remarks = options.take(options.kind).remarks(
@@ -97,6 +98,7 @@ def _with_remarks(result: Result, monitor: Monitor) -> Result:
         )
     except Cancelled:
         return replace(result, complete=False)
+    remarks = replace(remarks, notices=remarks.notices + hints)
     return replace(result, remarks=remarks, notices=(*remarks.notices, *result.notices))
 
 
@@ -147,9 +149,11 @@ def run_search(
         if isinstance(workers, Cluster):
             executor = ClusterExecutor(options.thread_count, monitor, workers)
         shown = None if on_partial is None or split else lambda outcome: on_partial(result_of(outcome))
-        result = result_of(carry_out(plan, scorer, executor, shown))
+        hinting = partial(options.take(options.kind).hints, scorer.space.sample)
+        outcome, hints = carry_out(plan, scorer, executor, hinting, shown)
+    result = result_of(outcome)
     if result.complete:
-        result = replace(_with_remarks(result, monitor), seconds=time.perf_counter() - began)
+        result = replace(_with_remarks(result, hints, monitor), seconds=time.perf_counter() - began)
     if held_out is None or options.holdout is None:
         return result
     if not result.complete:

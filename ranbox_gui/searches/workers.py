@@ -4,12 +4,11 @@ import secrets
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent import futures
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
-from ranbox_gui.errors import Cancelled, InputError
+from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.version import __version__
 
@@ -63,25 +62,6 @@ class Threads:
                 )
             finally:
                 own.cancel()
-
-
-@contextmanager
-def meanwhile(work: Callable[[Monitor], T], monitor: Monitor) -> Iterator[Callable[[], T]]:
-    """Starts work on a thread of its own, and gives a function that waits for its outcome."""
-    own = Monitor()
-
-    def outcome() -> T:
-        while not futures.wait([future], _POLL_SECONDS).done:
-            if monitor.cancelled:
-                raise Cancelled
-        return future.result()
-
-    with ThreadPoolExecutor(1, thread_name_prefix="ranbox-task") as pool:
-        future = pool.submit(work, own)
-        try:
-            yield outcome
-        finally:
-            own.cancel()
 
 
 class _Opaque:

@@ -102,27 +102,32 @@ class _View:
         near, far = np.sqrt(np.median(np.maximum(nearest, 0).round(3), axis=1)).tolist()
         return near + self._blur, far if math.isfinite(far) else 0.0
 
-    def branches(self, weight: np.ndarray) -> Iterator[np.ndarray]:
+    def branches(self, weight: np.ndarray) -> list[np.ndarray]:
         """The rows of those branches of Ward's tree that could be a group."""
         from scipy.cluster.hierarchy import ward
         from scipy.spatial.distance import squareform
 
-        count, most = len(self._chosen), tuning.LARGEST_APART * weight.sum()
-        ends = np.cumsum(np.bincount(self.nearest, minlength=count))
-        members = np.split(np.argsort(self.nearest, kind="stable"), ends[:-1])
-        sizes = np.bincount(self.nearest, weight, count).tolist()
-        squares = squareform(_squares(self._chosen, self._chosen), checks=False)
-        for pair in ward(np.sqrt(squares, dtype=float))[:, :2].astype(int).tolist():
-            sizes.append(sum(sizes[each] for each in pair))
-            members.append(np.concatenate([members[each] for each in pair]))
-            # A branch that only picks up a stray row comes again, whole, further up.
-            yield from (
-                members[n]
-                for n in pair
-                if sizes[-1] > 1.1 * sizes[n]
-                and len(members[n]) >= tuning.FEWEST_IN_CLUSTER
-                and sizes[n] <= most
-            )
+        squares, count = squareform(_squares(self._chosen, self._chosen), checks=False), len(self._chosen)
+        pairs = ward(np.sqrt(squares, dtype=float))[:, :2].astype(int)
+        lengths = np.bincount(self.nearest, minlength=count).tolist()
+        for left, right in pairs.tolist():
+            lengths.append(lengths[left] + lengths[right])
+        # In the order of the tree's leaves, each branch is one run of rows.
+        starts = [0] * len(lengths)
+        for node, (left, right) in zip(
+            range(len(lengths) - 1, count - 1, -1), pairs[::-1].tolist(), strict=True
+        ):
+            starts[left], starts[right] = starts[node], starts[node] + lengths[left]
+        first, end = np.array(starts), np.add(starts, lengths)
+        order = np.argsort(first[self.nearest], kind="stable")
+        passed = np.r_[0, np.cumsum(weight[order])]
+        sizes = passed[end] - passed[first]
+        # A branch that only picks up a stray row comes again, whole, further up.
+        is_group = (sizes[count:, None] > 1.1 * sizes[pairs]) & (
+            sizes[pairs] <= tuning.LARGEST_APART * passed[-1]
+        )
+        is_group &= (end - first)[pairs] >= max(tuning.FEWEST_IN_CLUSTER, tuning.SMALLEST_APART * len(weight))
+        return [order[first[node] : end[node]] for node in pairs[is_group].tolist()]
 
 
 class Landscape:
@@ -170,7 +175,8 @@ class Landscape:
         order = np.argsort(-self.oddness, kind="stable")
         passed = np.cumsum(self.weight[order])
         counts = np.searchsorted(
-            passed, np.geomspace(tuning.LARGEST_APART, 0.002, tuning.RUNGS + 1)[1:] * passed[-1]
+            passed,
+            np.geomspace(tuning.LARGEST_APART, tuning.SMALLEST_APART, tuning.RUNGS + 1)[1:] * passed[-1],
         )
         return (order[:count] for count in np.unique(np.maximum(counts, tuning.FEWEST_IN_CLUSTER)))
 
