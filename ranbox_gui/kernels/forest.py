@@ -59,13 +59,24 @@ def grow_tree(
 
 @entry
 def add_path_lengths(
-    values: np.ndarray, columns: np.ndarray, splits: np.ndarray, lengths: np.ndarray, total: np.ndarray
+    values: np.ndarray,
+    columns: np.ndarray,
+    splits: np.ndarray,
+    lengths: np.ndarray,
+    nodes: np.ndarray,
+    total: np.ndarray,
 ) -> None:
-    """For (rows, columns) values, over (trees, nodes) arrays."""
+    """For (rows, columns) values, over (trees, nodes) arrays. `nodes` is room for one number a row."""
     for tree in range(len(columns)):
         column, split, length = columns[tree], splits[tree], lengths[tree]
         for row in range(len(values)):
-            node, own = np.uint64(0), values[row]
-            for _ in range(DEPTH):
-                node = np.uint64(2) * node + np.uint64(1) + np.uint64(own[column[node]] > split[node])
-            total[row] += length[node]
+            nodes[row] = 0
+        # All rows take a step together, so that none waits for its own last one.
+        for _ in range(DEPTH):
+            for row in range(len(values)):
+                node = nodes[row]
+                nodes[row] = (
+                    np.uint32(2) * node + np.uint32(1) + np.uint32(values[row, column[node]] > split[node])
+                )
+        for row in range(len(values)):
+            total[row] += length[nodes[row]]

@@ -58,6 +58,7 @@ class Apart:
         )
 
     def _groups(self, sets: Sequence[np.ndarray]) -> list[Group]:
+        """One for each distinct set of rows."""
         sets = list({rows.tobytes(): rows for rows in map(np.sort, sets) if len(rows)}.values())
         seclusions = self._landscape.neighbourhoods.seclusion(sets).tolist()
         return [Group(*each, self._landscape, self._mixtures) for each in zip(sets, seclusions, strict=True)]
@@ -71,7 +72,9 @@ class Apart:
         seclusions = self._landscape.neighbourhoods.seclusion(branches)
         shares = membership(branches, len(self._weight)) @ self._weight / self._weight.sum()
         for place in np.argsort(-seclusions - rarity_worth(shares) / 2, kind="stable").tolist():
-            branch = Group(branches[place], float(seclusions[place]), self._landscape, self._mixtures)
+            branch = Group(
+                np.sort(branches[place]), float(seclusions[place]), self._landscape, self._mixtures
+            )
             if not any(each.shares_rows_with(branch, tuning.CORE_KEPT) for each in best):
                 best.append(branch)
             if len(best) == tuning.BRANCHES:
@@ -94,16 +97,16 @@ class Apart:
         return float(held[target].sum() / (held.sum() + self._weight[target].sum()))
 
     def _described(self) -> list[Group]:
-        found: dict[Cuts, tuple[np.ndarray, Group]] = {}
+        found: dict[bytes, tuple[np.ndarray, Cuts, Group]] = {}
         for target in self._proposed():
-            for on_grid in self._describe(np.sort(target.rows))[:1]:
+            for on_grid in self._describe(target.rows)[:1]:
                 # A row raises F1 if its chance of being one of the group is above half of that.
                 worth = self._weight * (target.mask - self._agreement(target.rows, on_grid))
                 cuts = fitted(self._space, on_grid, worth)
                 if len(rows := np.flatnonzero(self._inside(cuts))):
-                    found.setdefault(cuts, (rows, target))
-        groups = self._groups([rows for rows, _ in found.values()])
-        for group, (cuts, (_, target)) in zip(groups, found.items(), strict=True):
+                    found.setdefault(rows.tobytes(), (rows, cuts, target))
+        groups = self._groups([rows for rows, *_ in found.values()])
+        for group, (_, cuts, target) in zip(groups, found.values(), strict=True):
             # A box takes in a few bystanders, which spoil a seclusion that its group does have.
             group.seclusion = (group.seclusion + 3 * target.seclusion) / 4
             group.cuts, group.target = cuts, target.rows

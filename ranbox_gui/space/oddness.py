@@ -11,7 +11,7 @@ from ranbox_gui.space.features import numeric_columns
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.tuning import FOREST_TREES, trials_for
 
-_CHUNK_ROWS = 2000
+_CHUNK_ROWS = 1000
 
 
 def path_lengths(
@@ -31,11 +31,11 @@ def path_lengths(
             splits[tree],
             lengths[tree],
         )
-    total = np.zeros(size)
+    total, nodes = np.zeros(size), np.zeros(_CHUNK_ROWS, np.uint32)
     for start in range(0, size, _CHUNK_ROWS):
         monitor.checkpoint("Ranking unusual rows", start / size)
         chunk = np.column_stack([column[start : start + _CHUNK_ROWS] for column in values])
-        kernels.add_path_lengths(chunk, columns, splits, lengths, total[start : start + _CHUNK_ROWS])
+        kernels.add_path_lengths(chunk, columns, splits, lengths, nodes, total[start : start + _CHUNK_ROWS])
     return total / trees
 
 
