@@ -11,7 +11,8 @@ import numpy as np
 from ranbox_gui.monitor import Monitor
 
 T = TypeVar("T")
-BATCH_SECONDS = 0.03
+BATCH_SECONDS = 0.1
+"""The Python around each batch takes a millisecond. A kernel sees a stop between its trials."""
 _POLL_SECONDS = 0.01
 
 
