@@ -10,6 +10,7 @@ from ranbox_gui.space.cuts import Cut
 
 MOST_BARS, _STEPS_IN_A_BIN = 10, 20
 Marks = tuple[float | None, float | None]
+TAILS, TAILS_BRIEFLY = " (tails in end bins)", " (+ tails)"
 STRIPS = {"ratio": "rows / expected", "pull": "pull (σ)"}
 
 
@@ -100,7 +101,7 @@ def _numeric_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
         np.searchsorted(axis.ascending, edges[1:-1]), prepend=0, append=len(axis.values) - axis.blanks
     )
     overflows = axis.ascending[0] < edges[0] or axis.ascending[-1] > edges[-1]
-    title, ticks = cut.column + " (tails in end bins)" * bool(overflows), axis.ticks(edges[0], edges[-1])
+    title, ticks = cut.column + TAILS * bool(overflows), axis.ticks(edges[0], edges[-1])
     histogram = Histogram(edges, {"all": counts}, axis.place_of(cut, False), title, ticks)
     if not axis.blanks:
         return histogram

@@ -8,6 +8,7 @@ import numpy as np
 from ranbox_gui.backgrounds.guide import judged_by
 from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 
@@ -34,6 +35,16 @@ class RowSets:
     @classmethod
     def of(cls, scorer: Scorer, box: Box) -> "RowSets":
         objective = judged_by(box)
+        if not (background := scorer.background(objective)).expects_rows and not isinstance(
+            background, Model
+        ):
+            # Known rows say nothing of how many others to expect, so the columns' own shapes do.
+            return cls(
+                scorer,
+                box.cuts,
+                Objective(Volume.name),
+                scorer.space.size * scorer.fit(Volume).share(box.cuts),
+            )
         expected = box.guide.expected if box.guide and objective != box.objective else box.n_expected
         return cls(
             scorer, box.cuts, objective, expected if isinstance(scorer.background(objective), Model) else None

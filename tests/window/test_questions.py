@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFileDialog
 from ranbox_gui.export.figures import FigureChoices, box_figure, styled
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.window.panels.known_rows import IdentifiersDialog
+from tests.samples import selected
 
 ROWS, NOVEL = 1600, 40
 
@@ -115,7 +116,11 @@ def test_rows_are_pasted_reviewed_marked_and_saved(app):
     assert "'nobody'" in dialog.problem.text.text()
     dialog.text.setPlainText("R 0\nR 1\n R 2 \n\nR 3")
     app.click(dialog.go)
-    assert run(app).findings[0].n_known == 4
+    found = run(app).findings[0]
+    assert found.n_known == 4
+    for name, histogram in histograms(app).items():
+        passing = [selected(months(), [cut]).mean() for cut in found.cuts if cut.column != name]
+        assert histogram.counts["expected"].sum() == pytest.approx(ROWS * np.prod(passing), rel=0.02)
 
     rows = app.show(app.workspace.rows)
     app.choose(rows.which, "review")
@@ -161,3 +166,15 @@ def test_peaks_in_the_rows_of_a_finding_are_drawn_on_their_background(app):
     assert app.state.result.rows == (frame.x <= 0.5).sum()
     assert app.state.box.cuts[0].low < 40 < app.state.box.cuts[0].high
     assert app.state.box.n_in / app.state.box.n_expected > box.n_in / box.n_expected
+
+
+def test_axis_titles_stay_centred_when_they_change(app):
+    app.open(months().rename(columns={"a": "a much longer name"}))
+    app.search(method="auto", effort="quick")
+    view = app.show(app.workspace.histograms)
+    for box in app.state.result.findings[:3]:
+        app.state.pick(box)
+        app.settle()
+        for axis in (panel.plot.getAxis("bottom") for panel in view.grid.panels.values()):
+            middle = axis.label.pos().x() + axis.label.boundingRect().width() / 2
+            assert middle == pytest.approx(axis.size().width() / 2, abs=2)

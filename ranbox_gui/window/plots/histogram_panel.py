@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QPainterPath, QPalette
 from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
 from ranbox_gui.display.axis import Ticks
-from ranbox_gui.display.histogram import STRIPS, Histogram, Marks
+from ranbox_gui.display.histogram import STRIPS, TAILS, TAILS_BRIEFLY, Histogram, Marks
 from ranbox_gui.display.projection import (
     ALL_ROWS,
     EXPECTED,
@@ -137,7 +137,10 @@ class HistogramPanel(Panel):
             yRange=(floor + 0.012 * (top - floor), top),
             padding=0,
         )
-        set_axis_title(self.plot, "bottom", histogram.title, across)
+        title = histogram.title
+        if title.endswith(TAILS) and self.plot.fontMetrics().horizontalAdvance(title) > across:
+            title = title.removesuffix(TAILS) + TAILS_BRIEFLY
+        set_axis_title(self.plot, "bottom", title, across)
         set_axis_title(self.plot, "left", counted, self.height())
 
     @property

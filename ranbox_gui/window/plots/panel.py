@@ -21,6 +21,8 @@ def set_axis_title(plot: Any, side: str, title: str, room: int) -> None:
     axis, text = plot.getAxis(side), html.escape(fitted)
     if axis.labelText != text:
         axis.setLabel(text or None)
+        # Only this centres it. Otherwise it begins where the last title did.
+        axis.resizeEvent()
 
 
 def set_ticks(plot: Any, side: str, ticks: Ticks | None, span: float, pixels: int) -> None:
