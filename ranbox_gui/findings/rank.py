@@ -17,7 +17,6 @@ from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
 from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box, Objective
 from ranbox_gui.space.placing import rounded
 from ranbox_gui.space.relations import Relation
-from ranbox_gui.space.space import Space
 
 
 def shelved(scorer: Scorer, box: Box) -> Box:
@@ -80,14 +79,25 @@ def _is_blurred(box: Box) -> bool:
     return box.apart is not None and box.apart.gap < tuning.PLAIN_GAP
 
 
-def _without_fragments(space: Space, boxes: list[Box]) -> list[Box]:
-    """A group that no gap bounds, and that lies mostly in a tight cluster, gives its place to that cluster."""
-    clusters = [(box, space.bitset(box.cuts)) for box in boxes if box.apart is None and _is_tight(box)]
+def _without_fragments(scorer: Scorer, boxes: list[Box]) -> list[Box]:
+    """A group gives its place to a cluster that holds most of it, if that is about as distinct."""
+    space = scorer.space
+    clusters = [(box, space.bitset(box.cuts)) for box in boxes if box.apart is None and box.stands_out]
+
+    def separation(box: Box) -> float:
+        return scorer.mixtures.separation(np.flatnonzero(space.unpack(space.bitset(box.cuts))))
+
+    def is_whole(cluster: Box, part: Box) -> bool:
+        """The tip of a tail lies much further out than the tail, but a small part of a separate cluster does not."""
+        if _is_blurred(part) and _is_tight(cluster) and cluster.n_in < tuning.TIGHT * part.n_in:
+            return True
+        is_larger = part.n_in / tuning.SAME_ROWS**2 < cluster.n_in <= tuning.LARGEST_APART * space.size
+        return is_larger and separation(cluster) > tuning.CORE_KEPT * separation(part)
 
     def whole(box: Box) -> Box:
-        for cluster, rows in clusters if _is_blurred(box) else ():
+        for cluster, rows in clusters if box.apart else ():
             shared = np.bitwise_count(rows & space.bitset(box.cuts)).sum()
-            if shared > tuning.SAME_ROWS * box.n_in and box.n_in < cluster.n_in < tuning.TIGHT * box.n_in:
+            if shared > tuning.SAME_ROWS * box.n_in and box.n_in < cluster.n_in and is_whole(cluster, box):
                 return cluster
         return box
 
@@ -98,6 +108,9 @@ def _as_one(scorer: Scorer, group: list[Box]) -> Box:
     """A box with more evidence says better where a group ends, if it is tight or the leader is in doubt."""
     in_doubt = _is_blurred(group[0]) or not group[0].stands_out
     rivals = (box for box in group if _is_tight(box) or (in_doubt and box.stands_out))
+    if group[0].apart is None and not in_doubt:
+        # Groups set apart are chosen to be rare, so one that follows a cluster is a part of it.
+        rivals = (box for box in rivals if box.apart is None)
     best = max([group[0], *rivals], key=lambda box: evidence(scorer, box))
     made = as_finding([best, *(box for box in group if box is not best)])
     return replace(made, shelf=group[0].shelf, apart=group[0].apart)
@@ -120,7 +133,7 @@ def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Bo
         *(each for search, each in within.items() if not search.is_reserve),
     ]
     order = in_turns(turns)
-    order = _without_fragments(scorer.space, [*order[:1], *reserves, *order[1:]])
+    order = _without_fragments(scorer, [*order[:1], *reserves, *order[1:]])
     listed = [_as_one(scorer, group) for group in alike(scorer.space, order)]
     related = [box for each in lists.values() for box in each if box.shelf == RELATION]
     return [*_convincing_first(listed, tuning.SHORT_LIST), *fold(scorer.space, related)]

@@ -96,3 +96,13 @@ def test_two_clumps_in_noise_both_come_before_the_groups_that_chance_gives():
     result = search(with_cluster(frame, range(60, 120), 0.03, b=-0.3, c=0.3, d=0.1), effort="quick")
     for rows in (range(60), range(60, 120)):
         assert max(f1(result, box, rows) for box in result.findings[:2]) > 0.8
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_large_cluster_comes_before_the_knots_in_it(seed):
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(3000, 12))
+    values[:270, :8] = 5 + 2 * rng.normal(size=(270, 8))
+    values[:16] = 9 * (np.arange(12) < 8) + 0.01 * rng.normal(size=(16, 12))
+    result = search(values, effort="quick")
+    assert f1(result, result.findings[0], range(270)) > 0.8
