@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from ranbox_gui.errors import Cancelled
 from ranbox_gui.phrases import duration
 
+POLL_SECONDS = 0.005
+"""How long a wait for other work goes without looking for a cancellation."""
+
 
 @dataclass(frozen=True)
 class Progress:

@@ -55,28 +55,34 @@ LEAST_OUTSIDE_HOLE = 0.05
 
 PROPOSING_ROWS, LANDMARKS = 12_000, 1500
 """Groups and clumps are proposed on a sample, and Ward's tree is built on a smaller one, so that no cost grows."""
-LARGEST_APART, RARITY_POWER = 0.1, 5
+LARGEST_APART, RARITY_POWER = 0.1, 4
 """A larger share of the table is a population of its own. With this power, a group of 4% counts half."""
 SMALLEST_APART = 0.002
 """Of the rows looked at. Those include all the oddest of a long table, of which a group may so be far less."""
 UNUSUAL_SHARE = 0.05
 """So many of the rows count as unusual, in an outlier box's score."""
-RUNGS, BRANCHES, DESCRIBED_GROUPS = 8, 24, 24
-"""How many sets of the oddest rows and branches of the tree are tried, and how many of all become boxes."""
+RUNGS, BRANCHES, COMPLETED_BRANCHES = 8, 24, 10
+"""How many sets of the oddest rows and branches of the tree are tried, and how many are completed as a Gaussian."""
+DESCRIBED_GROUPS = 16
+"""So many of all those become boxes. More cost time, and seldom change the first five."""
 NEAREST_SHARE, FEWEST_NEAREST = 0.012, 6
 """A row's nearest rows are about as many as a rare group has. Fewer would seclude any chance knot."""
 SECLUSION_PRIOR, SETTLING_ROUNDS = 2, 3
 """So many ordinary rows are added to a group, or any stray would be wholly secluded. Edges settle quickly."""
 APART_CUT_COST = 0.02
 """The F1 that a cut must add."""
-SECLUSION_POWER, REMOTENESS_POWERS = 1.2, (0.3, 1.0, 0.7, 0.4, 0.25)
-"""The second are for any gap, a wide one, distance, seclusion and oddness. They were chosen on labelled tables."""
-SIZE_POWER = 0.3
-"""A crowd's oddness counts by this power of its size. Less puts a handful of rows first, and more a whole tail."""
+SECLUSION_POWERS = (0.25, 1.5)
+"""Seclusion counts a little for the most remote group, and most for the next. Both were chosen on labelled tables."""
+WHOLE_SECLUSION = 3
+"""A group gives its place to one that holds it and is this many times as secluded, however large that is."""
 HANDFUL = 16
-"""Fewer rows count for little. Most tables have a few stray rows that happen to be alike."""
-PLAIN_GAP, WIDE_GAP = 1.2, 2.0
-"""Any set of neighbours in a smooth cloud has a gap of up to the first, and the steps of a count up to the second."""
+"""A group of so many rows counts half. Most tables have a few stray rows that happen to be alike."""
+JITTER = 0.1
+"""In standard deviations. Without it, each of many identical rows would have all the others as its nearest."""
+PLAIN_GAP, PLAIN_RARITY = 1.2, 0.09
+"""Neighbours in a smooth cloud have a gap of up to the first. Rows are odd if at most the second are odder."""
+GAP_REACH = 4
+"""An edge may pass one in so many of a box's rows to reach a gap. It parts them off if they are one in so many."""
 GAP_ROWS, GAP_BLUR = 60, 0.15
 """A gap is measured from so many rows. This share of the usual distance keeps identical rows from ruling it."""
 
@@ -91,7 +97,7 @@ EXPLAINED = 1.5
 RESIDUAL_RIDGE = 0.25
 """Added to each column's variance, so that a rare flag or a slightly bent correlation is no surprise."""
 BEYOND_DOUBT = 20.0
-"""In log-likelihood beyond a box's price. No pseudo-experiment has as much, so looking for more only takes time."""
+"""In log-likelihood beyond a box's price. A group with so much stands out, and looking for more only takes time."""
 PLAINLY_CHANCE = 5
 """A check may stop once so many pseudo-experiments score as high (Besag and Clifford): 99 could not reach 0.05."""
 CHANCE_MARGIN = 5.0
@@ -108,7 +114,7 @@ def trials_for(usual: float, rows: int, fewest: int = FEWEST_TRIALS) -> int:
     return max(round(usual * min(1.0, FULL_EFFORT_ROWS / rows)), fewest)
 
 
-GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 168
+GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 112
 """Its tries at normal effort."""
 PAIR_BINS, PAIR_STARTS, MOST_PAIR_COUNTS = 25, 16, 500_000_000
 """A cluster too small for the sample still shows in pairs of columns, in bins of 4%. The last bounds the time."""
@@ -160,7 +166,7 @@ COMPLETING_ROUNDS = 3
 """Each knows the cluster's size better, and so where its edges belong."""
 MIXTURE_ROUNDS = 4
 """Few: run to convergence, a faint cluster slides into the bulk's own broad structure."""
-MOST_TIED = 0.2
+MOST_TIED = 0.35
 """A column with more of its rows at one value splits them perfectly, and means nothing by it."""
 FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE = 5, 1 / 3
 """Fewer rows fit any Gaussian, and more are the bulk itself."""

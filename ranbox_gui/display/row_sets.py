@@ -35,20 +35,14 @@ class RowSets:
     @classmethod
     def of(cls, scorer: Scorer, box: Box) -> "RowSets":
         objective = judged_by(box)
-        if not (background := scorer.background(objective)).expects_rows and not isinstance(
-            background, Model
-        ):
-            # Known rows say nothing of how many others to expect, so the columns' own shapes do.
-            return cls(
-                scorer,
-                box.cuts,
-                Objective(Volume.name),
-                scorer.space.size * scorer.fit(Volume).share(box.cuts),
-            )
-        expected = box.guide.expected if box.guide and objective != box.objective else box.n_expected
-        return cls(
-            scorer, box.cuts, objective, expected if isinstance(scorer.background(objective), Model) else None
-        )
+        if isinstance(background := scorer.background(objective), Model):
+            expected = box.guide.expected if box.guide and objective != box.objective else box.n_expected
+            return cls(scorer, box.cuts, objective, expected)
+        if background.expects_rows:
+            return cls(scorer, box.cuts, objective)
+        # Known rows say nothing of how many others to expect, so the columns' own shapes do.
+        by_volume = scorer.space.size * scorer.fit(Volume).share(box.cuts)
+        return cls(scorer, box.cuts, Objective(Volume.name), by_volume)
 
     def failed_cut(self, place: int) -> Cut | None:
         """The one that a row fails, if it fails exactly one."""

@@ -2,10 +2,10 @@
 
 from ranbox_gui.phrases import counted, figure, listed
 from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box
-from ranbox_gui.tuning import PLAIN_GAP
+from ranbox_gui.tuning import PLAIN_GAP, PLAIN_RARITY
 
 TITLES = {APART: "Set apart", WITHIN: "Dense within", RELATION: "Relation"}
-_PLAIN_RARITY, _PLAIN_SECLUSION = 0.09, 3
+_PLAIN_SECLUSION = 3
 
 
 def headline(box: Box) -> str | None:
@@ -29,7 +29,7 @@ def _apart(box: Box) -> str:
     gap, rarity, column = box.apart.gap, box.apart.rarity, box.apart.beyond_gap
     ways = [f"lie beyond a gap in {column}"] * (column is not None)
     ways += [f"are {gap:.1f} times further from other rows than from one another"] * (gap >= PLAIN_GAP)
-    ways += [f"are typically among the oddest {100 * rarity:.1g}% of the table"] * (rarity <= _PLAIN_RARITY)
+    ways += [f"are typically among the oddest {100 * rarity:.1g}% of the table"] * (rarity <= PLAIN_RARITY)
     if not ways and (box.apart.seclusion or 0) >= _PLAIN_SECLUSION:
         ways.append(
             f"are the neighbours of other rows {box.apart.seclusion:.0f} times less often than is usual"
@@ -48,9 +48,7 @@ def reason(box: Box) -> str:
         return f"{listed(cut.column for cut in box.cuts)} go together in the whole table, which explains this crowd."
     if box.apart:
         return _apart(box)
-    return (
-        f"It lies among ordinary rows, where the columns' correlations predict {figure(box.guide.expected)}."
-    )
+    return f"Its rows crowd together where the columns' correlations predict {figure(box.guide.expected)}."
 
 
 def chance(box: Box) -> str:

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from ranbox_gui import tuning
 from ranbox_gui.backgrounds.guide import evidence, expected_rows, guide, implied
 from ranbox_gui.backgrounds.scorer import Scorer
@@ -20,14 +18,14 @@ from ranbox_gui.space.relations import Relation
 
 
 def shelved(scorer: Scorer, box: Box) -> Box:
-    """A box is a relation if it is far denser than its volume, and the related columns explain that."""
+    """A box is a relation if related columns explain why it is dense. They do not explain why rows are odd."""
     expected = expected_rows(scorer, box)
     box = replace(box, shelf=box.shelf or WITHIN, guide=guide(scorer, box, expected))
     is_dense = box.shelf == WITHIN and box.n_in > guide(scorer, box, scorer.space.size * box.volume).most_rows
     is_explained = is_dense and box.n_in < tuning.EXPLAINED * expected
-    return (
-        replace(box, shelf=RELATION) if is_explained or (implied(scorer, box) and not box.stands_out) else box
-    )
+    is_odd = box.apart is not None and box.apart.rarity <= tuning.PLAIN_RARITY
+    is_implied = implied(scorer, box) and not box.stands_out and not is_odd
+    return replace(box, shelf=RELATION) if is_explained or is_implied else box
 
 
 def _readable(scorer: Scorer, box: Box, max_volume: float = 1.0) -> Box:
@@ -75,65 +73,26 @@ def _is_tight(box: Box) -> bool:
     return bool(box.guide and box.stands_out and box.n_in >= tuning.TIGHT * box.guide.expected)
 
 
-def _is_blurred(box: Box) -> bool:
-    return box.apart is not None and box.apart.gap < tuning.PLAIN_GAP
+def _as_one(group: list[Box]) -> Box:
+    """Shown as the first of its boxes that is beyond chance."""
+    return as_finding(_convincing_first(group))
 
 
-def _without_fragments(scorer: Scorer, boxes: list[Box]) -> list[Box]:
-    """A group gives its place to a cluster that holds most of it, if that is about as distinct."""
-    space = scorer.space
-    clusters = [(box, space.bitset(box.cuts)) for box in boxes if box.apart is None and box.stands_out]
-
-    def separation(box: Box) -> float:
-        return scorer.mixtures.separation(np.flatnonzero(space.unpack(space.bitset(box.cuts))))
-
-    def is_whole(cluster: Box, part: Box) -> bool:
-        """The tip of a tail lies much further out than the tail, but a small part of a separate cluster does not."""
-        if _is_blurred(part) and _is_tight(cluster) and cluster.n_in < tuning.TIGHT * part.n_in:
-            return True
-        is_larger = part.n_in / tuning.SAME_ROWS**2 < cluster.n_in <= tuning.LARGEST_APART * space.size
-        return is_larger and separation(cluster) > tuning.CORE_KEPT * separation(part)
-
-    def whole(box: Box) -> Box:
-        for cluster, rows in clusters if box.apart else ():
-            shared = np.bitwise_count(rows & space.bitset(box.cuts)).sum()
-            if shared > tuning.SAME_ROWS * box.n_in and box.n_in < cluster.n_in and is_whole(cluster, box):
-                return cluster
-        return box
-
-    return list({id(box): box for box in map(whole, boxes)}.values())
-
-
-def _as_one(scorer: Scorer, group: list[Box]) -> Box:
-    """A box with more evidence says better where a group ends, if it is tight or the leader is in doubt."""
-    in_doubt = _is_blurred(group[0]) or not group[0].stands_out
-    rivals = (box for box in group if _is_tight(box) or (in_doubt and box.stands_out))
-    if group[0].apart is None and not in_doubt:
-        # Groups set apart are chosen to be rare, so one that follows a cluster is a part of it.
-        rivals = (box for box in rivals if box.apart is None)
-    best = max([group[0], *rivals], key=lambda box: evidence(scorer, box))
-    made = as_finding([best, *(box for box in group if box is not best)])
-    return replace(made, shelf=group[0].shelf, apart=group[0].apart)
-
-
-def _convincing_first(boxes: list[Box], among: int) -> list[Box]:
-    return [*sorted(boxes[:among], key=lambda box: not box.stands_out), *boxes[among:]]
+def _convincing_first(boxes: list[Box]) -> list[Box]:
+    return sorted(boxes, key=lambda box: not box.stands_out)
 
 
 def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Box]:
     """The first two shelves take turns, and of the first five findings those that stand out come first."""
     lists = {each.search: [_readable(scorer, box, max_volume) for box in each.findings] for each in found}
-    apart = [box for each in lists.values() for box in each if box.shelf == APART]
+    apart, related = (
+        [box for each in lists.values() for box in each if box.shelf == s] for s in (APART, RELATION)
+    )
     within = {search: [box for box in each if box.shelf == WITHIN] for search, each in lists.items()}
     reserves = [
         box for search, each in within.items() if search.is_reserve for box in each[:1] if _is_tight(box)
     ]
-    turns = [
-        _convincing_first(apart, tuning.SHORT_LIST - 1),
-        *(each for search, each in within.items() if not search.is_reserve),
-    ]
-    order = in_turns(turns)
-    order = _without_fragments(scorer, [*order[:1], *reserves, *order[1:]])
-    listed = [_as_one(scorer, group) for group in alike(scorer.space, order)]
-    related = [box for each in lists.values() for box in each if box.shelf == RELATION]
-    return [*_convincing_first(listed, tuning.SHORT_LIST), *fold(scorer.space, related)]
+    clumps = reserves + in_turns(each for search, each in within.items() if not search.is_reserve)
+    listed = list(map(_as_one, alike(scorer.space, in_turns([apart, clumps]))))
+    first, rest = listed[: tuning.SHORT_LIST], listed[tuning.SHORT_LIST :]
+    return [*_convincing_first(first), *rest, *fold(scorer.space, related)]

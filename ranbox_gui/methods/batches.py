@@ -8,12 +8,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from ranbox_gui.monitor import Monitor
+from ranbox_gui.monitor import POLL_SECONDS, Monitor
 
 T = TypeVar("T")
 BATCH_SECONDS = 0.1
 """The Python around each batch takes a millisecond. A kernel sees a stop between its trials."""
-_POLL_SECONDS = 0.01
 
 
 def run_batches(
@@ -41,7 +40,7 @@ def run_batches(
                     running.append(pool.submit(timed, start, end))
                     start = end
                 stop[0] = monitor.cancelled
-                if running and wait([running[0]], _POLL_SECONDS).done:
+                if running and wait([running[0]], POLL_SECONDS).done:
                     found, seconds_each = running.popleft().result()
                     size = int(BATCH_SECONDS / max(seconds_each, 1e-6))
                     yield found

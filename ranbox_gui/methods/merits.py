@@ -8,8 +8,7 @@ import numpy as np
 
 from ranbox_gui import tuning
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.landscape import Distances, Landscape
-from ranbox_gui.space.mixture import Mixtures
+from ranbox_gui.space.landscape import Landscape
 
 
 def rarity_worth(share: np.ndarray | float) -> np.ndarray:
@@ -21,13 +20,12 @@ def rarity_worth(share: np.ndarray | float) -> np.ndarray:
 class Group:
     """Its merits are logarithms."""
 
+    landscape: Landscape
     rows: np.ndarray
     seclusion: float
-    landscape: Landscape
-    mixtures: Mixtures
     cuts: tuple[Cut, ...] = ()
-    target: np.ndarray | None = None
-    """The rows that its cuts were fitted to."""
+    target: "Group | None" = None
+    """The group that its cuts were fitted to."""
 
     @cached_property
     def mask(self) -> np.ndarray:
@@ -36,48 +34,32 @@ class Group:
         return mask
 
     @cached_property
-    def share(self) -> float:
-        return float(self.landscape.weight[self.rows].sum() / self.landscape.weight.sum())
-
-    @cached_property
-    def distances(self) -> Distances:
-        return self.landscape.distances(self.rows)
-
-    @cached_property
-    def _oddness(self) -> float:
-        return math.log(max(self.landscape.mean_oddness(self.rows), 0) + 0.1)
-
-    @cached_property
-    def _separation(self) -> float:
-        return math.log(self.mixtures.separation(self.rows) + 0.5)
-
-    @property
-    def _enough(self) -> float:
-        """By the rows that were looked at: one that stands for a hundred is still a single stray."""
-        return -math.log1p((tuning.HANDFUL / len(self.rows)) ** 2)
-
-    @cached_property
     def _worth(self) -> float:
-        return self._separation + 1.5 * self._enough + float(rarity_worth(self.share))
+        # A handful is judged by the rows that were looked at: one that stands for a hundred is still one stray.
+        enough = -math.log1p((tuning.HANDFUL / len(self.rows)) ** 2)
+        separation = math.log(self.landscape.mixtures.separation(self.rows) + 0.5)
+        return separation + enough + float(rarity_worth(self.landscape.share(self.rows)))
 
     @property
     def as_secluded(self) -> float:
-        return self._worth + tuning.SECLUSION_POWER * self.seclusion
+        return self._worth + tuning.SECLUSION_POWERS[1] * self.seclusion
 
     @cached_property
     def as_remote(self) -> float:
-        gap, far = (math.log(each + 1e-3) for each in self.distances)
-        factors = gap, max(gap, math.log(tuning.WIDE_GAP)), far, self.seclusion, self._oddness
-        return self._worth + float(np.dot(tuning.REMOTENESS_POWERS, factors))
-
-    @property
-    def as_crowd(self) -> float:
-        """Many odd rows, that are odd in the same way."""
-        return self._oddness + self._enough + tuning.SIZE_POWER * (math.log(self.share) + self._separation)
+        distance = math.log(self.landscape.distance(self.rows) + 1e-3)
+        return self._worth + distance + tuning.SECLUSION_POWERS[0] * self.seclusion
 
     def shares_rows_with(self, other: "Group", share: float) -> bool:
         shared = int(np.count_nonzero(other.mask[self.rows]))
         return shared >= share * math.sqrt(len(self.rows) * len(other.rows))
+
+    def is_part_of(self, other: "Group") -> bool:
+        """A part's neighbours are the rest of its cluster, so the whole is far more secluded."""
+        return (
+            len(other.rows) > len(self.rows)
+            and other.seclusion > self.seclusion + math.log(tuning.WHOLE_SECLUSION)
+            and other.mask[self.rows].mean() > tuning.SAME_ROWS
+        )
 
 
 def most_distinct(groups: list[Group], most: int, same: float) -> list[Group]:
@@ -85,10 +67,6 @@ def most_distinct(groups: list[Group], most: int, same: float) -> list[Group]:
     chosen: list[Group] = []
     while len(chosen) < most and groups:
         best = max(groups, key=lambda each: each.as_secluded if len(chosen) % 2 else each.as_remote)
-        if best.cuts and best.distances.gap < tuning.PLAIN_GAP:
-            # No gap says where it ends, and its merits alone would keep only its tip.
-            akin = (each for each in groups if each.shares_rows_with(best, same))
-            best = max(akin, key=lambda each: each.as_crowd)
-        chosen.append(best)
-        groups = [each for each in groups if not each.shares_rows_with(best, same)]
+        chosen.append(max(filter(best.is_part_of, groups), key=lambda each: each.seclusion, default=best))
+        groups = [each for each in groups if each is not best and not each.shares_rows_with(chosen[-1], same)]
     return chosen

@@ -16,8 +16,9 @@ from ranbox_gui.methods.kernel_settings import Climb, Limits, trials_setting
 from ranbox_gui.methods.proposals import MeasuredBoxes
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import APART, Apartness, Box, Objective
+from ranbox_gui.space.boxes import APART, Box, Objective
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.landscape import Landscape
 from ranbox_gui.space.placing import at_gap
 from ranbox_gui.space.space import Space, count_bits
 
@@ -48,17 +49,20 @@ def _likeness(scorer: Scorer, box: Box) -> float:
     return best
 
 
-def _elsewhere(scorer: Scorer, box: Box, apart: Apart) -> float:
+def _elsewhere(scorer: Scorer, box: Box, landscape: Landscape) -> float:
     """The evidence of small shifts in many other columns, which no further cut would show."""
     related = {name for each in scorer.relations() for name in each.columns}
-    return apart.surprise(box.cuts, related) - price(scorer, box.cuts) - tuning.CHANCE_MARGIN
+    rows, cut = np.flatnonzero(landscape.inside(box.cuts)), [each.column for each in box.cuts]
+    return landscape.residuals.surprise(rows, cut, related) - price(scorer, box.cuts) - tuning.CHANCE_MARGIN
 
 
 def _into_gaps(space: Space, cuts: tuple[Cut, ...]) -> tuple[tuple[Cut, ...], str | None]:
     """An edge near a clear gap belongs in it. Also a column whose gap sets apart these rows, and few others."""
     bar, rows = math.log(space.size * len(space.names)) + tuning.CHANCE_MARGIN, count_bits(space.bitset(cuts))
-    moved = [at_gap(space, cut, rows // 4, bar) for cut in cuts]
-    parting = (cut.column for cut in moved if cut and count_bits(space.bitset([cut])) <= 4 * rows)
+    moved = [at_gap(space, cut, rows // tuning.GAP_REACH, bar) for cut in cuts]
+    parting = (
+        cut.column for cut in moved if cut and count_bits(space.bitset([cut])) <= tuning.GAP_REACH * rows
+    )
     return tuple(new or cut for new, cut in zip(moved, cuts, strict=True)), next(parting, None)
 
 
@@ -91,11 +95,10 @@ class Outliers(Method, Limits):
                 continue
             box, beyond_gap = scorer.measure(rules[0][0], objective), rules[0][1]
             own = evidence(scorer, box)
-            if (best := max(own, _elsewhere(scorer, box, apart))) < tuning.BEYOND_DOUBT:
+            if (best := max(own, _elsewhere(scorer, box, apart.landscape))) < tuning.BEYOND_DOUBT:
                 best = max(best, _likeness(scorer, box))
-            rarity = min(math.exp(-group.landscape.mean_oddness(group.rows) - 1), 1.0)
-            found = Apartness(
-                group.distances.gap, rarity, own <= 0 < best, beyond_gap, math.exp(group.seclusion)
+            found = replace(
+                apart.landscape.apartness(group.rows), are_alike=own <= 0 < best, beyond_gap=beyond_gap
             )
             box = replace(box, shelf=APART, apart=found)
             yield MeasuredBoxes([box], number, [as_raw_score(best)]), (number + 1) / len(groups)

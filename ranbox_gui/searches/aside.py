@@ -6,10 +6,9 @@ from functools import partial
 from typing import Any, Self, TypeVar
 
 from ranbox_gui.errors import Cancelled
-from ranbox_gui.monitor import Monitor
+from ranbox_gui.monitor import POLL_SECONDS, Monitor
 
 T = TypeVar("T")
-_POLL_SECONDS = 0.005
 
 
 class Aside:
@@ -39,7 +38,7 @@ class Aside:
         return partial(self._outcome, future)
 
     def _outcome(self, future: Future[T]) -> T:
-        while not wait([future], _POLL_SECONDS).done:
+        while not wait([future], POLL_SECONDS).done:
             if self._monitor.cancelled:
                 raise Cancelled
         return future.result()

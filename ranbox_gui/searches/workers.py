@@ -9,14 +9,13 @@ from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.monitor import Monitor
+from ranbox_gui.monitor import POLL_SECONDS, Monitor
 from ranbox_gui.version import __version__
 
 T = TypeVar("T")
 Task = Callable[[Any, Any, Monitor], T]
 """Takes what all tasks share, its own item, and a monitor. It must be importable by name."""
 CONNECT_SECONDS, WORKER_SECONDS = 5, 30
-_POLL_SECONDS = 0.005
 
 
 def _in_order(
@@ -41,7 +40,7 @@ def _in_order(
 
 
 def _pause(monitor: Monitor) -> bool:
-    time.sleep(_POLL_SECONDS)
+    time.sleep(POLL_SECONDS)
     return not monitor.cancelled
 
 

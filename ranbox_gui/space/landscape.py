@@ -1,33 +1,24 @@
 """Where rows lie among one another: how odd each is, which form groups, and how far a group is from the rest."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-import scipy
 
 from ranbox_gui import tuning
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.features import (
-    normal_scores,
-    numeric_columns,
-    squared_distances,
-    standardised,
-)
+from ranbox_gui.space.boxes import Apartness
+from ranbox_gui.space.categories import index_of
+from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.features import normal_scores, numeric_columns, standardised
+from ranbox_gui.space.mixture import Mixtures
 from ranbox_gui.space.neighbourhoods import Neighbourhoods
 from ranbox_gui.space.residuals import Residuals
-from ranbox_gui.space.selection import Selection
+from ranbox_gui.space.space import Space
+from ranbox_gui.space.view import View
 
-_NEIGHBOUR, _JITTER = 3, 0.1
-_STAGE = "Looking for groups set apart"
-
-
-class Distances(NamedTuple):
-    gap: float
-    """How many times further some rows are from any others than from one another."""
-    far: float
-    """From any others, in standardised values."""
+STAGE = "Looking for groups set apart"
+_STREAM = 8
 
 
 def _points(columns: list[np.ndarray], is_ranked: bool) -> np.ndarray:
@@ -48,99 +39,26 @@ def _surprise(scores: np.ndarray, weight: np.ndarray) -> np.ndarray:
     return np.asarray(-np.log((np.cumsum(at_level) - at_level / 2) / weight.sum())[level])
 
 
-def _squares(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Of the distances. Rounding hides the last bits, in which linear algebra libraries differ."""
-    squares = (-2 * first) @ second.T
-    squares += np.einsum("ij,ij->i", first, first)[:, None]
-    squares += np.einsum("ij,ij->i", second, second)
-    return np.asarray(np.maximum(squares, 0, out=squares).round(3, out=squares))
-
-
-class _View:
-    """The distances to a few rows, the landmarks. Each row joins the nearest, and is near to some."""
-
-    def __init__(
-        self,
-        points: np.ndarray,
-        landmarks: np.ndarray,
-        typical: np.ndarray,
-        rng: np.random.Generator,
-        monitor: Monitor,
-    ) -> None:
-        """`typical` is a fair sample of the rows, by which a landmark judges how far its nearest ones reach."""
-        self._points, self._chosen = points, points[landmarks]
-        self._doubled, self._lengths = (
-            np.ascontiguousarray(-2 * self._chosen.T),
-            (self._chosen**2).sum(axis=1),
-        )
-        self._blur = tuning.GAP_BLUR * float(np.sqrt(np.median(_squares(*[self._chosen[-100:]] * 2)))) or 1.0
-        last = min(max(int(tuning.NEAREST_SHARE * len(typical)), tuning.FEWEST_NEAREST), len(typical) - 1)
-        # Otherwise each of many identical rows would have all the others as its nearest.
-        points = points + _JITTER * (rng.random(points.shape, np.float32) - 0.5)
-        reach = np.partition(_squares(points[landmarks], points[typical]), last)[:, last]
-        nearest, pairs, lengths = [], [], (points**2).sum(axis=1)
-        for start, squares in squared_distances(points, landmarks, monitor):
-            nearest.append(squares.argmin(axis=1))
-            squares -= reach
-            pairs.append(
-                np.flatnonzero(squares <= -lengths[start : start + len(squares), None]) + start * len(reach)
-            )
-        self.nearest, places = np.concatenate(nearest), np.divmod(np.concatenate(pairs), len(reach))
-        self.near = scipy.sparse.csr_array((np.ones(len(places[0])), places), (len(points), len(reach)))
-
-    def distances(self, members: np.ndarray, is_member: np.ndarray) -> tuple[float, float]:
-        """Of typical members, to one another and to other rows. `is_member` is for the landmarks."""
-        own = self._points[members]
-        inside, outside = _squares(own, own), own @ self._doubled
-        outside += np.where(is_member, np.float32(np.inf), self._lengths)
-        for _ in range(_NEIGHBOUR - 1):
-            outside[np.arange(len(own)), outside.argmin(axis=1)] = np.inf
-        nearest = (
-            np.sort(inside)[:, min(_NEIGHBOUR, len(own) - 1)],
-            outside.min(axis=1) + (own**2).sum(axis=1),
-        )
-        near, far = np.sqrt(np.median(np.maximum(nearest, 0).round(3), axis=1)).tolist()
-        return near + self._blur, far if math.isfinite(far) else 0.0
-
-    def branches(self, weight: np.ndarray) -> list[np.ndarray]:
-        """The rows of those branches of Ward's tree that could be a group."""
-        from scipy.cluster.hierarchy import ward
-        from scipy.spatial.distance import squareform
-
-        squares, count = squareform(_squares(self._chosen, self._chosen), checks=False), len(self._chosen)
-        pairs = ward(np.sqrt(squares, dtype=float))[:, :2].astype(int)
-        lengths = np.bincount(self.nearest, minlength=count).tolist()
-        for left, right in pairs.tolist():
-            lengths.append(lengths[left] + lengths[right])
-        # In the order of the tree's leaves, each branch is one run of rows.
-        starts = [0] * len(lengths)
-        for node, (left, right) in zip(
-            range(len(lengths) - 1, count - 1, -1), pairs[::-1].tolist(), strict=True
-        ):
-            starts[left], starts[right] = starts[node], starts[node] + lengths[left]
-        first, end = np.array(starts), np.add(starts, lengths)
-        order = np.argsort(first[self.nearest], kind="stable")
-        passed = np.r_[0, np.cumsum(weight[order])]
-        sizes = passed[end] - passed[first]
-        # A branch that only picks up a stray row comes again, whole, further up.
-        is_group = (sizes[count:, None] > 1.1 * sizes[pairs]) & (
-            sizes[pairs] <= tuning.LARGEST_APART * passed[-1]
-        )
-        is_group &= (end - first)[pairs] >= max(tuning.FEWEST_IN_CLUSTER, tuning.SMALLEST_APART * len(weight))
-        return [order[first[node] : end[node]] for node in pairs[is_group].tolist()]
+def _sampled(oddest: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Of a long table: the oddest rows and some others, and how many rows each stands for."""
+    whole, rest = np.split(oddest, [tuning.PROPOSING_ROWS // 5])
+    some = rng.choice(rest, min(len(rest), tuning.PROPOSING_ROWS - len(whole)), False)
+    weight = np.zeros(len(oddest))
+    weight[whole], weight[some] = 1.0, len(rest) / max(len(some), 1)
+    return np.flatnonzero(weight), weight[weight > 0]
 
 
 class Landscape:
-    def __init__(
-        self,
-        data: Selection,
-        paths: np.ndarray,
-        weight: np.ndarray,
-        rng: np.random.Generator,
-        monitor: Monitor,
-    ) -> None:
-        """`paths` are from an isolation forest. `weight` is how many of the table's rows each stands for."""
-        self.weight, size, self.oddness = weight, data.size, _surprise(-paths, weight) - 1
+    """Of a long table it has only a sample, its `space`, in which all its rows are numbered."""
+
+    def __init__(self, whole: Space, paths: np.ndarray, seed: int, monitor: Monitor) -> None:
+        """`paths` are from an isolation forest."""
+        rng = np.random.default_rng([seed, _STREAM])
+        places, weight = _sampled(np.argsort(paths, kind="stable"), rng)
+        data, cells = whole.sample.take(places), whole.index.position.shape[1] - 1
+        self.space = Space(data, index_of(data, cells, monitor, fine_tails=True), whole.recipe)
+        self.mixtures, self.weight, size = Mixtures(self.space.index), weight, data.size
+        self.oddness = _surprise(-paths[places], weight) - 1
         """About 0 for an ordinary row, and 3.6 for one in a hundred."""
         order, odd = np.argsort(-self.oddness, kind="stable"), min(tuning.LANDMARKS // 3, size // 5)
         self._landmarks = np.r_[order[:odd], rng.permutation(order[odd:])[: tuning.LANDMARKS - odd]]
@@ -153,22 +71,35 @@ class Landscape:
         coordinates = {name: numeric_columns(data.only([name])) for name in data.names}
         columns = [each for own in coordinates.values() for each in own]
         ranks, values = (_points(columns, is_ranked) for is_ranked in (True, False))
-        self._views = [_View(each, self._landmarks, typical, rng, monitor) for each in (ranks, values)]
+        self._views = [View(each, self._landmarks, typical, rng, monitor) for each in (ranks, values)]
         self.residuals = Residuals(ranks, np.repeat(data.names, [*map(len, coordinates.values())]), weight)
         self.neighbourhoods = Neighbourhoods(
             [view.near for view in self._views], self._landmarks, stands_for, weight
         )
 
-    def distances(self, rows: np.ndarray) -> Distances:
-        members = rows[np.argsort(self._shuffled[rows])[: tuning.GAP_ROWS]]
-        is_member = np.isin(self._landmarks, rows, kind="table")
-        (near_in_ranks, far_in_ranks), (near, far) = (
-            view.distances(members, is_member) for view in self._views
-        )
-        return Distances(math.sqrt(far_in_ranks / near_in_ranks * far / near), far)
+    def inside(self, cuts: Sequence[Cut]) -> np.ndarray:
+        return self.space.unpack(self.space.bitset(cuts))
 
-    def mean_oddness(self, rows: np.ndarray) -> float:
-        return float(np.average(self.oddness[rows], weights=self.weight[rows]))
+    def share(self, rows: np.ndarray) -> float:
+        return float(self.weight[rows].sum() / self.weight.sum())
+
+    def _measured(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Some of the rows, and which landmarks are among them all."""
+        some = rows[np.argsort(self._shuffled[rows])[: tuning.GAP_ROWS]]
+        return some, np.isin(self._landmarks, rows, kind="table")
+
+    def distance(self, rows: np.ndarray) -> float:
+        """From any others, in standardised values."""
+        return self._views[1].distance(*self._measured(rows))
+
+    def apartness(self, rows: np.ndarray) -> Apartness:
+        some, is_member = self._measured(rows)
+        gaps = (view.distance(some, is_member) / view.spacing(some) for view in self._views)
+        return Apartness(
+            gap=math.sqrt(math.prod(gaps)),
+            rarity=min(math.exp(-np.average(self.oddness[rows], weights=self.weight[rows]) - 1), 1.0),
+            seclusion=math.exp(self.neighbourhoods.seclusion([rows])[0]),
+        )
 
     def oddest(self) -> Iterator[np.ndarray]:
         """No one rate of outliers suits every table, so the counts form a ladder."""
@@ -183,6 +114,6 @@ class Landscape:
     def branches(self, monitor: Monitor) -> list[np.ndarray]:
         found: list[np.ndarray] = []
         for view in self._views:
-            monitor.checkpoint(_STAGE)
+            monitor.checkpoint(STAGE)
             found += view.branches(self.weight)
         return found

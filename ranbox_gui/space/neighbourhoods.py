@@ -29,8 +29,8 @@ class Neighbourhoods:
     ) -> None:
         """`near` is (rows, voters) for each measure of distance. Voters and rows stand for so many rows each."""
         shares = sum(each * (stands_for / np.maximum(weight @ each, 1) / len(near)) for each in near)
-        self._received = scipy.sparse.csr_array(shares * weight[:, None])
-        self._given, self._total = self._received.T.tocsr(), self._received.sum(axis=1)
+        received = scipy.sparse.csr_array(shares * weight[:, None])
+        self._given, self._total = received.T.tocsr(), received.sum(axis=1)
         self._voters, self._weight = voters, weight
 
     def seclusion(self, groups: Sequence[np.ndarray]) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Groups that few other rows have as neighbours, and that differ in columns which their box does not cut on."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,10 +11,13 @@ from scipy.stats import kstest
 
 from ranbox_gui import search, tuning
 from ranbox_gui.display import shelves
+from ranbox_gui.findings.rank import shelved
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space import residuals
-from ranbox_gui.space.landscape import _View
+from ranbox_gui.space.boxes import Apartness, Objective
+from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.neighbourhoods import Neighbourhoods
+from ranbox_gui.space.view import View
 from tests.question_tables import f1, plain, with_cluster
 
 
@@ -50,12 +55,12 @@ def test_a_group_settles_on_the_rows_that_it_gives_most_of_their_votes(voting):
 def test_a_landmark_is_near_to_its_nearest_rows_and_to_few_of_many_identical_ones():
     rng, every = np.random.default_rng(0), np.arange(1000)
     points = 30 * rng.normal(size=(1000, 3)).astype(np.float32)
-    near = _View(points, every[::4], every, rng, Monitor()).near.toarray() > 0
+    near = View(points, every[::4], every, rng, Monitor()).near.toarray() > 0
     rank = cdist(points, points[::4]).argsort(axis=0).argsort(axis=0)
     assert near[rank < 10].all()
     assert not near[rank > 15].any()
     points[:600] = 0
-    assert _View(points, every[::4], every, rng, Monitor()).near.sum(axis=0).max() < 150
+    assert View(points, every[::4], every, rng, Monitor()).near.sum(axis=0).max() < 150
 
 
 def test_the_surprise_of_rows_chosen_by_other_columns_is_as_chance_gives_it(monkeypatch):
@@ -106,3 +111,21 @@ def test_a_large_cluster_comes_before_the_knots_in_it(seed):
     values[:16] = 9 * (np.arange(12) < 8) + 0.01 * rng.normal(size=(16, 12))
     result = search(values, effort="quick")
     assert f1(result, result.findings[0], range(270)) > 0.8
+    assert result.findings[0].shelf == "apart"
+
+
+def test_odd_rows_are_no_relation_for_being_cut_on_related_columns():
+    frame = with_cluster(plain(7, 2000), range(30), 0.3, a=6, b=6).assign(
+        product=lambda each: each.a * each.b
+    )
+    result = search(frame, effort="quick")
+    assert [each.column for each in result.remarks.relations] == ["product"]
+    odd, ordinary = (
+        replace(
+            result.scorer.measure([Cut("a", 4), Cut("product", 20)], Objective("volume")),
+            shelf="apart",
+            apart=Apartness(gap=1.0, rarity=rarity),
+        )
+        for rarity in (0.01, 0.5)
+    )
+    assert [shelved(result.scorer, box).shelf for box in (odd, ordinary)] == ["apart", "relation"]

@@ -15,8 +15,8 @@ from ranbox_gui.display import verdicts, wording
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.edges import roundest_edge
-from ranbox_gui.space.landscape import _View
 from ranbox_gui.space.placing import fitted, gap_evidence, rounded
+from ranbox_gui.space.view import View
 from ranbox_gui.tuning import CHANCE_MARGIN, GAP_BLUR
 from tests import naive
 from tests.question_tables import f1, plain, with_cluster
@@ -126,8 +126,8 @@ def test_a_gap_is_measured_to_third_neighbours_outside_and_inside():
     inside = np.sort(cdist(points[members], points[members]))[:, 3]
     outside = np.sort(cdist(points[members], points[np.setdiff1d(landmarks, members)]))[:, 2]
     blur = GAP_BLUR * np.median(cdist(*[points[landmarks[-100:]]] * 2))
-    view = _View(points, landmarks, landmarks, np.random.default_rng(0), Monitor())
-    found = view.distances(members, np.isin(landmarks, members))
+    view = View(points, landmarks, landmarks, np.random.default_rng(0), Monitor())
+    found = view.spacing(members), view.distance(members, np.isin(landmarks, members))
     assert found == pytest.approx((np.median(inside) + blur, np.median(outside)), rel=0.01)
 
 

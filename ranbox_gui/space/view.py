@@ -1,0 +1,98 @@
+"""The rows of a table by one measure of distance: which are near to which, and the tree that they form."""
+
+import math
+
+import numpy as np
+import scipy
+
+from ranbox_gui import tuning
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.features import squared_distances
+
+_NEIGHBOUR = 3
+
+
+def _squares(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Of the distances. Rounding hides the last bits, in which linear algebra libraries differ."""
+    squares = (-2 * first) @ second.T
+    squares += np.einsum("ij,ij->i", first, first)[:, None]
+    squares += np.einsum("ij,ij->i", second, second)
+    return np.asarray(np.maximum(squares, 0, out=squares).round(3, out=squares))
+
+
+def _typical(squares: np.ndarray) -> float:
+    return math.sqrt(np.median(np.maximum(squares, 0).round(3)))
+
+
+class View:
+    """The distances to a few rows, the landmarks. Each row joins the nearest, and is near to some."""
+
+    def __init__(
+        self,
+        points: np.ndarray,
+        landmarks: np.ndarray,
+        typical: np.ndarray,
+        rng: np.random.Generator,
+        monitor: Monitor,
+    ) -> None:
+        """`typical` is a fair sample of the rows, by which a landmark judges how far its nearest ones reach."""
+        self._points, self._chosen = points, points[landmarks]
+        self._doubled, self._lengths = (
+            np.ascontiguousarray(-2 * self._chosen.T),
+            (self._chosen**2).sum(axis=1),
+        )
+        self._blur = tuning.GAP_BLUR * float(np.sqrt(np.median(_squares(*[self._chosen[-100:]] * 2)))) or 1.0
+        last = min(max(int(tuning.NEAREST_SHARE * len(typical)), tuning.FEWEST_NEAREST), len(typical) - 1)
+        points = points + tuning.JITTER * (rng.random(points.shape, np.float32) - 0.5)
+        reach = np.partition(_squares(points[landmarks], points[typical]), last)[:, last]
+        nearest, pairs, lengths = [], [], (points**2).sum(axis=1)
+        for start, squares in squared_distances(points, landmarks, monitor):
+            nearest.append(squares.argmin(axis=1))
+            squares -= reach
+            pairs.append(
+                np.flatnonzero(squares <= -lengths[start : start + len(squares), None]) + start * len(reach)
+            )
+        self.nearest, places = np.concatenate(nearest), np.divmod(np.concatenate(pairs), len(reach))
+        self.near = scipy.sparse.csr_array((np.ones(len(places[0])), places), (len(points), len(reach)))
+
+    def distance(self, members: np.ndarray, is_member: np.ndarray) -> float:
+        """From a typical member to other rows. `is_member` is for the landmarks."""
+        own = self._points[members]
+        outside = own @ self._doubled
+        outside += np.where(is_member, np.float32(np.inf), self._lengths)
+        for _ in range(_NEIGHBOUR - 1):
+            outside[np.arange(len(own)), outside.argmin(axis=1)] = np.inf
+        far = _typical(outside.min(axis=1) + (own**2).sum(axis=1))
+        return far if math.isfinite(far) else 0.0
+
+    def spacing(self, members: np.ndarray) -> float:
+        """From a typical member to the others."""
+        squares = np.sort(_squares(*[self._points[members]] * 2))
+        return _typical(squares[:, min(_NEIGHBOUR, len(members) - 1)]) + self._blur
+
+    def branches(self, weight: np.ndarray) -> list[np.ndarray]:
+        """The rows of those branches of Ward's tree that could be a group."""
+        from scipy.cluster.hierarchy import ward
+        from scipy.spatial.distance import squareform
+
+        squares, count = squareform(_squares(self._chosen, self._chosen), checks=False), len(self._chosen)
+        pairs = ward(np.sqrt(squares, dtype=float))[:, :2].astype(int)
+        lengths = np.bincount(self.nearest, minlength=count).tolist()
+        for left, right in pairs.tolist():
+            lengths.append(lengths[left] + lengths[right])
+        # In the order of the tree's leaves, each branch is one run of rows.
+        starts = [0] * len(lengths)
+        for node, (left, right) in zip(
+            range(len(lengths) - 1, count - 1, -1), pairs[::-1].tolist(), strict=True
+        ):
+            starts[left], starts[right] = starts[node], starts[node] + lengths[left]
+        first, end = np.array(starts), np.add(starts, lengths)
+        order = np.argsort(first[self.nearest], kind="stable")
+        passed = np.r_[0, np.cumsum(weight[order])]
+        sizes = passed[end] - passed[first]
+        # A branch that only picks up a stray row comes again, whole, further up.
+        is_group = (sizes[count:, None] > 1.1 * sizes[pairs]) & (
+            sizes[pairs] <= tuning.LARGEST_APART * passed[-1]
+        )
+        is_group &= (end - first)[pairs] >= max(tuning.FEWEST_IN_CLUSTER, tuning.SMALLEST_APART * len(weight))
+        return [order[first[node] : end[node]] for node in pairs[is_group].tolist()]
