@@ -118,7 +118,7 @@ class Model(Background):
     ) -> float:
         """Of the searched rows. The model knows nothing of other columns, which count by their width alone."""
         searched = [cut for cut in cuts if self.space.searches(cut)]
-        share = self.space.volume(cut for cut in cuts if cut not in searched)
+        share = self.space.volume(cut for cut in cuts if not self.space.searches(cut))
         share *= self.blanks.average(searched, probability or self.probability)
         if self._drawn is None:
             return share

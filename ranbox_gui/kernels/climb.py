@@ -166,15 +166,18 @@ def _measure(
         widest = peek(work.outer.other_volume, slot) * ((span * (1 + 4 * growth) + 2) * (1 / rows)) - volume
         if rules.use_ratio and n_in <= bar * (min(rows * volume, volume / widest) + rules.regulariser):
             return rejected
-        start, end = _outer_span(index, column, low, high, growth)
-        around = (
-            peek(work.outer.other_volume, slot) * (end - start + peek(work.blank_rows, slot)) / rows - volume
-        )
         # The other columns' sidebands are on this one's grid, and are quick to count.
         fewest = (
             count_between(index, work.outer, slot, column, low, high)
             + peek(work.outer.blanks_in, slot)
             - n_in
+        )
+        # Where the sidebands really end is seldom in the cache.
+        if rules.use_ratio and fewest > 0 and not _may_pass(rules, n_in, fewest, volume, widest, bar):
+            return rejected
+        start, end = _outer_span(index, column, low, high, growth)
+        around = (
+            peek(work.outer.other_volume, slot) * (end - start + peek(work.blank_rows, slot)) / rows - volume
         )
         if fewest > 0 and not _may_pass(rules, n_in, fewest, volume, around, bar):
             return rejected

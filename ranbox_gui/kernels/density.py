@@ -10,12 +10,12 @@ from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
 from ranbox_gui.kernels.points import four_at, gather_points, gather_sample
+from ranbox_gui.kernels.products import add_density_by_products
 from ranbox_gui.kernels.screening import screen_densities
 from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, peek, smaller, splat, store, subtract
 from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
 
 EXPONENT_UNIT = 32
-_LOG_FLOOR = -EXPONENT_UNIT / math.log(2)
 _CLOSE = 1e-3
 
 
@@ -73,61 +73,6 @@ def _add_density(work: SeedSpace, count: int, sampled: int) -> None:
         store(work.score, first, add(total, load(work.score, first)))
 
 
-@inlined
-def _plus_power(total: Any, exponent: Any, rows: Any, other_row: Any) -> Any:
-    """Adds 2 ** `exponent` to five digits: a polynomial for its fraction, and the whole part as a shift."""
-    whole = simd.rounded(exponent)
-    part, scale = subtract(exponent, whole), simd.power_of_two(simd.larger(whole, splat(_LOG_FLOOR // 1)))
-    power = multiply_add(splat(0.009570102), part, splat(0.05591786))
-    power = multiply_add(multiply_add(power, part, splat(0.24024745)), part, splat(0.6931218))
-    power = multiply_add(power, part, splat(0.99999926))
-    return multiply_add(power, simd.where_equal(rows, other_row, splat(0.0), scale), total)
-
-
-@inner
-def _add_density_by_products(work: SeedSpace, count: int, sampled: int) -> None:
-    """`_add_density` to five digits. A squared distance is two lengths and a product."""
-    (dims, batch), points, lengths = work.sample.shape, work.points, work.sample_lengths
-    sample, exponents = work.sample, work.exponents
-    for first in range(0, sampled, FLOAT_LANES):
-        length = splat(0.0)
-        for at in range(first, dims * batch, batch):
-            point = load(work.sample, at)
-            length = multiply_add(point, point, length)
-            store(work.sample, at, multiply(point, splat(-2 * _LOG_FLOOR)))
-        store(lengths, first, multiply(length, splat(_LOG_FLOOR)))
-    for first in range(0, count, FLOAT_LANES):
-        rows, length, total = load(work.rows, first), splat(0.0), splat(0.0)
-        for at in range(0, dims * FLOAT_LANES, FLOAT_LANES):
-            point = load(points, first * dims + at)
-            length = multiply_add(point, point, length)
-        length = multiply(length, splat(_LOG_FLOOR))
-        # Six sums hide the latency of each. Those beyond the sample are not used.
-        for other in range(0, sampled, 6):
-            a, b = add(length, splat(peek(lengths, other))), add(length, splat(peek(lengths, other + 1)))
-            c, d = add(length, splat(peek(lengths, other + 2))), add(length, splat(peek(lengths, other + 3)))
-            e, f = add(length, splat(peek(lengths, other + 4))), add(length, splat(peek(lengths, other + 5)))
-            for slot in range(dims):
-                point, at = load(points, first * dims + slot * FLOAT_LANES), slot * batch + other
-                a = multiply_add(point, splat(peek(sample, at)), a)
-                b = multiply_add(point, splat(peek(sample, at + 1)), b)
-                c = multiply_add(point, splat(peek(sample, at + 2)), c)
-                d = multiply_add(point, splat(peek(sample, at + 3)), d)
-                e = multiply_add(point, splat(peek(sample, at + 4)), e)
-                f = multiply_add(point, splat(peek(sample, at + 5)), f)
-            store(exponents, other * FLOAT_LANES, a)
-            store(exponents, (other + 1) * FLOAT_LANES, b)
-            store(exponents, (other + 2) * FLOAT_LANES, c)
-            store(exponents, (other + 3) * FLOAT_LANES, d)
-            store(exponents, (other + 4) * FLOAT_LANES, e)
-            store(exponents, (other + 5) * FLOAT_LANES, f)
-        # In a loop of their own, the powers overlap in the processor and need few registers.
-        for other in range(sampled):
-            exponent = load(exponents, other * FLOAT_LANES)
-            total = _plus_power(total, exponent, rows, splat(peek(work.sample_rows, other)))
-        store(work.score, first, add(total, load(work.score, first)))
-
-
 @inner
 def _keep_best(work: SeedSpace, count: int, wanted: int) -> None:
     """Move the `wanted` best rows to the front in their order; among equal scores the earlier stay."""
@@ -175,6 +120,7 @@ def densest_row(
     If the kernel `is_broad`, the exact search scores only the rows that a rough density leaves in doubt.
     """
     rows, scale = work.rank.shape[1], 1 / (width * math.sqrt(2 * EXPONENT_UNIT))
+    factor = 1 / (width**2 * math.log(2))
     for place in range(rows):
         work.score[place] = 0
     count, drawn, goal, is_rough = rows, 0, TOURNAMENT_SAMPLE, is_broad and not exact
@@ -187,16 +133,22 @@ def densest_row(
             drawn, goal = 0, rows
             for place in range(count):
                 work.score[place] = 0
-        gather_points(work, count, scale)
+        # Reading every row where it lies saves copying them all.
+        in_place = is_rough and count == rows and not final
+        if not in_place:
+            gather_points(work, count, factor if is_rough else scale)
         while drawn < goal:
             if simd.is_raised(stop):
                 return 0
             sampled = min(goal - drawn, len(work.sample_rows))
-            for place in range(sampled):
-                work.sample_rows[place] = drawn + place if final else below(draw(key, drawn + place), rows)
-            gather_sample(work, sampled, scale, final)
+            if not (is_rough and final):
+                for place in range(sampled):
+                    work.sample_rows[place] = (
+                        drawn + place if final else below(draw(key, drawn + place), rows)
+                    )
+                gather_sample(work, sampled, factor if in_place else 1.0 if is_rough else scale, final)
             if is_rough:
-                _add_density_by_products(work, count, sampled)
+                add_density_by_products(work, count, sampled, drawn if final else -1, factor)
             else:
                 _add_density(work, count, sampled)
             drawn += sampled

@@ -159,9 +159,9 @@ class GrowSpace(NamedTuple):
 
 class SeedSpace(NamedTuple):
     rank: np.ndarray
-    """float32 (dims, rows): the rows that seeding looks at, which the other arrays number from 0."""
+    """float32 (dims, rows): the rows that seeding looks at, which the other arrays number from 0. Padding follows."""
     points: np.ndarray
-    """float32 (blocks, dims, lanes): coordinates, one vector of rows after another."""
+    """float32 (blocks * dims, lanes): coordinates, one vector of rows after another."""
     rows: np.ndarray
     score: np.ndarray
     sample: np.ndarray
@@ -264,8 +264,8 @@ def seed_space(index: Index, dims: int, most_rows: int) -> SeedSpace:
     blocks = 2 * -(-rows // (2 * FLOAT_LANES))
     padded, batch = blocks * FLOAT_LANES, 240  # Whole vectors, and whole sixes.
     return SeedSpace(
-        rank=np.zeros((dims, rows), np.float32),
-        points=aligned_zeros((blocks, dims, FLOAT_LANES), np.float32),
+        rank=aligned_zeros((dims * rows + 2 * FLOAT_LANES,), np.float32)[: dims * rows].reshape(dims, rows),
+        points=aligned_zeros((blocks * dims, FLOAT_LANES), np.float32),
         rows=aligned_zeros((padded,), np.float32),
         score=aligned_zeros((padded,), np.float32),
         sample=aligned_zeros((dims, batch), np.float32),

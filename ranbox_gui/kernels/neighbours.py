@@ -18,7 +18,8 @@ _IN_REGISTERS = 6
 def _gap(work: SeedSpace, first: int, other: int, slot: int, floor: float) -> Any:
     point = load(work.points, first * len(work.rank) + slot * FLOAT_LANES)
     block, lane = divmod(np.uint64(other), np.uint64(FLOAT_LANES))
-    return larger(simd.gap(point, splat(work.points[block, np.uint64(slot), lane])), splat(floor))
+    own = work.points[block * np.uint64(len(work.rank)) + np.uint64(slot), lane]
+    return larger(simd.gap(point, splat(own)), splat(floor))
 
 
 @inlined

@@ -101,17 +101,14 @@ class Auto(Method):
         searches = [
             search("volume-grow", Grow(**sized(5, GROWTHS)), Objective(Volume.name)),
             replace(Outliers(**sized(6, DESCRIPTIONS)).plan(scorer, objective, monitor)[0], cost=3.0),
-            search(
-                "volume-climb",
-                RanBox(seeding="centre", **sized(6, climbs, 6)),
-                Objective(Volume.name, "zpl"),
-                True,
-            ),
             search("correlated-grow", Grow(**sized(6, GROWTHS // 5)), clumps, True),
         ]
         if is_long:
             from_pairs = PairGrow(dims=min(6, columns), trials=round(effort * PAIR_STARTS))
             searches.append(search("pair-grow", from_pairs, Objective(Volume.name), True))
+        # It is all kernel, and so comes when the work aside has ended and left it every core.
+        climb = RanBox(seeding="centre", **sized(6, climbs, 6))
+        searches.append(search("volume-climb", climb, Objective(Volume.name, "zpl"), True))
         is_plain, correlation = (
             np.isin(space.names, space.sample.plain),
             scorer.fit(Correlated, monitor).copula.correlation,

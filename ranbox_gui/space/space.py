@@ -51,6 +51,7 @@ class Space:
         """How many rows of each column have a place in its order."""
         self._extras = np.diff(index.extra_start).tolist()
         self.span = lru_cache(_REMEMBERED_CUTS)(self._span)
+        self.width = lru_cache(_REMEMBERED_CUTS)(self._width)
         self._cut_of = lru_cache(_REMEMBERED_CUTS)(self._cut)
         remembered = lru_cache(min(_REMEMBERED_BYTES // 2 // index.every.nbytes, _REMEMBERED_CUTS))
         self._bits, self.cell_bits = remembered(self._cut_bits), remembered(self._cell_bits)
@@ -194,7 +195,7 @@ class Space:
         """The rows that pass every cut, whether its column is searched or not."""
         return reduce(np.bitwise_and, map(self._bits, cuts), self.index.every)
 
-    def width(self, cut: Cut) -> float:
+    def _width(self, cut: Cut) -> float:
         """The share of the rows that pass."""
         if not self._is_indexed(cut):
             return count_bits(self._bits(cut)) / self.size
