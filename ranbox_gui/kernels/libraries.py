@@ -1,4 +1,4 @@
-"""Spares LLVM the work that numba would have it repeat. Should numba rename these methods, compiling is only slower."""
+"""Spares the compiler work that kernels do not need. Should numba rename these parts, compiling is only slower."""
 
 from contextlib import suppress
 from typing import Any
@@ -6,6 +6,9 @@ from typing import Any
 from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+_IDLE_PASSES = {"inline_closure_likes", "nopython_rewrites", "inline_overloads"}
+"""They look for closures, array expressions and overloads to inline, of which kernels have none."""
 
 
 class OptimisedOnce(JITCodeLibrary):
@@ -48,6 +51,10 @@ def compiler_with(library: type[JITCodeLibrary]) -> type[Compiler]:
         def define_pipelines(self) -> Any:
             self.state.library = library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
             self.state.library.enable_object_caching()
-            return super().define_pipelines()
+            pipelines = super().define_pipelines()
+            for pipeline in pipelines:
+                pipeline.passes[:] = [each for each in pipeline.passes if each[0].name() not in _IDLE_PASSES]
+                pipeline.finalize()
+            return pipelines
 
     return WithLibrary

@@ -100,6 +100,8 @@ def import_libraries(monitor: Monitor) -> None:
 def compile_as_child(name: str) -> NoReturn:
     """Ends the process at once. A search may be waiting for that, and freeing the compiler's objects is slow."""
     gc.disable()
+    # numba imports it if it can, and no kernel needs it.
+    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
     PARTS[name]()
     os._exit(0)
 
@@ -134,6 +136,8 @@ def compiling() -> Iterator[None]:
         # The window comes first, and then what most searches need. Windows has no such call.
         with suppress(AttributeError, OSError):
             os.setpriority(os.PRIO_PROCESS, child.pid, 4 if part in EVERYDAY else 19)
+            if part not in EVERYDAY and sys.platform == "linux":
+                os.sched_setscheduler(child.pid, os.SCHED_IDLE, os.sched_param(0))
     try:
         yield
     finally:

@@ -33,6 +33,7 @@ def test_a_search_waits_for_its_own_parts_and_can_be_stopped(monkeypatch):
     monkeypatch.setattr(
         warmup.os, "setpriority", lambda _, part, value: niceness.update({part: value}), False
     )
+    monkeypatch.setattr(warmup.os, "sched_setscheduler", lambda *_: None, False)
     table, stages = np.random.default_rng(0).random((200, 3)), []
     monitor = Monitor(lambda progress: (stages.append(progress.stage), monitor.cancel()))
     with warmup.compiling():
