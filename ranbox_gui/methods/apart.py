@@ -62,7 +62,9 @@ class Apart:
             self._monitor.checkpoint(STAGE)
             if cluster := self.landscape.mixtures.complete(core.mask):
                 others.append(cluster.rows)
-        return most_distinct(oddest + branches + self._groups(others), tuning.DESCRIBED_GROUPS, tuning.PART)
+        return most_distinct(
+            oddest + branches + self._groups(others), tuning.DESCRIBED_GROUPS, Group.is_copy_of
+        )
 
     def _agreement(self, target: Group, cuts: Cuts) -> float:
         """Half their F1."""
@@ -89,4 +91,4 @@ class Apart:
             each for each in described if self.landscape.share(each.rows) <= tuning.LARGEST_CLUSTER_SHARE
         ]
         crowds = [each for each in possible if len(each.rows) >= tuning.FEWEST_IN_CLUSTER]
-        return most_distinct(crowds or possible, tuning.MOST_ANSWERS, tuning.SAME_ROWS)
+        return most_distinct(crowds or possible, tuning.MOST_ANSWERS, Group.is_echo_of)

@@ -1,6 +1,7 @@
 """How distinct a group of rows is, and which groups to list."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -53,20 +54,27 @@ class Group:
         shared = int(np.count_nonzero(other.mask[self.rows]))
         return shared >= share * math.sqrt(len(self.rows) * len(other.rows))
 
+    def is_copy_of(self, other: "Group") -> bool:
+        return self.shares_rows_with(other, tuning.PART)
+
+    def _lies_in(self, other: "Group") -> bool:
+        return bool(other.mask[self.rows].mean() > tuning.SAME_ROWS)
+
+    def is_echo_of(self, other: "Group") -> bool:
+        """It would stand out by the other's rows alone."""
+        return self._lies_in(other) or self.shares_rows_with(other, tuning.SAME_ROWS)
+
     def is_part_of(self, other: "Group") -> bool:
         """A part's neighbours are the rest of its cluster, so the whole is far more secluded."""
-        return (
-            len(other.rows) > len(self.rows)
-            and other.seclusion > self.seclusion + math.log(tuning.WHOLE_SECLUSION)
-            and other.mask[self.rows].mean() > tuning.SAME_ROWS
-        )
+        is_whole = other.seclusion > self.seclusion + math.log(tuning.WHOLE_SECLUSION)
+        return is_whole and len(other.rows) > len(self.rows) and self._lies_in(other)
 
 
-def most_distinct(groups: list[Group], most: int, same: float) -> list[Group]:
-    """The most remote and the most secluded take turns. Each ousts those that share `same` of its rows."""
+def most_distinct(groups: list[Group], most: int, repeats: Callable[[Group, Group], bool]) -> list[Group]:
+    """The most remote and the most secluded take turns. Each ousts any other that `repeats` it."""
     chosen: list[Group] = []
     while len(chosen) < most and groups:
         best = max(groups, key=lambda each: each.as_secluded if len(chosen) % 2 else each.as_remote)
         chosen.append(max(filter(best.is_part_of, groups), key=lambda each: each.seclusion, default=best))
-        groups = [each for each in groups if each is not best and not each.shares_rows_with(chosen[-1], same)]
+        groups = [each for each in groups if each is not best and not repeats(each, chosen[-1])]
     return chosen

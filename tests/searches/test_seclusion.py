@@ -18,6 +18,7 @@ from ranbox_gui.space.boxes import Apartness, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.neighbourhoods import Neighbourhoods
 from ranbox_gui.space.view import View
+from ranbox_gui.tables.examples import EXAMPLES, simulate
 from tests.question_tables import f1, plain, with_cluster
 
 
@@ -129,3 +130,8 @@ def test_odd_rows_are_no_relation_for_being_cut_on_related_columns():
         for rarity in (0.01, 0.5)
     )
     assert [shelved(result.scorer, box).shelf for box in (odd, ordinary)] == ["apart", "relation"]
+
+
+def test_no_group_is_listed_for_the_rows_of_an_earlier_one():
+    result = search(simulate("collider", EXAMPLES["collider"].knobs()))
+    assert [box.n_signal for box in result.findings if box.stands_out] == [125]
