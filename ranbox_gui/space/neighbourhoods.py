@@ -9,6 +9,9 @@ import scipy
 
 from ranbox_gui.tuning import SECLUSION_PRIOR, SETTLING_ROUNDS
 
+_BLOCK = 64
+"""The votes of so many groups are counted at once, which bounds the memory."""
+
 
 def membership(groups: Sequence[np.ndarray], size: int) -> scipy.sparse.csr_array:
     """(groups, places): 1 at the places of each group."""
@@ -36,7 +39,13 @@ class Neighbourhoods:
     def seclusion(self, groups: Sequence[np.ndarray]) -> np.ndarray:
         """Minus the logarithm of the votes that a group gets from outside, for each of its rows."""
         members = membership(groups, len(self._weight))
-        own = (members[:, self._voters] @ self._given).multiply(members).sum(axis=1)
+        blocks = (members[start : start + _BLOCK] for start in range(0, len(groups), _BLOCK))
+        own = np.concatenate(
+            [
+                np.zeros(0),
+                *((each[:, self._voters] @ self._given).multiply(each).sum(axis=1) for each in blocks),
+            ]
+        )
         outside, size = np.maximum(members @ self._total - own, 0), members @ self._weight
         prior = SECLUSION_PRIOR * size / np.maximum(np.diff(members.indptr), 1)
         return np.asarray(np.log((size + prior + 1e-9) / (outside + prior + 1e-9)))

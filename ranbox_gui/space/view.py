@@ -20,6 +20,12 @@ def _squares(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.asarray(np.maximum(squares, 0, out=squares).round(3, out=squares))
 
 
+def _at_place(squares: np.ndarray, place: int) -> np.ndarray:
+    """Each row's value at that place in its order. Working in place, and keeping no view, saves memory."""
+    squares.partition(place)
+    return squares[:, place].copy()
+
+
 def _typical(squares: np.ndarray) -> float:
     return math.sqrt(np.median(np.maximum(squares, 0).round(3)))
 
@@ -44,7 +50,7 @@ class View:
         self._blur = tuning.GAP_BLUR * float(np.sqrt(np.median(_squares(*[self._chosen[-100:]] * 2)))) or 1.0
         last = min(max(int(tuning.NEAREST_SHARE * len(typical)), tuning.FEWEST_NEAREST), len(typical) - 1)
         points = points + tuning.JITTER * (rng.random(points.shape, np.float32) - 0.5)
-        reach = np.partition(_squares(points[landmarks], points[typical]), last)[:, last]
+        reach = _at_place(_squares(points[landmarks], points[typical]), last)
         nearest, pairs, lengths = [], [], (points**2).sum(axis=1)
         for start, squares in squared_distances(points, landmarks, monitor):
             nearest.append(squares.argmin(axis=1))
