@@ -92,6 +92,7 @@ def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Bo
     reserves = [
         box for search, each in within.items() if search.is_reserve for box in each[:1] if _is_tight(box)
     ]
+    reserves.sort(key=lambda box: -evidence(scorer, box))
     clumps = reserves + in_turns(each for search, each in within.items() if not search.is_reserve)
     listed = list(map(_as_one, alike(scorer.space, in_turns([apart, clumps]))))
     first, rest = listed[: tuning.SHORT_LIST], listed[tuning.SHORT_LIST :]
