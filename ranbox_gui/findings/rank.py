@@ -12,6 +12,7 @@ from ranbox_gui.findings.fold import alike, as_finding, fold, in_turns
 from ranbox_gui.methods.best_boxes import best_of
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
+from ranbox_gui.methods.shortening import without_strays
 from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box, Objective
 from ranbox_gui.space.placing import rounded
 from ranbox_gui.space.relations import Relation
@@ -45,7 +46,8 @@ def _readable(scorer: Scorer, box: Box, max_volume: float = 1.0) -> Box:
         ) is None:
             break
         short = best
-    made = scorer.like(box, rounded(scorer.space, short.cuts))
+    cuts = short.cuts if box.apart else without_strays(short.cuts, scorer.space)
+    made = scorer.like(box, rounded(scorer.space, cuts))
     made = made if made.volume <= max_volume else box
     return shelved(scorer, replace(made, shelf=box.shelf, apart=box.apart, members=box.members))
 

@@ -8,14 +8,13 @@ import numpy as np
 from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
-from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
+from ranbox_gui.kernels.layout import EXPONENT_UNIT, FLOAT_LANES, SeedSpace
 from ranbox_gui.kernels.points import four_at, gather_points, gather_sample
 from ranbox_gui.kernels.products import add_density_by_products
 from ranbox_gui.kernels.screening import screen_densities
 from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, peek, smaller, splat, store, subtract
 from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
 
-EXPONENT_UNIT = 32
 _CLOSE = 1e-3
 
 
@@ -148,7 +147,7 @@ def densest_row(
                     )
                 gather_sample(work, sampled, factor if in_place else 1.0 if is_rough else scale, final)
             if is_rough:
-                add_density_by_products(work, count, sampled, drawn if final else -1, factor)
+                add_density_by_products(work, count, sampled, factor, in_place, final, drawn)
             else:
                 _add_density(work, count, sampled)
             drawn += sampled

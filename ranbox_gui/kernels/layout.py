@@ -14,6 +14,8 @@ import numpy as np
 
 WORD_LANES = 8
 FLOAT_LANES = 16
+EXPONENT_UNIT = 32
+"""A kernel weight levels off at exp(-this)."""
 DEPTH = 8
 """Of an isolation tree."""
 NODES = 2 ** (DEPTH + 1) - 1

@@ -1,5 +1,6 @@
 """Spares the compiler work that kernels do not need. Should numba rename these parts, compiling is only slower."""
 
+import copy
 from contextlib import suppress
 from typing import Any
 
@@ -46,15 +47,22 @@ class OnlyLinked(OptimisedOnce):
                     function.linkage = linkage
 
 
+def _without_idle_passes(pipeline: Any) -> Any:
+    """A copy, so that a failure halfway leaves numba's own whole."""
+    shorter = copy.copy(pipeline)
+    shorter.passes = [each for each in pipeline.passes if each[0].name() not in _IDLE_PASSES]
+    shorter.finalize()
+    return shorter
+
+
 def compiler_with(library: type[JITCodeLibrary]) -> type[Compiler]:
     class WithLibrary(Compiler):
         def define_pipelines(self) -> Any:
             self.state.library = library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
             self.state.library.enable_object_caching()
             pipelines = super().define_pipelines()
-            for pipeline in pipelines:
-                pipeline.passes[:] = [each for each in pipeline.passes if each[0].name() not in _IDLE_PASSES]
-                pipeline.finalize()
+            with suppress(AttributeError, TypeError):
+                return [_without_idle_passes(each) for each in pipelines]
             return pipelines
 
     return WithLibrary

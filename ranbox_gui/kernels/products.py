@@ -1,16 +1,16 @@
 """Kernel densities to five digits. A squared distance is two lengths and a product, which is quick."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.jit import inlined, inner
-from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
+from ranbox_gui.kernels.layout import EXPONENT_UNIT, FLOAT_LANES, SeedSpace
 from ranbox_gui.kernels.simd import add, lanes_less, load, multiply, multiply_add, peek, splat, store
 
-_LEAST_POWER, _NO_WEIGHT = -47.0, -1e3
-"""Where the exact weights level off."""
+_LEAST_POWER, _NO_WEIGHT = float(math.floor(-EXPONENT_UNIT / math.log(2))), -1e3
 
 
 @inlined
@@ -61,16 +61,17 @@ def _leave_out_own(work: SeedSpace, first: int, count: int, sampled: int) -> Non
 
 
 @inner
-def add_density_by_products(work: SeedSpace, count: int, sampled: int, start: int, factor: float) -> None:
+def add_density_by_products(
+    work: SeedSpace, count: int, sampled: int, factor: float, in_place: bool, is_final: bool, start: int
+) -> None:
     """Add to the first `count` scores 2 ** (-`factor` / 2 * squared distance) for each sample row.
 
-    A side that has every row is read from `work.rank`, and the other must have been gathered times `factor`.
-    If `start` is not negative, the sample is the rows from there on, and each row's own weight is counted.
+    Points `in_place` are read from `work.rank`, and the sample was gathered times `factor`; otherwise the points were.
+    If it `is_final`, the sample is the rows from `start` on, and each row's own weight is counted.
     """
     (dims, size), lengths, exponents = work.rank.shape, work.sample_lengths, work.exponents
-    in_place = count == size and start < 0
     points, row_step, point_step = (work.rank, 1, size) if in_place else (work.points, dims, FLOAT_LANES)
-    sample, offset, step = (work.rank, start, size) if start >= 0 else (work.sample, 0, len(lengths))
+    sample, offset, step = (work.rank, start, size) if is_final else (work.sample, 0, len(lengths))
     for_points, for_sample = (factor, 1 / factor) if in_place else (1 / factor, factor)
     for first in range(0, sampled, FLOAT_LANES):
         store(lengths, first, _lengths(sample, offset + first, step, dims, -0.5 * for_sample))
@@ -95,6 +96,6 @@ def add_density_by_products(work: SeedSpace, count: int, sampled: int, start: in
             store(exponents, (other + 3) * FLOAT_LANES, d)
             store(exponents, (other + 4) * FLOAT_LANES, e)
             store(exponents, (other + 5) * FLOAT_LANES, f)
-        if start < 0:
+        if not is_final:
             _leave_out_own(work, first, count, sampled)
         store(work.score, first, add(_sum_of_powers_of_two(exponents, sampled), load(work.score, first)))

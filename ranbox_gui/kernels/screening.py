@@ -7,7 +7,7 @@ import numpy as np
 
 from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.jit import inlined, inner
-from ranbox_gui.kernels.layout import FLOAT_LANES, SeedSpace
+from ranbox_gui.kernels.layout import EXPONENT_UNIT, FLOAT_LANES, SeedSpace
 from ranbox_gui.kernels.points import four_at
 from ranbox_gui.kernels.simd import (
     add_whole,
@@ -23,7 +23,7 @@ from ranbox_gui.kernels.simd import (
 
 _ONE = 2.0**22
 """A factor of two in a weight, in the bits of its root."""
-_FLOOR = math.exp(-16)
+_FLOOR = math.exp(-EXPONENT_UNIT / 2)
 """The root of where the exact weights level off."""
 _DOUBT = 0.05
 """Twice the error of a rough density, with room to spare."""

@@ -1,6 +1,7 @@
 """Finds the groups of rows that lie apart from the bulk, each as a short rule."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from ranbox_gui.methods.describing import descriptions
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.merits import Group, most_distinct, rarity_worth
 from ranbox_gui.methods.scanning import Executor
-from ranbox_gui.methods.shortening import shortened
+from ranbox_gui.methods.shortening import shortened, term_price
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.landscape import STAGE, Landscape
 from ranbox_gui.space.placing import fitted
@@ -20,11 +21,18 @@ from ranbox_gui.space.placing import fitted
 Cuts = tuple[Cut, ...]
 
 
+@dataclass(eq=False)
+class Described(Group):
+    cuts: Cuts
+    target: Group
+    """The group that its cuts were fitted to."""
+
+
 class Apart:
     def __init__(self, scorer: Scorer, limits: Climb, trials: int, executor: Executor) -> None:
         self._monitor, starts = executor.monitor, -(-trials // tuning.DESCRIBED_GROUPS)
-        paths = scorer.fit(Unusual, self._monitor).paths
-        self.landscape = Landscape(scorer.space, paths, scorer.seed, self._monitor)
+        unusual = scorer.fit(Unusual, self._monitor)
+        self.landscape = Landscape(scorer.space, unusual.paths, unusual.oddest, scorer.seed, self._monitor)
         self._space, self._weight = self.landscape.space, self.landscape.weight
         self._describe = partial(
             descriptions,
@@ -44,9 +52,7 @@ class Apart:
     def _best_branches(self) -> list[Group]:
         """By the merits that are cheap enough for them all."""
         branches, best = self._groups(self.landscape.branches(self._monitor)), list[Group]()
-        worths = rarity_worth(
-            np.array([self._weight[each.rows].sum() for each in branches]) / self._weight.sum()
-        )
+        worths = rarity_worth(np.array([self.landscape.share(each.rows) for each in branches]))
         merits = worths + tuning.SECLUSION_POWERS[1] * np.array([each.seclusion for each in branches])
         for place in np.argsort(-merits, kind="stable").tolist():
             if not any(each.shares_rows_with(branches[place], tuning.CORE_KEPT) for each in best):
@@ -71,7 +77,7 @@ class Apart:
         held = self._weight * self.landscape.inside(cuts)
         return float(held[target.rows].sum() / (held.sum() + self._weight[target.rows].sum()))
 
-    def _described(self) -> Iterator[Group]:
+    def _described(self) -> Iterator[Described]:
         for target in self._proposed():
             for on_grid in self._describe(np.sort(target.rows))[:1]:
                 # A row raises F1 if its chance of being one of the group is above half of that.
@@ -79,13 +85,13 @@ class Apart:
                 cuts = fitted(self._space, on_grid, worth)
                 if len(rows := np.flatnonzero(self.landscape.inside(cuts))):
                     # A box takes in a few bystanders, which would spoil a seclusion that its group does have.
-                    yield Group(self.landscape, rows, target.seclusion, cuts, target)
+                    yield Described(self.landscape, rows, target.seclusion, cuts, target)
 
-    def short_rule(self, group: Group) -> Cuts:
-        agreement = partial(self._agreement, group.target or group)
-        return shortened(group.cuts, self._space, agreement, tuning.TERM_COST)
+    def short_rule(self, group: Described) -> Cuts:
+        agreement = partial(self._agreement, group.target)
+        return shortened(group.cuts, self._space, agreement, term_price(len(group.rows)))
 
-    def groups(self) -> list[Group]:
+    def groups(self) -> list[Described]:
         described = list(self._described())
         possible = [
             each for each in described if self.landscape.share(each.rows) <= tuning.LARGEST_CLUSTER_SHARE

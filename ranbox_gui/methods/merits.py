@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from ranbox_gui import tuning
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.landscape import Landscape
 
 
@@ -24,9 +24,6 @@ class Group:
     landscape: Landscape
     rows: np.ndarray
     seclusion: float
-    cuts: tuple[Cut, ...] = ()
-    target: "Group | None" = None
-    """The group that its cuts were fitted to."""
 
     @cached_property
     def mask(self) -> np.ndarray:
@@ -70,9 +67,12 @@ class Group:
         return is_whole and len(other.rows) > len(self.rows) and self._lies_in(other)
 
 
-def most_distinct(groups: list[Group], most: int, repeats: Callable[[Group, Group], bool]) -> list[Group]:
+G = TypeVar("G", bound=Group)
+
+
+def most_distinct(groups: list[G], most: int, repeats: Callable[[Group, Group], bool]) -> list[G]:
     """The most remote and the most secluded take turns. Each ousts any other that `repeats` it."""
-    chosen: list[Group] = []
+    chosen: list[G] = []
     while len(chosen) < most and groups:
         best = max(groups, key=lambda each: each.as_secluded if len(chosen) % 2 else each.as_remote)
         chosen.append(max(filter(best.is_part_of, groups), key=lambda each: each.seclusion, default=best))

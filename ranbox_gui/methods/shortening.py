@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.space import Space
+from ranbox_gui.space.space import Space, count_bits
+from ranbox_gui.tuning import TERM_COST
 
 Cuts = tuple[Cut, ...]
 _MOST_NAMED = 12
@@ -45,3 +46,24 @@ def shortened(cuts: Cuts, space: Space, merit: Callable[[Cuts], float], price: f
         if value(best) <= value(cuts):
             return cuts
         cuts = best
+
+
+def term_price(rows: int) -> float:
+    """In F1. Some term always fits a stray row or two, which is much of a small group."""
+    return TERM_COST + 1 / max(rows, 1)
+
+
+def without_strays(cuts: Cuts, space: Space) -> Cuts:
+    """Without the categories, or the values beside blanks, that only let in a stray row or two."""
+    rows, volume = space.bitset(cuts), space.volume(cuts)
+    count = count_bits(rows)
+
+    def agreement(rule: Cuts) -> float:
+        """A wider box would expect more rows, and could lose its evidence."""
+        if space.volume(rule) > volume:
+            return 0.0
+        held = space.bitset(rule)
+        return count_bits(held & rows) / max(count_bits(held) + count, 1)
+
+    has_sets = any(cut.missing or cut.values for cut in cuts)
+    return shortened(cuts, space, agreement, term_price(count)) if has_sets else cuts

@@ -51,13 +51,16 @@ def _sampled(oddest: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, 
 class Landscape:
     """Of a long table it has only a sample, its `space`, in which all its rows are numbered."""
 
-    def __init__(self, whole: Space, paths: np.ndarray, seed: int, monitor: Monitor) -> None:
-        """`paths` are from an isolation forest."""
+    def __init__(
+        self, whole: Space, paths: np.ndarray, oddest: np.ndarray, seed: int, monitor: Monitor
+    ) -> None:
+        """`paths` are from an isolation forest, and `oddest` is their order."""
         rng = np.random.default_rng([seed, _STREAM])
-        places, weight = _sampled(np.argsort(paths, kind="stable"), rng)
+        places, weight = _sampled(oddest, rng)
         data, cells = whole.sample.take(places), whole.index.position.shape[1] - 1
         self.space = Space(data, index_of(data, cells, monitor, fine_tails=True), whole.recipe)
         self.mixtures, self.weight, size = Mixtures(self.space.index), weight, data.size
+        self._whole_size = whole.size
         self.oddness = _surprise(-paths[places], weight) - 1
         """About 0 for an ordinary row, and 3.6 for one in a hundred."""
         order, odd = np.argsort(-self.oddness, kind="stable"), min(tuning.LANDMARKS // 3, size // 5)
@@ -81,7 +84,7 @@ class Landscape:
         return self.space.unpack(self.space.bitset(cuts))
 
     def share(self, rows: np.ndarray) -> float:
-        return float(self.weight[rows].sum() / self.weight.sum())
+        return float(self.weight[rows].sum() / self._whole_size)
 
     def _measured(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Some of the rows, and which landmarks are among them all."""

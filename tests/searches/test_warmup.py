@@ -29,11 +29,11 @@ def test_a_search_waits_for_its_own_parts_and_can_be_stopped(monkeypatch):
     monkeypatch.setattr(warmup, "_loaded", set())
     monkeypatch.setattr(warmup, "needs_compiling", lambda: True)
     monkeypatch.setattr(warmup.subprocess, "Popen", Child)
-    niceness = {}
+    niceness, idle = {}, set()
     monkeypatch.setattr(
         warmup.os, "setpriority", lambda _, part, value: niceness.update({part: value}), False
     )
-    monkeypatch.setattr(warmup.os, "sched_setscheduler", lambda *_: None, False)
+    monkeypatch.setattr(warmup.os, "sched_setscheduler", lambda part, *_: idle.add(part), False)
     table, stages = np.random.default_rng(0).random((200, 3)), []
     monitor = Monitor(lambda progress: (stages.append(progress.stage), monitor.cancel()))
     with warmup.compiling():
@@ -44,6 +44,7 @@ def test_a_search_waits_for_its_own_parts_and_can_be_stopped(monkeypatch):
     assert stages[0].startswith("Compiling")
     if hasattr(warmup.os, "PRIO_PROCESS"):
         assert 0 < niceness["climb"] == niceness["grow"] < niceness["seed"] == niceness["sets"]
+    assert idle == ({"seed", "sets"} if warmup.sys.platform == "linux" else set())
     assert [child.is_killed for child in children] == [True] * len(warmup.PARTS)
 
 
