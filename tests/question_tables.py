@@ -50,3 +50,11 @@ QUESTIONS = {
     "like": (partly_known, {"like": "confirmed == 1", "like_rows": "7, 8", "unlike_rows": "100"}),
     "peaks": (spectrum, {"method": "peaks", "within": "a > 0"}),
 }
+
+
+def related(seed, rows=1500):
+    rng = np.random.default_rng(seed)
+    time = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.sort(rng.random(rows)) * 9, unit="D")
+    code, (px, py, a, b, c) = rng.integers(0, 8, rows), rng.normal(size=(5, rows))
+    columns = {"time": time, "hour": time.hour, "px": px, "py": py, "phi": np.arctan2(py, px), "code": code}
+    return pd.DataFrame(columns | {"name": np.array(list("qwertyui"))[code], "a": a, "b": b, "c": c})

@@ -12,6 +12,7 @@ from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.space.boxes import APART, WITHIN, Box, Guide, Objective
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.relations import origins
 from ranbox_gui.tuning import CHANCE_MARGIN, CUT_COST
 
 
@@ -34,9 +35,8 @@ def ratio(rows: float, expected: float, size: int) -> float:
 def implied(scorer: Scorer, box: Box) -> set[str]:
     """Its columns that follow from others of its columns."""
     cut = {each.column for each in box.cuts}
-    return {
-        each.column for each in scorer.relations() if each.column in cut and cut.intersection(each.sources)
-    }
+    sources = {each.column: each.sources for each in scorer.relations()}
+    return {name for name in cut if cut & origins(name, sources)}
 
 
 def expected_rows(scorer: Scorer, box: Box) -> float:

@@ -24,6 +24,7 @@ from ranbox_gui.phrases import counted, listed
 from ranbox_gui.settings import flag, setting
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.placing import with_equalities
 from ranbox_gui.space.selection import Selection, columns_behind, meeting_any, select, unsearched
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.table import Table
@@ -78,7 +79,7 @@ def _rules(
             return
         cuts = shortened(best.cuts, space, best.agreement, tuning.TERM_COST)
         held = space.unpack(space.bitset(best.cuts))
-        yield cuts
+        yield with_equalities(space, cuts)
         free &= ~(held | space.unpack(space.bitset(cuts)))
 
 

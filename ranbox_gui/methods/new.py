@@ -20,6 +20,7 @@ from ranbox_gui.phrases import listed
 from ranbox_gui.settings import setting
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.categories import index_of
+from ranbox_gui.space.placing import with_equalities
 from ranbox_gui.space.selection import Rows, Selection, select, unsearched, weighted
 from ranbox_gui.space.shift import shifted_columns
 from ranbox_gui.space.space import Space
@@ -55,7 +56,7 @@ class New(Question):
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
         ceiling = math.inf
         for number, (cuts, evidence) in enumerate(self._excesses(scorer, executor)):
-            box = scorer.measure(cuts, objective)
+            box = scorer.measure(with_equalities(scorer.space, cuts), objective)
             if number and (box.n_in if box.weight_in is None else box.weight_in) <= box.n_expected:
                 continue
             ceiling = min(ceiling, as_raw_score(evidence))

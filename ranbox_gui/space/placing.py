@@ -74,12 +74,25 @@ def _rounded(space: Space, cut: Cut, is_candidate: np.ndarray) -> Cut:
     return cut if is_same else Cut.between(cut.column, edges[0], edges[1], is_date, cut.missing)
 
 
+def _as_equality(space: Space, cut: Cut) -> Cut:
+    for order, at, is_low in _edges(space, cut):
+        first, before, after, last = space.column(cut.column)[order[[0, at - 1, at, -1]]].tolist()
+        if (first, last) == (before, after) and math.isfinite(value := last if is_low else first):
+            return Cut.between(cut.column, value, value, cut.column in space.dates, cut.missing)
+    return cut
+
+
+def with_equalities(space: Space, cuts: Iterable[Cut]) -> tuple[Cut, ...]:
+    """In a column of two values, `flag = 1` is plainer than `flag ≥ 1`."""
+    return tuple(_as_equality(space, cut) for cut in cuts)
+
+
 def rounded(space: Space, cuts: Iterable[Cut]) -> tuple[Cut, ...]:
     """Each edge at the roundest number nearby that leaves the box its rows."""
     made = list(cuts)
     for place, cut in enumerate(made):
         made[place] = _rounded(space, cut, space.unpack(space.bitset(made[:place] + made[place + 1 :])))
-    return tuple(made)
+    return with_equalities(space, made)
 
 
 def fitted(space: Space, cuts: Iterable[Cut], worth: np.ndarray) -> tuple[Cut, ...]:

@@ -4,8 +4,10 @@ Rows that are neighbours in the determining columns then have nearly the same va
 """
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from ranbox_gui.space.copula import sort_order
 from ranbox_gui.space.space import Space
 from ranbox_gui.tuning import DETERMINED, RELATION_ROWS, RELATION_SUSPECTS
 
+T = TypeVar("T")
 _STREAM = 7
 _MOST_STEPS = 30_000_000
 
@@ -63,8 +66,14 @@ class _Ranks:
         some = np.arange(0, len(order) - 1, max(len(order) * len(self.values) ** 2 // _MOST_STEPS, 1))
         before, after = order[some], order[some + 1]
         usual = self._usual if len(some) == len(order) - 1 else self._steps(before, np.roll(before[::-1], 1))
+        if self.is_category[source]:
+            # Categories have no order, so a step from one to the next says nothing. A lone row still counts.
+            codes = self.values[source].astype(np.intp) + 1
+            is_lone = np.bincount(codes)[codes] == 1
+            counts = (codes[before] == codes[after]) | is_lone[before]
+            before, after = (before[counts], after[counts]) if counts.any() else (before, after)
         return np.divide(
-            self._steps(before, after), usual, out=np.ones(len(usual)), where=usual * len(some) > 2
+            self._steps(before, after), usual, out=np.ones(len(usual)), where=usual * len(before) > 2
         )
 
     def across(self, sources: tuple[int, ...], column: int) -> float:
@@ -74,6 +83,32 @@ class _Ranks:
         order = order[np.argsort(self._strips[first].take(order), kind="stable")]
         steps = np.minimum(np.abs(np.diff(self.values[column].take(order))), 1)
         return float(steps.mean() / self._usual[column]) if self._usual[column] * len(order) > 2 else 1.0
+
+
+def origins(column: T, sources: Mapping[T, Sequence[T]]) -> set[T]:
+    """The columns that it follows from, also by way of others."""
+    found: set[T] = set()
+    waiting = [column]
+    while waiting:
+        new = set(sources.get(waiting.pop(), ())) - found
+        found |= new
+        waiting += new
+    return found
+
+
+def _chain(found: dict[int, tuple[int, ...]], determines: np.ndarray) -> None:
+    """Two codes of one name would be searched together without it, unless one is known to follow from the other."""
+    # The second round sees the links that the first made.
+    for column in 2 * sorted(found, reverse=True):
+        depths = {
+            each: len(before)
+            for each in np.flatnonzero(determines[:, column]).tolist()
+            if each != column
+            and column not in (before := origins(each, found))
+            and found[column][0] in before
+        }
+        if depths:
+            found[column] = (max(depths, key=depths.__getitem__),)
 
 
 def find_relations(space: Space, seed: int, monitor: Monitor) -> tuple[Relation, ...]:
@@ -91,6 +126,7 @@ def find_relations(space: Space, seed: int, monitor: Monitor) -> tuple[Relation,
     for column in reversed(range(len(names))):
         if (sources := suspects(column)[:1]) and roughness[sources[0], column] < DETERMINED:
             found[column] = tuple(sources)
+    _chain(found, roughness < DETERMINED)
     for column in [each for each in reversed(range(len(names))) if each not in found]:
         monitor.checkpoint("Looking for related columns")
         pairs = {pair: ranks.across(pair, column) for pair in combinations(sorted(suspects(column)), 2)}

@@ -1,6 +1,5 @@
-"""What stands out: groups set apart, clumps within the bulk, relations, and the guide to chance."""
+"""What stands out: groups set apart, clumps within the bulk, and the guide to chance."""
 
-import json
 import math
 
 import numpy as np
@@ -9,9 +8,9 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from ranbox_gui import search
-from ranbox_gui.analysis import saved
 from ranbox_gui.backgrounds.guide import price
 from ranbox_gui.display import verdicts, wording
+from ranbox_gui.methods.shortening import without_strays
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.edges import roundest_edge
@@ -19,16 +18,8 @@ from ranbox_gui.space.placing import fitted, gap_evidence, rounded
 from ranbox_gui.space.view import View
 from ranbox_gui.tuning import CHANCE_MARGIN, GAP_BLUR
 from tests import naive
-from tests.question_tables import f1, plain, with_cluster
+from tests.question_tables import f1, plain, related, with_cluster
 from tests.samples import selected
-
-
-def related(seed, rows=1500):
-    rng = np.random.default_rng(seed)
-    time = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.sort(rng.random(rows)) * 9, unit="D")
-    code, (px, py, a, b, c) = rng.integers(0, 8, rows), rng.normal(size=(5, rows))
-    columns = {"time": time, "hour": time.hour, "px": px, "py": py, "phi": np.arctan2(py, px), "code": code}
-    return pd.DataFrame(columns | {"name": np.array(list("qwertyui"))[code], "a": a, "b": b, "c": c})
 
 
 def space_of(frame):
@@ -62,43 +53,6 @@ def test_a_small_group_in_a_long_table_is_proposed_on_a_sample_and_counted_on_al
     result = search(frame, method="outliers", trials=80)
     assert f1(result, result.findings[0], range(25)) > 0.9
     assert result.findings[0].n_in == selected(frame, result.findings[0].cuts).sum()
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_relations_are_said_once_and_searched_past(seed, ranbox, tmp_path):
-    frame = related(seed).sample(frac=1, random_state=0).reset_index(drop=True)
-    with_cluster(frame, range(40), 0.04, a=0.5, b=0.5, c=0.5).sort_values("time").to_parquet(
-        tmp_path / "t.parquet"
-    )
-    flags = "--mixed", "--effort", "quick", "--json", "--save", tmp_path / "a.ranbox"
-    found = json.loads(ranbox("search", tmp_path / "t.parquet", *flags)[1])
-    assert {each["column"]: each["sources"] for each in found["relations"]} == {
-        "hour": ["time"],
-        "phi": ["px", "py"],
-        "name": ["code"],
-    }
-    assert sum("phi follows from px and py" in notice for notice in found["notices"]) == 1
-    first = found["findings"][0]
-    assert ({cut["column"] for cut in first["cuts"]}, first["stands_out"]) == (set("abc"), True)
-    assert {box["shelf"] for box in found["findings"][:5]} == {"apart", "within"}
-    assert [(box["shelf"], box["stands_out"]) for box in found["findings"][-3:]] == [("relation", False)] * 3
-    record = saved.load(tmp_path / "a.ranbox", {}, Monitor()).analysis.runs[0].record
-    assert [(box.shelf, box.n_by_chance) for box in record.findings] == [
-        (box["shelf"], box["n_by_chance"]) for box in found["findings"]
-    ]
-
-
-def test_relations_alone_are_no_discovery_even_when_checked():
-    result = search(related(3), mixed=True, effort="quick", holdout=True)
-    assert verdicts.NOTHING in verdicts.headline(result)
-    assert {box.p_holdout for box in result.findings if box.shelf == "relation"} == {None}
-
-
-def test_a_sorted_table_and_loose_correlations_make_no_relation():
-    frame = plain(4, 1000).assign(
-        flag=np.arange(1000) % 2, near=lambda each: each.a + 0.5 * each.b.values[::-1]
-    )
-    assert search(frame.sort_values("a"), effort="quick").remarks.relations == ()
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "ranbox", "trials": 200}])
@@ -164,3 +118,20 @@ def test_a_long_tail_and_a_step_between_codes_are_no_gaps():
         < math.log(3000) + CHANCE_MARGIN
     )
     assert gap_evidence(space, Cut("code", 200)) < 1
+
+
+def test_a_column_of_two_values_is_cut_by_an_equality():
+    rng = np.random.default_rng(0)
+    frame = plain(0, 300).assign(flag=rng.integers(0, 2, 300), level=rng.integers(0, 3, 300))
+    cuts = Cut("flag", 1.0), Cut("flag", None, 0.0), Cut("level", 2.0)
+    assert [str(*rounded(space_of(frame), [cut])) for cut in cuts] == ["flag = 1", "flag = 0", "level ≥ 2"]
+
+
+def test_a_term_that_only_lets_in_a_stray_row_is_dropped_and_one_with_many_is_kept():
+    frame = plain(0, 1000).assign(age=np.arange(1000.0) // 10, shop=list("pqrst") * 200)
+    frame.loc[:59, ["a", "age", "shop"]] = 9, np.nan, "p"
+    frame.loc[[0, 450], ["a", "shop"]] = [[9, "q"], [9, "p"]]
+    cuts = Cut("a", 9.0), Cut("age", 45.0, 45.0, missing=True), Cut("shop", values=("p", "q"))
+    assert "; ".join(map(str, without_strays(cuts, space_of(frame)))) == "a ≥ 9; age is blank; shop is p"
+    frame.loc[:9, "shop"] = "q"
+    assert str(without_strays(cuts, space_of(frame))[-1]) == "shop is one of p, q"

@@ -1,0 +1,82 @@
+"""Columns that determine one another are said once, and are no discovery."""
+
+import itertools
+import json
+
+import numpy as np
+import pytest
+
+from ranbox_gui import search
+from ranbox_gui.analysis import saved
+from ranbox_gui.display import verdicts
+from ranbox_gui.monitor import Monitor
+from tests.question_tables import f1, plain, related, with_cluster
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_relations_are_said_once_and_searched_past(seed, ranbox, tmp_path):
+    frame = related(seed).sample(frac=1, random_state=0).reset_index(drop=True)
+    with_cluster(frame, range(40), 0.04, a=0.5, b=0.5, c=0.5).sort_values("time").to_parquet(
+        tmp_path / "t.parquet"
+    )
+    flags = "--mixed", "--effort", "quick", "--json", "--save", tmp_path / "a.ranbox"
+    found = json.loads(ranbox("search", tmp_path / "t.parquet", *flags)[1])
+    assert {each["column"]: each["sources"] for each in found["relations"]} == {
+        "hour": ["time"],
+        "phi": ["px", "py"],
+        "name": ["code"],
+    }
+    assert sum("phi follows from px and py" in notice for notice in found["notices"]) == 1
+    first = found["findings"][0]
+    assert ({cut["column"] for cut in first["cuts"]}, first["stands_out"]) == (set("abc"), True)
+    assert {box["shelf"] for box in found["findings"][:5]} == {"apart", "within"}
+    assert [(box["shelf"], box["stands_out"]) for box in found["findings"][-3:]] == [("relation", False)] * 3
+    record = saved.load(tmp_path / "a.ranbox", {}, Monitor()).analysis.runs[0].record
+    assert [(box.shelf, box.n_by_chance) for box in record.findings] == [
+        (box["shelf"], box["n_by_chance"]) for box in found["findings"]
+    ]
+
+
+def test_relations_alone_are_no_discovery_even_when_checked():
+    result = search(related(3), mixed=True, effort="quick", holdout=True)
+    assert verdicts.NOTHING in verdicts.headline(result)
+    assert {box.p_holdout for box in result.findings if box.shelf == "relation"} == {None}
+
+
+def test_a_sorted_table_and_loose_correlations_make_no_relation():
+    frame = plain(4, 1000).assign(
+        flag=np.arange(1000) % 2, near=lambda each: each.a + 0.5 * each.b.values[::-1]
+    )
+    assert search(frame.sort_values("a"), effort="quick").remarks.relations == ()
+
+
+@pytest.mark.parametrize("order", itertools.permutations(["shop", "code", "town"]), ids=" ".join)
+def test_columns_that_follow_from_one_source_and_from_each_other_are_no_discovery(order):
+    shop = np.random.default_rng(0).integers(0, 40, 1500)
+    columns = {"shop": shop, "code": shop * 7 % 40, "town": shop % 8}
+    frame = plain(0, 1500).assign(**{name: [f"{name}{n}" for n in columns[name]] for name in order})
+    result = search(frame, mixed=True, effort="quick")
+    assert len(result.remarks.relations) == 2
+    assert not any(box.stands_out for box in result.findings)
+
+
+def test_a_category_of_a_few_rows_each_determines_its_group():
+    team = np.random.default_rng(0).integers(0, 150, 600)
+    frame = plain(0, 600).assign(team=[f"team {n}" for n in team], league=[f"league {n % 13}" for n in team])
+    result = search(frame, mixed=True, categories="team", effort="quick")
+    assert list(map(str, result.remarks.relations)) == ["league follows from team"]
+    assert not any(box.stands_out for box in result.findings)
+
+
+def test_a_category_of_a_few_rows_each_determines_no_column_by_chance():
+    rng = np.random.default_rng(0)
+    frame = plain(0, 600).assign(
+        team=[f"team {n}" for n in rng.integers(0, 150, 600)], flag=rng.random(600) < 0.02
+    )
+    assert search(frame, mixed=True, categories="team", effort="quick").remarks.relations == ()
+
+
+def test_a_group_is_found_though_every_row_is_repeated_and_so_determines_the_rest():
+    frame = with_cluster(plain(0, 300), range(8), 0.3, a=7, b=-7).loc[np.repeat(range(300), 10)]
+    result = search(frame, effort="quick")
+    assert f1(result, result.findings[0], range(80)) > 0.9
