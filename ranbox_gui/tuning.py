@@ -90,6 +90,8 @@ GAP_ROWS, GAP_BLUR = 60, 0.15
 
 DETERMINED = 0.15
 """A column follows from others if neighbours in those differ by less than this share of its usual difference."""
+LINKED = 0.8
+"""The same for a column that merely goes with a category. No rare group lowers the difference so far."""
 RELATION_ROWS, RELATION_SUSPECTS = 4096, 5
 """Pairs are tried among the few columns that say most about it singly, on a sample."""
 EXPLAINED = 1.5

@@ -58,3 +58,12 @@ def related(seed, rows=1500):
     code, (px, py, a, b, c) = rng.integers(0, 8, rows), rng.normal(size=(5, rows))
     columns = {"time": time, "hour": time.hour, "px": px, "py": py, "phi": np.arctan2(py, px), "code": code}
     return pd.DataFrame(columns | {"name": np.array(list("qwertyui"))[code], "a": a, "b": b, "c": c})
+
+
+def shops(seed, rows=3000):
+    """Each shop has its usual amounts, and mostly one kind of customer."""
+    rng = np.random.default_rng(seed)
+    shop = rng.integers(0, 12, rows)
+    kind = np.where(rng.random(rows) < 0.7, shop % 3, rng.integers(0, 3, rows))
+    columns = {"shop": [f"s{n}" for n in shop], "kind": [f"k{n}" for n in kind]}
+    return pd.DataFrame(columns | {"amount": rng.normal(shop / 4, 0.5), "hour": rng.uniform(0, 24, rows)})

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.backgrounds.links import category_lift
 from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
@@ -45,7 +46,9 @@ def expected_rows(scorer: Scorer, box: Box) -> float:
         return box.n_expected
     idle = implied(scorer, box)
     cuts = [each for each in box.cuts if each.column not in idle]
-    return max(scorer.space.size * scorer.fit(Correlated).share(cuts), 1e-300)
+    # A group set apart often has a category of its own, which must not explain it away.
+    lift = 1.0 if box.objective.unusual else category_lift(scorer, cuts)
+    return max(scorer.space.size * scorer.fit(Correlated).share(cuts) * lift, 1e-300)
 
 
 def evidence(scorer: Scorer, box: Box) -> float:

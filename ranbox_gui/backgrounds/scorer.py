@@ -14,7 +14,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.mixture import Mixtures
-from ranbox_gui.space.relations import Relation, find_relations
+from ranbox_gui.space.relations import Dependences, Relation, find_dependences
 from ranbox_gui.space.space import count_bits
 
 B = TypeVar("B", bound=Background)
@@ -26,7 +26,7 @@ class Scorer:
         self.space, self.seed, self.signal, self._inputs = inputs.space, inputs.seed, signal, inputs
         self._signal_bits = None if signal is None else self.space.pack(signal)
         self._fitted: dict[object, Background] = {}
-        self._relations: tuple[Relation, ...] | None = None
+        self._dependences: Dependences | None = None
 
     def background(self, objective: Objective, monitor: Monitor | None = None) -> Background:
         key = objective.background, objective.groups
@@ -62,10 +62,13 @@ class Scorer:
             usable=tuple(n for n in usable if self.space.names[n] not in objective.left_out)
         )
 
+    def dependences(self, monitor: Monitor | None = None) -> Dependences:
+        if self._dependences is None:
+            self._dependences = find_dependences(self.space, self.seed, monitor or Monitor())
+        return self._dependences
+
     def relations(self, monitor: Monitor | None = None) -> tuple[Relation, ...]:
-        if self._relations is None:
-            self._relations = find_relations(self.space, self.seed, monitor or Monitor())
-        return self._relations
+        return self.dependences(monitor).relations
 
     def _label_measures(self, rows: np.ndarray, n_in: int) -> dict[str, Any]:
         if self._signal_bits is None:

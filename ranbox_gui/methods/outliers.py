@@ -9,7 +9,6 @@ from ranbox_gui import tuning
 from ranbox_gui.backgrounds.guide import as_raw_score, evidence, price
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.unusual import Unusual
-from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.methods.apart import Apart
 from ranbox_gui.methods.base import PREPROCESSING, Method, Scan, Search, Steps
 from ranbox_gui.methods.kernel_settings import Climb, Limits, trials_setting
@@ -43,7 +42,7 @@ def _likeness(scorer: Scorer, box: Box) -> float:
     hulls = sorted((_hull(space, name, rows) for name in space.names if name not in cut), key=space.width)
     # A row or two fit in a hull of no width, whatever they are.
     for hull in hulls[: tuning.MOST_CUTS * (box.n_in >= tuning.FEWEST_IN_FINDING)]:
-        tighter = scorer.measure((*box.cuts, hull), Objective(Volume.name))
+        tighter = scorer.like(box, (*box.cuts, hull))
         if (value := evidence(scorer, tighter)) > best:
             box, best = tighter, value
     return best

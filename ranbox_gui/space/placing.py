@@ -95,6 +95,18 @@ def rounded(space: Space, cuts: Iterable[Cut]) -> tuple[Cut, ...]:
     return with_equalities(space, made)
 
 
+def at_least(space: Space, cut: Cut, share: float) -> Cut:
+    """An interval widened about its middle to hold that share of its column."""
+    if cut.values is not None or not space.searches(cut) or cut.column in space.sample.categories:
+        return cut
+    column, start, end = space.span(cut)
+    if (wanted := int(share * space.ordered[column])) <= end - start:
+        return cut
+    start = min(max((start + end - wanted) // 2, 0), space.ordered[column] - wanted)
+    low, high = space.values[column][space.index.order[column, [start, start + wanted - 1]]].tolist()
+    return Cut.between(cut.column, low, high, cut.column in space.dates, cut.missing)
+
+
 def fitted(space: Space, cuts: Iterable[Cut], worth: np.ndarray) -> tuple[Cut, ...]:
     """Each edge moved inwards, off the grid, for as long as that raises the total worth of the box's rows."""
     made = list(cuts)

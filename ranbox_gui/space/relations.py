@@ -15,7 +15,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.space.copula import sort_order
 from ranbox_gui.space.space import Space
-from ranbox_gui.tuning import DETERMINED, RELATION_ROWS, RELATION_SUSPECTS
+from ranbox_gui.tuning import DETERMINED, LINKED, RELATION_ROWS, RELATION_SUSPECTS
 
 T = TypeVar("T")
 _STREAM = 7
@@ -111,7 +111,14 @@ def _chain(found: dict[int, tuple[int, ...]], determines: np.ndarray) -> None:
             found[column] = (max(depths, key=depths.__getitem__),)
 
 
-def find_relations(space: Space, seed: int, monitor: Monitor) -> tuple[Relation, ...]:
+@dataclass(frozen=True, eq=False)
+class Dependences:
+    relations: tuple[Relation, ...]
+    spreads: Mapping[tuple[str, str], float]
+    """For a column of categories and another that goes with it: its spread within one, as a share of the usual."""
+
+
+def find_dependences(space: Space, seed: int, monitor: Monitor) -> Dependences:
     """Where columns determine one another, the last is said to follow from the others."""
     ranks, names, found = _Ranks(space, seed), space.names, {}
     roughness = np.ones((len(names), len(names)))
@@ -132,4 +139,8 @@ def find_relations(space: Space, seed: int, monitor: Monitor) -> tuple[Relation,
         pairs = {pair: ranks.across(pair, column) for pair in combinations(sorted(suspects(column)), 2)}
         if pairs and pairs[best := min(pairs, key=pairs.__getitem__)] < DETERMINED:
             found[column] = best
-    return tuple(Relation(names[c], tuple(names[s] for s in found[c])) for c in sorted(found))
+    is_linked = (roughness < LINKED) & ranks.is_category[:, None]
+    return Dependences(
+        tuple(Relation(names[c], tuple(names[s] for s in found[c])) for c in sorted(found)),
+        {(names[s], names[c]): float(roughness[s, c]) for s, c in np.argwhere(is_linked).tolist()},
+    )

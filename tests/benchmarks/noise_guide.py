@@ -8,6 +8,7 @@ import pandas as pd
 
 import ranbox_gui
 from tests.benchmarks.common import print_head, print_row
+from tests.question_tables import shops
 
 
 def _correlated(rng):
@@ -28,6 +29,7 @@ TABLES = {
     "Normal, 20,000 x 6": lambda rng: rng.normal(size=(20_000, 6)),
     "Correlated and skewed, 3,000 x 10": _correlated,
     "Categories, counts and blanks, 4,000 x 6": _mixed,
+    "Categories that go with other columns, 3,000 x 4": shops,
 }
 SEARCHES = ({}, {"preset": "synthetic", "dims": 4})
 

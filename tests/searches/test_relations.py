@@ -4,13 +4,16 @@ import itertools
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from ranbox_gui import search
 from ranbox_gui.analysis import saved
+from ranbox_gui.backgrounds.links import category_lift
 from ranbox_gui.display import verdicts
 from ranbox_gui.monitor import Monitor
-from tests.question_tables import f1, plain, related, with_cluster
+from ranbox_gui.space.cuts import Cut
+from tests.question_tables import f1, plain, related, shops, with_cluster
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -80,3 +83,33 @@ def test_a_group_is_found_though_every_row_is_repeated_and_so_determines_the_res
     frame = with_cluster(plain(0, 300), range(8), 0.3, a=7, b=-7).loc[np.repeat(range(300), 10)]
     result = search(frame, effort="quick")
     assert f1(result, result.findings[0], range(80)) > 0.9
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_categories_that_go_with_other_columns_are_no_discovery(seed):
+    findings = search(shops(seed), mixed=True, effort="quick").findings
+    assert not any(box.stands_out for box in findings if box.shelf == "within")
+    assert any(box.shelf == "relation" and box.cuts[0].column == "shop" for box in findings)
+
+
+@pytest.mark.parametrize("amount", [0.5, 2.2], ids=["usual for the shop", "unusual"])
+def test_a_ring_in_one_shop_still_stands_out(amount):
+    frame = with_cluster(shops(0), range(60), 0.01, amount=amount, hour=3)
+    frame.loc[:59, ["shop", "kind"]] = "s2", "k2"
+    result = search(frame, mixed=True, effort="quick")
+    assert result.findings[0].stands_out
+    assert f1(result, result.findings[0], range(60)) > 0.9
+
+
+def test_links_multiply_along_a_tree_and_a_spike_does_not_explain_itself():
+    shop = np.arange(1200) % 4
+    frame = pd.DataFrame({name: [f"{name}{n}" for n in shop] for name in ("shop", "town", "owner")})
+    frame = frame.assign(amount=plain(0, 1200).a + 2 * shop)
+    frame.loc[shop == 0, "amount"] = np.r_[np.full(20, 4.0), frame.amount[shop == 0][20:]]
+    scorer = search(frame, mixed=True, method="grow", trials=1).scorer
+    cuts = [Cut(name, values=(f"{name}0",)) for name in ("shop", "town", "owner")]
+    assert category_lift(scorer, cuts) == pytest.approx(4 * 4)
+    is_low = frame.amount <= 2
+    wanted = is_low[shop == 0].mean() / is_low.mean()
+    assert category_lift(scorer, [cuts[0], Cut("amount", None, 2.0)]) == pytest.approx(wanted, rel=0.01)
+    assert category_lift(scorer, [cuts[0], Cut("amount", 4.0, 4.0)]) == 1
