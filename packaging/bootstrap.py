@@ -61,6 +61,12 @@ def prepare_environment(extras: str) -> None:
             cwd=ROOT,
             check=True,
         )
+        if not extras:
+            # Or a first start would make the bytecode in five processes at once, while the kernels compile.
+            options = "-qq", "-j0", "-x", r"[/\\]tests[/\\]"
+            subprocess.run(
+                [PYTHON, "-m", "compileall", *options, ENVIRONMENT.name, "ranbox_gui"], cwd=ROOT, check=False
+            )
         installed.touch()
 
 

@@ -1,6 +1,7 @@
 """The decorators that compile kernels."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -38,3 +39,9 @@ def entry(function: F) -> F:
         return cast(F, numba.njit(cache=folder is not None, **_ENTRY)(function))
     finally:
         numba.config.CACHE_DIR = previous
+
+
+def prepare_compiler() -> None:
+    """Does now what loading the first kernel would, which takes longer than the loading."""
+    with suppress(AttributeError):
+        numba.core.registry.cpu_target.target_context.refresh()

@@ -26,6 +26,7 @@ from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.oddness import path_lengths
 from ranbox_gui.space.pair_scan import PairScan
+from ranbox_gui.tables.from_python import to_arrow
 
 _COMPILING = "Compiling the search for this computer (first start only)"
 _FRUGAL = {"OPENBLAS_NUM_THREADS": "1", "NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING": "1"}
@@ -95,13 +96,16 @@ def import_libraries(monitor: Monitor) -> None:
         for name in ("numba", "scipy.special", "scipy.cluster.hierarchy", "scipy.sparse.csgraph"):
             monitor.checkpoint("Preparing the search")
             importlib.import_module(name)
+        # These import more when first used: numba its extensions, and pyarrow pandas if there is one.
+        kernels.prepare_compiler()
+        to_arrow("", np.zeros(0))
 
 
 def compile_as_child(name: str) -> NoReturn:
     """Ends the process at once. A search may be waiting for that, and freeing the compiler's objects is slow."""
     gc.disable()
-    # numba imports it if it can, and no kernel needs it.
-    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
+    # numba imports them if it can, and no kernel needs them.
+    sys.modules.update(dict.fromkeys(["scipy.linalg", "awkward"]))  # type: ignore[arg-type]
     PARTS[name]()
     os._exit(0)
 
