@@ -40,15 +40,24 @@ def implied(scorer: Scorer, box: Box) -> set[str]:
     return {name for name in cut if cut & origins(name, sources)}
 
 
+def _news(scorer: Scorer, box: Box) -> list[Cut]:
+    """A cut that others imply is none."""
+    idle = implied(scorer, box)
+    return [each for each in box.cuts if each.column not in idle]
+
+
+def lift(scorer: Scorer, box: Box) -> float:
+    """A group set apart often has a category of its own, which must not explain it away."""
+    is_exempt = box.objective.unusual or background_of(box).is_trusted
+    return 1.0 if is_exempt else category_lift(scorer, _news(scorer, box))
+
+
 def expected_rows(scorer: Scorer, box: Box) -> float:
-    """By the truest background. A cut that others imply is no news, and is left out."""
+    """By the truest background."""
     if background_of(box).is_trusted:
         return box.n_expected
-    idle = implied(scorer, box)
-    cuts = [each for each in box.cuts if each.column not in idle]
-    # A group set apart often has a category of its own, which must not explain it away.
-    lift = 1.0 if box.objective.unusual else category_lift(scorer, cuts)
-    return max(scorer.space.size * scorer.fit(Correlated).share(cuts) * lift, 1e-300)
+    share = scorer.fit(Correlated).share(_news(scorer, box)) * lift(scorer, box)
+    return max(scorer.space.size * share, 1e-300)
 
 
 def evidence(scorer: Scorer, box: Box) -> float:

@@ -48,7 +48,11 @@ def reason(box: Box) -> str:
         return f"{listed(cut.column for cut in box.cuts)} go together in the whole table, which explains this crowd."
     if box.apart:
         return _apart(box)
-    return f"Its rows crowd together where the columns' correlations predict {figure(box.guide.expected)}."
+    expected, lift = box.guide.expected, box.guide.lift
+    allowed = f", or {figure(expected)} given what goes with each category" if lift > 1 else ""
+    return (
+        f"Its rows crowd together where the columns' correlations predict {figure(expected / lift)}{allowed}."
+    )
 
 
 def chance(box: Box) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ranbox_gui import tuning
-from ranbox_gui.backgrounds.guide import evidence, expected_rows, guide, implied
+from ranbox_gui.backgrounds.guide import evidence, expected_rows, guide, implied, lift
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.findings.finish import Found
@@ -21,7 +21,8 @@ from ranbox_gui.space.relations import Relation
 def shelved(scorer: Scorer, box: Box) -> Box:
     """A box is a relation if related columns explain why it is dense. They do not explain why rows are odd."""
     expected = expected_rows(scorer, box)
-    box = replace(box, shelf=box.shelf or WITHIN, guide=guide(scorer, box, expected))
+    own = replace(guide(scorer, box, expected), lift=lift(scorer, box))
+    box = replace(box, shelf=box.shelf or WITHIN, guide=own)
     is_dense = box.shelf == WITHIN and box.n_in > guide(scorer, box, scorer.space.size * box.volume).most_rows
     is_explained = is_dense and box.n_in < tuning.EXPLAINED * expected
     is_odd = box.apart is not None and box.apart.rarity <= tuning.PLAIN_RARITY

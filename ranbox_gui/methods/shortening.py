@@ -12,10 +12,11 @@ _MOST_NAMED = 12
 
 
 def _terms(cuts: Cuts) -> int:
-    """The edges and categories that are named."""
+    """The edges and categories that are named, and blanks beside an interval."""
+    edges = [sum(edge is not None for edge in cut.numbers) for cut in cuts]
     return sum(
-        max(sum(edge is not None for edge in cut.numbers) + len(cut.excluded or cut.values or ()), 1)
-        for cut in cuts
+        max(own + bool(own and cut.missing) + len(cut.excluded or cut.values or ()), 1)
+        for own, cut in zip(edges, cuts, strict=True)
     )
 
 
@@ -23,6 +24,8 @@ def _shorter(cut: Cut, space: Space) -> Iterator[Cuts]:
     yield ()
     if cut.missing:
         yield (Cut(cut.column, values=(), missing=True),)
+    if cut.missing and cut.values is None:
+        yield (replace(cut, missing=False),)
     if cut.low is not None and cut.high is not None:
         yield from ((replace(cut, low=None),), (replace(cut, high=None),))
     named, every = cut.excluded or cut.values or (), space.sample.categories.get(cut.column, ())
@@ -50,7 +53,7 @@ def shortened(cuts: Cuts, space: Space, merit: Callable[[Cuts], float], price: f
 
 def term_price(rows: int) -> float:
     """In F1. Some term always fits a stray row or two, which is much of a small group."""
-    return TERM_COST + 1 / max(rows, 1)
+    return max(TERM_COST, 1 / max(rows, 1))
 
 
 def without_strays(cuts: Cuts, space: Space) -> Cuts:

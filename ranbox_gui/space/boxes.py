@@ -63,6 +63,8 @@ class Guide:
     """From a model of the whole table, which the search could not bias."""
     most_rows: int
     """The most that chance puts in some box that expects as few."""
+    lift: float = 1.0
+    """The factor in `expected` for categories that go with other columns."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,10 +4,10 @@ Rows that are neighbours in the determining columns then have nearly the same va
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import TypeVar
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from ranbox_gui.space.copula import sort_order
 from ranbox_gui.space.space import Space
 from ranbox_gui.tuning import DETERMINED, LINKED, RELATION_ROWS, RELATION_SUSPECTS
 
-T = TypeVar("T")
 _STREAM = 7
 _MOST_STEPS = 30_000_000
 
@@ -85,9 +84,9 @@ class _Ranks:
         return float(steps.mean() / self._usual[column]) if self._usual[column] * len(order) > 2 else 1.0
 
 
-def origins(column: T, sources: Mapping[T, Sequence[T]]) -> set[T]:
+def origins(column: str, sources: Mapping[str, Sequence[str]]) -> set[str]:
     """The columns that it follows from, also by way of others."""
-    found: set[T] = set()
+    found: set[str] = set()
     waiting = [column]
     while waiting:
         new = set(sources.get(waiting.pop(), ())) - found
@@ -100,15 +99,13 @@ def _chain(found: dict[int, tuple[int, ...]], determines: np.ndarray) -> None:
     """Two codes of one name would be searched together without it, unless one is known to follow from the other."""
     # The second round sees the links that the first made.
     for column in 2 * sorted(found, reverse=True):
-        depths = {
-            each: len(before)
-            for each in np.flatnonzero(determines[:, column]).tolist()
-            if each != column
-            and column not in (before := origins(each, found))
-            and found[column][0] in before
-        }
-        if depths:
-            found[column] = (max(depths, key=depths.__getitem__),)
+        followers = defaultdict(list)
+        for each in sorted(found.keys() - {column}):
+            followers[found[each][0]].append(each)
+        reached = [*found[column]]
+        for each in reached:
+            reached += followers[each]
+        found[column] = (next(each for each in reversed(reached) if determines[each, column]),)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,8 +10,11 @@ import pytest
 from ranbox_gui import search
 from ranbox_gui.analysis import saved
 from ranbox_gui.backgrounds.links import category_lift
-from ranbox_gui.display import verdicts
+from ranbox_gui.display import shelves, verdicts
+from ranbox_gui.findings.rank import shelved
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import figure
+from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.cuts import Cut
 from tests.question_tables import f1, plain, related, shops, with_cluster
 
@@ -53,7 +56,7 @@ def test_a_sorted_table_and_loose_correlations_make_no_relation():
     assert search(frame.sort_values("a"), effort="quick").remarks.relations == ()
 
 
-@pytest.mark.parametrize("order", itertools.permutations(["shop", "code", "town"]), ids=" ".join)
+@pytest.mark.parametrize("order", [*itertools.permutations(["shop", "code", "town"])], ids=" ".join)
 def test_columns_that_follow_from_one_source_and_from_each_other_are_no_discovery(order):
     shop = np.random.default_rng(0).integers(0, 40, 1500)
     columns = {"shop": shop, "code": shop * 7 % 40, "town": shop % 8}
@@ -113,3 +116,18 @@ def test_links_multiply_along_a_tree_and_a_spike_does_not_explain_itself():
     wanted = is_low[shop == 0].mean() / is_low.mean()
     assert category_lift(scorer, [cuts[0], Cut("amount", None, 2.0)]) == pytest.approx(wanted, rel=0.01)
     assert category_lift(scorer, [cuts[0], Cut("amount", 4.0, 4.0)]) == 1
+
+
+def test_the_allowance_for_categories_is_said_and_saved(tmp_path):
+    frame = with_cluster(shops(0), range(60), 0.01, amount=0.5, hour=3)
+    frame.loc[:59, ["shop", "kind"]] = "s2", "k2"
+    result = search(frame, mixed=True, effort="quick")
+    cuts = Cut("shop", values=("s2",)), Cut("kind", values=("k2",)), Cut("hour", 2.9, 3.1)
+    box = shelved(result.scorer, result.scorer.measure(cuts, Objective("volume")))
+    plain_count = result.scorer.measure(box.cuts, Objective("correlated")).n_expected
+    assert box.guide.expected > 2 * plain_count
+    assert f"predict {figure(plain_count)}, or {figure(box.guide.expected)} given" in shelves.reason(box)
+    result.save(tmp_path / "a.ranbox", embed=True)
+    record = saved.load(tmp_path / "a.ranbox", {}, Monitor()).analysis.runs[0].record
+    assert [each.guide for each in record.findings] == [each.guide for each in result.findings]
+    assert any(each.guide.lift > 1 for each in record.findings)

@@ -127,11 +127,12 @@ def test_a_column_of_two_values_is_cut_by_an_equality():
     assert [str(*rounded(space_of(frame), [cut])) for cut in cuts] == ["flag = 1", "flag = 0", "level ≥ 2"]
 
 
-def test_a_term_that_only_lets_in_a_stray_row_is_dropped_and_one_with_many_is_kept():
+@pytest.mark.parametrize("high", [99.0, None])
+def test_a_term_that_only_lets_in_a_stray_row_is_dropped_and_one_with_many_is_kept(high):
     frame = plain(0, 1000).assign(age=np.arange(1000.0) // 10, shop=list("pqrst") * 200)
     frame.loc[:59, ["a", "age", "shop"]] = 9, np.nan, "p"
-    frame.loc[[0, 450], ["a", "shop"]] = [[9, "q"], [9, "p"]]
-    cuts = Cut("a", 9.0), Cut("age", 45.0, 45.0, missing=True), Cut("shop", values=("p", "q"))
+    frame.loc[[0, 995], ["a", "shop"]] = [[9, "q"], [9, "p"]]
+    cuts = Cut("a", 9.0), Cut("age", 99.0, high, missing=True), Cut("shop", values=("p", "q"))
     assert "; ".join(map(str, without_strays(cuts, space_of(frame)))) == "a ≥ 9; age is blank; shop is p"
     frame.loc[:9, "shop"] = "q"
     assert str(without_strays(cuts, space_of(frame))[-1]) == "shop is one of p, q"
