@@ -13,7 +13,7 @@ from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.space.boxes import APART, WITHIN, Box, Guide, Objective
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.relations import origins
+from ranbox_gui.space.relations import follows
 from ranbox_gui.tuning import CHANCE_MARGIN, CUT_COST
 
 
@@ -37,7 +37,7 @@ def implied(scorer: Scorer, box: Box) -> set[str]:
     """Its columns that follow from others of its columns."""
     cut = {each.column for each in box.cuts}
     sources = {each.column: each.sources for each in scorer.relations()}
-    return {name for name in cut if cut & origins(name, sources)}
+    return {name for name in cut if cut.intersection(sources.get(name, ())) or follows(name, cut, sources)}
 
 
 def _news(scorer: Scorer, box: Box) -> list[Cut]:

@@ -84,15 +84,15 @@ class _Ranks:
         return float(steps.mean() / self._usual[column]) if self._usual[column] * len(order) > 2 else 1.0
 
 
-def origins(column: str, sources: Mapping[str, Sequence[str]]) -> set[str]:
-    """The columns that it follows from, also by way of others."""
-    found: set[str] = set()
-    waiting = [column]
-    while waiting:
-        new = set(sources.get(waiting.pop(), ())) - found
-        found |= new
-        waiting += new
-    return found
+def follows(column: str, known: set[str], sources: Mapping[str, Sequence[str]]) -> bool:
+    """Whether the other `known` columns determine it, also by way of further ones."""
+    waiting, seen = [column], set(known)
+    for each in waiting:
+        if each not in sources:
+            return False
+        waiting += set(sources[each]) - seen
+        seen.update(sources[each])
+    return True
 
 
 def _chain(found: dict[int, tuple[int, ...]], determines: np.ndarray) -> None:

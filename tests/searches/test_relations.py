@@ -16,6 +16,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import figure
 from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.relations import follows
 from tests.question_tables import f1, plain, related, shops, with_cluster
 
 
@@ -131,3 +132,9 @@ def test_the_allowance_for_categories_is_said_and_saved(tmp_path):
     record = saved.load(tmp_path / "a.ranbox", {}, Monitor()).analysis.runs[0].record
     assert [each.guide for each in record.findings] == [each.guide for each in result.findings]
     assert any(each.guide.lift > 1 for each in record.findings)
+
+
+def test_a_chain_through_a_pair_needs_both_of_its_columns():
+    sources = {"side": ("sector",), "sector": ("phi",), "phi": ("px", "py")}
+    known = ({"phi"}, {"px", "py"}, {"px"}, set())
+    assert [follows("side", each | {"side"}, sources) for each in known] == [True, True, False, False]
