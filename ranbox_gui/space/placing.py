@@ -12,9 +12,13 @@ from ranbox_gui.space.space import Space
 _STEPS, _LEEWAY = 20, 0.05
 
 
+def _is_interval(space: Space, cut: Cut) -> bool:
+    return cut.values is None and space.searches(cut) and cut.column not in space.sample.categories
+
+
 def _edges(space: Space, cut: Cut) -> Iterator[tuple[np.ndarray, int, bool]]:
     """The column's rows in order, the position of an edge, and whether it is the lower one."""
-    if cut.values is None and space.searches(cut) and cut.column not in space.sample.categories:
+    if _is_interval(space, cut):
         column, start, end = space.span(cut)
         order = space.index.order[column, : space.ordered[column]]
         yield from ((order, at, at == start) for at in (start, end) if 0 < at < len(order) and start < end)
@@ -97,7 +101,7 @@ def rounded(space: Space, cuts: Iterable[Cut]) -> tuple[Cut, ...]:
 
 def at_least(space: Space, cut: Cut, share: float) -> Cut:
     """An interval widened about its middle to hold that share of its column."""
-    if cut.values is not None or not space.searches(cut) or cut.column in space.sample.categories:
+    if not _is_interval(space, cut):
         return cut
     column, start, end = space.span(cut)
     if (wanted := int(share * space.ordered[column])) <= end - start:

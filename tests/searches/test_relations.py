@@ -96,11 +96,15 @@ def test_categories_that_go_with_other_columns_are_no_discovery(seed):
     assert any(box.shelf == "relation" and box.cuts[0].column == "shop" for box in findings)
 
 
-@pytest.mark.parametrize("amount", [0.5, 2.2], ids=["usual for the shop", "unusual"])
-def test_a_ring_in_one_shop_still_stands_out(amount):
+def searched_ring(amount):
     frame = with_cluster(shops(0), range(60), 0.01, amount=amount, hour=3)
     frame.loc[:59, ["shop", "kind"]] = "s2", "k2"
-    result = search(frame, mixed=True, effort="quick")
+    return search(frame, mixed=True, effort="quick")
+
+
+@pytest.mark.parametrize("amount", [0.5, 2.2], ids=["usual for the shop", "unusual"])
+def test_a_ring_in_one_shop_still_stands_out(amount):
+    result = searched_ring(amount)
     assert result.findings[0].stands_out
     assert f1(result, result.findings[0], range(60)) > 0.9
 
@@ -120,9 +124,7 @@ def test_links_multiply_along_a_tree_and_a_spike_does_not_explain_itself():
 
 
 def test_the_allowance_for_categories_is_said_and_saved(tmp_path):
-    frame = with_cluster(shops(0), range(60), 0.01, amount=0.5, hour=3)
-    frame.loc[:59, ["shop", "kind"]] = "s2", "k2"
-    result = search(frame, mixed=True, effort="quick")
+    result = searched_ring(0.5)
     cuts = Cut("shop", values=("s2",)), Cut("kind", values=("k2",)), Cut("hour", 2.9, 3.1)
     box = shelved(result.scorer, result.scorer.measure(cuts, Objective("volume")))
     plain_count = result.scorer.measure(box.cuts, Objective("correlated")).n_expected
