@@ -34,30 +34,24 @@ def ratio(rows: float, expected: float, size: int) -> float:
 
 
 def implied(scorer: Scorer, box: Box) -> set[str]:
-    """Its columns that follow from others of its columns."""
+    """Its columns that follow from others of its columns. Cuts on those are no news."""
     cut = {each.column for each in box.cuts}
     sources = {each.column: each.sources for each in scorer.relations()}
     return {name for name in cut if cut.intersection(sources.get(name, ())) or follows(name, cut, sources)}
 
 
-def _news(scorer: Scorer, box: Box) -> list[Cut]:
-    """A cut that others imply is none."""
+def _expected_and_lift(scorer: Scorer, box: Box) -> tuple[float, float]:
+    """By the truest background. A group set apart often has a category of its own, which must not explain it away."""
+    if background_of(box).is_trusted:
+        return box.n_expected, 1.0
     idle = implied(scorer, box)
-    return [each for each in box.cuts if each.column not in idle]
-
-
-def lift(scorer: Scorer, box: Box) -> float:
-    """A group set apart often has a category of its own, which must not explain it away."""
-    is_exempt = box.objective.unusual or background_of(box).is_trusted
-    return 1.0 if is_exempt else category_lift(scorer, _news(scorer, box))
+    news = [each for each in box.cuts if each.column not in idle]
+    lift = 1.0 if box.objective.unusual else category_lift(scorer, news)
+    return max(scorer.space.size * scorer.fit(Correlated).share(news) * lift, 1e-300), lift
 
 
 def expected_rows(scorer: Scorer, box: Box) -> float:
-    """By the truest background."""
-    if background_of(box).is_trusted:
-        return box.n_expected
-    share = scorer.fit(Correlated).share(_news(scorer, box)) * lift(scorer, box)
-    return max(scorer.space.size * share, 1e-300)
+    return _expected_and_lift(scorer, box)[0]
 
 
 def evidence(scorer: Scorer, box: Box) -> float:
@@ -71,6 +65,11 @@ def guide(scorer: Scorer, box: Box, expected: float) -> Guide:
     return Guide(
         expected, bisect_left(range(size + 1), bar, key=lambda rows: ratio(rows, expected, size)) - 1
     )
+
+
+def truest_guide(scorer: Scorer, box: Box) -> Guide:
+    expected, lift = _expected_and_lift(scorer, box)
+    return replace(guide(scorer, box, expected), lift=lift)
 
 
 def as_raw_score(value: float) -> float:

@@ -44,6 +44,12 @@ def _rests_on_gap(box: Box) -> bool:
     return box.apart is not None and box.apart.beyond_gap is not None
 
 
+def _is_lifted(box: Box, record: Record) -> bool:
+    """A reference has the same links between categories and other columns. The fitted nulls have none."""
+    is_fitted = any(not nulls()[null].needs_reference for _, null in _results(box, record))
+    return is_fitted and box.guide is not None and box.guide.lift > 1
+
+
 def verdict(box: Box, record: Record) -> str:
     """Where both checks were made against one null, both must reject it."""
     results = _results(box, record)
@@ -78,6 +84,10 @@ def explanation(box: Box, record: Record) -> str:
     sentences = [
         "Not yet checked against chance." if words == UNCHECKED else f"{words[0].upper()}{words[1:]}."
     ]
+    if words not in (UNCHECKED, CHANCE) and _is_lifted(box, record):
+        sentences.append(
+            "The check does not allow for what goes with each category, which alone can cause that."
+        )
     if box.p_global is not None and record.toys and not record.toys.wanted:
         count = len(record.toys.best_scores)
         sentences.append(f"Global {p_text(PValue(round(box.p_global * (count + 1)) - 1, count))}.")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ranbox_gui import tuning
-from ranbox_gui.backgrounds.guide import evidence, expected_rows, guide, implied, lift
+from ranbox_gui.backgrounds.guide import evidence, guide, implied, truest_guide
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.findings.finish import Found
@@ -20,11 +20,10 @@ from ranbox_gui.space.relations import Relation
 
 def shelved(scorer: Scorer, box: Box) -> Box:
     """A box is a relation if related columns explain why it is dense. They do not explain why rows are odd."""
-    expected = expected_rows(scorer, box)
-    own = replace(guide(scorer, box, expected), lift=lift(scorer, box))
+    own = truest_guide(scorer, box)
     box = replace(box, shelf=box.shelf or WITHIN, guide=own)
     is_dense = box.shelf == WITHIN and box.n_in > guide(scorer, box, scorer.space.size * box.volume).most_rows
-    is_explained = is_dense and box.n_in < tuning.EXPLAINED * expected
+    is_explained = is_dense and box.n_in < tuning.EXPLAINED * own.expected
     is_odd = box.apart is not None and box.apart.rarity <= tuning.PLAIN_RARITY
     is_implied = implied(scorer, box) and not box.stands_out and not is_odd
     return replace(box, shelf=RELATION) if is_explained or is_implied else box

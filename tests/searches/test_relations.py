@@ -136,6 +136,17 @@ def test_the_allowance_for_categories_is_said_and_saved(tmp_path):
     assert any(each.guide.lift > 1 for each in record.findings)
 
 
+def test_a_check_says_that_it_makes_no_such_allowance():
+    result = search(shops(0), mixed=True, effort="quick", holdout="correlated")
+    said = {
+        (box.guide.lift > 1, "goes with each category" in verdicts.explanation(box, result))
+        for box in result.findings
+        if verdicts.verdict(box, result).startswith("exceeds")
+    }
+    assert (True, True) in said
+    assert said <= {(True, True), (False, False)}
+
+
 def test_a_chain_through_a_pair_needs_both_of_its_columns():
     sources = {"side": ("sector",), "sector": ("phi",), "phi": ("px", "py")}
     known = ({"phi"}, {"px", "py"}, {"px"}, set())
