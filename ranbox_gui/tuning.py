@@ -118,8 +118,14 @@ def trials_for(usual: float, rows: int, fewest: int = FEWEST_TRIALS) -> int:
 
 GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 112
 """Its tries at normal effort."""
-PAIR_BINS, PAIR_STARTS, MOST_PAIR_COUNTS = 25, 16, 500_000_000
-"""A cluster too small for the sample still shows in pairs of columns, in bins of 4%. The last bounds the time."""
+PAIR_BINS, PAIR_STARTS, SPOTS_A_START = 25, 16, 32
+"""A tiny cluster shows faintly in pairs of columns, in bins of 4%. Most of the spots that show as much are chance."""
+LARGEST_SPOT = 0.06
+"""Of the volume. A spot in a heap of ties may have more. No tiny cluster shows there, and looking takes long."""
+CLEAR_BUMP = 2.5
+"""In standard deviations. Growth mends a cut that only fits noise more easily than it finds a missing one."""
+MOST_PAIRS, MOST_PAIR_COUNTS = 10_000, 500_000_000
+"""These bound the time on wide tables, and on long ones."""
 RESERVE_POOL = 20
 """A reserve search lists one finding, and needs few boxes to choose it from."""
 CLUMP_SHARE = 0.005
@@ -156,14 +162,12 @@ WIDENED = 4
 """How many of a search's findings are widened. Each costs as much as a hundred tries."""
 MOST_CUTS = 8
 """Where the user sets no limit. A longer rule is no longer read."""
-DESCRIBING_STARTS, FEWEST_DESCRIBING_STARTS = 12, 4
+DESCRIBING_STARTS = 12
 """Every start lies in the cluster, so a few find its best box."""
 LEAST_EXCESS = 2.0
 """A widened box keeps this many times its expected rows, or it is no longer what it was found as."""
 CORE_KEPT = 0.8
 """A widened box that holds less of its core has wandered to something else."""
-LEAST_OF_PEAK = 0.2
-"""An excess that has faded to less of the core's is a ridge that the core lies on, and not its cluster."""
 COMPLETING_ROUNDS = 3
 """Each knows the cluster's size better, and so where its edges belong."""
 MIXTURE_ROUNDS = 4

@@ -1,7 +1,6 @@
 """Scores any cuts in a space by any objective. Each background is fitted once, when it is first needed."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,7 +12,6 @@ from ranbox_gui.kernels.layout import VOLUME, Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.mixture import Mixtures
 from ranbox_gui.space.relations import Dependences, Relation, find_dependences
 from ranbox_gui.space.space import count_bits
 
@@ -43,10 +41,6 @@ class Scorer:
     def notices(self) -> tuple[str, ...]:
         """Of the backgrounds that have been fitted."""
         return tuple(dict.fromkeys(notice for each in [*self._fitted.values()] for notice in each.notices))
-
-    @cached_property
-    def mixtures(self) -> Mixtures:
-        return Mixtures(self.space.index)
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
         sides = self.background(objective, monitor).sides(objective, monitor)

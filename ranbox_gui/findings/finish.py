@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from ranbox_gui.backgrounds.guide import evidence
-from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.backgrounds.guide import evidence, expected_rows, guided
 from ranbox_gui.backgrounds.scorer import Scorer
-from ranbox_gui.findings.clusters import cluster_of
 from ranbox_gui.findings.fold import fold, in_turns, is_tight
 from ranbox_gui.findings.prune import pruned
 from ranbox_gui.findings.widen import widened
@@ -36,8 +34,23 @@ class Found:
     findings: list[Box]
 
 
+def _densest(scorer: Scorer, boxes: list[Box]) -> list[Box]:
+    """Of those beyond chance, if any are. By evidence alone, a real table's broad curves would always win."""
+
+    def merit(box: Box) -> tuple[bool, float]:
+        beyond = evidence(scorer, box)
+        return beyond > 0, box.n_in / expected_rows(scorer, box) if beyond > 0 else beyond
+
+    return sorted((box for box in boxes if is_tight(scorer.space, box)), key=merit, reverse=True)[:1]
+
+
 def findings_of(
-    scorer: Scorer, search: Search, scans: Sequence[list[Box]], settings: Finishing, executor: Executor
+    scorer: Scorer,
+    search: Search,
+    scans: Sequence[list[Box]],
+    settings: Finishing,
+    executor: Executor,
+    has_shelves: bool,
 ) -> Found:
     """Each scan's boxes are in the order of their raw scores. The scans take turns."""
     if search.is_final:
@@ -46,21 +59,21 @@ def findings_of(
             search, [replace(box, members=(box,)) for box in (replace(each, trial=None) for each in in_order)]
         )
     space, limits, widens = scorer.space, settings.climb, settings.widens and search.may_widen
-    boxes = in_turns([fold(space, best_first(found[: settings.pool]), settings.most) for found in scans])
-    if search.is_reserve:
-        boxes = sorted(
-            (box for box in boxes if is_tight(space, box)), key=lambda box: -evidence(scorer, box)
-        )[:1]
+    most = settings.pool if search.is_reserve else settings.most
+    boxes = in_turns([fold(space, best_first(found[: settings.pool]), most) for found in scans])
+    boxes = _densest(scorer, boxes) if search.is_reserve else boxes
 
-    def wider(core: Box) -> Box:
-        cluster = None if background_of(core).is_trusted else cluster_of(scorer, core, executor.monitor)
-        return widened(scorer, core, cluster, limits, executor)
+    def stands_out(box: Box) -> bool:
+        return evidence(scorer, box) > 0 if has_shelves else bool(guided(scorer, box).stands_out)
 
     def finished(core: Box, box: Box) -> Box:
-        return replace(pruned(scorer, box, limits.max_volume), members=core.members)
+        # Half an expected row is little to a dozen, and yet enough to make them look like chance.
+        did = stands_out(box)
+        short = pruned(scorer, box, limits.max_volume, lambda wider: not did or stands_out(wider))
+        return replace(short, members=core.members)
 
     leading = [
-        finished(core, wider(core) if widens and rank < WIDENED else core)
+        finished(core, widened(scorer, core, limits, executor) if widens and rank < WIDENED else core)
         for rank, core in enumerate(boxes[: 2 * settings.most])
     ]
     first = fold(space, sorted(leading, key=lambda box: box.n_in < FEWEST_IN_FINDING), settings.most)

@@ -1,6 +1,7 @@
 """Drops the cuts that add almost nothing to a box."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tuning import IDLE_CUT
 
 
-def pruned(scorer: Scorer, box: Box, max_volume: float) -> Box:
+def pruned(scorer: Scorer, box: Box, max_volume: float, keeps: Callable[[Box], bool] = lambda _: True) -> Box:
+    """Only as far as `keeps` holds of what is left."""
     space, background = scorer.space, scorer.background(box.objective)
 
     def idle(cuts: tuple[Cut, ...]) -> list[int]:
@@ -26,7 +28,11 @@ def pruned(scorer: Scorer, box: Box, max_volume: float) -> Box:
         return [n for n in np.argsort(gains, kind="stable").tolist() if gains[n] <= IDLE_CUT * box.n_in]
 
     def will_do(wider: Box) -> bool:
-        return wider.volume <= max(max_volume, box.volume) and background.survives_pruning(box, wider)
+        return (
+            wider.volume <= max(max_volume, box.volume)
+            and background.survives_pruning(box, wider)
+            and keeps(wider)
+        )
 
     simplest = box
     while len(cuts := simplest.cuts) > background.fewest_cuts:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ranbox_gui import tuning
 from ranbox_gui.backgrounds.guide import evidence, guide, implied, truest_guide
+from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.findings.finish import Found
@@ -14,8 +15,9 @@ from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
 from ranbox_gui.methods.shortening import without_strays
 from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box, Objective
-from ranbox_gui.space.placing import rounded
+from ranbox_gui.space.placing import at_least, rounded
 from ranbox_gui.space.relations import Relation
+from ranbox_gui.space.space import Space, count_bits
 
 
 def shelved(scorer: Scorer, box: Box) -> Box:
@@ -71,8 +73,12 @@ def relation_boxes(scorer: Scorer, executor: Executor) -> list[Box]:
     return list(filter(None, (_relation_box(scorer, each, executor) for each in relations)))
 
 
-def _is_tight(box: Box) -> bool:
-    return bool(box.guide and box.stands_out and box.n_in >= tuning.TIGHT * box.guide.expected)
+def _is_cluster(space: Space, box: Box) -> bool:
+    """A piece of a ridge can be as dense, but has more of an excess around it than in it."""
+    if not (box.guide and box.stands_out and box.n_in >= tuning.TIGHT * box.guide.expected):
+        return False
+    doubled = [at_least(space, cut, min(2 * space.width(cut), 1.0)) for cut in box.cuts]
+    return count_bits(space.bitset(doubled)) - space.size * space.volume(doubled) < 2 * box.n_in
 
 
 def _as_one(group: list[Box]) -> Box:
@@ -92,10 +98,15 @@ def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Bo
     )
     within = {search: [box for box in each if box.shelf == WITHIN] for search, each in lists.items()}
     reserves = [
-        box for search, each in within.items() if search.is_reserve for box in each[:1] if _is_tight(box)
+        box
+        for search, each in within.items()
+        if search.is_reserve
+        for box in each[:1]
+        if _is_cluster(scorer.space, box)
     ]
     reserves.sort(key=lambda box: -evidence(scorer, box))
-    clumps = reserves + in_turns(each for search, each in within.items() if not search.is_reserve)
+    others = [each for search, each in within.items() if each and not search.is_reserve]
+    clumps = reserves + in_turns(sorted(others, key=lambda each: not background_of(each[0]).is_trusted))
     listed = list(map(_as_one, alike(scorer.space, in_turns([apart, clumps]))))
     first, rest = listed[: tuning.SHORT_LIST], listed[tuning.SHORT_LIST :]
     return [*_convincing_first(first), *rest, *fold(scorer.space, related)]

@@ -16,7 +16,6 @@ from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.methods.shortening import shortened, term_price
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.landscape import STAGE, Landscape
-from ranbox_gui.space.placing import fitted
 
 Cuts = tuple[Cut, ...]
 
@@ -66,8 +65,8 @@ class Apart:
         others = self.landscape.neighbourhoods.settled([each.rows for each in oddest + branches])
         for core in branches[: tuning.COMPLETED_BRANCHES]:
             self._monitor.checkpoint(STAGE)
-            if cluster := self.landscape.mixtures.complete(core.mask):
-                others.append(cluster.rows)
+            if (cluster := self.landscape.mixtures.complete(core.mask)) is not None:
+                others.append(cluster)
         return most_distinct(
             oddest + branches + self._groups(others), tuning.DESCRIBED_GROUPS, Group.is_copy_of
         )
@@ -79,10 +78,7 @@ class Apart:
 
     def _described(self) -> Iterator[Described]:
         for target in self._proposed():
-            for on_grid in self._describe(np.sort(target.rows))[:1]:
-                # A row raises F1 if its chance of being one of the group is above half of that.
-                worth = self._weight * (target.mask - self._agreement(target, on_grid))
-                cuts = fitted(self._space, on_grid, worth)
+            for cuts in self._describe(np.sort(target.rows))[:1]:
                 if len(rows := np.flatnonzero(self.landscape.inside(cuts))):
                     # A box takes in a few bystanders, which would spoil a seclusion that its group does have.
                     yield Described(self.landscape, rows, target.seclusion, cuts, target)

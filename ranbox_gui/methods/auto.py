@@ -98,14 +98,13 @@ class Auto(Method):
             scans = (Scan(method, replace(towards, left_out=each)) for each in left_out[: 2 - is_reserve])
             return Search(name, tuple(scans), is_reserve=is_reserve)
 
+        from_pairs = PairGrow(dims=min(6, columns), trials=round(effort * PAIR_STARTS))
         searches = [
-            search("volume-grow", Grow(**sized(5, GROWTHS)), Objective(Volume.name)),
+            search("volume-grow", Grow(**sized(5, GROWTHS // 2)), Objective(Volume.name)),
             replace(Outliers(**sized(6, DESCRIPTIONS)).plan(scorer, objective, monitor)[0], cost=3.0),
             search("correlated-grow", Grow(**sized(6, GROWTHS // 5)), clumps, True),
+            search("pair-grow", from_pairs, Objective(Volume.name), True),
         ]
-        if is_long:
-            from_pairs = PairGrow(dims=min(6, columns), trials=round(effort * PAIR_STARTS))
-            searches.append(search("pair-grow", from_pairs, Objective(Volume.name), True))
         # It is all kernel, and so comes when the work aside has ended and left it every core.
         climb = RanBox(seeding="centre", **sized(6, climbs, 6))
         searches.append(search("volume-climb", climb, Objective(Volume.name, "zpl"), True))

@@ -128,7 +128,7 @@ class Search:
     cost: float = 1.0
     """Its rough share of the time, for the progress bar."""
     is_reserve: bool = False
-    """Among other searches, only its best finding counts, and only if that is tight and beyond chance."""
+    """Among other searches, only its best finding counts, and only if that is a tight cluster beyond chance."""
     may_widen: bool = True
     is_final: bool = False
     """Its boxes are findings as they stand, in the order of their trials."""

@@ -1,37 +1,14 @@
 """Turns a set of rows into the box that agrees best with it."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ranbox_gui.kernels import layout
-from ranbox_gui.kernels.layout import Index
 from ranbox_gui.methods.kernel_settings import Climb
-from ranbox_gui.methods.proposals import Batch
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
 from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.space import Space
 from ranbox_gui.tuning import DESCRIBED_CUTS, DESCRIBING_STARTS
-
-
-def growing_towards(
-    space: Space,
-    target: Index,
-    among: Index,
-    cut_cost: float,
-    limits: Climb,
-    seed: int,
-    executor: Executor,
-    starts: int = DESCRIBING_STARTS,
-) -> Iterator[Batch]:
-    """With this regulariser, the ratio is in proportion to the F1 of a box's rows against the target's."""
-    own, every = (
-        float(side.weight.sum() if len(side.weight) else len(side.cell)) for side in (target, among)
-    )
-    agreement = Objective("", "ratio", own**2 / every, cut_cost=cut_cost)
-    blank = random_starts(starts, min(limits.dims or DESCRIBED_CUTS, len(space.names)))
-    return executor.run(GrowJob(layout.Sides(target, among, layout.SHARE), agreement, limits, seed), blank)
 
 
 def descriptions(
@@ -48,8 +25,15 @@ def descriptions(
     target, among = space.index_some(rows), space.index
     if weight is not None:
         target, among = target._replace(weight=weight[rows]), among._replace(weight=weight)
-    found = {}
-    for batch in growing_towards(space, target, among, cut_cost, limits or Climb(), seed, executor, starts):
+    own, every = (
+        float(side.weight.sum() if len(side.weight) else len(side.cell)) for side in (target, among)
+    )
+    # With this regulariser, the ratio is in proportion to the F1 of a box's rows against the target's.
+    agreement, limits = Objective("", "ratio", own**2 / every, cut_cost=cut_cost), limits or Climb()
+    job, found = GrowJob(layout.Sides(target, among, layout.SHARE), agreement, limits, seed), {}
+    for batch in executor.run(
+        job, random_starts(starts, min(limits.dims or DESCRIBED_CUTS, len(space.names)))
+    ):
         for place in np.flatnonzero(batch.scores > 0).tolist():
             key = batch.key(space, place)
             found[key] = batch.scores[place] / (1 + cut_cost) ** len(key)

@@ -1,4 +1,4 @@
-"""Growth from the most crowded spots in pairs of columns. On a long table it finds what a sample is too small for."""
+"""Growth from the most crowded spots in pairs of columns. It finds clusters too small for a random start."""
 
 import itertools
 from collections.abc import Iterator
@@ -14,9 +14,12 @@ from ranbox_gui.methods.climbing import RETRACING
 from ranbox_gui.methods.kernel_settings import Climb, Limits, trials_setting
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.bins import Bins
 from ranbox_gui.space.boxes import Box, Objective
+from ranbox_gui.space.bumps import most_promising, narrowed
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.pair_scan import PairScan
+from ranbox_gui.tuning import SPOTS_A_START, trials_for
 
 
 def crowded_starts(
@@ -24,10 +27,14 @@ def crowded_starts(
 ) -> layout.Boxes:
     space, monitor = scorer.space, executor.monitor
     usable = (space.index.position[:, -1] > 0) & ~np.isin(space.names, left_out)
-    scan = PairScan(space.index, scorer.fit(Correlated, monitor).copula.correlation, usable)
-    spots = scan.spots(executor.threads, monitor)[:most]
+    bins = Bins(space.index, scorer.fit(Correlated, monitor).copula.correlation, usable)
+    crowded = PairScan(bins).spots(
+        trials_for(SPOTS_A_START * most, space.size, most), executor.threads, monitor
+    )
+    # In a real table every spot has bumps elsewhere, and only its own sharpness tells.
+    spots = crowded[: most // 2] + most_promising(bins, crowded[most // 2 :], most - most // 2, monitor)
     starts = layout.new_boxes(space.index, random_starts(len(spots), dims))
-    for place, (_, columns, edges) in enumerate(scan.narrowed(spot, dims) for spot in spots):
+    for place, (_, columns, edges) in enumerate(narrowed(bins, spot, dims) for spot in spots):
         starts.columns[place, : len(columns)], starts.edges[place, : len(columns)] = columns, edges
     return starts
 

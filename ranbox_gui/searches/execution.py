@@ -75,7 +75,7 @@ def _conclude(
         pools = [better + [box for box in pool[settings.pool :] if all(box.cuts != b.cuts for b in better)]]
         settings = replace(settings, pool=len(better))
     boxes = best_first(box for pool in pools for box in pool[: plan.listed])[: plan.listed]
-    found = findings_of(scorer, search, pools, settings, executor)
+    found = findings_of(scorer, search, pools, settings, executor, plan.has_shelves)
     boxes = found.findings[: plan.listed] if search.is_final else boxes
     return _Searched(boxes, found, np.concatenate([np.zeros(0), *scores]), best)
 
@@ -142,7 +142,7 @@ def carry_out(
                 scans.append(_Scanned(scan_name(search.name, scan.objective), best))
                 share = search.cost / len(search.scans) / total
                 # The work aside ends last, unless it has a core to itself.
-                others = replace(executor, threads=executor.threads - aside.is_busy)
+                others = replace(executor, threads=executor.threads - aside.is_far_behind)
                 for batch, done in ahead[scan]() if scan in ahead else _proposals(scan, scorer, others):
                     best.add(batch)
                     scans[-1].scores.append(batch.scores)

@@ -22,6 +22,7 @@ from ranbox_gui.kernels.layout import Sides
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import ClimbJob
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.bins import Bins
 from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.oddness import path_lengths
@@ -58,7 +59,7 @@ def _load_small_ones() -> None:
     index = build_index([np.arange(32.0)] * 2, 4, Monitor())
     boxes = layout.new_boxes(index, np.zeros((0, 2)))
     kernels.centre_boxes(index.position, 0.5, boxes.columns, boxes.edges)
-    PairScan(index, np.eye(2), np.ones(2, bool)).spots(1, Monitor())
+    PairScan(Bins(index, np.eye(2), np.ones(2, bool))).spots(1, 1, Monitor())
     path_lengths([np.arange(4.0)] * 2, 0, Monitor(), trees=1)
 
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import scipy
@@ -13,16 +12,6 @@ from ranbox_gui.tuning import FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE, MIXTURE_
 _RIDGE = 1e-3
 _STEP, _BLOCK_SCORES = 2.0**-12, 2**17
 """Scores are kept as 16-bit multiples of a step, and unpacked in blocks that fit in the cache."""
-
-
-@dataclass(frozen=True, eq=False)
-class Cluster:
-    rows: np.ndarray
-    """The rows that are more likely in the cluster than in the bulk."""
-    separation: float
-    """The distance between the two means, in standard deviations."""
-    evidence: float
-    """The gain in log-likelihood over one Gaussian, less Schwarz's penalty."""
 
 
 class Mixtures:
@@ -69,8 +58,11 @@ class Mixtures:
             return 0.0
         return self._direction(self._scores[:, rows].sum(axis=1), len(rows) / size)[1]
 
-    def complete(self, core: np.ndarray) -> Cluster | None:
-        """By expectation-maximisation with one shared covariance. None if no separate cluster is there."""
+    def complete(self, core: np.ndarray) -> np.ndarray | None:
+        """The rows that are likelier in the cluster than in the bulk. None if no separate cluster is there.
+
+        It is fitted by expectation-maximisation with one shared covariance, and must pay Schwarz's penalty.
+        """
         (dims, size), weight = self._scores.shape, core.astype(np.float32)
         for round_number in range(MIXTURE_ROUNDS + 1):
             if dims < 2 or not 0.5 <= weight.sum() <= size / 2:
@@ -83,8 +75,6 @@ class Mixtures:
             1 - share
         )
         gain = likelihood + size / 2 * (1 + math.log(1 + share * (1 - share) * separation**2))
-        cluster = Cluster(np.flatnonzero(weight > 0.5), separation, gain - dims * math.log(size) / 2)
-        is_separate = (
-            cluster.evidence > 0 and FEWEST_IN_CLUSTER <= len(cluster.rows) < LARGEST_CLUSTER_SHARE * size
-        )
-        return cluster if is_separate else None
+        rows = np.flatnonzero(weight > 0.5)
+        is_separate = gain > dims * math.log(size) / 2
+        return rows if is_separate and FEWEST_IN_CLUSTER <= len(rows) < LARGEST_CLUSTER_SHARE * size else None

@@ -109,22 +109,3 @@ def at_least(space: Space, cut: Cut, share: float) -> Cut:
     start = min(max((start + end - wanted) // 2, 0), space.ordered[column] - wanted)
     low, high = space.values[column][space.index.order[column, [start, start + wanted - 1]]].tolist()
     return Cut.between(cut.column, low, high, cut.column in space.dates, cut.missing)
-
-
-def fitted(space: Space, cuts: Iterable[Cut], worth: np.ndarray) -> tuple[Cut, ...]:
-    """Each edge moved inwards, off the grid, for as long as that raises the total worth of the box's rows."""
-    made = list(cuts)
-    for place, cut in enumerate(made):
-        edges, values = list(cut.numbers), space.column(cut.column)
-        for order, at, is_low in _edges(space, cut):
-            inner = order[at:] if is_low else order[:at][::-1]
-            inner = inner[space.unpack(space.bitset(made))[inner]]
-            if len(inner):
-                is_new_value = np.r_[True, values[inner[1:]] != values[inner[:-1]]]
-                shed = np.where(is_new_value, np.cumsum(worth[inner]) - worth[inner], np.inf)
-                if math.isfinite(edge := float(values[inner[shed.argmin()]])):
-                    edges[not is_low] = edge
-                    made[place] = Cut.between(
-                        cut.column, edges[0], edges[1], cut.column in space.dates, cut.missing
-                    )
-    return tuple(made)

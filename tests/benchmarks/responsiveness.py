@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks.common import print_head, print_row, seconds
+from tests.benchmarks.common import print_head, print_row, seconds, spread
 from tests.benchmarks.scaling import simulated
 
 _START = """
@@ -53,16 +53,23 @@ def spin(until):
         time.sleep(0.001)
 
 
-def starting(folder):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder), "XDG_CONFIG_HOME": str(folder)}
-    for title in ("First start", "Later start"):
-        command = [sys.executable, "-c", _START, str(time.time())]
-        printed = subprocess.run(command, env=environment, capture_output=True, check=True)
-        shown, first, *later, ready = map(float, printed.stdout.split())
+def _start(folder):
+    """When the window is shown and every kernel ready, the search at 10 s, and the median of later ones."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": folder, "XDG_CONFIG_HOME": folder}
+    command = [sys.executable, "-c", _START, str(time.time())]
+    printed = subprocess.run(command, env=environment, capture_output=True, check=True)
+    shown, first, *later, ready = map(float, printed.stdout.split())
+    return shown, ready, first, np.median(later)
+
+
+def starting(folder, repeats=5):
+    pairs = [(_start(own), _start(own)) for own in (tempfile.mkdtemp(dir=folder) for _ in range(repeats))]
+    for title, runs in zip(("First start", "Later start"), np.swapaxes(pairs, 0, 1), strict=True):
+        (shown, ready, first, later), ratios = np.median(runs, axis=0), runs[:, 2] / runs[:, 3]
         print_row(f"{title}: window shown, search ready", f"{shown:.2f} s, {ready:.1f} s")
         print_row(
-            f"{title}: an example's search at 10 s, and later ones",
-            f"{first:.2f} s, {np.median(later):.2f} s",
+            f"{title}: an example's search at 10 s, later ones, and the ratio",
+            f"{first:.2f} s, {later:.2f} s, {np.median(ratios):.1f} ({spread(ratios, '.1f')})",
         )
 
 

@@ -23,10 +23,10 @@ def forest(values):
         return -IsolationForest(n_estimators=200, n_jobs=-1, random_state=0).fit(values).score_samples(values)
 
 
-def planted(rows, seed, columns=30):
-    """Correlated normal columns, and a thousandth of the rows in a cluster in five of them."""
+def planted(rows, seed, columns=30, cluster=None):
+    """Correlated normal columns, and a cluster in five of them. Unless given, it has a thousandth of the rows."""
     rng, signal = np.random.default_rng(seed), np.zeros(rows, bool)
-    signal[rng.choice(rows, max(rows // 1000, 30), replace=False)] = True
+    signal[rng.choice(rows, cluster or max(rows // 1000, 30), replace=False)] = True
     shared = rng.normal(size=(3, rows))
     table = {f"x{n}": rng.normal(size=rows) + 0.5 * shared[n % 3] for n in range(columns)}
     for n in rng.choice(columns, 5, replace=False):

@@ -6,6 +6,7 @@ from ranbox_gui.analysis import saved
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.replay import replay
 from ranbox_gui.searches.run import revive
+from ranbox_gui.space.bins import Bins
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.gaussian_copula import _cells_among
 from ranbox_gui.space.pair_scan import PairScan
@@ -50,7 +51,7 @@ def test_it_is_saved_and_replayed(result, tmp_path):
 
 def test_correlations_alone_make_no_spot(table):
     index = build_index(list(table[150:].T), 100, Monitor())
-    spots = PairScan(index, np.corrcoef(table[150:].T), np.ones(14, bool)).spots(1, Monitor())
+    spots = PairScan(Bins(index, np.corrcoef(table[150:].T), np.ones(14, bool))).spots(91, 1, Monitor())
     assert (len(spots), spots[0].z < 5) == (91, True)
 
 

@@ -14,7 +14,7 @@ from ranbox_gui.methods.shortening import without_strays
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.edges import roundest_edge
-from ranbox_gui.space.placing import fitted, gap_evidence, rounded
+from ranbox_gui.space.placing import gap_evidence, rounded
 from ranbox_gui.space.view import View
 from ranbox_gui.tuning import CHANCE_MARGIN, GAP_BLUR
 from tests import naive
@@ -94,7 +94,7 @@ def test_the_roundest_edge_in_a_gap(inside, outside, edge):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_rounding_keeps_a_boxs_rows_and_fitting_only_sheds_worthless_ones(seed):
+def test_rounding_keeps_a_boxs_rows(seed):
     frame, rng = related(seed, 400), np.random.default_rng(seed)
     frame.loc[rng.random(400) < 0.1, "a"] = np.nan
     low, high = np.sort(rng.normal(size=2))
@@ -103,10 +103,6 @@ def test_rounding_keeps_a_boxs_rows_and_fitting_only_sheds_worthless_ones(seed):
     space = space_of(frame)
     assert np.array_equal(space.sample.passing(rounded(space, cuts)), space.sample.passing(cuts))
     assert len(" ".join(map(str, rounded(space, cuts)))) < len(" ".join(map(str, cuts)))
-    worth = np.where(frame.px > -0.5, 1.0, -1.0)
-    assert np.array_equal(
-        selected(frame, fitted(space, (Cut("px", -1.0, 0.4321),), worth)), frame.px.between(-0.5, 0.4321)
-    )
 
 
 def test_a_long_tail_and_a_step_between_codes_are_no_gaps():

@@ -1,0 +1,50 @@
+"""Columns in a few coarse bins, and how far the counts in them rise above their surroundings."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ranbox_gui.kernels.layout import Index, most_extras
+from ranbox_gui.tuning import PAIR_BINS
+
+SPOT, SURROUNDINGS = 0.7, 2.5
+"""Widths of two blurs, in bins."""
+
+
+class Spot(NamedTuple):
+    z: float
+    columns: tuple[int, ...]
+    edges: tuple[tuple[int, int], ...]
+
+
+@cache
+def blur(bins: int, width: float) -> np.ndarray:
+    return np.asarray(np.exp(-0.5 * (np.subtract.outer(np.arange(bins), np.arange(bins)) / width) ** 2))
+
+
+def excess(counts: np.ndarray, expected: np.ndarray, blurred: Callable[..., np.ndarray]) -> np.ndarray:
+    """In standard deviations. The surroundings correct a model that is only rough."""
+    spot, around = (blur(counts.shape[1], width) for width in (SPOT, SURROUNDINGS))
+    expected = expected * (blurred(around, counts) + 1) / (blurred(around, expected) + 1)
+    # Rounding hides the last bits, in which linear algebra libraries differ.
+    return np.asarray(blurred(spot, counts - expected) / np.sqrt(blurred(spot**2, expected) + 1)).round(6)
+
+
+class Bins:
+    def __init__(self, index: Index, correlation: np.ndarray, usable: np.ndarray) -> None:
+        """`usable` is a mask of the columns."""
+        self.index, self.correlation, self.usable = index, correlation, usable
+        cells = index.position.shape[1] - 1
+        self._edges = np.unique(np.linspace(0, cells, PAIR_BINS + 1).astype(int))
+        self.count = len(self._edges) - 1
+        every = np.arange(cells + most_extras(index))
+        self.of_cell = (np.searchsorted(self._edges, every, "right") - 1).astype(np.uint8)
+        """Blanks and categories go to a further bin, which is not looked at."""
+        self.below = index.position[:, self._edges] / np.maximum(index.position[:, -1:], 1)
+        """(columns, edges): shares of a column's values."""
+
+    def window(self, place: int) -> tuple[int, int]:
+        """A bin and its two neighbours, on the grid."""
+        return int(self._edges[max(place - 1, 0)]), int(self._edges[min(place + 2, self.count)])
