@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ranbox_gui.backgrounds.correlated import Correlated
-from ranbox_gui.backgrounds.guide import evidence, expected_rows
+from ranbox_gui.backgrounds.guide import evidence, expected_rows, ratio
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.volume import Volume
@@ -17,6 +17,7 @@ from ranbox_gui.tuning import (
     CHANCE_MARGIN,
     COMPLETING_ROUNDS,
     CORE_KEPT,
+    CUT_COST,
     LEAST_EXCESS,
     MOST_CUTS,
     TERM_COST,
@@ -50,12 +51,11 @@ def _completed(scorer: Scorer, core: Box, limits: Climb, executor: Executor) -> 
         level = LEAST_EXCESS * expected / by_volume
         towards = Objective(Volume.name, "ratio", box.n_in / level - by_volume, cut_cost=TERM_COST)
         wider = grown(scorer, box, replace(towards, left_out=core.objective.left_out), limits, executor)
-        # Around a few rows, chance alone offers some such excess.
-        if (
-            wider is None
-            or evidence(scorer, wider) <= evidence(scorer, box)
-            or not _keeps(scorer, core, wider)
-        ):
+        if wider is None or not _keeps(scorer, core, wider):
+            break
+        # Around a few rows, chance alone offers some such excess. So the new edges must pay their price.
+        gain = ratio(wider.n_in - box.n_in, max(expected_rows(scorer, wider) - expected, 1e-9), size)
+        if gain < CUT_COST * len(wider.cuts):
             break
         box = wider
     return box

@@ -31,7 +31,7 @@ def result(table):
 def test_a_cluster_too_small_for_the_sample_is_found_whole(result):
     first = result.findings[0]
     assert "pair-grow" in (first.search, *first.also_found_by)
-    assert f1(result.rows_in(first), np.arange(ROWS) < 150) > 0.9
+    assert f1(result.rows_in(first), np.arange(ROWS) < 150) > 0.95
     assert [box.stands_out for box in result.findings[:3]] == [True, False, False]
     assert all(box.n_in == len(result.rows_in(box)) > 2 for box in result.findings[:5])
 
