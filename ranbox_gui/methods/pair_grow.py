@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.backgrounds.guide import as_raw_score, evidence
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.kernels import layout
 from ranbox_gui.methods.base import Method, Steps
 from ranbox_gui.methods.climbing import RETRACING
 from ranbox_gui.methods.kernel_settings import Climb, Limits, trials_setting
+from ranbox_gui.methods.proposals import MeasuredBoxes
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.bins import Bins
@@ -56,11 +58,17 @@ class PairGrow(Method, Limits):
         job, starts = self._job(scorer, objective, executor)
         # Here, since so few trials are not worth sending every row to a cluster.
         for batch in job.run(starts.columns, 0, executor.threads, executor.monitor):
-            yield batch, (batch.first_trial + len(batch.columns)) / len(starts.columns)
+            boxes = [batch.box(scorer, objective, place) for place in range(len(batch.columns))]
+            # A growth that strays into correlations scores as high as a tiny cluster, and would hide it from a check.
+            standing = [as_raw_score(evidence(scorer, box)) for box in boxes]
+            done = (batch.first_trial + len(boxes)) / len(starts.columns)
+            yield MeasuredBoxes(boxes, batch.first_trial, standing), done
 
     def retrace(self, scorer: Scorer, box: Box, monitor: Monitor) -> Iterator[tuple[Cut, ...]]:
         assert box.trial is not None
         job, starts = self._job(scorer, box.objective, executor := Executor(1, monitor))
+        if box.trial >= len(starts.columns):
+            return
         start = layout.some_boxes(starts, [box.trial])
         for moves in itertools.count():
             batch = executor.run_one(

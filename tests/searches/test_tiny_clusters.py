@@ -64,6 +64,15 @@ def test_a_shorter_rule_does_not_make_it_look_like_chance(options, seed):
     assert first.n_signal >= 10
 
 
+def test_a_check_sees_it_beside_correlations_that_are_denser():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(2000, 10)) + 1.5 * rng.normal(size=(2000, 1)) * (np.arange(10) >= 4)
+    values[:14, :4] = [0.3, -0.5, 0.8, 0.0] + 0.02 * rng.normal(size=(14, 4))
+    result = search(values, effort="quick", toys=19, null="correlated")
+    assert f1(result.rows_in(result.findings[0]), np.arange(2000) < 14) > 0.8
+    assert result.findings[0].p_global == 0.05
+
+
 def test_a_piece_of_a_ridge_is_no_cluster():
     values = np.random.default_rng(0).random((3, 4000))
     values[:, :40] = [[0.2], [0.8], [0.5]] + 0.02 * values[:, :40]
