@@ -16,6 +16,7 @@ from ranbox_gui.display.histogram import Binning
 from ranbox_gui.errors import InputError
 from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import THE_REFERENCE
 from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
 from ranbox_gui.settings import refuse_unknown, settings_of
@@ -159,5 +160,5 @@ def search(
     table = _with_roles(table, columns, categories, None if label is None else str(label), signal, mixed)
     if _paths(reference):
         reference = read_companion(_paths(reference), table, Monitor())
-    second = None if reference is None else as_table(reference, "The reference")
+    second = None if reference is None else as_table(reference, THE_REFERENCE)
     return Result(**vars(answer(request, table, second, Monitor())))

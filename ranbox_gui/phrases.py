@@ -48,3 +48,11 @@ def shortened(text: str, most: int) -> str:
 def printable(text: str) -> str:
     """Control characters in a user's text are spelled out, so that they cannot drive a terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+THE_TABLE, THE_REFERENCE = "The table", "The reference"
+"""The names of tables that come from no file."""
+
+
+def mid_sentence(name: str) -> str:
+    return name.lower() if name in (THE_TABLE, THE_REFERENCE) else name

@@ -17,6 +17,7 @@ from ranbox_gui.atomic import refuse_overwriting, replacing
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.base import Remarks
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import mid_sentence
 from ranbox_gui.searches.run import revive
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.version import __version__
@@ -99,7 +100,9 @@ def _check_columns(run: Run) -> None:
     made = recipe.pca.components if recipe.pca else ()
     for name in {cut.column for box in run.every_box for cut in box.cuts} - set(made) | set(recipe.columns):
         if name not in table.names:
-            raise InputError(f"The analysis uses a column {name!r}, which {table.name} does not have.")
+            raise InputError(
+                f"The analysis uses a column {name!r}, which {mid_sentence(table.name)} does not have."
+            )
 
 
 def load(path: Path, located: Mapping[str, Path], monitor: Monitor) -> Loaded:

@@ -13,7 +13,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, figure
+from ranbox_gui.phrases import counted, figure, mid_sentence
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection, complete_rows
@@ -44,7 +44,7 @@ class _Side:
         self.weights = rows.weights
         self.total = float(rows.size if rows.weights is None else rows.weights.sum())
         if not self.total:
-            raise InputError(f"Too few rows of {rows.name} have a weight above zero.")
+            raise InputError(f"Too few rows of {mid_sentence(rows.name)} have a weight above zero.")
         self._usual = 1.0 if rows.weights is None else float((rows.weights**2).sum()) / self.total
 
     def count(self, places: np.ndarray) -> tuple[float, float]:

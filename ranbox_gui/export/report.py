@@ -19,7 +19,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.export.command import run_as_command
 from ranbox_gui.export.figures import FigureChoices, box_figure, how_sure, significance_figure, styled
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, listed
+from ranbox_gui.phrases import counted, listed, mid_sentence
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.boxes import BY_HAND, Box
 from ranbox_gui.version import __version__
@@ -47,13 +47,16 @@ def _title(number: int, box: Box, run: Run) -> str:
 
 def _cover(run: Run, result: Result, number: int, box: Box | None) -> Iterator[Line]:
     """For a reader who gets no further."""
-    against = f", against {result.reference.name}" if result.reference else ""
+    against = f", against {mid_sentence(result.reference.name)}" if result.reference else ""
     against += f", against its rows with {result.options.reference_where}" * bool(
         result.options.reference_where
     )
     searched = f"{counted(result.rows, 'row')} and {counted(len(result.space.names), 'column')}"
     parts = {
-        "The question": [wording.question(result), f"Asked of {result.table.name}{against}: {searched}."],
+        "The question": [
+            wording.question(result),
+            f"Asked of {mid_sentence(result.table.name)}{against}: {searched}.",
+        ],
         "The finding": ["Nothing was found."],
         "How sure is it?": verdicts.summary(result),
         "How to repeat it": [

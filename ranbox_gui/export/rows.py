@@ -9,7 +9,7 @@ from ranbox_gui.analysis.contents import Run
 from ranbox_gui.display.summary import box_columns
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, listed
+from ranbox_gui.phrases import counted, listed, mid_sentence
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut, category_text
@@ -84,7 +84,8 @@ def apply_box(box: Box, result: Result, table: Table, monitor: Monitor) -> tuple
         f" {counted(int(aside.sum()), 'more row')} met a condition of Search without.",
     )
     return rows, (
-        f"{len(rows):,} of the {table.rows:,} rows of {table.name} are in the box ({len(rows) / table.rows:.2%}), "
-        f"against {box.n_in / result.rows:.2%} of {result.table.name}.{remark * bool(aside.any())}"
+        f"{len(rows):,} of the {table.rows:,} rows of {mid_sentence(table.name)} are in the box "
+        f"({len(rows) / table.rows:.2%}), "
+        f"against {box.n_in / result.rows:.2%} of {mid_sentence(result.table.name)}.{remark * bool(aside.any())}"
         + "".join(_unseen(cut, result.table, table) for cut in box.cuts if cut.values)
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
+from ranbox_gui.phrases import mid_sentence
 from ranbox_gui.searches.options import Options
 from ranbox_gui.space.selection import Rows, Selection
 from ranbox_gui.tables.limits import FEWEST_ROWS
@@ -16,7 +17,7 @@ _STREAM = 1
 def _halves(rows: Selection, rng: np.random.Generator) -> list[Selection]:
     if rows.size < 2 * FEWEST_ROWS:
         raise InputError(
-            f"A held-out check needs {2 * FEWEST_ROWS} complete rows, and {rows.name} has {rows.size}."
+            f"A held-out check needs {2 * FEWEST_ROWS} complete rows, and {mid_sentence(rows.name)} has {rows.size}."
         )
     order = rng.permutation(rows.size)
     places = np.array_split(order, 2)

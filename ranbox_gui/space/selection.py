@@ -299,7 +299,7 @@ def complete_rows(reference: Selection) -> Selection:
     usable = np.flatnonzero(np.all(is_finite, axis=0))
     if len(usable) < FEWEST_ROWS:
         raise InputError(
-            f"The reference {reference.name} needs at least {FEWEST_ROWS} complete rows, and has {len(usable)}."
+            f"{reference.name} has {len(usable)} complete rows, and a reference needs at least {FEWEST_ROWS}."
         )
     if len(usable) == reference.size:
         return reference

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ranbox_gui.errors import InputError
+from ranbox_gui.phrases import THE_TABLE
 from ranbox_gui.tables.assemble import assemble
 from ranbox_gui.tables.table import Table
 
@@ -32,7 +33,7 @@ def array_columns(array: np.ndarray) -> list[tuple[str, np.ndarray]]:
     return [(f"x{number}", values) for number, values in enumerate(array.T)]
 
 
-def as_table(data: Any, name: str = "The table") -> Table:
+def as_table(data: Any, name: str = THE_TABLE) -> Table:
     if isinstance(data, Table):
         return data
     if isinstance(data, pa.Table):

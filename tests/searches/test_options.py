@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from ranbox_gui import read_table, search
+from ranbox_gui.errors import InputError
 from ranbox_gui.methods.registry import METHODS
 from ranbox_gui.searches.options import Options
 from ranbox_gui.settings import flag, settings_of
@@ -175,3 +176,15 @@ def test_a_preset_adapts_to_a_narrow_table_and_says_so():
     result = search(clustered(0), preset="miniboone-cvr", keep=2)
     assert (result.options.dims, result.options.cvr) == (6, 0)
     assert "With 6 columns to search, the preset uses --dims 6 and --cvr 0." in result.notices
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"holdout": "correlated"}, "rows, and the table has 30"),
+        ({"reference": np.eye(3)}, "^The reference has 3 complete rows"),
+    ],
+)
+def test_a_table_from_no_file_is_named_as_the_sentence_needs(options, message):
+    with pytest.raises(InputError, match=message):
+        search(np.random.default_rng(0).random((30, 3)), **options)
