@@ -106,7 +106,8 @@ def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Bo
     ]
     reserves.sort(key=lambda box: -evidence(scorer, box))
     others = [each for search, each in within.items() if each and not search.is_reserve]
-    clumps = reserves + in_turns(sorted(others, key=lambda each: not background_of(each[0]).is_trusted))
-    listed = list(map(_as_one, alike(scorer.space, in_turns([apart, clumps]))))
+    clumps = reserves[1:] + in_turns(sorted(others, key=lambda each: not background_of(each[0]).is_trusted))
+    # The best reserve has a turn of its own, or it would push the second clump out of the first five.
+    listed = list(map(_as_one, alike(scorer.space, in_turns([apart, reserves[:1], clumps]))))
     first, rest = listed[: tuning.SHORT_LIST], listed[tuning.SHORT_LIST :]
     return [*_convincing_first(first), *rest, *fold(scorer.space, related)]
