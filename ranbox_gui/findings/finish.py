@@ -68,8 +68,7 @@ def findings_of(
 
     def finished(core: Box, box: Box) -> Box:
         # Half an expected row is little to a dozen, and yet enough to make them look like chance.
-        did = stands_out(box)
-        short = pruned(scorer, box, limits.max_volume, lambda wider: not did or stands_out(wider))
+        short = pruned(scorer, box, limits.max_volume, lambda wider: stands_out(wider) or not stands_out(box))
         return replace(short, members=core.members)
 
     leading = [

@@ -86,7 +86,7 @@ def question(name, rows, seed):
 
 def forests(given):
     print_head("What stands out?", "Ours", "Forest", "Ratio", "Best F1 of five", "Forest's F1")
-    for signal, background, repeats in ((250, 4750, 5), (3750, 71_250, 3)):
+    for signal, background, repeats in ((250, 4750, 15), (3750, 71_250, 5)):
         table = mixture(given.data, "miniboone", signal, background, given.first_seed)
         is_signal = table.pop("label") == 1
         beside_forest(f"MiniBooNE, {signal + background:,} x 50", table, is_signal, repeats)
