@@ -120,6 +120,10 @@ GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 112
 """Its tries at normal effort."""
 PAIR_BINS, PAIR_STARTS, SPOTS_A_START = 25, 16, 32
 """A tiny cluster shows faintly in pairs of columns, in bins of 4%. Most of the spots that show as much are chance."""
+SPOT_BLUR, SURROUNDING_BLUR = 0.7, 2.5
+"""In bins. The first is as narrow as a tiny cluster, and the second follows only what the correlations get wrong."""
+BUMP_RIDGE = 0.02
+"""The least variance that a pair of columns leaves to a third, or any bend between them would be a bump."""
 LARGEST_SPOT = 0.06
 """Of the volume. A spot in a heap of ties may have more. No tiny cluster shows there, and looking takes long."""
 CLEAR_BUMP = 2.5

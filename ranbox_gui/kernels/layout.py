@@ -61,6 +61,10 @@ class Index(NamedTuple):
     """float64 (rows): what each row counts for in growth. Empty if all count as one."""
 
 
+def total_weight(index: Index) -> float:
+    return float(index.weight.sum() if len(index.weight) else len(index.cell))
+
+
 class Boxes(NamedTuple):
     """The cuts of some trials, or without the first axis those of one."""
 

@@ -25,9 +25,7 @@ def descriptions(
     target, among = space.index_some(rows), space.index
     if weight is not None:
         target, among = target._replace(weight=weight[rows]), among._replace(weight=weight)
-    own, every = (
-        float(side.weight.sum() if len(side.weight) else len(side.cell)) for side in (target, among)
-    )
+    own, every = layout.total_weight(target), layout.total_weight(among)
     # With this regulariser, the ratio is in proportion to the F1 of a box's rows against the target's.
     agreement, limits = Objective("", "ratio", own**2 / every, cut_cost=cut_cost), limits or Climb()
     job, found = GrowJob(layout.Sides(target, among, layout.SHARE), agreement, limits, seed), {}

@@ -45,9 +45,7 @@ class Job(ABC):
     @property
     def rules(self) -> Rules:
         sides, settings = self.sides, self.settings
-        total, others = (
-            float(side.weight.sum() if len(side.weight) else len(side.cell)) for side in sides[:2]
-        )
+        total, others = layout.total_weight(sides.searched), layout.total_weight(sides.reference)
         return Rules(
             seeding=_SEEDINGS[settings.seeding],
             background=sides.background,

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ranbox_gui.kernels.layout import Index, most_extras
-from ranbox_gui.tuning import PAIR_BINS
+from ranbox_gui.tuning import PAIR_BINS, SPOT_BLUR, SURROUNDING_BLUR
 
-SPOT, SURROUNDINGS = 0.7, 2.5
-"""Widths of two blurs, in bins."""
+REACH = 1
+"""A spot's window is its bin and so many on each side."""
 
 
 class Spot(NamedTuple):
@@ -26,7 +26,7 @@ def blur(bins: int, width: float) -> np.ndarray:
 
 def excess(counts: np.ndarray, expected: np.ndarray, blurred: Callable[..., np.ndarray]) -> np.ndarray:
     """In standard deviations. The surroundings correct a model that is only rough."""
-    spot, around = (blur(counts.shape[1], width) for width in (SPOT, SURROUNDINGS))
+    spot, around = (blur(counts.shape[1], width) for width in (SPOT_BLUR, SURROUNDING_BLUR))
     expected = expected * (blurred(around, counts) + 1) / (blurred(around, expected) + 1)
     # Rounding hides the last bits, in which linear algebra libraries differ.
     return np.asarray(blurred(spot, counts - expected) / np.sqrt(blurred(spot**2, expected) + 1)).round(6)
@@ -37,14 +37,15 @@ class Bins:
         """`usable` is a mask of the columns."""
         self.index, self.correlation, self.usable = index, correlation, usable
         cells = index.position.shape[1] - 1
-        self._edges = np.unique(np.linspace(0, cells, PAIR_BINS + 1).astype(int))
-        self.count = len(self._edges) - 1
+        edges = np.unique(np.linspace(0, cells, PAIR_BINS + 1).astype(int))
+        self.count = len(edges) - 1
         every = np.arange(cells + most_extras(index))
-        self.of_cell = (np.searchsorted(self._edges, every, "right") - 1).astype(np.uint8)
+        self.of_cell = (np.searchsorted(edges, every, "right") - 1).astype(np.uint8)
         """Blanks and categories go to a further bin, which is not looked at."""
-        self.below = index.position[:, self._edges] / np.maximum(index.position[:, -1:], 1)
+        self.below = index.position[:, edges] / np.maximum(index.position[:, -1:], 1)
         """(columns, edges): shares of a column's values."""
-
-    def window(self, place: int) -> tuple[int, int]:
-        """A bin and its two neighbours, on the grid."""
-        return int(self._edges[max(place - 1, 0)]), int(self._edges[min(place + 2, self.count)])
+        ends = np.clip(np.add.outer(np.arange(self.count), [-REACH, REACH + 1]), 0, self.count)
+        self.windows = [(low, high) for low, high in edges[ends].tolist()]
+        """For each bin, on the grid."""
+        self.widths = np.diff(self.below[:, ends])[..., 0]
+        """(columns, bins): the share of a column's values in each window."""

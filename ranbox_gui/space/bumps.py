@@ -8,9 +8,9 @@ import scipy
 
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.bins import Bins, Spot, excess
-from ranbox_gui.tuning import CLEAR_BUMP, VOLUME_SHARE
+from ranbox_gui.tuning import BUMP_RIDGE, CLEAR_BUMP, VOLUME_SHARE
 
-_BLOCK, _RIDGE = 32, 0.02
+_BLOCK = 32
 
 
 def _cells_in(bins: Bins, spot: Spot) -> np.ndarray:
@@ -38,10 +38,10 @@ def _predicted(bins: Bins, spots: Sequence[Spot]) -> np.ndarray:
     )
     centres = scipy.special.ndtri(position[pairs[:, :, None], edges].mean(axis=2) / position[pairs, -1])
     own, among = bins.correlation[pairs], bins.correlation[pairs[:, :, None], pairs[:, None]]
-    slopes = np.linalg.solve(among + _RIDGE * np.eye(2), own)
+    slopes = np.linalg.solve(among + BUMP_RIDGE * np.eye(2), own)
     means, variances = (
         (centres[:, :, None] * slopes).sum(axis=1),
-        np.maximum(1 - (slopes * own).sum(axis=1), _RIDGE),
+        np.maximum(1 - (slopes * own).sum(axis=1), BUMP_RIDGE),
     )
     scores = (scipy.special.ndtri(bins.below) - means[:, :, None]) / np.sqrt(variances)[:, :, None]
     return np.diff((1 - VOLUME_SHARE) * scipy.special.ndtr(scores) + VOLUME_SHARE * bins.below)
@@ -74,7 +74,7 @@ def narrowed(bins: Bins, spot: Spot, most: int) -> Spot:
         if z.max() < CLEAR_BUMP:
             break
         column, place = divmod(int(z.argmax()), bins.count)
-        low, high = bins.window(place)
+        low, high = bins.windows[place]
         spot = Spot(spot.z, (*spot.columns, column), (*spot.edges, (low, high)))
         cells = cells[(cells[:, column] >= low) & (cells[:, column] < high)]
     return spot

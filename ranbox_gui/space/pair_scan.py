@@ -10,8 +10,8 @@ import scipy
 
 from ranbox_gui import kernels
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.bins import SURROUNDINGS, Bins, Spot, blur, excess
-from ranbox_gui.tuning import LARGEST_SPOT, MOST_PAIR_COUNTS, MOST_PAIRS
+from ranbox_gui.space.bins import REACH, Bins, Spot, blur, excess
+from ranbox_gui.tuning import LARGEST_SPOT, MOST_PAIR_COUNTS, MOST_PAIRS, SURROUNDING_BLUR
 
 _TERMS, _STRONGEST = 40, 0.9
 
@@ -37,15 +37,12 @@ def _highest(z: np.ndarray, most: int) -> Iterator[tuple[float, int, int]]:
         if z[across, up] <= 0:
             return
         yield float(z[across, up]), across, up
-        z[max(across - 2, 0) : across + 3, max(up - 2, 0) : up + 3] = 0
+        z[tuple(slice(max(place - 2 * REACH, 0), place + 2 * REACH + 1) for place in (across, up))] = 0
 
 
 class PairScan:
     def __init__(self, bins: Bins) -> None:
-        self._bins, self._means, places = bins, _hermite_means(bins.below), np.arange(bins.count)
-        self._widths = (
-            bins.below[:, np.minimum(places + 2, bins.count)] - bins.below[:, np.maximum(places - 1, 0)]
-        )
+        self._bins, self._means = bins, _hermite_means(bins.below)
         pairs = min(math.comb(len(bins.usable), 2), MOST_PAIRS)
         self._step = math.ceil(len(bins.index.cell) * pairs / MOST_PAIR_COUNTS)
 
@@ -59,16 +56,16 @@ class PairScan:
         shares = np.maximum(means[first].T @ (powers[:, :, None] * means[later]), 0)
         z = excess(counts, shares * counts.sum(axis=(1, 2), keepdims=True), lambda b, x: b @ x @ b)
         # Where the model is poor, the surroundings are as far off as the spot is.
-        around = blur(bins.count, SURROUNDINGS) / blur(bins.count, SURROUNDINGS).sum(axis=0)
+        around = blur(bins.count, SURROUNDING_BLUR) / blur(bins.count, SURROUNDING_BLUR).sum(axis=0)
         return np.asarray(z / np.sqrt(np.maximum(around.T @ z**2 @ around, 1))).round(6)
 
     def _beside(self, first: int, each_pair: int, monitor: Monitor) -> list[Spot]:
         monitor.checkpoint("Searching")
-        later, window = first + 1 + np.flatnonzero(self._bins.usable[first + 1 :]), self._bins.window
-        volumes = self._widths[first, :, None] * self._widths[later, None]
+        later, windows = first + 1 + np.flatnonzero(self._bins.usable[first + 1 :]), self._bins.windows
+        volumes = self._bins.widths[first, :, None] * self._bins.widths[later, None]
         z = self._sharpness(first, later) * ((volumes > 0) & (volumes <= LARGEST_SPOT))
         return [
-            Spot(height, (first, second), (window(across), window(up)))
+            Spot(height, (first, second), (windows[across], windows[up]))
             for second, own in zip(later.tolist(), z, strict=True)
             for height, across, up in _highest(own, each_pair)
         ]
