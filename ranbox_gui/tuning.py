@@ -61,8 +61,8 @@ SMALLEST_APART = 0.002
 """Of the rows looked at. Those include all the oddest of a long table, of which a group may so be far less."""
 UNUSUAL_SHARE = 0.05
 """So many of the rows count as unusual, in an outlier box's score."""
-RUNGS, BRANCHES, COMPLETED_BRANCHES = 8, 24, 10
-"""How many sets of the oddest rows and branches of the tree are tried, and how many are completed as a Gaussian."""
+RUNGS, BRANCHES, ODD_SPLITS = 8, 24, 4
+"""How many sets of the oddest rows are tried, how many branches of the tree, and how often a set is split."""
 DESCRIBED_GROUPS = 16
 """So many of all those become boxes. More cost time, and seldom change the first five."""
 NEAREST_SHARE, FEWEST_NEAREST = 0.012, 6
@@ -71,8 +71,10 @@ SECLUSION_PRIOR, SETTLING_ROUNDS = 2, 3
 """So many ordinary rows are added to a group, or any stray would be wholly secluded. Edges settle quickly."""
 APART_CUT_COST = 0.02
 """The F1 that a cut must add."""
-SECLUSION_POWERS = (0.25, 1.5)
-"""Seclusion counts a little for the most remote group, and most for the next. Both were chosen on labelled tables."""
+REMOTE_SECLUSION, VOTE_POWER = 0.25, 4
+"""Powers of seclusion in a remote group's merit, and of a merit in its vote. Both were chosen on labelled tables."""
+LEAST_AGREEMENT = 0.3
+"""In F1. A candidate that agrees less with a group is of another kind, and has no say in its edges."""
 WHOLE_SECLUSION = 3
 """A group gives its place to one that holds it and is this many times as secluded, however large that is."""
 HANDFUL = 16
@@ -174,8 +176,6 @@ CORE_KEPT = 0.8
 """A widened box that holds less of its core has wandered to something else."""
 COMPLETING_ROUNDS = 3
 """Each knows the cluster's size better, and so where its edges belong."""
-MIXTURE_ROUNDS = 4
-"""Few: run to convergence, a faint cluster slides into the bulk's own broad structure."""
 MOST_TIED = 0.35
 """A column with more of its rows at one value splits them perfectly, and means nothing by it."""
 FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE = 5, 1 / 3

@@ -1,6 +1,6 @@
 """Finds the groups of rows that lie apart from the bulk, each as a short rule."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,22 +9,25 @@ import numpy as np
 from ranbox_gui import tuning
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.unusual import Unusual
+from ranbox_gui.methods.ballot import Ballot, copies, echoes, rarity_worth
 from ranbox_gui.methods.describing import descriptions
 from ranbox_gui.methods.kernel_settings import Climb
-from ranbox_gui.methods.merits import Group, most_distinct, rarity_worth
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.methods.shortening import shortened, term_price
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.landscape import STAGE, Landscape
+from ranbox_gui.space.landscape import Landscape
 
 Cuts = tuple[Cut, ...]
 
 
-@dataclass(eq=False)
-class Described(Group):
+@dataclass(frozen=True, eq=False)
+class Group:
     cuts: Cuts
-    target: Group
-    """The group that its cuts were fitted to."""
+    rows: np.ndarray
+    belief: np.ndarray
+    """What its cuts were fitted to: how far each row belongs."""
+    seclusion: float
+    """That of its candidate. A box takes in a few bystanders, which would spoil it."""
 
 
 class Apart:
@@ -44,53 +47,49 @@ class Apart:
             starts=starts,
         )
 
-    def _groups(self, sets: Sequence[np.ndarray]) -> list[Group]:
-        seclusions = self.landscape.neighbourhoods.seclusion(sets).tolist()
-        return [Group(self.landscape, *each) for each in zip(sets, seclusions, strict=True) if len(each[0])]
-
-    def _best_branches(self) -> list[Group]:
+    def _best_branches(self) -> list[np.ndarray]:
         """By the merits that are cheap enough for them all."""
-        branches, best = self._groups(self.landscape.branches(self._monitor)), list[Group]()
-        worths = rarity_worth(np.array([self.landscape.share(each.rows) for each in branches]))
-        merits = worths + tuning.SECLUSION_POWERS[1] * np.array([each.seclusion for each in branches])
-        for place in np.argsort(-merits, kind="stable").tolist():
-            if not any(each.shares_rows_with(branches[place], tuning.CORE_KEPT) for each in best):
-                best.append(branches[place])
+        branches, best = self.landscape.branches(self._monitor), list[np.ndarray]()
+        worths = rarity_worth(np.array([*map(self.landscape.share, branches)]))
+        merits = worths + self.landscape.neighbourhoods.seclusion(branches)
+        for rows in (branches[place] for place in np.argsort(-merits, kind="stable")):
+            is_member = np.bincount(rows, minlength=len(self._weight))
+            if all(
+                is_member[each].sum() < tuning.CORE_KEPT * (len(rows) * len(each)) ** 0.5 for each in best
+            ):
+                best.append(rows)
             if len(best) == tuning.BRANCHES:
                 break
         return best
 
-    def _proposed(self) -> list[Group]:
-        oddest, branches = self._groups(list(self.landscape.oddest())), self._best_branches()
-        others = self.landscape.neighbourhoods.settled([each.rows for each in oddest + branches])
-        for core in branches[: tuning.COMPLETED_BRANCHES]:
-            self._monitor.checkpoint(STAGE)
-            if (cluster := self.landscape.mixtures.complete(core.mask)) is not None:
-                others.append(cluster)
-        return most_distinct(
-            oddest + branches + self._groups(others), tuning.DESCRIBED_GROUPS, Group.is_copy_of
-        )
+    def _candidates(self) -> list[np.ndarray]:
+        found = [*self.landscape.oddest(), *self._best_branches()]
+        found += self.landscape.neighbourhoods.settled(found) + self.landscape.odd_kinds()
+        return [rows for rows in found if len(rows)]
 
-    def _agreement(self, target: Group, cuts: Cuts) -> float:
+    def _agreement(self, belief: np.ndarray, cuts: Cuts) -> float:
         """Half their F1."""
         held = self._weight * self.landscape.inside(cuts)
-        return float(held[target.rows].sum() / (held.sum() + self._weight[target.rows].sum()))
+        return float(held @ belief / (held.sum() + self._weight @ belief))
 
-    def _described(self) -> Iterator[Described]:
-        for target in self._proposed():
-            for cuts in self._describe(np.sort(target.rows))[:1]:
-                if len(rows := np.flatnonzero(self.landscape.inside(cuts))):
-                    # A box takes in a few bystanders, which would spoil a seclusion that its group does have.
-                    yield Described(self.landscape, rows, target.seclusion, cuts, target)
-
-    def short_rule(self, group: Described) -> Cuts:
-        agreement = partial(self._agreement, group.target)
+    def short_rule(self, group: Group) -> Cuts:
+        agreement = partial(self._agreement, group.belief)
         return shortened(group.cuts, self._space, agreement, term_price(len(group.rows)))
 
-    def groups(self) -> list[Described]:
-        described = list(self._described())
-        possible = [
-            each for each in described if self.landscape.share(each.rows) <= tuning.LARGEST_CLUSTER_SHARE
-        ]
-        crowds = [each for each in possible if len(each.rows) >= tuning.FEWEST_IN_CLUSTER]
-        return most_distinct(crowds or possible, tuning.MOST_ANSWERS, Group.is_echo_of)
+    def _described(self, ballot: Ballot, places: range) -> Iterator[Group]:
+        for turn, place in enumerate(ballot.elected(places, tuning.DESCRIBED_GROUPS, copies)):
+            belief = ballot.belief(place, turn)
+            # A row that adds less than a cut must would only take time.
+            target = np.flatnonzero(belief > tuning.APART_CUT_COST)
+            for cuts in self._describe(target, belief=belief[target])[:1]:
+                rows = np.flatnonzero(self.landscape.inside(cuts))
+                if 0 < self.landscape.share(rows) <= tuning.LARGEST_CLUSTER_SHARE:
+                    yield Group(cuts, rows, belief, ballot.seclusion[place])
+
+    def groups(self) -> list[Group]:
+        ballot, candidates = Ballot(self.landscape), self._candidates()
+        places = ballot.add(candidates, self.landscape.neighbourhoods.seclusion(candidates).tolist())
+        described = list(self._described(ballot, places))
+        groups = [each for each in described if len(each.rows) >= tuning.FEWEST_IN_CLUSTER] or described
+        places = ballot.add([each.rows for each in groups], [each.seclusion for each in groups])
+        return [groups[place - places.start] for place in ballot.elected(places, tuning.MOST_ANSWERS, echoes)]

@@ -20,11 +20,17 @@ def descriptions(
     weight: np.ndarray | None = None,
     limits: Climb | None = None,
     starts: int = DESCRIBING_STARTS,
+    belief: np.ndarray | None = None,
 ) -> list[tuple[Cut, ...]]:
-    """Distinct boxes, the best first. Each cut must raise F1 by the share `cut_cost`. `weight` is for every row."""
+    """Distinct boxes, the best first. Each cut must raise F1 by the share `cut_cost`.
+
+    `weight` is for every row of the table. `belief` is how far each of `rows` belongs, if not wholly.
+    """
     target, among = space.index_some(rows), space.index
     if weight is not None:
         target, among = target._replace(weight=weight[rows]), among._replace(weight=weight)
+    if belief is not None:
+        target = target._replace(weight=belief if weight is None else belief * weight[rows])
     own, every = layout.total_weight(target), layout.total_weight(among)
     # With this regulariser, the ratio is in proportion to the F1 of a box's rows against the target's.
     agreement, limits = Objective("", "ratio", own**2 / every, cut_cost=cut_cost), limits or Climb()

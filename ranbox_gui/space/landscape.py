@@ -1,7 +1,7 @@
 """Where rows lie among one another: how odd each is, which form groups, and how far a group is from the rest."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,8 +10,8 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Apartness
 from ranbox_gui.space.categories import index_of
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.discriminant import Discriminant
 from ranbox_gui.space.features import normal_scores, numeric_columns, standardised
-from ranbox_gui.space.mixture import Mixtures
 from ranbox_gui.space.neighbourhoods import Neighbourhoods
 from ranbox_gui.space.residuals import Residuals
 from ranbox_gui.space.space import Space
@@ -59,7 +59,7 @@ class Landscape:
         places, weight = _sampled(oddest, rng)
         data, cells = whole.sample.take(places), whole.index.position.shape[1] - 1
         self.space = Space(data, index_of(data, cells, monitor, fine_tails=True), whole.recipe)
-        self.mixtures, self.weight, size = Mixtures(self.space.index), weight, data.size
+        self.discriminant, self.weight, size = Discriminant(self.space.index), weight, data.size
         self._whole_size = whole.size
         self.oddness = _surprise(-paths[places], weight) - 1
         """About 0 for an ordinary row, and 3.6 for one in a hundred."""
@@ -104,15 +104,25 @@ class Landscape:
             seclusion=math.exp(self.neighbourhoods.seclusion([rows])[0]),
         )
 
-    def oddest(self) -> Iterator[np.ndarray]:
-        """No one rate of outliers suits every table, so the counts form a ladder."""
-        order = np.argsort(-self.oddness, kind="stable")
+    def _ladder(self, scores: np.ndarray) -> list[np.ndarray]:
+        """No one rate of outliers suits every table, so the highest rows are taken at several."""
+        order = np.argsort(-scores, kind="stable")
         passed = np.cumsum(self.weight[order])
         counts = np.searchsorted(
             passed,
             np.geomspace(tuning.LARGEST_APART, tuning.SMALLEST_APART, tuning.RUNGS + 1)[1:] * passed[-1],
         )
-        return (order[:count] for count in np.unique(np.maximum(counts, tuning.FEWEST_IN_CLUSTER)))
+        return [order[:count] for count in np.unique(np.maximum(counts, tuning.FEWEST_IN_CLUSTER))]
+
+    def oddest(self) -> list[np.ndarray]:
+        """The forest sees rows that are extreme, and distances those that are only unlike any other."""
+        return self._ladder(self.oddness) + self._ladder(self._views[1].loneliness)
+
+    def odd_kinds(self) -> list[np.ndarray]:
+        """The oddest rows are seldom all odd in one way, and a box can hold only one."""
+        return [
+            kind for rows in self._ladder(self.oddness)[-2:] for kind in self._views[1].by_direction(rows)
+        ]
 
     def branches(self, monitor: Monitor) -> list[np.ndarray]:
         found: list[np.ndarray] = []

@@ -26,8 +26,24 @@ def _at_place(squares: np.ndarray, place: int) -> np.ndarray:
     return squares[:, place].copy()
 
 
+def _to_neighbour(squares: np.ndarray) -> np.ndarray:
+    """`_at_place` for the few nearest, and several times as fast. It uses `squares` up."""
+    for _ in range(_NEIGHBOUR - 1):
+        squares[np.arange(len(squares)), squares.argmin(axis=1)] = np.inf
+    return np.asarray(squares.min(axis=1))
+
+
 def _typical(squares: np.ndarray) -> float:
     return math.sqrt(np.median(np.maximum(squares, 0).round(3)))
+
+
+def _ward_pairs(points: np.ndarray) -> np.ndarray:
+    """The two nodes that each step joins. Points are numbered first, and then the steps."""
+    from scipy.cluster.hierarchy import ward
+    from scipy.spatial.distance import squareform
+
+    squares = squareform(_squares(points, points), checks=False)
+    return np.asarray(ward(np.sqrt(squares, dtype=float))[:, :2].astype(int))
 
 
 class View:
@@ -51,13 +67,16 @@ class View:
         last = min(max(int(tuning.NEAREST_SHARE * len(typical)), tuning.FEWEST_NEAREST), len(typical) - 1)
         points = points + tuning.JITTER * (rng.random(points.shape, np.float32) - 0.5)
         reach = _at_place(_squares(points[landmarks], points[typical]), last)
-        nearest, pairs, lengths = [], [], (points**2).sum(axis=1)
+        nearest, pairs, lengths, further = [], [], (points**2).sum(axis=1), []
         for start, squares in squared_distances(points, landmarks, monitor):
             nearest.append(squares.argmin(axis=1))
-            squares -= reach
-            pairs.append(
-                np.flatnonzero(squares <= -lengths[start : start + len(squares), None]) + start * len(reach)
-            )
+            is_near = squares - reach <= -lengths[start : start + len(squares), None]
+            pairs.append(np.flatnonzero(is_near) + start * len(reach))
+            own = np.flatnonzero((landmarks >= start) & (landmarks < start + len(squares)))
+            squares[landmarks[own] - start, own] = np.inf
+            further.append(_to_neighbour(squares))
+        self.loneliness = (np.concatenate(further) + lengths).round(3)
+        """For each row, the square of its distance to other landmarks."""
         self.nearest, places = np.concatenate(nearest), np.divmod(np.concatenate(pairs), len(reach))
         self.near = scipy.sparse.csr_array((np.ones(len(places[0])), places), (len(points), len(reach)))
 
@@ -66,9 +85,7 @@ class View:
         own = self._points[members]
         outside = own @ self._doubled
         outside += np.where(is_member, np.float32(np.inf), self._lengths)
-        for _ in range(_NEIGHBOUR - 1):
-            outside[np.arange(len(own)), outside.argmin(axis=1)] = np.inf
-        far = _typical(outside.min(axis=1) + (own**2).sum(axis=1))
+        far = _typical(_to_neighbour(outside) + (own**2).sum(axis=1))
         return far if math.isfinite(far) else 0.0
 
     def spacing(self, members: np.ndarray) -> float:
@@ -76,13 +93,21 @@ class View:
         squares = np.sort(_squares(*[self._points[members]] * 2))
         return _typical(squares[:, min(_NEIGHBOUR, len(members) - 1)]) + self._blur
 
+    def by_direction(self, rows: np.ndarray) -> list[np.ndarray]:
+        """The first branches of Ward's tree of some rows, by the way that they lie from the middle."""
+        if len(rows) < 2 * tuning.FEWEST_IN_CLUSTER:
+            return []
+        ways = self._points[rows] - self._points.mean(axis=0)
+        pairs = _ward_pairs(ways / np.maximum(np.linalg.norm(ways, axis=1, keepdims=True), 1e-6))
+        members = [[row] for row in rows.tolist()]
+        for left, right in pairs.tolist():
+            members.append(members[left] + members[right])
+        kinds = (members[node] for node in pairs[-tuning.ODD_SPLITS :].ravel())
+        return [np.array(kind) for kind in kinds if len(kind) >= tuning.FEWEST_IN_CLUSTER]
+
     def branches(self, weight: np.ndarray) -> list[np.ndarray]:
         """The rows of those branches of Ward's tree that could be a group."""
-        from scipy.cluster.hierarchy import ward
-        from scipy.spatial.distance import squareform
-
-        squares, count = squareform(_squares(self._chosen, self._chosen), checks=False), len(self._chosen)
-        pairs = ward(np.sqrt(squares, dtype=float))[:, :2].astype(int)
+        pairs, count = _ward_pairs(self._chosen), len(self._chosen)
         lengths = np.bincount(self.nearest, minlength=count).tolist()
         for left, right in pairs.tolist():
             lengths.append(lengths[left] + lengths[right])
@@ -98,7 +123,7 @@ class View:
         sizes = passed[end] - passed[first]
         # A branch that only picks up a stray row comes again, whole, further up.
         is_group = (sizes[count:, None] > 1.1 * sizes[pairs]) & (
-            sizes[pairs] <= tuning.LARGEST_APART * passed[-1]
+            sizes[pairs] <= tuning.LARGEST_CLUSTER_SHARE * passed[-1]
         )
         is_group &= (end - first)[pairs] >= max(tuning.FEWEST_IN_CLUSTER, tuning.SMALLEST_APART * len(weight))
         return [order[first[node] : end[node]] for node in pairs[is_group].tolist()]
