@@ -71,10 +71,8 @@ SECLUSION_PRIOR, SETTLING_ROUNDS = 2, 3
 """So many ordinary rows are added to a group, or any stray would be wholly secluded. Edges settle quickly."""
 APART_CUT_COST = 0.02
 """The F1 that a cut must add."""
-REMOTE_SECLUSION, VOTE_POWER = 0.25, 4
+REMOTE_SECLUSION, VOTE_POWER = 0.25, 6
 """Powers of seclusion in a remote group's merit, and of a merit in its vote. Both were chosen on labelled tables."""
-LEAST_AGREEMENT = 0.3
-"""In F1. A candidate that agrees less with a group is of another kind, and has no say in its edges."""
 WHOLE_SECLUSION = 3
 """A group gives its place to one that holds it and is this many times as secluded, however large that is."""
 HANDFUL = 16

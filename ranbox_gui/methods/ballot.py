@@ -91,5 +91,5 @@ class Ballot:
     def belief(self, place: int, turn: int) -> np.ndarray:
         """For each row, its share of the votes for a candidate. No one voter has the edges right."""
         agreement = self._agreement[place]
-        votes = self._votes[turn % 2] * agreement * (agreement > tuning.LEAST_AGREEMENT)
+        votes = self._votes[turn % 2] * agreement * (agreement > tuning.SAME_ROWS)
         return np.asarray(votes / votes.sum() @ self._members)

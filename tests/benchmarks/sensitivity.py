@@ -54,7 +54,9 @@ def main():
     arguments.add_argument(
         "--others", type=Path, help="a folder of folders of Parquet tables, as other_tables makes"
     )
-    arguments.add_argument("--families", nargs="+", default=["numeric", "mixed", "paper", "chosen", "unseen"])
+    arguments.add_argument(
+        "--families", nargs="+", default=["numeric", "mixed", "paper", "chosen", "unseen", "swept"]
+    )
     given = arguments.parse_args()
     seeds, cases = range(given.first_seed, given.first_seed + given.seeds), families(given.data)
     for folder in given.others.iterdir() if given.others else ():
