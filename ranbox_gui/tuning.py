@@ -55,8 +55,8 @@ LEAST_OUTSIDE_HOLE = 0.05
 
 PROPOSING_ROWS, LANDMARKS = 12_000, 1500
 """Groups and clumps are proposed on a sample, and Ward's tree is built on a smaller one, so that no cost grows."""
-LARGEST_APART, RARITY_POWER = 0.1, 4
-"""A larger share of the table is a population of its own. With this power, a group of 4% counts half."""
+LARGEST_APART, RARITY_POWER = 0.1, 3
+"""A larger share of the table is a population of its own. With this power, a group of 5% counts half."""
 SMALLEST_APART = 0.002
 """Of the rows looked at. Those include all the oddest of a long table, of which a group may so be far less."""
 UNUSUAL_SHARE = 0.05
@@ -174,6 +174,8 @@ CORE_KEPT = 0.8
 """A widened box that holds less of its core has wandered to something else."""
 COMPLETING_ROUNDS = 3
 """Each knows the cluster's size better, and so where its edges belong."""
+MIXTURE_ROUNDS = 4
+"""Few: run to convergence, a faint cluster slides into the bulk's own broad structure."""
 MOST_TIED = 0.35
 """A column with more of its rows at one value splits them perfectly, and means nothing by it."""
 FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE = 5, 1 / 3

@@ -64,7 +64,8 @@ class Apart:
 
     def _candidates(self) -> list[np.ndarray]:
         found = [*self.landscape.oddest(), *self._best_branches()]
-        found += self.landscape.neighbourhoods.settled(found) + self.landscape.odd_kinds()
+        found += self.landscape.neighbourhoods.settled(found)
+        found += self.landscape.odd_kinds() + self.landscape.odd_clusters()
         return [rows for rows in found if len(rows)]
 
     def _agreement(self, belief: np.ndarray, cuts: Cuts) -> float:

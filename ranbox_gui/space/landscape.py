@@ -118,6 +118,11 @@ class Landscape:
         """The forest sees rows that are extreme, and distances those that are only unlike any other."""
         return self._ladder(self.oddness) + self._ladder(self._views[1].loneliness)
 
+    def odd_clusters(self) -> list[np.ndarray]:
+        """The oddest rows may be only the far side of a cluster."""
+        clusters = map(self.discriminant.completed, self._ladder(self.oddness))
+        return [rows for rows in clusters if rows is not None]
+
     def odd_kinds(self) -> list[np.ndarray]:
         """The oddest rows are seldom all odd in one way, and a box can hold only one."""
         return [

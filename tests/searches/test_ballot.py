@@ -82,6 +82,18 @@ def test_separation_is_fishers_and_ignores_columns_of_ties():
     )
 
 
+def test_the_tip_of_a_cluster_is_completed_and_the_tail_of_the_bulk_is_not():
+    values = np.random.default_rng(0).normal(size=(12, 2000))
+
+    def completed():
+        made = Discriminant(build_index(list(values), 100, Monitor()))
+        return made.completed(np.argsort(-values.sum(axis=0))[:20])
+
+    assert completed() is None
+    values[:, :100] += 2
+    assert agreement(completed().tolist(), range(100)) > 0.95
+
+
 def test_loneliness_is_the_distance_to_the_third_other_landmark():
     points, landmarks = (
         30 * np.random.default_rng(0).normal(size=(900, 4)).astype(np.float32),
