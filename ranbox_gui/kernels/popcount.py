@@ -1,9 +1,10 @@
 """Running counts of the bits that two vectors of a bitset share.
 
-AVX2 has no instruction for it, and looks half-bytes up in a table. LLVM would then widen every result at once.
+AVX2 and early AVX-512 have no instruction for it, and look half-bytes up in a table. LLVM would then widen every result at once.
 Here they stay bytes for up to `MOST_WORDS`, and the halves of one operand serve several counts.
 """
 
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -16,10 +17,12 @@ from ranbox_gui.kernels.simd import call
 
 _FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
 _BY_TABLE = "+avx2" in _FEATURES and "+avx512vpopcntdq" not in _FEATURES
-MOST_WORDS = 15 * WORD_LANES if _BY_TABLE else 2**40
-"""Each vector adds up to 16 to a byte."""
+_WORDS, _INSTRUCTION = (8, "llvm.x86.avx512.{}.512") if "+avx512bw" in _FEATURES else (4, "llvm.x86.avx2.{}")
+"""How many words a register holds, and how its instructions are named."""
+MOST_WORDS = 255 // (8 * WORD_LANES // _WORDS) * WORD_LANES if _BY_TABLE else 2**40
+"""Each register adds up to 8 to a byte."""
 
-_BYTES, _SHORTS, _LONGS = (ir.VectorType(ir.IntType(bits), 256 // bits) for bits in (8, 16, 64))
+_BYTES, _SHORTS, _LONGS = (ir.VectorType(ir.IntType(bits), 64 * _WORDS // bits) for bits in (8, 16, 64))
 _STORED = _BYTES if _BY_TABLE else ir.VectorType(ir.IntType(64), WORD_LANES)
 
 
@@ -41,16 +44,19 @@ def no_counts(_: Any) -> Any:
     return _COUNTS(), lambda *_: _STORED(None)
 
 
-def _halves(builder: Any, words: Any) -> list[Any]:
-    lanes = (ir.VectorType(ir.IntType(32), 4)(list(range(first, first + 4))) for first in (0, 4))
+def _registers(builder: Any, words: Any) -> list[Any]:
+    places = ir.VectorType(ir.IntType(32), _WORDS)
+    lanes = (places(list(range(first, first + _WORDS))) for first in range(0, WORD_LANES, _WORDS))
     return [builder.bitcast(builder.shuffle_vector(words, words, each), _BYTES) for each in lanes]
 
 
 def _looked_up(builder: Any, shared: Any, own: Any) -> Any:
     low, high = (builder.and_(builder.and_(shared, _BYTES(half)), own) for half in (0x0F, -0x10))
     high = builder.bitcast(builder.lshr(builder.bitcast(high, _SHORTS), _SHORTS(4)), _BYTES)
-    table = _BYTES([(number % 16).bit_count() for number in range(32)])
-    return builder.add(*(call(builder, "llvm.x86.avx2.pshuf.b", _BYTES, table, each) for each in (low, high)))
+    table = _BYTES([(number % 16).bit_count() for number in range(_BYTES.count)])
+    return builder.add(
+        *(call(builder, _INSTRUCTION.format("pshuf.b"), _BYTES, table, each) for each in (low, high))
+    )
 
 
 @intrinsic
@@ -58,8 +64,8 @@ def add_common(_: Any, counts: Any, shared: Any, own: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         if not _BY_TABLE:
             return builder.add(args[0], call(builder, "llvm.ctpop.v8i64", _STORED, builder.and_(*args[1:])))
-        halves = zip(_halves(builder, args[1]), _halves(builder, args[2]), strict=True)
-        return builder.add(args[0], builder.add(*(_looked_up(builder, *each) for each in halves)))
+        pairs = zip(_registers(builder, args[1]), _registers(builder, args[2]), strict=True)
+        return reduce(builder.add, (_looked_up(builder, *each) for each in pairs), args[0])
 
     return counts(counts, shared, own), build
 
@@ -67,7 +73,11 @@ def add_common(_: Any, counts: Any, shared: Any, own: Any) -> Any:
 @intrinsic
 def total_of(_: Any, counts: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        sums = call(builder, "llvm.x86.avx2.psad.bw", _LONGS, args[0], _BYTES(None)) if _BY_TABLE else args[0]
+        sums = (
+            call(builder, _INSTRUCTION.format("psad.bw"), _LONGS, args[0], _BYTES(None))
+            if _BY_TABLE
+            else args[0]
+        )
         return call(builder, f"llvm.vector.reduce.add.v{sums.type.count}i64", ir.IntType(64), sums)
 
     return types.int64(counts), build
