@@ -1,11 +1,14 @@
 """Clusters that no one pair of columns shows, and that no random start meets."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from ranbox_gui import search
+from ranbox_gui import InputError, search
 from ranbox_gui.findings.rank import _is_cluster, shelved
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.replay import replay
 from ranbox_gui.space import pair_scan
 from ranbox_gui.space.bins import Bins
 from ranbox_gui.space.boxes import Objective
@@ -119,3 +122,12 @@ def test_a_wide_table_has_only_some_of_its_pairs_counted(monkeypatch):
     monkeypatch.setattr(pair_scan, "MOST_PAIRS", 100)
     _, spots = spots_in(np.random.default_rng(0).normal(size=(30, 500)), 435)
     assert 50 < len(spots) < 110
+
+
+def test_a_trial_that_only_an_earlier_release_made_is_refused_a_replay():
+    result = search(planted(3000, 1, 12, 25)[0], effort="quick")
+    found = next(box for each in result.findings for box in each.members if box.search == "pair-grow")
+    reopened = replace(result, is_reopened=True)
+    assert replay(reopened, found, Monitor())[-1].cuts == found.cuts
+    with pytest.raises(InputError, match="another release"):
+        replay(reopened, replace(found, trial=500), Monitor())
