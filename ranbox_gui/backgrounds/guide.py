@@ -54,9 +54,9 @@ def expected_rows(scorer: Scorer, box: Box) -> float:
     return _expected_and_lift(scorer, box)[0]
 
 
-def evidence(scorer: Scorer, box: Box) -> float:
-    """Above zero, chance seldom gives as much."""
-    gain = ratio(box.n_in, expected_rows(scorer, box), scorer.space.size)
+def evidence(scorer: Scorer, box: Box, expected: float | None = None) -> float:
+    """Above zero, chance seldom gives as much. Unless given, `expected` is by the truest background."""
+    gain = ratio(box.n_in, expected or expected_rows(scorer, box), scorer.space.size)
     return gain - price(scorer, box.cuts) - CHANCE_MARGIN
 
 
@@ -79,14 +79,24 @@ def as_raw_score(value: float) -> float:
     )
 
 
-def guided(scorer: Scorer, box: Box) -> Box:
-    """A finding of a single search, against the null that its background is checked by, if that is a model."""
+def _tested_rows(scorer: Scorer, box: Box) -> float | None:
+    """Expected by the null that its background is checked by, if that is a model."""
     background = scorer.background(box.objective)
     if not isinstance(background, Model):
-        return box
-    return replace(
-        box, guide=guide(scorer, box, max(scorer.space.size * background.tested_share(box.cuts), 1e-300))
-    )
+        return None
+    return max(scorer.space.size * background.tested_share(box.cuts), 1e-300)
+
+
+def guided(scorer: Scorer, box: Box) -> Box:
+    """A finding of a single search."""
+    expected = _tested_rows(scorer, box)
+    return box if expected is None else replace(box, guide=guide(scorer, box, expected))
+
+
+def is_beyond_chance(scorer: Scorer, box: Box, has_shelves: bool) -> bool:
+    """By the guide that it would get as a finding, without the work of making one."""
+    expected = expected_rows(scorer, box) if has_shelves else _tested_rows(scorer, box)
+    return expected is not None and evidence(scorer, box, expected) > 0
 
 
 def judged_by(box: Box) -> Objective:

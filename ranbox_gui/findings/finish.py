@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 
-from ranbox_gui.backgrounds.guide import evidence, expected_rows, guided
+from ranbox_gui.backgrounds.guide import evidence, expected_rows, is_beyond_chance
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.findings.fold import fold, in_turns, is_tight
 from ranbox_gui.findings.prune import pruned
@@ -38,8 +39,8 @@ def _densest(scorer: Scorer, boxes: list[Box]) -> list[Box]:
     """Of those beyond chance, if any are. By evidence alone, a real table's broad curves would always win."""
 
     def merit(box: Box) -> tuple[bool, float]:
-        beyond = evidence(scorer, box)
-        return beyond > 0, box.n_in / expected_rows(scorer, box) if beyond > 0 else beyond
+        beyond = evidence(scorer, box, expected := expected_rows(scorer, box))
+        return beyond > 0, box.n_in / expected if beyond > 0 else beyond
 
     return sorted((box for box in boxes if is_tight(scorer.space, box)), key=merit, reverse=True)[:1]
 
@@ -63,12 +64,12 @@ def findings_of(
     boxes = in_turns([fold(space, best_first(found[: settings.pool]), most) for found in scans])
     boxes = _densest(scorer, boxes) if search.is_reserve else boxes
 
-    def stands_out(box: Box) -> bool:
-        return evidence(scorer, box) > 0 if has_shelves else bool(guided(scorer, box).stands_out)
+    stands_out = partial(is_beyond_chance, scorer, has_shelves=has_shelves)
 
     def finished(core: Box, box: Box) -> Box:
         # Half an expected row is little to a dozen, and yet enough to make them look like chance.
-        short = pruned(scorer, box, limits.max_volume, lambda wider: stands_out(wider) or not stands_out(box))
+        stood_out = cache(partial(stands_out, box))
+        short = pruned(scorer, box, limits.max_volume, lambda wider: not stood_out() or stands_out(wider))
         return replace(short, members=core.members)
 
     leading = [

@@ -1,7 +1,8 @@
 """Running counts of the bits that two vectors of a bitset share.
 
-AVX2 and early AVX-512 have no instruction for it, and look half-bytes up in a table. LLVM would then widen every result at once.
-Here they stay bytes for up to `MOST_WORDS`, and the halves of one operand serve several counts.
+AVX2 and early AVX-512 have no instruction for it, and look half-bytes up in a table.
+LLVM would then widen every result at once. Here they stay bytes for up to `MOST_WORDS`, and the halves of one
+operand serve several counts.
 """
 
 from functools import reduce

@@ -42,6 +42,9 @@ def compare(task):
     frame, signal, _ = case.draw(seed)
     result = ranbox_gui.search(frame, mixed=True, seed=seed, threads=1)
     ours = [f1(result.rows_in(box), signal) for box in result.findings[:5]]
+    # A name or a date as text would give the peers thousands of columns, and tell them nothing.
+    texts = frame.select_dtypes(exclude=["number", "bool"])
+    frame = frame.drop(columns=texts.columns[texts.nunique() > 200])
     numbers = pd.get_dummies(frame).astype(float).replace([np.inf, -np.inf], np.nan)
     values = scale(numbers.fillna(numbers.median()).loc[:, numbers.std() > 0].to_numpy())
     peers = [signal[np.argsort(-each(values, seed))[: signal.sum()]].mean() for each in ODDNESS.values()]
@@ -57,14 +60,19 @@ def main():
     arguments.add_argument(
         "--families", nargs="+", default=["numeric", "mixed", "paper", "chosen", "unseen", "swept"]
     )
+    arguments.add_argument("--no-hdbscan", action="store_true", help="it takes longer than all the others")
     given = arguments.parse_args()
     seeds, cases = range(given.first_seed, given.first_seed + given.seeds), families(given.data)
     for folder in given.others.iterdir() if given.others else ():
         cases[folder.name] = [Case(path.stem, path, 6000) for path in sorted(folder.glob("*.parquet"))]
     print_machine()
     for family in (each for each in given.families if each in cases):
-        # HDBSCAN takes longer than all the others together, and gets the first seed only.
-        tasks = [(case, seed, seed == seeds[0]) for case in cases[family] for seed in seeds]
+        # HDBSCAN gets the first seed only.
+        tasks = [
+            (case, seed, seed == seeds[0] and not given.no_hdbscan)
+            for case in cases[family]
+            for seed in seeds
+        ]
         with ProcessPoolExecutor() as pool:
             found = np.nanmean(
                 np.reshape(list(pool.map(compare, tasks)), (len(cases[family]), len(seeds), -1)), 1
