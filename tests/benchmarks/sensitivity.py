@@ -65,6 +65,7 @@ def main():
     seeds, cases = range(given.first_seed, given.first_seed + given.seeds), families(given.data)
     for folder in given.others.iterdir() if given.others else ():
         cases[folder.name] = [Case(path.stem, path, 6000) for path in sorted(folder.glob("*.parquet"))]
+    titles = ["First finding", "Best of five", *ODDNESS] + ["HDBSCAN"] * (not given.no_hdbscan)
     print_machine()
     for family in (each for each in given.families if each in cases):
         # HDBSCAN gets the first seed only.
@@ -74,10 +75,9 @@ def main():
             for seed in seeds
         ]
         with ProcessPoolExecutor() as pool:
-            found = np.nanmean(
-                np.reshape(list(pool.map(compare, tasks)), (len(cases[family]), len(seeds), -1)), 1
-            )
-        print_head(f"{family.capitalize()} cases", "First finding", "Best of five", *ODDNESS, "HDBSCAN")
+            runs = np.reshape(list(pool.map(compare, tasks)), (len(cases[family]), len(seeds), -1))
+        found = np.nanmean(runs[..., : len(titles)], 1)
+        print_head(f"{family.capitalize()} cases", *titles)
         for case, means in zip(cases[family], found, strict=True):
             print_row(case.name, *(f"{mean:.2f}" for mean in means))
         print_row("**Mean**", *(f"**{mean:.3f}**" for mean in found.mean(axis=0)))
