@@ -66,23 +66,24 @@ class Ballot:
         self._shared = (self._members * self._landscape.weight @ self._members.T).toarray()
         self._sizes = self._shared.diagonal()
         self._agreement = 2 * self._shared / np.add.outer(self._sizes, self._sizes)
+        self._wholes = self._parts_and_wholes()
         return range(first, len(self._candidates))
 
-    def _wholes(self) -> np.ndarray:
-        """(parts, wholes). A part's neighbours are the rest of its cluster, so the whole is far more secluded."""
+    def _parts_and_wholes(self) -> np.ndarray:
+        """A part's neighbours are the rest of its cluster, so the whole is far more secluded."""
         is_more_secluded = self.seclusion > self.seclusion[:, None] + math.log(tuning.WHOLE_SECLUSION)
         return np.asarray(_lies_in(self._shared) & (self._sizes > self._sizes[:, None]) & is_more_secluded)
 
     def elected(self, places: range, most: int, repeats: Repeats) -> list[int]:
         """Each adds the most to the F1 that the voters get from their best so far. The two counts take turns."""
-        wholes, is_repeat, chosen = self._wholes(), repeats(self._shared), list[int]()
+        is_repeat, chosen = repeats(self._shared), list[int]()
         is_left, reached = np.isin(range(len(self._sizes)), places), np.zeros(len(self._sizes))
         while len(chosen) < most and is_left.any():
             gains = np.maximum(self._agreement - reached, 0) @ self._votes[len(chosen) % 2]
             # Rounding hides the last bits, in which linear algebra libraries differ.
             best = int(np.where(is_left, gains.astype(np.float32), -1).argmax())
             is_left[best] = False
-            holders = np.flatnonzero(wholes[best] & is_left).tolist()
+            holders = np.flatnonzero(self._wholes[best] & is_left).tolist()
             chosen.append(max(holders, key=self.seclusion.__getitem__, default=best))
             is_left &= ~is_repeat[:, chosen[-1]]
             reached = np.maximum(reached, self._agreement[chosen[-1]])
@@ -91,5 +92,6 @@ class Ballot:
     def belief(self, place: int, turn: int) -> np.ndarray:
         """For each row, its share of the votes for a candidate. No one voter has the edges right."""
         agreement = self._agreement[place]
-        votes = self._votes[turn % 2] * agreement * (agreement > tuning.SAME_ROWS)
+        # Its parts, which are rarer and so have more votes, would shrink it to their size again.
+        votes = self._votes[turn % 2] * agreement * (agreement > tuning.SAME_ROWS) * ~self._wholes[:, place]
         return np.asarray(votes / votes.sum() @ self._members)

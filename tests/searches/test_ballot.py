@@ -132,3 +132,21 @@ def test_two_loose_kinds_of_odd_rows_are_two_findings(seed):
     result = search(values, method="outliers", trials=112)
     for rows in (range(40), range(40, 80)):
         assert max(f1(result, box, rows) for box in result.findings[:2]) > 0.8
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_cluster_of_a_sixth_of_the_table_is_listed_whole(seed):
+    values = np.random.default_rng(seed).normal(size=(1800, 8))
+    values[:300, :4] += 4
+    result = search(values, method="outliers", trials=112)
+    assert f1(result, result.findings[0], range(300)) > 0.85
+
+
+def test_a_group_with_nearly_all_the_votes_leaves_the_others_their_turn():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(1500, 4))
+    values[:30, :2] += 1e9
+    values[30:60, 2:] = 6 + 0.2 * values[30:60, 2:]
+    result = search(values, method="outliers", trials=112)
+    for rows in (range(30), range(30, 60)):
+        assert max(f1(result, box, rows) for box in result.findings[:2]) > 0.9
