@@ -55,8 +55,8 @@ LEAST_OUTSIDE_HOLE = 0.05
 
 PROPOSING_ROWS, LANDMARKS = 12_000, 1500
 """Groups and clumps are proposed on a sample, and Ward's tree is built on a smaller one, so that no cost grows."""
-LARGEST_APART, RARITY_POWER = 0.1, 3
-"""A larger share of the table is a population of its own. With this power, a group of 5% counts half."""
+LARGEST_APART, RARITY_POWER = 0.1, 4
+"""A larger share of the table is a population of its own. With this power, a group of 4% counts half."""
 SMALLEST_APART = 0.002
 """Of the rows looked at. Those include all the oddest of a long table, of which a group may so be far less."""
 UNUSUAL_SHARE = 0.05

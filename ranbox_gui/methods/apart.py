@@ -36,11 +36,11 @@ class Apart:
         unusual = scorer.fit(Unusual, self._monitor)
         self.landscape = Landscape(scorer.space, unusual.paths, unusual.oddest, scorer.seed, self._monitor)
         self._space, self._weight = self.landscape.space, self.landscape.weight
+        self._seed = scorer.seed
         self._describe = partial(
             descriptions,
             self._space,
             cut_cost=tuning.APART_CUT_COST,
-            seed=scorer.seed,
             executor=Executor(executor.threads if starts > tuning.DESCRIBING_STARTS else 1, self._monitor),
             weight=self._weight if self._space.size < scorer.space.size else None,
             limits=limits,
@@ -82,7 +82,8 @@ class Apart:
             belief = ballot.belief(place, turn)
             # A row that adds less than a cut must would only take time.
             target = np.flatnonzero(belief > tuning.APART_CUT_COST)
-            for cuts in self._describe(target, belief=belief[target])[:1]:
+            # Several targets are nearly the same rows, and with one seed would all end in the same box.
+            for cuts in self._describe(target, seed=self._seed + turn, belief=belief[target])[:1]:
                 rows = np.flatnonzero(self.landscape.inside(cuts))
                 if 0 < self.landscape.share(rows) <= tuning.LARGEST_CLUSTER_SHARE:
                     yield Group(cuts, rows, belief, ballot.seclusion[place])
@@ -90,7 +91,10 @@ class Apart:
     def groups(self) -> list[Group]:
         ballot, candidates = Ballot(self.landscape), self._candidates()
         places = ballot.add(candidates, self.landscape.neighbourhoods.seclusion(candidates).tolist())
-        described = list(self._described(ballot, places))
+        distinct: dict[Cuts, Group] = {}
+        for group in self._described(ballot, places):
+            distinct.setdefault(group.cuts, group)
+        described = list(distinct.values())
         groups = [each for each in described if len(each.rows) >= tuning.FEWEST_IN_CLUSTER] or described
         places = ballot.add([each.rows for each in groups], [each.seclusion for each in groups])
         return [groups[place - places.start] for place in ballot.elected(places, tuning.MOST_ANSWERS, echoes)]
