@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -83,7 +84,12 @@ class Apart:
             # A row that adds less than a cut must would only take time.
             target = np.flatnonzero(belief > tuning.APART_CUT_COST)
             # Several targets are nearly the same rows, and with one seed would all end in the same box.
-            for cuts in self._describe(target, seed=self._seed + turn, belief=belief[target])[:1]:
+            describe, own = partial(self._describe, seed=self._seed + turn), ballot.candidates[place]
+            # Growth can stray to another group that some of the voters hold too.
+            found = (
+                c for c in describe(target, belief=belief[target]) if self.landscape.inside(c)[own].any()
+            )
+            for cuts in [*islice(found, 1)] or describe(own)[:1]:
                 rows = np.flatnonzero(self.landscape.inside(cuts))
                 if 0 < self.landscape.share(rows) <= tuning.LARGEST_CLUSTER_SHARE:
                     yield Group(cuts, rows, belief, ballot.seclusion[place])

@@ -41,7 +41,7 @@ class Ballot:
 
     def __init__(self, landscape: Landscape) -> None:
         self._landscape = landscape
-        self._candidates: list[np.ndarray] = []
+        self.candidates: list[np.ndarray] = []
         self._merits: list[tuple[float, float]] = []
         self.seclusion = np.zeros(0)
 
@@ -57,17 +57,17 @@ class Ballot:
 
     def add(self, candidates: Sequence[np.ndarray], seclusion: Sequence[float]) -> range:
         """Returns their places. None may be empty."""
-        first = len(self._candidates)
-        self._candidates += candidates
+        first = len(self.candidates)
+        self.candidates += candidates
         self._merits += map(self._merits_of, candidates, seclusion)
         self.seclusion = np.r_[self.seclusion, seclusion]
         self._votes = scipy.special.softmax(tuning.VOTE_POWER * np.transpose(self._merits), axis=1)
-        self._members = membership(self._candidates, len(self._landscape.weight))
+        self._members = membership(self.candidates, len(self._landscape.weight))
         self._shared = (self._members * self._landscape.weight @ self._members.T).toarray()
         self._sizes = self._shared.diagonal()
         self._agreement = 2 * self._shared / np.add.outer(self._sizes, self._sizes)
         self._wholes = self._parts_and_wholes()
-        return range(first, len(self._candidates))
+        return range(first, len(self.candidates))
 
     def _parts_and_wholes(self) -> np.ndarray:
         """A part's neighbours are the rest of its cluster, so the whole is far more secluded."""
