@@ -58,7 +58,7 @@ def main():
         "--others", type=Path, help="a folder of folders of Parquet tables, as other_tables makes"
     )
     arguments.add_argument(
-        "--families", nargs="+", default=["numeric", "mixed", "paper", "chosen", "unseen", "swept"]
+        "--families", nargs="+", default=["numeric", "mixed", "paper", "rebuilt", "chosen", "unseen", "swept"]
     )
     arguments.add_argument("--no-hdbscan", action="store_true", help="it takes longer than all the others")
     given = arguments.parse_args()
