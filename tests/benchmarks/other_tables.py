@@ -21,6 +21,7 @@ CHOSEN = (
     "splice texture tic-tac-toe titanic twonorm vehicle0 vowel0 wdbc winequality-white-3-9_vs_5 wisconsin "
     "yeast3 yeast4 yeast5 yeast6"
 )
+PAIRED = "letter optdigits penbased satimage segment texture vehicle vowel"
 # R's package, its table and the column of classes.
 UNSEEN = (
     "AER/CreditCard/card AER/HMDA/deny ISLR/Caravan/Purchase ISLR/Default/default dslabs/olive/area "
@@ -105,6 +106,15 @@ def rebuilt():
         yield name, frame, labels == signal
 
 
+def paired():
+    """Two unrelated rows of a table side by side. In a signal row both are of its rarest class."""
+    rng = np.random.default_rng(0)
+    for name, frame, labels in map(from_keel, PAIRED.split()):
+        rare = np.flatnonzero(labels == labels.value_counts().sort_index().idxmin())
+        sides = (np.r_[rng.choice(len(frame), 10_000), rng.choice(rare, 500)] for _ in range(2))
+        yield name, pd.DataFrame(np.hstack([frame.iloc[rows] for rows in sides])), np.arange(10_500) >= 10_000
+
+
 def save(path, frame, is_signal):
     path.parent.mkdir(parents=True, exist_ok=True)
     marked = frame.rename(columns=str).assign(**{"class": np.where(is_signal, "signal", "normal")})
@@ -120,8 +130,9 @@ def main():
         "unseen": map(from_r, UNSEEN.split()),
         "swept": swept(),
     }
-    for name, frame, is_signal in rebuilt():
-        save(folder / "rebuilt" / f"{name}.parquet", frame, is_signal)
+    for family in (rebuilt, paired):
+        for name, frame, is_signal in family():
+            save(folder / family.__name__ / f"{name}.parquet", frame, is_signal)
     for side, tables in sides.items():
         for name, frame, labels in tables:
             counts = labels.value_counts().sort_index().sort_values(kind="stable")
