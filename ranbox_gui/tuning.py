@@ -38,6 +38,8 @@ SIMULATED_PER_ROW, MOST_SIMULATED = 10, 500_000
 """A simulation ten times the table adds a tenth to a count's variance. The cap bounds memory."""
 VOLUME_SHARE = 0.1
 """Of the correlated expectation. No fit should be trusted to call a corner empty."""
+LEAST_VARIANCE = 0.02
+"""Of any combination of columns. In a thinner one, every bend would be a bump or a great distance."""
 NEAR_COPY = 0.95
 """Above this rank correlation two columns, such as a flux and its magnitude, draw every box to themselves."""
 RELATED = 0.3
@@ -56,21 +58,19 @@ LEAST_OUTSIDE_HOLE = 0.05
 PROPOSING_ROWS, LANDMARKS = 12_000, 1500
 """Groups and clumps are proposed on a sample, and Ward's tree is built on a smaller one, so that no cost grows."""
 LARGEST_APART, RARITY_POWER = 0.1, 4
-"""A larger share of the table is a population of its own. With this power, a group of 4% counts half."""
+"""A larger share of the table is a population of its own, and not odd. With this power, a group of 4% counts half."""
 SMALLEST_APART = 0.002
 """Of the rows looked at. Those include all the oddest of a long table, of which a group may so be far less."""
 UNUSUAL_SHARE = 0.05
 """So many of the rows count as unusual, in an outlier box's score."""
-RUNGS, BRANCHES, ODD_SPLITS = 8, 24, 4
-"""How many sets of the oddest rows are tried, how many branches of the tree, and how often a set is split."""
-DESCRIBED_GROUPS = 16
-"""So many of all those become boxes. More cost time, and seldom change the first five."""
-NEAREST_SHARE, FEWEST_NEAREST = 0.012, 6
+RUNGS, ODD_SPLITS = 8, 4
+"""How many sets of the oddest rows are tried, and how often a set is split."""
+GROUPS = 12
+"""So many branches of the tree are candidates, and so many candidates become boxes. More only cost time."""
+NEAREST_SHARE = 0.012
 """A row's nearest rows are about as many as a rare group has. Fewer would seclude any chance knot."""
-SECLUSION_PRIOR, SETTLING_ROUNDS = 2, 3
-"""So many ordinary rows are added to a group, or any stray would be wholly secluded. Edges settle quickly."""
-APART_CUT_COST = 0.02
-"""The F1 that a cut must add."""
+SECLUSION_PRIOR = 2
+"""So many ordinary rows are added to a group, or any stray would be wholly secluded."""
 REMOTE_SECLUSION, VOTE_POWER = 0.25, 6
 """Powers of seclusion in a remote group's merit, and of a merit in its vote. Both were chosen on labelled tables."""
 WHOLE_SECLUSION = 3
@@ -79,8 +79,8 @@ HANDFUL = 16
 """A group of so many rows counts half. Most tables have a few stray rows that happen to be alike."""
 JITTER = 0.1
 """In standard deviations. Without it, each of many identical rows would have all the others as its nearest."""
-PLAIN_GAP, PLAIN_RARITY = 1.2, 0.09
-"""Neighbours in a smooth cloud have a gap of up to the first. Rows are odd if at most the second are odder."""
+PLAIN_GAP = 1.2
+"""Neighbours in a smooth cloud have a gap of up to this."""
 GAP_REACH = 4
 """An edge may pass one in so many of a box's rows to reach a gap. It parts them off if they are one in so many."""
 GAP_ROWS, GAP_BLUR = 60, 0.15
@@ -116,14 +116,12 @@ def trials_for(usual: float, rows: int, fewest: int = FEWEST_TRIALS) -> int:
     return max(round(usual * min(1.0, FULL_EFFORT_ROWS / rows)), fewest)
 
 
-GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 112
+GROWTHS, CLIMBS, DESCRIPTIONS = 1000, 4000, 7 * GROUPS
 """Its tries at normal effort."""
 PAIR_BINS, PAIR_STARTS, SPOTS_A_START = 25, 16, 32
 """A tiny cluster shows faintly in pairs of columns, in bins of 4%. Most of the spots that show as much are chance."""
 SPOT_BLUR, SURROUNDING_BLUR = 0.7, 2.5
 """In bins. The first is as narrow as a tiny cluster, and the second follows only what the correlations get wrong."""
-BUMP_RIDGE = 0.02
-"""The least variance that a pair of columns leaves to a third, or any bend between them would be a bump."""
 LARGEST_SPOT = 0.06
 """Of the volume. A spot in a heap of ties may have more. No tiny cluster shows there, and looking takes long."""
 CLEAR_BUMP = 2.5
@@ -136,10 +134,10 @@ CLUMP_SHARE = 0.005
 """Of the rows, added to a correlated expectation. Smaller clumps are mostly where the fit is a little off."""
 MOST_RESTARTS = 100
 """With few columns there are few subspaces, and restarting them soon finds nothing new."""
-AUTO_POOL, FINDINGS_A_SEARCH = 150, 5
+AUTO_POOL = 150
 """A search's best boxes are mostly copies of one another, and this many fold into about five findings."""
 SHORT_LIST = 5
-"""About as many findings as anyone reads. They are put in order by one measure."""
+"""About as many findings as anyone reads. Each search gives so many, and so many are put in order by one measure."""
 
 # Findings
 
@@ -172,10 +170,8 @@ LEAST_EXCESS = 2.0
 """A widened box keeps this many times its expected rows, or it is no longer what it was found as."""
 CORE_KEPT = 0.8
 """A widened box that holds less of its core has wandered to something else."""
-COMPLETING_ROUNDS = 3
-"""Each knows the cluster's size better, and so where its edges belong."""
-MIXTURE_ROUNDS = 4
-"""Few: run to convergence, a faint cluster slides into the bulk's own broad structure."""
+REFITS = 3
+"""Each knows a cluster's edges better. Run to convergence, a faint one slides into the bulk's own broad structure."""
 MOST_TIED = 0.35
 """A column with more of its rows at one value splits them perfectly, and means nothing by it."""
 FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE = 5, 1 / 3
@@ -185,8 +181,8 @@ FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE = 5, 1 / 3
 
 MOST_ANSWERS = 10
 """Findings against a reference, or peaks in one column. Later ones are noise."""
-DESCRIBED_CUTS = 6
-"""More fit the stray rows of a set, and not its shape."""
+DESCRIBED_CUTS, DESCRIBED_CUT_COST = 6, 0.02
+"""The most cuts that describe a set of rows, and the F1 that each must add. More fit its strays, and not its shape."""
 MOST_INDICATORS = 30
 """So many categories of a column become coordinates of their own. Each costs as much as a column."""
 
@@ -212,8 +208,6 @@ NOVELTY_CREDIT = 4.0
 """Where a few dozen rows are too few to beat chance, their distance from the reference decides."""
 NOVELTY_SIGMAS, LEAST_NOVELTY_WORTH = (2.5, 4.0), 0.25
 """That credit is cut to a share where far rows are in no more excess than chance gives, or it hides the bulk."""
-NOVELTY_RIDGE = 0.02
-"""Keeps a combination of columns that hardly varies in the reference from ruling the distances."""
 NOVEL_SHARES, FEWEST_NOVEL, NOVEL_CUT_COST = (0.004, 0.008, 0.014, 0.02, 0.03), 8, 0.05
 """The sets of rows furthest from the reference that are described as boxes, and the F1 that a cut must add."""
 MOST_LANDMARKS, MOST_DISTANCES = 3000, 150_000_000
@@ -237,8 +231,8 @@ KNOT_GROWTH, KNOT_VOTES = 3, 0.5
 """Any few rows fit a cluster of their own, so it must hold this many times more. It then has half of the vote."""
 LIKE_SIZES, LIKE_AGREEMENT = (0.45, 0.6, 0.77, 1.0, 1.3, 1.7, 2.2), 8.0
 """Other counts are tried too. A tenth more F1 between box and votes is worth about a doubling."""
-LIKE_CUT_COST, MARKED_WEIGHT = 0.02, 0.25
-"""The F1 that a cut must add, and what the known rows count for together, as a share of all those alike."""
+MARKED_WEIGHT = 0.25
+"""What the known rows count for together, as a share of all those alike."""
 TERM_COST = 0.01
 """The F1 that each term of a rule must add, since votes are noisy and a long list can fit the noise."""
 FEWEST_OF_A_KIND, MOST_SORTED_INTO_KINDS = 3, 40

@@ -2,7 +2,7 @@
 
 from ranbox_gui.phrases import counted, figure, listed
 from ranbox_gui.space.boxes import APART, RELATION, WITHIN, Box
-from ranbox_gui.tuning import PLAIN_GAP, PLAIN_RARITY
+from ranbox_gui.tuning import LARGEST_APART, PLAIN_GAP
 
 TITLES = {APART: "Set apart", WITHIN: "Dense within", RELATION: "Relation"}
 _PLAIN_SECLUSION = 3
@@ -27,9 +27,10 @@ def headline(box: Box) -> str | None:
 def _apart(box: Box) -> str:
     assert box.apart is not None
     gap, rarity, column = box.apart.gap, box.apart.rarity, box.apart.beyond_gap
+    percent = float(f"{100 * rarity:.1g}")
     ways = [f"lie beyond a gap in {column}"] * (column is not None)
     ways += [f"are {gap:.1f} times further from other rows than from one another"] * (gap >= PLAIN_GAP)
-    ways += [f"are typically among the oddest {100 * rarity:.1g}% of the table"] * (rarity <= PLAIN_RARITY)
+    ways += [f"are typically among the oddest {percent:g}% of the table"] * (rarity <= LARGEST_APART)
     if not ways and (box.apart.seclusion or 0) >= _PLAIN_SECLUSION:
         ways.append(
             f"are the neighbours of other rows {box.apart.seclusion:.0f} times less often than is usual"

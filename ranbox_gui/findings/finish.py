@@ -40,7 +40,7 @@ def _densest(scorer: Scorer, boxes: list[Box]) -> list[Box]:
 
     def merit(box: Box) -> tuple[bool, float]:
         beyond = evidence(scorer, box, expected := expected_rows(scorer, box))
-        return beyond > 0, box.n_in / expected if beyond > 0 else beyond
+        return beyond > 0, box.n_in / (expected + box.objective.regulariser) if beyond > 0 else beyond
 
     return sorted((box for box in boxes if is_tight(scorer.space, box)), key=merit, reverse=True)[:1]
 

@@ -26,7 +26,7 @@ def shelved(scorer: Scorer, box: Box) -> Box:
     box = replace(box, shelf=box.shelf or WITHIN, guide=own)
     is_dense = box.shelf == WITHIN and box.n_in > guide(scorer, box, scorer.space.size * box.volume).most_rows
     is_explained = is_dense and box.n_in < tuning.EXPLAINED * own.expected
-    is_odd = box.apart is not None and box.apart.rarity <= tuning.PLAIN_RARITY
+    is_odd = box.apart is not None and box.apart.rarity <= tuning.LARGEST_APART
     is_implied = implied(scorer, box) and not box.stands_out and not is_odd
     return replace(box, shelf=RELATION) if is_explained or is_implied else box
 

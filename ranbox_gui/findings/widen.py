@@ -15,11 +15,11 @@ from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.space import count_bits
 from ranbox_gui.tuning import (
     CHANCE_MARGIN,
-    COMPLETING_ROUNDS,
     CORE_KEPT,
     CUT_COST,
     LEAST_EXCESS,
     MOST_CUTS,
+    REFITS,
     TERM_COST,
     TIGHT,
 )
@@ -46,7 +46,7 @@ def _completed(scorer: Scorer, core: Box, limits: Climb, executor: Executor) -> 
     only scale the volume. A ratio then takes in what is denser than itself, so the regulariser sets the level.
     """
     box, size = core, scorer.space.size
-    for _ in range(COMPLETING_ROUNDS):
+    for _ in range(REFITS):
         expected, by_volume = expected_rows(scorer, box), size * box.volume
         level = LEAST_EXCESS * expected / by_volume
         towards = Objective(Volume.name, "ratio", box.n_in / level - by_volume, cut_cost=TERM_COST)

@@ -33,7 +33,7 @@ class Group:
 
 class Apart:
     def __init__(self, scorer: Scorer, limits: Climb, trials: int, executor: Executor) -> None:
-        self._monitor, starts = executor.monitor, -(-trials // tuning.DESCRIBED_GROUPS)
+        self._monitor, starts = executor.monitor, -(-trials // tuning.GROUPS)
         unusual = scorer.fit(Unusual, self._monitor)
         self.landscape = Landscape(scorer.space, unusual.paths, unusual.oddest, scorer.seed, self._monitor)
         self._space, self._weight = self.landscape.space, self.landscape.weight
@@ -41,7 +41,7 @@ class Apart:
         self._describe = partial(
             descriptions,
             self._space,
-            cut_cost=tuning.APART_CUT_COST,
+            cut_cost=tuning.DESCRIBED_CUT_COST,
             executor=Executor(executor.threads if starts > tuning.DESCRIBING_STARTS else 1, self._monitor),
             weight=self._weight if self._space.size < scorer.space.size else None,
             limits=limits,
@@ -59,7 +59,7 @@ class Apart:
                 is_member[each].sum() < tuning.CORE_KEPT * (len(rows) * len(each)) ** 0.5 for each in best
             ):
                 best.append(rows)
-            if len(best) == tuning.BRANCHES:
+            if len(best) == tuning.GROUPS:
                 break
         return best
 
@@ -79,10 +79,10 @@ class Apart:
         return shortened(group.cuts, self._space, agreement, term_price(len(group.rows)))
 
     def _described(self, ballot: Ballot, places: range) -> Iterator[Group]:
-        for turn, place in enumerate(ballot.elected(places, tuning.DESCRIBED_GROUPS, copies)):
+        for turn, place in enumerate(ballot.elected(places, tuning.GROUPS, copies)):
             belief = ballot.belief(place, turn)
             # A row that adds less than a cut must would only take time.
-            target = np.flatnonzero(belief > tuning.APART_CUT_COST)
+            target = np.flatnonzero(belief > tuning.DESCRIBED_CUT_COST)
             # Several targets are nearly the same rows, and with one seed would all end in the same box.
             describe, own = partial(self._describe, seed=self._seed + turn), ballot.candidates[place]
             # Growth can stray to another group that some of the voters hold too.

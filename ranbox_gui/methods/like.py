@@ -66,7 +66,7 @@ def _rules(
                 free | (marks < 0)
             )
             for cuts in descriptions(
-                space, rows, tuning.LIKE_CUT_COST, scorer.seed, executor, weight + ~free * 1.0
+                space, rows, tuning.DESCRIBED_CUT_COST, scorer.seed, executor, weight + ~free * 1.0
             ):
                 inside = space.unpack(space.bitset(cuts))
                 if (inside & free & is_known).any():

@@ -18,7 +18,7 @@ from ranbox_gui.space.preprocessing import Preprocessing, build_space
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.labels import signal_rows
-from ranbox_gui.tuning import AUTO_POOL, FINDINGS_A_SEARCH, NEAR_COPY, POOL, USUAL_DIMS
+from ranbox_gui.tuning import AUTO_POOL, NEAR_COPY, POOL, SHORT_LIST, USUAL_DIMS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +76,7 @@ def make_plan(
     searches = options.take(kind, dims=dims).plan(scorer, objective, monitor)
     finishing = Finishing(
         pool=AUTO_POOL if kind.is_ensemble else POOL,
-        most=FINDINGS_A_SEARCH if kind.is_ensemble else POOL,
+        most=SHORT_LIST if kind.is_ensemble else POOL,
         widens=options.widen or kind.is_ensemble,
         polishes=options.polish,
         climb=options.take(Climb, dims=dims),

@@ -8,7 +8,7 @@ import scipy
 
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.bins import Bins, Spot, excess
-from ranbox_gui.tuning import BUMP_RIDGE, CLEAR_BUMP, VOLUME_SHARE
+from ranbox_gui.tuning import CLEAR_BUMP, LEAST_VARIANCE, VOLUME_SHARE
 
 _BLOCK = 32
 
@@ -38,10 +38,10 @@ def _predicted(bins: Bins, spots: Sequence[Spot]) -> np.ndarray:
     )
     centres = scipy.special.ndtri(position[pairs[:, :, None], edges].mean(axis=2) / position[pairs, -1])
     own, among = bins.correlation[pairs], bins.correlation[pairs[:, :, None], pairs[:, None]]
-    slopes = np.linalg.solve(among + BUMP_RIDGE * np.eye(2), own)
+    slopes = np.linalg.solve(among + LEAST_VARIANCE * np.eye(2), own)
     means, variances = (
         (centres[:, :, None] * slopes).sum(axis=1),
-        np.maximum(1 - (slopes * own).sum(axis=1), BUMP_RIDGE),
+        np.maximum(1 - (slopes * own).sum(axis=1), LEAST_VARIANCE),
     )
     scores = (scipy.special.ndtri(bins.below) - means[:, :, None]) / np.sqrt(variances)[:, :, None]
     return np.diff((1 - VOLUME_SHARE) * scipy.special.ndtr(scores) + VOLUME_SHARE * bins.below)

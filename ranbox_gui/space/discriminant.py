@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from ranbox_gui.kernels.layout import Index
-from ranbox_gui.tuning import FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE, MIXTURE_ROUNDS, MOST_TIED
+from ranbox_gui.tuning import FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE, MOST_TIED, REFITS
 
 _RIDGE = 1e-3
 
@@ -39,7 +39,7 @@ class Discriminant:
         """
         size, dims = self._scores.shape
         weight = np.bincount(tip, minlength=size).astype(float)
-        for _ in range(MIXTURE_ROUNDS):
+        for _ in range(REFITS):
             if dims < 2 or not 0.5 <= weight.sum() <= size / 2:
                 return None
             share = float(weight.mean())

@@ -64,13 +64,19 @@ def squared_distances(
         yield start, squares
 
 
+def hide_own(squares: np.ndarray, start: int, landmarks: np.ndarray) -> np.ndarray:
+    """In a chunk of `squared_distances`, so that no landmark is its own neighbour."""
+    own = np.flatnonzero((landmarks >= start) & (landmarks < start + len(squares)))
+    squares[landmarks[own] - start, own] = np.inf
+    return squares
+
+
 def nearest_distances(points: np.ndarray, landmarks: np.ndarray, monitor: Monitor) -> np.ndarray:
     """Squared, from each row to the nearest of the `landmarks` other than itself."""
     distances = np.empty(len(points))
     for start, squares in squared_distances(points, landmarks, monitor):
         end = start + len(squares)
-        own = np.flatnonzero((landmarks >= start) & (landmarks < end))
-        squares[landmarks[own] - start, own] = np.inf
-        distances[start:end] = squares.min(axis=1) + (points[start:end] ** 2).sum(axis=1)
+        nearest = hide_own(squares, start, landmarks).min(axis=1)
+        distances[start:end] = nearest + (points[start:end] ** 2).sum(axis=1)
     # Rounding hides the last bits, in which linear algebra libraries differ.
     return distances.round(3)

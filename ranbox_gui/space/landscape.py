@@ -74,7 +74,9 @@ class Landscape:
         coordinates = {name: numeric_columns(data.only([name])) for name in data.names}
         columns = [each for own in coordinates.values() for each in own]
         ranks, values = (_points(columns, is_ranked) for is_ranked in (True, False))
-        self._views = [View(each, self._landmarks, typical, rng, monitor) for each in (ranks, values)]
+        by_ranks = View(ranks, self._landmarks, typical, rng, monitor, with_loneliness=False)
+        self._by_values = View(values, self._landmarks, typical, rng, monitor)
+        self._views, self._oddest = (by_ranks, self._by_values), self._ladder(self.oddness)
         self.residuals = Residuals(ranks, np.repeat(data.names, [*map(len, coordinates.values())]), weight)
         self.neighbourhoods = Neighbourhoods(
             [view.near for view in self._views], self._landmarks, stands_for, weight
@@ -93,7 +95,7 @@ class Landscape:
 
     def distance(self, rows: np.ndarray) -> float:
         """From any others, in standardised values."""
-        return self._views[1].distance(*self._measured(rows))
+        return self._by_values.distance(*self._measured(rows))
 
     def apartness(self, rows: np.ndarray) -> Apartness:
         some, is_member = self._measured(rows)
@@ -116,18 +118,16 @@ class Landscape:
 
     def oddest(self) -> list[np.ndarray]:
         """The forest sees rows that are extreme, and distances those that are only unlike any other."""
-        return self._ladder(self.oddness) + self._ladder(self._views[1].loneliness)
+        return self._oddest + self._ladder(self._by_values.loneliness)
 
     def odd_clusters(self) -> list[np.ndarray]:
         """The oddest rows may be only the far side of a cluster."""
-        clusters = map(self.discriminant.completed, self._ladder(self.oddness))
+        clusters = map(self.discriminant.completed, self._oddest)
         return [rows for rows in clusters if rows is not None]
 
     def odd_kinds(self) -> list[np.ndarray]:
         """The oddest rows are seldom all odd in one way, and a box can hold only one."""
-        return [
-            kind for rows in self._ladder(self.oddness)[-2:] for kind in self._views[1].by_direction(rows)
-        ]
+        return [kind for rows in self._oddest[-2:] for kind in self._by_values.by_direction(rows)]
 
     def branches(self, monitor: Monitor) -> list[np.ndarray]:
         found: list[np.ndarray] = []

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from ranbox_gui.tuning import SECLUSION_PRIOR, SETTLING_ROUNDS
+from ranbox_gui.tuning import REFITS, SECLUSION_PRIOR
 
 _BLOCK = 64
 """The votes of so many groups are counted at once, which bounds the memory."""
@@ -54,7 +54,7 @@ class Neighbourhoods:
         """A row belongs to a group that gives it most of its votes. One without votes stays where it is."""
         members = membership(groups, len(self._weight))
         unvoted = scipy.sparse.csr_array(members * (self._total == 0))
-        for _ in range(SETTLING_ROUNDS):
+        for _ in range(REFITS):
             votes = members[:, self._voters] @ self._given
             votes.data = (2 * votes.data > self._total[votes.indices]).astype(float)
             members = votes + unvoted

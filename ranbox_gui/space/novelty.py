@@ -14,9 +14,9 @@ from ranbox_gui.space.selection import Selection
 from ranbox_gui.tuning import (
     FEWEST_IN_CATEGORY,
     LEAST_NOVELTY_WORTH,
+    LEAST_VARIANCE,
     MOST_DISTANCES,
     MOST_LANDMARKS,
-    NOVELTY_RIDGE,
     NOVELTY_SIGMAS,
 )
 
@@ -37,7 +37,7 @@ def _never_seen(data: Selection, reference: Selection, name: str) -> np.ndarray:
 def _decorrelate(points: np.ndarray, reference_from: int) -> None:
     """In place, so that the reference is round, which shows rows that break its correlations."""
     spreads, axes = np.linalg.eigh(np.atleast_2d(np.cov(points[reference_from:][:MOST_LANDMARKS].T)))
-    turn = (axes / np.sqrt(np.maximum(spreads, 0) + NOVELTY_RIDGE)).astype(np.float32)
+    turn = (axes / np.sqrt(np.maximum(spreads, 0) + LEAST_VARIANCE)).astype(np.float32)
     for block in np.array_split(points, len(points) // _BLOCK_ROWS + 1):
         block[:] = block @ turn
 

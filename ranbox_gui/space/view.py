@@ -7,7 +7,7 @@ import scipy
 
 from ranbox_gui import tuning
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.features import squared_distances
+from ranbox_gui.space.features import hide_own, squared_distances
 
 _NEIGHBOUR = 3
 
@@ -56,6 +56,7 @@ class View:
         typical: np.ndarray,
         rng: np.random.Generator,
         monitor: Monitor,
+        with_loneliness: bool = True,
     ) -> None:
         """`typical` is a fair sample of the rows, by which a landmark judges how far its nearest ones reach."""
         self._points, self._chosen = points, points[landmarks]
@@ -64,19 +65,19 @@ class View:
             (self._chosen**2).sum(axis=1),
         )
         self._blur = tuning.GAP_BLUR * float(np.sqrt(np.median(_squares(*[self._chosen[-100:]] * 2)))) or 1.0
-        last = min(max(int(tuning.NEAREST_SHARE * len(typical)), tuning.FEWEST_NEAREST), len(typical) - 1)
+        last = max(int(tuning.NEAREST_SHARE * len(typical)), tuning.FEWEST_IN_CLUSTER + 1)
         points = points + tuning.JITTER * (rng.random(points.shape, np.float32) - 0.5)
-        reach = _at_place(_squares(points[landmarks], points[typical]), last)
-        nearest, pairs, lengths, further = [], [], (points**2).sum(axis=1), []
+        reach = _at_place(_squares(points[landmarks], points[typical]), min(last, len(typical) - 1))
+        nearest, pairs, lengths = [], [], (points**2).sum(axis=1)
+        self.loneliness = np.full(len(points), np.nan, np.float32)
+        """For each row, the square of its distance to other landmarks."""
         for start, squares in squared_distances(points, landmarks, monitor):
             nearest.append(squares.argmin(axis=1))
-            is_near = squares - reach <= -lengths[start : start + len(squares), None]
-            pairs.append(np.flatnonzero(is_near) + start * len(reach))
-            own = np.flatnonzero((landmarks >= start) & (landmarks < start + len(squares)))
-            squares[landmarks[own] - start, own] = np.inf
-            further.append(_to_neighbour(squares))
-        self.loneliness = (np.concatenate(further) + lengths).round(3)
-        """For each row, the square of its distance to other landmarks."""
+            chunk = slice(start, start + len(squares))
+            pairs.append(np.flatnonzero(squares - reach <= -lengths[chunk, None]) + start * len(reach))
+            if with_loneliness:
+                further = _to_neighbour(hide_own(squares, start, landmarks))
+                self.loneliness[chunk] = (further + lengths[chunk]).round(3)
         self.nearest, places = np.concatenate(nearest), np.divmod(np.concatenate(pairs), len(reach))
         self.near = scipy.sparse.csr_array((np.ones(len(places[0])), places), (len(points), len(reach)))
 

@@ -129,7 +129,7 @@ def test_two_loose_kinds_of_odd_rows_are_two_findings(seed):
     values = rng.normal(size=(3000, 10))
     values[:40, :3] += rng.uniform(2, 7, (40, 1))
     values[40:80, 3:6] -= rng.uniform(2, 7, (40, 1))
-    result = search(values, method="outliers", trials=112)
+    result = search(values, method="outliers", trials=tuning.DESCRIPTIONS)
     for rows in (range(40), range(40, 80)):
         assert max(f1(result, box, rows) for box in result.findings[:2]) > 0.8
 
@@ -138,7 +138,7 @@ def test_two_loose_kinds_of_odd_rows_are_two_findings(seed):
 def test_a_cluster_of_a_sixth_of_the_table_is_listed_whole(seed):
     values = np.random.default_rng(seed).normal(size=(1800, 8))
     values[:300, :4] += 4
-    result = search(values, method="outliers", trials=112)
+    result = search(values, method="outliers", trials=tuning.DESCRIPTIONS)
     assert f1(result, result.findings[0], range(300)) > 0.85
 
 
@@ -147,6 +147,6 @@ def test_a_group_with_nearly_all_the_votes_leaves_the_others_their_turn():
     values = rng.normal(size=(1500, 4))
     values[:30, :2] += 1e9
     values[30:60, 2:] = 6 + 0.2 * values[30:60, 2:]
-    result = search(values, method="outliers", trials=112)
+    result = search(values, method="outliers", trials=tuning.DESCRIPTIONS)
     for rows in (range(30), range(30, 60)):
         assert max(f1(result, box, rows) for box in result.findings[:2]) > 0.9

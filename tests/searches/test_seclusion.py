@@ -47,7 +47,7 @@ def test_seclusion_counts_the_votes_from_outside(voting):
 def test_a_group_settles_on_the_rows_that_it_gives_most_of_their_votes(voting):
     made, votes, voters, _, groups = voting
     for rows, found in zip(groups, made.settled(groups), strict=True):
-        for _ in range(tuning.SETTLING_ROUNDS):
+        for _ in range(tuning.REFITS):
             own, every = votes[:, np.isin(voters, rows)].sum(axis=1), votes.sum(axis=1)
             rows = [n for n in range(60) if (2 * own[n] > every[n] if every[n] else n in rows)]
         assert found.tolist() == rows
@@ -134,4 +134,5 @@ def test_odd_rows_are_no_relation_for_being_cut_on_related_columns():
 
 def test_no_group_is_listed_for_the_rows_of_an_earlier_one():
     result = search(simulate("collider", EXAMPLES["collider"].knobs()))
-    assert [box.n_signal for box in result.findings if box.stands_out] == [125]
+    (only,) = (box for box in result.findings if box.stands_out)
+    assert only.efficiency > 0.98

@@ -1,6 +1,7 @@
 """What stands out: groups set apart, clumps within the bulk, and the guide to chance."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,10 @@ from scipy.spatial.distance import cdist
 
 from ranbox_gui import search
 from ranbox_gui.backgrounds.guide import price
-from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display import shelves, verdicts, wording
 from ranbox_gui.methods.shortening import without_strays
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.boxes import Apartness
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.edges import roundest_edge
 from ranbox_gui.space.placing import gap_evidence, rounded
@@ -68,6 +70,12 @@ def test_noise_looks_like_noise_before_any_check(options):
             for rows in (box.n_by_chance, box.n_by_chance + 1)
         )
         assert at_most < bar <= beyond
+
+
+@pytest.mark.parametrize(("rarity", "percent"), [(0.098, "10"), (0.024, "2"), (0.00004, "0.004")])
+def test_how_odd_a_group_is_reads_as_a_round_share(rarity, percent):
+    box = search(plain(0, 300), method="outliers", trials=12).findings[0]
+    assert f"oddest {percent}% of" in shelves.reason(replace(box, apart=Apartness(gap=1.0, rarity=rarity)))
 
 
 def test_the_questions_have_no_shelves():

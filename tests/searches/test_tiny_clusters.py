@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from ranbox_gui import InputError, search
+from ranbox_gui.findings.finish import _densest
 from ranbox_gui.findings.rank import _is_cluster, shelved
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.replay import replay
@@ -74,6 +75,18 @@ def test_a_check_sees_it_beside_correlations_that_are_denser():
     result = search(values, effort="quick", toys=19, null="correlated")
     assert f1(result.rows_in(result.findings[0]), np.arange(2000) < 14) > 0.8
     assert result.findings[0].p_global == 0.05
+
+
+@pytest.mark.parametrize(("regulariser", "rows"), [(1e-3, 15), (1, 60)])
+def test_a_reserve_prefers_the_larger_knot_as_its_search_does(regulariser, rows):
+    values = np.random.default_rng(0).random((3, 4000))
+    values[:, :15], values[:, 15:75] = 0.2 + 0.002 * values[:, :15], 0.7 + 0.02 * values[:, 15:75]
+    scorer = search(dict(zip("abc", values, strict=True)), method="grow", trials=1).scorer
+    knots = [
+        scorer.measure([Cut(name, *edges) for name in "abc"], Objective("volume", regulariser=regulariser))
+        for edges in ((0.2, 0.202), (0.7, 0.72))
+    ]
+    assert [box.n_in for box in _densest(scorer, knots)] == [rows]
 
 
 def test_a_piece_of_a_ridge_is_no_cluster():
