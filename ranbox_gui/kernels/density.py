@@ -10,7 +10,7 @@ from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import EXPONENT_UNIT, FLOAT_LANES, SeedSpace
 from ranbox_gui.kernels.points import four_at, gather_points, gather_sample
-from ranbox_gui.kernels.products import add_density_by_products
+from ranbox_gui.kernels.products import add_density_by_products, gather_packed, pack
 from ranbox_gui.kernels.screening import screen_densities
 from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, peek, smaller, splat, store, subtract
 from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
@@ -45,7 +45,7 @@ def _add_weight(total: Any, weight: Any, rows: Any, other_row: Any) -> Any:
 @inner
 def _add_density(work: SeedSpace, count: int, sampled: int) -> None:
     """Add to the first `count` scores the kernel weights of the first `sampled` sample rows."""
-    dims, sample = len(work.sample), work.sample
+    dims, sample = len(work.rank), work.sample
     for first in range(0, count, FLOAT_LANES):
         rows, total = load(work.rows, first), splat(0.0)
         # Four sample rows at a time share each load, and hide each other's latency.
@@ -100,7 +100,7 @@ def _keep_best(work: SeedSpace, count: int, wanted: int) -> None:
 
 @inlined
 def _is_close_run(work: SeedSpace, count: int) -> bool:
-    """Whether the best score leads by too little for five digits to decide."""
+    """Whether the best score leads by too little for the quick densities to decide."""
     best = second = 0.0
     for place in range(count):
         best, second = max(best, work.score[place]), max(second, min(best, work.score[place]))
@@ -109,20 +109,20 @@ def _is_close_run(work: SeedSpace, count: int) -> bool:
 
 @inner
 def densest_row(
-    work: SeedSpace, width: float, exact: bool, is_broad: bool, key: int, stop: np.ndarray
+    work: SeedSpace, span: int, width: float, exact: bool, is_broad: bool, key: int, stop: np.ndarray
 ) -> int:
     """Exactly, or by a tournament whose cost grows as N log N rather than N^2.
 
     Each round scores the remaining rows against a random sample, keeps the best third, and triples
-    the sample. The last few are scored against every row. `width` is in ranks.
+    the sample. The last few are scored against every row. `width` is in ranks, which reach `span`.
 
     If the kernel `is_broad`, the exact search scores only the rows that a rough density leaves in doubt.
     """
     rows, scale = work.rank.shape[1], 1 / (width * math.sqrt(2 * EXPONENT_UNIT))
-    factor = 1 / (width**2 * math.log(2))
     for place in range(rows):
         work.score[place] = 0
     count, drawn, goal, is_rough = rows, 0, TOURNAMENT_SAMPLE, is_broad and not exact
+    factor = 1 / ((width * pack(work, span)) ** 2 * math.log(2)) if is_rough else 0.0
     if exact and is_broad:
         count = screen_densities(work, width, stop)
         _keep_best(work, rows, count)
@@ -133,9 +133,11 @@ def densest_row(
             for place in range(count):
                 work.score[place] = 0
         # Reading every row where it lies saves copying them all.
-        in_place = is_rough and count == rows and not final
-        if not in_place:
-            gather_points(work, count, factor if is_rough else scale)
+        in_place = count == rows
+        if not is_rough:
+            gather_points(work, count, scale)
+        elif not in_place:
+            gather_packed(work, count)
         while drawn < goal:
             if simd.is_raised(stop):
                 return 0
@@ -145,10 +147,10 @@ def densest_row(
                     work.sample_rows[place] = (
                         drawn + place if final else below(draw(key, drawn + place), rows)
                     )
-                gather_sample(work, sampled, factor if in_place else 1.0 if is_rough else scale, final)
             if is_rough:
                 add_density_by_products(work, count, sampled, factor, in_place, final, drawn)
             else:
+                gather_sample(work, sampled, scale, final)
                 _add_density(work, count, sampled)
             drawn += sampled
         if final:

@@ -168,12 +168,13 @@ class SeedSpace(NamedTuple):
     """float32 (dims, rows): the rows that seeding looks at, which the other arrays number from 0. Padding follows."""
     points: np.ndarray
     """float32 (blocks * dims, lanes): coordinates, one vector of rows after another."""
+    packed: np.ndarray
+    """32 bits each (pairs + 1, rows): two coordinates as 16-bit numbers, and last minus half the squared length."""
     rows: np.ndarray
     score: np.ndarray
     sample: np.ndarray
     """float32 (dims, batch): coordinates of the rows that others are compared with."""
     sample_rows: np.ndarray
-    sample_lengths: np.ndarray
     exponents: np.ndarray
     """float32 (batch, lanes): of the weights between the sample and one vector of rows."""
     link: np.ndarray
@@ -268,15 +269,15 @@ def grow_space(index: Index, reference: Index, dims: int, usable: Sequence[int] 
 def seed_space(index: Index, dims: int, most_rows: int) -> SeedSpace:
     rows = min(index.rank.shape[1], most_rows)
     blocks = 2 * -(-rows // (2 * FLOAT_LANES))
-    padded, batch = blocks * FLOAT_LANES, 240  # Whole vectors, and whole sixes.
+    padded, batch = blocks * FLOAT_LANES, 240
     return SeedSpace(
         rank=aligned_zeros((dims * rows + 2 * FLOAT_LANES,), np.float32)[: dims * rows].reshape(dims, rows),
-        points=aligned_zeros((blocks * dims, FLOAT_LANES), np.float32),
+        points=aligned_zeros((blocks * (dims + 1), FLOAT_LANES), np.float32),
+        packed=aligned_zeros(((dims + 3) // 2, padded), np.float32),
         rows=aligned_zeros((padded,), np.float32),
         score=aligned_zeros((padded,), np.float32),
-        sample=aligned_zeros((dims, batch), np.float32),
+        sample=aligned_zeros((dims + 1, batch), np.float32),
         sample_rows=np.zeros(batch, np.float32),
-        sample_lengths=np.zeros(batch, np.float32),
         exponents=aligned_zeros((batch, FLOAT_LANES), np.float32),
         link=aligned_zeros((padded,), np.float32),
         votes=np.zeros(padded, np.int32),

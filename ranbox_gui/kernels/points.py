@@ -7,7 +7,17 @@ import numpy as np
 from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import FLOAT_LANES, Index, SeedSpace
-from ranbox_gui.kernels.simd import gather, load, multiply, peek, smaller, splat, store
+from ranbox_gui.kernels.simd import (
+    add_whole,
+    gather,
+    load,
+    multiply,
+    pair_products,
+    peek,
+    smaller,
+    splat,
+    store,
+)
 
 
 @inner
@@ -67,3 +77,19 @@ def four_at(values: np.ndarray, at: int) -> Any:
     """Four neighbouring numbers, each in every lane of a vector."""
     a, b = splat(peek(values, at)), splat(peek(values, at + 1))
     return a, b, splat(peek(values, at + 2)), splat(peek(values, at + 3))
+
+
+@inlined
+def plus(one: Any, four: Any) -> Any:
+    return add_whole(one, four[0]), add_whole(one, four[1]), add_whole(one, four[2]), add_whole(one, four[3])
+
+
+@inlined
+def plus_products(one: Any, four: Any, sums: Any) -> Any:
+    a, b = add_whole(sums[0], pair_products(one, four[0])), add_whole(sums[1], pair_products(one, four[1]))
+    return (
+        a,
+        b,
+        add_whole(sums[2], pair_products(one, four[2])),
+        add_whole(sums[3], pair_products(one, four[3])),
+    )

@@ -8,12 +8,10 @@ import numpy as np
 from ranbox_gui.kernels import simd
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import EXPONENT_UNIT, FLOAT_LANES, SeedSpace
-from ranbox_gui.kernels.points import four_at
+from ranbox_gui.kernels.points import four_at, plus, plus_products
 from ranbox_gui.kernels.simd import (
-    add_whole,
     load,
     multiply_add,
-    pair_products,
     peek,
     poke,
     splat,
@@ -34,22 +32,6 @@ SHARPEST = 1000
 @inlined
 def _weight(bits: Any) -> Any:
     return simd.rough_roots(bits, splat(_FLOOR))
-
-
-@inlined
-def _plus(one: Any, four: Any) -> Any:
-    return add_whole(one, four[0]), add_whole(one, four[1]), add_whole(one, four[2]), add_whole(one, four[3])
-
-
-@inlined
-def _plus_products(one: Any, four: Any, sums: Any) -> Any:
-    a, b = add_whole(sums[0], pair_products(one, four[0])), add_whole(sums[1], pair_products(one, four[1]))
-    return (
-        a,
-        b,
-        add_whole(sums[2], pair_products(one, four[2])),
-        add_whole(sums[3], pair_products(one, four[3])),
-    )
 
 
 @inner
@@ -100,11 +82,11 @@ def screen_densities(work: SeedSpace, width: float, stop: np.ndarray) -> int:
         zero = splat(0.0)
         sums, theirs = (zero, zero, zero, zero), four_at(halves, other)
         for first in range(0, other + 1, 2 * FLOAT_LANES):
-            near, far = _plus(load(halves, first), theirs), _plus(load(halves, first + FLOAT_LANES), theirs)
+            near, far = plus(load(halves, first), theirs), plus(load(halves, first + FLOAT_LANES), theirs)
             for at in range(0, pairs * FLOAT_LANES, FLOAT_LANES):
                 four = four_at(points, own + at)
-                near = _plus_products(load(points, first * pairs + at), four, near)
-                far = _plus_products(load(points, (first + FLOAT_LANES) * pairs + at), four, far)
+                near = plus_products(load(points, first * pairs + at), four, near)
+                far = plus_products(load(points, (first + FLOAT_LANES) * pairs + at), four, far)
             sums = _share_out(
                 work, first + FLOAT_LANES, other, far, _share_out(work, first, other, near, sums)
             )

@@ -35,7 +35,7 @@ def seed_boxes(
                 box[slot, 0], box[slot, 1] = low, high
         else:
             exact, is_broad = rules.seeding == layout.KDE_EXACT, max(dims, 2) <= SHARPEST * rules.kde_width**2
-            row = densest_row(work, rows * rules.kde_width, exact, is_broad, key, stop)
+            row = densest_row(work, rows, rows * rules.kde_width, exact, is_broad, key, stop)
             side = max(int(2 * rules.kde_half_side * cells + 0.5), 1)
             for slot in range(dims):
                 low = int((work.rank[slot, row] / rows - rules.kde_half_side) * cells + 0.5)

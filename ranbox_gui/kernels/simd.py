@@ -168,6 +168,29 @@ add_whole = _binary(
 )
 
 
+def _paired(builder: Any, *two: Any) -> Any:
+    """Whole floats as the two 16-bit halves of each lane."""
+    low, high = (builder.fptosi(each, _INTEGERS) for each in two)
+    both = builder.or_(builder.and_(low, _INTEGERS(0xFFFF)), builder.shl(high, _INTEGERS(16)))
+    return builder.bitcast(both, _FLOATS)
+
+
+def _unary(operation: Callable[[Any, Any], Any]) -> Any:
+    @intrinsic
+    def lanewise(_: Any, a: Any) -> Any:
+        return a(a), lambda context, builder, signature, args: operation(builder, *args)
+
+    return lanewise
+
+
+paired = _binary(_paired)
+whole_as_floats = _unary(lambda ir_, a: ir_.sitofp(ir_.bitcast(a, _INTEGERS), _FLOATS))
+minus_half_whole = _unary(
+    lambda ir_, a: ir_.bitcast(ir_.neg(ir_.ashr(ir_.bitcast(a, _INTEGERS), _INTEGERS(1))), _FLOATS)
+)
+rounded = _unary(lambda ir_, a: call(ir_, "llvm.nearbyint.v16f32", _FLOATS, a))
+
+
 @intrinsic
 def rough_roots(_: Any, bits: Any, floor: Any) -> Any:
     """Two factors of 1.52 * 4 ** (max(bits, floor) / 2**23 - 127), within 1.6%.
@@ -183,14 +206,6 @@ def rough_roots(_: Any, bits: Any, floor: Any) -> Any:
         return context.make_tuple(builder, signature.return_type, roots)
 
     return types.UniTuple(bits, 2)(bits, floor), build
-
-
-@intrinsic
-def rounded(_: Any, floats: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return call(builder, "llvm.nearbyint.v16f32", _FLOATS, args[0])
-
-    return floats(floats), build
 
 
 @intrinsic
