@@ -44,23 +44,18 @@ from ranbox_gui.kernels.statistics import (
     z_pl,
 )
 
-JUMP = 6
+JUMP, _MOVES = 6, 7
 REJECTED = -math.inf
 
 
 @inlined
 def _moved(move: int, low: int, high: int, step: int, cells: int) -> tuple[int, int]:
-    if move == 0:
-        return max(low - step, 0), high
-    if move == 1:
-        return min(low + step, high - 1), high
-    if move == 2:
-        return low, max(high - step, low + 1)
-    if move == 3:
-        return low, min(high + step, cells)
-    if move == 4:
-        return max(low - step, 0), max(high - step, 1)
-    return min(low + step, cells - 1), min(high + step, cells)
+    """Each edge goes down, stays or goes up, as a bit for each move says. A branch here could not be foreseen."""
+    to_low = ((0b100010 >> move & 1) - (0b010001 >> move & 1)) * step
+    to_high = ((0b101000 >> move & 1) - (0b010100 >> move & 1)) * step
+    # An edge that moves alone stops short of the other.
+    last, first = (cells if to_high else high) - (to_low > 0), (0 if to_low else low) + (to_high < 0)
+    return min(max(low + to_low, 0), last), min(max(high + to_high, first), cells)
 
 
 @inlined
@@ -265,13 +260,12 @@ def _place(
 def _survey(
     index: Index, rules: Rules, work: ClimbSpace, box: Boxes, key: int, first_draw: int,
     bound: Bound, is_bounded: bool, score: float, held: int, growth: float, fixes_blanks: bool,
-) -> None:  # fmt: skip
-    """Marks each slot's moves that are worth measuring. No branch here waits for a count."""
-    cells = index.position.shape[1] - 1
+) -> int:  # fmt: skip
+    """Lists the moves that are worth measuring, and returns how many slots have any. No branch waits for a count."""
+    cells, listed = index.position.shape[1] - 1, 0
     for slot in range(len(box.columns)):
         column, low, high = peek(box.columns, slot), peek(box.edges, 2 * slot), peek(box.edges, 2 * slot + 1)
         if (fixes_blanks and peek(work.blank_rows, slot) > 0) or position_of(index, column, cells) == 0:
-            poke(work.hopeful, slot, 0)
             continue
         step = max(int(peek(work.step, slot) * cells + 0.5), 1)
         lows = max(low - step, 0), low, min(low + step, cells - 1)
@@ -293,8 +287,12 @@ def _survey(
                 index, rules, work, bound, score, held, growth, slot, column, lows, highs, jump, n_jumped
             )
         poke(work.tried_step, slot, step)
-        poke(work.hopeful, slot, hopeful)
+        poke(work.hopeful, listed, slot << _MOVES | hopeful)
+        listed += hopeful != 0
         poke(work.n_jumped, slot, n_jumped)
+        poke(work.jump, 2 * slot, jump[0])
+        poke(work.jump, 2 * slot + 1, jump[1])
+    return listed
 
 
 @entry
@@ -337,55 +335,38 @@ def climb_boxes(
                 )
                 if is_bounded and not rules.use_ratio:
                     bound = z_bound(best[0], best[1] / best[2], index.order.shape[1])
-            if not is_seed:
-                _survey(
-                    index,
-                    rules,
-                    work,
-                    whole,
-                    key,
-                    round_number * dims,
-                    bound,
-                    is_bounded,
-                    best[0],
-                    int(best[1]),
-                    growth,
-                    needs_sidebands,
-                )
-            chosen, chosen_move, chosen_low, chosen_high = -1, 0, 0, 0
-            for slot in range(last_ordered if is_seed else 0, last_ordered + 1):
-                hopeful = 1 if is_seed else peek(work.hopeful, slot)
-                while hopeful:
-                    move = int(np.int64(lowest_bit(np.uint64(hopeful))))
-                    hopeful &= hopeful - 1
-                    column, low, high = peek(columns, slot), peek(box, 2 * slot), peek(box, 2 * slot + 1)
-                    new_low, new_high = _moved(move, low, high, peek(work.tried_step, slot), cells)
-                    n_known = int(np.int64(-1))
-                    if move == JUMP:
-                        new_low, new_high = _jumped(draw(key, round_number * dims + slot), cells)
-                        n_known = peek(work.n_jumped, slot)
-                    if new_low == low and new_high == high and not is_seed:
-                        continue
-                    bar = best[0] + MIN_GAIN
-                    found = _measure(
-                        index,
-                        reference,
-                        rules,
-                        work,
-                        growth,
-                        slot,
-                        column,
-                        new_low,
-                        new_high,
-                        n_known,
-                        bar,
-                        needs_sidebands,
-                    )
-                    if is_seed:
-                        best = found
-                    elif found[0] > bar:
-                        best, chosen, chosen_move = found, slot, move
-                        chosen_low, chosen_high = new_low, new_high
+            if is_seed:
+                listed, work.hopeful[0] = 1, last_ordered << _MOVES | 1
+            else:
+                listed = _survey(
+                    index, rules, work, whole, key, round_number * dims,
+                    bound, is_bounded, best[0], int(best[1]), growth, needs_sidebands,
+                )  # fmt: skip
+            chosen, chosen_move, chosen_low, chosen_high, place = -1, 0, 0, 0, 0
+            # One loop for every slot has only one end that cannot be foreseen.
+            while place < listed:
+                hopeful = peek(work.hopeful, place)
+                slot, move = hopeful >> _MOVES, int(np.int64(lowest_bit(np.uint64(hopeful))))
+                hopeful &= hopeful - 1
+                poke(work.hopeful, place, hopeful)
+                place += hopeful == slot << _MOVES
+                column, low, high = peek(columns, slot), peek(box, 2 * slot), peek(box, 2 * slot + 1)
+                new_low, new_high = _moved(move, low, high, peek(work.tried_step, slot), cells)
+                is_jump = move == JUMP
+                new_low += is_jump * (peek(work.jump, 2 * slot) - low)
+                new_high += is_jump * (peek(work.jump, 2 * slot + 1) - high)
+                if (new_low == low) & (new_high == high) & (not is_seed):
+                    continue
+                n_known, bar = peek(work.n_jumped, slot) | (is_jump - 1), best[0] + MIN_GAIN
+                found = _measure(
+                    index, reference, rules, work, growth,
+                    slot, column, new_low, new_high, n_known, bar, needs_sidebands,
+                )  # fmt: skip
+                if is_seed:
+                    best = found
+                elif found[0] > bar:
+                    best, chosen, chosen_move = found, slot, move
+                    chosen_low, chosen_high = new_low, new_high
             if chosen >= 0:
                 box[chosen, 0], box[chosen, 1] = chosen_low, chosen_high
                 work.jumps[chosen] += chosen_move == JUMP

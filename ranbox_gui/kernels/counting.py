@@ -10,6 +10,7 @@ from ranbox_gui.kernels.popcount import MOST_WORDS, add_common, no_counts, total
 from ranbox_gui.kernels.simd import (
     both,
     differ,
+    either,
     load,
     lowest_bit,
     peek,
@@ -87,14 +88,15 @@ def refresh(tally: Tally, dims: int, changed: int) -> None:
     """Bring the first `dims` slots up to date after slot `changed` was set (-1: after any were)."""
     words = tally.passing.shape[1]
     for word in range(0, words, WORD_LANES):
-        before = after = splat(-1)
+        # The rows that fail no cut, and those that fail one at most.
+        inside = nearly = splat(-1)
         for slot in range(dims):
-            store(tally.others, slot * words + word, before)
-            before = both(before, load(tally.passing, slot * words + word))
-        for slot in range(dims - 1, -1, -1):
+            passing = load(tally.passing, slot * words + word)
+            inside, nearly = both(inside, passing), either(both(nearly, passing), inside)
+        failing_one = differ(nearly, inside)
+        for slot in range(dims):
             at = slot * words + word
-            store(tally.others, at, both(after, load(tally.others, at)))
-            after = both(after, load(tally.passing, at))
+            store(tally.others, at, differ(nearly, both(failing_one, load(tally.passing, at))))
     volume = 1.0
     for slot in range(dims):
         tally.other_volume[slot] = volume

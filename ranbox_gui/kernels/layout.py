@@ -139,7 +139,9 @@ class ClimbSpace(NamedTuple):
     tried_step: np.ndarray
     jumps: np.ndarray
     hopeful: np.ndarray
-    """For each slot, a bit for each of this round's moves that may gain."""
+    """The slots with moves that may gain in this round: a bit for each move, and above those the slot."""
+    jump: np.ndarray
+    """int64 (dims, 2): the edges of each slot's jump in this round."""
     n_jumped: np.ndarray
     """How many rows each slot's jump holds; -1 if they are not counted."""
     blank_rows: np.ndarray
@@ -252,7 +254,8 @@ def climb_space(index: Index, reference: Index, dims: int) -> ClimbSpace:
         new_tally(reference, dims),
         np.zeros(set_words(index), np.uint64),
     )
-    return ClimbSpace(box, outer, np.zeros(dims), tried_step, jumps, hopeful, n_jumped, blank_rows, outer_set)
+    step, jump = np.zeros(dims), np.zeros((dims, 2), np.int64)
+    return ClimbSpace(box, outer, step, tried_step, jumps, hopeful, jump, n_jumped, blank_rows, outer_set)
 
 
 def grow_space(index: Index, reference: Index, dims: int, usable: Sequence[int] | None) -> GrowSpace:

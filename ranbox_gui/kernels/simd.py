@@ -132,6 +132,7 @@ def _binary(operation: Callable[[Any, Any, Any], Any]) -> Any:
 
 
 both = _binary(lambda ir_, a, b: ir_.and_(a, b))
+either = _binary(lambda ir_, a, b: ir_.or_(a, b))
 differ = _binary(lambda ir_, a, b: ir_.xor(a, b))
 add = _binary(lambda ir_, a, b: ir_.fadd(a, b))
 subtract = _binary(lambda ir_, a, b: ir_.fsub(a, b))
