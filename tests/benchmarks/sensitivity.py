@@ -12,6 +12,7 @@ from sklearn.neighbors import NearestNeighbors
 from sklearn.preprocessing import scale
 
 import ranbox_gui
+from ranbox_gui.methods import auto
 from tests.benchmarks.cases import Case, f1, families
 from tests.benchmarks.common import parser, print_head, print_machine, print_row
 
@@ -35,6 +36,10 @@ def _clusters(values):
     """HDBSCAN's five smallest."""
     labels = HDBSCAN(min_cluster_size=15, copy=True).fit_predict(values)
     return sorted((np.flatnonzero(labels == n) for n in range(labels.max() + 1)), key=len)[:5]
+
+
+def _find_no_groups():
+    auto.largest_groups = lambda names, correlation: ()
 
 
 def compare(task):
@@ -61,6 +66,7 @@ def main():
         "--families", nargs="+", default=["numeric", "mixed", "paper", "rebuilt", "chosen", "unseen", "swept"]
     )
     arguments.add_argument("--no-hdbscan", action="store_true", help="it takes longer than all the others")
+    arguments.add_argument("--no-group-grow", action="store_true", help="leave that search out")
     given = arguments.parse_args()
     seeds, cases = range(given.first_seed, given.first_seed + given.seeds), families(given.data)
     for folder in given.others.iterdir() if given.others else ():
@@ -74,7 +80,7 @@ def main():
             for case in cases[family]
             for seed in seeds
         ]
-        with ProcessPoolExecutor() as pool:
+        with ProcessPoolExecutor(initializer=_find_no_groups if given.no_group_grow else None) as pool:
             runs = np.reshape(list(pool.map(compare, tasks)), (len(cases[family]), len(seeds), -1))
         found = np.nanmean(runs[..., : len(titles)], 1)
         print_head(f"{family.capitalize()} cases", *titles)
