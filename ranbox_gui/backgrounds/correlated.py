@@ -1,5 +1,6 @@
 """What the columns' correlations alone predict, by a Gaussian copula."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache, partial
 
@@ -65,6 +66,11 @@ class Correlated(Model):
 
     def probability(self, cuts: Sequence[Cut]) -> float:
         return (1 - VOLUME_SHARE) * self._by_copula(cuts) + VOLUME_SHARE * self.volume(cuts)
+
+    def lift_between(self, parts: Sequence[Sequence[Cut]]) -> float:
+        """How many times more rows pass all of these sets of cuts than if the sets were unrelated."""
+        together = self._by_copula([cut for part in parts for cut in part])
+        return together / max(math.prod(map(self._by_copula, parts)), 1e-300)
 
     def tested_share(self, cuts: Sequence[Cut]) -> float:
         """Mixing in the volume must not lower the bar where the correlations predict more."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.correlated import Correlated
-from ranbox_gui.backgrounds.links import category_lift
+from ranbox_gui.backgrounds.links import category_lift, group_lift
 from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
@@ -43,7 +43,7 @@ def implied(scorer: Scorer, box: Box) -> set[str]:
 def _expected_and_lift(scorer: Scorer, box: Box) -> tuple[float, float]:
     """By the truest background. A group set apart often has a category of its own, which must not explain it away."""
     if background_of(box).is_trusted:
-        return box.n_expected, 1.0
+        return box.n_expected * group_lift(scorer, box.cuts, box.objective.groups), 1.0
     idle = implied(scorer, box)
     news = [each for each in box.cuts if each.column not in idle]
     lift = 1.0 if box.objective.unusual else category_lift(scorer, news)

@@ -1,10 +1,11 @@
-"""Allows for categories that go with other columns, such as a shop and its prices. The fitted correlations do not."""
+"""Allows for links that a background leaves out: of a shop with its prices, or between two groups of columns."""
 
 from collections.abc import Sequence
 from itertools import permutations
 
 from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.space.boxes import ColumnGroups
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.placing import at_least
 from ranbox_gui.space.space import count_bits
@@ -31,3 +32,9 @@ def category_lift(scorer: Scorer, cuts: Sequence[Cut]) -> float:
             total *= lift
             tree = {name: tree[one] if root == tree[other] else root for name, root in tree.items()}
     return total
+
+
+def group_lift(scorer: Scorer, cuts: Sequence[Cut], groups: ColumnGroups) -> float:
+    """Correlations too weak to join two groups still add up, over several cuts, to a clear excess."""
+    parts = [[cut for cut in cuts if cut.column in group] for group in groups]
+    return max(scorer.fit(Correlated).lift_between(parts), 1.0) if groups else 1.0

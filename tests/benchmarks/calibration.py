@@ -11,15 +11,14 @@ from tests.benchmarks.common import print_head, print_row
 from tests.null_data import null_data
 
 SEARCHES = {"ranbox": {"preset": "synthetic", "trials": 30, "dims": 4}, "auto": {"effort": "quick"}}
-
-
 SEARCHES["groups"] = SEARCHES["auto"]
 
 
 def _in_two_groups(null, seed, rows, columns):
-    """So that the automatic search also looks across groups. Only the correlations hold within each."""
+    """So that the automatic search also looks across groups. Every other seed links them weakly."""
     rng = np.random.default_rng([seed, rows])
-    return rng.normal(size=(rows, 6)) + np.repeat(rng.normal(size=(rows, 2)), 3, axis=1), {"null": null}
+    own, shared = np.repeat(rng.normal(size=(rows, 2)), 3, axis=1), rng.normal(size=(rows, 1))
+    return rng.normal(size=(rows, 6)) + own + seed % 2 * 0.5 * shared, {"null": null}
 
 
 def rejections(task):

@@ -75,6 +75,17 @@ def test_the_expectation_is_the_product_of_the_groups_shares(result):
     assert box.n_expected == pytest.approx(2000 * shares[0] * shares[1])
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_weak_correlations_between_the_groups_are_no_discovery(seed):
+    rng = np.random.default_rng(seed)
+    own, shared = np.repeat(rng.normal(size=(4000, 2)), 3, axis=1), 0.7 * rng.normal(size=(4000, 1))
+    findings = ranbox_gui.search(rng.normal(size=(4000, 6)) + own + shared, effort="quick").findings
+    box = next(each for each in findings if each.search == "group-grow")
+    assert box.n_in > 1.3 * box.n_expected
+    assert box.guide.expected == pytest.approx(box.n_in, rel=0.15)
+    assert not any(each.stands_out for each in findings)
+
+
 def test_its_trial_can_be_replayed(result):
     box = across(result)
     assert replay(result, box, Monitor())[-1].cuts == box.members[0].cuts
