@@ -142,9 +142,11 @@ def _measure(
     """
     rows = index.order.shape[1]
     span = position_of(index, column, high) - position_of(index, column, low) + peek(work.blank_rows, slot)
-    volume = peek(work.box.other_volume, slot) * span / rows
+    # The branch need not wait for the division. A reciprocal would change the last bits, which order tied scores.
+    by_volume = peek(work.box.other_volume, slot) * span
+    volume = by_volume / rows
     rejected = REJECTED, 0.0, 0.0, volume, 0.0
-    if volume <= 0 or volume > rules.max_volume + MIN_GAIN:
+    if by_volume <= 0 or by_volume > (rules.max_volume + MIN_GAIN) * rows:
         return rejected
     between = n_known if n_known >= 0 else count_between(index, work.box, slot, column, low, high)
     n_in = float(between + peek(work.box.blanks_in, slot))
@@ -182,9 +184,9 @@ def _measure(
             n_out, outside, fell_back = n_outer - n_in, around, False
         elif needs_sidebands and around <= MIN_GAIN * volume:
             return rejected
+    tau, n_expected = inside / outside, rows * volume
     if not rules.use_ratio and not _may_pass(rules, n_in, n_out, inside, outside, bar):
         return rejected
-    tau, n_expected = inside / outside, rows * volume
     if rules.background == layout.SAMPLE:
         n_expected = sample_expectation(n_out, tau)
     elif rules.background == layout.SIDEBANDS and not fell_back:

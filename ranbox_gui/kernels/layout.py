@@ -169,13 +169,13 @@ class SeedSpace(NamedTuple):
     rank: np.ndarray
     """float32 (dims, rows): the rows that seeding looks at, which the other arrays number from 0. Padding follows."""
     points: np.ndarray
-    """float32 (blocks * dims, lanes): coordinates, one vector of rows after another."""
+    """float32 (blocks * (dims + 1), lanes): coordinates, plain or packed, one vector of rows after another."""
     packed: np.ndarray
     """32 bits each (pairs + 1, rows): two coordinates as 16-bit numbers, and last minus half the squared length."""
     rows: np.ndarray
     score: np.ndarray
     sample: np.ndarray
-    """float32 (dims, batch): coordinates of the rows that others are compared with."""
+    """float32 (dims + 1, batch): the same for the rows that others are compared with."""
     sample_rows: np.ndarray
     exponents: np.ndarray
     """float32 (batch, lanes): of the weights between the sample and one vector of rows."""
@@ -272,7 +272,7 @@ def grow_space(index: Index, reference: Index, dims: int, usable: Sequence[int] 
 def seed_space(index: Index, dims: int, most_rows: int) -> SeedSpace:
     rows = min(index.rank.shape[1], most_rows)
     blocks = 2 * -(-rows // (2 * FLOAT_LANES))
-    padded, batch = blocks * FLOAT_LANES, 240
+    padded, batch = blocks * FLOAT_LANES, 240  # Whole vectors.
     return SeedSpace(
         rank=aligned_zeros((dims * rows + 2 * FLOAT_LANES,), np.float32)[: dims * rows].reshape(dims, rows),
         points=aligned_zeros((blocks * (dims + 1), FLOAT_LANES), np.float32),

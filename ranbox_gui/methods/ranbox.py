@@ -20,11 +20,11 @@ _BLOCKS_A_SCAN = 16
 
 def _random_sets(columns: int, dims: int, rng: np.random.Generator) -> np.ndarray:
     """A block of sorted sets, each uniform, by Floyd's algorithm."""
-    sets = np.empty((_BLOCK, dims), np.int64)
+    sets = np.empty((dims, _BLOCK), np.int64)
     for slot, largest in enumerate(range(columns - dims, columns)):
         drawn = rng.integers(0, largest + 1, _BLOCK)
-        sets[:, slot] = np.where((sets[:, :slot] == drawn[:, None]).any(axis=1), largest, drawn)
-    return np.sort(sets)
+        sets[slot] = np.where((sets[:slot] == drawn).any(axis=0), largest, drawn)
+    return np.sort(np.ascontiguousarray(sets.T))
 
 
 def draw_subspaces(columns: int, dims: int, trials: int, seed: int) -> Iterator[np.ndarray]:
