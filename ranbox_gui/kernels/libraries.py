@@ -27,7 +27,10 @@ class OptimisedOnce(JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         with suppress(AttributeError):
-            builder = self._codegen._pass_builder()
+            options = binding.create_pipeline_tuning_options(speed_level=3)
+            # Most loops are over a few slots or vectors. Unrolled, they compile slower and run no faster.
+            options.loop_vectorization, options.loop_unrolling, options.loop_interleaving = True, False, False
+            builder = binding.create_pass_builder(self._codegen._tm, options)
             builder.getModulePassManager().run(self._final_module, builder)
             return
         super()._optimize_final_module()
