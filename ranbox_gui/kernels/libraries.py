@@ -15,6 +15,8 @@ _IDLE_PASSES = {"inline_closure_likes", "nopython_rewrites", "inline_overloads"}
 class OptimisedOnce(JITCodeLibrary):
     """numba optimises each function and then the whole twice, for reference counts that kernels do not have."""
 
+    vectorises = True
+
     def _optimize_functions(self, module: Any) -> None:
         with suppress(AttributeError):
             module.data_layout, passes = self._codegen._data_layout, binding.create_new_module_pass_manager()
@@ -29,11 +31,18 @@ class OptimisedOnce(JITCodeLibrary):
         with suppress(AttributeError):
             options = binding.create_pipeline_tuning_options(speed_level=3)
             # Most loops are over a few slots or vectors. Unrolled, they compile slower and run no faster.
-            options.loop_vectorization, options.loop_unrolling, options.loop_interleaving = True, False, False
+            options.loop_unrolling = options.loop_interleaving = False
+            options.loop_vectorization = self.vectorises
             builder = binding.create_pass_builder(self._codegen._tm, options)
             builder.getModulePassManager().run(self._final_module, builder)
             return
         super()._optimize_final_module()
+
+
+class Unvectorised(OptimisedOnce):
+    """Where the long loops are vectors already, making vectors of the short ones only slows them."""
+
+    vectorises = False
 
 
 class OnlyLinked(OptimisedOnce):
