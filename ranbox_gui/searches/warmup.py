@@ -27,6 +27,7 @@ from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.oddness import path_lengths
 from ranbox_gui.space.pair_scan import PairScan
+from ranbox_gui.space.ward import ward_pairs
 from ranbox_gui.tables.from_python import to_arrow
 
 _COMPILING = "Compiling the search for this computer (first start only)"
@@ -46,6 +47,7 @@ def _load_scan(part: str) -> None:
     elif part == "grow":
         kernels.grow_boxes(index, index, rules, growing, 0, 0, boxes, measures, stop)
         kernels.shrink_boxes(index, boxes, 0.5)
+        ward_pairs(np.zeros((2, 2)))
     elif part == "sets":
         kernels.seed_sets(index, boxes, 0, 0)
         kernels.climb_sets(index, index, rules, climbing, growing, boxes, wanted, measures)
@@ -94,7 +96,7 @@ def _load_part(name: str) -> None:
 def import_libraries(monitor: Monitor) -> None:
     """Those that the automatic search would otherwise stop for."""
     with _importing:
-        for name in ("numba", "scipy.special", "scipy.cluster.hierarchy", "scipy.sparse.csgraph"):
+        for name in ("numba", "scipy.special", "scipy.sparse.csgraph"):
             monitor.checkpoint("Preparing the search")
             importlib.import_module(name)
         # These import more when first used: numba its extensions, and pyarrow pandas if there is one.

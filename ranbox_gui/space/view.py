@@ -8,6 +8,7 @@ import scipy
 from ranbox_gui import tuning
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.features import hide_own, squared_distances
+from ranbox_gui.space.ward import ward_pairs
 
 _NEIGHBOUR = 3
 
@@ -38,12 +39,7 @@ def _typical(squares: np.ndarray) -> float:
 
 
 def _ward_pairs(points: np.ndarray) -> np.ndarray:
-    """The two nodes that each step joins. Points are numbered first, and then the steps."""
-    from scipy.cluster.hierarchy import ward
-    from scipy.spatial.distance import squareform
-
-    squares = squareform(_squares(points, points), checks=False)
-    return np.asarray(ward(np.sqrt(squares, dtype=float))[:, :2].astype(int))
+    return ward_pairs(_squares(points, points))
 
 
 class View:
