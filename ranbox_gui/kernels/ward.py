@@ -12,17 +12,17 @@ from ranbox_gui.kernels.jit import entry
 
 @entry
 def join_clusters(
-    distances: np.ndarray, sizes: np.ndarray, chain: np.ndarray, joined: np.ndarray, costs: np.ndarray
+    squares: np.ndarray, sizes: np.ndarray, chain: np.ndarray, joined: np.ndarray, costs: np.ndarray
 ) -> None:
-    """Uses up `distances`, of which it reads the upper triangle, and `sizes`, which start at 1.
+    """Uses up the squared distances, of which it reads the upper triangle, and `sizes`, which start at 1.
 
     Each step fills a row of `joined` with two places. The cluster that they make takes the second.
     """
     count, length, first = len(sizes), 0, 0
     for row in range(count):
-        distances[row, row] = math.inf
+        squares[row, row] = math.inf
         for other in range(row):
-            distances[row, other] = distances[other, row]
+            squares[row, other] = squares[other, row]
     for step in range(count - 1):
         if length == 0:
             while sizes[first] == 0:
@@ -31,10 +31,10 @@ def join_clusters(
         while True:
             # A tie goes to the link before, so that the chain cannot run in a circle.
             last, before = chain[length - 1], chain[length - 1 - (length > 1)]
-            nearest, cost = before, distances[last, before]
+            nearest, cost = before, squares[last, before]
             for other in range(count):
-                if distances[last, other] < cost and sizes[other] > 0:
-                    nearest, cost = other, distances[last, other]
+                if squares[last, other] < cost and sizes[other] > 0:
+                    nearest, cost = other, squares[last, other]
             if nearest == before:
                 break
             chain[length] = nearest
@@ -46,10 +46,9 @@ def join_clusters(
         for other in range(count):
             size = sizes[other]
             if size > 0 and other != kept:
-                share = 1 / (gone_size + kept_size + size)
-                to_gone, to_kept = distances[gone, other], distances[kept, other]
-                distances[kept, other] = distances[other, kept] = math.sqrt(
-                    (size + gone_size) * share * to_gone * to_gone
-                    + (size + kept_size) * share * to_kept * to_kept
-                    - size * share * cost * cost
+                to_gone, to_kept = squares[gone, other], squares[kept, other]
+                total = (size + gone_size) * to_gone + (size + kept_size) * to_kept - size * cost
+                # Only rounding could make it nearer than both, and the chain relies on that.
+                squares[kept, other] = squares[other, kept] = max(
+                    total / (gone_size + kept_size + size), min(to_gone, to_kept)
                 )

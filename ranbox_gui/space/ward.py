@@ -6,13 +6,13 @@ from ranbox_gui import kernels
 
 
 def ward_pairs(squares: np.ndarray) -> np.ndarray:
-    """From all squared distances. Points are numbered first, and then the steps, the cheapest first."""
+    """It may use up the squared distances. Points are numbered first, and then the steps, the cheapest first."""
     count = len(squares)
-    # With any other, the kernel's chain could run out of bounds.
+    # Or the kernel's chain could run out of bounds.
     assert np.isfinite(squares.max())
     joined, costs = np.zeros((count - 1, 2), np.int64), np.zeros(count - 1)
-    distances = np.sqrt(squares, dtype=float, order="C")
-    kernels.join_clusters(distances, np.ones(count), np.zeros(count, np.int64), joined, costs)
+    squares = np.ascontiguousarray(squares, np.float32)
+    kernels.join_clusters(squares, np.ones(count), np.zeros(count, np.int64), joined, costs)
     # Rounding could put a step before one that it builds on, so places are followed to whatever took them in.
     node_at, taken_by, pairs = list(range(count)), list(range(count)), []
 

@@ -32,7 +32,7 @@ def test_among_ties_each_step_still_adds_least_to_the_scatter(values):
     for node, pair in enumerate(ward_pairs(_squares(points)).tolist(), len(points)):
         least = min(itertools.starmap(cost, itertools.combinations(clusters.values(), 2)))
         first, second = map(clusters.pop, pair)
-        assert cost(first, second) == pytest.approx(least, abs=1e-9)
+        assert cost(first, second) == pytest.approx(least, abs=1e-5)
         clusters[node] = first + second
     assert len(clusters) == 1
 
