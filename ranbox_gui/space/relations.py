@@ -57,7 +57,9 @@ class _Ranks:
 
     def _steps(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         """Codes differ by one at least and ranks by one at most, so one formula serves both."""
-        return np.asarray(np.minimum(np.abs(self._by_row[before] - self._by_row[after]), 1).mean(axis=0))
+        steps = self._by_row.take(before, axis=0)
+        steps -= self._by_row.take(after, axis=0)
+        return np.asarray(np.minimum(np.abs(steps, out=steps), 1, out=steps).mean(axis=0))
 
     def along(self, source: int) -> np.ndarray:
         """How much each column differs between neighbours in one, as a share of its usual difference."""
