@@ -229,7 +229,7 @@ def power_points(
                 ]
             return
         flat = GaussianKnobs(rows=study.rows, columns=study.columns, signal_rows=0)
-        plan = make_plan(each, _simulated_set(flat, _generator(each.seed, flat, 0)), None, monitor)[0]
+        plan = make_plan(each, _simulated_set(flat, _generator(each.seed, flat, 0)), None, monitor)
         null = NullDistribution(progress.outcomes(_simulated_scores, plan, flat, study.null_sets))
         limits = {alpha: _critical(null, alpha) for alpha in ALPHAS}
         for value, knobs in by_value.items():

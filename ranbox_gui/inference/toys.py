@@ -142,7 +142,7 @@ def add_toys(
         result.table, result.reference, options, options.needs_reference or null.needs_reference, monitor
     )
     second, split = rows[1] and complete_rows(rows[1].only(rows[0].names)), Split.of(options)
-    plan = result.plan or make_plan(options, *_searched(rows, split), monitor)[0]
+    plan = result.plan or make_plan(options, *_searched(rows, split), monitor)
     experiment = _Experiment(plan, split, null.pseudo_data(rows[0], second and second.detached(), monitor))
     notices = dict.fromkeys([*result.notices, *(second.notices if second else ())])
     result = replace(result, plan=plan, notices=tuple(n for n in notices if not n.startswith(_PLAIN)))

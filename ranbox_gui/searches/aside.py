@@ -27,9 +27,8 @@ class Aside:
             self._pool.shutdown(cancel_futures=True)
 
     @property
-    def is_far_behind(self) -> bool:
-        """It has yet to begin its last piece of work."""
-        return not all(each.done() for each in self._started[:-1])
+    def is_busy(self) -> bool:
+        return not all(each.done() for each in self._started)
 
     def start(self, work: Callable[[Monitor], T]) -> Callable[[], T]:
         """Gives a function that waits for its outcome."""

@@ -109,10 +109,9 @@ def carry_out(
     plan: Plan,
     scorer: Scorer,
     executor: Executor,
-    hinting: Callable[[Monitor], tuple[str, ...]],
     on_partial: Callable[[Outcome], None] | None = None,
-) -> tuple[Outcome, tuple[str, ...]]:
-    """The outcome and the hints. If it is stopped, it returns what it has found."""
+) -> Outcome:
+    """If it is stopped, it returns what it has found."""
     monitor, local = executor.monitor, Executor(executor.threads, executor.monitor)
     kept = max(plan.finishing.pool, plan.listed * (len(plan.searches) == 1))
     total, spent = sum(search.cost for search in plan.searches), 0.0
@@ -133,7 +132,6 @@ def carry_out(
             for scan in search.scans
             if search.is_final and has_thread
         }
-        hints = aside.start(hinting)
         for search in sorted(plan.searches, key=lambda each: each.is_final):
             for scan in search.scans:
                 best = BestBoxes(
@@ -142,7 +140,7 @@ def carry_out(
                 scans.append(_Scanned(scan_name(search.name, scan.objective), best))
                 share = search.cost / len(search.scans) / total
                 # The work aside ends last, unless it has a core to itself.
-                others = replace(executor, threads=executor.threads - aside.is_far_behind)
+                others = replace(executor, threads=executor.threads - aside.is_busy)
                 for batch, done in ahead[scan]() if scan in ahead else _proposals(scan, scorer, others):
                     best.add(batch)
                     scans[-1].scores.append(batch.scores)
@@ -160,8 +158,8 @@ def carry_out(
             searched.append(_conclude(plan, search, scorer, scans, local, True))
             scans = []
             monitor.checkpoint("Searching", spent)
-        return _outcome(plan, scorer, searched, local, True), hints()
-    return so_far(), ()
+        return _outcome(plan, scorer, searched, local, True)
+    return so_far()
 
 
 def _best_polished(plan: Plan, search: Search, scan: Scan, scorer: Scorer, executor: Executor) -> float:

@@ -61,17 +61,16 @@ def labelled_scorer(space: Space, seed: int, reference: Selection | None) -> Sco
     return Scorer(Inputs(space, seed, reference), None if labelled is None else labelled[space.rows])
 
 
-def make_plan(
+def prepared_scorer(
     options: Options, data: Selection, reference: Selection | None, monitor: Monitor
-) -> tuple[Plan, Scorer]:
-    """Some steps depend on what preprocessing leaves, so it is done here. `options` must be `effective`."""
-    dims, preprocessing, kind = (
-        checked_dims(options, data),
-        preprocessing_for(options),
-        options.kind,
-    )
-    space = build_space(data, preprocessing, monitor, options.thread_count)
-    scorer = labelled_scorer(space, options.seed, reference)
+) -> Scorer:
+    space = build_space(data, preprocessing_for(options), monitor, options.thread_count)
+    return labelled_scorer(space, options.seed, reference)
+
+
+def plan_for(options: Options, dims: int | None, scorer: Scorer, monitor: Monitor) -> Plan:
+    """Some steps depend on what preprocessing has left. `options` must be `effective`."""
+    kind = options.kind
     objective = Objective(options.used_background.name, options.statistic, options.regulariser)
     searches = options.take(kind, dims=dims).plan(scorer, objective, monitor)
     finishing = Finishing(
@@ -81,15 +80,19 @@ def make_plan(
         polishes=options.polish,
         climb=options.take(Climb, dims=dims),
     )
-    plan = Plan(
+    return Plan(
         seed=options.seed,
-        preprocessing=preprocessing,
+        preprocessing=preprocessing_for(options),
         searches=searches,
         finishing=finishing,
         listed=options.max_boxes,
         has_shelves=kind.has_shelves,
     )
-    return plan, scorer
+
+
+def make_plan(options: Options, data: Selection, reference: Selection | None, monitor: Monitor) -> Plan:
+    dims = checked_dims(options, data)
+    return plan_for(options, dims, prepared_scorer(options, data, reference, monitor), monitor)
 
 
 def plan_notices(plan: Plan, space: Space) -> list[str]:

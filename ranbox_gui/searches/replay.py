@@ -29,7 +29,7 @@ def replay(result: Result, box: Box, monitor: Monitor) -> list[Box]:
         )
     if plan is None:
         rows = select_rows(result.table, result.reference, options, options.needs_reference, monitor)
-        plan = make_plan(options, *rows, monitor)[0]
+        plan = make_plan(options, *rows, monitor)
     methods = {scan_name(s.name, scan.objective): scan.method for s in plan.searches for scan in s.scans}
     trace = methods[found.scan].retrace(result.scorer, found, monitor) if found.scan in methods else ()
     steps: list[Box] = []

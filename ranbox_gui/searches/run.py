@@ -13,13 +13,21 @@ from ranbox_gui.findings.rank import shelved
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.aside import Aside
 from ranbox_gui.searches.blas import single_threaded
 from ranbox_gui.searches.cluster_executor import ClusterExecutor
 from ranbox_gui.searches.execution import carry_out
 from ranbox_gui.searches.holdout import Split
 from ranbox_gui.searches.memory_limit import check_memory
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.plan import checked_dims, labelled_scorer, make_plan, plan_notices, preprocessing_for
+from ranbox_gui.searches.plan import (
+    checked_dims,
+    labelled_scorer,
+    plan_for,
+    plan_notices,
+    prepared_scorer,
+    preprocessing_for,
+)
 from ranbox_gui.searches.result import Outcome, Record, Result
 from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.searches.warmup import load_kernels, parts_needed
@@ -90,15 +98,15 @@ def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) 
     )
 
 
-def _with_remarks(result: Result, hints: tuple[str, ...], monitor: Monitor) -> Result:
+def _with_remarks(result: Result, hints: Callable[[], tuple[str, ...]], monitor: Monitor) -> Result:
     options = result.options
     try:
         remarks = options.take(options.kind).remarks(
             result.scorer, result.findings, Executor(options.thread_count, monitor)
         )
+        remarks = replace(remarks, notices=remarks.notices + hints())
     except Cancelled:
         return replace(result, complete=False)
-    remarks = replace(remarks, notices=remarks.notices + hints)
     return replace(result, remarks=remarks, notices=(*remarks.notices, *result.notices))
 
 
@@ -123,7 +131,7 @@ def run_search(
     monitor.checkpoint("Preparing the search")
     load_kernels(monitor, parts_needed(bool(data.categories or data.blanks), issubclass(options.kind, Climb)))
     began = time.perf_counter()
-    plan, scorer = make_plan(options, *searched, monitor)
+    dims, scorer = checked_dims(options, searched[0]), prepared_scorer(options, *searched, monitor)
     notices = *data.notices, *searched[0].notices, *(second.notices if second else ())
 
     def result_of(outcome: Outcome) -> Result:
@@ -144,16 +152,18 @@ def run_search(
             scorer=scorer,
         )
 
-    with open_workers(scheduler, 1, monitor) as workers:
-        executor = Executor(options.thread_count, monitor)
-        if isinstance(workers, Cluster):
-            executor = ClusterExecutor(options.thread_count, monitor, workers)
-        shown = None if on_partial is None or split else lambda outcome: on_partial(result_of(outcome))
-        hinting = partial(options.take(options.kind).hints, scorer.space.sample)
-        outcome, hints = carry_out(plan, scorer, executor, hinting, shown)
-    result = result_of(outcome)
-    if result.complete:
-        result = replace(_with_remarks(result, hints, monitor), seconds=time.perf_counter() - began)
+    with Aside(monitor, options.kind.is_ensemble and options.thread_count > 1) as aside:
+        # Planning uses one core, so these come beside it.
+        hints = aside.start(partial(options.take(options.kind).hints, scorer.space.sample))
+        plan = plan_for(options, dims, scorer, monitor)
+        with open_workers(scheduler, 1, monitor) as workers:
+            executor = Executor(options.thread_count, monitor)
+            if isinstance(workers, Cluster):
+                executor = ClusterExecutor(options.thread_count, monitor, workers)
+            shown = None if on_partial is None or split else lambda outcome: on_partial(result_of(outcome))
+            result = result_of(carry_out(plan, scorer, executor, shown))
+        if result.complete:
+            result = replace(_with_remarks(result, hints, monitor), seconds=time.perf_counter() - began)
     if held_out is None or options.holdout is None:
         return result
     if not result.complete:

@@ -21,11 +21,11 @@ def path_lengths(
     size, rng = len(values[0]), np.random.default_rng(seed)
     samples = np.array([rng.choice(size, min(size, 2**DEPTH), replace=False) for _ in range(trees)])
     rows, places = np.unique(samples.ravel(), return_inverse=True)
-    sampled, samples = np.stack([column[rows] for column in values]), places.reshape(samples.shape)
+    sampled = np.stack([column[rows] for column in values])
     columns, (splits, lengths) = np.zeros((trees, NODES), np.uint32), np.zeros((2, trees, NODES))
     for tree, key in enumerate(rng.integers(2**62, size=trees).tolist()):
         kernels.grow_tree(
-            sampled.take(samples[tree], axis=1),
+            sampled.take(places.reshape(trees, -1)[tree], axis=1),
             key,
             np.zeros(samples.shape[1], np.int16),
             columns[tree],
