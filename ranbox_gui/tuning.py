@@ -227,6 +227,8 @@ LIKE_VOTES, BEST_VOTED = 0.4, 10
 """A row is alike if it has this share of the votes of the best few rows that are not known."""
 KNOT_ROUNDS, KNOT_SPREAD = 12, 0.5
 """A tight cluster is refitted so often, in the columns where it has less than this share of the bulk's spread."""
+KNOT_TIES = 0.2
+"""Known rows in a larger heap of ties would seem tight, and the whole heap would pass for their cluster."""
 KNOT_GROWTH, KNOT_VOTES = 3, 0.5
 """Any few rows fit a cluster of their own, so it must hold this many times more. It then has half of the vote."""
 LIKE_SIZES, LIKE_AGREEMENT = (0.45, 0.6, 0.77, 1.0, 1.3, 1.7, 2.2), 8.0

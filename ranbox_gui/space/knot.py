@@ -14,7 +14,7 @@ _RIDGE = _NEGLIGIBLE = 1e-3
 
 def _is_smooth(values: np.ndarray) -> bool:
     some = values[:: len(values) // tuning.RELATION_ROWS + 1]
-    return bool(np.unique(some, return_counts=True)[1].max() < tuning.MOST_TIED * len(some))
+    return bool(np.unique(some, return_counts=True)[1].max() < tuning.KNOT_TIES * len(some))
 
 
 def _lowest(values: np.ndarray, bar: float) -> np.ndarray:

@@ -154,3 +154,17 @@ def test_ordinary_rows_lie_in_no_tight_cluster():
     knots = Knots(columns, points.scores, points.covariance)
     assert knots.around(np.arange(5))[:40].mean() > 0.8
     assert all(knots.around(rows) is None for rows in np.arange(100, 250).reshape(-1, 5))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_common_value_that_the_known_rows_share_is_no_tight_cluster(seed):
+    """A quarter of the rows have no bytes in or out. Those sought are among them, and differ in a third column."""
+    frame = plain(seed, 4000)
+    is_idle = frame.index < 1000
+    frame = frame.assign(a=np.exp(frame.a).mask(is_idle, 0.0), b=np.exp(frame.b).mask(is_idle, 0.0))
+    frame.loc[:59, "c"] += 6
+    result = search(frame, like_rows="1,2,3,4,5")
+    assert f1(result, result.findings[0], range(60)) > 0.8
+    columns = list(frame.to_numpy().T)
+    points = TreePoints(columns, Monitor())
+    assert Knots(columns, points.scores, points.covariance).around(np.arange(100, 105)) is None
