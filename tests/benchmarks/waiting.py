@@ -4,6 +4,7 @@ import gc
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 import numpy as np
@@ -12,7 +13,7 @@ from sklearn.ensemble import IsolationForest
 
 import ranbox_gui
 from tests.benchmarks.cases import f1
-from tests.benchmarks.common import mixture, parser, print_head, print_machine, print_row, seconds
+from tests.benchmarks.common import mixture, parser, print_head, print_machine, print_row, seconds, spread
 
 
 def forest(values):
@@ -123,11 +124,17 @@ def checks(given):
         ("Against a reference, 99", {"reference": reference}, 99),
         ("Automatic, 19", {}, 19),
     ):
-        one = seconds(lambda options=options: ranbox_gui.search(table, **options))[0]
-        checked = seconds(
-            lambda options=options, toys=toys: ranbox_gui.search(table, toys=toys, **options), 1
-        )[0]
-        print_row(title, f"{one:.2f} s", f"{checked:.1f} s", f"{(checked - one) / one:.0f}")
+        plain = partial(ranbox_gui.search, table, **options)
+        one, checked = np.transpose(
+            [(seconds(plain)[0], seconds(partial(plain, toys=toys), 1)[0]) for _ in range(3)]
+        )
+        ratios = (checked - one) / one
+        print_row(
+            title,
+            f"{np.median(one):.2f} s",
+            f"{np.median(checked):.1f} s",
+            f"{np.median(ratios):.0f} ({spread(ratios)})",
+        )
 
 
 def main():
