@@ -57,11 +57,12 @@ def expected_rows(scorer: Scorer, box: Box) -> float:
 def evidence(scorer: Scorer, box: Box, expected: float | None = None) -> float:
     """Above zero, chance seldom gives as much. Unless given, `expected` is by the truest background."""
     gain = ratio(box.n_in, expected or expected_rows(scorer, box), scorer.space.size)
-    return gain - price(scorer, box.cuts) - CHANCE_MARGIN
+    return gain / scorer.space.design_effect(box.cuts) - price(scorer, box.cuts) - CHANCE_MARGIN
 
 
 def guide(scorer: Scorer, box: Box, expected: float) -> Guide:
-    size, bar = scorer.space.size, price(scorer, box.cuts) + CHANCE_MARGIN
+    size = scorer.space.size
+    bar = (price(scorer, box.cuts) + CHANCE_MARGIN) * scorer.space.design_effect(box.cuts)
     return Guide(
         expected, bisect_left(range(size + 1), bar, key=lambda rows: ratio(rows, expected, size)) - 1
     )

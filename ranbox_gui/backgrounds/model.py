@@ -191,7 +191,10 @@ class Model(Background):
         return self.share(cuts)
 
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
-        from scipy.stats import binom
+        """A binomial test, on as many independent rows as the box's accounts are worth."""
+        from scipy.special import betainc
 
         size, count, share = self.space.size, count_bits(self.space.bitset(cuts)), self.tested_share(cuts)
-        return HeldOut(count, size * share, float(binom.sf(count - 1, size, min(share, 1.0))))
+        effect = self.space.design_effect(cuts)
+        chance = betainc(count / effect, (size - count) / effect + 1, min(share, 1.0)) if count else 1.0
+        return HeldOut(count, size * share, float(chance))

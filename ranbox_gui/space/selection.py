@@ -37,6 +37,11 @@ class Selection:
     mixed: bool = False
     fewest_columns: int = 2
     weights: np.ndarray | None = None
+    accounts: np.ndarray | None = None
+    """For each row, a number that it shares with the rows of its account and with its exact repeats.
+
+    A table and its reference number their accounts together. None if every row stands alone.
+    """
     known: np.ndarray | None = None
     """For each row: 1 if it is one of those sought, -1 if it is not, and 0 if nobody knows."""
     hole: Hole | None = None
@@ -58,8 +63,12 @@ class Selection:
 
     def take(self, places: np.ndarray) -> "Selection":
         columns = {name: values[places] for name, values in self.columns.items()}
-        weights, known = (None if each is None else each[places] for each in (self.weights, self.known))
-        return replace(self, columns=columns, rows=self.rows[places], weights=weights, known=known)
+        weights, accounts, known = (
+            None if each is None else each[places] for each in (self.weights, self.accounts, self.known)
+        )
+        return replace(
+            self, columns=columns, rows=self.rows[places], weights=weights, accounts=accounts, known=known
+        )
 
     def with_values(self, values: Sequence[np.ndarray] | np.ndarray) -> "Selection":
         """Simulated rows, with these values for each column in turn."""
@@ -71,11 +80,12 @@ class Selection:
             table=None,
             notices=(),
             weights=None,
+            accounts=None,
             known=None,
         )
 
     def followed_by(self, other: "Selection") -> "Selection":
-        """Both sets' rows as one, without their weights."""
+        """Both sets' rows as one, without their weights and accounts."""
         return self.with_values([np.r_[values, other.columns[name]] for name, values in self.columns.items()])
 
     def detached(self) -> "Selection":

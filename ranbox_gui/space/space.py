@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import compress
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Boxes, Index
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.categories import category_cells
 from ranbox_gui.space.copula import index_cells
 from ranbox_gui.space.cuts import Cut
@@ -204,6 +205,16 @@ class Space:
 
     def volume(self, cuts: Iterable[Cut]) -> float:
         return math.prod(map(self.width, cuts))
+
+    @cached_property
+    def account_totals(self) -> AccountTotals:
+        return AccountTotals(self.sample)
+
+    def design_effect(self, cuts: Iterable[Cut]) -> float:
+        """How many of the rows that pass these cuts are worth one independent row."""
+        if self.sample.accounts is None:
+            return 1.0
+        return design_effect((self.account_totals, np.flatnonzero(self.unpack(self.bitset(cuts)))))
 
     def index_some(self, places: np.ndarray) -> Index:
         """Some of the searched rows, on the same grid."""
