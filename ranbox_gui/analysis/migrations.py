@@ -29,7 +29,12 @@ def _from_1(data: Data) -> None:
         _run_from_1(run)
 
 
-_STEPS: dict[int, Callable[[Data], None]] = {1: _from_1}
+def _from_2(data: Data) -> None:
+    # Marked rows were saved as row numbers alone, with nothing to recognise the rows by.
+    data["marked_rows"] = None
+
+
+_STEPS: dict[int, Callable[[Data], None]] = {1: _from_1, 2: _from_2}
 FORMAT = len(_STEPS) + 1
 
 
