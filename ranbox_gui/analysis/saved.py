@@ -11,15 +11,14 @@ import pyarrow as pa
 from ranbox_gui.analysis import saved_tables
 from ranbox_gui.analysis.contents import Analysis, Run
 from ranbox_gui.analysis.earlier_readings import as_saved
+from ranbox_gui.analysis.marked_rows import marked_rows_data, with_marks_followed
 from ranbox_gui.analysis.migrations import FORMAT, migrate
+from ranbox_gui.analysis.recounting import recounted_run
 from ranbox_gui.analysis.saved_runs import read_run, run_data
 from ranbox_gui.atomic import refuse_overwriting, replacing
 from ranbox_gui.errors import InputError
-from ranbox_gui.methods.base import Remarks
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import mid_sentence
-from ranbox_gui.searches.run import revive
-from ranbox_gui.space.boxes import Box
 from ranbox_gui.version import __version__
 
 SUFFIX = ".ranbox"
@@ -43,6 +42,7 @@ def save(analysis: Analysis, path: Path, embed: bool, monitor: Monitor) -> None:
         "written_by": __version__,
         "table": saved_tables.roles_data(analysis.table),
         "view": analysis.view,
+        "marked_rows": marked_rows_data(analysis, monitor),
         "runs": [
             run_data(run, tables.index(ref, 1) if ref else None)
             for run, ref in zip(analysis.runs, references, strict=True)
@@ -76,25 +76,6 @@ def _parsed(path: Path) -> Mapping[str, Any]:
     return migrate(data)
 
 
-def _recounted(run: Run, monitor: Monitor) -> Run:
-    """On changed data the cuts still stand, but no count or p-value does."""
-    result = revive(run.record, monitor)
-
-    def again(box: Box) -> Box:
-        measured = result.scorer.like(box, box.cuts)
-        return replace(measured, members=tuple(map(again, box.members)), copy=box.copy)
-
-    record = replace(
-        run.record,
-        toys=None,
-        remarks=Remarks(thinned=tuple(map(again, result.thinned))),
-        best_scores={},
-        boxes=tuple(map(again, result.boxes)),
-        findings=tuple(map(again, result.findings)),
-    )
-    return Run(record, tuple(map(again, run.edits)), run.marks)
-
-
 def _check_columns(run: Run) -> None:
     recipe, table = run.record.recipe, run.record.table
     made = recipe.pca.components if recipe.pca else ()
@@ -120,8 +101,12 @@ def load(path: Path, located: Mapping[str, Path], monitor: Monitor) -> Loaded:
         runs = tuple(read_run(run, tables) for run in data["runs"])
         for run in runs:
             _check_columns(run)
-        runs = tuple(_recounted(run, monitor) for run in runs) if changed else runs
         analysis = Analysis(saved_tables.with_saved_roles(tables[0], data["table"]), runs, dict(data["view"]))
+        analysis, lost = with_marks_followed(analysis, data["marked_rows"], found[0][1], monitor)
+        if lost and not changed:
+            changed = [analysis.table.name]
+        if changed:
+            analysis = replace(analysis, runs=tuple(recounted_run(run, monitor) for run in analysis.runs))
     except InputError:
         raise
     except (
@@ -138,4 +123,4 @@ def load(path: Path, located: Mapping[str, Path], monitor: Monitor) -> Loaded:
             f"{path.name} is damaged or cut short ({type(error).__name__}: {str(error)[:120]})."
         ) from error
     warning = f"Warning: {' and '.join(changed)} changed after this analysis was saved. Its boxes are counted afresh."
-    return Loaded(analysis, "embedded" in data["tables"][0], warning if changed else "")
+    return Loaded(analysis, "embedded" in data["tables"][0], " ".join([warning, *lost]) if changed else "")

@@ -72,16 +72,14 @@ def sentence(box: Box) -> str:
 
 def question(record: Record) -> str:
     kind = record.options.kind
-    return (
-        "Drawn by hand"
-        if record.is_unsearched
-        else kind.question or f"Where do rows crowd together? ({kind.title})"
-    )
+    if record.is_unsearched:
+        return "Kept from an earlier search" if record.findings else "Drawn by hand"
+    return kind.question or f"Where do rows crowd together? ({kind.title})"
 
 
 def run_summary(result: Result) -> str:
     if result.is_unsearched:
-        return "Drawn by hand. Press Run to search."
+        return f"{question(result)}. Press Run to search."
     if result.options.kind.question and result.complete:
         size = f"{counted(result.rows, 'row')} × {counted(len(result.space.names), 'column')}"
         return f"Searched {size} in {duration(result.seconds)}."

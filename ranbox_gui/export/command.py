@@ -30,6 +30,8 @@ def run_as_command(record: Record) -> str:
         raise InputError(
             "This table is simulated or embedded, so no command can read it. Export its rows first."
         )
+    if record.is_unsearched:
+        raise InputError("This run only holds boxes, and has no search that a command could repeat.")
     read = options_of(table)
     given = _changed(read)
     given += [

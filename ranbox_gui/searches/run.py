@@ -8,6 +8,7 @@ from functools import partial
 from ranbox_gui.backgrounds.base import Inputs
 from ranbox_gui.backgrounds.guide import guided, judged_by
 from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.errors import Cancelled
 from ranbox_gui.findings.rank import shelved
 from ranbox_gui.methods.kernel_settings import Climb
@@ -34,7 +35,7 @@ from ranbox_gui.searches.warmup import load_kernels, parts_needed
 from ranbox_gui.searches.workers import Cluster, open_workers
 from ranbox_gui.space.boxes import RELATION, Box, Objective
 from ranbox_gui.space.preprocessing import rebuild_space
-from ranbox_gui.space.selection import Rows, Selection
+from ranbox_gui.space.selection import Rows, Selection, select
 from ranbox_gui.space.space import Recipe
 from ranbox_gui.tables.table import Table
 
@@ -49,6 +50,8 @@ def revive(record: Record, monitor: Monitor) -> Result:
     """With its index and fitted backgrounds again."""
     if isinstance(record, Result):
         return record
+    if record.is_unsearched:
+        return _indexed(record, select(record.table, monitor, fewest_columns=1), None, monitor)
     rows = select_rows(
         record.table, record.reference, record.options, record.options.needs_reference, monitor
     )
@@ -68,6 +71,21 @@ def _indexed(record: Record, data: Selection, reference: Selection | None, monit
     return result
 
 
+def recounted(scorer: Scorer, box: Box) -> Box:
+    """A box in other rows. It keeps what its search said of it, gets a new guide, and loses its p-values."""
+    found = replace(
+        scorer.like(box, box.cuts),
+        members=tuple(recounted(scorer, member) for member in box.members),
+        raw_score=box.raw_score,
+        shelf=box.shelf,
+        apart=box.apart,
+        copy=box.copy,
+    )
+    if box.guide is None:
+        return found
+    return shelved(scorer, found) if box.shelf else guided(scorer, found)
+
+
 def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) -> Result:
     """With its counts in the whole table. Each box's p-value is multiplied by the number tested (Bonferroni)."""
     whole, kind = _indexed(half.without_index(), *rows, monitor), null_named(null)
@@ -77,15 +95,14 @@ def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) 
         box.cuts: background.test(box.cuts) for box in (*half.findings, *half.boxes) if box.shelf != RELATION
     }
 
-    def in_whole(box: Box) -> Box:
-        found = whole.scorer.like(box, box.cuts)
-        members = tuple(map(in_whole, box.members))
-        found = replace(found, raw_score=box.raw_score, members=members, shelf=box.shelf, apart=box.apart)
-        if box.guide is not None:
-            found = shelved(whole.scorer, found) if box.shelf else guided(whole.scorer, found)
+    def with_test(box: Box) -> Box:
+        box = replace(box, members=tuple(map(with_test, box.members)))
         if (test := tests.get(box.cuts)) is None:
-            return found
-        return replace(found, held_out=(test.n_in, test.n_expected), p_holdout=min(test.p * len(tests), 1.0))
+            return box
+        return replace(box, held_out=(test.n_in, test.n_expected), p_holdout=min(test.p * len(tests), 1.0))
+
+    def in_whole(box: Box) -> Box:
+        return with_test(recounted(whole.scorer, box))
 
     return replace(
         whole,

@@ -1,5 +1,6 @@
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 from PySide6.QtGui import QGuiApplication
@@ -84,6 +85,33 @@ def test_moved_and_changed_data(app, worked, naming):
     app.settle()
     assert "changed after this analysis was saved" in app.window.error.text.text()
     assert app.state.box.cuts == worked.cuts
+    assert app.state.box.n_in == len(app.state.sets.in_box)
+
+
+def test_marks_follow_their_rows_and_a_run_outlives_them(app, naming):
+    frame = clustered_frame()
+    app.open(frame)
+    app.state.mark_rows(np.arange(5), 1)
+    app.state.ask()
+    app.settle()
+    cuts = [box.cuts for box in app.state.result.findings]
+    app.state.mark_rows(np.array([7]), -1)
+    saved = naming("work.ranbox")
+    app.trigger("Save")
+
+    def reopen(changed):
+        changed.to_csv(app.folder / "table.csv", index=False)
+        app.window.opener.open(saved)
+        app.settle()
+        assert [box.cuts for box in app.state.result.findings] == cuts
+
+    reopen(pd.concat([frame[-10:], frame[1:-10]]))
+    assert app.state.row_marks == {11: 1, 12: 1, 13: 1, 14: 1, 17: -1}
+    assert "1 of 6 marked rows" in app.window.error.text.text()
+    reopen(frame[8:])
+    assert not app.state.row_marks
+    for place in range(app.workspace.tabs.count()):
+        app.show(app.workspace.tabs.widget(place))
     assert app.state.box.n_in == len(app.state.sets.in_box)
 
 
