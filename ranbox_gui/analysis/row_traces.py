@@ -21,7 +21,7 @@ from ranbox_gui.tables.table import Column, Kind, Role, Table
 
 _PROBES = 64
 _MOST_PROBES = 2 / 3
-"""Chance alone gives a probe exactly one match with a probability of 1/e at most. Of 64, it never gives this share."""
+"""Chance gives a probe exactly one match with a probability of 1/e at most. Of 64, it hardly ever gives this share."""
 _ROUNDED_BITS = np.uint64(20)
 """Nine digits of a fraction are compared, since spreadsheets and pandas alter the last ones as they rewrite a file."""
 _BLANK = 0
@@ -109,7 +109,7 @@ def _equal_rows(wanted: np.ndarray, keys: np.ndarray, places: np.ndarray) -> lis
 
 
 def _counts_rows(column: Column, table: Table) -> bool:
-    """Whether its number, or the number that ends its text, mostly goes up or down by one with each line."""
+    """Whether its number, or the number that ends its text, mostly changes by the same step with each line."""
     places = np.unique(np.linspace(0, max(table.rows - 2, 0), _PROBES).astype(int))
     if table.rows < 2 or column.kind in (Kind.DATE, Kind.BOOLEAN):
         return False
@@ -123,7 +123,8 @@ def _counts_rows(column: Column, table: Table) -> bool:
 
     steps = numbers(places + 1) - numbers(places)
     lines = table.source_rows(places + 1) - table.source_rows(places)
-    return bool(max(np.mean(steps == lines), np.mean(steps == -lines)) > _MOST_PROBES)
+    usual = np.median(steps / lines)
+    return bool(usual != 0 and np.mean(steps == usual * lines) > _MOST_PROBES)
 
 
 def _tells_rows_apart(column: Column, table: Table) -> bool:
@@ -146,7 +147,7 @@ def _value_columns(names: Iterable[str], apart: Iterable[str | None]) -> list[st
 def _copies(table: Table, names: Sequence[str], cells: _Keys, monitor: Monitor) -> list[list[int]]:
     """For each row of `cells`, the places of the rows that equal it in the named columns."""
     places, keys = np.arange(table.rows), np.zeros(table.rows, np.uint64)
-    # Text is slow to sum, so it comes last, when few rows are left.
+    # Text's checksums are slow, so it comes last, when few rows are left.
     columns = sorted(map(table.column, names), key=lambda column: column.kind is Kind.TEXT)
     for column in columns:
         monitor.checkpoint("Recording the marked rows")

@@ -49,8 +49,8 @@ def coarse(frame):
     return frame[["shop"]].assign(late=frame["hour"] // 12, high=(frame["risk"] > 3).astype(int))
 
 
-def numbered(frame, name="id", first=1):
-    return frame.assign(**{name: np.arange(len(frame)) + first})
+def numbered(frame, name="id", first=1, step=1):
+    return frame.assign(**{name: np.arange(len(frame)) * step + first})
 
 
 def added(frame, kind=lambda frame: frame, at=0):
@@ -133,6 +133,7 @@ CHANGES = {
     "a counter renumbered near its end": (numbered(PLAIN), numbered(added(PLAIN, at=320)), []),
     "a counter closed over a row": (numbered(PLAIN), numbered(PLAIN.drop(325)), [325]),
     "a counter of any name": (numbered(PLAIN, "n", 501), numbered(added(PLAIN, at=320), "n", 501), []),
+    "a counter in tens": (numbered(PLAIN, step=10), numbered(added(PLAIN, at=320), step=10), []),
     "a counter in text": (
         PLAIN.assign(id=[f"P{n}" for n in range(ROWS)]),
         added(PLAIN, at=320).assign(id=[f"P{n}" for n in range(ROWS + 27)]),
