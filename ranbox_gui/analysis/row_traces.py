@@ -122,7 +122,7 @@ def _counts_rows(column: Column, table: Table) -> bool:
         return np.nan_to_num(np.array(cells, float), posinf=0, neginf=0)
 
     steps = numbers(places + 1) - numbers(places)
-    lines = table.source_rows(places + 1) - table.source_rows(places)
+    lines = np.maximum(table.source_rows(places + 1) - table.source_rows(places), 1)
     usual = np.median(steps / lines)
     return bool(usual != 0 and np.mean(steps == usual * lines) > _MOST_PROBES)
 
@@ -229,14 +229,17 @@ class _Comparison:
             return False
         named, rows = self._equal_in([identifier]), self._trace.rows
         single = [n for n, alike in enumerate(self._alike) if len(alike) == rows[n].copies == 1]
-        moved = sum(self._alike[n][0] not in named[n] for n in single)
+        moved = [n for n in single if self._alike[n][0] not in named[n]]
         if identifier not in self._trace.counters:
-            return moved <= len(single) / 2
+            return len(moved) <= len(single) / 2
+        # Renumbering leaves no gap. A number that is gone from the middle went with its row.
+        if any(named[n] or n in (single[0], single[-1]) for n in moved):
+            return False
         # Any table has rows 1, 2 and 3, so a counter needs the values on its side.
         old, new = _row_keys(self._old, self._steady), _row_keys(self._new, self._steady)
         kept = [old[n] == new[named[n][0]] for n in self._probes if named[n]]
         is_telling = len(set(old.tolist())) > 1
-        return is_telling and not moved and sum(kept) > _MOST_PROBES * len(kept)
+        return is_telling and sum(kept) > _MOST_PROBES * len(kept)
 
     def _by_values(self) -> list[list[int]]:
         """Columns that are gone or new may be passed over if the others single out most of the probes."""
@@ -291,4 +294,10 @@ def find_rows(trace: Trace, table: Table, numbers: Collection[int], monitor: Mon
             expected = places[row.rank] if len(places) == row.copies else row.place + shift
             old_numbers[free[np.argmin(np.abs(np.array(free) - expected))]] = row.number
     source = table.source_rows(np.arange(table.rows)) + 1
-    return {number: int(source[place]) for place, number in old_numbers.items()}
+    # A signal file numbers its rows from 1 again, so a number may now name a stranger as well.
+    sharing = _equal_rows(source[list(old_numbers)], source, np.arange(table.rows))
+    return {
+        number: int(source[place])
+        for (place, number), places in zip(old_numbers.items(), sharing, strict=True)
+        if all(old_numbers.get(each) == number for each in places)
+    }

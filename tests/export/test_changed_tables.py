@@ -37,7 +37,7 @@ def payments(rows=ROWS, first=0):
 
 
 def identified(frame):
-    return frame.assign(txn_id=[f"T{n * 7919 % 10007}" for n in frame.index])
+    return frame.assign(txn_id=[f"T{n**3 % 10007}" for n in frame.index])
 
 
 def with_accounts(frame):
@@ -140,6 +140,11 @@ CHANGES = {
         [],
     ),
     "a counter that was kept": (numbered(PLAIN), edited(shuffled(numbered(PLAIN)), [15], amount=1.0), []),
+    "a copy under the next number": (
+        numbered(PLAIN),
+        pd.concat([numbered(PLAIN).drop(15), copy_of(PLAIN, 15).assign(id=ROWS + 1)]),
+        [15],
+    ),
     "another table with a counter": (numbered(PLAIN), numbered(payments(ROWS, 1000)), MARKED),
     "a counter beside an identifier": (
         numbered(NAMED),
@@ -193,6 +198,12 @@ def test_stacked_files_that_each_count_their_rows(tmp_path):
     saved.save(Analysis(table, (), view), tmp_path / "a.ranbox", False, Monitor())
     numbered(added(PLAIN[:200], at=150)).to_csv(tmp_path / "t.csv", index=False)
     assert marked_in(added(PLAIN, at=150), reopened(tmp_path).analysis.view["options"]["like_rows"]) == MARKED
+
+
+def test_a_number_that_a_signal_file_shares_does_not_mark_a_stranger(tmp_path):
+    payments(30, 3000).to_csv(tmp_path / "s.csv", index=False)
+    rows, warning = followed(tmp_path, PLAIN, PLAIN[20:], signal_file=tmp_path / "s.csv")
+    assert (rows, "5 of 33 marked rows" in warning) == (MARKED[5:], True)
 
 
 def save_likes(folder, **reading):
