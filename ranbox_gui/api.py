@@ -26,6 +26,7 @@ from ranbox_gui.tables import shaping
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.read import read_companion, read_file
 from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.repeats import repeated_rows
 from ranbox_gui.tables.table import Table
 
 
@@ -45,6 +46,10 @@ class Result(internal.Result):
     def rows_to_review(self) -> np.ndarray:
         """After `like`: the places in the table of the rows that are not known, the most alike first."""
         return np.asarray(self.space.rows[self.review_order(Monitor())])
+
+    def repeated_rows(self) -> list[np.ndarray]:
+        """The places in the table of each set of rows that repeat one another exactly, the largest set first."""
+        return repeated_rows(self.table)
 
     def to_frame(self) -> Any:
         """The findings as a pandas data frame, numbered from 1."""
@@ -103,18 +108,24 @@ def _names(given: Sequence[str]) -> list[str]:
 
 def _with_roles(
     table: Table,
-    columns: Sequence[str] | None,
     categories: Sequence[str],
-    label: str | None,
-    signal: object,
-    mixed: bool,
+    account: Sequence[str] | None,
+    mixed: bool | None,
 ) -> Table:
-    chosen = shaping.chosen_in(table.origin.options, table) if table.origin else []
-    if settings_of(ReadOptions)["mixed"].checked("mixed", mixed):
-        table = table.with_mixed(True, chosen)
-    table = shaping.as_categories(table, _names(categories))
-    table = table.choose(None if columns is None else _names(columns), label, signal)
-    return shaping.mixed_if_needed(table, chosen if columns is None else table.names)
+    if mixed is not None:
+        chosen = shaping.chosen_in(table.origin.options, table) if table.origin else []
+        table = table.with_mixed(settings_of(ReadOptions)["mixed"].checked("mixed", mixed), chosen)
+    if account is not None:
+        table = table.with_accounts(_names(account))
+    return shaping.as_categories(table, _names(categories))
+
+
+def _as_formula(box: Box, table: Table) -> str:
+    conditions = []
+    for cut in box.cuts:
+        column = table.column(cut.column) if cut.column in table.names else None
+        conditions += cut.conditions(FORMULA, FORMULA.name(cut.column), column)
+    return FORMULA.all_of(conditions)
 
 
 def search(
@@ -124,9 +135,12 @@ def search(
     columns: Sequence[str] | None = None,
     label: str | None = None,
     signal: object = None,
-    mixed: bool = False,
+    weight: str | None = None,
+    account: Sequence[str] | None = None,
+    mixed: bool | None = None,
     categories: Sequence[str] = (),
     reference: Any = None,
+    reference_part: str | None = None,
     preset: str | None = None,
     check: bool = False,
     toys: int = 0,
@@ -138,15 +152,23 @@ def search(
 
     `data` is a table from `read_table`, a data frame, a dict of columns, or a 2-D array, whose columns
     are named x0, x1 and so on. `label` names a column that scores the boxes and is never searched, and
-    `signal` is its value for signal rows. With `mixed`, text is searched as categories, and blanks as a
-    value; `categories` names columns of codes to search in that way. `reference` is a second table, without
-    signal, to take the expectation from. The options are the flags of `ranbox search`, with underscores.
+    `signal` is its value for signal rows. `weight` says what each row counts for, and rows that share an
+    `account` are not independent. Text is searched as categories, and blanks as a value, unless `mixed` is
+    false or the table was read so; `categories` names columns of codes to search in that way. `reference` is a
+    second table, without signal, to take the expectation from.
+    The options are the flags of `ranbox search`, with underscores.
     Raises `InputError` for settings that cannot work.
     """
+    table = read_table(data) if _paths(data) else as_table(data)
+    table = _with_roles(table, categories, account, mixed).choose(
+        None if columns is None else _names(columns), None if label is None else str(label), signal
+    )
     if isinstance(box := options.get("within"), Box):
-        options["within"] = FORMULA.all_of(
-            each for cut in box.cuts for each in cut.conditions(FORMULA, FORMULA.name(cut.column), None)
-        )
+        options["within"] = _as_formula(box, table)
+    if reference_part is not None and not _paths(
+        reference := table.files if reference is None else reference
+    ):
+        raise InputError("reference_part names a sheet, tree or dataset of a file, and there is no file.")
     request = make_request(
         options,
         preset=preset,
@@ -155,10 +177,9 @@ def search(
         toys=toys,
         holdout=holdout,
         check=check,
+        weight=None if weight is None else str(weight),
     )
-    table = read_table(data) if _paths(data) else as_table(data)
-    table = _with_roles(table, columns, categories, None if label is None else str(label), signal, mixed)
     if _paths(reference):
-        reference = read_companion(_paths(reference), table, Monitor())
+        reference = read_companion(_paths(reference), table, Monitor(), reference_part)
     second = None if reference is None else as_table(reference, THE_REFERENCE)
     return Result(**vars(answer(request, table, second, Monitor())))

@@ -27,7 +27,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 def figure(value: float) -> str:
     """Three significant digits, without an exponent where counts need none."""
-    if abs(value) >= 100:
+    if 100 <= abs(value) < 1e15:
         return f"{value:,.0f}"
     return f"{value:.3g}" if abs(value) >= 0.001 or value == 0 else f"{value:.1e}"
 

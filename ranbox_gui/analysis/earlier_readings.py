@@ -42,6 +42,9 @@ def _other_layouts(origin: Origin) -> Iterator[ReadOptions]:
 
 
 def _readings(table: Table, origin: Origin, saved: Mapping[str, Any]) -> Iterator[ReadOptions]:
+    if origin.options.edition < 3 and origin.options.drop_duplicates and not origin.options.mixed:
+        # A table with too few numbers to search was mixed unasked, and its duplicates were judged so.
+        yield replace(origin.options, mixed=True)
     if "text" not in saved:
         yield from itertools.islice(_guesses(table, origin), _MOST_TRIES)
         yield from _other_layouts(origin)

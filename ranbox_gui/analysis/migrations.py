@@ -29,7 +29,37 @@ def _from_1(data: Data) -> None:
         _run_from_1(run)
 
 
+def _weights_from_2(options: Data, roles: Data) -> None:
+    """Weights were options of What is new?, and were used only where they were named."""
+    weight, is_new = options.pop("weight", None), options.get("method") == "new"
+    if is_new and weight in roles["roles"]:
+        roles["roles"][weight] = "weight"
+    theirs = options.get("reference_weight") or (weight if options.get("reference_where") else None)
+    options["reference_weight"] = theirs if is_new and theirs else ""
+
+
+def _run_from_2(run: Data) -> None:
+    _weights_from_2(run["options"], run["table"])
+    if run["reference"] is None and not run["options"].get("reference_where"):
+        run["options"]["reference_weight"] = None
+    for search in run["plan"]["searches"] if run["plan"] else ():
+        for scan in search["scans"]:
+            scan["method"] = {
+                k: v for k, v in scan["method"].items() if k not in ("weight", "reference_weight")
+            }
+
+
 def _from_2(data: Data) -> None:
+    for table in data["tables"]:
+        if "read" in table:
+            table["read"] = {"mixed": False, **table["read"], "edition": 2}
+    for roles in (data["table"], *(run["table"] for run in data["runs"])):
+        roles |= {"accounts": [], "has_chosen_accounts": False}
+    for run in data["runs"]:
+        _run_from_2(run)
+    if isinstance(options := data["view"].get("options"), dict):
+        _weights_from_2(options, data["table"])
+        options["reference_weight"] = options["reference_weight"] or None
     # Marked rows were saved as row numbers alone, with nothing to recognise the rows by.
     data["marked_rows"] = None
 

@@ -19,6 +19,8 @@ from ranbox_gui.atomic import refuse_overwriting, replacing
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import mid_sentence
+from ranbox_gui.tables.calendar import CYCLES, part_name
+from ranbox_gui.tables.table import Kind
 from ranbox_gui.version import __version__
 
 SUFFIX = ".ranbox"
@@ -79,8 +81,9 @@ def _parsed(path: Path) -> Mapping[str, Any]:
 def _check_columns(run: Run) -> None:
     recipe, table = run.record.recipe, run.record.table
     made = recipe.pca.components if recipe.pca else ()
+    parts = [part_name(c.name, part) for c in table.columns if c.kind is Kind.DATE for part in CYCLES]
     for name in {cut.column for box in run.every_box for cut in box.cuts} - set(made) | set(recipe.columns):
-        if name not in table.names:
+        if name not in table.names and name not in parts:
             raise InputError(
                 f"The analysis uses a column {name!r}, which {mid_sentence(table.name)} does not have."
             )

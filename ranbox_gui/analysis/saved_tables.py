@@ -45,7 +45,7 @@ def fingerprint(table: Table, monitor: Monitor) -> str:
             )
             digest.update(pc.binary_join(text, pa.scalar("\0", pa.large_string()))[0].as_buffer())
         else:
-            values = column.numbers()
+            values = column.with_blank_code(None).numbers()
             digest.update(np.where(np.isnan(values), np.nan, values).astype("<f8").data)
     return digest.hexdigest()
 
@@ -73,13 +73,20 @@ def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dic
         packed = sink.getvalue()
         data["embedded"] = {
             "columns": [
-                {"name": c.name, "proposed": c.proposed, "if_mixed": c.proposed_if_mixed, "remark": c.remark}
+                {
+                    "name": c.name,
+                    "proposed": c.proposed,
+                    "if_mixed": c.proposed_if_mixed,
+                    "remark": c.remark,
+                    "code": c.blank_code,
+                }
                 for c in table.columns
             ],
             "copied_from": [_relative(each, folder) for each in table.files],
             "zoned": [c.name for c in table.columns if c.is_zoned],
             "truth_words": {c.name: c.truth_words for c in table.columns if c.truth_words},
             "notices": list(table.notices),
+            "has_repeats": table.has_repeats,
             "where": table.where,
             "computed": dict(table.computed),
             "parquet": [
@@ -118,13 +125,15 @@ def _embedded_table(saved: Mapping[str, Any], folder: Path, monitor: Monitor) ->
             str(c["remark"]),
             Role(c["proposed"]),
             Role(c.get("if_mixed", c["proposed"])),
-        )
+            is_account=c["proposed"] == Role.ACCOUNT,
+        ).with_blank_code(c.get("code") and float(c["code"]))
         for c, array in zip(data["columns"], arrays, strict=True)
     )
     return Table(
         name,
         columns,
         tuple(map(str, data["notices"])),
+        has_repeats=bool(data.get("has_repeats")),
         where=data.get("where") and str(data["where"]),
         computed={str(name): str(formula) for name, formula in data.get("computed", {}).items()},
         taken_from=places.to_numpy(),
@@ -156,6 +165,8 @@ def load_table(data: Mapping[str, Any], folder: Path, located: Mapping[str, Path
 def roles_data(table: Table) -> dict[str, Any]:
     return {
         "roles": {c.name: c.role for c in table.columns},
+        "accounts": [c.name for c in table.accounts],
+        "has_chosen_accounts": table.has_chosen_accounts,
         "mixed": table.mixed,
         "categories": [c.name for c in table.columns if c.is_code],
         "signal": table.signal,
@@ -170,7 +181,8 @@ def with_saved_roles(table: Table, data: Mapping[str, Any]) -> Table:
     codes = [name for name in data.get("categories", ()) if name in roles]
     table = table.with_categories([c.name for c in table.columns if c.is_code], False).with_categories(codes)
     return dataclasses.replace(
-        table.with_roles(roles),
+        table.with_accounts([name for name in data["accounts"] if name in roles]).with_roles(roles),
+        has_chosen_accounts=bool(data["has_chosen_accounts"]),
         mixed=bool(data.get("mixed")),
         signal=signal,
         without=tuple(map(str, data["without"])),

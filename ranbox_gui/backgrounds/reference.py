@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,48 +14,84 @@ from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, figure, mid_sentence
+from ranbox_gui.space.accounts import AccountTotals, design_effect, shuffled_by_account
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection, complete_rows
 
 
-def _split_anew(pooled: Selection, rows: int, rng: np.random.Generator) -> tuple[Selection, Selection]:
-    """If both tables have one source, any split of their rows is as likely as the real one."""
-    order = rng.permutation(pooled.size)
-    return pooled.take(order[:rows]), pooled.take(order[rows:])
+def _with_weights_of(real: Selection, rows: Selection, rng: np.random.Generator) -> Selection:
+    if real.weights is None:
+        return rows
+    order = rng.permutation(real.size) if real.accounts is None else shuffled_by_account(real.accounts, rng)
+    return replace(rows, weights=np.resize(real.weights[order], rows.size))
 
 
-def _resampled(
-    source: Selection, others: int, is_reference: bool, rng: np.random.Generator
+def _split_anew(
+    data: Selection, reference: Selection, rng: np.random.Generator
 ) -> tuple[Selection, Selection]:
-    """Rows that were sampled in different ways cannot trade places, so both sides come from one weighted side."""
-    assert source.weights is not None
-    plain = replace(
-        source.take(rng.choice(source.size, others, p=source.weights / source.weights.sum())), weights=None
+    """If both tables have one source, any split of their accounts is as likely as the real one.
+
+    What an account has on one side moves as a whole. The weights stay with their side and go to random rows, so
+    that each side is as uncertain as it really is, and yet the two do not differ.
+    """
+    pooled, end = data.followed_by(reference), data.size
+    if data.accounts is None or reference.accounts is None:
+        order = rng.permutation(pooled.size)
+    else:
+        pooled = replace(pooled, accounts=np.r_[data.accounts, reference.accounts])
+        blocks = np.r_[2 * data.accounts, 2 * reference.accounts + 1]
+        order = shuffled_by_account(blocks, rng)
+        ends = np.flatnonzero(np.diff(blocks[order])) + 1
+        end = int(ends[np.abs(ends - end).argmin()])
+    return (
+        _with_weights_of(data, pooled.take(order[:end]), rng),
+        _with_weights_of(reference, pooled.take(order[end:]), rng),
     )
-    again = source.take(rng.integers(source.size, size=source.size))
-    return (plain, again) if is_reference else (again, plain)
 
 
 class _Side:
-    """Counts weighted rows as the number of equal rows that would be as uncertain (Bohm and Zech)."""
+    """Counts weighted rows as the number of equal rows that would be as uncertain (Bohm and Zech).
+
+    Its weights are in units of the largest, so that their powers stay finite.
+    """
 
     def __init__(self, rows: Selection) -> None:
-        self.weights = rows.weights
-        self.total = float(rows.size if rows.weights is None else rows.weights.sum())
-        if not self.total:
+        self._rows, self.weights = rows, None
+        self.scale, self.total, self._usual, self.heavy = 1.0, float(rows.size), 1.0, 1.0
+        if rows.weights is None:
+            return
+        self.scale = float(np.abs(rows.weights).max()) or 1.0
+        self.weights = weights = rows.weights / self.scale
+        self.total, squares = float(weights.sum()), float(weights @ weights)
+        if self.total <= 0:
             raise InputError(f"Too few rows of {mid_sentence(rows.name)} have a weight above zero.")
-        self._usual = 1.0 if rows.weights is None else float((rows.weights**2).sum()) / self.total
+        self._usual = squares / self.total
+        self.heavy = float(np.sum(np.abs(weights) ** 3)) / squares
+        """The weight of the rows that most of the variance comes from."""
+
+    @cached_property
+    def account_totals(self) -> AccountTotals:
+        return AccountTotals(self._rows)
+
+    def sums(self, places: np.ndarray) -> tuple[float, float]:
+        """The weight and its variance. Where negative weights prevail, the weight is taken for none."""
+        if self.weights is None:
+            return len(places), len(places)
+        weights = self.weights[places]
+        return max(float(weights.sum()), 0.0), float(weights @ weights)
 
     def count(self, places: np.ndarray) -> tuple[float, float]:
         """The weight, and that of one effective row. A usual row is mixed in, for where there are few or none."""
-        if self.weights is None:
-            return len(places), 1.0
-        weight = float(self.weights[places].sum())
-        return weight, (float((self.weights[places] ** 2).sum()) + self._usual**2) / (weight + self._usual)
+        weight, variance = self.sums(places)
+        return weight, (variance + self._usual**2) / (weight + self._usual)
 
     def for_kernels(self, index: Index) -> Index:
-        return index if self.weights is None else index._replace(weight=self.weights / self._usual)
+        """They only propose boxes, and cannot take negative weights."""
+        if self.weights is None:
+            return index
+        positive = np.maximum(self.weights, 0)
+        return index._replace(weight=positive * (self.total / positive.sum() / self._usual))
 
 
 class Reference(Background):
@@ -78,14 +114,27 @@ class Reference(Background):
             self._own.for_kernels(self.space.index), self._other.for_kernels(self._index), layout.SAMPLE
         )
 
+    def design_effect(self, own: np.ndarray, others: np.ndarray) -> float:
+        """How many of the rows at these places in the table and in the reference are worth one independent row."""
+        if self.space.sample.accounts is None and self.rows.accounts is None:
+            return 1.0
+        return design_effect((self._own.account_totals, own), (self._other.account_totals, others))
+
     def _counts(self, own: np.ndarray, others: np.ndarray) -> Counts:
         (weight, unit), (other_weight, other_unit) = self._own.count(own), self._other.count(others)
-        n_on, n_off = weight / unit, other_weight / other_unit
+        n_on, n_off, effect = weight / unit, other_weight / other_unit, self.design_effect(own, others)
         tau = self._own.total / self._other.total * other_unit / unit
-        expected = kernels.sample_expectation(n_off, tau)
-        facts: dict[str, Any] = {"n_reference": len(others), "n_expected": expected * unit}
-        facts |= {} if self._own.weights is None else {"weight_in": weight, "n_effective": n_on}
-        return Counts(n_on, n_off, tau, expected, facts)
+        facts: dict[str, Any] = {
+            "n_reference": len(others),
+            "n_expected": kernels.sample_expectation(n_off, tau) * unit * self._own.scale,
+        }
+        if self._own.weights is not None:
+            facts["weight_in"] = float(self._own.weights[own].sum()) * self._own.scale
+        if self._own.weights is not None or self.space.sample.accounts is not None:
+            facts["n_effective"] = n_on / effect
+        return Counts(
+            n_on / effect, n_off / effect, tau, kernels.sample_expectation(n_off / effect, tau), facts
+        )
 
     def significance(self, own: np.ndarray, others: np.ndarray) -> float:
         """Z_PL, for the rows at these places in the table and in the reference."""
@@ -101,33 +150,47 @@ class Reference(Background):
         return self._counts(np.flatnonzero(self.space.unpack(region.rows)), self.rows.passing(region.cuts))
 
     def stand_in(self) -> Selection:
-        weights = np.ones(self.rows.size) if self.rows.weights is None else self.rows.weights
-        return replace(self.rows, weights=weights * self._own.total / self._other.total)
+        weights = np.ones(self.rows.size) if self._other.weights is None else self._other.weights
+        return replace(self.rows, weights=weights * (self._own.total / self._other.total) * self._own.scale)
 
     @classmethod
     def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
         assert reference is not None
-        if reference.weights is not None:
-            return partial(_resampled, reference.detached(), data.size, True)
-        if data.weights is not None:
-            return partial(_resampled, data.detached(), reference.size, False)
-        return partial(_split_anew, data.followed_by(reference), data.size)
+        return partial(_split_anew, data.detached(), reference.detached())
+
+    def _chance_by_gamma(self, own: np.ndarray, others: np.ndarray) -> float:
+        """Compares two weighted sums as Gamma variables (Fay and Feuer). For equal rows it is the binomial test.
+
+        The reference gets one heavy row more. A box may lack heavy rows by luck, and then looks surer than it is.
+        """
+        from scipy.special import betainc
+
+        (weight, variance), (other_weight, other_variance) = self._own.sums(own), self._other.sums(others)
+        if not weight:
+            return 1.0
+        effect = self.design_effect(own, others)
+        extra = effect * self._other.heavy
+        unit = effect * variance / weight
+        other_unit = (effect * other_variance + extra**2) / (other_weight + extra)
+        tau = self._own.total / self._other.total * other_unit / unit
+        return float(betainc(weight / unit, (other_weight + extra) / other_unit, tau / (1 + tau)))
 
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
-        """Fisher's exact test, or with weights a binomial one on the effective counts."""
-        from scipy.special import betainc
+        """Fisher's exact test, if all rows count alike and stand alone."""
         from scipy.stats import hypergeom
 
         own, others, size = self.space.sample.passing(cuts), self.rows.passing(cuts), self.space.size
-        if self._own.weights is None and self._other.weights is None:
+        if self._own.weights is None and self._other.weights is None and self.design_effect(own, others) == 1:
             chance = hypergeom.sf(len(own) - 1, size + self.rows.size, len(own) + len(others), size)
         else:
-            counts = self._counts(own, others)
-            chance = (
-                betainc(counts.n_on, counts.n_off + 1, counts.tau / (1 + counts.tau)) if counts.n_on else 1.0
-            )
-        expected = self._other.count(others)[0] * self._own.total / self._other.total
-        return HeldOut(len(own), expected, float(chance))
+            chance = self._chance_by_gamma(own, others)
+        # In rows, as the count beside it is: what they would be if they had their own mean weight.
+        weight, expected = (
+            self._own.sums(own)[0],
+            self._other.sums(others)[0] * self._own.total / self._other.total,
+        )
+        rows_a_weight = len(own) / weight if weight else size / self._own.total
+        return HeldOut(len(own), expected * rows_a_weight, float(chance))
 
     @classmethod
     def headline(cls, box: Box) -> str:
@@ -140,9 +203,10 @@ class Reference(Background):
     def explanation(cls, box: Box) -> str:
         if box.n_reference is None:
             return super().explanation(box)
-        worth = (
-            ""
-            if box.n_effective is None
-            else f" The table's weighted rows are worth {figure(box.n_effective)} equal ones."
-        )
-        return f"The reference has {counted(box.n_reference, 'row')} here.{worth}"
+        text = f"The reference has {counted(box.n_reference, 'row')} here."
+        if box.n_effective is None or (box.weight_in is None and box.n_effective > 0.8 * box.n_in):
+            return text
+        worth = figure(box.n_effective)
+        if box.weight_in is None:
+            return f"{text} The table's rows come in sets, by account or as repeats, and are worth {worth} single ones."
+        return f"{text} The table's weighted rows are worth {worth} equal ones."

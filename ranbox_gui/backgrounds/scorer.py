@@ -91,7 +91,7 @@ class Scorer:
             "background": objective.background,
         }
         return Box(
-            cuts=tuple(cuts),
+            cuts=tuple(map(space.sample.with_code, cuts)),
             n_in=region.n_in,
             volume=space.volume(cuts),
             subspace=subspace,

@@ -13,7 +13,9 @@ def add_settings(parser: argparse.ArgumentParser, title: str, *classes: type) ->
     specs = {name: spec for each in reversed(classes) for name, spec in settings_of(each).items()}
     for name, spec in specs.items():
         help = f"{spec.label}. {spec.help}"
-        details: dict[str, Any] = {"action": "store_true"}
+        details: dict[str, Any] = {
+            "action": argparse.BooleanOptionalAction if spec.default is True else "store_true"
+        }
         if spec.plain is not bool:
             help += f" Default: {spec.unset if spec.default is None else spec.default}."
             details = {"choices": list(spec.choices)} if spec.choices else {"metavar": "TEXT"}

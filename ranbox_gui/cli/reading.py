@@ -32,7 +32,8 @@ _LISTS = {
     "include": "search these columns as well as the proposed ones",
     "categories": "search these columns of codes as categories",
     "identifiers": "keep these columns as identifiers, and do not search them",
-    "ignore": "neither search these columns nor take one as the label",
+    "ignore": "neither search these columns nor take one as the label or the weight",
+    "account": 'rows that share one of these, such as a card, are not independent; "" for none. Default: as proposed',
 }
 
 
@@ -46,6 +47,9 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag(name), type=name_list, metavar="A,B", help=help)
     group.add_argument("--label", metavar="COLUMN", help="scores the boxes, and is never searched")
     group.add_argument("--signal", metavar="VALUE", help="the label's value for signal rows")
+    group.add_argument(
+        "--weight", metavar="COLUMN", help="what each row counts for, in the table or its reference"
+    )
     many: dict[str, Any] = {"action": "append", "default": []}
     pairs: dict[str, Any] = many | {"type": _assignment}
     group.add_argument("--kind", **pairs, metavar="A,B=KIND", help="read columns as number, date or text")
@@ -57,7 +61,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_options_from(parsed: argparse.Namespace) -> ReadOptions:
-    names = (*_LISTS, "label", "signal", "missing")
+    names = (*_LISTS, "label", "signal", "weight", "missing")
     return ReadOptions(
         kinds={name: kind for columns, kind in parsed.kind for name in name_list(columns)},
         compute=dict(parsed.compute),
@@ -66,9 +70,13 @@ def read_options_from(parsed: argparse.Namespace) -> ReadOptions:
     )
 
 
-def table_from(parsed: argparse.Namespace) -> Table:
+def repeats_offer(table: Table) -> list[str]:
+    return ["To list the repeated rows, run ranbox inspect with --repeats."] if table.has_repeats else []
+
+
+def table_from(parsed: argparse.Namespace, **changes: Any) -> Table:
     if not parsed.file:
         raise InputError("Name the FILE to read. See --help.")
     with watching() as monitor:
-        options = replace(read_options_from(parsed), more_files=tuple(map(str, parsed.file[1:])))
+        options = replace(read_options_from(parsed), more_files=tuple(map(str, parsed.file[1:])), **changes)
         return read_file(parsed.file[0], options, monitor)

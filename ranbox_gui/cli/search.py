@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.cli.flags import add_settings, given_settings
-from ranbox_gui.cli.reading import add_table_arguments, table_from
+from ranbox_gui.cli.reading import add_table_arguments, repeats_offer, table_from
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.plain_data import result_data, review_data
@@ -37,6 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="extend",
         metavar="FILE",
         help="a second table, to find what is new",
+    )
+    parser.add_argument(
+        "--reference-part",
+        metavar="NAME",
+        help="the reference's sheet, tree or dataset; without --reference, one of the table's own file",
     )
     help = "do not search the rows that meet this condition"
     parser.add_argument("--without", action="append", default=[], metavar="FORMULA", help=help)
@@ -91,7 +96,7 @@ def _show(
     if reference:
         notify(f"{reference.name}: {notice}" for notice in reference.notices)
     cvr = wording.cvr_summary(result) if result.options.cvr else ""
-    notify([*table.notices, *result.notices, cvr, wording.pca_summary(result)])
+    notify([*table.notices, *repeats_offer(table), *result.notices, cvr, wording.pca_summary(result)])
     print(json.dumps(result_data(result), indent=1, allow_nan=False) if parsed.json else _text(result, most))
 
 
@@ -102,6 +107,8 @@ def run(parsed: argparse.Namespace) -> int:
 
     if not parsed.file and len(parsed.reference or ()) > 1:
         parsed.file = [parsed.reference.pop()]  # As in: --reference then.csv now.csv
+    if parsed.reference_part and not parsed.reference:
+        parsed.reference = parsed.file
     given = given_settings(parsed, Options)
     request = make_request(
         given,
@@ -111,13 +118,16 @@ def run(parsed: argparse.Namespace) -> int:
         toys=parsed.toys,
         holdout=parsed.holdout,
         check=parsed.check,
+        weight=parsed.weight,
     )
     if parsed.save:
         check_suffix(parsed.save, (SUFFIX,))
         check_writable(parsed.save)
-    table = replace(table_from(parsed), without=tuple(parsed.without))
+    table = replace(table_from(parsed, weight=None), without=tuple(parsed.without))
     with watching() as monitor:
-        reference = parsed.reference and read_companion(parsed.reference, table, monitor)
+        reference = parsed.reference and read_companion(
+            parsed.reference, table, monitor, parsed.reference_part
+        )
         refuse_overwriting(
             filter(None, [parsed.save]), [*table.files, *(reference.files if reference else ())]
         )

@@ -26,7 +26,7 @@ def _axis_of(column: Column) -> Axis:
 def small_spectrum(column: Column) -> np.ndarray:
     """Heights from 0 to 1, from a sample of the rows. For categories, those of the most frequent."""
     size = len(column.data)
-    values = Column(column.name, column.data.take(np.arange(0, size, size // _SPECTRUM_ROWS + 1))).values()
+    values = column.with_data(column.data.take(np.arange(0, size, size // _SPECTRUM_ROWS + 1))).values()
     if not len(values := values[np.isfinite(values)]):
         return np.zeros(1)
     distinct, counts = np.unique(values, return_counts=True)

@@ -30,7 +30,8 @@ def _edge(edge: Edge) -> float | str | None:
 def cut_data(cut: Cut) -> dict[str, Any]:
     values, excluded = (None if each is None else list(each) for each in (cut.values, cut.excluded))
     interval = {"low": _edge(cut.low), "high": _edge(cut.high)}
-    return {"column": cut.column, **interval, "values": values, "missing": cut.missing, "excluded": excluded}
+    sets = {"values": values, "missing": cut.missing, "excluded": excluded}
+    return {"column": cut.column, **interval, **sets, "code": cut.code}
 
 
 def box_data(box: Box, result: Result) -> dict[str, Any]:
@@ -109,6 +110,10 @@ def result_data(result: Result) -> dict[str, Any]:
         "findings": [box_data(box, result) for box in result.findings],
         "thinned": [box_data(box, result) for box in result.thinned],
         "relations": [dataclasses.asdict(each) for each in result.remarks.relations],
+        "set_aside": [
+            {"column": each.column, "reason": each.words, "is_news": each.is_news}
+            for each in result.space.sample.differences
+        ],
         "shifted": list(result.remarks.shifted),
         "recovery": recovery and dict(zip(("recovered", "known"), recovery, strict=True)),
         "review": review_data(result, _REVIEWED),

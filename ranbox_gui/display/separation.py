@@ -74,18 +74,16 @@ def separations(result: Result, box: Box, monitor: Monitor) -> list[Separation]:
         for rows in sides
     ]
     cut, found = {each.column for each in box.cuts}, []
-    for column in result.table.columns:
+    for column in result.searched_table.columns:
         monitor.checkpoint("Comparing columns")
         if column.name in cut or column.role is Role.LABEL or (space.pca and column.name in space.names):
             continue
-        inside, outside = (Column(column.name, column.data.take(rows)) for rows in sides)
+        inside, outside = (column.with_data(column.data.take(rows)) for rows in sides)
         if column.is_category:
             found.append(_by_category(column.name, inside.data, outside.data))
         else:
             found.append(_by_range(column, inside.numbers(), outside.numbers()))
-        blank = (
-            float(pc.mean(pc.is_null(side.data, nan_is_null=True)).as_py()) for side in (inside, outside)
-        )
-        by_blanks = Separation(Cut(column.name, values=(), missing=True), *blank)
+        blank = (float(np.isnan(side.values()).mean()) for side in (inside, outside))
+        by_blanks = Separation(Cut(column.name, values=(), missing=True, code=column.blank_code), *blank)
         found[-1] = max(found[-1], by_blanks, key=lambda each: each.difference)
     return sorted(found, key=lambda each: -each.difference)

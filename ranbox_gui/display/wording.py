@@ -138,7 +138,9 @@ def cell_text(column: Column, row: int) -> str:
 
 def row_name(table: Table, row: int) -> str:
     """Its number in the source, with its identifiers and label."""
-    naming = [column for column in table.columns if column.role in (Role.IDENTIFIER, Role.LABEL)][:4]
+    naming = [
+        column for column in table.columns if column.role in (Role.IDENTIFIER, Role.ACCOUNT, Role.LABEL)
+    ][:4]
     number = int(table.source_rows(np.array(row))) + 1
     return "\n".join([f"Row {number:,}", *(f"{column.name}: {cell_text(column, row)}" for column in naming)])
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.export.formula_code import as_number, unless
+from ranbox_gui.export.formula_code import as_number, unless, value_of
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
@@ -36,24 +36,24 @@ def _component(pca: PcaReport, name: str, table: Table, dialect: Dialect) -> str
 
 
 def _conditions(cuts: Iterable[Cut], result: Result, dialect: Dialect) -> Iterator[str]:
-    pca = result.space.pca
+    table, pca = result.searched_table, result.space.pca
     for cut in cuts:
         if pca and cut.column in pca.components:
-            yield from cut.conditions(dialect, _component(pca, cut.column, result.table, dialect), None)
+            yield from cut.conditions(dialect, _component(pca, cut.column, table, dialect), None)
+        elif formula := (column := table.column(cut.column)).formula:
+            yield from cut.conditions(dialect, value_of(formula, table, dialect), None)
         else:
-            column = result.table.column(cut.column)
             yield from cut.conditions(dialect, dialect.subject(column), column)
 
 
 def _completeness(box: Box, result: Result) -> list[Cut]:
     """Cuts that only missing or infinite values fail, where such rows would otherwise be selected too."""
-    table, pca = result.table, result.space.pca
+    table, pca = result.searched_table, result.space.pca
     rows, guards = np.ones(table.rows, bool), []
     for cut in box.cuts:
         if not (pca and cut.column in pca.components):
             rows &= cut.passes(table.column(cut.column))
-    searched = result.space.sample.table or table
-    for column in () if searched.mixed else searched.searched:
+    for column in () if table.mixed else table.searched:
         if column.missing and (finite := np.isfinite(values := column.numbers()))[rows].sum() < rows.sum():
             rows &= finite
             guards.append(
@@ -68,7 +68,7 @@ def cuts_as_formula(box: Box, result: Result) -> str:
 
 
 def cuts_as_code(box: Box, result: Result, dialect_name: str) -> str:
-    dialect, table = DIALECTS[dialect_name].for_table(result.table), result.table
+    dialect, table = DIALECTS[dialect_name].for_table(result.table), result.searched_table
     conditions = list(_conditions([*box.cuts, *_completeness(box, result)], result, dialect))
     if not conditions:
         raise InputError("This box has no cuts.")

@@ -23,6 +23,13 @@ def _changed(settings: Any, always: tuple[str, ...] = ()) -> list[tuple[str, obj
     return [(name, value) for name, value, default in values if name in always or value != default]
 
 
+def _flag_with(name: str, value: object) -> str:
+    if isinstance(value, bool):
+        return flag(name if value else f"no_{name}")
+    # Joined by =, since a value such as -999 would otherwise be taken for a flag.
+    return f"{flag(name)}={shlex.quote(str(value))}"
+
+
 def run_as_command(record: Record) -> str:
     """For a POSIX shell."""
     table, reference = record.table, record.reference
@@ -39,20 +46,20 @@ def run_as_command(record: Record) -> str:
         for name in ("read", "include", "categories", "ignore", "identifiers")
         if getattr(read, name)
     ]
-    given += [(name, getattr(read, name)) for name in ("label", "signal") if getattr(read, name) is not None]
+    given += [] if read.account is None else [("account", _names(read.account))]
+    named = ((name, getattr(read, name)) for name in ("label", "signal", "weight"))
+    given += [(name, value) for name, value in named if value is not None]
     given += [("kind", f"{_names([name])}={kind}") for name, kind in read.kinds.items()]
     given += [("compute", f"{name}={formula}") for name, formula in read.compute.items()]
     given += [("missing", value) for value in read.missing] + [("without", each) for each in table.without]
     if reference and reference.origin and record.uses_reference:
         given += [("reference", path) for path in reference.origin.files]
+        given += [("reference_part", part) for part in [reference.origin.options.part] if part is not None]
     null = record.options.holdout or (record.toys and record.toys.null)
     given += [("holdout", True)] * bool(record.options.holdout) + [("null", null)] * bool(null)
     given += [("toys", len(record.toys.best_scores))] if record.toys and record.toys.null == null else []
     given += _changed(record.options, always=("method", "seed"))
-    # Joined by =, since a value such as -999 would otherwise be taken for a flag.
-    flags = (
-        flag(name) if value is True else f"{flag(name)}={shlex.quote(str(value))}" for name, value in given
-    )
+    flags = (_flag_with(name, value) for name, value in given)
     return " ".join(
         ["ranbox search", *(shlex.quote(str(each)) for each in (table.origin.path, *read.more_files)), *flags]
     )

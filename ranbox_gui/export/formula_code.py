@@ -134,7 +134,7 @@ class _Writer:
         raise InputError(f"{name}() cannot be written in this language, and {self._text!r} needs it.")
 
     def _number(self, node: ast.expr) -> str:
-        code, value = self._value(node), self.formula.value(node)
+        code, value = self.value(node), self.formula.value(node)
         if isinstance(value, pa.Scalar):
             return f"({float(value.as_py()):.17e})" if self._dialect is SQL else f"({float(value.as_py())!r})"
         return code if pa.types.is_floating(value.type) else self._call("float", code)
@@ -143,7 +143,7 @@ class _Writer:
         name = self.formula.column_at(node)
         return None if name is None else self._table.column(name)
 
-    def _value(self, node: ast.expr) -> str:
+    def value(self, node: ast.expr) -> str:
         value, dialect = self.formula.value(node), self._dialect
         if (column := self._column_at(node)) is not None:
             if column.truth_words:
@@ -166,7 +166,7 @@ class _Writer:
                 return self._call(type(operator).__name__, self._number(left), self._number(right))
         assert isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
         of_date = pa.types.is_timestamp(self.formula.value(node.args[0]).type)
-        return self._call(node.func.id, *map(self._value if of_date else self._number, node.args))
+        return self._call(node.func.id, *map(self.value if of_date else self._number, node.args))
 
     def _joined(self, parts: list[str], needs_all: bool) -> str:
         return (
@@ -176,7 +176,7 @@ class _Writer:
         )
 
     def _blank(self, node: ast.expr, wanted: bool) -> str:
-        return self._dialect.blank(self._value(node), self.formula.value(node).type == pa.string(), wanted)
+        return self._dialect.blank(self.value(node), self.formula.value(node).type == pa.string(), wanted)
 
     def _compared(self, left: ast.expr, operator: ast.cmpop, right: ast.expr, wanted: bool) -> str:
         if isinstance(right, ast.List | ast.Tuple):
@@ -194,7 +194,7 @@ class _Writer:
                 return self._dialect.literal(value.cast(pa.timestamp("us")).as_py(), dated)
             if as_numbers:
                 return repr(int(value.as_py())) if isinstance(value, pa.BooleanScalar) else self._number(node)
-            return self._value(node)
+            return self.value(node)
 
         sides = [side(left, values[0]), side(right, values[1])]
         spelled = {"==": self._dialect.equals, "!=": self._dialect.differs}.get(sign, sign)
@@ -228,8 +228,16 @@ class _Writer:
                     return self._blank(argument, wanted)
         column = self._column_at(node)
         return self._dialect.is_true(
-            self._dialect.subject(column) if column else self._value(node), wanted, column
+            self._dialect.subject(column) if column else self.value(node), wanted, column
         )
+
+
+def value_of(formula: str, table: Table, dialect: Dialect) -> str:
+    """Code for a column that the user's table lacks."""
+    if dialect is FORMULA:
+        return formula
+    writer = _Writer(formula, table, dialect)
+    return writer.value(writer.formula.tree())
 
 
 def unless(condition: str, table: Table, dialect: Dialect) -> str:

@@ -15,6 +15,8 @@ from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut, category_text
 from ranbox_gui.space.selection import match, meeting_any
 from ranbox_gui.tables.assemble import unique_names
+from ranbox_gui.tables.calendar import CYCLES, part_name, with_parts
+from ranbox_gui.tables.settling import conformed
 from ranbox_gui.tables.table import Kind, Table
 
 
@@ -66,14 +68,31 @@ def _unseen(cut: Cut, first: Table, second: Table) -> str:
     return f" Categories of {cut.column} that {first.name} never had ({new}; {rows}) {fate}."
 
 
+def prepared_like(result: Result, box: Box, table: Table) -> Table:
+    """Another table, with the columns that a box needs as the searched table had them."""
+    first, pca = result.searched_table, result.recipe.pca
+    names = [*(cut.column for cut in box.cuts), *(pca.columns if pca else ())]
+    for date in (c.name for c in first.columns if c.kind is Kind.DATE and c.name in table.names):
+        if parts := [
+            part
+            for part in CYCLES
+            if part_name(date, part) in names and first.column(part_name(date, part)).formula
+        ]:
+            table = with_parts(conformed(table, first, [date]), date, parts)
+    return conformed(table, first, names)
+
+
 def apply_box(box: Box, result: Result, table: Table, monitor: Monitor) -> tuple[np.ndarray, str]:
     """The rows of another table that pass a box's cuts, and a sentence about them."""
+    given, table = table, prepared_like(result, box, table)
     space, pca, like = result.space, result.recipe.pca, result.space.sample
     made = {cut.column for cut in box.cuts}.intersection(pca.components if pca else ())
     needed = [cut.column for cut in box.cuts if space.searches(cut) and cut.column not in made]
     needed += pca.columns if pca and made else ()
     if pca:
-        like = replace(like, dates=frozenset(c.name for c in result.table.columns if c.kind is Kind.DATE))
+        like = replace(
+            like, dates=frozenset(c.name for c in result.searched_table.columns if c.kind is Kind.DATE)
+        )
     other = match(table, needed, like).only(needed)
     rows = other.projected(pca if made else None, monitor).passing(box.cuts)
     aside = meeting_any([*result.table.without, *result.options.take(result.options.kind).set_aside], table)[
@@ -87,5 +106,6 @@ def apply_box(box: Box, result: Result, table: Table, monitor: Monitor) -> tuple
         f"{len(rows):,} of the {table.rows:,} rows of {mid_sentence(table.name)} are in the box "
         f"({len(rows) / table.rows:.2%}), "
         f"against {box.n_in / result.rows:.2%} of {mid_sentence(result.table.name)}.{remark * bool(aside.any())}"
-        + "".join(_unseen(cut, result.table, table) for cut in box.cuts if cut.values)
+        + "".join(_unseen(cut, result.searched_table, table) for cut in box.cuts if cut.values)
+        + "".join(f" {notice}" for notice in table.notices[len(given.notices) :])
     )

@@ -29,6 +29,7 @@ class Request:
     own: frozenset[str] = frozenset()
     """The options that the user gave, and no preset."""
     stops_early: bool = False
+    weight: str | None = None
 
 
 def make_request(
@@ -40,6 +41,7 @@ def make_request(
     toys: int,
     holdout: bool,
     check: bool = False,
+    weight: str | None = None,
 ) -> Request:
     """A reference table is the background, unless it is given to be the null."""
     toys = toys or USUAL_COUNT * bool(check)
@@ -61,6 +63,8 @@ def make_request(
             *["reference_where"] * bool(options.reference_where and not options.needs_reference),
         ],
     )
+    if options.reference_weight and not (options.needs_reference or is_null):
+        notices += not_used("This search", ["reference_weight"])
     if null is not None and not (toys or holdout):
         notices.append("--null has no effect without a check against chance. Add --check or --holdout.")
     if has_reference and not (options.needs_reference or (toys and null_named(chosen).needs_reference)):
@@ -76,21 +80,22 @@ def make_request(
         preset,
         frozenset(values),
         bool(check),
+        weight,
     )
 
 
-def _offer_of_mixed(table: Table) -> list[str]:
-    left = [
-        c.name
-        for c in table.columns
-        if c.role is c.proposed is not Role.SEARCH and c.proposed_if_mixed is Role.SEARCH
-    ]
-    wanted = [listed(left)] * bool(left) + ["the rows with blanks"] * any(c.missing for c in table.searched)
-    return [f"To search {', and '.join(wanted)} too, add --mixed."] if wanted else []
+def _weighted(request: Request, table: Table, reference: Table | None) -> tuple[Table, Options]:
+    """The weight that was named serves each side that has it."""
+    name, options = request.weight, request.options
+    if name is None:
+        return table, options
+    if name not in table.names and reference is not None and name in reference.names:
+        return table, options.changed(reference_weight=options.reference_weight or name)
+    return table.with_roles({name: Role.WEIGHT}), options
 
 
 def answer(request: Request, table: Table, reference: Table | None, monitor: Monitor) -> Result:
-    options, notices = request.options, list(request.notices)
+    (table, options), notices = _weighted(request, table, reference), list(request.notices)
     if request.preset:
         given = {name: getattr(options, name) for name in request.own}
         columns = searchable_columns(table, given.get("cvr", 0), given.get("pca"))
@@ -107,5 +112,4 @@ def answer(request: Request, table: Table, reference: Table | None, monitor: Mon
         result = add_toys(
             result, request.null, request.toys, options.scheduler, monitor, stops_early=request.stops_early
         )
-    notices += [] if result.space.sample.mixed else _offer_of_mixed(table)
     return replace(result, notices=(*result.notices, *notices))

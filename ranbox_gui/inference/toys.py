@@ -18,7 +18,6 @@ from ranbox_gui.searches.holdout import Split
 from ranbox_gui.searches.memory_limit import check_memory
 from ranbox_gui.searches.plan import Plan, make_plan
 from ranbox_gui.searches.result import Result, Toys
-from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.searches.workers import open_workers
 from ranbox_gui.settings import Setting
 from ranbox_gui.space.boxes import Box
@@ -138,9 +137,7 @@ def add_toys(
     if options.reference_where and null.needs_reference and not options.needs_reference:
         raise InputError("This run searched the reference's rows too. Ask what is new, to compare them.")
     check_memory(result.table, options, result.reference, 1 if scheduler else options.thread_count)
-    rows = select_rows(
-        result.table, result.reference, options, options.needs_reference or null.needs_reference, monitor
-    )
+    rows = result.searched_rows(options.needs_reference or null.needs_reference, monitor)
     second, split = rows[1] and complete_rows(rows[1].only(rows[0].names)), Split.of(options)
     plan = result.plan or make_plan(options, *_searched(rows, split), monitor)
     experiment = _Experiment(plan, split, null.pseudo_data(rows[0], second and second.detached(), monitor))

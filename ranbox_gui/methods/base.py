@@ -14,7 +14,7 @@ from ranbox_gui.settings import Settings
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.relations import Relation
-from ranbox_gui.space.selection import Rows, Selection, select
+from ranbox_gui.space.selection import Selection, select
 from ranbox_gui.tables.table import Table
 
 Steps = Iterator[tuple[Proposals, float]]
@@ -53,6 +53,8 @@ class Method(Settings):
     """If it has its own, which is then also the only null that it can be checked against."""
     fine_tails: ClassVar[bool] = False
     """It only grows boxes, and so can use a grid whose cells narrow towards the ends."""
+    scores_by_account: ClassVar[bool] = False
+    """Its raw scores already allow for rows that share an account, as those of a kernel do not."""
     simulations: ClassVar[int] = 0
     """How many simulated samples its own choice of backgrounds keeps in memory."""
 
@@ -67,9 +69,6 @@ class Method(Settings):
 
     def select(self, table: Table, monitor: Monitor) -> Selection:
         return select(table, monitor)
-
-    def weigh(self, data: Selection, reference: Selection) -> Rows:
-        return data, reference
 
     def hints(self, data: Selection, monitor: Monitor) -> tuple[str, ...]:
         """Notices that need only the table, and so are worked out beside the search."""
@@ -105,7 +104,7 @@ class Method(Settings):
 class Question(Method):
     """A method without tuning, whose boxes are findings as they stand."""
 
-    shared_options, fine_tails = frozenset(), True
+    shared_options, fine_tails, scores_by_account = frozenset(), True, True
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple["Search", ...]:
         return (Search(self.name, (Scan(self, Objective(objective.background, "zpl")),), is_final=True),)

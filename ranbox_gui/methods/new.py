@@ -17,11 +17,10 @@ from ranbox_gui.methods.proposals import MeasuredBoxes
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
-from ranbox_gui.settings import setting
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.categories import index_of
 from ranbox_gui.space.placing import with_equalities
-from ranbox_gui.space.selection import Rows, Selection, select, unsearched, weighted
+from ranbox_gui.space.selection import Selection, select
 from ranbox_gui.space.shift import shifted_columns
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.table import Table
@@ -31,21 +30,9 @@ from ranbox_gui.tables.table import Table
 class New(Question):
     name, title, question = "new", "Against a reference", "What is new?"
     background = Reference.name
-    weight: str | None = setting(
-        None, "Weights", "The column that says what each row counts for.", plain=str, unset="none"
-    )
-    reference_weight: str | None = setting(
-        None, "Reference weights", "The same for the reference, as a simulation has.", plain=str, unset="none"
-    )
 
     def select(self, table: Table, monitor: Monitor) -> Selection:
-        named = [name for name in (self.weight, self.reference_weight) if name in table.names]
-        return select(unsearched(table, named), monitor, fewest_columns=1)
-
-    def weigh(self, data: Selection, reference: Selection) -> Rows:
-        # The two sides of one table share its weights.
-        theirs = self.reference_weight or (self.weight if reference.table is data.table else None)
-        return weighted(data, self.weight), weighted(reference, theirs)
+        return select(table, monitor, fewest_columns=1)
 
     def _excesses(self, scorer: Scorer, executor: Executor, effort: float = 1.0) -> Excesses:
         return Excesses(scorer, tuning.trials_for(effort * tuning.NEW_TRIALS, scorer.space.size), executor)
@@ -90,7 +77,8 @@ class New(Question):
                 rest[0][space.sample.passing(box.cuts)] = rest[1][reference.passing(box.cuts)] = False
         sides = scorer.sides(EXCESS, executor.monitor)
         sides = among(sides, rest) if all(each.mean() > 0.5 for each in rest) else sides
-        shifted = [(scorer.space.names[column], gap) for column, gap in shifted_columns(*sides[:2])]
+        gaps = shifted_columns(sides.searched, sides.reference, scorer.fit(Reference).design_effect)
+        shifted = [(space.names[column], gap) for column, gap in gaps]
         columns = listed((f"{name} ({gap:.0%} of the rows)" for name, gap in shifted), 8)
         notice = (
             f"The whole table has shifted from the reference, in {columns}. Findings may only reflect that."

@@ -52,7 +52,8 @@ def _elsewhere(scorer: Scorer, box: Box, landscape: Landscape) -> float:
     """The evidence of small shifts in many other columns, which no further cut would show."""
     related = {name for each in scorer.relations() for name in each.columns}
     rows, cut = np.flatnonzero(landscape.inside(box.cuts)), [each.column for each in box.cuts]
-    return landscape.residuals.surprise(rows, cut, related) - price(scorer, box.cuts) - tuning.CHANCE_MARGIN
+    surprise = landscape.residuals.surprise(rows, cut, related, scorer.space.design_effect(box.cuts))
+    return surprise - price(scorer, box.cuts) - tuning.CHANCE_MARGIN
 
 
 def _into_gaps(space: Space, cuts: tuple[Cut, ...]) -> tuple[tuple[Cut, ...], str | None]:
@@ -69,6 +70,7 @@ def _into_gaps(space: Space, cuts: tuple[Cut, ...]) -> tuple[tuple[Cut, ...], st
 class Outliers(Method, Limits):
     name, title = "outliers", "Outliers"
     shared_options, simulations, has_shelves = PREPROCESSING, 0, True
+    scores_by_account = True
     trials: int = trials_setting()
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:

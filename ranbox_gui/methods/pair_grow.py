@@ -44,6 +44,7 @@ def crowded_starts(
 @dataclass(frozen=True, kw_only=True)
 class PairGrow(Method, Limits):
     name, title = "pair-grow", "Growth from pairs"
+    scores_by_account = True
     trials: int = trials_setting()
 
     def _job(self, scorer: Scorer, objective: Objective, executor: Executor) -> tuple[GrowJob, layout.Boxes]:

@@ -16,6 +16,7 @@ from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.proposals import Batch
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.boxes import Objective
+from ranbox_gui.space.copula import index_cells
 
 _SEEDINGS = {
     "centre": layout.CENTRE,
@@ -78,7 +79,31 @@ class Job(ABC):
     ) -> Iterator[Batch]: ...
 
 
+def _unweighted(sides: Sides) -> Sides:
+    """The climb counts whole rows. It only proposes boxes, which are then measured with the weights.
+
+    A weighted reference is drawn anew in proportion to its weights, unless the table has weights of its own.
+    """
+    searched, reference = sides.searched, sides.reference
+    if len(reference.weight) and not len(searched.weight):
+        rows = len(reference.weight)
+        places = np.searchsorted(
+            np.cumsum(reference.weight), (np.arange(rows) + 0.5) * reference.weight.mean()
+        )
+        return sides._replace(reference=index_cells(searched, rows, reference.cell[places].T))
+    if len(searched.weight):
+        none = searched.weight[:0]
+        return sides._replace(
+            searched=searched._replace(weight=none), reference=reference._replace(weight=none)
+        )
+    return sides
+
+
+@dataclass(frozen=True, eq=False)
 class ClimbJob(Job):
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sides", _unweighted(self.sides))
+
     def _climb(
         self,
         spaces: Any,

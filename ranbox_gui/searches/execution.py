@@ -60,6 +60,27 @@ def _all_proposals(scan: Scan, scorer: Scorer, monitor: Monitor) -> list[tuple[P
     return list(_proposals(scan, scorer, Executor(1, monitor)))
 
 
+def _pool_size(plan: Plan, search: Search) -> int:
+    if search.is_reserve:
+        return RESERVE_POOL
+    return max(plan.finishing.pool, plan.listed) if len(plan.searches) == 1 else plan.finishing.pool
+
+
+def _by_account(scorer: Scorer, box: Box) -> Box:
+    """A kernel takes every row for independent. Checks compare the score that the box's accounts are worth."""
+    effect, objective = scorer.space.design_effect(box.cuts), box.objective
+    score = box.score if box.raw_score is None else box.raw_score
+    if objective.statistic == "zpl":
+        return replace(box, raw_score=score / effect**0.5)
+    # The ratio of rows / effect to expected / effect + regulariser.
+    room = box.n_expected + objective.regulariser
+    return replace(box, raw_score=score * room / (room + (effect - 1) * objective.regulariser))
+
+
+def _needs_accounts(scan: Scan, scorer: Scorer) -> bool:
+    return scorer.space.sample.accounts is not None and not scan.method.scores_by_account
+
+
 def _conclude(
     plan: Plan, search: Search, scorer: Scorer, scans: Sequence[_Scanned], executor: Executor, is_final: bool
 ) -> _Searched:
@@ -74,6 +95,10 @@ def _conclude(
         best[scan.name] = max([best[scan.name], *(box.score for box in better)])
         pools = [better + [box for box in pool[settings.pool :] if all(box.cuts != b.cuts for b in better)]]
         settings = replace(settings, pool=len(better))
+    for place in range(len(scans)):
+        if _needs_accounts(search.scans[place], scorer):
+            pools[place] = [_by_account(scorer, box) for box in pools[place]]
+            best[scans[place].name] = max((box.raw_score or 0.0 for box in pools[place]), default=0.0)
     boxes = best_first(box for pool in pools for box in pool[: plan.listed])[: plan.listed]
     found = findings_of(scorer, search, pools, settings, executor, plan.has_shelves)
     boxes = found.findings[: plan.listed] if search.is_final else boxes
@@ -113,7 +138,6 @@ def carry_out(
 ) -> Outcome:
     """If it is stopped, it returns what it has found."""
     monitor, local = executor.monitor, Executor(executor.threads, executor.monitor)
-    kept = max(plan.finishing.pool, plan.listed * (len(plan.searches) == 1))
     total, spent = sum(search.cost for search in plan.searches), 0.0
     began, next_partial = time.perf_counter(), 0.0
     searched: list[_Searched] = []
@@ -134,9 +158,7 @@ def carry_out(
         }
         for search in sorted(plan.searches, key=lambda each: each.is_final):
             for scan in search.scans:
-                best = BestBoxes(
-                    scorer, scan.objective, search.name, RESERVE_POOL if search.is_reserve else kept
-                )
+                best = BestBoxes(scorer, scan.objective, search.name, _pool_size(plan, search))
                 scans.append(_Scanned(scan_name(search.name, scan.objective), best))
                 share = search.cost / len(search.scans) / total
                 # The work aside ends last, unless it has a core to itself.
@@ -162,14 +184,18 @@ def carry_out(
     return so_far()
 
 
-def _best_polished(plan: Plan, search: Search, scan: Scan, scorer: Scorer, executor: Executor) -> float:
-    pool, scores = BestBoxes(scorer, scan.objective, search.name, plan.finishing.pool), [0.0]
+def _best_of_pool(plan: Plan, search: Search, scan: Scan, scorer: Scorer, executor: Executor) -> float:
+    """For a score that the kernels do not give: that of a polished box, or of one weighed by its accounts."""
+    pool, scores = BestBoxes(scorer, scan.objective, search.name, _pool_size(plan, search)), [0.0]
     for batch, _ in _proposals(scan, scorer, executor):
         scores.append(float(batch.scores.max(initial=0.0)))
         pool.add(batch)
-    return max(
-        [*scores, *(box.score for box in polished(scorer, pool.boxes(), plan.finishing.climb, executor))]
-    )
+    boxes, better = pool.boxes(), []
+    if plan.finishing.polishes:
+        better = polished(scorer, boxes[: plan.finishing.pool], plan.finishing.climb, executor)
+    if _needs_accounts(scan, scorer):
+        return max((_by_account(scorer, box).raw_score or 0.0 for box in [*boxes, *better]), default=0.0)
+    return max([*scores, *(box.score for box in better)])
 
 
 def best_scores(
@@ -181,8 +207,8 @@ def best_scores(
     for search in plan.searches:
         for scan in search.scans:
             best[scan_name(search.name, scan.objective)] = (
-                _best_polished(plan, search, scan, scorer, executor)
-                if plan.finishing.polishes
+                _best_of_pool(plan, search, scan, scorer, executor)
+                if plan.finishing.polishes or _needs_accounts(scan, scorer)
                 else scan.method.best_score(scorer, scan.objective, executor)
             )
             if executor.monitor.cancelled:

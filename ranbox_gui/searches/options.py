@@ -95,6 +95,13 @@ class _General:
         plain=str,
         unset="a condition",
     )
+    reference_weight: str | None = setting(
+        None,
+        "Reference weights",
+        "The reference's column that says what each row counts for, as a simulation has. An empty name means none.",
+        plain=str,
+        unset="as proposed",
+    )
     seed: int = seed_setting("The same seed gives the same boxes. Change it to see how stable they are.")
     max_boxes: int = setting(
         50,

@@ -7,7 +7,6 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.searches.plan import make_plan
 from ranbox_gui.searches.result import Result
-from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.space.boxes import Box, scan_name
 
 _MOST_STEPS = 400
@@ -28,8 +27,7 @@ def replay(result: Result, box: Box, monitor: Monitor) -> list[Box]:
             "No single climb or growth led to this box, so it has no steps to show. Select another."
         )
     if plan is None:
-        rows = select_rows(result.table, result.reference, options, options.needs_reference, monitor)
-        plan = make_plan(options, *rows, monitor)
+        plan = make_plan(options, *result.searched_rows(options.needs_reference, monitor), monitor)
     methods = {scan_name(s.name, scan.objective): scan.method for s in plan.searches for scan in s.scans}
     trace = methods[found.scan].retrace(result.scorer, found, monitor) if found.scan in methods else ()
     steps: list[Box] = []

@@ -10,7 +10,9 @@ from ranbox_gui.methods.base import Remarks
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import Plan
+from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.space.boxes import Box, Objective
+from ranbox_gui.space.selection import Rows
 from ranbox_gui.space.space import Recipe, Space
 from ranbox_gui.tables.table import Table
 
@@ -64,6 +66,11 @@ class Record(Outcome):
     def without_index(self) -> "Record":
         return Record(**{each.name: getattr(self, each.name) for each in fields(Record)})
 
+    def searched_rows(self, with_reference: bool, monitor: Monitor) -> Rows:
+        return select_rows(
+            self.table, self.reference, self.options, with_reference, monitor, self.recipe.columns
+        )
+
     @property
     def is_unsearched(self) -> bool:
         """It only holds boxes that were drawn by hand."""
@@ -93,6 +100,11 @@ class Result(Record):
     @property
     def space(self) -> Space:
         return self.scorer.space
+
+    @property
+    def searched_table(self) -> Table:
+        """The table as the search saw it: a reference may have settled a column's kind, or added a date's hour."""
+        return self.space.sample.table or self.table
 
     @property
     def signal(self) -> np.ndarray | None:

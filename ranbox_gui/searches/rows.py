@@ -1,11 +1,14 @@
 """The rows that a search and its reference are made of."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches import comparing
+from ranbox_gui.searches.comparing import Pair
 from ranbox_gui.searches.options import Options
 from ranbox_gui.space.selection import (
     Rows,
@@ -16,44 +19,109 @@ from ranbox_gui.space.selection import (
     select_reference,
     unsearched,
 )
+from ranbox_gui.tables.accounts import account_numbers
 from ranbox_gui.tables.limits import FEWEST_ROWS
-from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.settling import conformed, settled
+from ranbox_gui.tables.table import Role, Table
 
 
-def _split(whole: Selection, table: Table, condition: str) -> tuple[Selection, Selection]:
-    is_reference = meeting_any([condition], table)[whole.rows]
+def _saying(rows: Selection, notices: Sequence[str]) -> Selection:
+    return replace(rows, notices=(*notices, *rows.notices))
+
+
+def _check_split(is_reference: np.ndarray, condition: str) -> None:
+    count = int(is_reference.sum())
+    if min(count, len(is_reference) - count) >= FEWEST_ROWS:
+        return
+    meeting = {0: "No row meets", len(is_reference): "Every row meets"}.get(
+        count, "Too few or many rows meet"
+    )
+    raise InputError(f"{meeting} {condition!r}. The reference and the rest each need {FEWEST_ROWS} rows.")
+
+
+def _split(whole: Selection, is_reference: np.ndarray, condition: str) -> tuple[Selection, Selection]:
+    _check_split(is_reference, condition)
     data, reference = (whole.take(np.flatnonzero(side)) for side in (~is_reference, is_reference))
-    if min(data.size, reference.size) < FEWEST_ROWS:
-        meeting = (
-            "No row meets"
-            if not reference.size
-            else "Every row meets"
-            if not data.size
-            else "Too few or many rows meet"
-        )
-        raise InputError(f"{meeting} {condition!r}. The reference and the rest each need {FEWEST_ROWS} rows.")
     notice = f"The reference is the {reference.size:,} rows where {condition}. The other {data.size:,} are searched."
     return replace(data, notices=(*data.notices, notice)), replace(reference, notices=(), hole=None)
 
 
-def select_rows(
-    table: Table, reference: Table | None, options: Options, needs_reference: bool, monitor: Monitor
-) -> Rows:
-    method, condition = options.take(options.kind), options.reference_where
-    if not needs_reference:
-        return method.select(table, monitor), None
-    if condition:
+def _with_accounts(
+    sides: Sequence[Selection], tables: Sequence[Table], names: Sequence[str]
+) -> list[Selection]:
+    """The sides are rows of the tables in turn, or all of one table."""
+    numbers, notices = account_numbers(tables, names)
+    if numbers is None:
+        return list(sides)
+    first, *rest = (
+        replace(rows, accounts=each[rows.rows]) for rows, each in zip(sides, 2 * numbers, strict=False)
+    )
+    return [replace(first, notices=(*first.notices, *notices)), *rest]
+
+
+def _pair(table: Table, reference: Table | None, options: Options) -> tuple[Pair, list[str]]:
+    """With the notices that making it gave."""
+    if options.reference_weight in table.names:
+        table = unsearched(table, [options.reference_weight])
+    if condition := options.reference_where:
         used = columns_behind(condition, table)
-        whole = method.select(unsearched(table, used), monitor)
+        table, is_reference = unsearched(table, used), meeting_any([condition], table)
+        _check_split(is_reference, condition)
         if table.label is not None and table.label.name in used:
             notice = f"{table.label.name} picks the reference, so it is no test of the findings."
-            whole = replace(whole, notices=(*whole.notices, notice))
-        return method.weigh(*_split(whole, table, condition))
+            return Pair(table, table, is_reference), [notice]
+        return Pair(table, table, is_reference), []
     if reference is None:
         raise InputError(
             "Comparing with a reference needs a second table (--reference FILE), or a condition that picks it "
             "from this one (--reference-where FORMULA)."
         )
-    data = method.select(table, monitor)
-    second = select_reference(reference, data)
-    return method.weigh(beside(data, second), second)
+    own = settled(table, reference) if options.needs_reference else table
+    compared = [c.name for c in own.columns if c.role is Role.SEARCH or comparing.is_dull(c, own)]
+    other = conformed(reference, own, compared)
+    return Pair(own, other), [*own.notices[len(table.notices) :], *other.notices[len(reference.notices) :]]
+
+
+def _compared(
+    table: Table, reference: Table | None, options: Options, kept: Collection[str], monitor: Monitor
+) -> Rows:
+    pair, notices = _pair(table, reference, options)
+    # A reference that only checks another search must leave that search's columns as they were.
+    differences = comparing.find_differences(pair, kept, monitor) if options.needs_reference else []
+    pair = comparing.without(pair, differences, kept)
+    notices = [*comparing.notices_of(differences, pair.table), *notices]
+    if differences and not pair.table.searched:
+        raise InputError(" ".join([*notices, "No other column is left to compare."]))
+    data = _saying(options.take(options.kind).select(pair.table, monitor), notices)
+    if pair.is_reference is None:
+        second = select_reference(pair.reference, data)
+        data, tables = beside(data, second), [pair.table, pair.reference]
+    else:
+        data, second = _split(data, pair.is_reference[data.rows], options.reference_where)
+        tables = [pair.table]
+    data = comparing.weighted(data, pair.table.weight.name if pair.table.weight else None, "table")
+    second = comparing.weighted(
+        second, comparing.reference_weight(pair, options.reference_weight), "reference"
+    )
+    second = comparing.with_equal_weekdays(data, second, comparing.dates_among(differences, pair.table))
+    second = comparing.at_common_precision(data, second)
+    data, second = _with_accounts([data, second], tables, comparing.account_names(pair, differences))
+    return replace(data, differences=tuple(differences)), second
+
+
+def select_rows(
+    table: Table,
+    reference: Table | None,
+    options: Options,
+    needs_reference: bool,
+    monitor: Monitor,
+    kept: Collection[str] = (),
+) -> Rows:
+    """`kept` are the columns of an earlier search of these tables, which none of this may set aside."""
+    if needs_reference:
+        return _compared(table, reference, options, kept, monitor)
+    data = options.take(options.kind).select(table, monitor)
+    if table.weight is not None:
+        notice = f"This search counts rows alike. Only one against a reference uses the weights in {table.weight.name}."
+        data = replace(data, notices=(*data.notices, notice))
+    return _with_accounts([data], [table], [column.name for column in table.accounts])[0], None

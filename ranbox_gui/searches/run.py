@@ -52,10 +52,7 @@ def revive(record: Record, monitor: Monitor) -> Result:
         return record
     if record.is_unsearched:
         return _indexed(record, select(record.table, monitor, fewest_columns=1), None, monitor)
-    rows = select_rows(
-        record.table, record.reference, record.options, record.options.needs_reference, monitor
-    )
-    return _indexed(record, *rows, monitor)
+    return _indexed(record, *record.searched_rows(record.options.needs_reference, monitor), monitor)
 
 
 def _indexed(record: Record, data: Selection, reference: Selection | None, monitor: Monitor) -> Result:

@@ -15,7 +15,8 @@ class AccountTotals:
 
     def __init__(self, rows: Selection) -> None:
         weights = np.ones(rows.size) if rows.weights is None else np.abs(rows.weights)
-        self._weights = weights / weights.sum()
+        weights = weights / (weights.max() or 1.0)
+        self._weights = weights / (weights.sum() or 1.0)
         accounts = np.arange(rows.size) if rows.accounts is None else rows.accounts
         self._accounts = np.unique(accounts, return_inverse=True)[1]
         self._totals = np.bincount(self._accounts, self._weights)

@@ -1,7 +1,7 @@
 """A cut is a set of one column's cells. Nothing else works out what a cut means."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
@@ -17,6 +17,10 @@ def edge_text(value: float | datetime) -> str:
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return repr(value).removesuffix(".0")
+
+
+def _code_text(code: float) -> str:
+    return f"{code:.10g}" if code.is_integer() else f"{code:.7g}"
 
 
 def category_text(value: Category) -> str:
@@ -39,6 +43,8 @@ class Cut:
     """Whether blanks pass."""
     excluded: tuple[Category, ...] | None = None
     """For a cut that is said the other way round: those that fail. It lets a new category pass."""
+    code: float | None = field(default=None, compare=False)
+    """A number such as -999 that counts as a blank in its column: it passes if blanks do, whatever the edges."""
 
     def __hash__(self) -> int:
         # A cut may list thousands of categories.
@@ -121,16 +127,22 @@ class Cut:
     def __str__(self) -> str:
         if self.is_open:
             return f"{self.column} (no cut)"
+        blank = "blank" if self.code is None else f"{_code_text(self.code)} or blank"
         if self.excluded == () or (self.values is None and self.numbers == (None, None)):
-            return f"{self.column} is not blank"
+            return f"{self.column} is not {blank}"
         if self.values == ():
-            return f"{self.column} is blank" if self.missing else f"{self.column} is nothing"
+            return f"{self.column} is {blank}" if self.missing else f"{self.column} is nothing"
         if named := self.excluded or self.values:
             verb = ("is not", "is none of") if self.excluded else ("is", "is one of")
             text = f"{self.column} {verb[len(named) > 1]} {', '.join(map(category_text, named))}"
         else:
             text = self._interval_text()
-        return f"{text}, or blank" if self.missing else text
+        if self.missing:
+            return f"{text}, or {blank}"
+        return f"{text}, and not {_code_text(self.code)}" if self.code and self._spans(self.code) else text
+
+    def _spans(self, value: float) -> bool:
+        return self.values is None and bool(self.admits(np.array([value]))[0])
 
     def conditions(self, dialect: Dialect, subject: str, column: Column | None) -> list[str]:
         """As code, all of which must hold. `subject` is the code for the value, of a `column` if it is one."""
@@ -139,11 +151,13 @@ class Cut:
         not_nan = []
         if number := dialect.as_float(subject, column):
             blanks, not_nan = [*blanks, f"{number} = 'NaN'"], [f"{number} <> 'NaN'"]
+        # A category that only a reference has, as X9 beside 101 and 205, cannot be compared with numbers.
+        named = [v for v in self.excluded or self.values or () if kind is Kind.TEXT or not isinstance(v, str)]
         if self.excluded is not None:
-            differences = [f"{subject} {dialect.differs} {dialect.value(each)}" for each in self.excluded]
+            differences = [f"{subject} {dialect.differs} {dialect.value(each)}" for each in named]
             needed = [*differences, *filled, *not_nan]
         elif self.values is not None:
-            needed = [dialect.one_of(subject, self.values)]
+            needed = [dialect.one_of(subject, named)]
         elif kind is Kind.BOOLEAN:
             passing = np.flatnonzero(self.admits(np.arange(2.0)))
             needed = [dialect.any_of(dialect.is_true(subject, bool(truth), column) for truth in passing)]
@@ -153,6 +167,10 @@ class Cut:
                 dialect.compared(subject, sign, edge, column) for sign, edge in edges if edge is not None
             ]
             needed = (needed or filled) + not_nan * (self.high is None)
+        if column is not None and (code := column.blank_code) is not None and not column.is_category:
+            blanks.append(f"{subject} {dialect.equals} {dialect.literal(code)}")
+            if self._spans(code) and not self.missing:
+                needed.append(f"{subject} {dialect.differs} {dialect.literal(code)}")
         if not self.missing:
             return needed
         return [dialect.any_of([dialect.all_of(needed)] * (self.values != ()) + blanks)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.copula import build_index
-from ranbox_gui.tables.table import Column, Table
+from ranbox_gui.tables.table import Table
 from ranbox_gui.tuning import NEAR_COPY
 
 _DISPLAY_ROWS = 50_000
@@ -117,5 +117,5 @@ def describe_removals(names: list[str], correlation: np.ndarray, removed: list[i
 def table_correlation(table: Table, names: list[str], rows: np.ndarray, monitor: Monitor) -> np.ndarray:
     """For display, from an even sample of the rows."""
     sample = rows[:: 1 + len(rows) // _DISPLAY_ROWS]
-    values = [Column(name, table.column(name).data.take(sample)).numbers() for name in names]
+    values = [column.with_data(column.data.take(sample)).numbers() for column in map(table.column, names)]
     return rank_correlation(build_index(values, 4, monitor, extras=[1] * len(values)).rank, monitor)

@@ -24,6 +24,8 @@ class Outliner:
         """
         rng, rows = np.random.default_rng([self._seed, _STREAM]), len(membership)
         others, weights = self._reference.size, self._reference.weights
+        if weights is not None:
+            weights = np.maximum(weights / weights.max(), 0)
         count = min(max(round(OUTLINING_SHARE * others), 1), MOST_OUTLINING_ROWS)
         total, forests = np.zeros((2, rows))
         for _ in range(FORESTS):

@@ -18,7 +18,9 @@ class Residuals:
         centred = scores - self._mean
         self._covariance = ((centred.T * shares) @ centred).astype(float)
 
-    def surprise(self, rows: np.ndarray, cut: Collection[str], ignored: Collection[str]) -> float:
+    def surprise(
+        self, rows: np.ndarray, cut: Collection[str], ignored: Collection[str], design_effect: float = 1.0
+    ) -> float:
         """Minus the logarithm of the chance that their mean there is so far from what the `cut` columns predict."""
         given = np.isin(self._columns, list(cut))
         others = ~given & ~np.isin(self._columns, list(ignored))
@@ -31,5 +33,5 @@ class Residuals:
         residual = shift[others] - shift[given] @ slopes
         spread = covariance[np.ix_(others, others)] - across.T @ slopes + RESIDUAL_RIDGE * np.eye(count)
         squares = weight.sum() ** 2 / (weight @ weight) * residual @ np.linalg.solve(spread, residual)
-        chance = float(scipy.special.chdtrc(count, squares))
+        chance = float(scipy.special.chdtrc(count, squares / design_effect))
         return -math.log(max(chance, 1e-300))

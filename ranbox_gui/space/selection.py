@@ -9,10 +9,11 @@ import pyarrow as pa
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, listed, suggestion
+from ranbox_gui.phrases import counted, listed
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.hole import Hole, find_hole
 from ranbox_gui.space.pca import PcaReport
+from ranbox_gui.tables.differences import Difference
 from ranbox_gui.tables.expression import columns_in, rows_where
 from ranbox_gui.tables.limits import FEWEST_ROWS
 from ranbox_gui.tables.table import Category, Column, Kind, Role, Table
@@ -34,6 +35,8 @@ class Selection:
     """For a column of categories, whose values are places in this list."""
     blanks: frozenset[str] = frozenset()
     """The columns that may hold blanks, as NaN."""
+    blank_codes: Mapping[str, float] = field(default_factory=dict)
+    """For a column of the table, searched or not: a number such as -999 that counts as a blank."""
     mixed: bool = False
     fewest_columns: int = 2
     weights: np.ndarray | None = None
@@ -45,6 +48,8 @@ class Selection:
     known: np.ndarray | None = None
     """For each row: 1 if it is one of those sought, -1 if it is not, and 0 if nobody knows."""
     hole: Hole | None = None
+    differences: tuple[Difference, ...] = ()
+    """The columns that are not searched because they alone tell these rows from their reference."""
     notices: tuple[str, ...] = ()
 
     @property
@@ -132,6 +137,11 @@ class Selection:
             return None
         return np.asarray((column.numbers() if categories is None else column.codes(categories))[self.rows])
 
+    def with_code(self, cut: Cut) -> Cut:
+        """Knowing of the number, if any, that counts as a blank in its column."""
+        code = self.blank_codes.get(cut.column)
+        return cut if code == cut.code else replace(cut, code=code)
+
     def mask(self, cut: Cut, places: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Which of the rows at these places pass a cut, on a searched column or on any other."""
         if cut.column in self.columns:
@@ -189,26 +199,6 @@ def unsearched(table: Table, names: Iterable[str]) -> Table:
     return table.with_roles({name: Role.IGNORED for name in names if table.column(name).role is Role.SEARCH})
 
 
-def weighted(rows: Selection, name: str | None) -> Selection:
-    if name is None:
-        return rows
-    assert rows.table is not None
-    if name not in rows.table.names:
-        raise InputError(
-            f"{rows.name} has no column {name!r} for weights. {suggestion(name, rows.table.names)}"
-        )
-    weights = rows.table.column(name).numbers()[rows.rows]
-    for problem, count in (("blank or infinite", ~np.isfinite(weights)), ("negative", weights < 0)):
-        if count.any():
-            raise InputError(
-                f"Column {name!r} has {counted(int(count.sum()), problem + ' weight')}. A weight must be a number "
-                "from 0 up. Leave those rows out with --where."
-            )
-    if not weights.any():
-        raise InputError(f"Every weight in column {name!r} is zero.")
-    return replace(rows, weights=weights)
-
-
 def select(table: Table, monitor: Monitor, fewest_columns: int = 2) -> Selection:
     """The ticked columns that vary, and unless the table is mixed, only the rows where all of them are finite."""
     _enough_columns(len(table.searched), table, fewest_columns)
@@ -248,6 +238,7 @@ def select(table: Table, monitor: Monitor, fewest_columns: int = 2) -> Selection
         dates=frozenset(column.name for column in table.searched if column.kind is Kind.DATE),
         categories=categories,
         blanks=frozenset(c.name for c in table.searched if c.missing and np.isnan(values[c.name]).any()),
+        blank_codes={c.name: c.blank_code for c in table.columns if c.blank_code and not c.is_category},
         mixed=table.mixed,
         fewest_columns=fewest_columns,
         hole=find_hole(table, rows, values, categories),
@@ -278,6 +269,8 @@ def match(table: Table, names: Iterable[str], like: Selection) -> Selection:
         table=table,
         categories={**like.categories, **categories},
         blanks=blanks,
+        weights=None,
+        accounts=None,
         hole=None,
         notices=(),
     )

@@ -10,6 +10,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.tables import limits
 from ranbox_gui.tables.cells.numbers import whole_numbers
+from ranbox_gui.tables.hazards import with_hazards
 from ranbox_gui.tables.roles import propose
 from ranbox_gui.tables.table import Table
 
@@ -81,4 +82,5 @@ def assemble(name: str, arrays: Sequence[tuple[str, pa.Array | pa.ChunkedArray]]
     names, renaming = unique_names(each for each, _ in arrays)
     columns = {unique: plain(data) for unique, (_, data) in zip(names, arrays, strict=True)}
     zoned = [unique for unique, (_, data) in zip(names, arrays, strict=True) if is_zoned(data)]
-    return Table(name, propose(columns, Monitor()), tuple(renaming)).written_as(zoned, {})
+    table = Table(name, propose(columns, Monitor()), tuple(renaming))
+    return with_hazards(table.written_as(zoned, {}).with_mixed(True))

@@ -13,7 +13,7 @@ from ranbox_gui.tables.table import Role, Table
 
 def rows_named(table: Table, text: str) -> np.ndarray:
     """Places in the table. A line is one identifier if any row has it, and otherwise a list of them."""
-    columns = [column for column in table.columns if column.role is Role.IDENTIFIER]
+    columns = [column for column in table.columns if column.role is Role.IDENTIFIER or column.is_account]
     if not columns:
         raise InputError("No column has the role Identifier. Give it to the one that names the rows.")
     cells = [column.data.cast("string") for column in columns]

@@ -9,11 +9,11 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed
 from ranbox_gui.tables.assemble import unique_names
 from ranbox_gui.tables.labels import signal_rows, signal_value
-from ranbox_gui.tables.stacking import stacked
-from ranbox_gui.tables.table import Column, Role, Table
+from ranbox_gui.tables.settling import stacked
+from ranbox_gui.tables.table import Column, Kind, Role, Table, kind_of
 
 
-def join(background: Table, signal: Table) -> Table:
+def join(background: Table, signal: Table, edition: int) -> Table:
     """The columns that both have, and a new label that tells the files apart."""
     shared = [name for name in background.names if name in signal.names]
     if not shared:
@@ -21,7 +21,13 @@ def join(background: Table, signal: Table) -> Table:
     notices = [*background.notices, *(f"{signal.name}: {notice}" for notice in signal.notices)]
     if unshared := [name for name in background.names + signal.names if name not in shared]:
         notices.append(f"Left out, because only one of the two files has them: {listed(unshared)}.")
-    columns = [c.with_data(stacked([c, signal.column(c.name)])) for c in map(background.column, shared)]
+    columns = []
+    for column in map(background.column, shared):
+        data, said = stacked([background, signal], column.name, widens=edition > 2)
+        if kind_of(data) is Kind.TEXT:
+            column = column.with_blank_code(None)
+        columns.append(column.with_data(data))
+        notices += said
     name = unique_names([*shared, "signal"])[0][-1]
     is_signal = pa.chunked_array([np.repeat([0, 1], [background.rows, signal.rows])])
     places = np.concatenate([table.source_rows(np.arange(table.rows)) for table in (background, signal)])

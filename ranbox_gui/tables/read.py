@@ -16,10 +16,10 @@ from ranbox_gui.tables.cells.convert import Converter
 from ranbox_gui.tables.collect import Collected, collect
 from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.formats.source import Source, archive_members, format_of
-from ranbox_gui.tables.hazards import find_hazards
+from ranbox_gui.tables.hazards import with_hazards
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.sum_row import ends_in_sums
-from ranbox_gui.tables.table import Origin, Table
+from ranbox_gui.tables.table import Kind, Origin, Table
 
 _CONVENTIONS = ("decimal", "date_order", "elements", "missing", "kinds", "compute", "where")
 _OF_FORMATS = (
@@ -140,7 +140,7 @@ def _read_one(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table
         options,
         tuple(parts),
         request.detected,
-        request.is_ambiguous,
+        tuple(request.doubtful),
         worded=tuple(request.worded),
     )
     return table.written_as(request.zoned, request.truth_words), origin
@@ -153,10 +153,13 @@ def _read_all(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table
     others = [_read_one(each, options, monitor) for each in rest]
     if not others:
         return table, origin
-    is_ambiguous = origin.is_ambiguous or any(each.is_ambiguous for _, each in others)
-    return stacking.stack([table, *(each for each, _ in others)], monitor), replace(
-        origin, is_ambiguous=is_ambiguous
-    )
+    tables = [replace(each, origin=own) for each, own in ((table, origin), *others)]
+    table = stacking.stack(tables, options, monitor)
+    # A column that one file leaves in doubt follows the others, so the doubt remains only if it is still text.
+    doubtful = {name for each in tables if each.origin for name in each.origin.doubtful}
+    doubtful = {name for name in doubtful if table.column(name).kind is Kind.TEXT}
+    notices = tuple(notice for notice in table.notices if doubtful or "Ambiguous, so" not in notice)
+    return replace(table, notices=notices), replace(origin, doubtful=tuple(doubtful))
 
 
 def _idle_options(origin: Origin) -> list[str]:
@@ -171,27 +174,21 @@ def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
     table, origin = _read_all(path, options, monitor)
     if options.signal_file:
         signal = _read_one(Path(options.signal_file), replace(options, part=None), monitor)[0]
-        table = mixing.join(table, signal).written_like(signal, table)
-    table = replace(shaping.assign_roles(table, options), origin=origin)
-    table = shaping.mixed_if_needed(table, shaping.chosen_in(options, table))
+        table = mixing.join(table, signal, options.edition).written_like(signal, table)
+    table = shaping.assign_roles(replace(table, origin=origin), options)
     if options.drop_duplicates:
         table = shaping.drop_duplicates(table)
     if options.signal_file or options.mix_signal is not None or options.mix_background is not None:
         table = mixing.mix(table, options.mix_signal, options.mix_background, options.sample_seed)
     monitor.checkpoint("Checking the values")
-    notices, remedies = find_hazards(table)
-    return replace(
-        table,
-        notices=(*table.notices, *notices, *_idle_options(origin)),
-        origin=replace(origin, remedies=tuple(remedies)),
-    )
+    table = with_hazards(table)
+    return replace(table, notices=(*table.notices, *_idle_options(origin)))
 
 
-def read_companion(paths: Sequence[Path], like: Table, monitor: Monitor) -> Table:
+def read_companion(paths: Sequence[Path], like: Table, monitor: Monitor, part: str | None = None) -> Table:
     """A second table, read with the first one's conventions, computed columns and filter."""
     given = like.origin.options if like.origin else ReadOptions()
     conventions = {name: getattr(given, name) for name in _CONVENTIONS}
-    table, origin = _read_all(
-        paths[0], ReadOptions(**conventions, more_files=tuple(map(str, paths[1:]))), monitor
-    )
-    return replace(table, origin=origin)
+    options = ReadOptions(**conventions, part=part, more_files=tuple(map(str, paths[1:])))
+    table, origin = _read_all(paths[0], options, monitor)
+    return replace(table, origin=origin).with_mixed(True)

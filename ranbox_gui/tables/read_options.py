@@ -9,6 +9,7 @@ from ranbox_gui.settings import LARGEST_SEED, Settings, setting
 from ranbox_gui.tables.limits import MOST_ROWS
 
 AUTO = "auto"
+EDITION = 3
 KINDS = ("number", "date", "text")
 
 
@@ -90,7 +91,7 @@ class ReadOptions(Settings):
         plain=bool,
     )
     mixed: bool = setting(
-        False,
+        True,
         "Categories and blanks",
         "Searches columns of text as categories, and blank cells as a value, so that no row is left out.",
         plain=bool,
@@ -124,6 +125,11 @@ class ReadOptions(Settings):
     ignore: tuple[str, ...] = ()
     label: str | None = None
     signal: str | None = None
+    weight: str | None = None
+    account: tuple[str, ...] | None = None
+    """The only columns that are accounts."""
+    edition: int = EDITION
+    """Of the rules for reading. A saved analysis keeps its own, so that its table stays the one that it searched."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -136,10 +142,11 @@ class ReadOptions(Settings):
             "categories",
             "identifiers",
             "ignore",
+            "account",
         ):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _texts(getattr(self, name)))
-        for name in ("label", "signal"):
+        for name in ("label", "signal", "weight"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, str(getattr(self, name)))
         for name in ("kinds", "compute"):

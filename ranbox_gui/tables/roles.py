@@ -1,7 +1,6 @@
-"""Proposes which columns to search, and which are labels or identifiers."""
+"""Proposes which columns to search, and which are labels, weights, accounts or identifiers."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,29 +8,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.tables import names
+from ranbox_gui.tables.blank_codes import find_blank_code
+from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Column, Kind, Role, count_missing, kind_of
-from ranbox_gui.tuning import FREQUENT_VALUE, NEAR_UNIQUE
+from ranbox_gui.tuning import FEW_CATEGORIES, FREQUENT_VALUE, NEAR_UNIQUE
 
 MOST_MISSING = 0.2
 MOST_CLASSES = 10
-_LABEL = re.compile(
-    r"(is )?(class|label|signal|target|truth|fraud|fraudulent|anomaly|outlier)( label| flag| id)?"
-    r"|true (class|label)|ground truth"
-)
-_IDENTIFIER = re.compile(
-    r"(run|event|evt|entry|row|record|serial|ls|lumi(nosity)? ?(section|block|sec|blk)?) ?(number|num|no|nr)?"
-    r"|(.* )?(account|acct|acc|a c|card|cc|customer|cust|client|member|invoice|inv|order|phone|tel|transaction"
-    r"|trans|txn|tx|policy|ref|reference|receipt|ticket|serial|cheque|check|employee|student|routing|tracking)"
-    r" ?(number|num|no|nr|nbr)|iban|ssn|isbn|phone|(obj|spec ?obj|source|event|run|user|customer|row)id"
-    r"|(.* )?(id|uuid|guid)|id .*|index|idx|unnamed( \d+)?|index level \d+|zip( code)?|post(al)? ?code"
-)
-
-
-def _words(name: str) -> str:
-    """`EventNumber` and `event_number` are both "event number"."""
-    return " ".join(
-        re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.replace("#", " no ")).lower())
-    )
+_LEAST_REPEATED = 0.05
+"""In an account, at least this share of the rows have the value of an earlier row. Fewer are slips in a key."""
 
 
 def _has_few_values(data: pa.ChunkedArray, most: int) -> bool:
@@ -39,29 +25,21 @@ def _has_few_values(data: pa.ChunkedArray, most: int) -> bool:
     return all(pc.count_distinct(part).as_py() <= most for part in (data.slice(0, 1000), data))
 
 
-def _is_label(name: str, data: pa.ChunkedArray) -> bool:
-    words = _words(name)
-    if words == "y":
+def _is_label(name: str, data: pa.ChunkedArray, options: ReadOptions) -> bool:
+    if names.names_a_target(name):
         return _has_few_values(data, 2)
-    return _LABEL.fullmatch(words) is not None and _has_few_values(data, MOST_CLASSES)
-
-
-def names_an_identifier(name: str) -> bool:
-    return _IDENTIFIER.fullmatch(_words(name)) is not None
-
-
-def names_a_date(name: str) -> bool:
-    return (
-        re.search(r"date|datum|fecha|time|\b(day|when|ts|dt|created|posted|born|dob)\b", _words(name))
-        is not None
-    )
+    if names.names_a_label(name):
+        return _has_few_values(data, MOST_CLASSES)
+    # A number of disputes or the strength of an attack is a measurement.
+    most = MOST_CLASSES if kind_of(data) is Kind.TEXT else 2
+    return options.edition > 2 and names.names_an_outcome(name) and _has_few_values(data, most)
 
 
 def _is_identifier(name: str, data: pa.ChunkedArray, lowest: object, highest: object) -> bool:
     kind = kind_of(data)
     if kind is Kind.TEXT and pc.all(pc.ascii_is_decimal(data.drop_null()[:1000])).as_py():
         return True
-    if names_an_identifier(name):
+    if names.names_an_identifier(name):
         if kind is Kind.NUMBER:
             return bool(pc.all(pc.equal(pc.floor(data), data)).as_py())
         return kind in (Kind.INTEGER, Kind.TEXT)
@@ -73,29 +51,31 @@ def _is_identifier(name: str, data: pa.ChunkedArray, lowest: object, highest: ob
     return is_row_number and bool(np.all(np.diff(data.to_numpy()) == 1))
 
 
-def _propose(name: str, data: pa.ChunkedArray, label_taken: bool) -> Column:
-    missing = count_missing(data)
+def _propose(name: str, data: pa.ChunkedArray, label_taken: bool, options: ReadOptions) -> Column:
+    column = Column(name, data, missing=count_missing(data))
     lowest, highest = (
         pc.min_max(data.cast(pa.int64()) if kind_of(data) is Kind.DATE else data).as_py().values()
     )
 
-    def column(role: Role, remark: str = "") -> Column:
-        return Column(name, data, role, missing, remark)
+    def cast(role: Role, remark: str = "") -> Column:
+        return replace(column, role=role, remark=remark)
 
-    if missing == len(data):
-        return column(Role.IGNORED, "empty")
-    if _is_label(name, data):
+    if column.missing == len(data):
+        return cast(Role.IGNORED, "empty")
+    if _is_label(name, data, options):
         # A second label would give the answer away just as the first would.
-        return column(Role.IGNORED if label_taken else Role.LABEL, "looks like a label")
+        return cast(Role.IGNORED if label_taken else Role.LABEL, "looks like a label")
     if _is_identifier(name, data, lowest, highest):
-        return column(Role.IDENTIFIER, "identifier")
+        return cast(Role.IDENTIFIER, "identifier")
     if kind_of(data) is Kind.TEXT:
-        return column(Role.IGNORED, "text")
+        return cast(Role.IGNORED, "text")
     if lowest == highest:
-        return column(Role.IGNORED, "constant")
-    if missing > MOST_MISSING * len(data):
-        return column(Role.IGNORED, f"{missing / len(data):.0%} missing")
-    return column(Role.SEARCH)
+        return cast(Role.IGNORED, "constant")
+    if options.edition > 2 and name not in options.kinds:
+        column = column.with_blank_code(find_blank_code(column, (lowest, highest)))
+    if column.missing > MOST_MISSING * len(data):
+        return cast(Role.IGNORED, f"{column.missing / len(data):.0%} missing")
+    return cast(Role.SEARCH)
 
 
 def _is_near_unique(data: pa.ChunkedArray) -> bool:
@@ -127,13 +107,61 @@ def _ends_in_unnamed_label(columns: list[Column]) -> bool:
     )
 
 
-def propose(arrays: Mapping[str, pa.ChunkedArray], monitor: Monitor) -> tuple[Column, ...]:
+def _is_what_things_weigh(column: Column, others: Sequence[Column]) -> bool:
+    """A parcel's weight is positive and takes many values, and is read off a scale or stays near a usual size."""
+    values = column.numbers()
+    values = values[np.isfinite(values)]
+    if values.min() <= 0 or _has_few_values(column.data, FEW_CATEGORIES):
+        return False
+    if any(names.names_a_bodily_measure(each.name) for each in others):
+        return True
+    low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
+    is_read_off = middle < 1e6 and np.allclose(values, values.round(2), rtol=1e-7, atol=0)
+    return bool(is_read_off or (5 < middle < 1e4 and high < 4 * low))
+
+
+def _weight_among(columns: Sequence[Column]) -> str | None:
+    numeric = [c for c in columns if c.kind in (Kind.NUMBER, Kind.INTEGER) and c.remark != "empty"]
+    plain = (c for c in numeric if names.names_any_weight(c.name) and not _is_what_things_weigh(c, columns))
+    specific = (c for c in numeric if names.names_a_sampling_weight(c.name))
+    found = next(plain, None) or next(specific, None)
+    return found.name if found else None
+
+
+def repeated_values(column: Column) -> int:
+    """How many distinct values it has, if they repeat as an account's do. Otherwise 0."""
+    distinct = int(pc.count_distinct(column.data).as_py())
+    return distinct if 1 < distinct <= (1 - _LEAST_REPEATED) * (len(column.data) - column.missing) else 0
+
+
+def _accounts_among(columns: Sequence[Column]) -> list[str]:
+    """Those named for a card, a customer or the like. Failing that, the finest other identifier that repeats."""
+    holders, others = [], {}
+    for column in columns:
+        is_identifier = column.role is Role.IDENTIFIER or names.names_an_identifier(column.name)
+        if names.names_a_holder(column.name) and (is_identifier or column.kind in (Kind.TEXT, Kind.INTEGER)):
+            # `card` may be Visa or Amex, and `n_user` is a count.
+            is_word = column.kind is Kind.TEXT or column.name.isalpha()
+            if repeated_values(column) > (1 if is_identifier else FEW_CATEGORIES) and (
+                is_identifier or is_word
+            ):
+                holders.append(column.name)
+        elif column.role is Role.IDENTIFIER and not names.names_a_grouping(column.name):
+            others[column.name] = repeated_values(column)
+    finest = max(others, key=others.__getitem__, default=None)
+    return holders or ([finest] if finest and others[finest] > FEW_CATEGORIES else [])
+
+
+def propose(
+    arrays: Mapping[str, pa.ChunkedArray], monitor: Monitor, options: ReadOptions | None = None
+) -> tuple[Column, ...]:
+    options = options or ReadOptions()
     columns: list[Column] = []
     alike: dict[bytes, list[Column]] = {}
     label_taken = False
     for name, data in arrays.items():
         monitor.checkpoint("Looking at the columns", len(columns) / len(arrays))
-        column = _propose(name, data, label_taken)
+        column = _propose(name, data, label_taken, options)
         label_taken |= column.role is Role.LABEL
         if column.role is Role.SEARCH and len(data) >= 20:
             # A copy of a column makes the densest box of all, and says nothing.
@@ -148,6 +176,15 @@ def propose(arrays: Mapping[str, pa.ChunkedArray], monitor: Monitor) -> tuple[Co
         columns.append(column)
     if _ends_in_unnamed_label(columns):
         columns[-1] = replace(columns[-1], role=Role.LABEL, remark="looks like a label")
-    return tuple(
-        replace(column, proposed=column.role, proposed_if_mixed=_if_mixed(column)) for column in columns
-    )
+    special: dict[str | None, Role] = {}
+    if options.edition > 2:
+        special = {_weight_among(columns): Role.WEIGHT} | dict.fromkeys(
+            _accounts_among(columns), Role.ACCOUNT
+        )
+    for place, column in enumerate(columns):
+        if role := special.get(column.name):
+            column = replace(column, role=role, remark=str(role), is_account=role is Role.ACCOUNT)
+            columns[place] = replace(column, proposed=role, proposed_if_mixed=role).with_blank_code(None)
+        else:
+            columns[place] = replace(column, proposed=column.role, proposed_if_mixed=_if_mixed(column))
+    return tuple(columns)

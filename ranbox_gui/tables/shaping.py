@@ -11,11 +11,11 @@ import pyarrow.compute as pc
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, suggestion
+from ranbox_gui.tables.calendar import CYCLES, part_formula, part_name
 from ranbox_gui.tables.cells.numbers import blank_unless
 from ranbox_gui.tables.expression import evaluate, rows_where
-from ranbox_gui.tables.hazards import row_keys
-from ranbox_gui.tables.limits import FEWEST_ROWS
-from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.read_options import EDITION, ReadOptions
+from ranbox_gui.tables.repeats import row_keys
 from ranbox_gui.tables.roles import propose
 from ranbox_gui.tables.table import Kind, Remedy, Role, Table, kind_of
 
@@ -62,7 +62,7 @@ def shape(
     in_order = places[-1] == len(places) - 1
     return Table(
         name,
-        propose(columns, monitor),
+        propose(columns, monitor, options),
         tuple(notices),
         where=(options.where or "").strip() or None,
         computed=dict(options.compute),
@@ -74,14 +74,19 @@ _ROLE_LISTS = {"include": Role.SEARCH, "ignore": Role.IGNORED, "identifiers": Ro
 
 
 def roles_in(options: ReadOptions) -> dict[str, Role]:
-    roles = {name: role for option, role in _ROLE_LISTS.items() for name in getattr(options, option)}
-    return roles if options.label is None else roles | {options.label: Role.LABEL}
+    roles = dict.fromkeys(options.account or (), Role.ACCOUNT)
+    roles |= {name: role for option, role in _ROLE_LISTS.items() for name in getattr(options, option)}
+    sole = ((options.label, Role.LABEL), (options.weight, Role.WEIGHT))
+    return roles | {name: role for name, role in sole if name is not None}
 
 
 def with_roles(options: ReadOptions, roles: Mapping[str, Role]) -> ReadOptions:
+    """The accounts stay as the options have them."""
     lists: dict[str, Any] = {key: [n for n in roles if roles[n] is role] for key, role in _ROLE_LISTS.items()}
-    label = next((name for name, role in roles.items() if role is Role.LABEL), None)
-    return replace(options, columns=None, label=label, **lists)
+    holders = {role: name for name, role in roles.items()}
+    return replace(
+        options, columns=None, label=holders.get(Role.LABEL), weight=holders.get(Role.WEIGHT), **lists
+    )
 
 
 def options_of(table: Table) -> ReadOptions:
@@ -90,18 +95,26 @@ def options_of(table: Table) -> ReadOptions:
     changed = {
         column.name: column.role for column in table.columns if column.role is not table.proposal(column)
     }
+    changed |= {column.name: Role.SEARCH for column in table.searched if column.is_account}
+    are_proposed = not table.has_chosen_accounts and all(
+        column.is_account == (column.proposed is Role.ACCOUNT) for column in table.columns
+    )
+    ranges = {
+        column.name: "number" for column in table.searched if column.is_unordered and not column.is_code
+    }
     return replace(
         with_roles(table.origin.options, changed),
+        account=None if are_proposed else tuple(column.name for column in table.accounts),
+        kinds={**table.origin.options.kinds, **ranges},
         signal=table.signal if table.label else None,
         mixed=table.mixed,
+        edition=EDITION,
         categories=tuple(column.name for column in table.searched if column.is_code),
     )
 
 
 def remedied(options: ReadOptions, remedy: Remedy) -> ReadOptions:
-    missing = (*options.missing, *remedy.changes.get("missing", ()))
-    kinds = {**options.kinds, **remedy.changes.get("kinds", {})}
-    return replace(options, **{**remedy.changes, "missing": missing, "kinds": kinds})
+    return replace(options, kinds={**options.kinds, **remedy.kinds})
 
 
 def chosen_in(options: ReadOptions, table: Table) -> list[str]:
@@ -114,22 +127,16 @@ def as_categories(table: Table, names: Collection[str]) -> Table:
 
 
 def assign_roles(table: Table, options: ReadOptions) -> Table:
-    table = as_categories(table.with_mixed(options.mixed), options.categories)
-    return table.with_roles(roles_in(options)).choose(options.columns, options.label, options.signal)
-
-
-def mixed_if_needed(table: Table, chosen: Collection[str]) -> Table:
-    """Where nothing could be searched otherwise. Text that may be misread numbers is not taken for categories."""
-    if table.mixed or (table.origin is not None and table.origin.is_ambiguous):
-        return table
-    incomplete = np.any(
-        [~np.isfinite(column.numbers()) for column in table.searched if column.missing], axis=0
-    )
-    if len(table.searched) >= 2 and table.rows - np.sum(incomplete) >= min(FEWEST_ROWS, table.rows):
-        return table
-    mixed = table.with_mixed(True, chosen)
-    notice = "Categories and blanks are searched (--mixed), since there is too little else."
-    return replace(mixed, notices=(*table.notices, notice)) if len(mixed.searched) >= 2 else table
+    # Text that may be misread numbers or dates is not taken for categories.
+    doubtful = table.origin.doubtful if table.origin else ()
+    columns = (replace(c, proposed_if_mixed=c.proposed) if c.name in doubtful else c for c in table.columns)
+    if options.edition > 2:
+        table = replace(table, columns=tuple(columns))
+    table = table.with_mixed(options.mixed)
+    if options.account is not None:
+        table = table.with_accounts(options.account)
+    table = as_categories(table, options.categories).ticked(options.include).with_roles(roles_in(options))
+    return table.choose(options.columns, options.label, options.signal)
 
 
 def with_date_parts(table: Table) -> Table:
@@ -154,16 +161,17 @@ def date_parts(table: Table) -> dict[str, str]:
     """The formulas of those that the table does not have yet, by name."""
     formulas = {}
     for column in (column for column in table.columns if column.kind is Kind.DATE):
-        for part in ("hour", "weekday"):
-            formula = f"{part}(`{column.name.replace('`', '``')}`)"
+        for part in CYCLES:
+            formula = part_formula(column.name, part)
             some = column.data.take(np.linspace(0, table.rows - 1, _DATES_LOOKED_AT).astype(int))
             if pc.count_distinct(evaluate(formula, {column.name: some})).as_py() > 1:
-                formulas[f"{column.name} {part}"] = formula
+                formulas[part_name(column.name, part)] = formula
     return {name: formula for name, formula in formulas.items() if name not in table.names}
 
 
 def drop_duplicates(table: Table) -> Table:
     if not table.searched:
         return table
-    firsts = np.sort(np.unique(row_keys(table.searched), return_index=True)[1])
+    compared = [c for c in table.columns if c.role in (Role.SEARCH, Role.ACCOUNT, Role.WEIGHT)]
+    firsts = np.sort(np.unique(row_keys(compared), return_index=True)[1])
     return table.take(firsts, f"Dropped {counted(table.rows - len(firsts), 'duplicate row')}.")

@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +13,7 @@ import pyarrow.compute as pc
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
+from ranbox_gui.tables.names import names_a_sequence, names_an_identifier
 from ranbox_gui.tables.read_options import ReadOptions
 
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
@@ -39,6 +39,8 @@ class Kind(StrEnum):
 class Role(StrEnum):
     SEARCH = "search"
     LABEL = "label"
+    WEIGHT = "weight"
+    ACCOUNT = "account"
     IDENTIFIER = "identifier"
     IGNORED = "ignored"
 
@@ -46,8 +48,11 @@ class Role(StrEnum):
 Category = str | int | float
 
 
-def _spelled(value: Category) -> str:
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+def spelled(value: object, stored_as: pa.DataType | None = None) -> str:
+    """As a text file would hold it."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
+        return str(int(value))
+    return str(np.float32(value) if isinstance(value, float) and stored_as == pa.float32() else value)
 
 
 def kind_of(data: pa.ChunkedArray) -> Kind:
@@ -80,7 +85,7 @@ class Column:
     data: pa.ChunkedArray
     role: Role = Role.SEARCH
     missing: int = 0
-    """How many values are absent or infinite."""
+    """How many values are absent, infinite or the blank code."""
     remark: str = ""
     """Why the column was not proposed for searching."""
     proposed: Role = Role.SEARCH
@@ -91,10 +96,23 @@ class Column:
     """Its times had a zone, and are in UTC."""
     truth_words: tuple[tuple[str, ...], ...] = ()
     """How the file spells no, and how yes."""
+    is_account: bool = False
+    """Rows that share a value of it are not independent. That holds also while it is searched."""
+    blank_code: float | None = None
+    """A number such as -999, which stays in `data` and counts as a blank."""
+    formula: str | None = None
+    """For a column that a search added by itself, and that the user's own table therefore lacks."""
 
     @property
     def is_category(self) -> bool:
         return self.is_code or self.kind is Kind.TEXT
+
+    @property
+    def is_unordered(self) -> bool:
+        """Whether it holds numbers that only name something."""
+        is_named = self.proposed is Role.IDENTIFIER and names_an_identifier(self.name)
+        is_numeric = self.kind in (Kind.INTEGER, Kind.NUMBER)
+        return is_numeric and (self.is_account or is_named) and not names_a_sequence(self.name)
 
     @property
     def kind(self) -> Kind:
@@ -106,14 +124,21 @@ class Column:
         return self.kind is Kind.DATE and not self.is_zoned and not np.any(self.numbers() % 86_400e6 > 0)
 
     def with_data(self, data: pa.ChunkedArray) -> "Column":
-        return replace(self, data=data, missing=count_missing(data))
+        coded = 0
+        if self.blank_code is not None:
+            coded = pc.sum(pc.equal(pc.cast(data, pa.float64(), safe=False), self.blank_code)).as_py() or 0
+        return replace(self, data=data, missing=count_missing(data) + coded)
+
+    def with_blank_code(self, code: float | None) -> "Column":
+        return self if code == self.blank_code else replace(self, blank_code=code).with_data(self.data)
 
     def numbers(self) -> np.ndarray:
         """float64, with NaN for missing values. Dates are microseconds since 1970."""
         if self.kind is Kind.TEXT:
             raise InputError(f"Column {self.name!r} holds text, where numbers are needed.")
         data = self.data.cast(pa.int64()) if self.kind is Kind.DATE else self.data
-        return np.asarray(pc.cast(data, pa.float64(), safe=False).to_numpy())
+        values = np.asarray(pc.cast(data, pa.float64(), safe=False).to_numpy())
+        return values if self.blank_code is None else np.where(values == self.blank_code, np.nan, values)
 
     def categories(self) -> list[Category]:
         """Its distinct values in order, without the blank."""
@@ -125,9 +150,9 @@ class Column:
 
         Another file may hold the same codes as text, or as numbers.
         """
-        numbers: dict[Category, int] = {_spelled(each): place for place, each in enumerate(categories)}
+        numbers: dict[Category, int] = {spelled(each): place for place, each in enumerate(categories)}
         own = pc.unique(self.data)
-        codes = [np.nan if v is None or v != v else numbers.get(_spelled(v), -1) for v in own.to_pylist()]
+        codes = [np.nan if v is None or v != v else numbers.get(spelled(v), -1) for v in own.to_pylist()]
         return np.asarray(np.array(codes, float)[pc.index_in(self.data, own).to_numpy()])
 
     def values(self) -> np.ndarray:
@@ -137,10 +162,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Remedy:
-    """A change to the reading options that answers a notice."""
+    """Kinds to read some columns as, in answer to a notice."""
 
     title: str
-    changes: Mapping[str, Any]
+    kinds: Mapping[str, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,11 +175,15 @@ class Origin:
     parts: tuple[str, ...] = ()
     detected: Mapping[str, str] = field(default_factory=dict)
     """For each option that applies to this format, what was used, in words."""
-    is_ambiguous: bool = False
-    """Some column stays text until the user makes a choice."""
+    doubtful: tuple[str, ...] = ()
+    """The columns that stay text until the user makes a choice."""
     remedies: tuple[Remedy, ...] = ()
     worded: tuple[str, ...] = ()
     """Columns that are not text, though written with letters or signs."""
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return bool(self.doubtful)
 
     @property
     def files(self) -> list[Path]:
@@ -173,6 +202,10 @@ class Table:
     """Conditions. A row that meets one stays in the table, but is not searched."""
     mixed: bool = False
     """Whether categories and blanks are searched. Otherwise a row with a blank is left out."""
+    has_chosen_accounts: bool = False
+    """The user has said which columns are accounts, so no other is taken for one."""
+    has_repeats: bool = False
+    """Rows were found, on reading, that repeat one another exactly."""
     where: str | None = None
     """The condition by which rows were kept when it was read."""
     computed: Mapping[str, str] = field(default_factory=dict)
@@ -202,12 +235,24 @@ class Table:
         return self.origin.files if self.origin else list(self.copied_from)
 
     @property
+    def chosen_kinds(self) -> Mapping[str, str]:
+        return self.origin.options.kinds if self.origin else {}
+
+    @property
     def searched(self) -> list[Column]:
         return [column for column in self.columns if column.role is Role.SEARCH]
 
     @property
     def label(self) -> Column | None:
         return next((column for column in self.columns if column.role is Role.LABEL), None)
+
+    @property
+    def weight(self) -> Column | None:
+        return next((column for column in self.columns if column.role is Role.WEIGHT), None)
+
+    @property
+    def accounts(self) -> list[Column]:
+        return [column for column in self.columns if column.is_account]
 
     def source_rows(self, rows: np.ndarray) -> np.ndarray:
         """Places in the source, from 0."""
@@ -226,20 +271,52 @@ class Table:
         raise InputError(f"There is no column {name!r}. {suggestion(name, self.names)}")
 
     def with_roles(self, roles: Mapping[str, Role]) -> "Table":
-        """A new label takes the place of the old one, which is then ignored. Categories make the search mixed."""
+        """A new label or weight takes the place of the old one, which is then ignored.
+
+        Categories make the search mixed. An account that is left out of the search stays an account.
+        """
         named = [(self.column(name), role) for name, role in roles.items()]
         mixed = self.mixed or any(column.is_category and role is Role.SEARCH for column, role in named)
         changes, signal = dict(roles), self.signal
-        labels = [name for name, role in roles.items() if role is Role.LABEL]
-        if len(labels) > 1:
-            raise InputError("Only one column can be the label.")
-        if self.label is not None and labels and labels[0] != self.label.name:
-            changes.setdefault(self.label.name, Role.IGNORED)
-            signal = None
-        columns = tuple(
-            replace(column, role=changes.get(column.name, column.role)) for column in self.columns
-        )
+        for sole, holder in ((Role.LABEL, self.label), (Role.WEIGHT, self.weight)):
+            names = [name for name, role in roles.items() if role is sole]
+            if len(names) > 1:
+                raise InputError(f"Only one column can be the {sole}.")
+            if holder is not None and names and names[0] != holder.name:
+                changes.setdefault(holder.name, Role.IGNORED)
+                signal = None if sole is Role.LABEL else signal
+        for column, role in named:
+            if role is Role.WEIGHT and column.kind in (Kind.TEXT, Kind.DATE):
+                raise InputError(
+                    f"Column {column.name!r} holds {column.kind}, and a weight must be a number."
+                )
+
+        def cast(column: Column, role: Role) -> Column:
+            is_account = role is Role.ACCOUNT or (column.is_account and role not in (Role.LABEL, Role.WEIGHT))
+            is_idle = is_account and role is not Role.SEARCH
+            return replace(column, role=Role.ACCOUNT if is_idle else role, is_account=is_account)
+
+        columns = tuple(cast(column, changes.get(column.name, column.role)) for column in self.columns)
         return replace(self, columns=columns, signal=signal, mixed=mixed)
+
+    def with_accounts(self, names: Collection[str]) -> "Table":
+        """Just these columns are accounts. One that was searched by choice still is."""
+        roles = {}
+        for column in map(self.column, names):
+            if not column.is_account:
+                roles[column.name] = Role.ACCOUNT
+        columns = tuple(
+            replace(c, is_account=False, role=Role.IDENTIFIER if c.role is Role.ACCOUNT else c.role)
+            if c.name not in names
+            else c
+            for c in self.columns
+        )
+        return replace(self, columns=columns, has_chosen_accounts=True).with_roles(roles)
+
+    def ticked(self, names: Collection[str]) -> "Table":
+        """With these columns searched. Identifiers such as `user_id` have no order, so they become categories."""
+        unordered = [n for n in names if self.column(n).is_unordered and self.chosen_kinds.get(n) != "number"]
+        return self.with_categories(unordered).with_roles(dict.fromkeys(names, Role.SEARCH))
 
     def written_as(
         self, zoned: Collection[str], truth_words: Mapping[str, tuple[tuple[str, ...], ...]]
@@ -265,7 +342,13 @@ class Table:
         """Of an earlier state of this table. Columns that it has gained since are ignored."""
         earlier = {column.name: column for column in other.columns}
         columns = tuple(earlier.get(c.name) or replace(c, role=Role.IGNORED) for c in self.columns)
-        return replace(self, columns=columns, signal=other.signal, mixed=other.mixed)
+        return replace(
+            self,
+            columns=columns,
+            signal=other.signal,
+            mixed=other.mixed,
+            has_chosen_accounts=other.has_chosen_accounts,
+        )
 
     def proposal(self, column: Column) -> Role:
         return column.proposed_if_mixed if self.mixed else column.proposed
@@ -283,7 +366,7 @@ class Table:
             )
 
         columns = tuple(replace(column, role=role(column)) for column in self.columns)
-        return replace(self, columns=columns, mixed=mixed)
+        return replace(self, columns=columns, mixed=mixed).with_roles({})
 
     def with_categories(self, names: Collection[str], are_categories: bool = True) -> "Table":
         """Declares columns of codes to be categories, or to be numbers again."""
@@ -301,17 +384,15 @@ class Table:
         self, columns: Sequence[str] | None = None, label: str | None = None, signal: object = None
     ) -> "Table":
         """Search just these columns, and score with this label. None keeps what was proposed."""
-        roles: dict[str, Role] = {}
+        table = self
         if columns is not None:
             if label in columns:
                 raise InputError(
                     f"{label!r} is the label, which is never searched. Leave it out of the columns."
                 )
-            roles = {column.name: Role.IGNORED for column in self.searched}
-            roles.update(dict.fromkeys(columns, Role.SEARCH))
+            table = self.with_roles({column.name: Role.IGNORED for column in self.searched}).ticked(columns)
         if label is not None:
-            roles[label] = Role.LABEL
-        table = self.with_roles(roles)
+            table = table.with_roles({label: Role.LABEL})
         if signal is None:
             return table
         if table.label is None:

@@ -1,5 +1,6 @@
 """Assembles the window from its parts."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -125,10 +126,14 @@ class MainWindow(QMainWindow):
         table, result = self.state.table, self.state.result
         lines = [*(result.notices if result else ()), *reversed(table.notices if table else ())]
         self.notices.keep_saying(lines)
-        if table and table.origin and not self.notices.offers:
-            self.notices.offer(
-                {each.title: partial(self.opener.apply, each) for each in table.origin.remedies}
-            )
+        if table and not self.notices.offers:
+            remedies = table.origin.remedies if table.origin else ()
+            offers: dict[str, Callable[[], object]] = {
+                each.title: partial(self.opener.apply, each) for each in remedies
+            }
+            if table.has_repeats:
+                offers["Show repeated rows"] = self.workspace.show_repeats
+            self.notices.offer(offers)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()

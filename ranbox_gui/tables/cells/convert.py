@@ -20,9 +20,10 @@ from ranbox_gui.tables.cells.numbers import NumberCells, blank_unless, count
 from ranbox_gui.tables.cells.sixtieths import SixtiethCells
 from ranbox_gui.tables.cells.zones import SHARED_NAMES
 from ranbox_gui.tables.formats.request import Request
+from ranbox_gui.tables.names import names_an_identifier
 from ranbox_gui.tables.read_options import AUTO
-from ranbox_gui.tables.roles import names_an_identifier
 from ranbox_gui.tables.table import Kind, kind_of
+from ranbox_gui.tuning import FEW_CATEGORIES, FEWEST_IN_CATEGORY
 
 FEW_BAD = 0.05
 _PROBE_CELLS = 500
@@ -85,6 +86,29 @@ def _truths(cells: pa.ChunkedArray) -> tuple[pa.ChunkedArray, tuple[tuple[str, .
             spellings = tuple(tuple(word for word in words if word.lower() == each) for each in pair)
             return pc.equal(pc.utf8_lower(cells), pair[1]), () if pair is patterns.TRUTHS[0] else spellings
     return None
+
+
+def are_codes(numbers: pa.ChunkedArray, words: pa.ChunkedArray) -> bool:
+    """Whether some numbers and the words among them are all categories, as 101, 205 and X9 are.
+
+    The numbers are whole. Either they are few, or the words look like codes themselves.
+    """
+    if (
+        kind_of(numbers) is Kind.NUMBER
+        and not pc.all(pc.equal(pc.floor(numbers), numbers).filter(pc.is_finite(numbers))).as_py()
+    ):
+        return False
+    if pc.count_distinct(numbers).as_py() <= FEW_CATEGORIES:
+        return True
+    return bool(pc.all(pc.match_substring_regex(words, "^([A-Z]+[-_]?[0-9]+[A-Z]*|[0-9]+[A-Z])$")).as_py())
+
+
+def _has_further_codes(cells: pa.ChunkedArray, parsed: NumberCells) -> bool:
+    """A word that comes again and again among codes is one more of them. A lone one is a slip."""
+    values = parsed.values(parsed.decimal or "point")
+    words = cells.filter(pc.and_(values.is_null(), cells.is_valid()))
+    counts = pc.value_counts(words.filter(pc.match_substring_regex(words, r"^[\pL\d]"))).field("counts")
+    return (pc.max(counts).as_py() or 0) >= FEWEST_IN_CATEGORY and are_codes(values, words)
 
 
 def _agreed(shown: Iterable[str | None]) -> str | None:
@@ -204,7 +228,11 @@ class Converter:
             ):
                 return None
             if bad <= max(FEW_BAD * present, 2) and bad < parsed.readable:
-                return parsed
+                may_be_codes = bad and self._options.edition > 2
+                if not (
+                    may_be_codes and isinstance(parsed, NumberCells) and _has_further_codes(cells, parsed)
+                ):
+                    return parsed
             self._remarks[name] = (
                 f"Column {name!r} is read as text, because {bad:,} of its cells are not {kind}s. "
                 f"To read those as missing, set its kind to {kind} (--kind)."
@@ -280,7 +308,7 @@ class Converter:
             if request.untyped or self._options.kinds:
                 request.detected[option] = "ambiguous" if doubts else agreed[option] or "not needed"
             if doubts:
-                request.is_ambiguous = True
+                request.doubtful += doubts
                 example, names = next(iter(doubts.values())), listed(map(repr, doubts))
                 request.notices.append(
                     f"Ambiguous, so read as text: {names}. {example!r} {questions[option]}."

@@ -46,7 +46,8 @@ class Request:
     line_word: str = "line"
     decimal_shown: str | None = None
     """The decimal mark of columns that the reader converted itself."""
-    is_ambiguous: bool = False
+    doubtful: list[str] = field(default_factory=list)
+    """Columns that stay text, since they could be read in two ways."""
     renamed: set[str] = field(default_factory=set)
     unnamed: set[str] = field(default_factory=set)
     rows: int = 0

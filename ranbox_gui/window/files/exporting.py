@@ -172,7 +172,13 @@ class Exporter(QObject):
 
         def work(monitor: Monitor, _: object) -> Any:
             table = read_companion([Path(name)], result.table, monitor)
-            return table, *rows.apply_box(box, result, table, monitor), _compared(box, result.table, table)
+            inside, sentence = rows.apply_box(box, result, table, monitor)
+            return (
+                table,
+                inside,
+                sentence,
+                _compared(box, result.searched_table, rows.prepared_like(result, box, table)),
+            )
 
         def arrived(outcome: Any) -> None:
             table, inside, sentence, comparisons = outcome

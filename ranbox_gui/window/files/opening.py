@@ -1,7 +1,6 @@
 """The ways in which a table gets opened."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt
@@ -27,7 +26,6 @@ _FILTER = (
     "*.fit *.ecsv *.vot *.votable *.tbl *.cat *.mrt "
     "*.parquet *.pq *.feather *.arrow *.npy *.npz *.arff *.fits *.h5 *.hdf5 *.hdf *.root);;All files (*)"
 )
-_USUAL = ReadOptions(mixed=True)
 BIG_FILE_BYTES = 200 * 2**20
 
 
@@ -64,7 +62,7 @@ class Opener(QObject):
         if len(paths) == 1:
             self.open(paths[0])
         else:
-            self._read_with(paths[0], replace(_USUAL, more_files=tuple(map(str, paths[1:]))))
+            self._read_with(paths[0], ReadOptions(more_files=tuple(map(str, paths[1:]))))
 
     def open(self, path: Path) -> None:
         is_analysis = path.suffix.lower() == SUFFIX
@@ -79,7 +77,7 @@ class Opener(QObject):
         def work(monitor: Monitor, _: object) -> Table | None:
             if len(list_parts(path, monitor)) > 1 or path.stat().st_size > BIG_FILE_BYTES:
                 return None
-            table = read_file(path, _USUAL, monitor)
+            table = read_file(path, ReadOptions(), monitor)
             return None if table.origin and table.origin.is_ambiguous else table
 
         self._state.runner.start(
@@ -89,7 +87,7 @@ class Opener(QObject):
 
     def preview(self, path: Path, options: ReadOptions | None = None) -> None:
         self._opening = None
-        dialog = ImportDialog(path, options or _USUAL, self._window)
+        dialog = ImportDialog(path, options or ReadOptions(), self._window)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.chosen.connect(self._read_with)
         dialog.open()

@@ -1,5 +1,6 @@
 """The preview's list of columns, where kinds and roles are changed for many at once."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
@@ -11,7 +12,7 @@ from ranbox_gui.tables.table import Role, Table
 from ranbox_gui.window.controls.widgets import STRETCH, column, combo, em, row
 
 UNREAD, CATEGORIES = "unread", "categories"
-_ROLES = {Role.SEARCH: "Search", Role.LABEL: "Label", Role.IDENTIFIER: "Identifier", Role.IGNORED: "Ignored"}
+_ROLES = {role: str(role).capitalize() for role in Role}
 
 
 class ColumnChoices(QWidget):
@@ -24,6 +25,7 @@ class ColumnChoices(QWidget):
             roles_in(options),
         )
         self._read, self._signal, self._computed = options.read, options.signal, set(options.compute)
+        self._accounts = options.account
         self._stored: list[str] = []
         self._table: Table | None = None
         self.tree = QTreeWidget()
@@ -51,7 +53,7 @@ class ColumnChoices(QWidget):
 
     def forget(self) -> None:
         """For when the columns may be others than those that the choices name."""
-        self._kinds, self._roles, self._read, self._signal = {}, {}, None, None
+        self._kinds, self._roles, self._read, self._signal, self._accounts = {}, {}, None, None, None
 
     def applied_to(self, options: ReadOptions, preview: bool) -> ReadOptions:
         """The preview reads every column, so that one that was turned off can be turned on again."""
@@ -64,9 +66,19 @@ class ColumnChoices(QWidget):
         codes = tuple(
             name for name in self._kinds if name not in kinds and name not in gone and self._is_read(name)
         )
+        accounts = self._accounts and tuple(n for n in self._accounts if n not in gone and self._is_read(n))
         return replace(
-            with_roles(options, roles), kinds=kinds, categories=codes, read=read, signal=self._signal
+            with_roles(options, roles),
+            kinds=kinds,
+            categories=codes,
+            read=read,
+            signal=self._signal,
+            account=accounts,
         )
+
+    def read_as(self, kinds: Mapping[str, str]) -> None:
+        self._kinds |= kinds
+        self.changed.emit()
 
     def show_table(self, table: Table, options: ReadOptions) -> None:
         self._table = table
@@ -111,6 +123,16 @@ class ColumnChoices(QWidget):
             self._kinds |= {} if kind == AUTO else {name: kind}
         self.changed.emit()
 
+    def _set_accounts(self, names: list[str], role: str) -> None:
+        """An account that is searched stays an account."""
+        assert self._table is not None
+        proposed = [each.name for each in self._table.columns if each.proposed is Role.ACCOUNT]
+        now = [each.name for each in self._table.accounts]
+        staying = {Role.ACCOUNT.value: names, Role.SEARCH.value: now, AUTO: proposed}.get(role, [])
+        wanted = [name for name in self._table.names if name in (staying if name in names else now)]
+        if wanted != now:
+            self._accounts = None if wanted == proposed else tuple(wanted)
+
     def _set_role(self) -> None:
         role, names = self.role.currentData(), self._selected()
         self.role.setCurrentIndex(0)
@@ -121,9 +143,10 @@ class ColumnChoices(QWidget):
         label = self._table.label
         if role == Role.LABEL or (label is not None and label.name in names):
             self._signal = None
-        if role == Role.LABEL:
+        if role in (Role.LABEL, Role.WEIGHT):
             names = names[:1]
-            self._roles = {name: each for name, each in self._roles.items() if each is not Role.LABEL}
+            self._roles = {name: each for name, each in self._roles.items() if each != role}
+        self._set_accounts(names, role)
         for name in names:
             self._roles.pop(name, None)
             if role in _ROLES:

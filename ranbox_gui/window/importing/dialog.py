@@ -13,7 +13,6 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted
 from ranbox_gui.tables.read import list_parts, read_file
 from ranbox_gui.tables.read_options import ReadOptions
-from ranbox_gui.tables.shaping import remedied
 from ranbox_gui.tables.table import Remedy, Table
 from ranbox_gui.window.controls.banner import ERROR, NOTICE, Banner
 from ranbox_gui.window.controls.table_model import TableModel, fit_columns, table_view
@@ -121,9 +120,7 @@ class ImportDialog(QDialog):
         self.summary.setText("")
 
     def _apply(self, remedy: Remedy) -> None:
-        options = remedied(self.form.options(), remedy)
-        self.form.missing.setText("; ".join(options.missing))
-        self.form.set_values(options)
+        self.columns.read_as(remedy.kinds)
 
     def _choose(self) -> None:
         self.form.committed_values()

@@ -131,7 +131,7 @@ class State(QObject):
             if runs:
                 self.ask(**EXAMPLES[example].asks)
 
-        self.runner.start(lambda monitor, _: simulate(example, knobs).with_mixed(True), opened)
+        self.runner.start(lambda monitor, _: simulate(example, knobs), opened)
 
     def open_table(self, table: Table, runs: Sequence[Run] = (), current: int = -1) -> None:
         """The current run's record must be a `Result`."""

@@ -1,4 +1,4 @@
-"""The open table: which columns are searched, and which is the label."""
+"""The open table: which columns are searched, and which are the label, the account and the weight."""
 
 from dataclasses import replace
 
@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QCheckBox,
+    QGridLayout,
     QHeaderView,
     QLabel,
     QTreeWidget,
@@ -36,7 +37,7 @@ from ranbox_gui.window.model.state import State
 
 
 def _remark(column: Column) -> str:
-    if column.role in (Role.LABEL, Role.IDENTIFIER):
+    if column.role not in (Role.SEARCH, Role.IGNORED):
         return str(column.role)
     remark = "categories" * column.is_category if column.role is Role.SEARCH else column.remark
     return (remark if len(remark) < 12 else f"{remark[:10]}…") or f"{column.missing:,} blank" * bool(
@@ -78,27 +79,51 @@ class DataPanel(QWidget):
         )
         self.as_categories = QAction("Treat as categories", self)
         self.as_categories.setCheckable(True)
-        self.columns.addAction(self.as_categories)
+        self.as_account = QAction("Treat as an account", self)
+        self.as_account.setCheckable(True)
+        self.columns.addActions([self.as_categories, self.as_account])
         self.columns.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.label = combo(
             "Label column", help="Known answers, to score the boxes with. It is never searched."
         )
         self.signal = combo("Signal value", help="The label's value that marks a signal row.")
-        labelling = row(QLabel("Label"), self.label, QLabel("Signal"), self.signal)
-        labelling.setStretch(1, 1)
-        labelling.setStretch(3, 1)
+        self.account = combo(
+            "Account column",
+            help="Rows that share an account, such as a card, count together against chance.",
+        )
+        self.weight = combo(
+            "Weight column", help="What each row counts for, when it is compared with a reference."
+        )
+        roles = QGridLayout()
+        roles.setVerticalSpacing(em(self, 0.2))
+        choosers = {
+            "Label": self.label,
+            "Signal": self.signal,
+            "Account": self.account,
+            "Weight": self.weight,
+        }
+        for place, (title, chooser) in enumerate(choosers.items()):
+            line, side = divmod(place, 2)
+            roles.addWidget(QLabel(title), line, 2 * side)
+            roles.addWidget(chooser, line, 2 * side + 1)
+            roles.setColumnStretch(2 * side + 1, 1)
         top, ticks = (
             row(heading("Data"), self.title, self.import_button),
             row(self.size_text, self.all_button, self.none_button),
         )
         top.setStretch(1, 1)
-        self.setLayout(column(top, ticks, self.columns, self.mixed, self.date_button, labelling))
+        self.setLayout(column(top, ticks, self.columns, self.mixed, self.date_button, roles))
 
         self.columns.itemChanged.connect(self._on_tick)
         self.columns.itemSelectionChanged.connect(self._show_codes)
         self.mixed.clicked.connect(lambda mixed: state.change_roles(self._table.with_mixed(mixed)))
         self.as_categories.triggered.connect(self._declare_categories)
         self.label.activated.connect(self._on_label)
+        self.as_account.triggered.connect(self._declare_accounts)
+        self.account.activated.connect(
+            lambda: state.change_roles(self._table.with_accounts(self.account.currentData()))
+        )
+        self.weight.activated.connect(self._on_weight)
         self.signal.activated.connect(self._on_signal)
         self.columns.currentItemChanged.connect(
             lambda item: self.column_chosen.emit(item.text(0)) if item else None
@@ -133,15 +158,28 @@ class DataPanel(QWidget):
         self.date_button.setVisible(bool(date_parts(table)))
         self._show_codes()
         self._show_label(table)
+        self._show_account_and_weight(table)
+
+    def _selected(self) -> list[Column]:
+        return [self._table.column(item.text(0)) for item in self.columns.selectedItems()]
 
     def _selected_codes(self) -> list[Column]:
-        selected = (self._table.column(item.text(0)) for item in self.columns.selectedItems())
-        return [each for each in selected if each.kind in (Kind.INTEGER, Kind.NUMBER)]
+        return [each for each in self._selected() if each.kind in (Kind.INTEGER, Kind.NUMBER)]
 
     def _show_codes(self) -> None:
         codes = self._selected_codes()
         self.as_categories.setEnabled(bool(codes))
         self.as_categories.setChecked(bool(codes) and all(each.is_code for each in codes))
+        selected = self._selected()
+        self.as_account.setEnabled(bool(selected))
+        self.as_account.setChecked(bool(selected) and all(each.is_account for each in selected))
+
+    def _declare_accounts(self, are_accounts: bool) -> None:
+        table, selected = self._table, self._selected()
+        names = [
+            each.name for each in table.columns if (are_accounts if each in selected else each.is_account)
+        ]
+        self._state.change_roles(table.with_accounts(names))
 
     def _declare_categories(self, are_categories: bool) -> None:
         names, table = [each.name for each in self._selected_codes()], self._table
@@ -183,14 +221,35 @@ class DataPanel(QWidget):
                 self.signal.addItem(f"{value} ({count:,})", value)
             self.signal.setCurrentIndex(self.signal.findData(signal_value(table.label, table.signal)))
 
+    def _show_account_and_weight(self, table: Table) -> None:
+        accounts = [each.name for each in table.accounts]
+        choices = [[], *([name] for name in table.names)]
+        if len(accounts) > 1:
+            choices.append(accounts)
+        self.account.clear()
+        for names in choices:
+            self.account.addItem(", ".join(names) or "None", names)
+        self.account.setCurrentIndex(choices.index(accounts))
+        self.weight.clear()
+        self.weight.addItem("None", None)
+        for each in table.columns:
+            if each.kind in (Kind.NUMBER, Kind.INTEGER, Kind.BOOLEAN):
+                self.weight.addItem(each.name, each.name)
+        self.weight.setCurrentIndex(self.weight.findData(table.weight.name) if table.weight else 0)
+
+    def _on_weight(self) -> None:
+        table, name = self._table, self.weight.currentData()
+        if name is not None:
+            self._state.change_roles(table.with_roles({name: Role.WEIGHT}))
+        elif table.weight is not None:
+            self._state.change_roles(table.with_roles({table.weight.name: Role.IGNORED}))
+
     def _tick(self, names: list[str], tick: bool) -> None:
         table = self._table
-        roles = {
-            name: Role.SEARCH if tick else Role.IGNORED
-            for name in names
-            if (table.column(name).role is Role.SEARCH) != tick
-        }
-        self._state.change_roles(table.with_roles(roles))
+        names = [name for name in names if (table.column(name).role is Role.SEARCH) != tick]
+        self._state.change_roles(
+            table.ticked(names) if tick else table.with_roles(dict.fromkeys(names, Role.IGNORED))
+        )
 
     def _tick_all(self, tick: bool) -> None:
         usable = (c for c in self._table.columns if self._table.mixed or not c.is_category)

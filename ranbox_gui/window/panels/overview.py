@@ -68,7 +68,9 @@ class OverviewView(LazyView):
             if not names:
                 return
             self.runner.start(
-                lambda monitor, _: table_correlation(result.table, names, result.space.rows, monitor),
+                lambda monitor, _: table_correlation(
+                    result.searched_table, names, result.space.rows, monitor
+                ),
                 lambda matrix: self._show_matrix(result, names, removed, matrix),
             )
 

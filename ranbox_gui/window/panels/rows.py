@@ -19,7 +19,10 @@ from ranbox_gui.export.writers import defused
 from ranbox_gui.methods.like import Like
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, shortened
+from ranbox_gui.searches.result import Result
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.tables.repeats import repeated_rows
+from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.table_model import Index, TableModel, fit_columns, table_view
 from ranbox_gui.window.controls.widgets import ElidedLabel, button, column, combo, em, row, tooltip
 from ranbox_gui.window.model.state import State
@@ -27,6 +30,14 @@ from ranbox_gui.window.panels.lazy import LazyView
 
 MOST_COPIED = 100_000
 _SIGNS = {0: "", 1: "✓ ", -1: "✗ "}
+
+
+def _repeated_places(table: Table, result: Result | None) -> np.ndarray:
+    """Among the searched rows, with each set of equal rows together."""
+    rows = np.concatenate([np.arange(0), *repeated_rows(table)])
+    if result is None:
+        return rows
+    return np.searchsorted(result.space.rows, rows[np.isin(rows, result.space.rows)])
 
 
 class _MarkedModel(TableModel):
@@ -91,6 +102,7 @@ class RowsView(LazyView):
                 "failing": "Fail exactly one cut",
                 "selected": "Selected",
                 "review": "To review",
+                "repeats": "Repeated rows",
                 "all": "All rows",
             },
         )
@@ -123,7 +135,7 @@ class RowsView(LazyView):
             header.sortIndicatorChanged,
         ):
             changed.connect(self.invalidate)
-        state.table_opened.connect(lambda: header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder))
+        state.table_opened.connect(self._begin)
         state.selection_changed.connect(self._on_selection)
         self.view.pressed.connect(
             lambda index: self._choose(index.row(), QGuiApplication.keyboardModifiers())
@@ -133,6 +145,11 @@ class RowsView(LazyView):
         )
         self.view.installEventFilter(self)
         state.row_marks_changed.connect(self._show_marks)
+
+    def _begin(self) -> None:
+        self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        if self.which.currentData() == "repeats":
+            self.which.setCurrentIndex(0)
 
     def mark(self, mark: int) -> None:
         state = self._state
@@ -145,16 +162,18 @@ class RowsView(LazyView):
     def _refresh(self) -> None:
         state, header = self._state, self.view.horizontalHeader()
         result, sets = state.result, state.sets
-        self.which.setEnabled(sets is not None)
         if (table := result.table if result else state.table) is None:
             return
-        which = self.which.currentData() if sets else "all"
+        which = self.which.currentData()
+        self.which.setEnabled(sets is not None or table.has_repeats)
         selected = state.selected
         by, rising = header.sortIndicatorSection(), header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder
 
         def work(monitor: Monitor, _: object) -> tuple[Any, ...]:
             places = np.arange(result.rows if result else table.rows)
-            if result and sets and which != "all":
+            if which == "repeats":
+                places = _repeated_places(table, result)
+            elif result and sets and which != "all":
                 lists = {"in_box": sets.in_box, "failing": sets.failing_one, "selected": selected}
                 places = lists[which] if which in lists else result.review_order(monitor)
             rows = result.space.rows[places] if result else places

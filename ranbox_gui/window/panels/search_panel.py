@@ -13,6 +13,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.methods.auto import Auto
 from ranbox_gui.methods.like import Like, row_numbers
 from ranbox_gui.methods.registry import METHODS
+from ranbox_gui.searches.comparing import Pair, reference_weight
 from ranbox_gui.searches.options import Options, offered_backgrounds
 from ranbox_gui.searches.presets import PRESETS, fitted_preset, make_options, searchable_columns
 from ranbox_gui.settings import settings_of
@@ -35,9 +36,9 @@ from ranbox_gui.window.panels.question import QuestionChooser
 
 _CUSTOM, _DEFAULTS = "custom", "defaults"
 _KEPT_BY_PRESETS = ("seed", "threads", "max_boxes", "scheduler")
-_MARKS, _WEIGHTS = {"like_rows": 1, "unlike_rows": -1}, ("weight", "reference_weight")
+_MARKS, _WEIGHT = {"like_rows": 1, "unlike_rows": -1}, "reference_weight"
 _FIRST = ("method", "seeding", "statistic", "cvr", "pca", "dims", "background")
-_ABOUT_A_TABLE = ("reference_where", "like", "within", *_MARKS, *_WEIGHTS)
+_ABOUT_A_TABLE = ("reference_where", "like", "within", *_MARKS, _WEIGHT)
 
 
 class SearchPanel(QWidget):
@@ -47,7 +48,7 @@ class SearchPanel(QWidget):
         titles = {_DEFAULTS: "Defaults"} | {name: preset.title for name, preset in PRESETS.items()}
         self.preset = combo("Preset", titles | {_CUSTOM: "Custom"}, "Fills in a set-up that the paper used.")
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0))
-        self.form = SettingsForm(Options(), _WEIGHTS, _FIRST)
+        self.form = SettingsForm(Options(), [_WEIGHT], _FIRST)
         self.question = QuestionChooser()
         self.form.rows.insertRow(0, "Preset", self.preset)
         self.reference_name = ElidedLabel("None chosen")
@@ -60,13 +61,15 @@ class SearchPanel(QWidget):
         )
         rows, editors = self.form.rows, self.form.editors
         # What the user brings comes before any tuning.
-        label = rows.labelForField(editors["reference_where"])
-        rows.takeRow(editors["reference_where"])
-        rows.insertRow(2, label, editors["reference_where"])
+        for name in (_WEIGHT, "reference_where"):
+            label = rows.labelForField(editors[name])
+            rows.takeRow(editors[name])
+            rows.insertRow(2, label, editors[name])
         rows.insertRow(2, "Reference", self._reference_row)
         rows.insertRow(rows.getWidgetPosition(editors["unlike_rows"])[0] + 1, "", self.paste_button)  # type: ignore[index]
         self.setTabOrder(editors["method"], self.reference_button)
         self.setTabOrder(self.reference_button, editors["reference_where"])
+        self.setTabOrder(editors["reference_where"], editors[_WEIGHT])
         self.setTabOrder(editors["unlike_rows"], self.paste_button)
         self.run_button = button("Run", self.run, "Search the ticked columns (Ctrl+R).")
         self.stop_button = button("Stop", state.runner.stop, "Stop, and keep what was found (Ctrl+.).")
@@ -119,20 +122,21 @@ class SearchPanel(QWidget):
         self._put(method=method, **dict.fromkeys(_ABOUT_A_TABLE))
 
     def _offer_weights(self) -> None:
-        state = self._state
-        for name, table in zip(_WEIGHTS, (state.table, state.reference or state.table), strict=True):
-            editor = self.form.editors[name]
-            assert isinstance(editor, ChoiceEditor)
-            numeric = (
-                [each.name for each in table.columns if each.kind in (Kind.NUMBER, Kind.INTEGER)]
-                if table
-                else []
-            )
-            chosen = editor.get()
-            editor.blockSignals(True)
-            editor.offer({None: "none"} | {each: each for each in numeric})
-            editor.put(chosen)
-            editor.blockSignals(False)
+        table, reference, editor = self._state.table, self._state.reference, self.form.editors[_WEIGHT]
+        assert isinstance(editor, ChoiceEditor)
+        numeric, proposed = [], None
+        if table is not None:
+            reference = reference or table
+            numeric = [each.name for each in reference.columns if each.kind in (Kind.NUMBER, Kind.INTEGER)]
+            proposed = reference_weight(Pair(table, reference), None)
+        offered: dict[str | None, str] = (
+            {None: f"{proposed} (proposed)", "": "none"} if proposed else {None: "none"}
+        )
+        chosen = editor.get()
+        editor.blockSignals(True)
+        editor.offer(offered | {name: name for name in numeric})
+        editor.put(chosen)
+        editor.blockSignals(False)
 
     def _paste(self) -> None:
         dialog = IdentifiersDialog(self._state, self)
@@ -192,7 +196,11 @@ class SearchPanel(QWidget):
         unused = [name for name, spec in settings_of(options).items() if not spec.applies(options)]
         asked = {name for each in METHODS.values() if each.question for name in settings_of(each)}
         hidden = ["method", *unused] if options.kind.question else [name for name in unused if name in asked]
-        self.form.hide_settings(hidden + ["reference_where"] * (not options.needs_reference))
+        if not options.needs_reference:
+            hidden.append("reference_where")
+        if not self._is_reference_needed(options):
+            hidden.append(_WEIGHT)
+        self.form.hide_settings(hidden)
         self.form.rows.setRowVisible(self.preset, not options.kind.question)
         self.form.rows.setRowVisible(self.paste_button, options.kind is Like)
         self.form.rows.setRowVisible(self._reference_row, self._is_reference_needed(options))

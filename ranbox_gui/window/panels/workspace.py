@@ -63,6 +63,10 @@ class Workspace(QWidget):
         self.splitters = {"left": left, "middle": middle, "whole": whole}
         self.setLayout(column(whole))
 
+    def show_repeats(self) -> None:
+        self.rows.which.setCurrentIndex(self.rows.which.findData("repeats"))
+        self.tabs.setCurrentWidget(self.rows)
+
     def _make_room(self, replays: bool) -> None:
         """A replay needs less than the list, and is watched in the plots."""
         self.boxes.setHidden(replays)
