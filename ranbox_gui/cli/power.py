@@ -15,7 +15,7 @@ from ranbox_gui.export import power
 from ranbox_gui.inference.power import Point, Study, power_points, unused_in_study
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
-from ranbox_gui.searches.warmup import compile_side_by_side
+from ranbox_gui.searches.warmup import compiling
 from ranbox_gui.settings import not_used
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import ReadOptions
@@ -49,7 +49,7 @@ def run(parsed: argparse.Namespace) -> int:
         check_writable(path)
     points: list[Point] = []
     inputs: list[Path] = []
-    with watching() as monitor, suppress(Cancelled):
+    with watching() as monitor, compiling(), suppress(Cancelled):
         if parsed.inject and parsed.inject.suffix == saved.SUFFIX:
             analysis = saved.load(parsed.inject, {}, monitor).analysis
             table, inputs = analysis.table, [parsed.inject, *analysis.files]
@@ -58,7 +58,6 @@ def run(parsed: argparse.Namespace) -> int:
             inputs = table.files
         notify(table.notices if table else ())
         refuse_overwriting(parsed.out, inputs)
-        compile_side_by_side(monitor)
         for more in power_points(study, options, monitor, table):
             points += more
     with watching() as writing:

@@ -17,7 +17,7 @@ from ranbox_gui.phrases import printable
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS
 from ranbox_gui.searches.result import Result
-from ranbox_gui.searches.warmup import compile_side_by_side
+from ranbox_gui.searches.warmup import compiling
 from ranbox_gui.tables.read import read_companion
 from ranbox_gui.tables.table import Table
 
@@ -124,14 +124,13 @@ def run(parsed: argparse.Namespace) -> int:
         check_suffix(parsed.save, (SUFFIX,))
         check_writable(parsed.save)
     table = replace(table_from(parsed, weight=None), without=tuple(parsed.without))
-    with watching() as monitor:
+    with watching() as monitor, compiling():
         reference = parsed.reference and read_companion(
             parsed.reference, table, monitor, parsed.reference_part
         )
         refuse_overwriting(
             filter(None, [parsed.save]), [*table.files, *(reference.files if reference else ())]
         )
-        compile_side_by_side(monitor)
         result = answer(request, table, reference, monitor)
     was_stopped = monitor.cancelled
     # Saved first, as whoever reads the output may stop at any line. A failure to save still shows the findings.

@@ -15,6 +15,7 @@ from ranbox_gui.searches.execution import best_scores
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import Plan, checked_dims, make_plan
 from ranbox_gui.searches.run import run_search
+from ranbox_gui.searches.warmup import load_kernels, parts_needed
 from ranbox_gui.searches.workers import Task, Workers, open_workers
 from ranbox_gui.settings import Settings, setting, settings_of
 from ranbox_gui.space.selection import Selection, select
@@ -209,6 +210,7 @@ def power_points(
         raise InputError(f'A power study simulates a cluster, which does not test "{each.kind.question}"')
     if selection is None and each.needs_reference:
         raise InputError("Simulated sets have no reference table. Choose another background.")
+    load_kernels(monitor, parts_needed(each.kind, selection))
     with open_workers(options.scheduler, options.thread_count, monitor) as workers:
         progress = _Progress(
             workers, study.sets * len(by_value) + study.null_sets * (selection is None), monitor

@@ -18,6 +18,7 @@ from ranbox_gui.searches.holdout import Split
 from ranbox_gui.searches.memory_limit import check_memory
 from ranbox_gui.searches.plan import Plan, make_plan
 from ranbox_gui.searches.result import Result, Toys
+from ranbox_gui.searches.warmup import load_kernels, parts_needed
 from ranbox_gui.searches.workers import open_workers
 from ranbox_gui.settings import Setting
 from ranbox_gui.space.boxes import Box
@@ -139,6 +140,7 @@ def add_toys(
     check_memory(result.table, options, result.reference, 1 if scheduler else options.thread_count)
     rows = result.searched_rows(options.needs_reference or null.needs_reference, monitor)
     second, split = rows[1] and complete_rows(rows[1].only(rows[0].names)), Split.of(options)
+    load_kernels(monitor, parts_needed(options.kind, rows[0]))
     plan = result.plan or make_plan(options, *_searched(rows, split), monitor)
     experiment = _Experiment(plan, split, null.pseudo_data(rows[0], second and second.detached(), monitor))
     notices = dict.fromkeys([*result.notices, *(second.notices if second else ())])

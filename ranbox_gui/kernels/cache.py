@@ -36,12 +36,12 @@ def cache_folder() -> Path | None:
     return folder
 
 
-def mark_compiled() -> None:
+def mark_compiled(part: str) -> None:
     if folder := cache_folder():
-        (folder / "complete").touch()
+        (folder / f"{part}.compiled").touch()
 
 
-def needs_compiling() -> bool:
-    """True if compiling now, in any process, would save later ones the wait."""
+def needs_compiling(part: str) -> bool:
+    """True if compiling this part of the kernels now, in any process, would save later ones the wait."""
     folder = cache_folder()
-    return folder is not None and not (folder / "complete").exists()
+    return folder is not None and not (folder / f"{part}.compiled").exists()

@@ -7,6 +7,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.searches.plan import make_plan
 from ranbox_gui.searches.result import Result
+from ranbox_gui.searches.warmup import load_kernels, parts_needed
 from ranbox_gui.space.boxes import Box, scan_name
 
 _MOST_STEPS = 400
@@ -26,6 +27,7 @@ def replay(result: Result, box: Box, monitor: Monitor) -> list[Box]:
         raise InputError(
             "No single climb or growth led to this box, so it has no steps to show. Select another."
         )
+    load_kernels(monitor, parts_needed(options.kind, result.space.sample))
     if plan is None:
         plan = make_plan(options, *result.searched_rows(options.needs_reference, monitor), monitor)
     methods = {scan_name(s.name, scan.objective): scan.method for s in plan.searches for scan in s.scans}

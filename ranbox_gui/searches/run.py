@@ -11,7 +11,6 @@ from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.errors import Cancelled
 from ranbox_gui.findings.rank import shelved
-from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.aside import Aside
@@ -143,7 +142,7 @@ def run_search(
     checked_dims(options, data)
     searched, held_out = split.halves(data, second) if split else ((data, second), None)
     monitor.checkpoint("Preparing the search")
-    load_kernels(monitor, parts_needed(bool(data.categories or data.blanks), issubclass(options.kind, Climb)))
+    load_kernels(monitor, parts_needed(options.kind, data))
     began = time.perf_counter()
     dims, scorer = checked_dims(options, searched[0]), prepared_scorer(options, *searched, monitor)
     notices = *data.notices, *searched[0].notices, *(second.notices if second else ())

@@ -1,4 +1,8 @@
-"""Gets the kernels compiled or loaded before a search is timed."""
+"""Gets the kernels compiled or loaded before a search is timed.
+
+No compiler runs at a lowered priority. A search may come to wait for any of them, a priority cannot be raised
+again, and on a busy machine a low one gets almost no time. What nobody waits for is started later instead.
+"""
 
 import gc
 import importlib
@@ -8,7 +12,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import NoReturn
@@ -19,20 +23,24 @@ from ranbox_gui import kernels
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.cache import mark_compiled, needs_compiling
 from ranbox_gui.kernels.layout import Sides
+from ranbox_gui.methods.base import Method
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import ClimbJob
-from ranbox_gui.monitor import Monitor
+from ranbox_gui.monitor import POLL_SECONDS, Monitor
 from ranbox_gui.space.bins import Bins
 from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.oddness import path_lengths
 from ranbox_gui.space.pair_scan import PairScan
+from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.ward import ward_pairs
 from ranbox_gui.tables.from_python import to_arrow
 
 _COMPILING = "Compiling the search for this computer (first start only)"
 _FRUGAL = {"OPENBLAS_NUM_THREADS": "1", "NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING": "1"}
 """Idle BLAS threads spin, and numba would colour a message for each signature that it tries in vain."""
+_CHILD_POLL_SECONDS = 0.02
+"""A child compiles for seconds, and each look at it reports progress."""
 
 
 def _load_scan(part: str) -> None:
@@ -73,13 +81,23 @@ EVERYDAY = ("grow", "climb")
 """All that the four questions need for a table of numbers."""
 
 _children: dict[str, subprocess.Popen[bytes]] = {}
+_open_blocks = 0
+"""How many `compiling` blocks are open. Outside them, kernels are compiled in this process."""
+_starting = threading.Lock()
+"""Guards the two above, since the window's preparation and a search may ask for one part at once."""
 _loaded: set[str] = set()
 _importing = threading.Lock()
 """Two threads that import one package can each meet the other's half-made modules."""
 
 
-def parts_needed(has_sets: bool, is_seeded: bool) -> tuple[str, ...]:
-    return EVERYDAY + ("sets",) * has_sets + ("seed",) * is_seeded
+def parts_needed(kind: type[Method], data: Selection | None) -> list[str]:
+    """For a search of this kind in these rows, or without any, in simulated numbers."""
+    parts = list(EVERYDAY)
+    if data is not None and (data.categories or data.blanks):
+        parts.append("sets")
+    if issubclass(kind, Climb):
+        parts.append("seed")
+    return parts
 
 
 def _load_part(name: str) -> None:
@@ -110,51 +128,62 @@ def compile_as_child(name: str) -> NoReturn:
     # numba imports them if it can, and no kernel needs them.
     sys.modules.update(dict.fromkeys(["scipy.linalg", "awkward"]))  # type: ignore[arg-type]
     PARTS[name]()
+    mark_compiled(name)
     os._exit(0)
 
 
-def load_kernels(monitor: Monitor | None = None, parts: Iterable[str] = PARTS) -> None:
-    """Waits for any child that is compiling one of them. If that fails, the same fault is met and reported here."""
-    for name in (each for each in parts if each not in _loaded):
-        while (child := _children.get(name)) and child.poll() is None:
-            (monitor or Monitor()).checkpoint(_COMPILING)
-            time.sleep(0.02)
-        with _importing:
-            _load_part(name)
-        _loaded.add(name)
-        if _loaded == PARTS.keys():
-            mark_compiled()
-
-
-@contextmanager
-def compiling() -> Iterator[None]:
-    """In child processes, on a first start. In this one it would hold the GIL for seconds, and could not be stopped."""
+def _start_children(parts: Iterable[str]) -> None:
     program, quiet = [sys.executable, "-P", "-m", "ranbox_gui.window"], subprocess.DEVNULL
     if getattr(sys, "frozen", False):
         program = [str(Path(sys.executable).with_stem("ranbox-gui"))]
-    mine = {
-        part: subprocess.Popen(
-            [*program, "--compile", part], stdin=quiet, stderr=quiet, env=os.environ | _FRUGAL
-        )
-        for part in (PARTS if needs_compiling() and not _children else ())
-    }
-    _children.update(mine)
-    for part, child in mine.items():
-        # The window comes first, and then what most searches need. Windows has no such call.
-        with suppress(AttributeError, OSError):
-            os.setpriority(os.PRIO_PROCESS, child.pid, 4 if part in EVERYDAY else 19)
-            if part not in EVERYDAY and sys.platform == "linux":
-                os.sched_setscheduler(child.pid, os.SCHED_IDLE, os.sched_param(0))
+    with _starting:
+        for part in parts:
+            if _open_blocks and part not in _children and needs_compiling(part):
+                _children[part] = subprocess.Popen(
+                    [*program, "--compile", part], stdin=quiet, stderr=quiet, env=os.environ | _FRUGAL
+                )
+
+
+def _await_part(name: str, monitor: Monitor) -> None:
+    while (child := _children.get(name)) and child.poll() is None:
+        monitor.checkpoint(_COMPILING)
+        time.sleep(_CHILD_POLL_SECONDS)
+    # Another thread may load this part meanwhile, and then keep the lock for one that is not wanted here.
+    while name not in _loaded:
+        monitor.checkpoint("Preparing the search")
+        if _importing.acquire(timeout=POLL_SECONDS):
+            try:
+                _load_part(name)
+                mark_compiled(name)
+                _loaded.add(name)
+            finally:
+                _importing.release()
+
+
+def load_kernels(monitor: Monitor | None = None, parts: Iterable[str] = PARTS) -> None:
+    """Compiles these parts if need be, and no others. If a child fails, the same fault is met and reported here."""
+    wanted = [part for part in parts if part not in _loaded]
+    _start_children(wanted)
+    for part in wanted:
+        _await_part(part, monitor or Monitor())
+
+
+@contextmanager
+def compiling(ahead: Iterable[str] = ()) -> Iterator[None]:
+    """Within this block, parts are compiled side by side in child processes, and those `ahead` begin at once.
+
+    In this process, compiling would hold the GIL for seconds, and could not be stopped.
+    """
+    global _open_blocks
+    with _starting:
+        _open_blocks += 1
     try:
+        _start_children(ahead)
         yield
     finally:
-        for part, child in mine.items():
-            child.kill()
-            child.wait()
-            del _children[part]
-
-
-def compile_side_by_side(monitor: Monitor) -> None:
-    if needs_compiling():
-        with compiling():
-            load_kernels(monitor)
+        with _starting:
+            _open_blocks -= 1
+            while _children and not _open_blocks:
+                _, child = _children.popitem()
+                child.kill()
+                child.wait()

@@ -109,8 +109,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     # pyqtgraph would otherwise take any other Qt binding that happens to be installed.
     os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
-    from ranbox_gui.searches.warmup import compiling
+    from ranbox_gui.searches.warmup import EVERYDAY, compiling
 
     # On a first start, the second core need not wait for Qt to load.
-    with compiling():
+    with compiling(EVERYDAY):
         return _run(parsed)

@@ -1,19 +1,44 @@
 """What users wait for, beside an isolation forest or a single search in the same run."""
 
 import gc
+import os
+import subprocess
+import sys
+import tempfile
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 from sklearn.ensemble import IsolationForest
 
 import ranbox_gui
 from tests.benchmarks.cases import f1
 from tests.benchmarks.common import mixture, parser, print_head, print_machine, print_row, seconds, spread
+
+_LONGEST_SECONDS = 600
+"""A first search is given up after this long, and a busy process ends even if the benchmark is killed."""
+_BUSY = f"import time\nwhile time.process_time() < {_LONGEST_SECONDS}: sum(range(100_000))"
+_IN_PYTHON = "import sys, ranbox_gui; assert ranbox_gui.search(sys.argv[1], mixed=True).complete"
+_IN_WINDOW = """
+import sys
+from PySide6.QtWidgets import QApplication
+from ranbox_gui.window import launch
+def first_search(app, run=QApplication.exec):
+    state = next(each for each in app.topLevelWidgets() if each.isVisible()).state
+    state.table_changed.connect(lambda: state.result or state.ask(method="auto"))
+    state.result_changed.connect(lambda: state.result and state.result.complete and app.exit(0))
+    state.runner.failed.connect(lambda _: app.exit(1))
+    return run()
+QApplication.exec = first_search
+sys.exit(launch.main(sys.argv[1:]))
+"""
 
 
 def forest(values):
@@ -137,8 +162,43 @@ def checks(given):
         )
 
 
+@contextmanager
+def busy_processes(count):
+    with ExitStack() as stack:
+        for _ in range(count):
+            stack.callback(stack.enter_context(subprocess.Popen([sys.executable, "-c", _BUSY])).kill)
+        yield
+
+
+def first_search(arguments, beside):
+    """Seconds from launch to exit, with nothing compiled, beside so many busy processes."""
+    with tempfile.TemporaryDirectory() as fresh, busy_processes(beside):
+        folders = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CONFIG_HOME", "XDG_DATA_HOME"], fresh)
+        environment = os.environ | folders | {"QT_QPA_PLATFORM": "offscreen"}
+        run = partial(subprocess.run, check=True, stdout=subprocess.DEVNULL, timeout=_LONGEST_SECONDS)
+        return seconds(lambda: run([sys.executable, *arguments], env=environment), 1)[0]
+
+
+def busy(given):
+    cores, frame = len(psutil.Process().cpu_affinity()), pd.DataFrame(planted(5000, given.first_seed, 10)[0])
+    print_head("A first search, 5,000 rows", "Quiet", f"Beside {cores} busy processes", "Ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        numbers, mixed = Path(folder, "numbers.csv"), Path(folder, "mixed.csv")
+        frame.to_csv(numbers, index=False)
+        kinds = np.random.default_rng(given.first_seed).choice(list("abcd"), len(frame))
+        frame.assign(kind=kinds).to_csv(mixed, index=False)
+        for title, arguments in (
+            ("The command, numbers", ["-m", "ranbox_gui.cli", "search", numbers]),
+            ("The command, with categories", ["-m", "ranbox_gui.cli", "search", mixed, "--mixed"]),
+            ("Python, with categories", ["-c", _IN_PYTHON, mixed]),
+            ("The window, with categories", ["-c", _IN_WINDOW, mixed]),
+        ):
+            quiet, loaded = first_search(arguments, 0), first_search(arguments, cores)
+            print_row(title, f"{quiet:.1f} s", f"{loaded:.1f} s", f"{loaded / quiet:.1f}")
+
+
 def main():
-    parts = {each.__name__: each for each in (forests, growth, checks)}
+    parts = {each.__name__: each for each in (forests, growth, checks, busy)}
     arguments = parser(__doc__, seeds=3)
     arguments.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
     given = arguments.parse_args()

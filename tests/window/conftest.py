@@ -1,5 +1,7 @@
 import gc
+import itertools
 import threading
+from types import SimpleNamespace
 
 import pytest
 from PySide6.QtCore import QSettings
@@ -7,7 +9,15 @@ from PySide6.QtCore import QSettings
 from ranbox_gui.searches.warmup import load_kernels
 from ranbox_gui.window.main_window import MainWindow
 from ranbox_gui.window.model.jobs import Runner
-from tests.window.driver import Driver
+from ranbox_gui.window.plots import grid
+from tests.window.driver import HUNG_MILLISECONDS, Driver
+
+
+@pytest.fixture(autouse=True)
+def slow_plots(monkeypatch):
+    """Each plot seems to take a slice of time, so a test that does not wait for them fails on any machine."""
+    clock = itertools.count(step=0.99 * grid._SLICE_SECONDS)
+    monkeypatch.setattr(grid, "time", SimpleNamespace(perf_counter=lambda: next(clock)))
 
 
 @pytest.fixture
@@ -23,7 +33,7 @@ def app(qtbot, settings, tmp_path):
     gc.disable()
     window = MainWindow(settings, tmp_path / "recovery")
     window.resize(1366, 740)
-    with qtbot.waitActive(window):
+    with qtbot.waitActive(window, timeout=HUNG_MILLISECONDS):
         window.show()
         window.activateWindow()
     yield Driver(window, qtbot, tmp_path)

@@ -2,13 +2,15 @@
 
 import numpy as np
 import pandas as pd
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QMessageBox
 
 from ranbox_gui.window.dialogs.preview import PreviewDialog
 from ranbox_gui.window.model.jobs import Runner
-from ranbox_gui.window.plots.grid import PanelGrid
 from tests.samples import tied_values
+
+HUNG_MILLISECONDS = 600_000
+"""Every wait ends with its condition. This limit only fails a test that hangs, however busy the machine is."""
 
 
 def clustered_frame(columns=6, rows=1500):
@@ -24,15 +26,25 @@ class Driver:
         self.window, self.qtbot, self.folder = window, qtbot, folder
         self.state, self.workspace = window.state, window.workspace
 
-    def settle(self):
+    def until(self, condition):
+        self.qtbot.waitUntil(condition, timeout=HUNG_MILLISECONDS)
+
+    def _is_idle(self):
+        """No job runs, and no timer is due to go on with something, such as drawing the next plots."""
+        timers = self.window.findChildren(QTimer)
+        is_due = any(each.isActive() and each.isSingleShot() and each.interval() == 0 for each in timers)
+        return not is_due and all(runner.at_rest for runner in self.window.findChildren(Runner))
+
+    def _stays_idle(self):
+        """An event that is still queued, such as a new layout, may start more work."""
         for _ in range(2):
-            self.qtbot.waitUntil(
-                lambda: all(r.at_rest for r in self.window.findChildren(Runner)), timeout=60_000
-            )
             self.qtbot.wait(1)
-        self.qtbot.waitUntil(
-            lambda: not any(g.filling.isActive() for g in self.window.findChildren(PanelGrid))
-        )
+            if not self._is_idle():
+                return False
+        return True
+
+    def settle(self):
+        self.until(self._stays_idle)
 
     def click(self, widget, **where):
         self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, **where)

@@ -26,7 +26,7 @@ def test_on_noise_nothing_stands_out(app):
     assert not any("stopped early" in notice for notice in app.state.result.notices)
 
 
-def test_accumulating_stopping_extending_and_holding_out(app, qtbot):
+def test_accumulating_stopping_extending_and_holding_out(app):
     app.open(clustered_frame())
     app.search()
     view = app.show(app.workspace.chance)
@@ -42,7 +42,7 @@ def test_accumulating_stopping_extending_and_holding_out(app, qtbot):
             assert app.workspace.box.verdict.text() == "Not yet checked against chance."
         return len(places) > 1 and max(places) >= 20
 
-    qtbot.waitUntil(watch, timeout=60_000)
+    app.until(watch)
     assert np.ptp(list(places.values())) < 1e-6
     app.click(app.workspace.search.stop_button)
     app.settle()

@@ -150,7 +150,7 @@ def test_exporting_copying_and_applying(app, worked, naming):
     applied = app.window.findChild(AppliedDialog)
     assert applied.text.text().startswith(f"{worked.n_in} of the 1,500 rows")
     assert applied.model.rowCount() == worked.n_in
-    app.qtbot.waitUntil(lambda: not applied.filling.isActive())
+    app.until(lambda: not applied.filling.isActive())
     assert [panel.histogram.counts["in_box"].sum() for panel in applied.panels] == [worked.n_in] * 2 * len(
         worked.cuts
     )

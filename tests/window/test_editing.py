@@ -188,7 +188,7 @@ def test_replay_leads_from_the_seed_to_the_box(app, frame, method):
     assert app.state.box == bar.steps[0]
     bar.timer.setInterval(1)
     app.click(bar.play)
-    app.qtbot.waitUntil(lambda: bar.play.text() == "Play")
+    app.until(lambda: bar.play.text() == "Play")
     assert (app.state.box.cuts, bar.slider.value()) == (found.cuts, len(bar.steps) - 1)
     assert app.state.box.score == pytest.approx(found.score)
     assert bar.steps[0].score < found.score

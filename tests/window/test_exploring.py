@@ -104,7 +104,7 @@ def test_pairs_in_original_units_keep_a_boxs_rows_inside_it_and_can_be_dragged(a
 def test_a_stopped_run_says_so_and_an_error_goes_with_its_cause(app):
     app.open(clustered_frame())
     app.start(method="ranbox", trials=1_000_000)
-    app.qtbot.waitUntil(lambda: app.state.box is not None, timeout=30_000)
+    app.until(lambda: app.state.box is not None)
     app.click(app.workspace.search.stop_button)
     app.settle()
     assert app.workspace.boxes.standing.text().startswith("Stopped.")

@@ -110,10 +110,10 @@ def test_sorting_and_selecting_boxes(app):
         assert edges == {cut.low, cut.high} - {None}
 
 
-def test_boxes_appear_during_a_search_and_stop_keeps_them(app, qtbot):
+def test_boxes_appear_during_a_search_and_stop_keeps_them(app):
     app.open(clustered_frame())
     app.start(method="ranbox", trials=2_000_000)
-    qtbot.waitUntil(lambda: "left" in app.window.status.text.text() and bool(app.workspace.boxes.items()))
+    app.until(lambda: "left" in app.window.status.text.text() and bool(app.workspace.boxes.items()))
     assert not app.workspace.search.run_button.isEnabled()
     best = app.state.box.score
     app.click(app.workspace.search.stop_button)
@@ -137,10 +137,10 @@ def test_preprocessing_is_off_the_gui_thread_and_is_shown(app, monkeypatch):
     assert float(view.loadings.item(4, 2).text()) == pytest.approx(space.pca.loadings[2, 4], abs=1e-3)
 
 
-def test_closing_mid_search(app, qtbot):
+def test_closing_mid_search(app):
     app.open(clustered_frame())
     app.start(method="ranbox", trials=2_000_000)
-    qtbot.waitUntil(lambda: app.state.box is not None)
+    app.until(lambda: app.state.box is not None)
     assert app.window.close()
     assert not app.state.runner.busy
 
@@ -177,7 +177,7 @@ def test_a_dropped_file_opens_and_is_remembered(app, qtbot, settings):
     qtbot.addWidget(later)
     later.show()
     app.click_item(later.welcome.recent, later.welcome.recent.item(0))
-    qtbot.waitUntil(lambda: later.state.table is not None and later.state.table.origin.path == path)
+    app.until(lambda: later.state.table is not None and later.state.table.origin.path == path)
 
 
 def test_users_text_stays_text_and_no_score_is_called_a_significance(app):

@@ -10,7 +10,7 @@ from tests.window.driver import clustered_frame
 def settled_dialog(app):
     app.settle()
     dialog = app.window.findChild(importing.ImportDialog)
-    app.qtbot.waitUntil(lambda: dialog.runner.at_rest and not dialog.waiting.isActive())
+    app.until(lambda: dialog.runner.at_rest and not dialog.waiting.isActive())
     return dialog
 
 

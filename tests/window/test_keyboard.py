@@ -20,7 +20,7 @@ def searched(app):
     app.open(clustered_frame())
     app.search()
     app.window.activateWindow()
-    app.qtbot.waitUntil(app.window.isActiveWindow)
+    app.until(app.window.isActiveWindow)
     return app
 
 

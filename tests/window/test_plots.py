@@ -51,6 +51,7 @@ def test_copula_units_and_unit_area(app, frame):
     view.logarithmic.setChecked(False)
     app.choose(view.units, "copula")
     app.choose(view.scaling, "area")
+    app.settle()
     for cut in app.state.box.cuts:
         panel = view.grid.panels[cut.column]
         edges, everything = panel.curves["all"].getData()
@@ -67,6 +68,7 @@ def test_copula_units_and_unit_area(app, frame):
 def test_pairs_show_independently_computed_sets(app, frame, exactly_one):
     view = app.show(app.workspace.pairs)
     view.exactly_one.setChecked(exactly_one)
+    app.settle()
     fails = failures(frame, app.state.box)
     failed = sum(fails.values())
     assert set(view.grid.panels) == set(itertools.combinations(fails, 2))
@@ -106,12 +108,15 @@ def test_66_pairs_stay_legible_and_any_can_be_enlarged(app):
         )
     assert seen == set(grid.keys)
     app.click(grid.panels[grid.keys[-1]].enlarge)
+    app.settle()
     assert list(grid.panels) == [grid.keys[-1]]
     assert grid.panels[grid.keys[-1]].width() == grid.viewport().width()
     app.key(grid, Qt.Key.Key_Escape)
+    app.settle()
     assert len(grid.panels) > 4
     app.key(grid, Qt.Key.Key_Left)
     app.key(grid, Qt.Key.Key_Return)
+    app.settle()
     assert list(grid.panels) == [grid.keys[-2]]
 
 

@@ -41,7 +41,7 @@ def test_a_physicist_finds_checks_and_exports_a_resonance(app, naming):
     panel.question.buttons["ranbox"].click()
     app.choose(panel.preset, "physics")
     assert panel.options().dims == 10
-    app.qtbot.wait(1)
+    app.settle()
     for name in ("seeding", "statistic", "cvr", "pca"):
         editor = panel.form.editors[name]
         assert editor.visibleRegion().boundingRect().height() == editor.height()
@@ -96,7 +96,7 @@ def test_an_analyst_works_through_findings_and_applies_one(app, naming):
     pd.read_parquet(path)[:1000].to_parquet(path)
     app.trigger("Apply the box to another table…")
     applied, expected = app.window.findChild(AppliedDialog), pd.read_parquet(path).in_box.sum()
-    app.qtbot.waitUntil(lambda: not applied.filling.isActive())
+    app.until(lambda: not applied.filling.isActive())
     assert applied.model.rowCount() == applied.panels[1].histogram.counts["in_box"].sum() == expected > 0
     applied.reject()
     path = naming("work.ranbox")

@@ -14,7 +14,6 @@ from ranbox_gui.export import power
 from ranbox_gui.inference.power import SIMULATION_ONLY, Point, Study, power_points
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.warmup import load_kernels
 from ranbox_gui.window.controls.banner import ERROR, Banner
 from ranbox_gui.window.controls.settings_form import SettingsForm
 from ranbox_gui.window.controls.widgets import (
@@ -94,7 +93,6 @@ class PowerDialog(QDialog):
             return
 
         def work(monitor: Monitor, hand_over: Callable[[list[Point]], None]) -> list[Point]:
-            load_kernels(monitor)
             points: list[Point] = []
             for more in power_points(study, options, monitor, table, reference):
                 points = points + more

@@ -1,15 +1,10 @@
 """Sets Python up so that worker threads neither stall nor crash the window."""
 
 import gc
-import os
 import sys
-import threading
-from contextlib import suppress
 from typing import Any
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
-
-_NICENESS = 5
 
 
 def freeze_objects() -> None:
@@ -25,12 +20,3 @@ def tune_interpreter() -> Any:
     gc.freeze()
     # Left to itself, Python may collect a widget from a worker thread.
     return GarbageCollector(interval=0.5)
-
-
-def give_way() -> None:
-    """Lets the window go first, when this thread and those that it starts keep every core busy."""
-    # Elsewhere this would set the priority of the whole process, and the system favours a window anyway.
-    if sys.platform == "linux":
-        with suppress(OSError):
-            thread = threading.get_native_id()
-            os.setpriority(os.PRIO_PROCESS, thread, os.getpriority(os.PRIO_PROCESS, thread) + _NICENESS)

@@ -9,7 +9,6 @@ from PySide6.QtCore import QObject, QThread, Signal, Slot
 
 from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.monitor import Monitor, Progress
-from ranbox_gui.window.model.interpreter import give_way
 
 Work = Callable[[Monitor, Callable[[Any], None]], Any]
 """Takes a monitor, and a function to hand partial outcomes to."""
@@ -47,7 +46,6 @@ class _Job(QThread):
             self.progressed.emit(self, progress)
 
     def run(self) -> None:
-        give_way()
         try:
             self.outcome = self._work(self.monitor, lambda partial: self.advanced.emit(self, partial))
         except Exception as error:

@@ -6,7 +6,7 @@ import time
 from PySide6.QtCore import QObject
 
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.warmup import compiling, import_libraries, load_kernels
+from ranbox_gui.searches.warmup import EVERYDAY, PARTS, compiling, import_libraries, load_kernels
 from ranbox_gui.window.model.interpreter import freeze_objects
 from ranbox_gui.window.model.jobs import Runner
 
@@ -14,12 +14,14 @@ _HEAD_START_SECONDS = 0.2
 
 
 def _prepare(monitor: Monitor, _: object) -> None:
-    with compiling():
+    with compiling(EVERYDAY):
         if "numba" not in sys.modules:
             # Importing it holds the GIL, which would delay the window's first painting.
             time.sleep(_HEAD_START_SECONDS)
         import_libraries(monitor)
-        load_kernels(monitor)
+        # The others follow one at a time, which leaves a core to a search. One that needs them starts them itself.
+        for part in (*EVERYDAY, *PARTS):
+            load_kernels(monitor, [part])
 
 
 class Preparation(QObject):
