@@ -116,6 +116,7 @@ def run(parsed: argparse.Namespace) -> int:
             inside = result.rows_in(box)
         if parsed.apply:
             table = read_companion([parsed.apply], table, monitor)
+            notify(f"{table.name}: {notice}" for notice in table.notices)
             inside, sentence = rows.apply_box(box, result, table, monitor)
             refuse_overwriting(outputs.values(), table.files)
             printed.append(sentence)

@@ -152,7 +152,8 @@ class Cut:
         if number := dialect.as_float(subject, column):
             blanks, not_nan = [*blanks, f"{number} = 'NaN'"], [f"{number} <> 'NaN'"]
         # A category that only a reference has, as X9 beside 101 and 205, cannot be compared with numbers.
-        named = [v for v in self.excluded or self.values or () if kind is Kind.TEXT or not isinstance(v, str)]
+        listed = self.values or () if self.excluded is None else self.excluded
+        named = [v for v in listed if kind is Kind.TEXT or not isinstance(v, str)]
         if self.excluded is not None:
             differences = [f"{subject} {dialect.differs} {dialect.value(each)}" for each in named]
             needed = [*differences, *filled, *not_nan]

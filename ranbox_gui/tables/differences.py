@@ -76,6 +76,12 @@ def _holds_new_names(own: np.ndarray, other: np.ndarray) -> bool:
     return len(new) >= (0.5 if len(np.unique(new)) > FEW_CATEGORIES else _NEARLY_ALL) * len(own)
 
 
+def _has_few_values(values: np.ndarray) -> bool:
+    """Few enough to be the numbers of runs or batches, and each in several rows."""
+    sample = _sample(values)
+    return len(np.unique(sample)) <= min(FEW_CATEGORIES, len(sample) / 5)
+
+
 def _only_value(values: np.ndarray) -> float | None:
     """NaN if all are blank."""
     return (
@@ -144,7 +150,7 @@ def difference(own_column: Column, other_column: Column, takes_blanks: bool) -> 
         is_clock = is_clock or (_counts_up(own, name) and _counts_up(other, name))
         if is_clock and covers_another_period(own, other):
             return sides.by_construction()
-    is_coded = sides.known is not None or len(np.unique(_sample(other))) <= FEW_CATEGORIES
+    is_coded = sides.known is not None or (_has_few_values(own) and _has_few_values(other))
     if then is not None and now is None and sides.known is None and _others(own, then) >= _MOST * len(own):
         return sides.news("was constant")
     if is_coded and _holds_new_names(own, other):

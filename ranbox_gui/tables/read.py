@@ -191,4 +191,4 @@ def read_companion(paths: Sequence[Path], like: Table, monitor: Monitor, part: s
     conventions = {name: getattr(given, name) for name in _CONVENTIONS}
     options = ReadOptions(**conventions, part=part, more_files=tuple(map(str, paths[1:])))
     table, origin = _read_all(paths[0], options, monitor)
-    return replace(table, origin=origin).with_mixed(True)
+    return with_hazards(replace(table, origin=origin).with_mixed(True))

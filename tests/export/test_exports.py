@@ -158,7 +158,7 @@ def test_figures_report_and_applying(frame, analysis_file, ranbox, tmp_path):
     )
     assert (tmp_path / "r.pdf").read_bytes().count(b"/Type /Page ") >= 7
     n_in = pd.read_csv(tmp_path / "b.csv")["n_in"][0]
-    pd.concat([frame.dropna()] * 2).iloc[:, ::-1].to_csv(tmp_path / "new.csv", index=False)
+    pd.concat([frame] * 2).iloc[:, ::-1].to_csv(tmp_path / "new.csv", index=False)
     assert ranbox("export", analysis_file, "--apply", tmp_path / "new.csv")[1].startswith(
         f"{2 * n_in} of the"
     )

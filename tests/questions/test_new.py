@@ -87,7 +87,7 @@ def test_weights_undo_a_biased_simulation():
     now = pd.DataFrame({"x": rng.normal(size=1500), "y": rng.normal(size=1500)})
     simulated = pd.DataFrame({"x": rng.normal(0.6, 1, 3000), "y": rng.normal(size=3000)})
     simulated["w"] = np.exp(-0.6 * simulated.x)
-    biased, weighted = (search(now, reference=simulated, reference_weight=name) for name in (None, "w"))
+    biased, weighted = (search(now, reference=simulated, reference_weight=name) for name in ("", None))
     assert (biased.remarks.shifted, weighted.remarks.shifted, weighted.thinned) == (("x",), (), ())
     assert weighted.findings[0].score < biased.findings[0].score / 2
 
@@ -115,8 +115,8 @@ def test_the_unit_of_the_weights_changes_nothing():
 @pytest.mark.parametrize(
     ("weights", "words"),
     [
-        (np.r_[-1.0, -2.0, np.ones(598)], "Column 'w' has 2 negative weights"),
-        (np.r_[np.nan, np.ones(599)], "Column 'w' has 1 blank or infinite weight"),
+        (np.r_[-700.0, np.ones(599)], "weights in column 'w' .* add up to less than nothing"),
+        (np.r_[np.nan, np.ones(599)], "Column 'w' of the .* has 1 blank or infinite weight"),
         (np.zeros(600), "Every weight in column 'w' is zero"),
         (np.resize(["light", "heavy"], 600), "'w'"),
     ],
@@ -134,7 +134,7 @@ def test_unusable_weights_are_refused_by_name(side, weights, words):
         ({"reference": THEN.add_prefix("old_")}, "lacks 'a', 'b'"),
         ({"reference": THEN[:0]}, "reference.* (no rows|has 0)"),
         ({"reference": THEN[:3]}, "reference.* has 3"),
-        ({"reference": THEN.assign(a=np.nan)}, "reference.* has 0"),
+        ({"reference": THEN.assign(a=np.nan), "columns": ["a"]}, "a was blank.* No other column is left"),
         ({"reference": THEN, "reference_weight": "w"}, "no column 'w' for weights"),
         ({"reference_where": "d > 99"}, "No row meets 'd > 99'"),
         ({"reference_where": "d < 99"}, "Every row meets 'd < 99'"),
@@ -191,16 +191,15 @@ def test_both_checks_work_with_weights(sides):
     assert (result.findings[0].p_global, result.findings[0].p_holdout < 0.05) == (0.2, True)
 
 
-def test_pseudo_data_keep_the_way_in_which_the_reference_was_sampled():
+def test_pseudo_data_keep_each_sides_weights_and_do_not_differ():
     rng = np.random.default_rng(0)
     x, y = rng.normal(-0.3, 1, 600), rng.normal(0.5, 1, 600)
     now, then = {"x": x, "w": np.exp(0.3 * x)}, {"x": y, "w": np.exp(-0.5 * y)}
-    result = search(now, reference=then, weight="w", reference_weight="w")
-    draw = Reference.pseudo_data(result.space.sample, result.scorer.fit(Reference).rows, Monitor())
-    table, reference = draw(rng)
-    assert reference.columns["x"].mean() == pytest.approx(0.5, abs=0.15)
-    for side in (table, reference):
-        assert np.average(side.columns["x"], weights=side.weights) == pytest.approx(0, abs=0.2)
+    result = search(now, reference=then, weight="w")
+    sides = Reference.pseudo_data(result.space.sample, result.scorer.fit(Reference).rows, Monitor())(rng)
+    for side, real in zip(sides, (now, then), strict=True):
+        assert sorted(side.weights) == sorted(real["w"])
+        assert np.average(side.columns["x"], weights=side.weights) == pytest.approx(0.1, abs=0.12)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 from ranbox_gui import InputError, read_table, search
 from ranbox_gui.tables.expression import evaluate
-from ranbox_gui.tables.shaping import options_of, remedied
+from ranbox_gui.tables.shaping import options_of
 from tests.samples import selected
 
 
@@ -40,12 +40,17 @@ def test_proposed_roles(frame, save):
         "shop": ("x", "ignored"),
         "flat": (3.5, "ignored"),
         "copy": (frame["a"], "ignored"),
-        "sparse": (frame["b"].where(n >= 41) + 1, "ignored"),
+        "sparse": (frame["b"].where(n >= 41) + 1, "search"),
         "gappy": (frame["b"].where(n >= 40) + 2, "search"),
         "Class": (n % 10 == 0, "label"),
         "is_fraud": (n % 10 == 1, "ignored"),
         "signal": (frame["b"] * 3, "search"),
         "grid": (n % 7, "search"),
+        "customer_id": (n // 4, "account"),
+        "card": ([f"c{k % 60}" for k in n], "account"),
+        "device": (np.resize(["phone", "desk"], 200), "search"),
+        "zip": (10_000 + n % 50, "identifier"),
+        "genWeight": (frame["b"] + 3, "weight"),
     }
     table = read_table(
         save(frame.assign(**{name: values for name, (values, _) in extra.items()}), index=True)
@@ -60,6 +65,13 @@ def test_proposed_roles(frame, save):
         "C5",
     )
     assert not table.origin.remedies
+    assert table.with_mixed(False).column("sparse").role == "ignored"
+
+
+@pytest.mark.parametrize("name", ["CBK", "has_cbk", "is_attack", "Chargeback", "isFraud", "fraud_flag"])
+@pytest.mark.parametrize("values", [(0, 1), ("No", "Yes")])
+def test_outcomes_are_proposed_as_labels(frame, save, name, values):
+    assert read_table(save(frame.assign(**{name: np.resize(values, 200)}))).label.name == name
 
 
 def test_roles_survive_reading_again(frame, save):
@@ -87,22 +99,12 @@ def test_dates_are_searched_and_their_cuts_are_dates(frame, save, ranbox):
     assert printed["boxes"][0]["cuts"][1]["low"] == (cut.low and cut.low.isoformat())
 
 
-def test_sentinels_and_duplicates_are_noticed_and_remedied(frame, save):
-    frame.loc[:9, "a"], frame.loc[20:24, "b"] = -999, -1
+def test_repeats_are_kept_unless_they_are_to_be_dropped(frame, save):
     path = save(pd.concat([frame, frame[100:130]]).assign(id=range(230)))
     table = read_table(path)
-    assert [remedy.title for remedy in table.origin.remedies] == [
-        "Treat -999 as missing",
-        "Treat -1 as missing",
-        "Drop duplicate rows",
-    ]
-    assert "30 rows are duplicates" in table.notices[2]
-    options = table.origin.options
-    for remedy in table.origin.remedies:
-        options = remedied(options, remedy)
-    cured = read_table(path, **vars(options))
-    assert (cured.rows, [column.missing for column in cured.columns]) == (200, [10, 5, 0, 0])
-    assert cured.notices == ("Dropped 30 duplicate rows.",)
+    assert (table.rows, table.notices[0].startswith("Found 30 exact repeats")) == (230, True)
+    cured = read_table(path, drop_duplicates=True)
+    assert (cured.rows, cured.notices) == (200, ("Dropped 30 duplicate rows.",))
 
 
 def test_discrete_rows_repeat_without_alarm(save):

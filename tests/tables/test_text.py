@@ -181,7 +181,7 @@ def test_many_bad_cells_leave_text_until_asked(read):
     content = "a,b\n" + "1.5,1\n2.5,1\nlow,2\n" * 10
     assert "10 of its cells are not numbers" in read(content).notices[0]
     assert read(content, kinds={"a": "number"}).column("a").missing == 10
-    assert "too little else" in read(content, missing="low").notices[0]
+    assert read(content, missing="low").column("a").missing == 10
 
 
 def test_lines_of_the_wrong_length(read):
