@@ -66,7 +66,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _text(result: Result, most: int) -> str:
-    lines = [wording.run_summary(result), wording.label_summary(result), wording.SCORE_CAVEAT]
+    lines = [wording.run_summary(result), *wording.changed_columns(result)]
+    lines += [wording.label_summary(result), wording.SCORE_CAVEAT]
     is_checked = result.toys or result.options.holdout
     lines += (
         verdicts.summary(result) if is_checked else ["To check against chance, add --check or --holdout."]

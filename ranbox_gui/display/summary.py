@@ -44,7 +44,11 @@ def box_columns(boxes: Sequence[Box], record: Record) -> dict[str, list[Any]]:
 
 def _heading(result: Result) -> list[str]:
     found = counted(len(result.findings), "finding")
-    return [f"{found}. {wording.run_summary(result)}", verdicts.headline(result)]
+    return [
+        f"{found}. {wording.run_summary(result)}",
+        *wording.changed_columns(result),
+        verdicts.headline(result),
+    ]
 
 
 def as_text(result: Result) -> str:

@@ -90,6 +90,11 @@ def run_summary(result: Result) -> str:
     )
 
 
+def changed_columns(result: Result) -> list[str]:
+    """A sentence for each column that differs from the reference throughout, which no box would show."""
+    return [f"{each.column} {each.words}." for each in result.space.sample.differences if each.is_news]
+
+
 def label_summary(result: Result) -> str:
     label = result.table.label
     if label is None or result.signal is None:

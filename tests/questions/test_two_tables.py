@@ -149,12 +149,13 @@ def test_a_flag_that_was_never_raised_before_is_a_finding():
 
 
 ROWS = np.arange(600)
+DAYS = pd.Timestamp("2025-05-10") + pd.to_timedelta(ROWS % 30, "D")
 
 
 @pytest.mark.parametrize(
     ("name", "ours", "theirs"),
     [
-        ("when", pd.Timestamp("2025-06-01") + pd.to_timedelta(ROWS % 30, "D"), pd.Timestamp("2025-05-10") + pd.to_timedelta(ROWS % 30, "D")),
+        ("when", DAYS + pd.Timedelta(days=22), DAYS),
         ("n", 5400 + ROWS, 5000 + ROWS),
         ("fill", 70 + ROWS // 100, 66 + ROWS // 100),
         ("setting", cycled(2, 4).astype(int), cycled(1, 3, 5).astype(int)),
@@ -163,7 +164,7 @@ ROWS = np.arange(600)
         ("session", [f"s{n // 5 + 100}" for n in ROWS], [f"s{n // 5}" for n in ROWS]),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
-)  # fmt: skip
+)
 def test_a_column_that_tells_the_sides_apart_by_construction_is_set_aside(name, ours, theirs):
     now = with_cluster(NOW, range(0, 600, 15), a=2.5, b=-2.5).assign(**{name: ours})
     result = search(now, reference=THEN.assign(**{name: theirs}))

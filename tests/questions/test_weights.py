@@ -1,5 +1,7 @@
 """Weights are a role, which is proposed, and used on each side that has it."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -97,5 +99,5 @@ def test_the_held_out_p_is_nominal_with_weights_of_1_and_20(table):
     )
     edges = np.quantile(plain(2, 40_000).a, np.linspace(0, 1, 1001)).tolist()
     test = result.scorer.fit(Reference).test
-    chances = np.array([test([Cut("a", low, high)]).p for low, high in zip(edges, edges[1:], strict=False)])
+    chances = np.array([test([Cut("a", low, high)]).p for low, high in pairwise(edges)])
     assert np.mean(chances < 0.01) <= 0.012 and np.mean(chances < 0.05) <= 0.05
