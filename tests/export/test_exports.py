@@ -262,3 +262,30 @@ def test_format_2_still_opens_whole():
     for run in runs:
         result = revive(run.record, Monitor())
         assert [len(result.rows_in(box)) for box in run.every_box] == [box.n_in for box in run.every_box]
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "roles", "cut"),
+    [
+        ("format-2-ledger", 150, ["identifier", "search", "search"], "code is blank"),
+        ("format-3", 153, ["account", "weight", "label"], "code is X9"),
+    ],
+)
+def test_a_ledger_opens_as_its_release_read_it(name, rows, roles, cut):
+    """Its file has a date, accounts, weights, repeats, a new code and -999, which format 2 took at face value."""
+    loaded = saved.load(FIXTURES / f"{name}.ranbox", {}, Monitor())
+    table, runs = loaded.analysis.table, loaded.analysis.runs
+    assert (loaded.warning, table.rows) == ("", rows)
+    assert [table.column(each).role for each in ("customer_id", "weight", "CBK")] == roles
+    assert (len(runs[0].record.toys.best_scores), runs[1].record.options.holdout) == (2, "reference")
+    assert (runs[2].record.options.like_rows, str(runs[2].record.findings[0].cuts[0])) == ("81,91,101", cut)
+    for run in runs:
+        result = revive(run.record, Monitor())
+        for box in run.every_box:
+            again = result.scorer.like(box, box.cuts)
+            assert (again.n_in, again.n_reference, again.weight_in) == (
+                box.n_in,
+                box.n_reference,
+                box.weight_in,
+            )
+            assert again.n_expected == pytest.approx(box.n_expected)

@@ -1,0 +1,48 @@
+"""Accounts, weights and repeated rows in the window."""
+
+import pandas as pd
+from PySide6.QtCore import Qt
+
+from tests.question_tables import plain
+from tests.untidy_tables import customers, two_samples
+
+
+def test_the_account_is_proposed_can_be_changed_and_can_be_searched(app):
+    app.open(
+        customers(0, 40).assign(customer_id=lambda each: each.index // 10, shop=lambda each: each.index % 25)
+    )
+    data = app.workspace.data
+    assert (data.account.currentText(), data.columns.topLevelItem(0).text(1)) == ("customer_id", "account")
+    data.columns.topLevelItem(0).setCheckState(0, Qt.CheckState.Checked)
+    sample = app.search(method="grow", trials=2).space.sample
+    assert (list(sample.categories), len(set(sample.accounts))) == (["customer_id"], 40)
+    app.click_item(data.columns, data.columns.topLevelItem(5))
+    data.as_account.trigger()
+    assert data.account.currentText() == "customer_id, shop"
+    data.account.setCurrentIndex(0)
+    data.account.activated.emit(0)
+    assert app.search(method="grow", trials=2).space.sample.accounts is None
+
+
+def test_a_references_weights_are_proposed_and_can_be_turned_off(app, tmp_path):
+    app.open(plain(0).assign(size=2.0 + plain(1).a.abs()).drop(columns="d"))
+    two_samples(1).assign(size=lambda each: 2.0 + each.d.abs()).to_csv(tmp_path / "mc.csv", index=False)
+    app.state.open_reference([tmp_path / "mc.csv"])
+    app.settle()
+    assert "The reference's rows are weighted by weight." in app.search(method="new").notices
+    assert app.workspace.search.form.editors["reference_weight"].currentText() == "weight (proposed)"
+    app.choose(app.workspace.data.weight, "size")
+    result = app.search(method="new", reference_weight="")
+    assert [notice for notice in result.notices if "weighted" in notice] == [
+        "The table's rows are weighted by size."
+    ]
+
+
+def test_the_notice_of_repeats_shows_them_before_and_after_a_search(app):
+    app.open(pd.concat([plain(0), plain(0).iloc[[3, 9, 3]]]))
+    for _ in range(2):
+        app.click(next(each for each in app.window.notices.offers if each.text() == "Show repeated rows"))
+        app.settle()
+        assert app.workspace.rows.isVisible()
+        assert app.workspace.rows.model.rows.tolist() == [3, 600, 602, 9, 601]
+        app.search(method="grow", trials=2)
