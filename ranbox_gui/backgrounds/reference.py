@@ -86,12 +86,12 @@ class _Side:
         weight, variance = self.sums(places)
         return weight, (variance + self._usual**2) / (weight + self._usual)
 
-    def for_kernels(self, index: Index) -> Index:
-        """They only propose boxes, and cannot take negative weights."""
+    def for_kernels(self, index: Index, signed: bool) -> Index:
+        """A kernel cannot take negative weights. It only proposes boxes, so it does without those rows."""
         if self.weights is None:
             return index
-        positive = np.maximum(self.weights, 0)
-        return index._replace(weight=positive * (self.total / positive.sum() / self._usual))
+        weights = self.weights if signed else np.maximum(self.weights, 0)
+        return index._replace(weight=weights * (self.total / weights.sum() / self._usual))
 
 
 class Reference(Background):
@@ -108,10 +108,12 @@ class Reference(Background):
         self._index: Index | None = None
         self._own, self._other = _Side(self.space.sample), _Side(self.rows)
 
-    def sides(self, objective: Objective, monitor: Monitor) -> Sides:
+    def sides(self, objective: Objective, monitor: Monitor, signed: bool = False) -> Sides:
         self._index = self._index or self.space.index_others(self.rows, monitor)
         return Sides(
-            self._own.for_kernels(self.space.index), self._other.for_kernels(self._index), layout.SAMPLE
+            self._own.for_kernels(self.space.index, signed),
+            self._other.for_kernels(self._index, signed),
+            layout.SAMPLE,
         )
 
     def design_effect(self, own: np.ndarray, others: np.ndarray) -> float:

@@ -75,7 +75,7 @@ class New(Question):
                 and (box.n_reference or 0) < tuning.LEAST_SHIFT * reference.size
             ):
                 rest[0][space.sample.passing(box.cuts)] = rest[1][reference.passing(box.cuts)] = False
-        sides = scorer.sides(EXCESS, executor.monitor)
+        sides = scorer.fit(Reference).sides(EXCESS, executor.monitor, signed=True)
         sides = among(sides, rest) if all(each.mean() > 0.5 for each in rest) else sides
         gaps = shifted_columns(sides.searched, sides.reference, scorer.fit(Reference).design_effect)
         shifted = [(space.names[column], gap) for column, gap in gaps]

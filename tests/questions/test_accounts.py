@@ -81,8 +81,9 @@ def test_halves_and_permutations_keep_accounts_whole():
     )
     assert not set(first) & set(second)
     assert len(first) == pytest.approx(len(second), rel=0.2)
-    table, reference = Reference.pseudo_data(*rows, Monitor())(np.random.default_rng(0))
-    assert not set(table.columns["income"]) & set(reference.columns["income"])
+    drawn = Reference.pseudo_data(*rows, Monitor())(np.random.default_rng(0))
+    one, other = (set(zip(side.accounts, side.columns["income"], strict=True)) for side in drawn)
+    assert not one & other
 
 
 def test_several_accounts_tie_rows_together_unless_they_tie_them_all():

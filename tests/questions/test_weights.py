@@ -8,6 +8,10 @@ import pytest
 
 from ranbox_gui import search
 from ranbox_gui.backgrounds.reference import Reference
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.plan import prepared_scorer
+from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tables.from_python import as_table
 from tests.question_tables import f1, plain, with_cluster
@@ -63,8 +67,11 @@ def test_a_named_weight_may_be_the_references_alone_or_one_sides_of_one_table():
 
 
 def test_the_papers_search_heeds_a_references_weights():
-    result = search(plain(0), reference=two_samples(1), method="ranbox", statistic="zpl", trials=30, dims=2)
-    assert result.boxes[0].score < 4.5
+    now = with_cluster(plain(0, 1500), range(60), a=2.5, b=-2.5)
+    result = search(
+        now, reference=two_samples(1), method="ranbox", statistic="zpl", trials=20, columns=["a", "b"]
+    )
+    assert f1(result, result.findings[0], range(60)) > 0.7
 
 
 def test_a_search_that_cannot_use_weights_says_so():
@@ -87,17 +94,18 @@ def test_weights_of_any_size_give_the_same_findings_and_figure(unit):
     )
     for name in ("score", "p_holdout", "n_effective"):
         assert getattr(scaled.findings[0], name) == pytest.approx(getattr(usual.findings[0], name))
-    assert scaled.findings[0].weight_in == pytest.approx(usual.findings[0].weight_in * unit, abs=0)
+    assert scaled.findings[0].weight_in / unit == pytest.approx(usual.findings[0].weight_in)
     assert len(repr(scaled)) < 1000 and scaled.plot().axes
 
 
 @pytest.mark.parametrize("table", [plain, lumpy_weights], ids=["one side", "both sides"])
 def test_the_held_out_p_is_nominal_with_weights_of_1_and_20(table):
     """Each of many narrow slices is a null draw of its own."""
-    result = search(
-        table(0, 40_000)[["a", *["weight"][: table is not plain]]], reference=lumpy_weights(1, 40_000)
+    options = Options(method="new")
+    rows = select_rows(
+        as_table(table(0, 40_000)), as_table(lumpy_weights(1, 40_000)), options, True, Monitor()
     )
+    test = prepared_scorer(options, *rows, Monitor()).fit(Reference).test
     edges = np.quantile(plain(2, 40_000).a, np.linspace(0, 1, 1001)).tolist()
-    test = result.scorer.fit(Reference).test
     chances = np.array([test([Cut("a", low, high)]).p for low, high in pairwise(edges)])
     assert np.mean(chances < 0.01) <= 0.012 and np.mean(chances < 0.05) <= 0.05
