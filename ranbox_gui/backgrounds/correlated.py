@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache, partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -35,7 +36,8 @@ def _integral(copula: GaussianCopula, rows: Sequence[int], *spans: Span) -> floa
 
 
 class Correlated(Model):
-    name, title, against = "correlated", "The correlations", "what the correlations predict"
+    name, against = "correlated", "what the correlations predict"
+    title: ClassVar[str | None] = "The correlations"
     null, null_words = "correlated", "the fitted correlations"
     simulations = 1
 

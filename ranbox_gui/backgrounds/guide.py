@@ -7,10 +7,12 @@ from dataclasses import replace
 
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.backgrounds.linked import Linked
 from ranbox_gui.backgrounds.links import category_lift, group_lift
 from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.space.boxes import APART, WITHIN, Box, Guide, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.relations import follows
@@ -44,8 +46,7 @@ def _expected_and_lift(scorer: Scorer, box: Box) -> tuple[float, float]:
     """By the truest background. A group set apart often has a category of its own, which must not explain it away."""
     if background_of(box).is_trusted:
         return box.n_expected * group_lift(scorer, box.cuts, box.objective.groups), 1.0
-    idle = implied(scorer, box)
-    news = [each for each in box.cuts if each.column not in idle]
+    news = _news(scorer, box)
     lift = 1.0 if box.objective.unusual else category_lift(scorer, news)
     return max(scorer.space.size * scorer.fit(Correlated).share(news) * lift, 1e-300), lift
 
@@ -88,14 +89,36 @@ def _tested_rows(scorer: Scorer, box: Box) -> float | None:
     return max(scorer.space.size * background.tested_share(box.cuts), 1e-300)
 
 
+def _news(scorer: Scorer, box: Box) -> list[Cut]:
+    idle = implied(scorer, box)
+    return [each for each in box.cuts if each.column not in idle]
+
+
+def linked_rows(scorer: Scorer, box: Box) -> float:
+    """What the links of categories and blanks put in a box, or 0 if they have no bearing on it."""
+    if not scorer.space.sample.can_have_links:
+        return 0.0
+    return scorer.space.size * scorer.fit(Linked).linked_share(_news(scorer, box))
+
+
+def with_links(scorer: Scorer, box: Box, rough: Guide) -> Guide:
+    """The guide that is reported. Boxes are weighed by a rough one, which knows only the strongest links."""
+    expected = max(rough.expected, linked_rows(scorer, box))
+    return replace(guide(scorer, box, expected), lift=rough.lift * expected / rough.expected, has_links=True)
+
+
 def guided(scorer: Scorer, box: Box) -> Box:
-    """A finding of a single search."""
-    expected = _tested_rows(scorer, box)
-    return box if expected is None else replace(box, guide=guide(scorer, box, expected))
+    """A finding of a single search, which is compared with the truest model whatever it was scored against."""
+    if (expected := _tested_rows(scorer, box)) is None:
+        return box
+    if background_of(box).null not in (Volume.null, Correlated.null):
+        return replace(box, guide=guide(scorer, box, expected))
+    expected = max(scorer.space.size * scorer.fit(Correlated).tested_share(_news(scorer, box)), 1e-300)
+    return replace(box, guide=with_links(scorer, box, guide(scorer, box, expected)))
 
 
 def is_beyond_chance(scorer: Scorer, box: Box, has_shelves: bool) -> bool:
-    """By the guide that it would get as a finding, without the work of making one."""
+    """By the rough guide on a shelf, and otherwise by the background that it was found against."""
     expected = expected_rows(scorer, box) if has_shelves else _tested_rows(scorer, box)
     return expected is not None and evidence(scorer, box, expected) > 0
 

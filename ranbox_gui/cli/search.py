@@ -60,7 +60,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--holdout", action="store_true", help="search half the rows, and test the boxes on the rest"
     )
     checks.add_argument(
-        "--null", choices=list(nulls()), help="for any check. Default: as --background, or else independent."
+        "--null",
+        choices=list(nulls()),
+        help="for any check. Default: the question's own or the reference, or else correlated. A --preset has independent.",
     )
     add_settings(parser, "search", Options)
 

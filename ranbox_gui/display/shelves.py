@@ -59,8 +59,10 @@ def reason(box: Box) -> str:
 def chance(box: Box) -> str:
     if box.guide is None or box.shelf == RELATION:
         return ""
-    text = (
-        f"By chance alone, a search can find up to about {counted(box.guide.most_rows, 'row')} in such a box"
-    )
+    given = "By chance alone"
+    if box.guide.has_links:
+        links = " and what goes with each category" if box.guide.lift > 1 else ""
+        given = f"By chance, given the columns' correlations{links}"
+    text = f"{given}, a search can find up to about {counted(box.guide.most_rows, 'row')} in such a box"
     is_by_likeness = box.apart is not None and box.apart.are_alike and box.n_in <= box.guide.most_rows
     return f"{text}, but not rows that share so much in other columns." if is_by_likeness else f"{text}."

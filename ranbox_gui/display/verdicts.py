@@ -1,8 +1,8 @@
 """What the checks against chance say, in plain words."""
 
-from collections.abc import Collection
-
+from ranbox_gui.backgrounds.linked import Linked
 from ranbox_gui.backgrounds.registry import nulls
+from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.inference.p_values import NullDistribution, PValue, sigma_of
 from ranbox_gui.phrases import counted, figure
 from ranbox_gui.searches.result import Record, Toys
@@ -12,14 +12,37 @@ from ranbox_gui.tuning import PLAINLY_CHANCE
 LEVEL, FEWEST_TOYS = 0.05, 19
 UNCHECKED, CHANCE = "unchecked", "consistent with chance"
 NOTHING, NOT_CHECKED = "Nothing stands out", "Not checked against chance yet."
-CAUTION = (
-    "Real data nearly always rejects independent columns, and often the fitted correlations too. "
-    "Rejecting a model shows that the model is wrong, which is not a discovery."
-)
+_WITH_LINKS = f"{Linked.null_words} and category links"
+_MEANINGS = {
+    Volume.null_words: (
+        "Chance here means columns that have nothing to do with one another, as in the paper. "
+        "Plain correlations exceed that too."
+    ),
+    Linked.null_words: (
+        "Chance here means tables with the same values in each column and the same correlations between "
+        "numbers, but no clusters."
+    ),
+    _WITH_LINKS: (
+        "Chance here means tables with the same values and correlations, in which each category also keeps its "
+        "usual numbers, categories and blanks, but there are no clusters."
+    ),
+}
 
 
-def _named(names: Collection[object], joint: str) -> str:
-    return joint.join(each.null_words for name, each in nulls().items() if name in names)
+def _words(null: str, has_links: bool, record: Record) -> str:
+    """A check that was saved before the null had links must not claim them."""
+    is_mixed = any(each.is_category or each.missing for each in record.table.searched) and record.table.mixed
+    return _WITH_LINKS if null == Linked.null and has_links and is_mixed else nulls()[null].null_words
+
+
+def _checked_against(record: Record) -> list[str]:
+    words = []
+    if record.toys:
+        words.append(_words(record.toys.null, record.toys.has_links, record))
+    if record.options.holdout:
+        has_links = any(box.held_out_has_links for box in record.findings)
+        words.append(_words(record.options.holdout, has_links, record))
+    return list(dict.fromkeys(words))
 
 
 def _can_tell(p: float, toys: Toys) -> bool:
@@ -29,14 +52,14 @@ def _can_tell(p: float, toys: Toys) -> bool:
 
 
 def _results(box: Box, record: Record) -> list[tuple[float, str]]:
-    """Each check's p-value and null."""
+    """Each check's p-value, and its null in words."""
     found: list[tuple[float, str]] = []
     if box.shelf == RELATION:
         return found
     if box.p_global is not None and record.toys and _can_tell(box.p_global, record.toys):
-        found.append((box.p_global, record.toys.null))
+        found.append((box.p_global, _words(record.toys.null, record.toys.has_links, record)))
     if box.p_holdout is not None and record.options.holdout:
-        found.append((box.p_holdout, record.options.holdout))
+        found.append((box.p_holdout, _words(record.options.holdout, box.held_out_has_links, record)))
     return found
 
 
@@ -45,9 +68,9 @@ def _rests_on_gap(box: Box) -> bool:
 
 
 def _is_lifted(box: Box, record: Record) -> bool:
-    """A reference has the same links between categories and other columns. The fitted nulls have none."""
-    is_fitted = any(not nulls()[null].needs_reference for _, null in _results(box, record))
-    return is_fitted and box.guide is not None and box.guide.lift > 1
+    """Whether links with categories add to its rows, and a check's null had none: the paper's, or a saved one."""
+    lacks_links = any(null in (Volume.null_words, Linked.null_words) for _, null in _results(box, record))
+    return lacks_links and box.guide is not None and box.guide.lift > 1
 
 
 def verdict(box: Box, record: Record) -> str:
@@ -55,7 +78,7 @@ def verdict(box: Box, record: Record) -> str:
     results = _results(box, record)
     rejected = {null for p, null in results if p <= LEVEL} - {null for p, null in results if p > LEVEL}
     if rejected:
-        return f"exceeds {_named(rejected, ' and ')}"
+        return f"exceeds {' and '.join(each for each in _checked_against(record) if each in rejected)}"
     return CHANCE if results and not _rests_on_gap(box) else UNCHECKED
 
 
@@ -104,7 +127,7 @@ def headline(record: Record) -> str:
     if not record.complete:
         return "The search has not run to its end, so these findings may not be its best."
     verdicts = [verdict(box, record) for box in record.findings]
-    given = _named((record.options.holdout, record.toys and record.toys.null), " or ")
+    given = " or ".join(_checked_against(record))
     standing_out = sum(each not in (UNCHECKED, CHANCE) for each in verdicts)
     if standing_out:
         return f"{standing_out} of {counted(len(verdicts), 'finding')} cannot be put down to chance, given {given}."
@@ -128,13 +151,9 @@ def summary(record: Record) -> list[str]:
     if record.toys and record.toys.best_scores and not record.toys.wanted:
         null = NullDistribution(record.toys.best_scores, record.best_scores)
         p, fitted = null.p_value(null.observed), null.extrapolated(null.observed)
-        lines.append(f"The whole search against {nulls()[record.toys.null].null_words}: {p_text(p)}.")
+        against = _words(record.toys.null, record.toys.has_links, record)
+        lines.append(f"The whole search against {against}: {p_text(p)}.")
         if p.is_bound and fitted is not None:
             beyond = "beyond 10σ" if sigma_of(fitted) > 10 else f"p = {fitted:.1g} ({sigma_of(fitted):.1f}σ)"
             lines.append(f"Extrapolated from the Gamma fit, and not measured: {beyond}.")
-    return (
-        [*lines, CAUTION]
-        if not record.options.kind.background
-        and any(verdict(box, record) not in (UNCHECKED, CHANCE) for box in record.findings)
-        else lines
-    )
+    return [*lines, *(_MEANINGS[each] for each in _checked_against(record) if each in _MEANINGS)]

@@ -10,6 +10,7 @@ from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.findings.finish import Found
 from ranbox_gui.findings.fold import alike, as_finding, fold, in_turns
+from ranbox_gui.findings.reported import reported
 from ranbox_gui.methods.best_boxes import best_of
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
@@ -20,7 +21,7 @@ from ranbox_gui.space.relations import Relation
 from ranbox_gui.space.space import Space, count_bits
 
 
-def shelved(scorer: Scorer, box: Box) -> Box:
+def _roughly_shelved(scorer: Scorer, box: Box) -> Box:
     """A box is a relation if related columns explain why it is dense. They do not explain why rows are odd."""
     own = truest_guide(scorer, box)
     box = replace(box, shelf=box.shelf or WITHIN, guide=own)
@@ -29,6 +30,10 @@ def shelved(scorer: Scorer, box: Box) -> Box:
     is_odd = box.apart is not None and box.apart.rarity <= tuning.LARGEST_APART
     is_implied = implied(scorer, box) and not box.stands_out and not is_odd
     return replace(box, shelf=RELATION) if is_explained or is_implied else box
+
+
+def shelved(scorer: Scorer, box: Box) -> Box:
+    return reported(scorer, _roughly_shelved(scorer, box))
 
 
 def _readable(scorer: Scorer, box: Box, max_volume: float = 1.0) -> Box:
@@ -51,7 +56,7 @@ def _readable(scorer: Scorer, box: Box, max_volume: float = 1.0) -> Box:
     cuts = short.cuts if box.apart else without_strays(short.cuts, scorer.space)
     made = scorer.like(box, rounded(scorer.space, cuts))
     made = made if made.volume <= max_volume else box
-    return shelved(scorer, replace(made, shelf=box.shelf, apart=box.apart, members=box.members))
+    return _roughly_shelved(scorer, replace(made, shelf=box.shelf, apart=box.apart, members=box.members))
 
 
 def _relation_box(scorer: Scorer, relation: Relation, executor: Executor) -> Box | None:
@@ -108,6 +113,7 @@ def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Bo
     others = [each for search, each in within.items() if each and not search.is_reserve]
     clumps = reserves[1:] + in_turns(sorted(others, key=lambda each: not background_of(each[0]).is_trusted))
     # The best reserve has a turn of its own, or it would push the second clump out of the first five.
-    listed = list(map(_as_one, alike(scorer.space, in_turns([apart, reserves[:1], clumps]))))
+    groups = alike(scorer.space, in_turns([apart, reserves[:1], clumps]))
+    listed = [reported(scorer, _as_one(group)) for group in groups]
     first, rest = listed[: tuning.SHORT_LIST], listed[tuning.SHORT_LIST :]
     return [*_convincing_first(first), *rest, *fold(scorer.space, related)]

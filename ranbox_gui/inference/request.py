@@ -11,7 +11,7 @@ from ranbox_gui.methods.ranbox import RanBox
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.searches.options import Options
-from ranbox_gui.searches.presets import fitted_preset, make_options, searchable_columns
+from ranbox_gui.searches.presets import default_null, fitted_preset, make_options, searchable_columns
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import run_search
 from ranbox_gui.settings import flag, not_used
@@ -53,7 +53,7 @@ def make_request(
     if null is not None and null not in options.nulls and not alone.kind.background:
         # Only the reference asked what is new, and that question cannot be checked against this null.
         options = alone if "method" in values else make_options(preset, True, method=RanBox.name, **values)
-    chosen = null or options.usual_null
+    chosen = null or default_null(options, preset is not None)
     options.checked_null(chosen)
     options = options.changed(holdout=chosen if holdout else None)
     notices = not_used(

@@ -157,7 +157,9 @@ def add_toys(
                 elapsed = time.monotonic() - began
                 monitor.report("Pseudo-experiments", done / count, elapsed * (count - done) / done)
                 if on_partial is not None and elapsed >= shown:
-                    on_partial(with_toys(result, Toys(null_name, tuple(scores), numbers.stop)))
+                    on_partial(
+                        with_toys(result, Toys(null_name, tuple(scores), numbers.stop, has_links=True))
+                    )
                     after = time.monotonic() - began
                     shown = after + max(_PARTIAL_SECONDS, 9 * (after - elapsed))
                 if (
@@ -178,4 +180,4 @@ def add_toys(
             raise
         kept = f"{error} The {len(scores) - numbers.start} of {count} pseudo-experiments that had finished are kept."
         result = replace(result, notices=(*result.notices, kept.strip()))
-    return with_toys(result, Toys(null_name, tuple(scores))) if scores else original
+    return with_toys(result, Toys(null_name, tuple(scores), has_links=True)) if scores else original

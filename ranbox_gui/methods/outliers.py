@@ -1,6 +1,7 @@
 """Outliers: boxes for the groups of rows that lie apart from the bulk."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,15 +36,15 @@ def _hull(space: Space, name: str, rows: np.ndarray) -> Cut:
     return Cut.between(name, low, high, name in space.dates)
 
 
-def _likeness(scorer: Scorer, box: Box) -> float:
+def likeness(scorer: Scorer, box: Box, weigh: Callable[[Scorer, Box], float] = evidence) -> float:
     """A short rule hides how alike its rows are. This is the evidence once it may cut on other columns too."""
-    space, best, cut = scorer.space, evidence(scorer, box), {each.column for each in box.cuts}
+    space, best, cut = scorer.space, weigh(scorer, box), {each.column for each in box.cuts}
     rows = np.flatnonzero(space.unpack(space.bitset(box.cuts)))[:: box.n_in // 500 + 1]
     hulls = sorted((_hull(space, name, rows) for name in space.names if name not in cut), key=space.width)
     # A row or two fit in a hull of no width, whatever they are.
     for hull in hulls[: tuning.MOST_CUTS * (box.n_in >= tuning.FEWEST_IN_FINDING)]:
         tighter = scorer.like(box, (*box.cuts, hull))
-        if (value := evidence(scorer, tighter)) > best:
+        if (value := weigh(scorer, tighter)) > best:
             box, best = tighter, value
     return best
 
@@ -97,7 +98,7 @@ class Outliers(Method, Limits):
             box, beyond_gap = scorer.measure(rules[0][0], objective), rules[0][1]
             own = evidence(scorer, box)
             if (best := max(own, _elsewhere(scorer, box, apart.landscape))) < tuning.BEYOND_DOUBT:
-                best = max(best, _likeness(scorer, box))
+                best = max(best, likeness(scorer, box))
             found = replace(
                 apart.landscape.apartness(group.rows), are_alike=own <= 0 < best, beyond_gap=beyond_gap
             )

@@ -5,7 +5,9 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 from ranbox_gui.backgrounds.base import Background
-from ranbox_gui.backgrounds.registry import BACKGROUNDS, background_named, null_named, nulls
+from ranbox_gui.backgrounds.linked import Linked
+from ranbox_gui.backgrounds.registry import BACKGROUNDS, background_named, null_named
+from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.base import Method
 from ranbox_gui.methods.registry import METHODS
@@ -223,12 +225,16 @@ class Options:
 
     @property
     def usual_null(self) -> str:
-        return self.used_background.null
+        """The truest that suits the search. Real columns are seldom independent, so that is never the default."""
+        own = self.used_background.null
+        return Linked.null if own == Volume.null else own
 
     @property
     def nulls(self) -> list[str]:
         """Those that this search can be checked against."""
-        return [self.usual_null] if self.kind.background else [n for n, each in nulls().items() if each.title]
+        if self.kind.background:
+            return [self.usual_null]
+        return list(dict.fromkeys(each.null for each in offered_backgrounds().values()))
 
     def checked_null(self, name: str) -> type[Background]:
         if null_named(name).null not in self.nulls:

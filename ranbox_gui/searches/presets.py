@@ -52,6 +52,22 @@ def fitted_preset(preset: str, columns: int) -> dict[str, Any]:
     return {name: value for name, value in lowered.items() if value != values.get(name, value)}
 
 
+def default_null(options: Options, is_preset: bool) -> str:
+    """A preset keeps the paper's null, unless it was given a background that has another."""
+    return options.used_background.null if is_preset else options.usual_null
+
+
+def has_preset_values(options: Options, table: Table) -> bool:
+    """Whether a search is set up as a preset sets it up for this table. The seed and the like do not count."""
+    free = ("seed", "threads", "scheduler", "max_boxes", "rich_gain")
+    own = options.effective().changed(holdout=None)
+    kept, columns = {name: own.values[name] for name in free}, searchable_columns(table)
+    return any(
+        own == make_options(name).changed(**kept, **fitted_preset(name, columns)).effective()
+        for name in PRESETS
+    )
+
+
 def make_options(
     preset: str | None = None, has_reference: bool = False, is_null: bool = False, **values: Any
 ) -> Options:

@@ -28,6 +28,8 @@ class Toys:
     best_scores: tuple[dict[str, float], ...] = ()
     wanted: int = 0
     """While more are on their way: how many there will be."""
+    has_links: bool = False
+    """Whether their release had the links of categories in its `correlated` null."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

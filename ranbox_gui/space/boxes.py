@@ -65,6 +65,8 @@ class Guide:
     """The most that chance puts in some box that expects as few."""
     lift: float = 1.0
     """The factor in `expected` for categories that go with other columns."""
+    has_links: bool = False
+    """Whether its model is the correlations with the links of categories. One saved before format 3 may be less."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +105,8 @@ class Box:
     """What the search maximised, and pseudo-experiments are compared with."""
     held_out: tuple[int, float] | None = None
     """Its rows in the half that was not searched, and their expected number."""
+    held_out_has_links: bool = False
+    """Whether that test's release had the links of categories in its `correlated` null."""
     p_global: float | None = None
     p_holdout: float | None = None
 

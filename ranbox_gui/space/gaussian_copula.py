@@ -46,6 +46,15 @@ def _latent_correlation(covariance: np.ndarray, scores: np.ndarray, shares: np.n
     return estimate
 
 
+def as_correlation(estimate: np.ndarray) -> np.ndarray:
+    """A valid correlation matrix near one whose pairs were estimated separately."""
+    eigenvalues, vectors = np.linalg.eigh(np.where(np.eye(len(estimate)), 1.0, estimate))
+    repaired = (vectors * np.maximum(eigenvalues, _LEAST_EIGENVALUE)) @ vectors.T
+    spread = np.sqrt(np.diag(repaired))
+    # Rounding hides the last bits, in which linear algebra libraries differ.
+    return np.asarray((repaired / np.outer(spread, spread)).round(9))
+
+
 def _cells_among(edges: np.ndarray, normal: np.ndarray) -> np.ndarray:
     """`searchsorted` to the right, but several times as fast: most values are looked up by their whole steps."""
 
@@ -80,13 +89,7 @@ class GaussianCopula:
         if not is_whole:
             # Each pair is measured in the rows that have both, and believed less the fewer those are.
             products *= rows / (pairs + _DOUBT_ROWS)
-        estimate = _latent_correlation(products, scores[:, :-1], self._shares)
-        np.fill_diagonal(estimate, 1)
-        eigenvalues, vectors = np.linalg.eigh(estimate)
-        repaired = (vectors * np.maximum(eigenvalues, _LEAST_EIGENVALUE)) @ vectors.T
-        spread = np.sqrt(np.diag(repaired))
-        # Rounding hides the last bits, in which linear algebra libraries differ.
-        self.correlation = (repaired / np.outer(spread, spread)).round(9)
+        self.correlation = as_correlation(_latent_correlation(products, scores[:, :-1], self._shares))
 
     def draw_normal(self, rows: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Correlated standard normal columns, one at a time."""

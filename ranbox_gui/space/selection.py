@@ -61,6 +61,11 @@ class Selection:
         return len(self.rows)
 
     @property
+    def can_have_links(self) -> bool:
+        """Whether it has categories or blanks, which other columns may go with."""
+        return bool(self.categories or self.blanks)
+
+    @property
     def plain(self) -> list[str]:
         """The columns that hold nothing but finite numbers."""
         numbers = (name for name in self.columns if name not in self.categories and name not in self.blanks)

@@ -12,6 +12,7 @@ from ranbox_gui.display.null_plot import FIT, TITLE, NullPlot, null_plot
 from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX
 from ranbox_gui.inference.toys import COUNT, USUAL_COUNT
 from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.presets import default_null, has_preset_values
 from ranbox_gui.window.controls.settings_form import NumberEditor
 from ranbox_gui.window.controls.widgets import (
     STRETCH,
@@ -32,8 +33,8 @@ from ranbox_gui.window.plots.chart import Chart
 from ranbox_gui.window.plots.legend import LegendEntry
 
 _NULL_HELP = (
-    "What the data would look like with nothing in it: each column shuffled, a Gaussian copula with the same "
-    "correlations, or the rows of a reference table."
+    "What the data would look like with nothing in it. The fitted correlations also keep what goes with each "
+    "category and with blanks. Independent columns are the paper's null, in which each column is shuffled."
 )
 _INTRODUCTION = (
     "The best of thousands of tries always looks striking. Pseudo-experiments repeat the whole search on data "
@@ -50,6 +51,7 @@ class ChanceView(LazyView):
         self._scheduler = scheduler
         self.null = combo("Null hypothesis", help=_NULL_HELP)
         self._offered: list[str] = []
+        self._usual: tuple[str, list[str]] | None = None
         self.null.setMinimumContentsLength(19)
         self.count = NumberEditor(COUNT)
         self.count.put(USUAL_COUNT)
@@ -97,10 +99,19 @@ class ChanceView(LazyView):
             self.null.clear()
             for name in offered:
                 self.null.addItem(nulls()[name].null_words.capitalize(), name)
+        # A choice stays for as long as the searches have the same default.
+        if (usual := (self._usual_null(), offered)) != self._usual:
+            self._usual = usual
+            self.null.setCurrentIndex(self.null.findData(usual[0]))
+
+    def _usual_null(self) -> str:
+        if (result := self._state.result) is None:
+            return Options().usual_null
+        return default_null(result.options, has_preset_values(result.options, result.table))
 
     def _recall(self) -> None:
         if (result := self._state.result) is not None:
-            null = result.toys.null if result.toys else result.options.holdout or result.options.usual_null
+            null = result.toys.null if result.toys else result.options.holdout or self._usual_null()
             self.null.setCurrentIndex(self.null.findData(null))
 
     def begin(self) -> None:
@@ -125,9 +136,7 @@ class ChanceView(LazyView):
         self.start.setText("Add pseudo-experiments" if extends else "Run pseudo-experiments")
         first, *rest = verdicts.summary(result) if result else ["Run a search first."]
         self.headline.setText(first)
-        self.text.setText(
-            "\n".join(rest) or " ".join([_INTRODUCTION, *[verdicts.CAUTION] * (len(self._offered) > 1)])
-        )
+        self.text.setText("\n".join(rest) or _INTRODUCTION)
         plot = null_plot(result) if result else None
         self._figure.setVisible(plot is not None)
         if plot is not None:
