@@ -96,7 +96,7 @@ def _convincing_first(boxes: list[Box]) -> list[Box]:
 
 
 def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Box]:
-    """The first two shelves take turns, and of the first five findings those that stand out come first."""
+    """The first two shelves take turns, and of the first five findings those beyond the rough guide come first."""
     lists = {each.search: [_readable(scorer, box, max_volume) for box in each.findings] for each in found}
     apart, related = (
         [box for each in lists.values() for box in each if box.shelf == s] for s in (APART, RELATION)
@@ -113,7 +113,9 @@ def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Bo
     others = [each for search, each in within.items() if each and not search.is_reserve]
     clumps = reserves[1:] + in_turns(sorted(others, key=lambda each: not background_of(each[0]).is_trusted))
     # The best reserve has a turn of its own, or it would push the second clump out of the first five.
-    groups = alike(scorer.space, in_turns([apart, reserves[:1], clumps]))
-    listed = [reported(scorer, _as_one(group)) for group in groups]
+    listed = list(map(_as_one, alike(scorer.space, in_turns([apart, reserves[:1], clumps]))))
     first, rest = listed[: tuning.SHORT_LIST], listed[tuning.SHORT_LIST :]
-    return [*_convincing_first(first), *rest, *fold(scorer.space, related)]
+    return [
+        *(reported(scorer, box) for box in (*_convincing_first(first), *rest)),
+        *fold(scorer.space, related),
+    ]

@@ -13,11 +13,14 @@ import scipy
 from ranbox_gui.backgrounds.guide import evidence, expected_rows, linked_rows, price, with_links
 from ranbox_gui.backgrounds.linked import Linked
 from ranbox_gui.backgrounds.scorer import Scorer
-from ranbox_gui.methods.outliers import likeness
+from ranbox_gui.methods.outliers import hulls_of, likeness
 from ranbox_gui.space.boxes import RELATION, Box
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Space
-from ranbox_gui.tuning import CHANCE_MARGIN, RESIDUAL_RIDGE
+from ranbox_gui.tuning import CHANCE_MARGIN, RESIDUAL_RIDGE, TIGHT
+
+_OWN_KIND = TIGHT**3
+"""Rows this many times denser than the correlations predict are as tight as a cluster in three further columns."""
 
 
 def _normal_scores(space: Space, rows: Selection, places: np.ndarray, names: list[str]) -> np.ndarray:
@@ -57,6 +60,18 @@ def _linked_evidence(scorer: Scorer, box: Box) -> float:
     return evidence(scorer, box, max(expected_rows(scorer, box), linked_rows(scorer, box)))
 
 
+def _is_own_kind(scorer: Scorer, box: Box) -> bool:
+    """An attack or a ring often has a category to itself. The links then describe it, but do not explain it."""
+    for hull in hulls_of(scorer.space, box):
+        box = scorer.like(box, (*box.cuts, hull))
+        if (
+            box.n_in > _OWN_KIND * (expected := expected_rows(scorer, box))
+            and evidence(scorer, box, expected) > 0
+        ):
+            return True
+    return False
+
+
 def reported(scorer: Scorer, box: Box) -> Box:
     """Rows that are alike only as their category makes them, such as a dear shop's, do not stand out."""
     assert box.guide is not None
@@ -67,5 +82,9 @@ def reported(scorer: Scorer, box: Box) -> Box:
         return judged
     if not scorer.space.sample.can_have_links or (simulated := scorer.fit(Linked).rows) is None:
         return judged
-    are_alike = _shifted(scorer, box, simulated) > 0 or likeness(scorer, box, _linked_evidence) > 0
+    are_alike = (
+        _is_own_kind(scorer, box)
+        or _shifted(scorer, box, simulated) > 0
+        or likeness(scorer, box, _linked_evidence) > 0
+    )
     return replace(judged, apart=replace(box.apart, are_alike=are_alike))

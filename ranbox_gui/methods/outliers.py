@@ -36,13 +36,21 @@ def _hull(space: Space, name: str, rows: np.ndarray) -> Cut:
     return Cut.between(name, low, high, name in space.dates)
 
 
-def likeness(scorer: Scorer, box: Box, weigh: Callable[[Scorer, Box], float] = evidence) -> float:
-    """A short rule hides how alike its rows are. This is the evidence once it may cut on other columns too."""
-    space, best, cut = scorer.space, weigh(scorer, box), {each.column for each in box.cuts}
-    rows = np.flatnonzero(space.unpack(space.bitset(box.cuts)))[:: box.n_in // 500 + 1]
+def hulls_of(space: Space, box: Box) -> list[Cut]:
+    """Cuts that most of a box's rows pass, in the columns that it does not cut on. The narrowest come first."""
+    rows, cut = (
+        np.flatnonzero(space.unpack(space.bitset(box.cuts)))[:: box.n_in // 500 + 1],
+        {each.column for each in box.cuts},
+    )
     hulls = sorted((_hull(space, name, rows) for name in space.names if name not in cut), key=space.width)
     # A row or two fit in a hull of no width, whatever they are.
-    for hull in hulls[: tuning.MOST_CUTS * (box.n_in >= tuning.FEWEST_IN_FINDING)]:
+    return hulls[: tuning.MOST_CUTS] if box.n_in >= tuning.FEWEST_IN_FINDING else []
+
+
+def likeness(scorer: Scorer, box: Box, weigh: Callable[[Scorer, Box], float] = evidence) -> float:
+    """A short rule hides how alike its rows are. This is the evidence once it may cut on other columns too."""
+    best = weigh(scorer, box)
+    for hull in hulls_of(scorer.space, box):
         tighter = scorer.like(box, (*box.cuts, hull))
         if (value := weigh(scorer, tighter)) > best:
             box, best = tighter, value

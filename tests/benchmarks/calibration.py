@@ -8,10 +8,11 @@ from scipy.stats import binom
 
 import ranbox_gui
 from tests.benchmarks.common import print_head, print_row
+from tests.linked_tables import LINKED
 from tests.null_data import null_data
 
 SEARCHES = {"ranbox": {"preset": "synthetic", "trials": 30, "dims": 4}, "auto": {"effort": "quick"}}
-SEARCHES["groups"] = SEARCHES["auto"]
+SEARCHES["groups"] = SEARCHES["linked"] = SEARCHES["auto"]
 
 
 def _in_two_groups(null, seed, rows, columns):
@@ -21,11 +22,16 @@ def _in_two_groups(null, seed, rows, columns):
     return rng.normal(size=(rows, 6)) + own + seed % 2 * 0.5 * shared, {"null": null}
 
 
+def _linked(null, seed, rows, columns):
+    """The kinds of linked table take turns. Links need more rows to show."""
+    return list(LINKED.values())[seed % len(LINKED)](seed, max(rows, 1000)), {"null": null, "mixed": True}
+
+
 def rejections(task):
     """Whether any box is rejected, by 19 pseudo-experiments and by the held-out half."""
     method, null, seed = task
     options = SEARCHES[method] | {"seed": seed, "threads": 1}
-    draw = _in_two_groups if method == "groups" else null_data
+    draw = {"groups": _in_two_groups, "linked": _linked}.get(method, null_data)
     values, more = draw(null, seed, 200, 5)
     by_toys = ranbox_gui.search(values, toys=19, **options, **more)
     values, more = draw(null, seed, 2000, 6)
@@ -51,7 +57,7 @@ def main():
     )
     with ProcessPoolExecutor() as pool:
         for method in given.methods:
-            for null in ["correlated"] if method == "groups" else given.nulls:
+            for null in ["correlated"] if method in ("groups", "linked") else given.nulls:
                 print_row(
                     f"{method}, {null}",
                     *np.sum(list(pool.map(rejections, [(method, null, n) for n in seeds])), axis=0),

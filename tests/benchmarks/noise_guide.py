@@ -8,7 +8,7 @@ import pandas as pd
 
 import ranbox_gui
 from tests.benchmarks.common import print_head, print_row
-from tests.question_tables import shops
+from tests.linked_tables import LINKED
 
 
 def _correlated(rng):
@@ -29,7 +29,7 @@ TABLES = {
     "Normal, 20,000 x 6": lambda rng: rng.normal(size=(20_000, 6)),
     "Correlated and skewed, 3,000 x 10": _correlated,
     "Categories, counts and blanks, 4,000 x 6": _mixed,
-    "Categories that go with other columns, 3,000 x 4": shops,
+    **{f"Linked, 3,000 rows: {name}": draw for name, draw in LINKED.items()},
 }
 SEARCHES = ({}, {"preset": "synthetic", "dims": 4})
 
@@ -46,7 +46,7 @@ def main():
     arguments.add_argument("--sets", type=int, default=40)
     arguments.add_argument("--first-seed", type=int, default=0)
     given = arguments.parse_args()
-    print_head(f"Of {given.sets} tables", "Automatic", "RanBox, against independent columns")
+    print_head(f"Of {given.sets} tables", "Automatic", "RanBox")
     with ProcessPoolExecutor() as pool:
         for name in TABLES:
             seeds = range(given.first_seed, given.first_seed + given.sets)

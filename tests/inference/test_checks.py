@@ -97,7 +97,7 @@ def test_p_values_under_the_null_are_not_too_small(null):
 def test_a_wrong_null_is_rejected_and_named():
     result = search(null_data("correlated", 0, 600)[0], toys=19, **SMALL)
     assert verdicts.verdict(result.findings[0], result) == "exceeds independent columns"
-    assert verdicts.CAUTION in verdicts.summary(result)
+    assert "Plain correlations exceed that too" in verdicts.summary(result)[-1]
 
 
 def test_the_held_out_count_is_of_the_other_half(signal):
@@ -142,7 +142,7 @@ def test_both_checks_by_flag_with_auto(ranbox, tmp_path):
     first = found["findings"][0]
     assert (first["p_global"], first["verdict"], found["toys"]["is_bound"]) == (
         0.05,
-        "exceeds independent columns",
+        "exceeds the fitted correlations",
         True,
     )
     assert first["p_holdout"] < 1e-6

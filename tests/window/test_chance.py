@@ -52,15 +52,28 @@ def test_accumulating_stopping_extending_and_holding_out(app):
     app.click(view.start)
     app.settle()
     assert f"none of {done + 5:,} pseudo-experiments" in app.workspace.box.verdict.text()
-    assert "not a discovery" in view.text.text()
+    assert "the same correlations" in view.text.text()
     app.window.editor.drop_cut(app.state.box.cuts[0].column)
     assert app.state.box.p_global is None
-    app.choose(view.null, "correlated")
+    app.choose(view.null, "independent")
     app.settle()
     app.click(view.hold_out)
     app.settle()
     assert "held out" in app.workspace.boxes.runs.currentText()
     assert "Held out:" in app.workspace.box.verdict.text()
+
+
+def test_the_null_is_the_truest_unless_the_settings_are_a_presets(app):
+    app.open(pd.DataFrame(named(np.random.default_rng(0).random((300, 6)))))
+    view, panel, chosen = app.show(app.workspace.chance), app.workspace.search, []
+    app.search()
+    chosen.append(view.null.currentData())
+    for changes in ({"seed": 3}, {"trials": 5}):
+        panel.choose_preset("synthetic", **changes)
+        app.click(panel.run_button)
+        app.settle()
+        chosen.append(view.null.currentData())
+    assert chosen == ["correlated", "independent", "correlated"]
 
 
 def test_a_power_study_is_plotted_and_exported(app, monkeypatch):
