@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     checks.add_argument(
         "--null",
         choices=list(nulls()),
-        help="for any check. Default: the question's own or the reference, or else correlated. A --preset has independent.",
+        help="for any check. Default: the search's own, or else correlated. A --preset has independent.",
     )
     add_settings(parser, "search", Options)
 

@@ -19,8 +19,8 @@ from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Space
 from ranbox_gui.tuning import CHANCE_MARGIN, RESIDUAL_RIDGE, TIGHT
 
-_OWN_KIND = TIGHT**3
-"""Rows this many times denser than the correlations predict are as tight as a cluster in three further columns."""
+_OWN_KIND = TIGHT**4
+"""Rows this many times denser than their volume predicts are confined tenfold by four further columns."""
 
 
 def _normal_scores(space: Space, rows: Selection, places: np.ndarray, names: list[str]) -> np.ndarray:
@@ -64,10 +64,8 @@ def _is_own_kind(scorer: Scorer, box: Box) -> bool:
     """An attack or a ring often has a category to itself. The links then describe it, but do not explain it."""
     for hull in hulls_of(scorer.space, box):
         box = scorer.like(box, (*box.cuts, hull))
-        if (
-            box.n_in > _OWN_KIND * (expected := expected_rows(scorer, box))
-            and evidence(scorer, box, expected) > 0
-        ):
+        is_confined = box.n_in > _OWN_KIND * scorer.space.size * box.volume
+        if is_confined and box.n_in > TIGHT * expected_rows(scorer, box) and evidence(scorer, box) > 0:
             return True
     return False
 

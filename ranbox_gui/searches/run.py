@@ -95,7 +95,12 @@ def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) 
         box = replace(box, members=tuple(map(with_test, box.members)))
         if (test := tests.get(box.cuts)) is None:
             return box
-        return replace(box, held_out=(test.n_in, test.n_expected), held_out_has_links=True, p_holdout=min(test.p * len(tests), 1.0))
+        return replace(
+            box,
+            held_out=(test.n_in, test.n_expected),
+            held_out_has_links=True,
+            p_holdout=min(test.p * len(tests), 1.0),
+        )
 
     def in_whole(box: Box) -> Box:
         return with_test(recounted(whole.scorer, box))

@@ -40,7 +40,7 @@ def links_of(frame):
 
 def real_and_drawn(frame, without=()):
     data = selection(frame, without)
-    draw = pickle.loads(pickle.dumps(null_named("correlated").pseudo_data(data, None, Monitor())))
+    draw = pickle.loads(pickle.dumps(null_named("correlated").pseudo_data(data, None, Monitor())))  # noqa: S301
     return pd.DataFrame(data.columns), pd.DataFrame(draw(np.random.default_rng(0))[0].columns)
 
 
@@ -100,7 +100,7 @@ def test_a_hole_stays_empty_and_its_rim_is_no_discovery():
     hole = "amount > 1.5 and hour > 12"
     real, drawn = real_and_drawn(shops(0), (hole,))
     assert (len(drawn), len(drawn.query(hole))) == (len(real), 0)
-    result = search(shops(0), without=[hole], holdout=True, **GROW)
+    result = search(replace(as_table(shops(0)).with_mixed(True), without=(hole,)), holdout=True, **GROW)
     assert not any(box.stands_out or box.p_holdout <= 0.05 for box in result.findings)
 
 
