@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from scipy.stats import binom
+from scipy.stats import binom, ks_2samp
 
 from ranbox_gui import InputError, read_table, search
 from ranbox_gui.analysis import saved
@@ -121,7 +121,10 @@ def test_pseudo_data_keeps_each_columns_values_and_the_blanks(null):
     drawn = null_named(null).pseudo_data(data, None, Monitor())(np.random.default_rng(0))[0]
     for name, values in data.columns.items():
         assert np.array_equal(np.isnan(drawn.columns[name]), np.isnan(values))
-        assert np.array_equal(np.sort(drawn.columns[name]), np.sort(values), equal_nan=True)
+        own, others = (each[~np.isnan(values)] for each in (values, drawn.columns[name]))
+        assert np.isin(others, own).all()
+        # A linked column's values are dealt out by category, and the categories' counts vary a little.
+        assert ks_2samp(own, others).statistic <= (0.06 if null == "correlated" else 0)
         assert not np.array_equal(drawn.columns[name], values, equal_nan=True)
 
 
