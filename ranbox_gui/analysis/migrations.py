@@ -62,6 +62,10 @@ def _from_2(data: Data) -> None:
         options["reference_weight"] = options["reference_weight"] or None
     # Marked rows were saved as row numbers alone, with nothing to recognise the rows by.
     data["marked_rows"] = None
+    for run in data["runs"]:
+        # Recovery was not compared with chance.
+        if recovery := run.get("remarks", {}).get("recovery"):
+            recovery += [None, None]
 
 
 _STEPS: dict[int, Callable[[Data], None]] = {1: _from_1, 2: _from_2}

@@ -15,13 +15,36 @@ from ranbox_gui.phrases import counted
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.kinds import Kind, kinds
+from ranbox_gui.space.recovery import Recovery, Tally
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import count_bits
+
+_PEERS = 20
+"""An account's marks move to one of about so many that are nearest to it in size, which keeps their number."""
+
+
+def _moved_by_account(marks: np.ndarray, accounts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each account takes the marks of a random peer, on the same share of its rows."""
+    _, which, sizes = np.unique(accounts, return_inverse=True, return_counts=True)
+    count = len(sizes)
+    by_size, peers = (
+        np.lexsort((rng.random(count), sizes)),
+        np.arange(count) * max(count // _PEERS, 1) // count,
+    )
+    giver = np.empty(count, np.intp)
+    giver[by_size] = by_size[np.lexsort((rng.random(count), peers))]
+    shares = np.array([np.bincount(which, marks == mark) / sizes for mark in (1, -1)])[:, giver]
+    known, refused = np.maximum(np.round(shares * sizes), shares > 0)
+    order, turn = np.lexsort((rng.random(len(marks)), which)), np.empty(len(marks), np.intp)
+    turn[order] = np.arange(len(marks)) - (np.cumsum(sizes) - sizes)[which[order]]
+    return np.select([turn < known[which], turn < (known + refused)[which]], [1, -1]).astype(marks.dtype)
 
 
 def _known_at_random(data: Selection, rng: np.random.Generator) -> tuple[Selection, None]:
     assert data.known is not None
-    return replace(data, known=rng.permutation(data.known)), None
+    if data.accounts is None:
+        return replace(data, known=rng.permutation(data.known)), None
+    return replace(data, known=_moved_by_account(data.known, data.accounts, rng)), None
 
 
 class Known(Background):
@@ -37,6 +60,8 @@ class Known(Background):
         if not self._count:
             raise InputError("A held-out check needs known rows in both halves. Give more of them.")
         self._kinds: list[Kind] = []
+        self.recovery: Recovery | None = None
+        """Kept here by the search, which may need it twice."""
 
     def kinds(self, monitor: Monitor) -> list[Kind]:
         self._kinds = self._kinds or kinds(self.space.sample, self.seed, monitor)
@@ -62,14 +87,16 @@ class Known(Background):
         return partial(_known_at_random, data.detached())
 
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
-        """Of the known rows in this half."""
+        """Of the known rows in this half. Those of one account count as one."""
         from scipy.stats import hypergeom
 
         rows, size = self.space.bitset(cuts), self.space.size
         n_in, n_known = count_bits(rows), count_bits(rows & self._bits)
-        return HeldOut(
-            n_known, self._count * n_in / size, float(hypergeom.sf(n_known - 1, size, self._count, n_in))
-        )
+        if (accounts := self.space.sample.accounts) is None:
+            p = float(hypergeom.sf(n_known - 1, size, self._count, n_in))
+        else:
+            p = Tally.of(self.space.unpack(rows), self.marks > 0, accounts).p()
+        return HeldOut(n_known, self._count * n_in / size, p)
 
     @classmethod
     def headline(cls, box: Box) -> str:

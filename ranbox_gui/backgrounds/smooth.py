@@ -1,6 +1,7 @@
 """For a peak in one column: the smooth spectrum on its two sides."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
 from statistics import NormalDist
 
@@ -21,10 +22,11 @@ _REMEMBERED_SPECTRA = 8
 
 def _smoothed(
     like: Selection,
+    accounts: np.ndarray | None,
     simulators: Sequence[Callable[[np.random.Generator], np.ndarray]],
     rng: np.random.Generator,
 ) -> tuple[Selection, None]:
-    return like.with_values([simulate(rng) for simulate in simulators]), None
+    return replace(like.with_values([simulate(rng) for simulate in simulators]), accounts=accounts), None
 
 
 class Smooth(Background):
@@ -39,8 +41,9 @@ class Smooth(Background):
         self.spectrum = lru_cache(_REMEMBERED_SPECTRA)(self._spectrum)
 
     def _spectrum(self, column: str, others: tuple[Cut, ...] = ()) -> Spectrum:
-        values = self.space.column(column)
-        return Spectrum(values[self.space.unpack(self.space.bitset(others))] if others else values)
+        rows = self.space.unpack(self.space.bitset(others)) if others else slice(None)
+        accounts = self.space.sample.accounts
+        return Spectrum(self.space.column(column)[rows], None if accounts is None else accounts[rows])
 
     def _window(self, cuts: Sequence[Cut]) -> tuple[Cut, Spectrum] | None:
         window = next(
@@ -71,8 +74,8 @@ class Smooth(Background):
 
     @classmethod
     def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
-        simulators = [smooth_simulator(values) for values in data.columns.values()]
-        return partial(_smoothed, data.take(np.arange(0)).detached(), simulators)
+        simulators = [smooth_simulator(values, data.accounts) for values in data.columns.values()]
+        return partial(_smoothed, data.take(np.arange(0)).detached(), data.accounts, simulators)
 
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
         n_in = len(self.space.sample.passing(cuts))

@@ -71,6 +71,8 @@ def _text(result: Result, most: int) -> str:
     lines = [wording.run_summary(result), *wording.changed_columns(result)]
     lines += [wording.label_summary(result), wording.SCORE_CAVEAT]
     is_checked = result.toys or result.options.holdout
+    if not is_checked and result.remarks.recovery and result.remarks.recovery.is_chance:
+        lines.insert(0, verdicts.headline(result))
     lines += (
         verdicts.summary(result) if is_checked else ["To check against chance, add --check or --holdout."]
     )

@@ -115,6 +115,6 @@ def result_data(result: Result) -> dict[str, Any]:
             for each in result.space.sample.differences
         ],
         "shifted": list(result.remarks.shifted),
-        "recovery": recovery and dict(zip(("recovered", "known"), recovery, strict=True)),
+        "recovery": recovery and recovery._asdict() | {"is_chance": recovery.is_chance},
         "review": review_data(result, _REVIEWED),
     }

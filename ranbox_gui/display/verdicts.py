@@ -131,6 +131,8 @@ def headline(record: Record) -> str:
     standing_out = sum(each not in (UNCHECKED, CHANCE) for each in verdicts)
     if standing_out:
         return f"{standing_out} of {counted(len(verdicts), 'finding')} cannot be put down to chance, given {given}."
+    if record.remarks.recovery and record.remarks.recovery.is_chance:
+        return record.remarks.recovery.words
     if any(
         box.p_global is not None and not _results(box, record)
         for box in record.findings

@@ -13,6 +13,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import Settings
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.recovery import Recovery
 from ranbox_gui.space.relations import Relation
 from ranbox_gui.space.selection import Selection, select
 from ranbox_gui.tables.table import Table
@@ -33,8 +34,8 @@ class Remarks:
     shifted: tuple[str, ...] = ()
     """The columns in which the whole table differs from its reference."""
     relations: tuple[Relation, ...] = ()
-    recovery: tuple[int, int] | None = None
-    """How many known rows were found when left out, and of how many."""
+    recovery: Recovery | None = None
+    """How many known rows were found when left out, and how many chance would find."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -24,7 +24,9 @@ from ranbox_gui.phrases import counted, listed
 from ranbox_gui.settings import flag, setting
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
+from ranbox_gui.space.likeness import account_numbers, likeness
 from ranbox_gui.space.placing import with_equalities
+from ranbox_gui.space.recovery import FALSE_ALARMS, Recovery
 from ranbox_gui.space.selection import Selection, columns_behind, meeting_any, select, unsearched
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.table import Table
@@ -83,6 +85,43 @@ def _rules(
         free &= ~(held | space.unpack(space.bitset(cuts)))
 
 
+def _short_list(scorer: Scorer, executor: Executor) -> Iterator[tuple[Cut, ...]]:
+    """The kinds of known rows give their rules in turn."""
+    kinds = scorer.fit(Known).kinds(executor.monitor)
+    of_kinds = [_rules(scorer, each.likeness.votes, each.marks, executor) for each in kinds]
+    return islice((cuts for turn in zip_longest(*of_kinds) for cuts in turn if cuts), tuning.SHORT_LIST)
+
+
+def _recovery(scorer: Scorer, executor: Executor) -> Recovery | None:
+    """The whole search is repeated without some known rows, to see whether it finds them."""
+    background, space, accounts = scorer.fit(Known), scorer.space, account_numbers(scorer.space.sample)
+    if background.recovery is not None:
+        return background.recovery
+    # A split into kinds has seen all the known rows, and would make even arbitrary ones easy to recover.
+    kinds, folds = background.kinds(executor.monitor), []
+    undivided = (
+        kinds[0].likeness if len(kinds) == 1 else likeness(space.sample, scorer.seed, executor.monitor)
+    )
+    for unseen, votes in undivided.folds:
+        shown, inside = background.marks.copy(), np.zeros(space.size, bool)
+        shown[unseen] = 0
+        for cuts in islice(_rules(scorer, votes, shown, executor), tuning.SHORT_LIST):
+            inside |= space.unpack(space.bitset(cuts))
+        marks = np.where(np.isin(accounts, accounts[shown > 0]) | (shown < 0), -1, 0)
+        marks[unseen] = 1
+        folds.append((inside, marks))
+    background.recovery = Recovery.of(folds, accounts) if folds else None
+    return background.recovery
+
+
+def _is_beyond_chance(scorer: Scorer, cuts: tuple[Cut, ...], executor: Executor) -> bool:
+    """Most of a table holds most of any rows, so a rule that wide must show that these have something in common."""
+    if scorer.fit(Known).test(cuts).p > FALSE_ALARMS:
+        return False
+    recovery = _recovery(scorer, executor)
+    return recovery is not None and not recovery.is_chance
+
+
 @dataclass(frozen=True, kw_only=True)
 class Like(Question):
     name, title, question = "like", "Like known rows", "What else is like these rows?"
@@ -130,9 +169,12 @@ class Like(Question):
         data = select(unsearched(table, used), monitor, fewest_columns=1)
         known, notices = marks[data.rows], []
         if lost := int((marks > 0).sum() - (known > 0).sum()):
-            notices.append(
-                f"{counted(lost, 'known row')} had a blank or was set aside. --mixed keeps rows with blanks."
+            cause = (
+                ""
+                if table.mixed
+                else ", or left out for a blank because categories and blanks are turned off"
             )
+            notices.append(f"{counted(lost, 'known row')} could not be used: set aside{cause}.")
         if not 0 < (known > 0).sum() <= data.size / 2:
             raise InputError(
                 " ".join(
@@ -147,33 +189,24 @@ class Like(Question):
         return replace(data, known=known, notices=(*data.notices, *notices))
 
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
-        background, local = scorer.fit(Known), Executor(executor.threads, executor.monitor)
-        of_kinds = [
-            _rules(scorer, each.likeness.votes, each.marks, local) for each in background.kinds(local.monitor)
-        ]
-        rules, ceiling = (cuts for turn in zip_longest(*of_kinds) for cuts in turn if cuts), math.inf
-        for number, cuts in enumerate(islice(rules, tuning.SHORT_LIST)):
+        local, ceiling = Executor(executor.threads, executor.monitor), math.inf
+        for number, cuts in enumerate(_short_list(scorer, local)):
             box = scorer.measure(cuts, objective)
             ceiling = min(ceiling, box.score)
-            yield MeasuredBoxes([box], number, [ceiling]), (number + 1) / tuning.SHORT_LIST
+            if 2 * box.n_in <= scorer.space.size or _is_beyond_chance(scorer, cuts, local):
+                yield MeasuredBoxes([box], number, [ceiling]), (number + 1) / tuning.SHORT_LIST
+
+    def best_score(self, scorer: Scorer, objective: Objective, executor: Executor) -> float:
+        """That of the first rule, which no later one may exceed. Pseudo-experiments are spared its recovery."""
+        first = next(_short_list(scorer, Executor(executor.threads, executor.monitor)), None)
+        return 0.0 if first is None else max(scorer.measure(first, objective).score, 0.0)
 
     def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
-        """The whole search is repeated without some known rows, to see whether it finds them."""
-        space, kinds, recovered = scorer.space, scorer.fit(Known).kinds(executor.monitor), 0
-        folds = [
-            (unseen, votes, kind.marks.copy()) for kind in kinds for unseen, votes in kind.likeness.folds
-        ]
-        for unseen, votes, marks in folds:
-            marks[unseen] = 0
-            rules = islice(_rules(scorer, votes, marks, executor), tuning.SHORT_LIST)
-            held = [space.unpack(space.bitset(cuts))[unseen] for cuts in rules]
-            recovered += int(np.sum(np.any(held, axis=0)))
-        if not folds:
-            return Remarks(
-                notices=("With one known row, there is no telling how well the rule would find others.",)
-            )
-        known = sum(len(unseen) for unseen, _, _ in folds)
-        notice = (
-            f"Rules made without them recovered {recovered:,} of the {known:,} known rows, left out in turn."
+        if (recovery := _recovery(scorer, executor)) is not None:
+            return Remarks(recovery=recovery, notices=(recovery.words,))
+        one = (
+            "one known row"
+            if (scorer.fit(Known).marks > 0).sum() == 1
+            else "the known rows all of one account"
         )
-        return Remarks(recovery=(recovered, known), notices=(notice,))
+        return Remarks(notices=(f"With {one}, there is no telling how well the rule would find others.",))

@@ -26,9 +26,11 @@ from ranbox_gui.tuning import MOST_ANSWERS, PEAK_HINT_ROWS
 def peak_notices(data: Selection, monitor: Monitor) -> tuple[str, ...]:
     """For a search that sees only ranks."""
     numeric, peaked = [name for name in data.names if name not in data.categories], {}
+    some = slice(None, None, 1 + data.size // PEAK_HINT_ROWS)
+    accounts = None if data.accounts is None else data.accounts[some]
     for name in numeric:
         monitor.checkpoint("Looking for peaks")
-        spectrum = Spectrum(data.columns[name][:: 1 + data.size // PEAK_HINT_ROWS])
+        spectrum = Spectrum(data.columns[name][some], accounts)
         if (z := best_z(spectrum)) > chance_z(spectrum, len(numeric)):
             peaked[name] = z
     names = listed(sorted(peaked, key=lambda name: -peaked[name]))

@@ -44,17 +44,32 @@ def _narrowed(votes: np.ndarray, knots: Knots, shown: np.ndarray, refused: np.nd
     return np.asarray(KNOT_VOTES * chances + (1 - KNOT_VOTES) * votes)
 
 
+def account_numbers(data: Selection) -> np.ndarray:
+    """Without accounts, each row is one of its own."""
+    return np.arange(data.size) if data.accounts is None else data.accounts
+
+
+def _folds(known: np.ndarray, accounts: np.ndarray) -> list[np.ndarray]:
+    """The shuffled known rows in a few parts, each of whole accounts. A single account cannot be left out."""
+    in_order = accounts[np.sort(np.unique(accounts, return_index=True)[1])]
+    if len(in_order) == 1:
+        return [known[:0]]
+    return [known[np.isin(accounts, part)] for part in np.array_split(in_order, min(FOLDS, len(in_order)))]
+
+
 def likeness(data: Selection, seed: int, monitor: Monitor) -> Likeness:
     assert data.known is not None
     rng = np.random.default_rng([seed, _STREAM])
     known, refused = rng.permutation(np.flatnonzero(data.known > 0)), np.flatnonzero(data.known < 0)
-    others, columns = np.flatnonzero(data.known <= 0), numeric_columns(data, known)
+    columns = numeric_columns(data, known)
     points = TreePoints(columns, monitor)
     knots = Knots(columns, points.scores, points.covariance)
-    hidden = np.array_split(known, min(FOLDS, len(known))) if len(known) > 1 else [known[:0]]
+    hidden = _folds(known, account_numbers(data)[known])
     folds, leaning, by_trees = [], np.zeros(data.size), np.zeros(data.size)
     for number, unseen in enumerate(hidden):
         shown, votes, forests = np.setdiff1d(known, unseen), np.zeros(data.size), -(-FORESTS // len(hidden))
+        # The unseen rows may be taken for ordinary ones like any other, or they would be easier to recover.
+        others = np.setdiff1d(np.arange(data.size), shown, assume_unique=True)
         is_used = np.array([_is_telling(each, shown) for each in columns])
         seen = points.towards(shown, is_used | ~is_used.any())
         for _ in range(forests):

@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ranbox_gui.space.edges import readable_edge
-from ranbox_gui.space.spectrum import Spectrum
+from ranbox_gui.space.spectrum import Spectrum, finite_in_order
 from ranbox_gui.tuning import (
     FEWEST_CELLS,
     FEWEST_IN_PEAK,
@@ -23,6 +23,9 @@ from ranbox_gui.tuning import (
     TRIALS_PER_CELL,
     WIDTH_RATIO,
 )
+
+_TRIAL_DRAWS = 4
+"""A faint peak that is left in pseudo-data can hide in one draw, but seldom in so many."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Peak:
 def find_peaks(spectrum: Spectrum, most: int = 10) -> list[Peak]:
     """The best windows that do not overlap, best first. The last ones are usually noise."""
     values, peaks = spectrum.values, []
-    for start, stop in _best_apart(*_scan(spectrum), most, 0.0):
+    for start, stop, _ in _best_apart(spectrum, *_scan(spectrum), most, 0.0):
         first, end = spectrum.ranks[start], spectrum.ranks[stop]
         low = readable_edge(float(values[first]), float(values[first - 1]))
         high = readable_edge(float(values[end - 1]), float(values[end]))
@@ -49,7 +52,7 @@ def find_peaks(spectrum: Spectrum, most: int = 10) -> list[Peak]:
 
 def best_z(spectrum: Spectrum) -> float:
     """The z of the best peak, or 0 if there is none."""
-    return float(_scan(spectrum)[2].max(initial=0.0))
+    return max((z for _, _, z in _best_apart(spectrum, *_scan(spectrum), 1, 0.0)), default=0.0)
 
 
 def chance_z(spectrum: Spectrum, columns: int) -> float:
@@ -63,7 +66,7 @@ def _scan(spectrum: Spectrum) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     start, stop = _windows(spectrum)
     z = spectrum.fit(start, stop).z
     moves = np.mgrid[-8:9, -8:9].reshape(2, -1) / 32
-    for first, end in _best_apart(start, stop, z, spectrum.cells, POLISHED_Z):
+    for first, end, _ in _best_apart(spectrum, start, stop, z, spectrum.cells, POLISHED_Z):
         moved = np.clip(np.round(moves * (end - first)).astype(int) + np.c_[[first, end]], 0, spectrum.cells)
         moved = moved[:, moved[0] < moved[1]]
         start, stop, z = np.r_[start, moved[0]], np.r_[stop, moved[1]], np.r_[z, spectrum.fit(*moved).z]
@@ -71,14 +74,20 @@ def _scan(spectrum: Spectrum) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _best_apart(
-    start: np.ndarray, stop: np.ndarray, z: np.ndarray, most: int, above: float
-) -> list[tuple[int, int]]:
-    z = z.copy()
-    chosen: list[tuple[int, int]] = []
+    spectrum: Spectrum, start: np.ndarray, stop: np.ndarray, z: np.ndarray, most: int, above: float
+) -> list[tuple[int, int, float]]:
+    """The cells and z of the best windows. Accounts can only lower a z, so only a leader's are counted."""
+    z, is_discounted = z.copy(), np.zeros(len(z), bool)
+    chosen: list[tuple[int, int, float]] = []
     while len(chosen) < most and z.max(initial=0.0) > above:
         best = z.argmax()
-        chosen.append((int(start[best]), int(stop[best])))
-        z[(start < stop[best]) & (stop > start[best])] = 0.0
+        first, end = int(start[best]), int(stop[best])
+        if is_discounted[best]:
+            chosen.append((first, end, float(z[best])))
+            z[(start < end) & (stop > first)] = 0.0
+        else:
+            z[best] /= spectrum.discount(first, end)
+            is_discounted[best] = True
     return chosen
 
 
@@ -117,20 +126,29 @@ def _most_crowded(counts: np.ndarray, widths: np.ndarray, apart: int) -> np.ndar
     return np.sort(denser[np.argpartition(crowding[denser], FITS_PER_WIDTH)[:FITS_PER_WIDTH]])
 
 
-def smooth_simulator(values: np.ndarray) -> Callable[[np.random.Generator], np.ndarray]:
-    """Draws columns with the broad shape, rounding and blanks of this one, and none of its peaks."""
+def smooth_simulator(
+    values: np.ndarray, accounts: np.ndarray | None = None
+) -> Callable[[np.random.Generator], np.ndarray]:
+    """Draws columns with the broad shape, rounding, blanks and accounts of this one, and none of its peaks."""
     values, rng = np.asarray(values, np.float64), np.random.default_rng(0)
     # Cutting off a broad peak can leave a shoulder that is one itself, and would outscore every other column.
     for _ in range(SMOOTHING_ROUNDS):
-        simulate = _smoothed_once(values)
-        trial = Spectrum(values := simulate(rng))
-        if best_z(trial) < chance_z(trial, 1):
+        simulate = _smoothed_once(values, accounts)
+        draws = (simulate(rng) for _ in range(_TRIAL_DRAWS))
+        if (peaked := next((each for each in draws if _has_peak(Spectrum(each, accounts))), None)) is None:
             break
+        values = peaked
     return simulate
 
 
-def _smoothed_once(values: np.ndarray) -> Callable[[np.random.Generator], np.ndarray]:
-    spectrum = Spectrum(values)
+def _has_peak(spectrum: Spectrum) -> bool:
+    return best_z(spectrum) >= chance_z(spectrum, 1)
+
+
+def _smoothed_once(
+    values: np.ndarray, accounts: np.ndarray | None
+) -> Callable[[np.random.Generator], np.ndarray]:
+    spectrum = Spectrum(values, accounts)
     if spectrum.cells < FEWEST_CELLS:
         return partial(_resample, values)
     gaps = np.diff(spectrum.values / spectrum.unit)
@@ -143,7 +161,7 @@ def _smooth_shares(spectrum: Spectrum) -> np.ndarray:
     from scipy.interpolate import PchipInterpolator
 
     bounds, counts = spectrum.bounds, np.diff(spectrum.ranks).astype(float)
-    for start, stop in _best_apart(*_scan(spectrum), spectrum.cells, SMOOTHED_Z):
+    for start, stop, _ in _best_apart(spectrum, *_scan(spectrum), spectrum.cells, SMOOTHED_Z):
         expected = spectrum.fit(np.array([start]), np.array([stop])).n_expected[0]
         widths = np.diff(bounds[start : stop + 1]) + 1e-200
         counts[start:stop] = expected * widths / widths.sum()
@@ -175,6 +193,15 @@ def _resample(values: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return drawn
 
 
+def _moved_by_account(ordered: np.ndarray, accounts: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each row's quantile, after those of each account have moved together by a random step around a circle.
+
+    Every quantile is then equally likely, and an account's rows lie as close to one another as they did.
+    """
+    distinct, which = np.unique(accounts, return_inverse=True)
+    return np.asarray((ordered.searchsorted(ordered) / len(ordered) + rng.random(len(distinct))[which]) % 1)
+
+
 def _draw(
     values: np.ndarray,
     spectrum: Spectrum,
@@ -184,14 +211,23 @@ def _draw(
     rng: np.random.Generator,
 ) -> np.ndarray:
     rows, ranks, bounds = len(spectrum.values), spectrum.ranks, spectrum.bounds
-    cell = np.repeat(np.arange(spectrum.cells), rng.multinomial(rows, shares))
+    if (accounts := spectrum.accounts) is None:
+        cell = np.repeat(np.arange(spectrum.cells), rng.multinomial(rows, shares))
+        within, places = rng.random(rows), rng.permutation(np.flatnonzero(np.isfinite(values)))
+        is_single = np.diff(ranks) == 1
+    else:
+        below = np.r_[0.0, np.cumsum(shares)]
+        position = np.interp(_moved_by_account(spectrum.values, accounts, rng), below, np.arange(len(below)))
+        cell = np.minimum(position.astype(int), spectrum.cells - 1)
+        within, places = position % 1, finite_in_order(values)
+        is_single = np.minimum.reduceat(accounts, ranks[:-1]) == np.maximum.reduceat(accounts, ranks[:-1])
     held = ranks[cell + 1] - ranks[cell]
-    # A cell of several rows lends one of them, which keeps its rounding and heaping.
-    drawn = spectrum.values[ranks[cell] + (rng.random(rows) * held).astype(int)] / spectrum.unit
-    alone = held == 1
-    shift = rng.uniform(bounds[cell[alone]], bounds[cell[alone] + 1]) - drawn[alone]
+    # A cell of several accounts lends one of its rows, which keeps its rounding and heaping.
+    drawn = spectrum.values[ranks[cell] + (within * held).astype(int)] / spectrum.unit
+    alone = is_single[cell]
+    shift = (bounds[cell] + within * (bounds[cell + 1] - bounds[cell]) - drawn)[alone]
     drawn[alone] += shift - (shift + grid / 2) % grid + grid / 2 if grid else shift
     drawn = np.clip(drawn, *(spectrum.values[[0, -1]] / spectrum.unit)) * spectrum.unit
     column = values.copy()
-    column[np.isfinite(values)] = rng.permutation(drawn if decimals is None else drawn.round(decimals))
+    column[places] = drawn if decimals is None else drawn.round(decimals)
     return column

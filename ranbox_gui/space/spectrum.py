@@ -5,11 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.rounding import rounding_cells
+from ranbox_gui.space.selection import Selection
 from ranbox_gui.tuning import FAR_WIDTHS, FEWEST_CELLS, LARGEST_PEAK_SHARE, NEAR_WIDTHS, SIDEBAND_ROWS
 
 DRAWN_BINS = 52
 """Four bins across the window, which is a thirteenth of the range drawn."""
+
+STRAY_SHARE = 0.2
+"""Rows beside a window are strays if they are under this share of the column, and of the other side's background.
+
+Refunds are a few per cent of purchases. The continuum under a resonance changes far less than this across it.
+"""
 
 _NARROWEST = 1e-200
 
@@ -22,10 +30,16 @@ class Fit(NamedTuple):
     z: np.ndarray
 
 
+def finite_in_order(values: np.ndarray) -> np.ndarray:
+    """The places of the finite values, from the lowest to the highest."""
+    finite = np.flatnonzero(np.isfinite(values))
+    return finite[np.argsort(values[finite], kind="stable")]
+
+
 class Spectrum:
     """The finite values of a column, sorted and grouped into cells that respect their rounding."""
 
-    def __init__(self, values: np.ndarray) -> None:
+    def __init__(self, values: np.ndarray, accounts: np.ndarray | None = None) -> None:
         ordered = np.sort(np.asarray(values, np.float64))
         self.values = ordered[np.searchsorted(ordered, -np.inf, "right") : np.searchsorted(ordered, np.inf)]
         largest = max(-self.values[0], self.values[-1]) if len(self.values) else 1.0
@@ -33,6 +47,17 @@ class Spectrum:
         self.unit = 1.0 if 1e-30 < largest < 1e30 else math.ldexp(0.5, max(math.frexp(largest)[1], -1000))
         self.bounds, self.ranks = rounding_cells(self.values if self.unit == 1 else self.values / self.unit)
         self.cells = len(self.ranks) - 1
+        self.accounts, self._totals = None, None
+        if accounts is not None and len(self.values):
+            rows = finite_in_order(values)
+            self.accounts = accounts[rows]
+            self._totals = AccountTotals(Selection(columns={}, rows=rows, accounts=self.accounts))
+
+    def discount(self, start: int, stop: int) -> float:
+        """What the z of a window of cells is divided by, because rows of one account come into it together."""
+        if self._totals is None:
+            return 1.0
+        return math.sqrt(design_effect((self._totals, np.arange(self.ranks[start], self.ranks[stop]))))
 
     def measure(self, low: float | None, high: float | None) -> tuple[int, float, float]:
         """Rows in the inclusive window, rows expected there, and the signed local z.
@@ -45,7 +70,8 @@ class Spectrum:
         fit = self.fit(np.array([start]), np.array([stop]))
         # A window that cuts through a cell has no finer background than its share of the whole.
         share = n_in / int(fit.n_in[0])
-        return n_in, float(fit.n_expected[0]) * share, float(fit.z[0]) * math.sqrt(share)
+        z = float(fit.z[0]) / self.discount(start, stop)
+        return n_in, float(fit.n_expected[0]) * share, z * math.sqrt(share)
 
     def background(self, low: float | None, high: float | None) -> tuple[np.ndarray, np.ndarray]:
         """Histogram edges over the window and its sidebands, and the rows expected in each bin."""
@@ -81,6 +107,7 @@ class Spectrum:
 
         The backgrounds are exponentials: one through both near sidebands, and one carried on from each
         side alone. A slope stays under the first, and an edge, a step or a hump under one of the others.
+        Its z takes the rows to be independent: see `discount`.
         """
         marks = self._bands(start, stop)
         limits, counts = self.bounds[marks], np.diff(self.ranks[marks], axis=0)
@@ -105,13 +132,33 @@ class Spectrum:
         least = scores.argmin(axis=0), np.arange(len(n_in))
         room = np.minimum(limits[2] - self.bounds[0], self.bounds[-1] - limits[3])
         judged = (room >= widths[2]) & counts.all(axis=0) & (share <= LARGEST_PEAK_SHARE)
-        judged &= self.cells >= FEWEST_CELLS
+        judged &= (self.cells >= FEWEST_CELLS) & ~self._is_at_edge(limits, widths, rows)
         excess, deficit = judged & (scores[least] > 0), judged & (scores[0] < 0)
         return Fit(
             n_in,
             np.where(excess, expected[least], np.where(deficit, expected[0], n_in)),
             np.where(excess, scores[least], np.where(deficit, scores[0], 0.0)),
         )
+
+    def _is_at_edge(self, limits: np.ndarray, widths: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Whether the background on one side of each window has given way to a few strays on the other.
+
+        A skewed column climbs to its natural edge faster than any exponential. A window there has no second
+        sideband, and refunds below zero must not pass for one.
+        """
+        span = np.minimum(limits[2] - limits[0], limits[5] - limits[3])
+        inner = span * NEAR_WIDTHS / FAR_WIDTHS
+        places = [[limits[2] - span, limits[2] - inner], [limits[3] + inner, limits[3] + span]]
+        first, end = np.interp(places, self.bounds, self.ranks).swapaxes(0, 1)
+        # Each side is compared with the other's bands. They may go on falling across the window, but not rising.
+        near, far = [3, 1], [4, 0]
+        levels = np.log(rows) - np.log(widths)
+        distance = widths[far] / 2 + widths[near] + widths[2] + (inner + span) / 2
+        fall = np.minimum(levels[near] - levels[far], 0) * distance / ((widths[near] + widths[far]) / 2)
+        expected = levels[far] + fall + np.log(np.maximum(span - inner, _NARROWEST))
+        is_sparse = np.log(np.maximum(end - first, 0.5) / STRAY_SHARE) < expected
+        are_few = np.array([end[0], len(self.values) - first[1]]) < STRAY_SHARE * len(self.values)
+        return np.asarray((is_sparse & are_few).any(axis=0))
 
     def _bands(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
         """Six cell bounds per window: far and near sideband, the window, near and far sideband."""

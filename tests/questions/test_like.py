@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 from ranbox_gui import InputError, search
+from ranbox_gui.analysis import saved
+from ranbox_gui.display.verdicts import headline
 from ranbox_gui.methods.like import Like
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.holdout import Split
@@ -39,25 +41,60 @@ def test_the_likes_are_reviewed_first_and_the_known_rows_not_at_all(result):
 
 
 def test_recovery_is_high_only_if_the_known_rows_are_alike(result):
-    assert result.remarks.recovery in ((5, 6), (6, 6))
+    recovery = result.remarks.recovery
+    assert (recovery.recovered >= 5, recovery.known, recovery.is_chance) == (True, 6, False)
+    assert recovery.by_chance == pytest.approx(6 * 35 / 895, rel=0.5)
     assert "of the 6 known rows" in result.notices[0]
-    recovered, known = search(plain(0), like_rows="1,2,3,4,5,6,7,8,9,10").remarks.recovery
-    assert (recovered <= 3, known) == (True, 10)
+    assert "nothing in common" not in result.notices[0] + headline(result)
+    recovery = search(plain(0), like_rows="1,2,3,4,5,6,7,8,9,10").remarks.recovery
+    assert (recovery.known, recovery.is_chance) == (10, True)
     alone = search(FRAME, like_rows="1")
     assert (alone.remarks.recovery, "no telling" in alone.notices[0]) == (None, True)
+
+
+def test_arbitrary_rows_have_nothing_in_common_and_get_no_rule_for_most_of_the_table(ranbox, tmp_path):
+    plain(5, 200)[["a", "b"]].assign(known=lambda each: each.index < 80).to_csv(
+        tmp_path / "t.csv", index=False
+    )
+    flags = "search", tmp_path / "t.csv", "--like", "known"
+    found = json.loads(ranbox(*flags, "--json")[1])
+    assert found["recovery"]["is_chance"] and found["recovery"]["recovered"] > 40
+    assert found["recovery"]["by_chance"] == pytest.approx(found["recovery"]["recovered"], rel=0.2)
+    assert all(box["n_in"] <= 100 for box in found["findings"] + found["boxes"])
+    assert ranbox(*flags)[1].startswith("The known rows have nothing in common")
+
+
+def test_a_rule_may_hold_most_of_the_table_if_the_known_rows_bear_it_out():
+    frame = plain(6, 500)
+    frame.loc[:299, "a"] += 8
+    result = search(frame.assign(known=frame.index < 60), like="known")
+    assert not result.remarks.recovery.is_chance
+    assert f1(result, result.findings[0], range(300)) > 0.9
+
+
+def test_a_recovery_saved_without_its_chance_opens(result, tmp_path):
+    result.save(path := tmp_path / "a.ranbox", embed=True)
+    data = json.loads(path.read_text())
+    data["version"], data["runs"][0]["remarks"]["recovery"] = 2, [5, 6]
+    path.write_text(json.dumps(data))
+    recovery = saved.load(path, {}, Monitor()).analysis.runs[0].record.remarks.recovery
+    assert (recovery, recovery.is_chance) == ((5, 6, None, None), False)
 
 
 def test_known_rows_of_two_kinds_give_two_findings():
     frame = with_cluster(FRAME.drop(columns="confirmed"), range(40, 80), c=-2.5, d=2.5)
     result = search(frame, like_rows="1,2,3,4,5,41,42,43,44,45")
-    assert len(result.findings) == 2
+    assert (len(result.findings), result.remarks.recovery.is_chance) == (2, False)
     for kind in (range(40), range(40, 80)):
         assert max(f1(result, box, kind) for box in result.findings) > 0.8
 
 
-def test_rows_marked_as_unlike_leave_the_rule_and_the_review(result):
-    unlike = [row for row in result.rows_in(result.findings[0]) if row >= 40]
-    after = search(FRAME, like="confirmed == 1", unlike_rows=",".join(str(row + 1) for row in unlike))
+def test_rows_marked_as_unlike_leave_the_rule_and_the_review():
+    frame = FRAME.copy()
+    frame.loc[40:42, ["a", "b", "c"]] = [*frame.loc[:5, ["a", "b"]].mean().tolist(), frame.c[:40].max() + 0.1]
+    before = search(frame, like="confirmed == 1")
+    unlike = [row for row in before.rows_in(before.findings[0]) if row >= 40]
+    after = search(frame, like="confirmed == 1", unlike_rows=",".join(str(row + 1) for row in unlike))
     assert unlike
     assert f1(after, after.findings[0], range(40)) > 0.9
     assert not set(unlike) & set(after.rows_in(after.findings[0]))

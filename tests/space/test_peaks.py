@@ -69,6 +69,32 @@ def test_rounding_edges_and_humps_are_no_peaks(name, rows):
     assert best_z(spectrum) < chance_z(spectrum, 3 * len(NULL_SHAPES))
 
 
+SKEWED = {
+    "amounts": lambda rng, n: rng.lognormal(3, 1.5, n).round(2),
+    "diverging": lambda rng, n: rng.gamma(0.4, 1, n),
+    "often zero": lambda rng, n: rng.exponential(1, n) * (rng.random(n) < 0.8),
+}
+
+
+@pytest.mark.parametrize("name", SKEWED)
+@pytest.mark.parametrize("strays", [3, 200])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_strays_beyond_the_edge_of_a_skewed_column_make_no_peak(name, strays, sign):
+    rng = np.random.default_rng(9)
+    values = sign * np.r_[SKEWED[name](rng, 10_000), -SKEWED[name](rng, strays)]
+    spectrum = Spectrum(values)
+    assert best_z(spectrum) < chance_z(spectrum, len(SKEWED))
+    assert best_z(Spectrum(smooth_simulator(values)(rng))) < chance_z(spectrum, len(SKEWED))
+
+
+def test_strays_hide_no_spike_and_their_edge_passes_no_held_out_test():
+    rng = np.random.default_rng(10)
+    spectrum = Spectrum(np.r_[SKEWED["amounts"](rng, 10_000), -SKEWED["amounts"](rng, 200), [12.34] * 60])
+    peak = find_peaks(spectrum)[0]
+    assert peak.low <= 12.34 <= peak.high and peak.z > chance_z(spectrum, 1)
+    assert spectrum.measure(0.5, 8)[2] <= 0
+
+
 @pytest.mark.parametrize("draw", [resonant, lambda rng: prices(rng, 5000)])
 def test_peaks_are_ordered_apart_and_as_measured(draw):
     values = draw(np.random.default_rng(3))
