@@ -24,7 +24,7 @@ from ranbox_gui.phrases import counted, listed
 from ranbox_gui.settings import flag, setting
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.likeness import account_numbers, likeness
+from ranbox_gui.space.likeness import account_of_each_row, likeness
 from ranbox_gui.space.placing import with_equalities
 from ranbox_gui.space.recovery import FALSE_ALARMS, Recovery
 from ranbox_gui.space.selection import Selection, columns_behind, meeting_any, select, unsearched
@@ -94,7 +94,7 @@ def _short_list(scorer: Scorer, executor: Executor) -> Iterator[tuple[Cut, ...]]
 
 def _recovery(scorer: Scorer, executor: Executor) -> Recovery | None:
     """The whole search is repeated without some known rows, to see whether it finds them."""
-    background, space, accounts = scorer.fit(Known), scorer.space, account_numbers(scorer.space.sample)
+    background, space, accounts = scorer.fit(Known), scorer.space, account_of_each_row(scorer.space.sample)
     if background.recovery is not None:
         return background.recovery
     # A split into kinds has seen all the known rows, and would make even arbitrary ones easy to recover.

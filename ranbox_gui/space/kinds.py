@@ -8,7 +8,7 @@ import numpy as np
 
 from ranbox_gui import tuning
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.likeness import Likeness, account_numbers, likeness
+from ranbox_gui.space.likeness import Likeness, account_of_each_row, likeness
 from ranbox_gui.space.selection import Selection
 
 _STARTS, _SWAPS = 12, 3
@@ -81,7 +81,7 @@ def _divided(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor) ->
     """Empty for one kind. Related columns make any split look good, so neither half may predict the other."""
     known = np.flatnonzero(marks > 0)
     # The rows of one account lie close in any case, so one of them stands for it.
-    _, first, account = np.unique(account_numbers(data)[known], return_index=True, return_inverse=True)
+    _, first, account = np.unique(account_of_each_row(data)[known], return_index=True, return_inverse=True)
     is_worth_trying = 2 * tuning.FEWEST_OF_A_KIND <= len(first) <= tuning.MOST_SORTED_INTO_KINDS
     if not is_worth_trying or (side := _halves(data, known[first], seed)) is None:
         return []

@@ -44,7 +44,7 @@ def _narrowed(votes: np.ndarray, knots: Knots, shown: np.ndarray, refused: np.nd
     return np.asarray(KNOT_VOTES * chances + (1 - KNOT_VOTES) * votes)
 
 
-def account_numbers(data: Selection) -> np.ndarray:
+def account_of_each_row(data: Selection) -> np.ndarray:
     """Without accounts, each row is one of its own."""
     return np.arange(data.size) if data.accounts is None else data.accounts
 
@@ -64,7 +64,7 @@ def likeness(data: Selection, seed: int, monitor: Monitor) -> Likeness:
     columns = numeric_columns(data, known)
     points = TreePoints(columns, monitor)
     knots = Knots(columns, points.scores, points.covariance)
-    hidden = _folds(known, account_numbers(data)[known])
+    hidden = _folds(known, account_of_each_row(data)[known])
     folds, leaning, by_trees = [], np.zeros(data.size), np.zeros(data.size)
     for number, unseen in enumerate(hidden):
         shown, votes, forests = np.setdiff1d(known, unseen), np.zeros(data.size), -(-FORESTS // len(hidden))

@@ -9,8 +9,7 @@ import pytest
 from ranbox_gui import search
 from ranbox_gui.backgrounds.known import Known
 from ranbox_gui.backgrounds.smooth import Smooth
-from ranbox_gui.methods.like import Like
-from ranbox_gui.methods.peaks import Peaks, peak_notices
+from ranbox_gui.methods.peaks import peak_notices
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.peak_scan import best_z, chance_z
@@ -18,16 +17,9 @@ from ranbox_gui.space.spectrum import Spectrum
 from tests.question_tables import f1, plain, with_cluster
 
 
-@pytest.fixture
-def in_tens(monkeypatch):
+def search_in_tens(frame, **options):
     """Every ten rows in turn are one account."""
-    for question in (Like, Peaks):
-
-        def select(self, table, monitor, plainly=question.select):
-            data = plainly(self, table, monitor)
-            return replace(data, accounts=data.rows // 10)
-
-        monkeypatch.setattr(question, "select", select)
+    return search(frame.assign(customer=frame.index // 10), account="customer", **options)
 
 
 def ten_rows_each(customers):
@@ -42,9 +34,9 @@ def incomes(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_one_income_for_each_customer_is_no_peak(in_tens, seed):
+def test_one_income_for_each_customer_is_no_peak(seed):
     frame = incomes(seed)
-    result = search(frame, method="peaks")
+    result = search_in_tens(frame, method="peaks")
     data, spectrum = result.space.sample, Spectrum(frame.income.to_numpy())
     assert result.findings[0].score < chance_z(spectrum, 2) < best_z(spectrum)
     assert result.scorer.fit(Smooth).test(result.findings[0].cuts).p > 1e-4
@@ -53,15 +45,15 @@ def test_one_income_for_each_customer_is_no_peak(in_tens, seed):
 
 
 @pytest.mark.parametrize(("rows", "is_peak"), [(slice(0, 300, 10), True), (slice(0, 30), False)])
-def test_a_spike_is_a_peak_if_many_accounts_make_it(in_tens, rows, is_peak):
+def test_a_spike_is_a_peak_if_many_accounts_make_it(rows, is_peak):
     frame = incomes(0)
     frame.iloc[rows, 1] = 31.41
-    result = search(frame, method="peaks", columns="amount")
+    result = search_in_tens(frame, method="peaks", columns="amount")
     assert (result.findings[0].score > 6) == is_peak
 
 
-def test_smooth_pseudo_data_keep_each_account_together(in_tens):
-    data = search(incomes(0), method="peaks").space.sample
+def test_smooth_pseudo_data_keep_each_account_together():
+    data = search_in_tens(incomes(0), method="peaks").space.sample
     drawn, _ = Smooth.pseudo_data(data, None, Monitor())(np.random.default_rng(0))
     each = pd.DataFrame(drawn.columns).groupby(drawn.accounts).nunique()
     assert (each.income.max(), each.amount.median()) == (1, 10)
@@ -69,9 +61,9 @@ def test_smooth_pseudo_data_keep_each_account_together(in_tens):
     assert abs(np.corrcoef(drawn.columns["income"], data.columns["income"])[0, 1]) < 0.25
 
 
-def test_all_the_rows_of_arbitrary_accounts_have_nothing_in_common(in_tens):
+def test_all_the_rows_of_arbitrary_accounts_have_nothing_in_common():
     frame = ten_rows_each(plain(0, 80))
-    result = search(frame.assign(known=frame.index < 40), like="known")
+    result = search_in_tens(frame.assign(known=frame.index < 40), like="known")
     assert result.notices[0].startswith("The known rows have nothing in common")
     known = result.scorer.fit(Known)
     for unseen, _ in known.kinds(Monitor())[0].likeness.folds:
@@ -82,15 +74,15 @@ def test_all_the_rows_of_arbitrary_accounts_have_nothing_in_common(in_tens):
     assert test.n_in >= 10 and test.p > 0.01
 
 
-def test_accounts_that_are_alike_are_recovered(in_tens):
+def test_accounts_that_are_alike_are_recovered():
     frame = ten_rows_each(with_cluster(plain(1, 120), range(12), a=2.5, b=-2.5))
-    result = search(frame.assign(known=frame.index < 60), like="known")
+    result = search_in_tens(frame.assign(known=frame.index < 60), like="known")
     assert not result.remarks.recovery.is_chance
     assert f1(result, result.findings[0], range(120)) > 0.8
 
 
-def test_a_single_known_account_cannot_be_left_out(in_tens):
-    result = search(ten_rows_each(plain(0, 40)), like_rows="1,2,3")
+def test_a_single_known_account_cannot_be_left_out():
+    result = search_in_tens(ten_rows_each(plain(0, 40)), like_rows="1,2,3")
     assert (result.remarks.recovery, "all of one account" in result.notices[0]) == (None, True)
 
 
