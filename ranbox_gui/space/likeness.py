@@ -61,22 +61,23 @@ def likeness(data: Selection, seed: int, monitor: Monitor) -> Likeness:
     assert data.known is not None
     rng = np.random.default_rng([seed, _STREAM])
     known, refused = rng.permutation(np.flatnonzero(data.known > 0)), np.flatnonzero(data.known < 0)
-    columns = numeric_columns(data, known)
+    others, columns = np.flatnonzero(data.known <= 0), numeric_columns(data, known)
+    (unseen_rng,) = rng.spawn(1)
     points = TreePoints(columns, monitor)
     knots = Knots(columns, points.scores, points.covariance)
     hidden = _folds(known, account_of_each_row(data)[known])
     folds, leaning, by_trees = [], np.zeros(data.size), np.zeros(data.size)
     for number, unseen in enumerate(hidden):
         shown, votes, forests = np.setdiff1d(known, unseen), np.zeros(data.size), -(-FORESTS // len(hidden))
-        # The unseen rows may be taken for ordinary ones like any other, or they would be easier to recover.
-        others = np.setdiff1d(np.arange(data.size), shown, assume_unique=True)
         is_used = np.array([_is_telling(each, shown) for each in columns])
         seen = points.towards(shown, is_used | ~is_used.any())
         for _ in range(forests):
             monitor.checkpoint("Learning from the known rows", number / len(hidden))
             yes, no = (rng.permutation(each)[:MOST_TAUGHT] for each in (shown, refused))
             ordinary = rng.choice(others, min(max(ORDINARY_ROWS, 5 * len(yes)), len(others)), replace=False)
-            votes += forest_votes(seen, yes, np.r_[no, ordinary], rng)
+            # Unseen rows are taken for ordinary as often as any other, or they would be easier to recover.
+            mistaken = unseen[unseen_rng.random(len(unseen)) < len(ordinary) / len(others)]
+            votes += forest_votes(seen, yes, np.r_[no, ordinary, mistaken], rng)
         folds.append((unseen, _narrowed(votes / forests, knots, shown, refused)))
         by_trees += votes / forests / len(hidden)
         leaning += seen[:, -1]
