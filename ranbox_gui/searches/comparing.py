@@ -11,7 +11,7 @@ from ranbox_gui.phrases import counted, listed, mid_sentence, suggestion
 from ranbox_gui.space.selection import Selection, unsearched
 from ranbox_gui.tables import calendar
 from ranbox_gui.tables.differences import Difference, difference
-from ranbox_gui.tables.names import names_any_weight
+from ranbox_gui.tables.names import names_a_date, names_any_weight, names_the_calendar
 from ranbox_gui.tables.precision import at_common_rounding
 from ranbox_gui.tables.roles import repeated_values
 from ranbox_gui.tables.settling import is_empty
@@ -93,10 +93,14 @@ def account_names(pair: Pair, differences: Sequence[Difference]) -> list[str]:
         return names
     if table.has_chosen_accounts:
         return []
-    new = (table.column(each.column) for each in differences if not each.is_news)
-    return [c.name for c in pair.reference.accounts if c.name in table.names] or [
-        column.name for column in new if column.is_category and repeated_values(column) > FEW_CATEGORIES
-    ][:1]
+    if names := [column.name for column in pair.reference.accounts if column.name in table.names]:
+        return names
+    for column in (table.column(each.column) for each in differences if not each.is_news):
+        is_time = names_a_date(column.name) or names_the_calendar(column.name)
+        is_name = column.is_category or (column.kind is Kind.INTEGER and not is_time)
+        if is_name and repeated_values(column) > FEW_CATEGORIES:
+            return [column.name]
+    return []
 
 
 def reference_weight(pair: Pair, chosen: str | None) -> str | None:

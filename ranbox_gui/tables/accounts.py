@@ -62,6 +62,6 @@ def account_numbers(
     if names:
         count = counted(len(np.unique(numbers[: tables[0].rows])), "account")
         notices.append(
-            f"Rows that share a {' or '.join(names)} are weighed against chance together: {count}."
+            f"Rows with the same {' or '.join(names)} are weighed against chance together: {count}."
         )
     return np.split(numbers, starts[1:-1]), notices

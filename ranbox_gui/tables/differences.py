@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from ranbox_gui.phrases import counted, listed, shortened
+from ranbox_gui.tables.cells.date_numbers import COMPACT, numbered_dates
 from ranbox_gui.tables.names import names_a_date, names_the_calendar
 from ranbox_gui.tables.table import Column, Kind, spelled, to_date
 from ranbox_gui.tuning import FEW_CATEGORIES
@@ -17,7 +18,7 @@ from ranbox_gui.tuning import FEW_CATEGORIES
 _SAMPLE_ROWS = 20_000
 _BEYOND_CHANCE = 1e-5
 """A p-value that noise does not reach in a table of hundreds of columns."""
-_NEARLY_ALL, _MOST = 0.99, 0.9
+_NEARLY_ALL, _MOST, _MUCH = 0.99, 0.9, 0.4
 """Shares of the rows. Stray rows must not keep a column in the search, where it would hide everything else."""
 
 
@@ -51,22 +52,39 @@ def covers_another_period(own: np.ndarray, other: np.ndarray) -> bool:
     return False
 
 
-def _counts_up(values: np.ndarray, name: str) -> bool:
-    """Whether it rises or falls through the file as a counter or a clock does. A sorted measurement does not."""
+def _steps(values: np.ndarray) -> np.ndarray | None:
+    """From each value to the next other one, if the column only rises or only falls through the file."""
     steps = np.diff(values[np.isfinite(values)][:_SAMPLE_ROWS] / 2)
     steps = steps[steps != 0]
-    if len(steps) < 2 or max(np.mean(steps > 0), np.mean(steps < 0)) < _NEARLY_ALL:
-        return False
-    return names_a_date(name) or bool(np.mean(np.isclose(steps, np.median(steps), atol=0)) > _NEARLY_ALL)
+    is_sorted = len(steps) > 1 and max(np.mean(steps > 0), np.mean(steps < 0)) >= _NEARLY_ALL
+    return steps if is_sorted else None
 
 
-def _lie_apart(own: np.ndarray, other: np.ndarray) -> bool:
+def _moved_share(own: np.ndarray, other: np.ndarray) -> float:
+    """Kolmogorov's distance: the largest gap between the two sides' shares below some value."""
     own, other = (np.sort(_sample(each[~np.isnan(each)])) for each in (own, other))
     if not len(own) or not len(other):
-        return False
-    lead = [np.searchsorted(own, own, side) / len(own) - np.searchsorted(other, own, side) / len(other)
-            for side in ("left", "right")]  # fmt: skip
-    return bool(np.abs(lead).max() >= _NEARLY_ALL)
+        return 0.0
+    both = np.r_[own, other]
+    below = [np.searchsorted(each, both, "right") / len(each) for each in (own, other)]
+    return float(np.abs(below[0] - below[1]).max())
+
+
+def _is_clock(column: Column, own: np.ndarray, other: np.ndarray) -> bool:
+    """Whether a column says when its rows were recorded, as a date, a run number or a counter does."""
+    if column.kind is Kind.DATE or names_the_calendar(column.name):
+        return True
+    is_named = names_a_date(column.name)
+    if (dates := numbered_dates(_sample(own))) and (is_named or dates.form == COMPACT):
+        return True
+    steps = [each for each in map(_steps, (own, other)) if each is not None]
+    is_sorted = len(steps) == 2
+    if is_sorted and (
+        is_named or all(np.mean(np.isclose(s, np.median(s), atol=0)) > _NEARLY_ALL for s in steps)
+    ):
+        return True
+    # A measurement may be sorted, or be called a time. It counts only if much of the table has moved in it.
+    return (is_sorted or is_named) and _moved_share(own, other) > _MUCH
 
 
 def _holds_new_names(own: np.ndarray, other: np.ndarray) -> bool:
@@ -95,7 +113,8 @@ def _others(values: np.ndarray, value: float) -> int:
 
 class _Sides:
     def __init__(self, own: Column, other: Column) -> None:
-        self.column, self.known = own, None
+        self.name, self.known = own.name, None
+        self._kind = other.kind if own.missing == len(own.data) else own.kind
         if own.is_category or other.kind is Kind.TEXT:
             self.known = list(dict.fromkeys(map(spelled, [*own.categories(), *other.categories()])))
         self.own, self.other = (
@@ -105,10 +124,12 @@ class _Sides:
     def _word(self, value: float) -> str:
         if self.known is not None:
             return repr(shortened(self.known[int(value)], 30))
-        if self.column.kind is Kind.BOOLEAN:
+        if self._kind is Kind.BOOLEAN:
             return "yes" if value else "no"
         return (
-            f"{to_date(value):%Y-%m-%d}" if self.column.kind is Kind.DATE else spelled(float(f"{value:.10g}"))
+            f"{to_date(value):%Y-%m-%d}"
+            if self._kind is Kind.DATE
+            else spelled(value if value.is_integer() else float(f"{value:.6g}"))
         )
 
     def holding(self, values: np.ndarray) -> str:
@@ -120,20 +141,18 @@ class _Sides:
         return " to ".join(dict.fromkeys(map(self._word, distinct[[0, -1]])))
 
     def by_construction(self) -> Difference:
-        return Difference(
-            self.column.name, f"{self.holding(self.own)} here, {self.holding(self.other)} there"
-        )
+        return Difference(self.name, f"{self.holding(self.own)} here, {self.holding(self.other)} there")
 
     def news(self, change: str) -> Difference:
         words = (
             f"{change}: it holds {self.holding(self.own)}, where the reference has {self.holding(self.other)}"
         )
-        return Difference(self.column.name, words, is_news=True)
+        return Difference(self.name, words, is_news=True)
 
 
 def difference(own_column: Column, other_column: Column, takes_blanks: bool) -> Difference | None:
     """None for a column that can be searched, or that is equally dull on both sides."""
-    sides, name = _Sides(own_column, other_column), own_column.name
+    sides = _Sides(own_column, other_column)
     own, other = sides.own, sides.other
     now, then = _only_value(own), _only_value(other)
     if now is not None and np.isnan(now):
@@ -145,11 +164,8 @@ def difference(own_column: Column, other_column: Column, takes_blanks: bool) -> 
     if then is not None and np.isnan(then):
         is_filled = _others(own, then) >= _MOST * len(own)
         return sides.news("was blank") if is_filled or not takes_blanks else None
-    is_clock = own_column.kind is Kind.DATE or names_the_calendar(name)
-    if sides.known is None:
-        is_clock = is_clock or (_counts_up(own, name) and _counts_up(other, name))
-        if is_clock and covers_another_period(own, other):
-            return sides.by_construction()
+    if sides.known is None and covers_another_period(own, other) and _is_clock(own_column, own, other):
+        return sides.by_construction()
     is_coded = sides.known is not None or (_has_few_values(own) and _has_few_values(other))
     if then is not None and now is None and sides.known is None and _others(own, then) >= _MOST * len(own):
         return sides.news("was constant")
@@ -158,6 +174,6 @@ def difference(own_column: Column, other_column: Column, takes_blanks: bool) -> 
     if now is not None:
         is_change = _is_excess(_others(other, now), len(other), 0, len(own))
         return sides.news("has become constant") if is_change else None
-    if sides.known is None and _lie_apart(own, other):
-        return sides.by_construction() if names_a_date(name) else sides.news("has moved altogether")
+    if sides.known is None and _moved_share(own, other) >= _NEARLY_ALL:
+        return sides.news("has moved altogether")
     return None

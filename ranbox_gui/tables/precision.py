@@ -59,9 +59,9 @@ def _share_on(values: np.ndarray, step: float, is_date: bool) -> float:
 
 
 def _telling(values: np.ndarray) -> np.ndarray:
-    """Some values that can show a rounding, as a heap at zero cannot."""
+    """Some values that can show a rounding, as a heap at zero cannot, nor numbers too large to have a fraction."""
     values = values[:: len(values) // _SAMPLE_ROWS + 1]
-    return np.asarray(values[np.isfinite(values) & (values != 0)])
+    return np.asarray(values[(np.abs(values) < 2**53) & (values != 0)])
 
 
 def at_common_rounding(values: np.ndarray, own: np.ndarray, is_date: bool) -> tuple[np.ndarray, str | None]:

@@ -122,6 +122,15 @@ def _with_column(table: Table, column: Column, notices: Sequence[str] = ()) -> T
     return replace(table, columns=columns, notices=(*table.notices, *notices))
 
 
+def _with_truths_of(column: Column, like: Column) -> Column:
+    """`Yes` and `yes` are one answer, also in a column that a third word keeps as text."""
+    words = [str(word) for word in like.categories() if truth_of(str(word)) is not None]
+    data = column.data
+    for word in (each for each in words if [w.lower() for w in words].count(each.lower()) == 1):
+        data = pc.if_else(pc.equal(pc.utf8_lower(data), word.lower()), word, data)
+    return column if data is column.data else column.with_data(data)
+
+
 def _may_have_code(column: Column, table: Table) -> bool:
     return column.kind in (Kind.NUMBER, Kind.INTEGER) and column.name not in table.chosen_kinds
 
@@ -133,6 +142,8 @@ def conformed(other: Table, like: Table, names: Sequence[str]) -> Table:
         # Categories are matched by their spelling, so a code that the first table lacks stays as it is.
         if own.kind is not column.kind and not is_empty(own) and not (own.is_code and not is_empty(column)):
             column, notices = _converted(other, column, own, [other, like])
+        if own.kind is column.kind is Kind.TEXT:
+            column = _with_truths_of(column, own)
         if own.kind is column.kind is Kind.NUMBER:
             data = in_single_precision_of(column.data, own.data)
             column = column if data is column.data else column.with_data(data)

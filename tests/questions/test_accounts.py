@@ -73,6 +73,14 @@ def test_one_row_repeated_forty_times_is_no_discovery_and_can_be_listed(ranbox, 
     ]
 
 
+def test_new_names_that_repeat_are_accounts_whatever_their_column_is_called():
+    now, then = (
+        each.drop(columns="customer_id").assign(who=each.index // 10 + n)
+        for each, n in ((NOW, 500), (THEN, 0))
+    )
+    assert len(set(search(now, reference=then).space.sample.accounts)) == 200
+
+
 def test_halves_and_permutations_keep_accounts_whole():
     result = search(customers(0, uneven=True), reference=customers(1, first=100, uneven=True))
     rows = result.space.sample, result.scorer.fit(Reference).rows

@@ -51,6 +51,7 @@ def with_cells(values, word, count=1):
     [
         (with_cells(cycled("yes", "no"), "unknown"), cycled("yes", "no"), "csv"),
         (with_cells(cycled("Y", "N"), "?!"), cycled(True, False).astype(bool), "parquet"),
+        (with_cells(cycled("Yes", "No"), "?!"), with_cells(cycled("yes", "no"), "?!"), "csv"),
         (cycled("yes", "no"), cycled(1, 0), "csv"),
         (cycled("01", "02", "10"), cycled(1, 2, 10).astype(int), "parquet"),
         (cycled(0.1, 0.3, 0.7), cycled(0.1, 0.3, 0.7).astype(np.float32), "parquet"),
@@ -60,7 +61,19 @@ def with_cells(values, word, count=1):
         (with_cells(plain(2).c, "ERR", 60), plain(3).c.where(NOW.index >= 60), "csv"),
         (with_cells(plain(2).c, -999, 60), plain(3).c.where(NOW.index >= 60), "csv"),
     ],
-    ids=["word", "truths", "0-1", "zeros", "single", "thirds", "widened", "rounded", "errors", "code"],
+    ids=[
+        "word",
+        "truths",
+        "capitals",
+        "0-1",
+        "zeros",
+        "single",
+        "thirds",
+        "widened",
+        "rounded",
+        "errors",
+        "code",
+    ],
 )
 def test_a_column_that_is_only_written_differently_is_nothing_new(write, ours, theirs, suffix, swapped):
     paths = [write("now.csv", NOW.assign(x=ours)), write(f"then.{suffix}", THEN.assign(x=theirs))]
@@ -157,6 +170,8 @@ DAYS = pd.Timestamp("2025-05-10") + pd.to_timedelta(ROWS % 30, "D")
     [
         ("when", DAYS + pd.Timedelta(days=22), DAYS),
         ("n", 5400 + ROWS, 5000 + ROWS),
+        ("k", 900 + np.cumsum(ROWS % 5 + 1), np.cumsum(ROWS % 5 + 1)),
+        ("created", 1.7e9 + 3e5 + ROWS * 7919 % 600 * 3e3, 1.7e9 + ROWS * 7919 % 600 * 3e3),
         ("fill", 70 + ROWS // 100, 66 + ROWS // 100),
         ("setting", cycled(2, 4).astype(int), cycled(1, 3, 5).astype(int)),
         ("month", 6, 1 + ROWS % 5),

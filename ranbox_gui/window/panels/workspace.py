@@ -57,7 +57,7 @@ class Workspace(QWidget):
         state.table_opened.connect(self._begin_looking)
         state.result_changed.connect(self._follow_runs)
         self.replay.shown.connect(self._make_room)
-        left = self._split(Qt.Orientation.Vertical, {self.data: 18, self.search: 24}, self.data)
+        left = self._split(Qt.Orientation.Vertical, {self.data: 21, self.search: 21}, self.data)
         middle = self._split(Qt.Orientation.Vertical, {top: 17, self.tabs: 24}, self.tabs)
         whole = self._split(Qt.Orientation.Horizontal, {left: 21, middle: 52, self.box: 20}, middle)
         self.splitters = {"left": left, "middle": middle, "whole": whole}
