@@ -15,12 +15,12 @@ def _correlated(rng, rows, columns):
 
 
 def prices(seed, rows=3000):
-    """Each kind of shop shifts and scales its prices, which are correlated with the weight."""
+    """Each kind of shop shifts and scales its prices, which are correlated with the goods' bulk."""
     rng = np.random.default_rng(seed)
     kind, hidden = rng.choice(6, rows, p=[0.4, 0.25, 0.15, 0.1, 0.06, 0.04]), _correlated(rng, rows, 2)
     price = np.exp(rng.normal(3, 1, 6)[kind] + rng.uniform(0.2, 0.8, 6)[kind] * hidden[:, 0]).round(2)
     return pd.DataFrame(
-        {"kind": _named("k", kind), "price": price, "weight": np.exp(hidden[:, 1]), "hour": rng.random(rows)}
+        {"kind": _named("k", kind), "price": price, "bulk": np.exp(hidden[:, 1]), "hour": rng.random(rows)}
     )
 
 

@@ -18,6 +18,12 @@ from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.relations import follows
 from ranbox_gui.tuning import CHANCE_MARGIN, CUT_COST
 
+SINGLE_MARGIN = CHANCE_MARGIN + 3
+"""A single search can spend every try on the likelihood ratio itself, and so pushes noise further than `auto` does.
+
+In long tables of normal noise, the best box of one in twenty passed the usual margin by a little over 2.
+"""
+
 
 def price(scorer: Scorer, cuts: Sequence[Cut]) -> float:
     """Of having chosen these columns, and their edges or categories, in log-likelihood."""
@@ -61,9 +67,9 @@ def evidence(scorer: Scorer, box: Box, expected: float | None = None) -> float:
     return gain / scorer.space.design_effect(box.cuts) - price(scorer, box.cuts) - CHANCE_MARGIN
 
 
-def guide(scorer: Scorer, box: Box, expected: float) -> Guide:
+def guide(scorer: Scorer, box: Box, expected: float, margin: float = CHANCE_MARGIN) -> Guide:
     size = scorer.space.size
-    bar = (price(scorer, box.cuts) + CHANCE_MARGIN) * scorer.space.design_effect(box.cuts)
+    bar = (price(scorer, box.cuts) + margin) * scorer.space.design_effect(box.cuts)
     return Guide(
         expected, bisect_left(range(size + 1), bar, key=lambda rows: ratio(rows, expected, size)) - 1
     )
@@ -101,10 +107,12 @@ def linked_rows(scorer: Scorer, box: Box) -> float:
     return scorer.space.size * scorer.fit(Linked).linked_share(_news(scorer, box))
 
 
-def with_links(scorer: Scorer, box: Box, rough: Guide) -> Guide:
+def with_links(scorer: Scorer, box: Box, rough: Guide, margin: float = CHANCE_MARGIN) -> Guide:
     """The guide that is reported. Boxes are weighed by a rough one, which knows only the strongest links."""
     expected = max(rough.expected, linked_rows(scorer, box))
-    return replace(guide(scorer, box, expected), lift=rough.lift * expected / rough.expected, has_links=True)
+    return replace(
+        guide(scorer, box, expected, margin), lift=rough.lift * expected / rough.expected, has_links=True
+    )
 
 
 def guided(scorer: Scorer, box: Box) -> Box:
@@ -114,7 +122,7 @@ def guided(scorer: Scorer, box: Box) -> Box:
     if background_of(box).null not in (Volume.null, Correlated.null):
         return replace(box, guide=guide(scorer, box, expected))
     expected = max(scorer.space.size * scorer.fit(Correlated).tested_share(_news(scorer, box)), 1e-300)
-    return replace(box, guide=with_links(scorer, box, guide(scorer, box, expected)))
+    return replace(box, guide=with_links(scorer, box, guide(scorer, box, expected), SINGLE_MARGIN))
 
 
 def is_beyond_chance(scorer: Scorer, box: Box, has_shelves: bool) -> bool:

@@ -9,7 +9,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from ranbox_gui import search
-from ranbox_gui.backgrounds.guide import price
+from ranbox_gui.backgrounds.guide import SINGLE_MARGIN, price
 from ranbox_gui.display import shelves, verdicts, wording
 from ranbox_gui.methods.shortening import without_strays
 from ranbox_gui.monitor import Monitor
@@ -64,7 +64,8 @@ def test_noise_looks_like_noise_before_any_check(options):
     assert "expected" not in str(result)
     for box in result.findings:
         assert wording.headline(box).endswith("no more than chance gives")
-        bar, expected = price(result.scorer, box.cuts) + CHANCE_MARGIN, box.guide.expected
+        margin = CHANCE_MARGIN if box.shelf else SINGLE_MARGIN
+        bar, expected = price(result.scorer, box.cuts) + margin, box.guide.expected
         at_most, beyond = (
             naive.z_pl(rows, 2000 - rows, expected / (2000 - expected)) ** 2 / 2
             for rows in (box.n_by_chance, box.n_by_chance + 1)
