@@ -4,7 +4,7 @@ from ranbox_gui.backgrounds.linked import Linked
 from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.inference.p_values import NullDistribution, PValue, sigma_of
-from ranbox_gui.phrases import counted, figure
+from ranbox_gui.phrases import counted, figure, listed
 from ranbox_gui.searches.result import Record, Toys
 from ranbox_gui.space.boxes import BY_HAND, RELATION, Box
 from ranbox_gui.tuning import PLAINLY_CHANCE
@@ -142,6 +142,8 @@ def headline(record: Record) -> str:
     if CHANCE in verdicts:
         has_gap = any(map(_rests_on_gap, record.findings))
         start = "Only a gap in one column stands out" if has_gap else NOTHING
+        if record.remarks.changed:
+            start = f"Only the change in {listed(record.remarks.changed)} stands out"
         return f"{start}: chance explains every {'other ' * has_gap}finding, given {given}."
     if {box.stands_out for box in record.findings} == {False}:
         return f"{NOTHING}: by a rough guide, chance alone gives findings like these. A check can say more."

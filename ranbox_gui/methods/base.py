@@ -33,6 +33,8 @@ class Remarks:
     """Boxes with far fewer rows than expected."""
     shifted: tuple[str, ...] = ()
     """The columns in which the whole table differs from its reference."""
+    changed: tuple[str, ...] = ()
+    """Columns that differ from the reference so much that they were not searched."""
     relations: tuple[Relation, ...] = ()
     recovery: Recovery | None = None
     """How many known rows were found when left out, and how many chance would find."""

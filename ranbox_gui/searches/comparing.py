@@ -76,7 +76,7 @@ def without(pair: Pair, differences: Sequence[Difference], kept: Collection[str]
 
 
 def notices_of(differences: Sequence[Difference], table: Table) -> list[str]:
-    notices = [f"{each.column} {each.words}. It is not searched." for each in differences if each.is_news]
+    notices = [each.notice for each in differences if each.is_news]
     if apart := [f"{each.column} ({each.words})" for each in differences if not each.is_news]:
         parts = listed(column.name for column in table.columns if column.formula)
         notices.append(

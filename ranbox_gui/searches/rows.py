@@ -122,6 +122,9 @@ def select_rows(
         return _compared(table, reference, options, kept, monitor)
     data = options.take(options.kind).select(table, monitor)
     if table.weight is not None:
-        notice = f"This search counts rows alike. Only one against a reference uses the weights in {table.weight.name}."
+        notice = (
+            f"This search counts rows alike: only one against a reference uses the weights in {table.weight.name}. "
+            "If that column is a measurement, choose it for the search."
+        )
         data = replace(data, notices=(*data.notices, notice))
     return _with_accounts([data], [table], [column.name for column in table.accounts])[0], None

@@ -125,7 +125,10 @@ def _with_remarks(result: Result, hints: Callable[[], tuple[str, ...]], monitor:
         remarks = replace(remarks, notices=remarks.notices + hints())
     except Cancelled:
         return replace(result, complete=False)
-    return replace(result, remarks=remarks, notices=(*remarks.notices, *result.notices))
+    news = [each for each in result.space.sample.differences if each.is_news]
+    notices = *(each.notice for each in news), *remarks.notices
+    remarks = replace(remarks, notices=notices, changed=tuple(each.column for each in news))
+    return replace(result, remarks=remarks, notices=tuple(dict.fromkeys([*notices, *result.notices])))
 
 
 @single_threaded()

@@ -29,6 +29,11 @@ class Difference:
     """What the column holds on the two sides. For news, it follows the column's name to make a sentence."""
     is_news: bool = False
 
+    @property
+    def notice(self) -> str:
+        """For news."""
+        return f"{self.column} {self.words}. It is not searched."
+
 
 def _sample(values: np.ndarray) -> np.ndarray:
     """In the order of the file."""

@@ -156,6 +156,12 @@ def test_a_column_that_has_changed_altogether_is_news_and_hides_nothing(
     assert f"dist {news}" in ranbox(*flags)[1]
 
 
+def test_the_verdict_does_not_say_that_nothing_stands_out_when_a_column_has_gone_blank():
+    result = search(NOW.assign(dist=np.nan), reference=THEN.assign(dist=plain(2).c), holdout=True)
+    assert "Only the change in dist stands out" in repr(result)
+    assert result.notices[0].startswith("dist has become blank")
+
+
 def test_a_flag_that_was_never_raised_before_is_a_finding():
     result = search(NOW.assign(flag=(NOW.index < 30).astype(int)), reference=THEN.assign(flag=0))
     assert f1(result, result.findings[0], range(30)) == 1
