@@ -56,15 +56,12 @@ def make_request(
     chosen = null or default_null(options, preset is not None)
     options.checked_null(chosen)
     options = options.changed(holdout=chosen if holdout else None)
-    notices = not_used(
-        "This search",
-        [
-            *options.unused,
-            *["reference_where"] * bool(options.reference_where and not options.needs_reference),
-        ],
-    )
+    idle = options.unused
+    if options.reference_where and not options.needs_reference:
+        idle.append("reference_where")
     if options.reference_weight and not (options.needs_reference or is_null):
-        notices += not_used("This search", ["reference_weight"])
+        idle.append("reference_weight")
+    notices = not_used("This search", idle)
     if null is not None and not (toys or holdout):
         notices.append("--null has no effect without a check against chance. Add --check or --holdout.")
     if has_reference and not (options.needs_reference or (toys and null_named(chosen).needs_reference)):

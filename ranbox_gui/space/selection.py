@@ -171,7 +171,9 @@ def _enough_columns(count: int, table: Table, fewest: int) -> None:
         return
     if table.origin is not None and table.origin.is_ambiguous:
         raise InputError(next(notice for notice in table.notices if "Ambiguous" in notice))
-    if all(column.kind is Kind.TEXT for column in table.columns) and not table.searched:
+    if all(column.kind is Kind.TEXT for column in table.columns) and (
+        len(table.columns) == 1 or not table.searched
+    ):
         raise InputError(f"{table.name} has no numeric column. Check its separator and decimal mark.")
     columns = counted(fewest, "column" if table.mixed else "numeric column")
     raise InputError(

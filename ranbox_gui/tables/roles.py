@@ -138,6 +138,7 @@ def _accounts_among(columns: Sequence[Column]) -> list[str]:
     """Those named for a card, a customer or the like. Failing that, the finest other identifier that repeats."""
     holders, others = [], {}
     for column in columns:
+        is_key = column.role is Role.IDENTIFIER and names.names_an_identifier(column.name)
         is_identifier = column.role is Role.IDENTIFIER or names.names_an_identifier(column.name)
         if names.names_a_holder(column.name) and (is_identifier or column.kind in (Kind.TEXT, Kind.INTEGER)):
             # `card` may be Visa or Amex, and `n_user` is a count.
@@ -146,7 +147,7 @@ def _accounts_among(columns: Sequence[Column]) -> list[str]:
                 is_identifier or is_word
             ):
                 holders.append(column.name)
-        elif column.role is Role.IDENTIFIER and not names.names_a_grouping(column.name):
+        elif is_key and not names.names_a_grouping(column.name):
             others[column.name] = repeated_values(column)
     finest = max(others, key=others.__getitem__, default=None)
     return holders or ([finest] if finest and others[finest] > FEW_CATEGORIES else [])

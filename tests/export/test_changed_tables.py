@@ -11,7 +11,7 @@ import pytest
 from ranbox_gui import read_table, search
 from ranbox_gui.analysis import saved
 from ranbox_gui.analysis.contents import Analysis, Mark, Run
-from ranbox_gui.backgrounds.guide import truest_guide
+from ranbox_gui.backgrounds.guide import truest_guide, with_links
 from ranbox_gui.methods.like import row_numbers
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.run import revive
@@ -243,6 +243,8 @@ def test_a_run_its_exports_and_a_second_save_follow(tmp_path, ranbox):
 def as_format_2(path):
     data = json.loads(path.read_text())
     del data["marked_rows"]
+    for run in data["runs"]:
+        del run["remarks"]["recovery"][2:]
     path.write_text(json.dumps(data | {"version": 2}))
 
 
@@ -281,5 +283,5 @@ def test_findings_keep_their_shelves_and_stars_and_get_new_guides(tmp_path):
     for old, new in zip(before.findings, after.findings, strict=True):
         assert (new.cuts, new.shelf, new.apart) == (old.cuts, old.shelf, old.apart)
         assert new.n_in == len(after.rows_in(new))
-        assert old.guide != new.guide == truest_guide(after.scorer, new)
+        assert old.guide != new.guide == with_links(after.scorer, new, truest_guide(after.scorer, new))
     assert (run.mark(after.findings[-1]), run.mark(run.edits[0])) == tuple(marks.values())

@@ -183,7 +183,7 @@ def test_power_by_flag(ranbox, tmp_path):
 def test_incomplete_reference_rows_are_noticed_once(background):
     values, more = null_data("reference", 0, 200)
     more["reference"][:7, 0] = np.nan
-    result = search(values, toys=2, background=background, **SMALL, **more)
+    result = search(values, toys=2, background=background, mixed=False, **SMALL, **more)
     assert result.notices == ("Left out 7 reference rows with a missing or infinite value.",)
 
 

@@ -59,7 +59,7 @@ def test_reference_by_flag_with_pca_and_with_faults(ranbox, tmp_path):
     reference.loc[:4, "x1"] = np.nan
     frame.to_csv(tmp_path / "now.csv", index=False)
     reference.to_parquet(tmp_path / "then.parquet")
-    flags = "--reference", tmp_path / "then.parquet", "--pca", 3, "--trials", 5, "--json"
+    flags = "--reference", tmp_path / "then.parquet", "--pca", 3, "--trials", 5, "--json", "--no-mixed"
     found = json.loads(ranbox("search", tmp_path / "now.csv", *flags)[1])
     assert found["boxes"][0]["against"] == "the reference table"
     assert "Left out 5 reference rows" in found["notices"][0]

@@ -182,7 +182,7 @@ def test_words(cut, words):
     assert str(cut) == words
 
 
-def test_commands_search_them_only_when_asked(ranbox, tmp_path):
+def test_commands_search_them_unless_told_not_to(ranbox, tmp_path):
     path = tmp_path / "t.csv"
     mixed_frame(0).assign(ticket=[f"T{n}" for n in range(600)]).to_csv(path, index=False)
 
@@ -196,16 +196,15 @@ def test_commands_search_them_only_when_asked(ranbox, tmp_path):
     def found(*flags):
         return json.loads(ranbox("search", path, "--trials", 30, "--json", *flags)[1])
 
-    assert roles() == ["x", "code"]
-    assert roles("--mixed", "--ignore", "shop") == ["x", "gappy", "kind", "code", "sparse"]
-    assert roles("--ignore", "code") == ["x", "gappy", "kind", "shop", "sparse"]
-    plain = found("--include", "gappy")
+    assert roles() == roles("--mixed") == ["x", "gappy", "kind", "shop", "code", "sparse"]
+    assert roles("--no-mixed") == ["x", "code"]
+    assert roles("--no-mixed", "--ignore", "code") == ["x"]
+    plain = found("--no-mixed", "--include", "gappy")
     assert plain["rows"] < 600
-    assert "To search kind, shop and sparse, and the rows with blanks too, add --mixed." in plain["notices"]
     assert {(cut["values"], cut["missing"]) for box in plain["boxes"] for cut in box["cuts"]} == {
         (None, False)
     }
-    assert found("--columns", "gappy,kind")["rows"] == found("--mixed")["rows"] == 600
+    assert found("--no-mixed", "--columns", "gappy,kind")["rows"] == found()["rows"] == 600
     codes = [
         c["values"]
         for box in found("--categories", "code")["boxes"]
@@ -213,9 +212,10 @@ def test_commands_search_them_only_when_asked(ranbox, tmp_path):
         if c["column"] == "code"
     ]
     assert {value for values in codes for value in values} <= {0, 1, 4, 7}
-    result = search(read_table(path, include=["kind"]), categories="code", trials=9)
-    again = json.loads(ranbox(*shlex.split(run_as_command(result))[1:], "--json")[1])
-    assert [box["score"] for box in again["boxes"]] == [box.score for box in result.boxes]
+    for options in ({"categories": "code"}, {"mixed": False}):
+        result = search(read_table(path, include=["gappy"]), trials=9, **options)
+        again = json.loads(ranbox(*shlex.split(run_as_command(result))[1:], "--json")[1])
+        assert [box["score"] for box in again["boxes"]] == [box.score for box in result.boxes]
 
 
 def test_a_table_of_nothing_but_categories_needs_no_flag():

@@ -53,7 +53,7 @@ OTHER_VALUES = {
 QUESTIONS = {
     "new": (
         {"reference_where": "x5 > 0", "columns": ["x0", "x1", "x2", "x3"]},
-        {"weight": "w", "reference_weight": "w", "reference_where": "x5 < 0"},
+        {"reference_weight": "w", "reference_where": "x5 < 0"},
     ),
     "like": (
         {"like_rows": "1"},
@@ -181,7 +181,7 @@ def test_a_preset_adapts_to_a_narrow_table_and_says_so():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"holdout": "correlated"}, "rows, and the table has 30"),
+        ({"holdout": "correlated"}, "half, and the table has 30"),
         ({"reference": np.eye(3)}, "^The reference has 3 complete rows"),
     ],
 )

@@ -160,7 +160,7 @@ def test_stopping_reaches_into_a_slow_seed(seeding):
 def test_incomplete_rows_and_constant_columns_are_reported(values):
     frame = pd.DataFrame(named(values)).assign(flat=2.5)
     frame.loc[:9, "x1"], frame.loc[5:11, "x2"] = np.nan, np.inf
-    result = ranbox_gui.search(frame, columns=list(frame), trials=20)
+    result = ranbox_gui.search(frame, columns=list(frame), trials=20, mixed=False)
     assert result.rows == 588
     assert result.notices[:2] == (
         "Left out 12 rows with a missing or infinite value in x1 (10) and x2 (7).",
@@ -182,7 +182,7 @@ def test_too_many_dimensions_for_the_rows_is_a_warning(values):
         ({"dims": 5, "pca": 4}, "keep more components"),
         ({"cvr": 7}, "Drop at most 6"),
         ({"pca": 7, "cvr": 2}, "Keep at most 6"),
-        ({"columns": ["x0"]}, "at least 2 numeric columns"),
+        ({"columns": ["x0"]}, "at least 2 columns"),
         ({"columns": ["x0", "X1"]}, "Did you mean 'x1'"),
         ({"columns": ["x0", "x1"], "label": "x1"}, "is the label"),
         ({"signal": 1}, "no label column"),

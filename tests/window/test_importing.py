@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 from PySide6.QtCore import Qt
 
@@ -92,12 +93,13 @@ def test_a_big_file_is_previewed_before_it_is_read(app, monkeypatch):
     assert (app.state.table.rows, app.state.table.column("v1").kind) == (300, "text")
 
 
-def test_a_remedy_is_one_click(app):
-    frame = clustered_frame()
+def test_a_remedy_is_one_click_and_a_code_needs_none(app):
+    frame = clustered_frame().assign(posted=20240101 + np.arange(1500) % 28)
     frame.loc[:29, "v2"] = -999
     app.open(frame)
     app.click(app.window.notices.offers[0])
     app.settle()
+    assert app.state.table.column("posted").kind == "date"
     assert app.search().rows == 1500
     app.workspace.data.mixed.click()
     app.search()

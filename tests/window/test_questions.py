@@ -51,7 +51,7 @@ def test_each_question_shows_only_its_own_settings(app):
     assert {"seeding", "statistic", "cvr", "pca"} < shown.pop("ranbox")
     assert shown == {
         "auto": {"effort"},
-        "new": {"reference_where", "weight", "reference_weight"},
+        "new": {"reference_where", "reference_weight"},
         "like": {"like", "like_rows", "unlike_rows"},
         "peaks": {"within"},
     }
@@ -60,7 +60,9 @@ def test_each_question_shows_only_its_own_settings(app):
 @pytest.mark.parametrize("weight", [None, "w"])
 def test_the_scaled_reference_is_drawn_and_what_thinned_out_has_its_own_list(app, weight):
     app.open(frame := months())
-    ask(app, "new", reference_where="month < 2", **{"weight": weight} if weight else {})
+    if weight:
+        app.choose(app.workspace.data.weight, weight)
+    ask(app, "new", reference_where="month < 2")
     result, box = run(app), app.state.box
     assert np.isin(np.arange(NOVEL), result.rows_in(box)).mean() > 0.9
     weights = frame[weight] if weight else pd.Series(np.ones(ROWS))
