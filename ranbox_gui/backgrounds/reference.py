@@ -2,52 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.base import Background, Counts, HeldOut, Inputs, PseudoData, Region
+from ranbox_gui.backgrounds.permutation import Permutation
 from ranbox_gui.errors import InputError
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, figure, mid_sentence
-from ranbox_gui.space.accounts import AccountTotals, design_effect, shuffled_by_account
+from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection, complete_rows
-
-
-def _with_weights_of(real: Selection, rows: Selection, rng: np.random.Generator) -> Selection:
-    if real.weights is None:
-        return rows
-    order = rng.permutation(real.size) if real.accounts is None else shuffled_by_account(real.accounts, rng)
-    return replace(rows, weights=np.resize(real.weights[order], rows.size))
-
-
-def _split_anew(
-    data: Selection, reference: Selection, rng: np.random.Generator
-) -> tuple[Selection, Selection]:
-    """If both tables have one source, any split of their accounts is as likely as the real one.
-
-    What an account has on one side moves as a whole. The weights stay with their side and go to random rows, so
-    that each side is as uncertain as it really is, and yet the two do not differ.
-    """
-    pooled, end = data.followed_by(reference), data.size
-    if data.accounts is None or reference.accounts is None:
-        order = rng.permutation(pooled.size)
-    else:
-        pooled = replace(pooled, accounts=np.r_[data.accounts, reference.accounts])
-        blocks = np.r_[2 * data.accounts, 2 * reference.accounts + 1]
-        order = shuffled_by_account(blocks, rng)
-        ends = np.flatnonzero(np.diff(blocks[order])) + 1
-        end = int(ends[np.abs(ends - end).argmin()])
-    return (
-        _with_weights_of(data, pooled.take(order[:end]), rng),
-        _with_weights_of(reference, pooled.take(order[end:]), rng),
-    )
 
 
 class _Side:
@@ -122,9 +93,10 @@ class Reference(Background):
             return 1.0
         return design_effect((self._own.account_totals, own), (self._other.account_totals, others))
 
-    def _counts(self, own: np.ndarray, others: np.ndarray) -> Counts:
+    def _counts(self, own: np.ndarray, others: np.ndarray, by_account: bool = True) -> Counts:
         (weight, unit), (other_weight, other_unit) = self._own.count(own), self._other.count(others)
-        n_on, n_off, effect = weight / unit, other_weight / other_unit, self.design_effect(own, others)
+        n_on, n_off = weight / unit, other_weight / other_unit
+        effect = self.design_effect(own, others) if by_account else 1.0
         tau = self._own.total / self._other.total * other_unit / unit
         facts: dict[str, Any] = {
             "n_reference": len(others),
@@ -138,14 +110,14 @@ class Reference(Background):
             n_on / effect, n_off / effect, tau, kernels.sample_expectation(n_off / effect, tau), facts
         )
 
-    def significance(self, own: np.ndarray, others: np.ndarray) -> float:
+    def significance(self, own: np.ndarray, others: np.ndarray, by_account: bool = True) -> float:
         """Z_PL, for the rows at these places in the table and in the reference."""
-        counts = self._counts(own, others)
+        counts = self._counts(own, others, by_account)
         return float(kernels.z_pl(counts.n_on, counts.n_off, counts.tau))
 
-    def excess_share(self, own: np.ndarray, others: np.ndarray) -> float:
+    def excess_share(self, own: np.ndarray, others: np.ndarray, by_account: bool = True) -> float:
         """How much of these rows the reference does not explain."""
-        counts = self._counts(own, others)
+        counts = self._counts(own, others, by_account)
         return max(1 - counts.expected / counts.n_on, 0.0)
 
     def count(self, objective: Objective, region: Region) -> Counts:
@@ -158,7 +130,7 @@ class Reference(Background):
     @classmethod
     def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
         assert reference is not None
-        return partial(_split_anew, data.detached(), reference.detached())
+        return Permutation(data, reference)
 
     def _chance_by_gamma(self, own: np.ndarray, others: np.ndarray) -> float:
         """Compares two weighted sums as Gamma variables (Fay and Feuer). For equal rows it is the binomial test.

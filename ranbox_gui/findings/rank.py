@@ -88,11 +88,11 @@ def _is_cluster(space: Space, box: Box) -> bool:
 
 def _as_one(group: list[Box]) -> Box:
     """Shown as the first of its boxes that is beyond chance."""
-    return as_finding(_convincing_first(group))
+    return as_finding(sorted(group, key=lambda box: not box.stands_out))
 
 
-def _convincing_first(boxes: list[Box]) -> list[Box]:
-    return sorted(boxes, key=lambda box: not box.stands_out)
+def _is_flood(space: Space, box: Box) -> bool:
+    return space.design_effect(box.cuts) >= tuning.FEWEST_IN_CLUSTER
 
 
 def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Box]:
@@ -115,7 +115,6 @@ def ranked(scorer: Scorer, found: Sequence[Found], max_volume: float) -> list[Bo
     # The best reserve has a turn of its own, or it would push the second clump out of the first five.
     listed = list(map(_as_one, alike(scorer.space, in_turns([apart, reserves[:1], clumps]))))
     first, rest = listed[: tuning.SHORT_LIST], listed[tuning.SHORT_LIST :]
-    return [
-        *(reported(scorer, box) for box in (*_convincing_first(first), *rest)),
-        *fold(scorer.space, related),
-    ]
+    # A flood from one account, or of equal rows, never passes the guide. That is no reason to list it later.
+    first.sort(key=lambda box: not (box.stands_out or (box.apart and _is_flood(scorer.space, box))))
+    return [*(reported(scorer, box) for box in (*first, *rest)), *fold(scorer.space, related)]

@@ -72,6 +72,7 @@ class Excesses:
         self._sides, reference = self._background.sides(EXCESS, monitor), self._background.rows
         self._surprise, self._worth = novelty(space.sample, reference, seed, monitor)
         self._free = [np.ones(space.size, bool), np.ones(reference.size, bool)]
+        self._by_account = True
         self._members: dict[Cuts, tuple[np.ndarray, np.ndarray]] = {}
         sizes = (max(round(share * space.size), tuning.FEWEST_NOVEL) for share in tuning.NOVEL_SHARES)
         furthest = np.argsort(-self._surprise, kind="stable")
@@ -96,16 +97,17 @@ class Excesses:
         return [rows[free[rows]] for rows, free in zip(self._members[cuts], self._free, strict=True)]
 
     def _significance(self, cuts: Cuts) -> float:
-        return self._background.significance(*self._unclaimed(cuts))
+        own, others = self._unclaimed(cuts)
+        return self._background.significance(own, others, self._by_account)
 
     def _evidence(self, cuts: Cuts) -> float:
         own, others = self._unclaimed(cuts)
-        z = self._background.significance(own, others)
+        z = self._background.significance(own, others, self._by_account)
         if z <= 0 or len(own) < max(tuning.FEWEST_IN_FINDING, tuning.SAME_ROWS * len(self._rows(cuts))):
             return -math.inf
         credit = self._worth * math.log(len(own)) * (float(self._surprise[own].mean()) - 1)
         # Far rows are no news where the reference has as many.
-        credit *= tuning.NOVELTY_CREDIT * self._background.excess_share(own, others)
+        credit *= tuning.NOVELTY_CREDIT * self._background.excess_share(own, others, self._by_account)
         return z**2 / 2 - price(cuts, len(self._space.names)) + credit
 
     def candidates(self) -> dict[Cuts, float]:
@@ -162,17 +164,38 @@ class Excesses:
         kept = (cuts for cuts in akin if self._significance(cuts) >= least)
         return max(kept, key=lambda cuts: (agreement(cuts), self._evidence(cuts)))
 
+    def _flood(self) -> Cuts | None:
+        """The best box if every row counts for itself, provided that it is then clear.
+
+        A flood of rows from one account, or of equal rows, is no discovery. It must be seen all the same.
+        """
+        self._by_account = False
+        values = self.candidates()
+        cuts = self._agreed_on(values, outlines=True) if values and self._is_best_clear(values) else None
+        self._by_account = True
+        return cuts
+
+    def _is_best_clear(self, values: Mapping[Cuts, float]) -> bool:
+        best = max(values, key=values.__getitem__)
+        return is_clear(self._significance(best), best, self._space)
+
     def __iter__(self) -> Iterator[tuple[Cuts, float]]:
-        """Each finding has the evidence of the best box that it was made from."""
-        follows_clear = True
+        """Each finding has the evidence of the best box that it was made from, but no more than those before it.
+
+        Where rows share accounts, the largest flood follows the findings that are clear.
+        """
+        follows_clear, ceiling, may_flood = True, math.inf, self._space.sample.accounts is not None
         for number in range(tuning.MOST_ANSWERS):
             if not (values := self.candidates()):
                 return
-            cuts = self._agreed_on(values, follows_clear)
-            yield cuts, max(values.values())
+            ceiling, flood = min(ceiling, max(values.values())), None
+            if may_flood and not self._is_best_clear(values):
+                may_flood, flood = False, self._flood()
+            cuts = flood or self._agreed_on(values, follows_clear)
+            yield cuts, min(self._evidence(cuts), ceiling) if flood else ceiling
             own, others = self._members[cuts]
             self._free[0][own] = self._free[1][others] = False
-            z = self._background.significance(own, others)
+            z = self._background.significance(own, others, by_account=not flood)
             follows_clear = number < tuning.SHORT_LIST and is_clear(z, cuts, self._space, prices=2)
             # Every start runs to a strong excess, so a weaker one shows only once that is out of the way.
             if follows_clear and all(free.any() for free in self._free):

@@ -41,14 +41,12 @@ class New(Question):
         return as_raw_score(max(self._excesses(scorer, executor).candidates().values(), default=-math.inf))
 
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
-        ceiling = math.inf
         for number, (cuts, evidence) in enumerate(self._excesses(scorer, executor)):
             box = scorer.measure(with_equalities(scorer.space, cuts), objective)
             if number and (box.n_in if box.weight_in is None else box.weight_in) <= box.n_expected:
                 continue
-            ceiling = min(ceiling, as_raw_score(evidence))
             yield (
-                MeasuredBoxes([box], number, [ceiling]),
+                MeasuredBoxes([box], number, [as_raw_score(evidence)]),
                 (number + 1) / tuning.MOST_ANSWERS,
             )
 

@@ -73,6 +73,15 @@ def test_one_row_repeated_forty_times_is_no_discovery_and_can_be_listed(ranbox, 
     ]
 
 
+@pytest.mark.parametrize("reference", [plain(1), None], ids=["new", "auto"])
+def test_a_flood_of_equal_rows_is_listed_first_though_it_is_no_discovery(reference):
+    frame = plain(0)
+    frame.iloc[:40] = [3.0, -3.0, 2.5, -2.5]
+    result = search(frame, reference=reference, toys=5)
+    assert f1(result, result.findings[0], range(40)) > 0.9
+    assert result.findings[0].p_global > 0.3 and not result.findings[0].stands_out
+
+
 def test_new_names_that_repeat_are_accounts_whatever_their_column_is_called():
     now, then = (
         each.drop(columns="customer_id").assign(who=each.index // 10 + n)

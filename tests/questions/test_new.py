@@ -191,15 +191,15 @@ def test_both_checks_work_with_weights(sides):
     assert (result.findings[0].p_global, result.findings[0].p_holdout < 0.05) == (0.2, True)
 
 
-def test_pseudo_data_keep_each_sides_weights_and_do_not_differ():
+def test_pseudo_data_keep_the_way_in_which_each_side_was_sampled():
     rng = np.random.default_rng(0)
     x, y = rng.normal(-0.3, 1, 600), rng.normal(0.5, 1, 600)
     now, then = {"x": x, "w": np.exp(0.3 * x)}, {"x": y, "w": np.exp(-0.5 * y)}
     result = search(now, reference=then, weight="w")
     sides = Reference.pseudo_data(result.space.sample, result.scorer.fit(Reference).rows, Monitor())(rng)
-    for side, real in zip(sides, (now, then), strict=True):
-        assert sorted(side.weights) == sorted(real["w"])
-        assert np.average(side.columns["x"], weights=side.weights) == pytest.approx(0.1, abs=0.12)
+    for side, mean in zip(sides, (-0.3, 0.5), strict=True):
+        assert (side.size, side.columns["x"].mean()) == (600, pytest.approx(mean, abs=0.15))
+        assert np.average(side.columns["x"], weights=side.weights) == pytest.approx(0, abs=0.2)
 
 
 @pytest.mark.parametrize(

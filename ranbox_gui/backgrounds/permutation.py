@@ -1,0 +1,85 @@
+"""Deals the rows of a table and of its reference between the two sides anew, as if they had one source."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ranbox_gui.space.accounts import shuffled_by_account
+from ranbox_gui.space.features import numeric_columns
+from ranbox_gui.space.selection import Selection
+
+_MOST_FITTED, _ALIKE_ROWS = 20_000, 20
+"""Weights are borrowed among at least so many like rows, enough to show how they vary there, from a sample."""
+_LEAST_WEIGHT = 1e-12
+
+
+def _borrowed_weights(points: np.ndarray, own: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+    """For all the pooled rows: the size of weight that each has, or would have, on the side with the `own` rows.
+
+    A row of the other side takes that of a like row, as a regression tree groups them. A heavy row stands for more
+    rows, and so is the likelier to lend its weight.
+    """
+    if weights is None:
+        return np.ones(len(points))
+    from sklearn.tree import DecisionTreeRegressor
+
+    sizes, rng = np.maximum(np.abs(weights) / np.abs(weights).max(), _LEAST_WEIGHT), np.random.default_rng(0)
+    some = rng.permutation(len(own))[:_MOST_FITTED]
+    tree = DecisionTreeRegressor(min_samples_leaf=_ALIKE_ROWS, random_state=0)
+    leaves = tree.fit(points[own[some]], np.log(sizes[some])).apply(points)
+    lenders = some[np.argsort(leaves[own[some]], kind="stable")]
+    below = np.r_[0, np.cumsum(sizes[lenders])]
+    start, end = (np.searchsorted(leaves[own[lenders]], leaves, side) for side in ("left", "right"))
+    picks = np.searchsorted(below, rng.uniform(below[start], below[end]), "right") - 1
+    borrowed = sizes[lenders[np.clip(picks, start, end - 1)]]
+    borrowed[own] = sizes
+    return np.asarray(borrowed)
+
+
+class Permutation:
+    """Whatever an account has on one side moves as a whole. It pickles, for a cluster.
+
+    With weights, a side has few rows where they are heavy. Each row is therefore given the weight that it would have
+    on either side, and goes to a side with odds inverse to that weight. Each side is then as sparse and as uncertain
+    as it really is, region by region, and yet the two do not differ. The signs of the weights go to random rows.
+    """
+
+    def __init__(self, data: Selection, reference: Selection) -> None:
+        self._pooled, self._rows = data.followed_by(reference), data.size
+        self._blocks = np.arange(self._pooled.size)
+        if data.accounts is not None and reference.accounts is not None:
+            self._pooled = replace(self._pooled, accounts=np.r_[data.accounts, reference.accounts])
+            self._blocks = np.unique(
+                np.r_[2 * data.accounts, 2 * reference.accounts + 1], return_inverse=True
+            )[1]
+        self._real = data.weights, reference.weights
+        self._weights: list[np.ndarray] = []
+        """For each side, by block."""
+        if data.weights is not None or reference.weights is not None:
+            ranks = [np.unique(each, return_inverse=True)[1] for each in numeric_columns(self._pooled)]
+            points = np.array(ranks, np.float32).T
+            for own, weights in zip(np.split(np.arange(len(points)), [data.size]), self._real, strict=True):
+                borrowed = _borrowed_weights(points, own, weights)
+                self._weights.append(np.bincount(self._blocks, borrowed) / np.bincount(self._blocks))
+
+    def _order(self, rng: np.random.Generator) -> np.ndarray:
+        """Of the pooled rows. The first ones are the table."""
+        if not self._weights:
+            is_plain = self._pooled.accounts is None
+            return rng.permutation(self._pooled.size) if is_plain else shuffled_by_account(self._blocks, rng)
+        own, other = self._weights
+        keys = np.log(own / other) + rng.logistic(size=len(own))
+        return np.argsort(keys[self._blocks], kind="stable")
+
+    def _side(self, side: int, places: np.ndarray, rng: np.random.Generator) -> Selection:
+        rows, real = self._pooled.take(places), self._real[side]
+        if real is None:
+            return rows
+        signs = np.where(rng.choice(real, len(places)) < 0, -1, 1)
+        return replace(rows, weights=signs * self._weights[side][self._blocks[places]])
+
+    def __call__(self, rng: np.random.Generator) -> tuple[Selection, Selection]:
+        order = self._order(rng)
+        ends = np.flatnonzero(np.diff(self._blocks[order])) + 1
+        end = ends[np.abs(ends - self._rows).argmin()]
+        return self._side(0, order[:end], rng), self._side(1, order[end:], rng)
