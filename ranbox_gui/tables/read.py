@@ -1,15 +1,20 @@
 """The one reader behind the preview, the window and the commands."""
 
+import copy
 import importlib
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
 
 from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import listed, suggestion
+from ranbox_gui.phrases import counted, listed, suggestion
 from ranbox_gui.settings import not_used
 from ranbox_gui.tables import mixing, shaping, stacking
 from ranbox_gui.tables.cells.convert import Converter
@@ -18,7 +23,7 @@ from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.formats.source import Source, archive_members, format_of
 from ranbox_gui.tables.hazards import with_hazards
 from ranbox_gui.tables.read_options import ReadOptions
-from ranbox_gui.tables.sum_row import ends_in_sums
+from ranbox_gui.tables.sum_row import ends_in_sums, subtotal_rows
 from ranbox_gui.tables.table import Kind, Origin, Table
 
 _CONVENTIONS = ("decimal", "date_order", "elements", "missing", "kinds", "compute", "where")
@@ -106,18 +111,34 @@ def _read_columns(path: Path, request: Request) -> tuple[Collected, list[str]]:
             return collect(chunks, request, stage), parts
 
 
+def _place(found: Collected, request: Request, row: int) -> str:
+    return (
+        f"row {found.places[row] + 1}" if found.lines is None else f"{request.line_word} {found.lines[row]}"
+    )
+
+
+def _converted(found: Collected, request: Request) -> tuple[dict[str, pa.ChunkedArray], Collected, Request]:
+    """Without subtotals. Their titles may have made text of a column, so what is left is converted afresh."""
+    trial = copy.deepcopy(request, {id(request.monitor): request.monitor})
+    columns = Converter(trial, partial(_place, found, trial)).convert(found.columns, request.monitor)
+    # Before edition 3, subtotals were rows like any other.
+    is_report = request.untyped and found.lines is not None and request.options.edition > 2
+    if not is_report or not (sums := subtotal_rows(found.columns, columns)):
+        return columns, found, trial
+    assert found.lines is not None
+    request.notices.append(
+        f"Left out {counted(len(sums), request.line_word)} of subtotals: {listed(found.lines[sums].tolist())}."
+    )
+    kept = np.delete(np.arange(len(found.places)), sums)
+    cells = {name: data.take(kept) for name, data in found.columns.items()}
+    found = Collected(cells, found.places[kept], found.lines[kept])
+    return Converter(request, partial(_place, found, request)).convert(cells, request.monitor), found, request
+
+
 def _read_one(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table, Origin]:
     request = Request(options, monitor)
     found, parts = _read_columns(path, request)
-
-    def place(row: int) -> str:
-        return (
-            f"row {found.places[row] + 1}"
-            if found.lines is None
-            else f"{request.line_word} {found.lines[row]}"
-        )
-
-    columns = Converter(request, place).convert(found.columns, monitor)
+    columns, found, request = _converted(found, request)
     # A separator at the end of every line leaves a column with neither name nor values.
     columns = {
         name: data
@@ -131,7 +152,7 @@ def _read_one(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table
     places = found.places
     if request.untyped and ends_in_sums(columns.values()):
         request.notices.append(
-            f"Left out {place(len(places) - 1)} at the end, which holds the sums of the others."
+            f"Left out {_place(found, request, len(places) - 1)} at the end, which holds the sums of the others."
         )
         columns, places = {name: data[:-1] for name, data in columns.items()}, places[:-1]
     table = shaping.shape(path.name, columns, places, request.notices, options, monitor)

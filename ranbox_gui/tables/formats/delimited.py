@@ -13,7 +13,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.tables.cells import patterns
 from ranbox_gui.tables.formats import encoding
-from ranbox_gui.tables.formats.header import HEAD_RECORDS, Layout, find_layout, is_total
+from ranbox_gui.tables.formats.header import HEAD_RECORDS, Layout, find_layout, is_rule, is_total
 from ranbox_gui.tables.formats.records import (
     CHARACTERS,
     Record,
@@ -22,12 +22,17 @@ from ranbox_gui.tables.formats.records import (
     split_records,
 )
 from ranbox_gui.tables.formats.request import Chunk, Request
+from ranbox_gui.tables.formats.sections import Section, has_sections, sections
 from ranbox_gui.tables.formats.source import Source
 from ranbox_gui.tables.read_options import AUTO
 
 _PLAIN_NUMBER = re.compile(r" *[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)? *")
 _MOST_FOOTER_LINES = 20
+_LEADING_COMMENTS = re.compile(rb"(?:[ \t]*(?:#.*)?\n)*+")
+_BLOCK_MARK = "#:"
+"""HEPData describes each block of a file in such comments, which have as many cells as a row."""
 _ODDITIES = {
+    "page": "Skipped {count} of repeated heading or of dashes: {lines}.",
     "comment": "Skipped {count} of comment or repeated header: {lines}.",
     "bad": "Left out {count} with the wrong number of cells: {lines}.",
     "short": "The last cells are read as missing in {count} with too few: {lines}.",
@@ -61,11 +66,31 @@ def _plain_float_columns(records: list[Record], chosen: dict[int, str], request:
     return found
 
 
+def _may_be_row(record: Record, width: int) -> bool:
+    return len(record.cells) == width and any(map(patterns.is_value, record.cells))
+
+
+def _wording(record: Record, width: int) -> str:
+    """What a line of a heading has on every page. A title, unlike a row, may differ in its numbers."""
+    text = " ".join(" ".join(record.cells).split())
+    is_title = len(record.cells) != width or not any(record.cells[1:])
+    return re.sub("[0-9]+", "0", text) if is_title and re.search(r"[^\W\d]", text) else text
+
+
 class _Parser:
     def __init__(
-        self, layout: Layout, delimiter: str, chosen: dict[int, str], floats: set[int], skip_bad: bool
+        self, layout: Layout, above: list[Record], chosen: dict[int, str], floats: set[int], request: Request
     ) -> None:
-        self._layout, self._delimiter, self._chosen, self._skip_bad = layout, delimiter, chosen, skip_bad
+        self._layout, self._chosen = layout, chosen
+        self._delimiter, self._skip_bad = request.detected["delimiter"], request.options.skip_bad_lines
+        width = len(layout.names)
+        heading = {
+            _wording(record, width)
+            for record in above
+            if record.cells != layout.header_cells and not (record.is_comment or _may_be_row(record, width))
+        }
+        # Before edition 3, the headings of later pages were read as rows.
+        self._heading = heading if request.options.edition > 2 else None
         self._types = {place: pa.float64() if place in floats else pa.string() for place in chosen}
         self.odd_lines: dict[str, list[int]] = {kind: [] for kind in _ODDITIES}
 
@@ -134,6 +159,30 @@ class _Parser:
         # Between spaces there is no telling which cell is the absent one.
         return "short" if len(cells) < width and self._delimiter not in ("spaces", "gaps") else "bad"
 
+    def _without_headings(self, records: list[Record], heading: set[str]) -> list[Record]:
+        """A report repeats its heading on every page, and a file of blocks above every block."""
+        width, kept, opens_block = len(self._layout.names), [], False
+        for record in records:
+            is_mark = record.cells[0].startswith(_BLOCK_MARK)
+            is_heading = width > 1 and _wording(record, width) in heading
+            if is_mark:
+                self.odd_lines["comment"].append(record.line)
+            elif is_heading or (len(record.cells) != width and is_rule(record)):
+                self.odd_lines["page"].append(record.line)
+            elif (
+                opens_block
+                and record.cells != self._layout.header_cells
+                and not any(map(patterns.is_value, record.cells))
+            ):
+                raise InputError(
+                    f"line {record.line} starts a block with other columns than the first. "
+                    "Save each block as a file of its own."
+                )
+            else:
+                kept.append(record)
+            opens_block = is_mark
+        return kept
+
     def _drop_footer(self, records: list[Record]) -> None:
         width = len(self._layout.names)
         short = [record for record in records if len(record.cells) < width and not record.is_comment]
@@ -153,6 +202,8 @@ class _Parser:
 
     def irregular(self, block: bytes, first_line: int, is_last: bool) -> tuple[list[pa.Array], np.ndarray]:
         records = [r for r in split_records(block.decode(), self._delimiter, first_line) if not r.is_blank]
+        if self._heading is not None:
+            records = self._without_headings(records, self._heading)
         if is_last:
             self._drop_footer(records)
         rows, width = [], len(self._layout.names)
@@ -181,24 +232,56 @@ class _Parser:
         return columns, np.array([row.line for row in rows], np.int64)
 
 
+def _section(source: Source, request: Request) -> Section | None:
+    """Before edition 3, a file of several tables was read as one."""
+    return sections(source)[request.part] if request.part and request.options.edition > 2 else None
+
+
+def _up_to(last_line: int, blocks: Iterator[tuple[bytes, float]]) -> Iterator[tuple[bytes, float]]:
+    for block, done in blocks:
+        if (count := block.count(b"\n")) >= last_line:
+            yield block[: len(block) - len(block.split(b"\n", last_line)[-1])], 1.0
+            return
+        yield block, done
+        last_line -= count
+
+
+def _comment_lines(text: bytes, request: Request) -> int:
+    """How many lines to look past for the table. The last comment is not among them, as it may hold the names."""
+    found = _LEADING_COMMENTS.match(text)
+    if (
+        found is None or request.options.edition < 3
+    ):  # Before edition 3, a long run of comments was taken for the table.
+        return 0
+    return found[0].rstrip().count(b"\n")
+
+
 def _read(source: Source, request: Request, codec: str, convert_early: bool) -> Iterator[Chunk]:
     options, blocks = request.options, encoding.line_blocks(source, codec)
     head, done = b"", 0.0
-    skipped = options.skip_lines or 0
+    skipped, rest, comments = options.skip_lines or 0, b"", 0
+    if section := _section(source, request):
+        skipped, blocks = max(skipped, section.lines_above), _up_to(section.last_line, blocks)
     for block, done in blocks:  # noqa: B007
         head += block
-        if head.count(b"\n") > skipped + HEAD_RECORDS:
+        rest = b"".join(head.split(b"\n", skipped)[skipped:])
+        comments = _comment_lines(rest, request)
+        if rest.count(b"\n") > comments + HEAD_RECORDS:
             break
-    text = b"".join(head.split(b"\n", skipped)[skipped:]).decode()
-    delimiter = options.delimiter if options.delimiter != AUTO else guess_delimiter(text)
+    text = rest.decode()
+    delimiter = options.delimiter
+    if delimiter == AUTO:
+        below = text.split("\n", comments)[-1]
+        delimiter = guess_delimiter(below if below.strip().count("\n") else text)
     request.detected |= {"delimiter": delimiter, "skip_bad_lines": ""}
-    records = first_records(text, delimiter, skipped + 1, HEAD_RECORDS)
+    records = first_records(text, delimiter, skipped + 1, comments + HEAD_RECORDS)
     layout = find_layout(records, delimiter, request)
     data = [record for record in records if record.line >= layout.first_line]
     chosen = request.choose(layout.names)
     floats = _plain_float_columns(data, chosen, request) if convert_early else set()
-    request.decimal_shown = "point" if floats else None
-    parser = _Parser(layout, delimiter, chosen, floats, options.skip_bad_lines)
+    # VizieR writes decimal points, also between semicolons.
+    request.decimal_shown = "point" if floats or (options.edition > 2 and has_sections(source)) else None
+    parser = _Parser(layout, records[: len(records) - len(data)], chosen, floats, request)
 
     line = layout.first_line
     first = b"".join(head.split(b"\n", line - 1)[line - 1 :]), done
@@ -216,12 +299,13 @@ def _read(source: Source, request: Request, codec: str, convert_early: bool) -> 
         for kind, odd in parser.odd_lines.items():
             if odd:
                 request.notices.append(
-                    _ODDITIES[kind].format(count=counted(len(odd), "line"), lines=listed(odd))
+                    _ODDITIES[kind].format(count=counted(len(odd), "line"), lines=listed(sorted(odd)))
                 )
 
 
 def parts(source: Source) -> list[str]:
-    return []
+    names = list(sections(source))
+    return names if len(names) > 1 else []
 
 
 def chunks(source: Source, request: Request) -> Iterator[Chunk]:

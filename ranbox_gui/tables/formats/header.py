@@ -77,7 +77,7 @@ def _has_numeric_names(first: Record, body: list[Record], value_columns: list[in
     )
 
 
-def _is_rule(record: Record) -> bool:
+def is_rule(record: Record) -> bool:
     return _RULE.fullmatch("".join(record.cells)) is not None
 
 
@@ -135,7 +135,7 @@ def _find_header(records: list[Record], width: int, delimiter: str) -> tuple[Rec
         fits = len(cells) == width or (
             len(cells) == width - 1 > 1 and record is above[-1] and not record.is_comment
         )
-        return filled if fits and (filled > 1 or width <= 2) and not _is_rule(record) else 0
+        return filled if fits and (filled > 1 or width <= 2) and not is_rule(record) else 0
 
     if first_data is None:
         header = max(records[: len(records) // 3 + 1], key=names)
@@ -157,7 +157,7 @@ def _find_header(records: list[Record], width: int, delimiter: str) -> tuple[Rec
     if best is not None and {best.line - 1, best.line + 1} <= by_line.keys():
         # Between a full line and dashes stand units, however they are spelled.
         upper = by_line[best.line - 1]
-        if _is_rule(by_line[best.line + 1]) and names(upper) == width > 1 and not upper.is_comment:
+        if is_rule(by_line[best.line + 1]) and names(upper) == width > 1 and not upper.is_comment:
             return upper, upper
     if best is not None and len(best.cells) == width and not best.is_comment:
         fractions = [n for n in value_columns if re.fullmatch(r"\s*-?[0-9]*\.[0-9]+\s*", best.cells[n])]
@@ -171,11 +171,11 @@ def _last_of_heading(header: Record, records: list[Record], width: int, request:
     value_columns, last = _value_columns(body_of(records), width), header
     below = [record for record in records if record.line > header.line][:4]
     for record, following in itertools.zip_longest(below, below[1:]):
-        is_underlined = following is not None and _is_rule(following) and not any(map(is_value, record.cells))
-        if not (_is_rule(record) or is_underlined or _gives_units(record, value_columns, width)):
+        is_underlined = following is not None and is_rule(following) and not any(map(is_value, record.cells))
+        if not (is_rule(record) or is_underlined or _gives_units(record, value_columns, width)):
             break
         last = record
-        if _is_rule(record):
+        if is_rule(record):
             request.notices.append(f"Skipped {request.line_word} {record.line}, which underlines the names.")
             continue
         pairs = zip(header.cells, record.cells, strict=False)
@@ -186,10 +186,20 @@ def _last_of_heading(header: Record, records: list[Record], width: int, request:
     return last
 
 
+def _without_repeated_headers(records: list[Record]) -> list[Record]:
+    """Among short blocks or pages, the repeats of a header would pass for the usual row."""
+    plain = [record for record in records if not record.is_comment]
+    first_values = next((n for n, record in enumerate(plain) if any(map(is_value, record.cells))), 0)
+    heading = {tuple(record.cells) for record in plain[:first_values]}
+    return [r for r in records if tuple(r.cells) not in heading or r.line < plain[first_values].line]
+
+
 def find_layout(records: list[Record], delimiter: str, request: Request) -> Layout:
     """`records` are the first non-blank ones after any lines that the user said to skip."""
     if not records:
         raise InputError("it has no rows of data.")
+    if request.options.edition > 2:  # Before edition 3, repeated headers counted as rows here.
+        records = _without_repeated_headers(records)
     options, width = request.options, usual_width(records)
     header, first = _find_header(records, width, delimiter)
     if options.skip_lines is not None:

@@ -12,6 +12,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from ranbox_gui.errors import InputError
 from ranbox_gui.tables import limits
 from ranbox_gui.tables.formats.grid import grid_chunk
+from ranbox_gui.tables.formats.merged import unmerge
 from ranbox_gui.tables.formats.request import Chunk, Request
 from ranbox_gui.tables.formats.source import Source
 
@@ -94,4 +95,7 @@ def chunks(source: Source, request: Request) -> Iterator[Chunk]:
             f"{limits.MOST_SHEET_CELLS:,} cells. Delete those that are not part of the table."
         )
     sheet = workbook.get_sheet_by_name(request.part)
-    yield grid_chunk(enumerate(sheet.to_python(), sheet.start[0] + 1 if sheet.start else 1), request)
+    rows, corner_cell = sheet.to_python(), sheet.start or (0, 0)
+    if request.options.edition > 2:  # Before edition 3, a merged value stood in its first cell alone.
+        unmerge(rows, sheet.merged_cell_ranges or (), corner_cell, request)
+    yield grid_chunk(enumerate(rows, corner_cell[0] + 1), request)
