@@ -5,7 +5,7 @@ from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, co
 
 root = Path(SPECPATH).parent
 # These load modules by name or carry native code, and have no hooks of their own.
-packages = "ranbox_gui", "uproot", "awkward", "awkward_cpp", "fsspec"
+packages = "ranbox_gui", "uproot", "awkward", "awkward_cpp", "fsspec", "pyreadstat"
 by_name = [name for package in packages for name in collect_submodules(package)]
 # Optional imports of our libraries, which RanBox never reaches.
 unused = """

@@ -19,6 +19,7 @@ from ranbox_gui.settings import not_used
 from ranbox_gui.tables import mixing, shaping, stacking
 from ranbox_gui.tables.cells.convert import Converter
 from ranbox_gui.tables.collect import Collected, collect
+from ranbox_gui.tables.formats import partitioned
 from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.formats.source import Source, archive_members, format_of
 from ranbox_gui.tables.hazards import with_hazards
@@ -76,7 +77,7 @@ def _opened(
 ) -> Iterator[tuple[Source, str, list[str], str]]:
     """The source, its format, the parts that it offers, and the chosen one."""
     if path.exists() and not path.is_file():
-        raise InputError("it is a folder or a device, not a file.")
+        raise InputError("it is a device, not a file.")
     source, members = Source(path), []
     kind = format_of(source)
     if kind == "archive":
@@ -94,6 +95,8 @@ def _opened(
 
 def list_parts(path: Path, monitor: Monitor) -> list[str]:
     """The sheets, trees or datasets of a file, also when the first of them cannot be read."""
+    if path.is_dir():
+        return []
     with _naming_the_cause(path), _opened(path, None, [], monitor) as (_, _, parts, _):
         return parts
 
@@ -101,6 +104,11 @@ def list_parts(path: Path, monitor: Monitor) -> list[str]:
 def _read_columns(path: Path, request: Request) -> tuple[Collected, list[str]]:
     stage = f"Reading {path.name}"
     request.monitor.checkpoint(stage)
+    with _naming_the_cause(path):
+        if pieces := partitioned.pieces(path, request.options):
+            _choose_part([], request.options.part, request.notices)
+            with closing(partitioned.chunks(pieces, request)) as chunks:
+                return collect(chunks, request, stage), []
     with (
         _naming_the_cause(path),
         _opened(path, request.options.part, request.notices, request.monitor) as opened,
@@ -171,7 +179,9 @@ def _read_all(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table
     first, *rest = stacking.expand([path, *map(Path, options.more_files)])
     options = replace(options, more_files=tuple(str(each.absolute()) for each in rest))
     table, origin = _read_one(first, options, monitor)
-    others = [_read_one(each, options, monitor) for each in rest]
+    if pieces := partitioned.pieces(first, options):
+        return replace(table, name=pieces.root.name), replace(origin, pieces=tuple(pieces.files))
+    others = [_read_one(each, replace(options, more_files=()), monitor) for each in rest]
     if not others:
         return table, origin
     tables = [replace(each, origin=own) for each, own in ((table, origin), *others)]
@@ -194,7 +204,7 @@ def _idle_options(origin: Origin) -> list[str]:
 def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
     table, origin = _read_all(path, options, monitor)
     if options.signal_file:
-        signal = _read_one(Path(options.signal_file), replace(options, part=None), monitor)[0]
+        signal = _read_one(Path(options.signal_file), replace(options, part=None, more_files=()), monitor)[0]
         table = mixing.join(table, signal, options.edition).written_like(signal, table)
     table = shaping.assign_roles(replace(table, origin=origin), options)
     if options.drop_duplicates:

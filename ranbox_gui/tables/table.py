@@ -180,6 +180,8 @@ class Origin:
     remedies: tuple[Remedy, ...] = ()
     worded: tuple[str, ...] = ()
     """Columns that are not text, though written with letters or signs."""
+    pieces: tuple[Path, ...] = ()
+    """The files of a partitioned table."""
 
     @property
     def is_ambiguous(self) -> bool:
@@ -232,7 +234,9 @@ class Table:
 
     @property
     def files(self) -> list[Path]:
-        return self.origin.files if self.origin else list(self.copied_from)
+        if self.origin is None:
+            return list(self.copied_from)
+        return list(dict.fromkeys([*self.origin.files, *self.origin.pieces]))
 
     @property
     def chosen_kinds(self) -> Mapping[str, str]:

@@ -107,6 +107,7 @@ class Menus:
         self._add(menu, "&Open…", opener.browse, Key.Open)
         self._add(menu, "Open with &preview…", partial(opener.browse, True), "Ctrl+Shift+O")
         self._add(menu, "Open se&veral as one table…", opener.browse_several)
+        self._add(menu, "Open a Parquet fo&lder…", opener.browse_folder)
         self._add(
             menu, "&Import options…", opener.reimport, "Ctrl+I", lambda: state.table and state.table.origin
         )

@@ -3,6 +3,9 @@ import pandas as pd
 from PySide6.QtCore import Qt
 
 import ranbox_gui
+from ranbox_gui.analysis import saved
+from ranbox_gui.analysis.contents import Analysis
+from ranbox_gui.monitor import Monitor
 from ranbox_gui.window.files import opening
 from ranbox_gui.window.importing import dialog as importing
 from tests.window.driver import clustered_frame
@@ -129,3 +132,20 @@ def test_dates_read_as_dates_in_the_plots(app):
     panel = app.workspace.histograms.grid.panels["v1"]
     assert "2024-0" in panel.title.text()
     assert panel.histogram.ticks[0][1].startswith("2024-06")
+
+
+def test_a_folder_of_parquet_files_opens_and_is_found_again(app, monkeypatch):
+    frame = pd.DataFrame({"x": np.arange(6) / 4, "country": list("DDDFFF")})
+    frame.to_parquet(app.folder / "sales", partition_cols=["country"])
+    monkeypatch.setattr(opening.QFileDialog, "getExistingDirectory", lambda *_: str(app.folder / "sales"))
+    app.window.opener.browse_folder()
+    app.settle()
+    assert app.state.table.column("country").data.to_pylist() == list("DDDFFF")
+    saved.save(Analysis(app.state.table, (), {}), app.folder / "a.ranbox", False, Monitor())
+    moved = (app.folder / "sales").rename(app.folder / "moved")
+    monkeypatch.setattr(opening.QFileDialog, "getExistingDirectory", lambda *_: str(moved))
+    app.window.opener.open(app.folder / "a.ranbox")
+    app.settle()
+    app.click(app.window.error.offers[1])
+    app.settle()
+    assert (app.state.table.origin.path, app.state.table.rows) == (moved, 6)

@@ -1,6 +1,6 @@
 """Parquet and Feather."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -50,17 +50,23 @@ def _check_sizes(file: Any, asked: list[str], request: Request) -> list[str]:
     return sorted({each.path_in_schema for each in texts} - others)
 
 
-def parquet_chunks(source: Path | pa.Buffer, request: Request) -> Iterator[Chunk]:
+def parquet_chunks(
+    source: Path | pa.Buffer, request: Request, keys: Mapping[str, pa.Scalar] | None = None
+) -> Iterator[Chunk]:
+    """`keys` are further columns, each with one value throughout the file."""
+    keys = keys or {}
     with parquet.ParquetFile(source) as file:
         masks, rows, done = _masks(file.schema_arrow), file.metadata.num_rows, 0
         stored = [name for name in file.schema_arrow.names if name not in masks.values()]
-        chosen = request.choose(stored, rows)
-        wanted = [stored[place] for place in chosen]
+        chosen = request.choose([*stored, *keys], rows)
+        wanted = [stored[place] for place in chosen if place < len(stored)]
         texts = _check_sizes(file, wanted, request)
     # Columns are asked for by name, which cannot tell repeated ones apart.
     asked = [*wanted, *filter(None, map(masks.get, wanted))] if len(set(stored)) == len(stored) else None
 
     def column(batch: pa.RecordBatch, place: int) -> pa.Array:
+        if place >= len(stored):
+            return pa.repeat(list(keys.values())[place - len(stored)], batch.num_rows)
         data = batch.column(stored[place] if asked else place)
         if stored[place] not in masks:
             return data
@@ -70,7 +76,9 @@ def parquet_chunks(source: Path | pa.Buffer, request: Request) -> Iterator[Chunk
             return pa.FixedSizeListArray.from_arrays(values, data.type.list_size)
         return data.take(pa.array(np.arange(len(data)), mask=np.asarray(mask)))
 
-    with parquet.ParquetFile(source, read_dictionary=texts) as file:
+    # Format 2 read Spark's INT96 times as nanoseconds, which wrap around outside the years 1677 to 2262.
+    unit = "us" if request.options.edition > 2 else "ns"
+    with parquet.ParquetFile(source, read_dictionary=texts, coerce_int96_timestamp_unit=unit) as file:
         for batch in file.iter_batches(request.step(len(chosen)), columns=asked):
             done += batch.num_rows
             yield Chunk({name: column(batch, place) for place, name in chosen.items()}, done / rows)

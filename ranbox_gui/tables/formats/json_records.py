@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,55 +12,34 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.tables import limits
 from ranbox_gui.tables.formats import encoding
+from ranbox_gui.tables.formats.json_layouts import fields, orientations, records_in
 from ranbox_gui.tables.formats.loose import BATCH_ROWS, loose_column
 from ranbox_gui.tables.formats.request import Chunk, Request
-from ranbox_gui.tables.formats.source import Source
+from ranbox_gui.tables.formats.source import Source, head_text
 
 _GROWTH = 8
 """Parsed JSON takes about this many times the memory of its text."""
+_OBJECT_OF_OBJECTS = r'\s*\{\s*"[^"]*"\s*:\s*\{\s*"'
 Placed = tuple[int, Any, float]
 """A record's line or number, the record, and the fraction read."""
 
 
 def parts(source: Source) -> list[str]:
-    return []
-
-
-def _fields(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    named = record.items() if isinstance(record, dict) else ((f"x{n}", each) for n, each in enumerate(record))
-    for key, value in named:
-        if isinstance(value, dict):
-            yield from _fields(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
-
-
-def _is_list_of(value: Any, kind: type) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(each, kind) for each in value)
-
-
-def _records_in(document: Any, request: Request) -> list[Any]:
-    """Of a list, or of any layout that pandas writes."""
-    if _is_list_of(document, dict) or _is_list_of(document, list):
-        return list(document)
-    members = document if isinstance(document, dict) else {}
-    if _is_list_of(members.get("data"), list) and isinstance(members.get("columns"), list):
-        return [dict(zip(map(str, members["columns"]), row, strict=True)) for row in members["data"]]
-    if lists := {name: value for name, value in _fields(members) if _is_list_of(value, dict)}:
-        longest = max(lists, key=lambda name: len(lists[name]))
-        request.notices += [f"Read the records under {longest!r}, and nothing beside them."] * (
-            len(members) > 1
-        )
-        return list(lists[longest])
-    values = list(members.values())
-    if _is_list_of(values, list) and len(set(map(len, values))) == 1:
-        return [dict(zip(members, row, strict=True)) for row in zip(*values, strict=True)]
-    if _is_list_of(values, dict):
-        inner = list(dict.fromkeys(key for value in values for key in value))
-        if len(inner) > len(members):
-            return [{name: column.get(key) for name, column in members.items()} for key in inner]
-        return [{"index": key, **record} for key, record in members.items()]
-    raise InputError("it is JSON, but holds no list of records.")
+    """An object of objects may leave open which of its keys name the columns."""
+    if not re.match(_OBJECT_OF_OBJECTS, head_text(source)):
+        return []
+    with source.open() as (stream, _):
+        first = stream.readline()
+        if first.rstrip().endswith(b"}") and stream.read(2**10).strip():
+            return []  # One record to a line.
+        stream.seek(0)
+        content = stream.read()
+    limits.check_memory(_GROWTH * len(content))
+    try:
+        ways = orientations(json.loads(content))
+    except ValueError:
+        return []  # Reading the rows will say what is wrong.
+    return ways if len(ways) > 1 else []
 
 
 def _of_lines(lines: Iterator[tuple[str, float]], request: Request) -> Iterator[Placed]:
@@ -95,7 +75,7 @@ def _records(source: Source, request: Request, codec: str) -> Iterator[Placed]:
     text, request.line_word = "\n".join(line for line, _ in lines), "record"
     limits.check_memory(_GROWTH * len(text))
     try:
-        records = _records_in(json.loads(text), request)
+        records = records_in(json.loads(text), request)
     except json.JSONDecodeError as error:
         raise InputError(f"it is not valid JSON, and may be cut short ({error}).") from error
     yield from ((number, record, number / len(records)) for number, record in enumerate(records, 1))
@@ -104,7 +84,7 @@ def _records(source: Source, request: Request, codec: str) -> Iterator[Placed]:
 def _chunks(source: Source, request: Request, codec: str) -> Iterator[Chunk]:
     records, names, is_first = _records(source, request, codec), dict[str, None](), True
     while batch := list(itertools.islice(records, BATCH_ROWS)):
-        rows = [dict(_fields(record)) for _, record, _ in batch]
+        rows = [dict(fields(record)) for _, record, _ in batch]
         names |= dict.fromkeys(name for row in rows for name in row)
         # A record that is null in some rows is no column of its own.
         wholes = {name.rpartition(".")[0] for name in names}

@@ -38,8 +38,11 @@ def _array(branch: Any, start: int, end: int) -> Any:
     return awkward.to_arrow(branch.array(entry_start=start, entry_stop=end), extensionarray=False)
 
 
-def _is_readable(branch: Any) -> bool:
+def _is_readable(branch: Any, edition: int) -> bool:
     """Some C++ types fail only once they are read. Bytes that do not unpack are damage, and are not passed over."""
+    # Plain numbers can always be read. Format 2 left out a list of leaves that had an array among them.
+    if isinstance(branch.interpretation, uproot.AsDtype) and edition > 2:
+        return True
     try:
         branch.interpretation.awkward_form(branch.file)
         if isinstance(branch.interpretation, uproot.AsObjects | uproot.AsJagged):
@@ -57,7 +60,9 @@ def _branches(tree: Any, request: Request) -> list[tuple[str, Any]]:
     leaves = [branch for branch in tree.itervalues(recursive=True) if not branch.branches]
     wanted = request.options.read
     asked = (b for b in leaves if wanted is None or any(is_part_of(each, b.name) for each in wanted))
-    skipped = [branch for branch in asked if not _is_readable(branch)]
+    skipped = [branch for branch in asked if not _is_readable(branch, request.options.edition)]
+    if skipped and len(skipped) == len(leaves):
+        raise InputError(f"its branches hold only C++ objects: {listed(b.name for b in skipped)}.")
     if skipped:
         request.notices.append(f"Not read, because they hold C++ objects: {listed(b.name for b in skipped)}.")
     return [(branch.name, branch) for branch in leaves if not any(branch is each for each in skipped)]

@@ -40,6 +40,24 @@ ASTRO_TEXT = {
     "ascii.mrt": r"Title:(?s:.*)\nByte-by-byte Description",
 }
 """How each begins, by astropy's name for it."""
+STATISTICAL = {
+    "dta": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00",
+    "sav": rb"\$FL[23]@\(#\)",
+    "por": rb"(?s:.{40})ASCII SPSS PORT FILE",
+    "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
+    "xport": rb"HEADER RECORD\*{7}LIB",
+}
+"""How each begins, by pyreadstat's name for it."""
+_EVENT_RECORDS = {
+    r"(?s:\s*(<[?!].*?)?<LesHouchesEvents\b)": (
+        "a Les Houches event file (LHE), which lists particles and is not a table. Convert it to Parquet with "
+        "pylhe, or to ROOT with ExRootLHEFConverter."
+    ),
+    r"\s*HepMC::": (
+        "a HepMC event file, which lists particles and is not a table. Make a table of it with pyhepmc, or a "
+        "ROOT file with Delphes."
+    ),
+}
 _NOT_TABLES = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -58,7 +76,7 @@ _TEXT_FORMATS = {
 _BINARY_SUFFIXES = (".parquet", ".feather", ".root", ".h5", ".hdf5", ".npy", ".npz", ".xlsx", ".ods", ".fits")
 FORMATS = (
     "RanBox reads delimited text, xlsx, xls, ods, HTML, JSON, SQLite, Parquet, Feather, npy, npz, ARFF, FITS, "
-    "ECSV, VOTable, IPAC, HDF5 and ROOT."
+    "ECSV, VOTable, IPAC, HDF5, ROOT, Stata, SPSS and SAS."
 )
 
 
@@ -136,10 +154,15 @@ def format_of(source: Source) -> str:
             return name
     if any(head[offset:].startswith(_HDF5) for offset in (512, 1024, 2048, 4096)):
         return "hdf5"
+    if any(re.match(start, head) for start in STATISTICAL.values()):
+        return "statistical"
     for signature, what in _NOT_TABLES.items():
         if head.startswith(signature):
             raise InputError(f"it is {what}. {FORMATS}")
     text = head_text(source)
+    for start, what in _EVENT_RECORDS.items():
+        if re.match(start, text):
+            raise InputError(f"it is {what}")
     for name, start in _TEXT_FORMATS.items():
         if re.match(start, text):
             return name

@@ -145,7 +145,12 @@ class Documents(QObject):
         def arrived(outcome: Any) -> None:
             if isinstance(outcome, DataMissing):
                 self._banner.say(str(outcome).partition(" Locate the file")[0])
-                self._banner.offer({"Locate file…": lambda: self._locate(path, places, outcome.stored)})
+                self._banner.offer(
+                    {
+                        "Locate file…": lambda: self._locate(path, places, outcome.stored),
+                        "Locate folder…": lambda: self._locate_folder(path, places, outcome.stored),
+                    }
+                )
             else:
                 self._show(path, outcome[0], outcome[1], bool(places))
 
@@ -156,6 +161,13 @@ class Documents(QObject):
             0
         ]:
             self.open(path, places | {stored: Path(name)})
+
+    def _locate_folder(self, path: Path, places: dict[str, Path], stored: str) -> None:
+        """The folder that now holds the file, or a folder of Parquet files itself."""
+        wanted = Path(stored).name
+        if name := QFileDialog.getExistingDirectory(self._window, f"Locate {wanted}", str(path.parent)):
+            within = Path(name) / wanted
+            self.open(path, places | {stored: within if within.exists() else Path(name)})
 
     def _show(self, path: Path, loaded: saved.Loaded, current: int, was_moved: bool) -> None:
         analysis, is_draft = loaded.analysis, path.parent == self._folder

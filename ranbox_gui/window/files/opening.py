@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ranbox_gui.analysis.saved import SUFFIX
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.tables.formats.partitioned import stored_bytes
 from ranbox_gui.tables.gaussian_signal import Knobs
 from ranbox_gui.tables.read import list_parts, read_file
 from ranbox_gui.tables.read_options import ReadOptions
@@ -23,7 +24,7 @@ from ranbox_gui.window.model.state import State
 _FILTER = (
     "Tables and analyses (*.ranbox *.csv *.tsv *.txt *.dat *.data *.gz *.bz2 *.xz *.zip "
     "*.xlsx *.xlsm *.xlsb *.xls *.ods *.html *.htm *.xml *.json *.jsonl *.ndjson *.sqlite *.sqlite3 *.db "
-    "*.fit *.ecsv *.vot *.votable *.tbl *.cat *.mrt "
+    "*.fit *.ecsv *.vot *.votable *.tbl *.cat *.mrt *.dta *.sav *.zsav *.por *.sas7bdat *.xpt "
     "*.parquet *.pq *.feather *.arrow *.npy *.npz *.arff *.fits *.h5 *.hdf5 *.hdf *.root);;All files (*)"
 )
 BIG_FILE_BYTES = 200 * 2**20
@@ -58,6 +59,10 @@ class Opener(QObject):
         )[0]:
             self.open_several([Path(name) for name in names])
 
+    def browse_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._window, "Open a folder of Parquet files"):
+            self.open(Path(name))
+
     def open_several(self, paths: Sequence[Path]) -> None:
         if len(paths) == 1:
             self.open(paths[0])
@@ -75,7 +80,7 @@ class Opener(QObject):
         """At once, unless the file is big, holds several tables, or is ambiguous."""
 
         def work(monitor: Monitor, _: object) -> Table | None:
-            if len(list_parts(path, monitor)) > 1 or path.stat().st_size > BIG_FILE_BYTES:
+            if len(list_parts(path, monitor)) > 1 or stored_bytes(path) > BIG_FILE_BYTES:
                 return None
             table = read_file(path, ReadOptions(), monitor)
             return None if table.origin and table.origin.is_ambiguous else table

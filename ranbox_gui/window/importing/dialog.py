@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted
+from ranbox_gui.tables.formats.partitioned import stored_bytes
 from ranbox_gui.tables.read import list_parts, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.table import Remedy, Table
@@ -33,7 +34,7 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(f"Import {path.name}")
         self._path = path
-        self._is_whole = not path.is_file() or path.stat().st_size <= WHOLE_PREVIEW_BYTES
+        self._is_whole = stored_bytes(path) <= WHOLE_PREVIEW_BYTES
         self._naming: list[object] | None = None
         self.runner = Runner(self)
         self.waiting = QTimer(self, singleShot=True, interval=300)
