@@ -140,7 +140,8 @@ def test_other_scripts(read):
     table = read(text.encode("cp1251"))
     assert table.names == ["город", "сумма"]
     assert "cp1251" in table.notices[0]
-    assert read(text.encode() + b"\xff,4\n")["город"].tolist()[-2:] == ["Екатеринбург", "\ufffd"]
+    damaged = read(text.encode() + b"\xff,4\n", encoding="utf-8-replace")
+    assert damaged["город"].tolist()[-2:] == ["Екатеринбург", "\ufffd"]
     assert read("miasto,n\nŁódź,1\nKraków,2\n".encode("cp1250"), encoding="cp1250")["miasto"][0] == "Łódź"
 
 

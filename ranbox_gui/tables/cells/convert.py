@@ -36,6 +36,8 @@ _UNITS = {
     "debits": "Amounts marked DR are negative in {}.",
     "hours": "Times are read as hours (06:30 is 6.5) in {}.",
     "degrees": "Sexagesimal angles are read as degrees in {}.",
+    "NA kept": "NA is a value of its own in {}. If it stands for a blank, name it as missing (--missing NA).",
+    "NA blank": "NA is read as missing among the words of {}. To keep it, set the kind to text (--kind).",
     "truths": "Read as yes or no: {}. To keep the words, set the kind to text (--kind).",
 }
 
@@ -45,11 +47,8 @@ def _without(cells: pa.ChunkedArray, spellings: Iterable[str], fold: bool = Fals
     return blank_unless(pc.invert(found), cells) if count(found) else cells
 
 
-def _as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    text = _without(cells, patterns.MISSING_ANYWHERE)
-    # Among two-letter codes, NA is Namibia or North America.
-    are_codes = pc.all(pc.equal(pc.utf8_length(text), 2)).as_py()
-    return _without(cells, set(patterns.MISSING_ANYWHERE) - {"NA"}) if are_codes else text
+def _all_match(cells: pa.ChunkedArray, pattern: str) -> bool:
+    return bool(pc.all(pc.match_substring_regex(cells, pattern)).as_py())
 
 
 def _if_clean(cells: pa.ChunkedArray) -> pa.ChunkedArray | None:
@@ -120,6 +119,8 @@ class Converter:
     def __init__(self, request: Request, place: Callable[[int], str]) -> None:
         """`place` names a row as the user would look for it: "line 7"."""
         self._request, self._options, self._place = request, request.options, place
+        # Format 2 knew neither limits nor SAS dates, mixed currencies, and kept NA only among two-letter codes.
+        self._is_format_2 = request.options.edition <= 2
         self._remarks: dict[str, str] = {}
         self._units: dict[str, list[str]] = defaultdict(list)
         self._doubts: dict[str, dict[str, str]] = {"decimal": {}, "date_order": {}}
@@ -141,7 +142,9 @@ class Converter:
                 trimmed = _without(trimmed, self._options.missing_in(name))
                 cells = _without(trimmed, patterns.MISSING, fold=True)
                 found = None if wanted == "text" else self._recognise(name, cells, wanted)
-                done[name] = found if isinstance(found, pa.ChunkedArray) else _as_text(trimmed)
+                done[name] = (
+                    found if isinstance(found, pa.ChunkedArray) else self._as_text(name, trimmed, found)
+                )
                 if isinstance(found, Cells):
                     pending[name] = found, cells
 
@@ -163,6 +166,18 @@ class Converter:
                     self._request.worded.append(name)
         self._report(agreed)
         return done
+
+    def _as_text(self, name: str, cells: pa.ChunkedArray, pending: Cells | None) -> pa.ChunkedArray:
+        text = _without(cells, patterns.MISSING_ANYWHERE)
+        if not count(pc.equal(cells, "NA")):
+            return text
+        # Among codes such as DE or EMEA, NA is Namibia or North America.
+        is_value = bool(pc.all(pc.equal(pc.utf8_length(text), 2)).as_py())
+        if not self._is_format_2 and pending is None:
+            is_value = is_value or _all_match(text, "^[A-Z][A-Z&/-]{1,4}$")
+            if is_value or _all_match(text, r"^\pL"):
+                self._units["NA kept" if is_value else "NA blank"].append(name)
+        return _without(cells, set(patterns.MISSING_ANYWHERE) - {"NA"}) if is_value else text
 
     def _clean_columns(
         self, columns: dict[str, pa.ChunkedArray], monitor: Monitor
@@ -193,8 +208,8 @@ class Converter:
         if wanted == "date" and (numbered := self._numbered_dates(name, cells)) is not None:
             return numbered
         parsers: list[tuple[str, Callable[[pa.ChunkedArray], Cells]]] = [
-            ("number", NumberCells),
-            ("date", DateCells),
+            ("number", partial(NumberCells, reads_limits=not self._is_format_2)),
+            ("date", partial(DateCells, reads_sas=not self._is_format_2)),
             ("number", partial(SixtiethCells, name=name)),
         ]
         if wanted:
@@ -227,8 +242,14 @@ class Converter:
                 parsed.has_leading_zeros or parsed.are_codes or (bad and names_an_identifier(name))
             ):
                 return None
+            if isinstance(parsed, NumberCells) and (cause := self._against_numbers(parsed)):
+                self._remarks[name] = (
+                    f"Column {name!r} is read as text, because {cause}. "
+                    "To read the bare numbers, set its kind to number (--kind)."
+                )
+                return None
             if bad <= max(FEW_BAD * present, 2) and bad < parsed.readable:
-                may_be_codes = bad and self._options.edition > 2
+                may_be_codes = bad and not self._is_format_2
                 if not (
                     may_be_codes and isinstance(parsed, NumberCells) and _has_further_codes(cells, parsed)
                 ):
@@ -239,8 +260,26 @@ class Converter:
             )
         return None
 
+    def _against_numbers(self, cells: NumberCells) -> str | None:
+        """Why cells that each hold a number do not lie on one scale."""
+        if cells.mixed_signs and not self._is_format_2:
+            return f"it mixes {listed(cells.mixed_signs)}"
+        return f"cells such as {cells.limits[0].as_py()!r} name classes" if cells.are_classes else None
+
+    def _remark_on_numbers(self, name: str, cells: NumberCells) -> None:
+        if cells.mixed_signs:
+            self._request.notices.append(
+                f"Column {name!r} mixes {listed(cells.mixed_signs)}, and its numbers are not converted."
+            )
+        if len(cells.limits):
+            examples = listed(map(repr, pc.unique(cells.limits)[:7].to_pylist()))
+            self._request.notices.append(
+                f"Column {name!r} gives only a limit in {counted(len(cells.limits), 'cell')} ({examples}). "
+                "The limit is taken for the value."
+            )
+
     def _numbered_dates(self, name: str, cells: pa.ChunkedArray) -> pa.ChunkedArray | None:
-        numbers = NumberCells(cells)
+        numbers = NumberCells(cells, reads_limits=False)
         values = numbers.values(numbers.decimal or "point")
         if values.null_count > cells.null_count or kind_of(values) is Kind.TEXT:
             return None
@@ -285,6 +324,8 @@ class Converter:
         values = cells.values(convention or usual)
         if isinstance(cells, DateCells):
             self._remark_on_dates(name, cells, values)
+        else:
+            self._remark_on_numbers(name, cells)
         return values
 
     def _report_bad_cells(

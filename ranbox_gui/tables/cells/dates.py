@@ -25,9 +25,11 @@ def _span(dates: pa.Array) -> int:
 class DateCells:
     """A column of trimmed text, with nulls for missing values."""
 
-    def __init__(self, cells: pa.ChunkedArray) -> None:
+    def __init__(self, cells: pa.ChunkedArray, reads_sas: bool = True) -> None:
         self._cells = cells
-        for pattern, replacement in patterns.DATE_REWRITES:
+        for pattern, replacement in patterns.DATE_REWRITES + (
+            patterns.SAS_DATE_REWRITES if reads_sas else ()
+        ):
             if pc.any(pc.match_substring_regex(cells[:1000], pattern)).as_py():
                 cells = pc.replace_substring_regex(cells, pattern, replacement)
         self._parts = parts = Parts(cells, patterns.DATE)

@@ -6,6 +6,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ranbox_gui.tables.cells import patterns
+from ranbox_gui.tables.cells.currencies import mixed_signs
+from ranbox_gui.tuning import FEW_CATEGORIES
 
 
 def count(mask: pa.ChunkedArray) -> int:
@@ -29,8 +31,8 @@ def whole_numbers(digits: pa.ChunkedArray) -> pa.ChunkedArray:
 class NumberCells:
     """A column of trimmed text, with nulls for missing values."""
 
-    def __init__(self, cells: pa.ChunkedArray) -> None:
-        self._cells = cells
+    def __init__(self, cells: pa.ChunkedArray, reads_limits: bool = True) -> None:
+        self._cells, self._reads_limits = cells, reads_limits
         self.are_digits = bool(pc.all(pc.ascii_is_decimal(pc.ascii_ltrim(cells, "-"))).as_py())
         self.are_digits &= not count(pc.starts_with(cells, "--"))
 
@@ -40,6 +42,8 @@ class NumberCells:
         if count(pc.match_substring_regex(cells, "[^-+0-9.,eE]|-$")):
             cells = pc.replace_substring_regex(cells, "[²³¹]", "^")  # Not digits, though NFKC thinks so.
             cells = pc.utf8_normalize(cells, "NFKC")
+            if self._reads_limits:
+                cells = pc.replace_substring_regex(cells, patterns.LIMIT, "")
             for pattern, replacement in patterns.ORNAMENTS:
                 cells = pc.replace_substring_regex(cells, pattern, replacement)
         return cells
@@ -72,6 +76,30 @@ class NumberCells:
         return list(
             self._bare.filter(pc.match_substring_regex(self._bare, patterns.EITHER_WAY))[:100].to_pylist()
         )
+
+    @cached_property
+    def _signed(self) -> pa.ChunkedArray:
+        """The cells that are numbers, unless the column has nothing but digits and marks."""
+        if self.are_digits or self._bare is self._cells:
+            return self._cells[:0]
+        return self._cells.filter(pc.or_(*self._fits.values()))
+
+    @cached_property
+    def limits(self) -> pa.ChunkedArray:
+        """Cells such as >1000, whose value is the limit itself."""
+        return self._signed.filter(pc.match_substring_regex(self._signed, patterns.LIMIT))
+
+    @cached_property
+    def mixed_signs(self) -> list[str]:
+        return mixed_signs(self._signed)
+
+    @property
+    def are_classes(self) -> bool:
+        """Whether limits name classes, as in <5 and >5, or in 1, 2, 3 and >3, which as numbers would merge."""
+        if len(self.limits) in (0, self.readable):
+            return len(self.limits) > 0
+        values = pc.count_distinct(self.values(self.decimal or "point")).as_py()
+        return bool(values < pc.count_distinct(self._signed).as_py() <= FEW_CATEGORIES)
 
     @property
     def has_leading_zeros(self) -> bool:

@@ -49,6 +49,8 @@ def _number(decimal: str, thousands: str) -> str:
 
 NUMBER = {"point": _number(".", ","), "comma": _number(",", ".")}
 EITHER_WAY = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+LIMIT = f"^(?:[<>]=?|[≤≥])[{SPACES}]*"
+"""How a value beyond an instrument's range begins."""
 # In order: a pattern and its replacement, which leave only a sign, digits and marks.
 ORNAMENTS = (
     ("[−–]", "-"),
@@ -70,6 +72,14 @@ DATE_REWRITES = (
     (r"^[A-Za-z]{3} ([A-Za-z]{3}) +([0-9]{1,2}) ([0-9:.]{8,}(?: \S+)?) ([0-9]{4})$", r"\1 \2 \4 \3"),
     (r"^([0-9]{4})([0-9]{2})([0-9]{2})[T ]([0-9]{2}):?([0-9]{2}):?([0-9]{2})", r"\1-\2-\3 \4:\5:\6"),
     (r"^([0-9]{4})[年년] ?([0-9]{1,2})[月월] ?([0-9]{1,2})[日일]", r"\1-\2-\3"),
+)
+_DAY_AND_MONTH = "(?i)^([0-9]{1,2})(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+# SAS and Stata write 05JAN2025, 05JAN25 and 05JAN2025:10:11:12, always with the day first.
+SAS_DATE_REWRITES = (
+    (_DAY_AND_MONTH + "([0-5][0-9]|6[0-8])($|[: ])", r"\1\220\3\4"),
+    (_DAY_AND_MONTH + "([0-9]{2})($|[: ])", r"\1\219\3\4"),
+    (_DAY_AND_MONTH + "([0-9]{4})[: ]", r"\1-\2-\3 "),
+    (_DAY_AND_MONTH + "([0-9]{4})$", r"\1-\2-\3"),
 )
 DATE = (
     r"^(?:[A-Za-z]{3,9},? )??(?P<a>[0-9]{1,4}|[A-Za-z]{3,9})(?:st|nd|rd|th)?(?P<mark>[-/. ]) ?"

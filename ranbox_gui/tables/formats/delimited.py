@@ -11,7 +11,7 @@ from pyarrow import csv
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted, listed
-from ranbox_gui.tables.cells import patterns
+from ranbox_gui.tables.cells import patterns, quoted_formulas
 from ranbox_gui.tables.formats import encoding
 from ranbox_gui.tables.formats.header import HEAD_RECORDS, Layout, find_layout, is_rule, is_total
 from ranbox_gui.tables.formats.records import (
@@ -258,6 +258,8 @@ def _comment_lines(text: bytes, request: Request) -> int:
 
 def _read(source: Source, request: Request, codec: str, convert_early: bool) -> Iterator[Chunk]:
     options, blocks = request.options, encoding.line_blocks(source, codec)
+    if options.edition > 2:  # Format 2 kept ="007" as it is written.
+        blocks = ((quoted_formulas.unwrapped(block), done) for block, done in blocks)
     head, done = b"", 0.0
     skipped, rest, comments = options.skip_lines or 0, b"", 0
     if section := _section(source, request):

@@ -3,8 +3,9 @@
 import codecs
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from typing import TypeVar
+
+import chardet
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.tables import limits
@@ -12,74 +13,25 @@ from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.formats.source import FORMATS, Source
 
 T = TypeVar("T")
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-_DAMAGED_UTF8 = "UTF-8 with stray bytes replaced"
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
-# Each national standard puts its frequent characters first, up to this lead byte.
-_EVERYDAY = {
-    "cp949": ("euc_kr", 0xC8),
-    "gb18030": ("gb2312", 0xD7),
-    "cp932": ("euc_jp", 0xCF),
-    "cp950": ("big5", 0xC6),
-}
+_DAMAGED_UTF8 = "utf-8-replace"
+"""UTF-8 in which each stray byte becomes U+FFFD."""
+# chardet knows languages, so a table's digits and repeats only mislead it. It is shown each word once.
+_WORD = re.compile(rb'[^\x00-\x20,;"0-9.]+')
+_SAMPLE_BYTES = 2**17
 _PARSED_GROWTH = 4
 _FIRST_BLOCK_BYTES, _BLOCK_BYTES = 2**18, 2**24
 
 
-def _east_asian_page(sample: bytes) -> str | None:
-    """The first that gives words of its language's everyday characters. Statistics need more text than a table has."""
-    for codec, (standard, last_lead) in _EVERYDAY.items():
-        with suppress(UnicodeDecodeError):
-            words = re.findall("[^\0-\x7f]+", sample.decode(codec))
-            letters = [
-                letter.encode(standard, "replace") for word in words if len(word) > 1 for letter in word
-            ]
-            everyday = sum(len(each) == 2 and 0xA1 <= each[0] <= last_lead for each in letters)
-            if everyday > 0.85 * sum(map(len, words)):
-                return codec
-    return None
-
-
-def _guess_code_page(sample: bytes) -> str:
-    """Western text has an accent here and there, where other scripts have runs of high bytes."""
-    as_utf8 = sample.decode(errors="replace")
-    if len(re.findall("[^\0-\x7f]", as_utf8)) > 3 * as_utf8.count("\ufffd"):
-        return _DAMAGED_UTF8
-    if east_asian := _east_asian_page(sample[: sample.rfind(b"\n", 0, 2**18) + 1]):
-        return east_asian
-    if re.search(rb"[\x80-\xff]{4}", sample):
-        from charset_normalizer import from_bytes
-
-        lines = b"\n".join(line for line in sample.splitlines() if not line.isascii())
-        usual = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950", "cp1252"]
-        if best := from_bytes(lines[: 2**16], cp_isolation=usual).best():
-            return best.encoding
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252"
-
-
-def _marked_encoding(head: bytes) -> str:
-    """What the bytes show for certain. Otherwise UTF-8, until a byte contradicts it."""
-    for mark, name in _MARKS.items():
-        if head.startswith(mark):
-            return name
-    for name, high_bytes, low_bytes in (
-        ("utf-16-le", head[1::2], head[::2]),
-        ("utf-16-be", head[::2], head[1::2]),
-    ):
-        if high_bytes.count(0) > len(high_bytes) / 2 and low_bytes.count(0) < len(low_bytes) / 20:
-            return name
-    if len(_CONTROL.findall(head)) > len(head) / 100:
+def _detected(sample: bytes) -> str:
+    name = chardet.detect(sample, encoding_era=chardet.EncodingEra.MODERN_WEB, compat_names=False)["encoding"]
+    if name is None:
         raise InputError(f"it is binary data of an unknown kind. {FORMATS}")
-    return "utf-8"
+    return name
 
 
 def _checked(name: str) -> str:
+    if name == _DAMAGED_UTF8:
+        return name
     try:
         "".encode(name)
     except (LookupError, ValueError) as error:
@@ -140,19 +92,26 @@ def line_blocks(source: Source, encoding: str, any_length: bool = False) -> Iter
 
 
 def decoding(source: Source, request: Request, read: Callable[[str], Iterator[T]]) -> Iterator[T]:
-    """`read(encoding)`, started over with a code page if the text turns out not to be UTF-8."""
-    given, notices = request.options.encoding, list(request.notices)
-    codec = _checked(given) if given else _marked_encoding(source.head(4096))
+    """`read(encoding)`, started over with what chardet finds if the text turns out not to be UTF-8."""
+    given, notices, head = request.options.encoding, list(request.notices), source.head(4096)
+    # UTF-16 without a mark would pass for UTF-8, but for its zero bytes.
+    codec = _checked(given) if given else _detected(head) if b"\0" in head else "utf-8"
     while True:
         request.detected["encoding"] = codec
+        if not given and not codec.startswith("utf"):
+            request.notices[:] = [
+                *notices,
+                f"The text is read as {codec}. If letters or signs look wrong, set --encoding: "
+                "cp1252 is usual in Western Europe and the Americas.",
+            ]
         try:
             yield from read(codec)
             return
         except UnicodeDecodeError as error:
-            if given or codec != "utf-8":
+            start = error.object.rfind(b"\n", 0, max(error.start - _SAMPLE_BYTES // 2, 0)) + 1
+            words = dict.fromkeys(_WORD.findall(error.object[start : error.start + _SAMPLE_BYTES]))
+            found = _detected(b" ".join(words)) if not given and codec == "utf-8" else codec
+            if found == codec:
                 cause = f"it is not valid {codec} text. It may be cut short, or in another --encoding."
                 raise InputError(cause) from error
-            codec = _guess_code_page(error.object)
-            notice = f"The text is read as {codec}, since it is not valid UTF-8. "
-            notice += "If letters look wrong, set --encoding."
-            request.notices[:] = [*notices, notice]
+            codec = found
