@@ -1,5 +1,8 @@
 """Tells whether a column's amounts are all in one currency, however it is spelled."""
 
+import re
+import unicodedata
+
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -15,13 +18,13 @@ _MEANINGS = {
     "Ft": "HUF", "lei": "RON", "лв": "BGN", "₽": "RUB", "руб": "RUB", "₴": "UAH", "грн": "UAH", "₺": "TRY",  # noqa: RUF001
     "₪": "ILS", "₦": "NGN", "₵": "GHS", "KSh": "KES", "R": "ZAR",
 }  # fmt: skip
-_SIGN = f"(?P<sign>{patterns.CURRENCY}|%|^[-+(]?R)"
+_SIGN = re.compile(f"{patterns.CURRENCY}|%|^[-+(]?R")
 
 
 def mixed_signs(amounts: pa.ChunkedArray) -> list[str]:
     """The currency and percent signs of these amounts, if no one unit fits them all. Otherwise none."""
-    found = pc.struct_field(pc.extract_regex(pc.utf8_normalize(amounts, "NFKC"), _SIGN), "sign")
-    written = pc.unique(found.drop_null()).to_pylist()
-    signs = list(dict.fromkeys(sign.strip(f"{patterns.SPACES}.-+(") for sign in written))
+    shapes = pc.unique(pc.replace_substring_regex(amounts, "[0-9][0-9.,]*", "0")).to_pylist()
+    found = (_SIGN.search(unicodedata.normalize("NFKC", shape)) for shape in shapes)
+    signs = list(dict.fromkeys(each[0].strip(f"{patterns.SPACES}.-+(") for each in found if each))
     meanings = [set(_MEANINGS.get(sign, sign).split()) for sign in signs]
     return signs if signs and not set.intersection(*meanings) else []
