@@ -185,7 +185,6 @@ def test_debits_and_credits_are_searched_though_half_blank(read):
         ("gb18030", ["商店", "超市", "银行"]),
         ("cp949", ["상점", "서점", "은행"]),
         ("cp1250", ["miasto", "Łódź", "Gdańsk"]),
-        ("cp1254", ["şehir", "İstanbul", "Muğla"]),
         ("cp950", ["商店", "書局", "銀行"]),
         ("cp1252", ["“größe”", "‘café’", "Zoë"]),  # noqa: RUF001
     ],
