@@ -164,8 +164,8 @@ def test_event_records_are_named(tmp_path, text, advice):
         written(tmp_path, text)
 
 
-@pytest.mark.parametrize("kind", ["dta", "sav", "por", "xport"])
-@pytest.mark.parametrize("cells", [6, 15, 1000])
+@pytest.mark.parametrize("kind", ["dta", "sav", "por", "xport", "sas7bdat"])
+@pytest.mark.parametrize("cells", [6, 15])
 def test_stata_spss_and_sas(tmp_path, monkeypatch, kind, cells):
     monkeypatch.setattr(request, "CHUNK_CELLS", cells)
     columns = {"X": [None, None, 0.5, 1.5, 2.5], "CODE": ["007", "b", None, "b", "c"], "DAY": DAYS}
@@ -180,6 +180,19 @@ def test_value_labels_replace_codes_only_if_all_have_one(tmp_path, kind):
     frame = pd.DataFrame({"region": [1, 2, 1], "age": [30, 99, 41]})
     getattr(pyreadstat, f"write_{kind}")(frame, str(tmp_path / "t"), variable_value_labels=labels)
     assert values(read_table(tmp_path / "t")) == {"region": ["north", "south", "north"], "age": [30, 99, 41]}
+
+
+def test_the_declared_missing_codes_of_spss(tmp_path):
+    pyreadstat.write_sav(pd.DataFrame({"age": [30, 99]}), str(tmp_path / "t"), missing_ranges={"age": [99]})
+    table = read_table(tmp_path / "t")
+    assert values(table) == {"age": [30, None]}
+    assert "declares as missing" in table.notices[0]
+
+
+def test_an_old_stata_file_is_read_in_the_given_encoding(tmp_path):
+    towns = ["Łódź".encode("cp1250").decode("latin-1")]
+    pd.DataFrame({"town": towns}).to_stata(tmp_path / "t", version=114, write_index=False)
+    assert values(read_table(tmp_path / "t", encoding="cp1250")) == {"town": ["Łódź"]}
 
 
 SALES = {

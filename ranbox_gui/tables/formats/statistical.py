@@ -49,10 +49,19 @@ def chunks(source: Source, request: Request) -> Iterator[Chunk]:
     head = source.head(2**10)
     kind = next(name for name, start in STATISTICAL.items() if re.match(start, head))
     read = partial(getattr(pyreadstat, f"read_{kind}"), str(source.path), output_format="dict")
+    # Older files do not say how their text is encoded. SPSS's portable format has a table of its own.
+    if kind != "por":
+        read = partial(read, encoding=request.options.encoding)
     about = read(metadataonly=True)[1]
+    if kind != "por":
+        request.detected["encoding"] = request.options.encoding or about.file_encoding or ""
     # The transport formats do not say how many rows they have.
     rows, most = max(about.number_rows or 0, 0), request.options.max_rows
     chosen = {about.column_names[n]: name for n, name in request.choose(about.column_names, rows).items()}
+    if kind == "sav":
+        declared = read(metadataonly=True, user_missing=True)[1].missing_ranges
+        if names := [repr(name) for name in chosen if name in declared]:
+            request.notices.append(f"Codes that the file declares as missing are read so in {listed(names)}.")
     step, done, batches = request.step(len(chosen)), 0, []
     while not (rows and done >= rows) and not (most and done > most):
         request.monitor.checkpoint("Reading the data set", done / rows if rows else 0.0)
