@@ -1,5 +1,6 @@
 """Brings the data of a saved analysis from each earlier format to the next."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -49,9 +50,23 @@ def _run_from_2(run: Data) -> None:
             }
 
 
+def _clues_to_reading(table: Data, data: Data) -> Data:
+    """What the file shows of how one of its tables was read, for `migrated_readings.py`."""
+    notices = "\n".join(notice for run in data["runs"] for notice in run["notices"])
+    notices = notices.replace("UTF-8 with stray bytes replaced", "utf-8-replace")
+    roles = data["table"]["roles"] if table is data["tables"][0] else {}
+    return {
+        "encodings": list(dict.fromkeys(re.findall(r"The text is read as (\S+), since", notices))),
+        "text": table.pop("text", None),
+        "names": list(roles) or None,
+        "numeric": [name for name in roles if roles[name] == "search" and not data["table"].get("mixed")],
+    }
+
+
 def _from_2(data: Data) -> None:
     for table in data["tables"]:
         if "read" in table:
+            table["earlier"] = _clues_to_reading(table, data)
             table["read"] = {"mixed": False, **table["read"], "edition": 2}
     for roles in (data["table"], *(run["table"] for run in data["runs"])):
         roles |= {"accounts": [], "has_chosen_accounts": False}

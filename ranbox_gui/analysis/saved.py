@@ -10,7 +10,6 @@ import pyarrow as pa
 
 from ranbox_gui.analysis import saved_tables
 from ranbox_gui.analysis.contents import Analysis, Run
-from ranbox_gui.analysis.earlier_readings import as_saved
 from ranbox_gui.analysis.marked_rows import marked_rows_data, with_marks_followed
 from ranbox_gui.analysis.migrations import FORMAT, migrate
 from ranbox_gui.analysis.recounting import recounted_run
@@ -94,8 +93,7 @@ def load(path: Path, located: Mapping[str, Path], monitor: Monitor) -> Loaded:
     try:
         data = _parsed(path)
         found = [
-            as_saved(saved_tables.load_table(each, path.absolute().parent, located, monitor), each, monitor)
-            for each in data["tables"]
+            saved_tables.load_table(each, path.absolute().parent, located, monitor) for each in data["tables"]
         ]
         tables, changed = (
             [table for table, _ in found],

@@ -5,6 +5,7 @@ import dataclasses
 import hashlib
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
 
+from ranbox_gui.analysis.migrated_readings import read_as_then
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.tables.choices import Choices
 from ranbox_gui.tables.collect import collect
 from ranbox_gui.tables.formats.columnar import parquet_chunks
 from ranbox_gui.tables.formats.request import Request
@@ -59,12 +62,12 @@ def _relative(path: Path, folder: Path) -> str:
 
 def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dict[str, Any]:
     data: dict[str, Any] = {"name": table.name, "fingerprint": fingerprint(table, monitor), "path": None}
-    data["text"] = [column.name for column in table.columns if column.kind is Kind.TEXT]
     if table.origin is not None:
         options = dataclasses.asdict(table.origin.options)
         options["signal_file"] = options["signal_file"] and _relative(Path(options["signal_file"]), folder)
         options["more_files"] = [_relative(Path(each), folder) for each in options["more_files"]]
         data |= {"path": _relative(table.origin.path, folder), "read": options}
+        data["choices"] = [dataclasses.asdict(each) for each in table.origin.choices]
     if embed or table.origin is None:
         monitor.checkpoint("Embedding the table")
         sink, places = pa.BufferOutputStream(), table.source_rows(np.arange(table.rows))
@@ -141,8 +144,16 @@ def _embedded_table(saved: Mapping[str, Any], folder: Path, monitor: Monitor) ->
     ).written_as(data.get("zoned", ()), words)
 
 
-def load_table(data: Mapping[str, Any], folder: Path, located: Mapping[str, Path], monitor: Monitor) -> Table:
-    """`located` gives the new places of files that have moved, by their stored path or their name."""
+def load_table(
+    data: Mapping[str, Any], folder: Path, located: Mapping[str, Path], monitor: Monitor
+) -> tuple[Table, bool]:
+    """The table, and whether it has the values that were saved. If it has not, its file is read afresh.
+
+    `located` gives the new places of files that have moved, by their stored path or their name.
+    """
+
+    def is_saved(table: Table) -> bool:
+        return bool(fingerprint(table, monitor) == data["fingerprint"])
 
     def find(stored: str) -> Path:
         path = (
@@ -155,11 +166,20 @@ def load_table(data: Mapping[str, Any], folder: Path, located: Mapping[str, Path
         return path
 
     if "embedded" in data:
-        return _embedded_table(data, folder, monitor)
+        table = _embedded_table(data, folder, monitor)
+        return table, is_saved(table)
     path, options = find(data["path"]), dict(data["read"])
     options["signal_file"] = options["signal_file"] and str(find(options["signal_file"]))
     options["more_files"] = [str(find(each)) for each in options.get("more_files", ())]
-    return read_file(path, ReadOptions(**options), monitor)
+    given = ReadOptions(**options)
+    if "earlier" in data:
+        return read_as_then(path, given, data["earlier"], is_saved, monitor)
+    with suppress(InputError):  # The choices need not fit a file that has changed.
+        table = read_file(path, given, monitor, [Choices.from_data(each) for each in data["choices"]])
+        if is_saved(table):
+            return table, True
+    table = read_file(path, given, monitor)
+    return table, is_saved(table)
 
 
 def roles_data(table: Table) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import copy
 import importlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
@@ -18,12 +18,13 @@ from ranbox_gui.phrases import counted, listed, suggestion
 from ranbox_gui.settings import not_used
 from ranbox_gui.tables import mixing, shaping, stacking
 from ranbox_gui.tables.cells.convert import Converter
+from ranbox_gui.tables.choices import Choices
 from ranbox_gui.tables.collect import Collected, collect
 from ranbox_gui.tables.formats import partitioned
 from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.formats.source import Source, archive_members, format_of
 from ranbox_gui.tables.hazards import with_hazards
-from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.read_options import AUTO, ReadOptions
 from ranbox_gui.tables.sum_row import ends_in_sums, subtotal_rows
 from ranbox_gui.tables.table import Kind, Origin, Table
 
@@ -143,8 +144,36 @@ def _converted(found: Collected, request: Request) -> tuple[dict[str, pa.Chunked
     return Converter(request, partial(_place, found, request)).convert(cells, request.monitor), found, request
 
 
-def _read_one(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table, Origin]:
-    request = Request(options, monitor)
+def _following(recorded: Choices, options: ReadOptions, monitor: Monitor) -> Request:
+    settled = replace(
+        options,
+        part=options.part or recorded.part,
+        encoding=options.encoding or recorded.detected.get("encoding"),
+        delimiter=recorded.detected.get("delimiter", AUTO)
+        if options.delimiter == AUTO
+        else options.delimiter,
+    )
+    return Request(settled, monitor, recorded=recorded)
+
+
+def _choices_of(request: Request, parts: Sequence[str]) -> Choices:
+    if request.recorded.notices is not None:
+        return request.recorded
+    return Choices(
+        request.options.part or next(iter(parts), None),
+        request.detected,
+        request.heading,
+        request.conventions,
+        tuple(request.text),
+        tuple(request.doubtful),
+        tuple(request.notices),
+    )
+
+
+def _read_one(
+    path: Path, options: ReadOptions, monitor: Monitor, recorded: Iterator[Choices]
+) -> tuple[Table, Origin]:
+    request = _following(next(recorded, Choices()), options, monitor)
     found, parts = _read_columns(path, request)
     columns, found, request = _converted(found, request)
     # A separator at the end of every line leaves a column with neither name nor values.
@@ -163,25 +192,29 @@ def _read_one(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table
             f"Left out {_place(found, request, len(places) - 1)} at the end, which holds the sums of the others."
         )
         columns, places = {name: data[:-1] for name, data in columns.items()}, places[:-1]
-    table = shaping.shape(path.name, columns, places, request.notices, options, monitor)
+    choices = _choices_of(request, parts)
+    table = shaping.shape(path.name, columns, places, list(choices.notices or ()), options, monitor)
     origin = Origin(
         path.absolute(),
         options,
         tuple(parts),
-        request.detected,
-        tuple(request.doubtful),
+        choices.detected,
+        choices.doubtful,
         worded=tuple(request.worded),
+        choices=(choices,),
     )
     return table.written_as(request.zoned, request.truth_words), origin
 
 
-def _read_all(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table, Origin]:
+def _read_all(
+    path: Path, options: ReadOptions, monitor: Monitor, recorded: Iterator[Choices]
+) -> tuple[Table, Origin]:
     first, *rest = stacking.expand([path, *map(Path, options.more_files)])
     options = replace(options, more_files=tuple(str(each.absolute()) for each in rest))
-    table, origin = _read_one(first, options, monitor)
+    table, origin = _read_one(first, options, monitor, recorded)
     if pieces := partitioned.pieces(first, options):
         return replace(table, name=pieces.root.name), replace(origin, pieces=tuple(pieces.files))
-    others = [_read_one(each, replace(options, more_files=()), monitor) for each in rest]
+    others = [_read_one(each, replace(options, more_files=()), monitor, recorded) for each in rest]
     if not others:
         return table, origin
     tables = [replace(each, origin=own) for each, own in ((table, origin), *others)]
@@ -190,7 +223,8 @@ def _read_all(path: Path, options: ReadOptions, monitor: Monitor) -> tuple[Table
     doubtful = {name for each in tables if each.origin for name in each.origin.doubtful}
     doubtful = {name for name in doubtful if table.column(name).kind is Kind.TEXT}
     notices = tuple(notice for notice in table.notices if doubtful or "Ambiguous, so" not in notice)
-    return replace(table, notices=notices), replace(origin, doubtful=tuple(doubtful))
+    choices = (*origin.choices, *(own.choices[0] for _, own in others))
+    return replace(table, notices=notices), replace(origin, doubtful=tuple(doubtful), choices=choices)
 
 
 def _idle_options(origin: Origin) -> list[str]:
@@ -201,10 +235,15 @@ def _idle_options(origin: Origin) -> list[str]:
     return not_used("Reading this file", [n for n in idle if getattr(options, n) != getattr(defaults, n)])
 
 
-def read_file(path: Path, options: ReadOptions, monitor: Monitor) -> Table:
-    table, origin = _read_all(path, options, monitor)
+def read_file(path: Path, options: ReadOptions, monitor: Monitor, recorded: Iterable[Choices] = ()) -> Table:
+    """`recorded` has the choices of an earlier reading, file by file, to follow in place of guesses."""
+    remaining = iter(recorded)
+    table, origin = _read_all(path, options, monitor, remaining)
     if options.signal_file:
-        signal = _read_one(Path(options.signal_file), replace(options, part=None, more_files=()), monitor)[0]
+        signal, own = _read_one(
+            Path(options.signal_file), replace(options, part=None, more_files=()), monitor, remaining
+        )
+        origin = replace(origin, choices=origin.choices + own.choices)
         table = mixing.join(table, signal, options.edition).written_like(signal, table)
     table = shaping.assign_roles(replace(table, origin=origin), options)
     if options.drop_duplicates:
@@ -221,5 +260,5 @@ def read_companion(paths: Sequence[Path], like: Table, monitor: Monitor, part: s
     given = like.origin.options if like.origin else ReadOptions()
     conventions = {name: getattr(given, name) for name in _CONVENTIONS}
     options = ReadOptions(**conventions, part=part, more_files=tuple(map(str, paths[1:])))
-    table, origin = _read_all(paths[0], options, monitor)
+    table, origin = _read_all(paths[0], options, monitor, iter(()))
     return with_hazards(replace(table, origin=origin).with_mixed(True))

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
+from ranbox_gui.tables.choices import Choices
 from ranbox_gui.tables.names import names_a_sequence, names_an_identifier
 from ranbox_gui.tables.read_options import ReadOptions
 
@@ -182,6 +183,8 @@ class Origin:
     """Columns that are not text, though written with letters or signs."""
     pieces: tuple[Path, ...] = ()
     """The files of a partitioned table."""
+    choices: tuple[Choices, ...] = ()
+    """For each file that was read by itself, in the order of `files`."""
 
     @property
     def is_ambiguous(self) -> bool:

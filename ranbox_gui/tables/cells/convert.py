@@ -133,15 +133,18 @@ class Converter:
         for number, (name, data) in enumerate(done.items()):
             monitor.checkpoint(_STAGE, number / len(columns))
             wanted, kind = self._options.kinds.get(name), kind_of(data)
+            was_text = name in self._request.recorded.text
             if wanted == "number" and kind is Kind.BOOLEAN:
                 done[name] = data.cast(pa.int8())
-            elif wanted == kind or (wanted == "number" and kind is Kind.INTEGER):
+            elif (wanted == kind and not was_text) or (wanted == "number" and kind is Kind.INTEGER):
                 continue
             elif wanted or (kind is Kind.TEXT and (self._request.untyped or name in self._request.clocks)):
                 trimmed = pc.utf8_trim(data.cast(pa.string()), patterns.SPACES)
                 trimmed = _without(trimmed, self._options.missing_in(name))
                 cells = _without(trimmed, patterns.MISSING, fold=True)
-                found = None if wanted == "text" else self._recognise(name, cells, wanted)
+                found = None if wanted == "text" or was_text else self._recognise(name, cells, wanted)
+                if found is None:
+                    self._request.text.append(name)
                 done[name] = (
                     found if isinstance(found, pa.ChunkedArray) else self._as_text(name, trimmed, found)
                 )
@@ -312,7 +315,8 @@ class Converter:
             option, own, usual, others = "date_order", cells.order, "dmy", agreed["date_order"]
             others = others if others and cells.can_follow(others) else None
         chosen = getattr(self._options, option)
-        convention = chosen if chosen != AUTO else own or others
+        recorded = self._request.recorded.conventions.get(option, {}).get(name)
+        convention = chosen if chosen != AUTO else recorded or own or others
         if convention is None:
             doubtful = cells.doubtful
             # A lone point is a decimal point, except in the semicolon files of decimal-comma countries.
@@ -320,7 +324,9 @@ class Converter:
                 doubtful = [cell for cell in doubtful if "," in cell]
             if doubtful:
                 self._doubts[option][name] = doubtful[0]
+                self._request.text.append(name)
                 return None
+        self._request.conventions.setdefault(option, {})[name] = convention or usual
         values = cells.values(convention or usual)
         if isinstance(cells, DateCells):
             self._remark_on_dates(name, cells, values)

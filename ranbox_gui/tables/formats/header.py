@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.tables.cells.patterns import is_missing, is_value
+from ranbox_gui.tables.choices import Heading
 from ranbox_gui.tables.formats.records import Record, body_of, usual_width
 from ranbox_gui.tables.formats.request import Request
 
@@ -194,12 +195,7 @@ def _without_repeated_headers(records: list[Record]) -> list[Record]:
     return [r for r in records if tuple(r.cells) not in heading or r.line < plain[first_values].line]
 
 
-def find_layout(records: list[Record], delimiter: str, request: Request) -> Layout:
-    """`records` are the first non-blank ones after any lines that the user said to skip."""
-    if not records:
-        raise InputError("it has no rows of data.")
-    if request.options.edition > 2:  # Before edition 3, repeated headers counted as rows here.
-        records = _without_repeated_headers(records)
+def _find_heading(records: list[Record], delimiter: str, request: Request) -> Heading:
     options, width = request.options, usual_width(records)
     header, first = _find_header(records, width, delimiter)
     if options.skip_lines is not None:
@@ -208,11 +204,11 @@ def find_layout(records: list[Record], delimiter: str, request: Request) -> Layo
         header = first if options.header == "yes" else None
     if options.header == "auto" and options.skip_lines is None and (header is None or header.is_comment):
         comments = list(itertools.takewhile(lambda record: record.is_comment, records))
-        if len(comments) < len(records) and (declared := _declared_names(comments, width)):
+        if len(comments) < len(records) and _declared_names(comments, width):
             start = records[len(comments)].line
             request.detected |= {"header": "no", "skip_lines": str(start - 1)}
             request.notices.append("The columns are named as the comments above the table declare.")
-            return Layout(declared, start, None)
+            return Heading(width, start, is_declared=True)
     skipped = [record for record in records if record.line < first.line]
     request.detected |= {"header": "yes" if header else "no", "skip_lines": str(first.line - 1)}
     if skipped:
@@ -223,16 +219,37 @@ def find_layout(records: list[Record], delimiter: str, request: Request) -> Layo
     if header is None:
         if options.header == "auto":
             request.notices.append(f"There is no header, so the columns are named x0 to x{width - 1}.")
-        return Layout([f"x{number}" for number in range(width)], first.line, None)
-    names = [" ".join(cell.split()) for cell in _names_in(header, delimiter, width)]
-    if options.header == "auto" and all(is_value(name) for name in names if name):
+        return Heading(width, first.line)
+    names = _names_in(header, delimiter, width)
+    if options.header == "auto" and all(is_value(name) for name in names if name.strip()):
         request.notices.append(
             "The first row's numbers are taken as names. If they are data, use --header no."
         )
+    last = _last_of_heading(header, records, width, request) if options.header == "auto" else header
+    return Heading(width, last.line + 1 + sum(cell.count("\n") for cell in last.cells), header.line)
+
+
+def _layout(heading: Heading, records: list[Record], delimiter: str) -> Layout:
+    width, above = heading.width, {r.line: r for r in records if r.line < heading.first_line}
+    if heading.is_declared and (declared := _declared_names(list(above.values()), width)):
+        return Layout(declared, heading.first_line, None)
+    if heading.names_line is None:
+        return Layout([f"x{number}" for number in range(width)], heading.first_line, None)
+    if (header := above.get(heading.names_line)) is None:
+        raise InputError(f"it has no names on line {heading.names_line}.")
+    names = [" ".join(cell.split()) for cell in _names_in(header, delimiter, width)]
     if len(names) == width - 1:
         # Either every row ends in a separator, or the first column is unnamed, as R and pandas write it.
         trailing = not any(record.cells[-1].strip() for record in body_of(records))
         names = [*names, ""] if trailing else ["", *names]
-    last = _last_of_heading(header, records, width, request) if options.header == "auto" else header
-    next_line = last.line + 1 + sum(cell.count("\n") for cell in last.cells)
-    return Layout(names + [""] * (width - len(names)), next_line, header.cells)
+    return Layout(names + [""] * (width - len(names)), heading.first_line, header.cells)
+
+
+def find_layout(records: list[Record], delimiter: str, request: Request) -> Layout:
+    """`records` are the first non-blank ones after any lines that the user said to skip."""
+    if not records:
+        raise InputError("it has no rows of data.")
+    if request.options.edition > 2:  # Before edition 3, repeated headers counted as rows here.
+        records = _without_repeated_headers(records)
+    request.heading = request.recorded.heading or _find_heading(records, delimiter, request)
+    return _layout(request.heading, records, delimiter)

@@ -11,6 +11,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import suggestion
 from ranbox_gui.tables import limits
 from ranbox_gui.tables.assemble import unique_names
+from ranbox_gui.tables.choices import Choices, Heading
 from ranbox_gui.tables.read_options import ReadOptions
 
 CHUNK_CELLS = 4_000_000
@@ -58,6 +59,12 @@ class Request:
     truth_words: dict[str, tuple[tuple[str, ...], ...]] = field(default_factory=dict)
     worded: list[str] = field(default_factory=list)
     """Columns whose values were written with letters or signs."""
+    recorded: Choices = field(default_factory=Choices)
+    """Those of an earlier reading, which this one follows."""
+    heading: Heading | None = None
+    conventions: dict[str, dict[str, str]] = field(default_factory=dict)
+    text: list[str] = field(default_factory=list)
+    """These three are what this reading has chosen, as `Choices` describes them."""
 
     def choose(self, stored: Sequence[str], rows: int = 0) -> dict[int, str]:
         """The place and unique name of each column to read. Refuses a table that is too large."""
