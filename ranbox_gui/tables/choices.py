@@ -40,5 +40,7 @@ class Choices:
             dict(data["detected"]),
             data["heading"] and Heading(**data["heading"]),
             {option: dict(by_column) for option, by_column in data["conventions"].items()},
-            *(tuple(map(str, data[key])) for key in ("text", "doubtful", "notices")),  # type: ignore[arg-type]
+            tuple(data["text"]),
+            tuple(data["doubtful"]),
+            tuple(map(str, data["notices"])),
         )
