@@ -222,7 +222,7 @@ def test_partitions_are_columns(sales, pattern):
     moved = sales.parent / "moved"
     moved.mkdir()
     sales.rename(moved / "sales")
-    assert values(saved_tables.load_table(data, moved, {}, Monitor())) == SALES
+    assert values(saved_tables.load_table(data, moved, {}, Monitor())[0]) == SALES
 
 
 def test_the_files_of_a_folder_must_make_one_table(tmp_path):
