@@ -1,5 +1,6 @@
 """Writes a file whole or not at all."""
 
+import io
 import os
 import secrets
 import shutil
@@ -38,6 +39,15 @@ def replacing(path: Path) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
+
+
+@contextmanager
+def buffered(path: Path) -> Iterator[io.BytesIO]:
+    """As `replacing`, for a library that cannot report a full disk: it writes to memory."""
+    with replacing(path) as draft:
+        buffer = io.BytesIO()
+        yield buffer
+        draft.write_bytes(buffer.getvalue())
 
 
 def check_suffix(path: Path, allowed: Collection[str]) -> str:

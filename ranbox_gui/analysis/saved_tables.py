@@ -6,6 +6,7 @@ import hashlib
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from ranbox_gui.tables.formats.columnar import parquet_chunks
 from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.storage import Storage
 from ranbox_gui.tables.table import Column, Kind, Role, Table, count_missing
 
 _PIECE_BYTES = 3 * 2**18
@@ -82,6 +84,7 @@ def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dic
                     "if_mixed": c.proposed_if_mixed,
                     "remark": c.remark,
                     "code": c.blank_code,
+                    "storage": asdict(c.storage),
                 }
                 for c in table.columns
             ],
@@ -129,6 +132,7 @@ def _embedded_table(saved: Mapping[str, Any], folder: Path, monitor: Monitor) ->
             Role(c["proposed"]),
             Role(c.get("if_mixed", c["proposed"])),
             is_account=c["proposed"] == Role.ACCOUNT,
+            storage=Storage.from_saved(c["storage"]) if "storage" in c else Storage(),
         ).with_blank_code(c.get("code") and float(c["code"]))
         for c, array in zip(data["columns"], arrays, strict=True)
     )

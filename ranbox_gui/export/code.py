@@ -1,6 +1,9 @@
 """A box's cuts as code that selects exactly its rows."""
 
+import itertools
+import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,9 +14,12 @@ from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.dialects import DIALECTS, FORMULA, Dialect
 from ranbox_gui.space.pca import PcaReport
-from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.table import Column, Table
 
 _LARGEST = 1.7976931348623157e308
+_MOST_ROOT_OPERATIONS = 1000
+"""A selection of a tree is refused beyond this, as having too many operators."""
+_ROOT_OPERATION = re.compile(r'"[^"]*"|[\d.]+(?:e[-+]?\d+)?|[A-Za-z_][\w:.$]*|[<>=!]=|[^\s(),]')
 
 
 def _component(pca: PcaReport, name: str, table: Table, dialect: Dialect) -> str:
@@ -35,15 +41,43 @@ def _component(pca: PcaReport, name: str, table: Table, dialect: Dialect) -> str
     return f"({' + '.join(terms)})"
 
 
+def _component_in_root(cut: Cut, pca: PcaReport, table: Table, dialect: Dialect) -> str:
+    """In as few operations as can be: the means go into the edges, and two edges share one sum."""
+    weights = pca.loadings[pca.components.index(cut.column)] / pca.scale
+    terms = (
+        f"{'-' if weight < 0 else '+'} {abs(weight)!r} * {as_number(table.column(column), dialect)}"
+        for column, weight in zip(pca.columns, weights.tolist(), strict=True)
+    )
+    total, offset = " ".join(terms).removeprefix("+ "), float(weights @ pca.mean)
+    low, high = cut.numbers
+    if low is not None and high is not None:
+        return f"abs({total} - ({offset + (low + high) / 2!r})) <= {(high - low) / 2!r}"
+    return dialect.all_of(cut.conditions(dialect, f"({total} - ({offset!r}))", None))
+
+
+def _without_semicolons(cut: Cut, column: Column) -> Cut:
+    """A ROOT selection ends at one. Such a category is told by naming the column's others."""
+    named = cut.values if cut.excluded is None else cut.excluded
+    if not any(";" in str(each) for each in named or ()):
+        return cut
+    categories = column.categories()
+    passing = tuple(itertools.compress(categories, cut.takes(categories)))
+    failing = tuple(itertools.compress(categories, ~cut.takes(categories)))
+    return replace(cut, values=passing, excluded=failing if cut.excluded is None else None)
+
+
 def _conditions(cuts: Iterable[Cut], result: Result, dialect: Dialect) -> Iterator[str]:
     table, pca = result.searched_table, result.space.pca
     for cut in cuts:
-        if pca and cut.column in pca.components:
+        if pca and cut.column in pca.components and dialect.language == "root":
+            yield _component_in_root(cut, pca, table, dialect)
+        elif pca and cut.column in pca.components:
             yield from cut.conditions(dialect, _component(pca, cut.column, table, dialect), None)
         elif formula := (column := table.column(cut.column)).formula:
             yield from cut.conditions(dialect, value_of(formula, table, dialect), None)
         else:
-            yield from cut.conditions(dialect, dialect.subject(column), column)
+            written = _without_semicolons(cut, column) if dialect.language == "root" else cut
+            yield from written.conditions(dialect, dialect.subject(column), column)
 
 
 def _completeness(box: Box, result: Result) -> list[Cut]:
@@ -72,4 +106,7 @@ def cuts_as_code(box: Box, result: Result, dialect_name: str) -> str:
     conditions = list(_conditions([*box.cuts, *_completeness(box, result)], result, dialect))
     if not conditions:
         raise InputError("This box has no cuts.")
-    return dialect.all_of([*conditions, *(unless(each, table, dialect) for each in result.set_aside)])
+    code = dialect.all_of([*conditions, *(unless(each, table, dialect) for each in result.set_aside)])
+    if dialect.language == "root" and len(_ROOT_OPERATION.findall(code)) >= _MOST_ROOT_OPERATIONS:
+        raise InputError("These cuts are longer than a ROOT selection can be. Export the rows instead.")
+    return code

@@ -17,7 +17,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from ranbox_gui.atomic import check_suffix, replacing
+from ranbox_gui.atomic import buffered, check_suffix
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.histogram import STRIPS, Binning, Histogram
 from ranbox_gui.display.null_plot import FIT, null_plot
@@ -217,8 +217,8 @@ def significance_figure(record: Record) -> Figure:
 
 def save_figure(draw: Callable[[], Figure], path: Path) -> None:
     suffix = check_suffix(path, SUFFIXES)
-    with styled(), replacing(path) as draft:
-        draw().savefig(draft, format=suffix[1:], dpi=300)
+    with styled(), buffered(path) as buffer:
+        draw().savefig(buffer, format=suffix[1:], dpi=300)
 
 
 def preview(draw: Callable[[], Figure], width: int) -> bytes:

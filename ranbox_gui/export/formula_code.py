@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from ranbox_gui.errors import InputError
-from ranbox_gui.space.dialects import FORMULA, SQL, Dialect
+from ranbox_gui.space.dialects import FORMULA, Dialect
 from ranbox_gui.tables.expression import Formula, without_comment
 from ranbox_gui.tables.table import Column, Kind, Table
 
@@ -21,8 +21,11 @@ _SIGNS: dict[type, tuple[str, str]] = {
     ast.NotEq: ("!=", "=="),
 }
 """A comparison, and its opposite."""
+_NOT_ZERO = r"\(-?[0.]*[1-9][-+.\de]*\)"
 _PLAIN = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor", "ceil", "sqrt", "log", "log10", "log2")
 _ARCS = ("asin", "acos", "atan")
+_SQL_INFINITY = "POWER(0e0, -1e0)"
+"""SQLite and DuckDB have no literal for it in common."""
 _FORMS = {
     "pandas": {name: f"np.{name}({{0}})" for name in (*_PLAIN, "log1p", "sign", "round")}
     | {name: f"np.arc{name[1:]}({{0}})" for name in _ARCS}
@@ -45,24 +48,21 @@ _FORMS = {
     # Some databases stop at a value outside a function's domain.
     | {name: f"{name.upper()}(CASE WHEN ABS({{0}}) <= 1 THEN {{0}} END)" for name in _ARCS[:2]}
     | {
-        name: f"{spelled}(CASE WHEN {{0}} {sign} 0 THEN {{0}} END)"
-        for name, spelled, sign in (
-            ("log", "LN", ">"),
-            ("log10", "LOG10", ">"),
-            ("log2", "LOG2", ">"),
-            ("sqrt", "SQRT", ">="),
-        )
+        name: f"(CASE WHEN {{0}} > 0 THEN {spelled}({{0}}) WHEN {{0}} = 0 THEN -{_SQL_INFINITY} END)"
+        for name, spelled in (("log", "LN"), ("log10", "LOG10"), ("log2", "LOG2"))
     }
     | {
         name: f"CAST(SUBSTR(CAST({{0}} AS TEXT), {start}, {length}) AS INTEGER)"
         for name, start, length in (("year", 1, 4), ("month", 6, 2), ("day", 9, 2), ("hour", 12, 2))
     }
     | {
-        "weekday": "(EXTRACT(ISODOW FROM {0}) - 1)",
+        "weekday": "((CAST(STRFTIME('%w', {0}) AS INTEGER) + 6) % 7)",
+        "sqrt": "SQRT(CASE WHEN {0} >= 0 THEN {0} END)",
         "atan2": "ATAN2({0}, {1})",
         "min": "(CASE WHEN {0} <= {1} THEN {0} WHEN {0} > {1} THEN {1} END)",
         "max": "(CASE WHEN {0} >= {1} THEN {0} WHEN {0} < {1} THEN {1} END)",
-        "Pow": "POWER({0}, {1})",
+        # In DuckDB a NaN is greater than every number.
+        "Pow": "NULLIF(POWER({0}, {1}), 'NaN')",
         "float": "CAST({0} AS DOUBLE PRECISION)",
         "truth": "(CASE WHEN {0} THEN 1e0 WHEN {1} THEN 0e0 END)",
         "epoch": "EXTRACT(EPOCH FROM {0})",
@@ -85,12 +85,25 @@ _FORMS = {
     },
     "formula": {"epoch": "epoch({0})"},
 }
+_IN_SQLITE = {
+    "weekday": "((STRFTIME('%w', SUBSTR({0}, 1, 10)) + 6) % 7)",
+    "epoch": "(STRFTIME('%s', SUBSTR({0}, 1, 19)) + CAST('0' || SUBSTR({0}, 20) AS REAL))",
+}
+_DIVISIONS = {
+    "root": "({1} == 0 ? {0} * TMath::Infinity() : {0} / {1})",
+    "sql": f"NULLIF(CASE WHEN {{1}} = 0 THEN {{0}} * {_SQL_INFINITY} ELSE {{0}} / {{1}} END, 'NaN')",
+}
+"""For a divisor that may be 0. ROOT takes x / 0 for 0, and SQLite for a blank."""
 _ARITHMETIC = {"Add": "({0} + {1})", "Sub": "({0} - {1})", "Mult": "({0} * {1})", "Div": "({0} / {1})"}
+
+
+def _forms(dialect: Dialect) -> dict[str, str]:
+    return _ARITHMETIC | _FORMS[dialect.language] | (_IN_SQLITE if dialect.is_sqlite else {})
 
 
 def as_number(column: Column, dialect: Dialect) -> str:
     """Code for the value that a search sees: 0 or 1 for a truth value, and microseconds since 1970 for a date."""
-    subject, forms = dialect.subject(column), _FORMS[dialect.language]
+    subject, forms = dialect.subject(column), _forms(dialect)
     if column.kind is Kind.DATE:
         return f"(1e6 * {forms['epoch'].format(subject)})"
     if column.kind is Kind.BOOLEAN and "truth" in forms:
@@ -105,24 +118,21 @@ class _Writer:
         # The first rows are enough to learn each part's type.
         self.formula = Formula(text, {column.name: column.data[:1] for column in table.columns})
         self._text, self._table, self._dialect = text, table, dialect
-        self._forms = _ARITHMETIC | _FORMS[dialect.language]
+        self._forms = _forms(dialect)
 
     def _call(self, name: str, *values: str) -> str:
-        if (
-            name == "Div"
-            and self._dialect.language == "root"
-            and not re.fullmatch(r"\([-+.\de]+\)", values[1])
-        ):
-            # A selection takes x / 0 for 0.
-            return "({1} == 0 ? {0} * TMath::Infinity() : {0} / {1})".format(*values)
+        language = self._dialect.language
+        if name == "Div" and language in _DIVISIONS and not re.fullmatch(_NOT_ZERO, values[1]):
+            return _DIVISIONS[language].format(*values)
         if name in self._forms:
             return self._forms[name].format(*values)
         a, b = values[0], values[-1]
         match name:
             case "FloorDiv":
-                return self._call("floor", f"({a} / {b})")
+                return self._call("floor", self._call("Div", a, b))
             case "Mod":
-                return f"({a} - {b} * {self._call('FloorDiv', a, b)})"
+                rest = f"({a} - {b} * {self._call('FloorDiv', a, b)})"
+                return f"NULLIF({rest}, 'NaN')" if language == "sql" else rest
             case "hypot":
                 return self._call("sqrt", f"({a} * {a} + {b} * {b})")
             case "log1p":
@@ -136,7 +146,8 @@ class _Writer:
     def _number(self, node: ast.expr) -> str:
         code, value = self.value(node), self.formula.value(node)
         if isinstance(value, pa.Scalar):
-            return f"({float(value.as_py()):.17e})" if self._dialect is SQL else f"({float(value.as_py())!r})"
+            number = float(value.as_py())
+            return f"({number:.17e})" if self._dialect.language == "sql" else f"({number!r})"
         return code if pa.types.is_floating(value.type) else self._call("float", code)
 
     def _column_at(self, node: ast.expr) -> Column | None:
@@ -165,8 +176,26 @@ class _Writer:
             case ast.BinOp(left=left, op=operator, right=right):
                 return self._call(type(operator).__name__, self._number(left), self._number(right))
         assert isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
-        of_date = pa.types.is_timestamp(self.formula.value(node.args[0]).type)
-        return self._call(node.func.id, *map(self.value if of_date else self._number, node.args))
+        if (column := self._column_at(node.args[0])) is None or column.kind is not Kind.DATE:
+            return self._call(node.func.id, *map(self._number, node.args))
+        date = dialect.subject(column)
+        if column.is_zoned and dialect.language == "sql" and not dialect.is_sqlite:
+            # Otherwise the hour would be that of the connection's time zone.
+            date = f"(CAST({date} AS TIMESTAMPTZ) AT TIME ZONE 'UTC')"
+        return self._call(node.func.id, date)
+
+    def _listed_texts(self, left: ast.expr, operator: ast.cmpop, right: ast.expr, wanted: bool) -> str:
+        """For ROOT, where text has no order: the column's values that pass."""
+        columns = [column for node in (left, right) if (column := self._column_at(node))]
+        if len(columns) != 1:
+            raise InputError(f"ROOT cannot put texts in order, and {self._text!r} needs that.")
+        texts = columns[0].categories()
+        formula = Formula(self._text, {columns[0].name: pa.chunked_array([texts], pa.string())})
+        passing = formula.value(ast.Compare(left, [operator], [right])).to_pylist()
+        return self._dialect.one_of(
+            self._dialect.subject(columns[0]),
+            [text for text, passes in zip(texts, passing, strict=True) if passes == wanted],
+        )
 
     def _joined(self, parts: list[str], needs_all: bool) -> str:
         return (
@@ -185,6 +214,9 @@ class _Writer:
                 [self._compared(left, ast.Eq(), each, wanted) for each in right.elts], not wanted
             )
         values, sign = self.formula.sides(left, right), _SIGNS[type(operator)][not wanted]
+        are_texts = all(value.type == pa.string() for value in values)
+        if self._dialect.language == "root" and are_texts and sign not in ("==", "!="):
+            return self._listed_texts(left, operator, right, wanted)
         dates = (self._column_at(node) for node in (left, right))
         dated = next((column for column in dates if column and column.kind is Kind.DATE), None)
         as_numbers = any(value.type == pa.bool_() for value in values)
@@ -194,13 +226,22 @@ class _Writer:
                 return self._dialect.literal(value.cast(pa.timestamp("us")).as_py(), dated)
             if as_numbers:
                 return repr(int(value.as_py())) if isinstance(value, pa.BooleanScalar) else self._number(node)
+            column = self._column_at(node)
+            if (
+                self._dialect.language == "pandas"
+                and are_texts
+                and column
+                and column.storage.type == "categorical"
+            ):
+                # Categories have no order, or one of their own.
+                return f"{self.value(node)}.astype(object)"
             return self.value(node)
 
         sides = [side(left, values[0]), side(right, values[1])]
         spelled = {"==": self._dialect.equals, "!=": self._dialect.differs}.get(sign, sign)
-        # Outside SQL a blank differs from everything, and ROOT's blank text sorts first.
-        is_risky = self._dialect is not SQL and (
-            sign == "!=" or (values[0].type == pa.string() and sign != "==")
+        # Outside SQL a blank differs from everything, and ROOT's blank texts equal each other.
+        is_risky = self._dialect.language != "sql" and (
+            sign == "!=" or (are_texts and not any(isinstance(value, pa.Scalar) for value in values))
         )
         varying = (
             side

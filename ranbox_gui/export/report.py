@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.analysis.saved_tables import fingerprint
-from ranbox_gui.atomic import check_suffix, replacing
+from ranbox_gui.atomic import buffered, check_suffix
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.display.null_plot import null_plot
@@ -153,7 +153,7 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
         Projector(result.scorer),
         {"Title": "RanBox report", "Creator": f"RanBox GUI {__version__}"},
     )
-    with styled(), replacing(path) as draft, PdfPages(draft, metadata=metadata) as pdf:
+    with styled(), buffered(path) as buffer, PdfPages(buffer, metadata=metadata) as pdf:
         leading = [
             (n, box) for n, box in described.items() if featured is None or box.identity == featured.identity
         ]

@@ -1,7 +1,10 @@
 """Writes an Arrow table as CSV, xlsx, Parquet or ROOT, whole or not at all."""
 
+import io
 import math
+import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -56,14 +59,36 @@ class _EveryDigit(float):
         return repr(float(self)).removesuffix(".0")
 
 
-def _write_xlsx(table: pa.Table, path: Path, monitor: Monitor) -> None:
+@contextmanager
+def _workbook(path: Path) -> Iterator[Any]:
+    """Packed only if the block succeeds. The sheet's scratch files go either way."""
     import xlsxwriter
+    from xlsxwriter.exceptions import FileCreateError
 
+    # In memory, because a zip file that could not be finished complains again when it is collected.
+    packed = io.BytesIO()
+    with tempfile.TemporaryDirectory(
+        dir=path.parent, prefix=".ranbox-", ignore_cleanup_errors=True
+    ) as scratch:
+        book = xlsxwriter.Workbook(packed, {"constant_memory": True, "use_zip64": True, "tmpdir": scratch})
+        try:
+            yield book
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+        finally:
+            for sheet in book.worksheets():
+                with suppress(OSError):
+                    sheet.row_data_fh.close()
+    path.write_bytes(packed.getbuffer())
+
+
+def _write_xlsx(table: pa.Table, path: Path, monitor: Monitor) -> None:
     if len(table) > _SHEET_ROWS or table.num_columns > _SHEET_COLUMNS:
         raise InputError(
             f"A sheet holds {_SHEET_ROWS:,} rows of {_SHEET_COLUMNS:,} columns. Use CSV or Parquet."
         )
-    with path.open("wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+    with _workbook(path) as book:
         sheet, as_date = book.add_worksheet(), book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
 
         def write(line: int, place: int, value: Any) -> None:

@@ -9,12 +9,15 @@ import numpy as np
 import pyarrow as pa
 
 from ranbox_gui.errors import InputError
+from ranbox_gui.space import subjects
 from ranbox_gui.space.root_names import selectors
 from ranbox_gui.tables.table import Category, Column, Kind, Table, from_date, to_date
 
 
 def _root_text(text: str) -> str:
     """A tree's selection has no escapes. It takes quotation marks only in pairs, around a plain word."""
+    if ";" in text:
+        raise InputError(f"A ROOT selection cannot hold the semicolon in {text!r}. Export the rows instead.")
     if not re.fullmatch(r'[^"]*("\w*"[^"]*)*', text):
         raise InputError(
             f"A ROOT selection cannot hold the quotation marks in {text!r}. Export the rows instead."
@@ -48,14 +51,25 @@ class Dialect:
     truths: tuple[str, str] = ("False", "True")
     wraps: bool = False
     """Whether each comparison needs brackets."""
+    is_sqlite: bool = False
+    """Whether the SQL is for a table that came from SQLite, which has no type for dates."""
 
     def for_table(self, table: Table) -> "Dialect":
+        if self.language == "sql" and any(column.storage.format == "sqlite" for column in table.columns):
+            return replace(self, is_sqlite=True, nan_is_number=False)
         return replace(self, name=selectors(table).__getitem__) if self.language == "root" else self
 
     def subject(self, column: Column) -> str:
-        """pandas may hold days as Python's dates, and times in any zone."""
-        converts = self.language == "pandas" and (column.is_zoned or column.holds_days)
-        return self.name(column.name) + ".astype(object).astype('datetime64[us, UTC]')" * converts
+        """Code for the column's values."""
+        name = self.name(column.name)
+        match self.language:
+            case "pandas":
+                return subjects.in_pandas(name, column)
+            case "sql":
+                return (subjects.in_sqlite if self.is_sqlite else subjects.in_duckdb)(name, column)
+            case "root":
+                return subjects.in_root(name, column)
+        return name
 
     def literal(self, value: float | datetime, column: Column | None = None) -> str:
         """To compare with a column's `subject`. In ROOT a date is seconds since 1970."""
@@ -65,12 +79,16 @@ class Dialect:
             return text + "e0" * (self.language == "sql" and len(text) > 16 and "e" not in text)
         if self.language == "root":
             return repr(from_date(value) / 1e6)
+        if self.is_sqlite:
+            is_fine = column is not None and subjects.has_fractions(column)
+            return self.text(value.isoformat(" ", "microseconds" if is_fine else "auto"))
         is_zoned = column is not None and column.is_zoned and self.language != "formula"
         return self.text(value.isoformat(" ") + "+00:00" * is_zoned)
 
     def compared(self, subject: str, sign: str, value: float | datetime, column: Column | None) -> str:
         """`sign` is >= or <=."""
-        if self.language == "sql" and isinstance(value, datetime) and column and column.holds_days:
+        is_any_sql = self.language == "sql" and not self.is_sqlite
+        if is_any_sql and isinstance(value, datetime) and column and column.holds_days:
             # SQLite compares text, where a day may or may not have 00:00:00 after it.
             day = to_date(from_date(value) - (sign == ">=") + 86_400e6).date()
             return f"{subject} {'>=' if sign == '>=' else '<'} '{day}'"
@@ -134,7 +152,7 @@ PANDAS = Dialect(
 SQL = Dialect(
     language="sql",
     name=_doubling('"'),
-    text=_doubling("'"),
+    text=subjects.sql_text,
     both=" AND ",
     either=" OR ",
     unless="NOT COALESCE({0}, FALSE)",

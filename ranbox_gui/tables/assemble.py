@@ -12,6 +12,7 @@ from ranbox_gui.tables import limits
 from ranbox_gui.tables.cells.numbers import whole_numbers
 from ranbox_gui.tables.hazards import with_hazards
 from ranbox_gui.tables.roles import propose
+from ranbox_gui.tables.storage import Storage
 from ranbox_gui.tables.table import Table
 
 _BYTES = (pa.string(), pa.large_string(), pa.binary(), pa.large_binary())
@@ -83,4 +84,5 @@ def assemble(name: str, arrays: Sequence[tuple[str, pa.Array | pa.ChunkedArray]]
     columns = {unique: plain(data) for unique, (_, data) in zip(names, arrays, strict=True)}
     zoned = [unique for unique, (_, data) in zip(names, arrays, strict=True) if is_zoned(data)]
     table = Table(name, propose(columns, Monitor()), tuple(renaming))
-    return with_hazards(table.written_as(zoned, {}).with_mixed(True))
+    storages = {unique: Storage.of_type(data.type) for unique, (_, data) in zip(names, arrays, strict=True)}
+    return with_hazards(table.stored_as(storages).written_as(zoned, {}).with_mixed(True))

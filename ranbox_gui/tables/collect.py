@@ -12,6 +12,7 @@ from ranbox_gui.tables import limits
 from ranbox_gui.tables.assemble import decoded_bytes, is_zoned, unique_names
 from ranbox_gui.tables.formats.request import Chunk, Request, is_part_of
 from ranbox_gui.tables.nested import flatten
+from ranbox_gui.tables.storage import Storage
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class Collected:
 def _flat(chunk: Chunk, request: Request) -> pa.Table:
     elements, wanted = request.options.elements, request.options.read
     request.zoned |= {name for name, data in chunk.columns.items() if is_zoned(data)}
+    request.storages |= {name: Storage.of_type(data.type) for name, data in chunk.columns.items()}
     request.clocks |= {name for name, data in chunk.columns.items() if pa.types.is_time(data.type)}
     flat = [each for name, data in chunk.columns.items() for each in flatten(name, data, elements)]
     if any(name not in chunk.columns for name, _ in flat):

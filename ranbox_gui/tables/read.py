@@ -115,6 +115,7 @@ def _read_columns(path: Path, request: Request) -> tuple[Collected, list[str]]:
         _opened(path, request.options.part, request.notices, request.monitor) as opened,
     ):
         source, kind, parts, request.part = opened
+        request.format = kind
         reader = importlib.import_module(f"ranbox_gui.tables.formats.{kind}")
         with closing(reader.chunks(source, request)) as chunks:
             return collect(chunks, request, stage), parts
@@ -176,6 +177,7 @@ def _read_one(
     request = _following(next(recorded, Choices()), options, monitor)
     found, parts = _read_columns(path, request)
     columns, found, request = _converted(found, request)
+    storages = {name: request.storage(name, cells, columns[name]) for name, cells in found.columns.items()}
     # A separator at the end of every line leaves a column with neither name nor values.
     columns = {
         name: data
@@ -203,7 +205,7 @@ def _read_one(
         worded=tuple(request.worded),
         choices=(choices,),
     )
-    return table.written_as(request.zoned, request.truth_words), origin
+    return table.stored_as(storages).written_as(request.zoned, request.truth_words), origin
 
 
 def _read_all(

@@ -16,6 +16,7 @@ from ranbox_gui.phrases import suggestion
 from ranbox_gui.tables.choices import Choices
 from ranbox_gui.tables.names import names_a_sequence, names_an_identifier
 from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.storage import Storage
 
 _EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
 
@@ -103,6 +104,7 @@ class Column:
     """A number such as -999, which stays in `data` and counts as a blank."""
     formula: str | None = None
     """For a column that a search added by itself, and that the user's own table therefore lacks."""
+    storage: Storage = field(default_factory=Storage)
 
     @property
     def is_category(self) -> bool:
@@ -339,9 +341,17 @@ class Table:
         )
         return replace(self, columns=tuple(columns))
 
+    def stored_as(self, storages: Mapping[str, Storage]) -> "Table":
+        return replace(
+            self, columns=tuple(replace(c, storage=storages.get(c.name, c.storage)) for c in self.columns)
+        )
+
     def written_like(self, *others: "Table") -> "Table":
         columns = [column for table in others for column in table.columns]
-        return self.written_as(
+        storages: dict[str, Storage] = {}
+        for column in columns:
+            storages[column.name] = column.storage.joined(storages.get(column.name, column.storage))
+        return self.stored_as(storages).written_as(
             {c.name for c in columns if c.is_zoned}, {c.name: c.truth_words for c in columns if c.truth_words}
         )
 

@@ -293,6 +293,8 @@ def _read(source: Source, request: Request, codec: str, convert_early: bool) -> 
             columns, lines = parser.regular(block, count, is_last), np.arange(line, line + count)
             if columns is None:
                 columns, lines = parser.irregular(block, line, is_last)
+            if any(data.null_count for data in columns):
+                request.blank_words |= {word for word in patterns.MISSING_ANYWHERE if word.encode() in block}
             yield Chunk(
                 dict(zip(chosen.values(), columns, strict=True)), done, lines, line == layout.first_line
             )

@@ -1,7 +1,7 @@
 """What passes between `read_file` and the reader of a format."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +13,7 @@ from ranbox_gui.tables import limits
 from ranbox_gui.tables.assemble import unique_names
 from ranbox_gui.tables.choices import Choices, Heading
 from ranbox_gui.tables.read_options import ReadOptions
+from ranbox_gui.tables.storage import Storage
 
 CHUNK_CELLS = 4_000_000
 _BOOKKEEPING = 3
@@ -57,6 +58,10 @@ class Request:
     """Columns stored as times of day."""
     zoned: set[str] = field(default_factory=set)
     truth_words: dict[str, tuple[tuple[str, ...], ...]] = field(default_factory=dict)
+    format: str = ""
+    storages: dict[str, Storage] = field(default_factory=dict)
+    blank_words: set[str] = field(default_factory=set)
+    """Those that the reader may itself have made blanks of, in columns of numbers."""
     worded: list[str] = field(default_factory=list)
     """Columns whose values were written with letters or signs."""
     recorded: Choices = field(default_factory=Choices)
@@ -81,6 +86,14 @@ class Request:
         limits.check_shape(self.rows, len(chosen))
         limits.check_memory(self.rows * (len(chosen) + _BOOKKEEPING) * 8)
         return chosen
+
+    def storage(self, name: str, cells: pa.ChunkedArray, values: pa.ChunkedArray) -> Storage:
+        """Of a column that the reader gave as `cells`, and that became `values`."""
+        words = self.blank_words if cells.null_count and pa.types.is_floating(cells.type) else ()
+        stored = replace(
+            self.storages.get(name, Storage()), format=self.format, blank_words=tuple(sorted(words))
+        )
+        return stored.read_as(cells, values, self.options.missing_in(name))
 
     def step(self, columns: int) -> int:
         """How many rows make a chunk."""
