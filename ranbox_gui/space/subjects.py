@@ -40,11 +40,10 @@ def in_pandas(name: str, column: Column) -> str:
         code += ".pipe(lambda s: s.dt.total_seconds() if s.dtype.kind == 'm' else s)"
     elif column.kind is Kind.BOOLEAN and is_text and not column.truth_words:
         code += ".astype(str).str.lower().map({'true': True, 'false': False})"
-    elif column.kind in _NUMBERS:
-        if is_text or storage.type in ("categorical", "decimal"):
-            # A float would lose the last digits of a long identifier.
-            is_long = column.kind is Kind.INTEGER and np.any(np.abs(column.numbers()) > 2**53)
-            code += ".astype('Int64')" if is_long else ".astype(float)"
+    elif column.kind in _NUMBERS and (is_text or storage.type in ("categorical", "decimal")):
+        # A float would lose the last digits of a long identifier.
+        is_long = column.kind is Kind.INTEGER and np.any(np.abs(column.numbers()) > 2**53)
+        code += ".astype('Int64')" if is_long else ".astype(float)"
     if numbers := _blank_numbers(column):
         code += f".mask(lambda s: s.isin({list(numbers)!r}))"
     return code

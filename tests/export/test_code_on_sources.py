@@ -56,16 +56,13 @@ def in_database(frame, path):
     return path
 
 
-def in_sql(code, path):
-    if path.suffix == ".db":
-        connection, source = sqlite3.connect(path), "t"
-    else:
-        connection, source = duckdb.connect(), f"'{path}'"
-        connection.execute("SET TimeZone = 'America/Chicago'")
-    with closing(connection):
-        return [
-            place for (place,) in connection.execute(f"SELECT place FROM {source} WHERE {code}").fetchall()
-        ]
+def in_sql(codes, path):
+    """The rows that each of the codes selects."""
+    with closing(sqlite3.connect(path) if path.suffix == ".db" else duckdb.connect()) as connection:
+        if path.suffix != ".db":
+            connection.execute(f"SET TimeZone = 'America/Chicago'; CREATE TABLE t AS FROM '{path}'")
+        found = (connection.execute(f"SELECT place FROM t WHERE {code}").fetchall() for code in codes)
+        return [[place for (place,) in rows] for rows in found]
 
 
 def in_pandas(code, frame):
@@ -114,9 +111,10 @@ def test_cells_of_text_are_read_as_ranbox_read_them(tmp_path, suffix):
         "epoch(time) > 1.7095e9 and amount / count > 3",
     ):
         checks.append((condition, kept_by(condition, table), lambda c, t, name: unless(c, t, DIALECTS[name])))
-    for each, rows, write in checks:
+    found = in_sql([write(each, table, "sql") for each, _, write in checks], path)
+    for (each, rows, write), selected in zip(checks, found, strict=True):
         assert 0 < len(rows) < ROWS, each
-        assert in_sql(write(each, table, "sql"), path) == rows, each
+        assert selected == rows, each
         assert in_pandas(write(each, table, "pandas"), frame) == rows, each
 
 
@@ -126,7 +124,7 @@ def test_an_embedded_table_remembers_how_its_source_holds_it(tmp_path):
     path = path.rename(tmp_path / "moved.db")
     result = revive(saved.load(tmp_path / "t.ranbox", {}, Monitor()).analysis.runs[0].record, Monitor())
     box = result.scorer.measure([Cut("amount", 20.0, 150.0)], Objective("volume"))
-    assert in_sql(cuts_as_code(box, result, "sql"), path) == result.rows_in(box).tolist() != []
+    assert in_sql([cuts_as_code(box, result, "sql")], path)[0] == result.rows_in(box).tolist() != []
 
 
 @pytest.mark.parametrize("spelling", ["$1,2{:02}.50", "25/12/20{:02}"])
@@ -163,7 +161,7 @@ def test_durations_categoricals_and_decimals(tmp_path):
             cut = middle(column)
             rows, code = np.flatnonzero(cut.passes(column)).tolist(), cut_code(cut, table, "sql")
             for path in (tmp_path / "t.parquet", tmp_path / "export.parquet"):
-                assert in_sql(code, path) == rows
+                assert in_sql([code], path) == [rows]
                 assert in_pandas(cut_code(cut, table, "pandas"), pd.read_parquet(path)) == rows
     table = as_table(frame)
     for column in table.columns[:3]:
