@@ -29,6 +29,14 @@ def _in_this_process(draft: Path) -> Any:
     return window
 
 
+def _detached() -> dict[str, Any]:
+    """How to start a process that neither Ctrl+C nor the closing of this console ends."""
+    if sys.platform == "win32":
+        # It gets a hidden console of its own. With none at all, each compiler that it starts would open one.
+        return {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
+
+
 def show(result: Result) -> Any:
     """Open a copy of a result in the window, and return at once.
 
@@ -51,6 +59,4 @@ def show(result: Result) -> Any:
     if runs_qt:
         return _in_this_process(draft)
     command = [sys.executable, "-P", "-m", "ranbox_gui.window", str(draft)]
-    return subprocess.Popen(
-        command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, start_new_session=True
-    )
+    return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, **_detached())

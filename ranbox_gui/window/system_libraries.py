@@ -46,6 +46,10 @@ def _loads(library: str) -> bool:
     return True
 
 
+def _is_root() -> bool:
+    return sys.platform != "win32" and os.geteuid() == 0
+
+
 def _has_font() -> bool:
     return any(Path("/usr/share/fonts").rglob("*.[ot]t[fc]"))
 
@@ -65,7 +69,7 @@ def _installer(lacking: dict[str, tuple[str, ...]]) -> tuple[str, list[str]]:
 
 
 def advice(lacking: dict[str, tuple[str, ...]]) -> str:
-    (program, command), sudo = _installer(lacking), "sudo " if os.geteuid() else ""
+    (program, command), sudo = _installer(lacking), "" if _is_root() else "sudo "
     start = f"The window needs what this system lacks: {', '.join(lacking)}."
     if not program:
         return f"{start} Install that with its package manager, and try again."
@@ -80,7 +84,7 @@ def install(lacking: dict[str, tuple[str, ...]]) -> None:
     program, command = _installer(lacking)
     if not program:
         print(advice(lacking), file=sys.stderr)
-    elif program != "apt-get" or os.geteuid() != 0:
+    elif program != "apt-get" or not _is_root():
         sys.exit(advice(lacking))
     else:
         quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}

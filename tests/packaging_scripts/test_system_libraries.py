@@ -16,13 +16,13 @@ def system(monkeypatch):
 
 
 def test_root_installs_what_is_missing(system, monkeypatch):
-    monkeypatch.setattr(system.os, "geteuid", lambda: 0, raising=False)
+    monkeypatch.setattr(system, "_is_root", lambda: True)
     system.install(system.missing(display=False))
     assert system.commands[-1] == ["apt-get", "install", "-y", "--no-install-recommends", "libegl1"]
 
 
 def test_others_are_given_the_command(system, monkeypatch):
-    monkeypatch.setattr(system.os, "geteuid", lambda: 1000, raising=False)
+    monkeypatch.setattr(system, "_is_root", lambda: False)
     with pytest.raises(SystemExit, match=r"sudo apt-get install .* libegl1 libxcb-cursor0\n"):
         system.install(system.missing(display=True))
     assert not system.commands
@@ -31,7 +31,7 @@ def test_others_are_given_the_command(system, monkeypatch):
 @pytest.mark.parametrize(("library", "package"), [("icccm.so.4", "icccm4"), ("keysyms.so.1", "keysyms1")])
 def test_the_window_names_a_missing_library_and_exits_cleanly(system, monkeypatch, capsys, library, package):
     monkeypatch.setattr(system, "_loads", lambda name: name != f"libxcb-{library}")
-    monkeypatch.setattr(system.os, "geteuid", lambda: 0, raising=False)
+    monkeypatch.setattr(system, "_is_root", lambda: True)
     monkeypatch.setattr(launch.sys, "platform", "linux")
     monkeypatch.setattr(launch, "_run", lambda _: 0)
     monkeypatch.setenv("PYQTGRAPH_QT_LIB", "PySide6")

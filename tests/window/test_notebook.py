@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -56,6 +57,19 @@ def test_a_plot_is_a_figure_that_shows_itself(result):
         assert figure._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(ranbox_gui.InputError, match="plot needs a box"):
         result.plot(1)
+
+
+@pytest.mark.parametrize(
+    ("platform", "expected"),
+    [("win32", {"creationflags": 0x8000200}), ("linux", {"start_new_session": True})],
+)
+def test_the_window_is_started_apart_from_the_console(result, recovery, monkeypatch, platform, expected):
+    monkeypatch.setattr(showing, "sys", SimpleNamespace(platform=platform, modules={}, executable="python"))
+    monkeypatch.setattr(subprocess, "CREATE_NO_WINDOW", 0x8000000, raising=False)
+    monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
+    monkeypatch.setattr(subprocess, "Popen", lambda command, stdin, stdout, **others: others)
+    monkeypatch.setattr(showing, "obstacle", lambda: "")
+    assert ranbox_gui.show(result) == expected
 
 
 def test_without_qt_the_window_is_a_process_of_its_own(result, recovery, monkeypatch):
