@@ -6,6 +6,8 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
+from ranbox_gui.searches.warmup import import_library
+
 _lock, _limit, _holders = threading.Lock(), ExitStack(), 0
 
 
@@ -13,6 +15,8 @@ _lock, _limit, _holders = threading.Lock(), ExitStack(), 0
 def _controller() -> Any:
     from threadpoolctl import ThreadpoolController
 
+    # A controller knows only the libraries loaded before it, and SciPy has an OpenBLAS apart from numpy's.
+    import_library("scipy.linalg")
     return ThreadpoolController()
 
 

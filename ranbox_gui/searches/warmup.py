@@ -12,7 +12,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import NoReturn
@@ -109,6 +109,12 @@ def _load_part(name: str) -> None:
     finally:
         if was_collecting:
             gc.enable()
+
+
+def import_library(name: str) -> None:
+    """One that is already begun needs no lock, which may be held for as long as a part takes to compile."""
+    with nullcontext() if name in sys.modules else _importing:
+        importlib.import_module(name)
 
 
 def import_libraries(monitor: Monitor) -> None:
