@@ -1,4 +1,5 @@
 # PyInstaller's recipe. build_standalone.py runs it.
+import runpy
 from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, collect_submodules, copy_metadata
@@ -39,3 +40,7 @@ programs = [
 ]
 files = [each for each in (*analysis.binaries, *analysis.datas) if not any(n in Path(each[0]).as_posix() for n in unused_files)]
 COLLECT(*programs, files, name="RanBox")
+write_notices = runpy.run_path(str(root / "packaging" / "notices.py"))["write_notices"]
+shipped = [each[1] for each in (*analysis.scripts, *analysis.pure, *files)]
+for path in write_notices(shipped, Path(DISTPATH) / "RanBox" / "licences"):
+    print(f"Before you pass this folder on, add the licence of {path} to its licences folder.")
