@@ -7,8 +7,6 @@ python3 packaging/bootstrap.py build
 python3 packaging/bootstrap.py libraries
 """
 
-from __future__ import annotations
-
 import hashlib
 import importlib.util
 import os
@@ -16,6 +14,15 @@ import runpy
 import subprocess
 import sys
 from pathlib import Path
+
+# Python 3.6, which is python3 on RHEL 8, must be able to parse this file and get this far.
+if sys.version_info < (3, 11):  # noqa: UP036
+    sys.exit(
+        f"RanBox needs Python 3.11 or later, and this is {sys.version.split()[0]}. "
+        "Install a newer one and run this with it, for example as python3.11."
+    )
+
+import machines
 
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
@@ -28,8 +35,16 @@ CHECKS = (
     ["-m", "ruff", "check"],
     ["-m", "ruff", "format", "--check"],
     ["-m", "mypy"],
+    ["packaging/check_platforms.py"],
     ["-c", "from importlinter.cli import lint_imports_command as main; main()"],
 )
+
+
+def pins_for_this_machine() -> str:
+    try:
+        return machines.constraints(CONSTRAINTS.read_text(), machines.this_machine())
+    except machines.Unsupported as reason:
+        sys.exit(str(reason))
 
 
 def prepare_system(display: bool) -> None:
@@ -42,11 +57,9 @@ def prepare_system(display: bool) -> None:
     system["install"](lacking)
 
 
-def prepare_environment(extras: str) -> None:
+def prepare_environment(extras: str, pins: str) -> None:
     """Does nothing if the last set-up used the same Python, folder and pins."""
-    recipe = (
-        f"{sys.version} {ROOT}".encode() + CONSTRAINTS.read_bytes() + (ROOT / "pyproject.toml").read_bytes()
-    )
+    recipe = f"{sys.version} {ROOT} {pins}".encode() + (ROOT / "pyproject.toml").read_bytes()
     made = ENVIRONMENT / f"made-{hashlib.sha256(recipe).hexdigest()[:16]}"
     if not made.exists():
         subprocess.run([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], check=True)
@@ -55,7 +68,8 @@ def prepare_environment(extras: str) -> None:
     if not installed.exists():
         print("Installing the pinned packages into .venv. This happens once.", flush=True)
         target = f".[{extras}]" if extras else "."
-        constraints = CONSTRAINTS.relative_to(ROOT)
+        constraints = Path(ENVIRONMENT.name, CONSTRAINTS.name)
+        (ROOT / constraints).write_text(pins)
         subprocess.run(
             [PYTHON, "-m", "pip", "install", "--no-compile", "-c", constraints, "-e", target],
             cwd=ROOT,
@@ -98,12 +112,11 @@ def check_while_compiling() -> None:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit(f"RanBox needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     if not arguments or arguments[0] not in ("app", "test", "lowest", "build", "libraries"):
         print(__doc__, file=sys.stderr)
         return 2
     command, rest = arguments[0], arguments[1:]
+    pins = pins_for_this_machine()
     if sys.platform == "linux":
         prepare_system(display=command in ("app", "build"))
     if command == "libraries":
@@ -111,12 +124,12 @@ def main(arguments: list[str]) -> int:
     if command == "lowest":
         return test_lowest(rest)
     if command == "app":
-        prepare_environment("")
+        prepare_environment("", pins)
         return subprocess.run([PYTHON, "-m", "ranbox_gui.window", *rest], check=False).returncode
     if command == "build":
-        prepare_environment("standalone")
+        prepare_environment("standalone", pins)
         return subprocess.run([PYTHON, ROOT / "packaging" / "build_standalone.py"], check=False).returncode
-    prepare_environment("test")
+    prepare_environment("test", pins)
     if not rest:
         check_while_compiling()
     subprocess.run([PYTHON, "-m", "pytest", *(rest or IN_PARALLEL)], cwd=ROOT, env=HEADLESS, check=True)
