@@ -4,6 +4,7 @@ import hashlib
 import os
 import sys
 import tempfile
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -14,15 +15,26 @@ from ranbox_gui import tuning
 from ranbox_gui.version import __version__
 
 
+def _processor() -> list[str | None]:
+    """What numba compiles for. The machines of a cluster share a home folder, and may differ in this."""
+    from llvmlite import binding
+
+    found: list[str | None] = [binding.get_process_triple(), binding.get_host_cpu_name()]
+    # Where LLVM cannot list the features, numba goes by the name alone.
+    with suppress(RuntimeError):
+        found.append(binding.get_host_cpu_features().flatten())
+    return found + [os.environ.get(f"NUMBA_{name}") for name in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")]
+
+
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder for this exact code, or None if there is none.
+    """A writable folder for this exact code and processor, or None if there is none.
 
     numba misses edits to a callee in another file, so the name is a digest of all the kernels and their constants.
     """
     here = Path(__file__).parent
     compilers = [metadata.version(name) for name in ("numba", "llvmlite", "numpy")]
-    digest = hashlib.sha256(f"{__version__} {sys.version} {compilers} {here}".encode())
+    digest = hashlib.sha256(f"{__version__} {sys.version} {compilers} {_processor()} {here}".encode())
     sources = b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))
     constants = [item for item in vars(tuning).items() if item[0].isupper() and item[0].encode() in sources]
     digest.update(sources + repr(constants).encode())
