@@ -25,7 +25,7 @@ from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.formats.source import Source, archive_members, format_of
 from ranbox_gui.tables.hazards import with_hazards
 from ranbox_gui.tables.read_options import AUTO, ReadOptions
-from ranbox_gui.tables.sum_row import ends_in_sums, subtotal_rows
+from ranbox_gui.tables.sum_row import ends_in_sums, may_have_subtotals, subtotal_rows
 from ranbox_gui.tables.table import Kind, Origin, Table
 
 _CONVENTIONS = ("decimal", "date_order", "elements", "missing", "kinds", "compute", "where")
@@ -133,7 +133,12 @@ def _converted(found: Collected, request: Request) -> tuple[dict[str, pa.Chunked
     columns = Converter(trial, partial(_place, found, trial)).convert(found.columns, request.monitor)
     # Before edition 3, subtotals were rows like any other.
     is_report = request.untyped and found.lines is not None and request.options.edition > 2
-    if not is_report or not (sums := subtotal_rows(found.columns, columns)):
+    is_sample = found.places[-1] >= len(found.places)
+    if is_report and is_sample and may_have_subtotals(found.columns.values()):
+        trial.notices.append(
+            "Some rows have a title such as Total. Subtotals are left out only if no random sample is drawn."
+        )
+    if not is_report or is_sample or not (sums := subtotal_rows(found.columns, columns)):
         return columns, found, trial
     assert found.lines is not None
     request.notices.append(

@@ -72,6 +72,11 @@ def _is_titled(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     return pc.match_substring_regex(cells, _TITLE).fill_null(False)
 
 
+def may_have_subtotals(cells: Iterable[pa.ChunkedArray]) -> bool:
+    """By their titles alone, which is all that a random sample has to show."""
+    return any(kind_of(each) is Kind.TEXT and pc.any(_is_titled(each)).as_py() for each in cells)
+
+
 def _marks(cells: pa.ChunkedArray, data: pa.ChunkedArray) -> Iterator[np.ndarray]:
     """Rows that a column sets apart: by a word such as Total, or by having no value in it."""
     has_words = kind_of(cells) is Kind.TEXT and (kind_of(data) is Kind.TEXT or data.null_count > 0)

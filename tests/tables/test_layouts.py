@@ -139,3 +139,10 @@ def test_each_table_of_a_vizier_download_is_a_part(tmp_path, separator, comments
         ["t", "angle"],
     )
     assert first["DE"].tolist() == second["angle"].tolist() == AMOUNTS[1].tolist()
+
+
+def test_a_sample_says_that_it_may_hold_subtotals(tmp_path):
+    groups = ([*(f"Acme,{a}" for a in amounts), f"Subtotal,{amounts.sum():.2f}"] for amounts in AMOUNTS)
+    path = text_file(tmp_path, ["vendor,amount", *(line for group in groups for line in group)])
+    assert "Subtotals are left out only if" in " ".join(read_table(path, sample=20).notices)
+    assert read_table(path, sample=100).rows == 20
