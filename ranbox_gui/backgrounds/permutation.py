@@ -25,8 +25,13 @@ def _borrowed_weights(points: np.ndarray, own: np.ndarray, weights: np.ndarray |
 
     sizes, rng = np.maximum(np.abs(weights) / np.abs(weights).max(), _LEAST_WEIGHT), np.random.default_rng(0)
     some = rng.permutation(len(own))[:_MOST_FITTED]
-    tree = DecisionTreeRegressor(min_samples_leaf=_ALIKE_ROWS, random_state=0)
-    leaves = tree.fit(points[own[some]], np.log(sizes[some])).apply(points)
+    logs = np.log(sizes[some])
+    # Splits that chance explains would gather the heavy rows, and so make the weights seem less noisy than they are.
+    least_gain = 3 * np.log(len(some)) * logs.var() / len(some)
+    tree = DecisionTreeRegressor(
+        min_samples_leaf=_ALIKE_ROWS, min_impurity_decrease=least_gain, random_state=0
+    )
+    leaves = tree.fit(points[own[some]], logs).apply(points)
     lenders = some[np.argsort(leaves[own[some]], kind="stable")]
     below = np.r_[0, np.cumsum(sizes[lenders])]
     start, end = (np.searchsorted(leaves[own[lenders]], leaves, side) for side in ("left", "right"))
