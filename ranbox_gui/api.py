@@ -11,6 +11,8 @@ import numpy as np
 from ranbox_gui.analysis import saved
 from ranbox_gui.analysis.contents import Analysis, Run
 from ranbox_gui.atomic import check_suffix
+from ranbox_gui.cuts.box import Box
+from ranbox_gui.cuts.dialects import FORMULA
 from ranbox_gui.display import summary
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.errors import InputError
@@ -20,8 +22,6 @@ from ranbox_gui.phrases import THE_REFERENCE
 from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
 from ranbox_gui.settings import refuse_unknown, settings_of
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.dialects import FORMULA
 from ranbox_gui.tables import shaping
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.read import read_companion, read_file

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.kernels import layout
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import ClimbJob, GrowJob
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.copula import build_index
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ranbox_gui.cuts.box import Box
 from ranbox_gui.searches.result import Record
-from ranbox_gui.space.boxes import Box
 from ranbox_gui.tables.table import Table
 
 

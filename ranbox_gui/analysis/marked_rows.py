@@ -12,12 +12,11 @@ from ranbox_gui.analysis.contents import Analysis, Run
 from ranbox_gui.analysis.row_traces import Trace, find_rows, trace_rows
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.base import Scan
-from ranbox_gui.methods.like import Like, row_numbers
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.searches.rows import select_rows
+from ranbox_gui.tables.identifiers import MARKS, row_numbers
 
-_OPTIONS = ("like_rows", "unlike_rows")
 _MOST_IN_WARNING = 40
 """More would fill the window. A run's own notices name them all."""
 
@@ -25,7 +24,7 @@ _MOST_IN_WARNING = 40
 def _marked(options: object) -> dict[str, list[int]]:
     """By option. The view holds whatever was typed, which may be no list of numbers."""
     found = {}
-    for name in _OPTIONS:
+    for name in MARKS:
         if isinstance(options, Mapping) and isinstance(text := options.get(name), str):
             with suppress(InputError):
                 found[name] = row_numbers(text, name)
@@ -76,8 +75,6 @@ def _moved(run: Run, moves: _Moves) -> Run:
         return run
 
     def moved(scan: Scan) -> Scan:
-        if not isinstance(scan.method, Like):
-            return scan
         return replace(scan, method=replace(scan.method, **moves.changes(vars(scan.method))))
 
     plan = record.plan and replace(

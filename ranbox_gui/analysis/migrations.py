@@ -39,7 +39,45 @@ def _weights_from_2(options: Data, roles: Data) -> None:
     options["reference_weight"] = theirs if is_new and theirs else ""
 
 
+def _taken(data: Data, *keys: str) -> Data:
+    return {key: data.pop(key) for key in keys if data.get(key) is not None}
+
+
+def _box_from_2(box: Data) -> None:
+    """What each question added was spread among a box's own fields."""
+    if counts := _taken(box, "n_reference", "weight_in", "n_effective"):
+        box["counts"] = {"kind": "reference", **counts}
+    elif counts := _taken(box, "n_known"):
+        box["counts"] = {"kind": "known", **counts}
+    elif counts := _taken(box, "n_unusual"):
+        box["counts"] = {"kind": "unusual", **counts}
+    if apart := box.pop("apart", None):
+        box["reason"] = {"kind": "apart", **apart}
+    box["label"] = _taken(box, "n_signal", "efficiency", "gain") or None
+    if held_out := box.get("held_out"):
+        box["held_out"] = {
+            "n_in": held_out[0],
+            "n_expected": held_out[1],
+            "p": box["p_holdout"],
+            "has_links": False,
+        }
+    for member in box.get("members", ()):
+        _box_from_2(member)
+
+
+def _remarks_from_2(remarks: Data) -> None:
+    if recovery := remarks.get("recovery"):
+        remarks["facts"] = {"kind": "recovery", "recovered": recovery[0], "known": recovery[1]}
+    elif remarks.get("shifted"):
+        remarks["facts"] = {"kind": "shifts", "columns": remarks["shifted"]}
+    elif remarks.get("relations"):
+        remarks["facts"] = {"kind": "relations", "relations": remarks["relations"]}
+
+
 def _run_from_2(run: Data) -> None:
+    _remarks_from_2(remarks := run.get("remarks", {}))
+    for box in (*run["findings"], *run["edits"], *run.get("boxes", ()), *remarks.get("thinned", ())):
+        _box_from_2(box)
     _weights_from_2(run["options"], run["table"])
     if run["reference"] is None and not run["options"].get("reference_where"):
         run["options"]["reference_weight"] = None
@@ -77,10 +115,6 @@ def _from_2(data: Data) -> None:
         options["reference_weight"] = options["reference_weight"] or None
     # Marked rows were saved as row numbers alone, with nothing to recognise the rows by.
     data["marked_rows"] = None
-    for run in data["runs"]:
-        # Recovery was not compared with chance.
-        if recovery := run.get("remarks", {}).get("recovery"):
-            recovery += [None, None]
 
 
 _STEPS: dict[int, Callable[[Data], None]] = {1: _from_1, 2: _from_2}

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.cuts.box import Box, Objective
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.base import Remarks
-from ranbox_gui.methods.like import Like
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.searches.run import recounted, revive
-from ranbox_gui.space.boxes import Box, Objective
+from ranbox_gui.settings import settings_of
+from ranbox_gui.tables.identifiers import KNOWN_ROWS
 
 _NO_KNOWN_ROWS = (
     "This run's known rows are lost, or can no longer be used. Its boxes are kept as plain boxes. "
@@ -33,7 +34,7 @@ def _with_boxes(run: Run, changed: Callable[[Box], Box]) -> Run:
 
 def _lacks_known_rows(run: Run, monitor: Monitor) -> bool:
     record = run.record
-    if record.options.kind is not Like:
+    if KNOWN_ROWS not in settings_of(record.options.kind):
         return False
     try:
         select_rows(record.table, None, record.options, False, monitor)
@@ -67,5 +68,5 @@ def recounted_run(run: Run, monitor: Monitor) -> Run:
     run = replace(run, record=replace(run.record, toys=None, best_scores={}, notices=notices))
     if _lacks_known_rows(run, monitor):
         run = _as_plain_boxes(run)
-    scorer = revive(run.record, monitor).scorer
-    return _with_boxes(run, lambda box: replace(recounted(scorer, box), shelf=box.shelf))
+    result = revive(run.record, monitor)
+    return _with_boxes(run, lambda box: replace(recounted(result, box), shelf=box.shelf))

@@ -1,8 +1,10 @@
 """A run as plain data in a saved analysis, and back. Reading converts every value, so a wrong one raises."""
 
+import operator
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import cattrs
@@ -11,14 +13,15 @@ import numpy as np
 from ranbox_gui.analysis.contents import Mark, Run
 from ranbox_gui.analysis.saved_tables import roles_data, with_saved_roles
 from ranbox_gui.backgrounds.registry import background_named, background_of, null_named
+from ranbox_gui.cuts.box import Box
+from ranbox_gui.cuts.cut import Edge
+from ranbox_gui.cuts.facts import FACTS, Facts, Reason, RunFacts
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.base import Method, Remarks
-from ranbox_gui.methods.registry import METHODS, STEPS
+from ranbox_gui.questions.registry import METHODS, STEPS
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import Plan
 from ranbox_gui.searches.result import Outcome, Record, Toys
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.cuts import Edge
 from ranbox_gui.space.space import Recipe
 from ranbox_gui.tables.table import Category, Table
 
@@ -48,6 +51,12 @@ def _method(data: Mapping[str, Any], _: type) -> Method:
     return known[data["name"]](**{name: value for name, value in data.items() if name != "name"})
 
 
+def _facts(data: Mapping[str, Any], wanted: type) -> Facts:
+    if not issubclass(kind := FACTS[data["kind"]], wanted):
+        raise ValueError(f"a record of the kind {data['kind']!r} is out of place")
+    return _CONVERTER.structure(data, kind)
+
+
 def _edge(value: Any, _: type) -> Edge:
     return (
         None if value is None else datetime.fromisoformat(value) if isinstance(value, str) else float(value)
@@ -67,6 +76,12 @@ def _converter(omit_if_default: bool) -> cattrs.Converter:
     made.register_structure_hook(np.ndarray, lambda values, _: np.array(values, float))
     made.register_unstructure_hook(Method, _method_data)
     made.register_structure_hook(Method, _method)
+    for base in (Facts, Reason, RunFacts):
+        is_base = partial(operator.is_, base)
+        made.register_unstructure_hook_func(
+            is_base, lambda facts: {"kind": facts.kind, **made.unstructure(facts)}
+        )
+        made.register_structure_hook_func(is_base, _facts)
     return made
 
 

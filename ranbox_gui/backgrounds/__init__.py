@@ -1,1 +1,1 @@
-"""What a box's rows are compared with. One file a background; `registry.py` lists them."""
+"""What a box's rows are compared with. A background that serves one question is in that question's folder."""

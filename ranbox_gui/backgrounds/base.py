@@ -7,14 +7,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ranbox_gui.cuts.box import Box, HeldOut, Objective
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.facts import Facts
 from ranbox_gui.kernels.layout import Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, figure
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Space
-from ranbox_gui.tuning import LEAST_EXCESS
 
 PseudoData = Callable[[np.random.Generator], tuple[Selection, Selection | None]]
 """Draws a table with nothing to find, and the reference that goes with it. It must pickle, for a cluster."""
@@ -49,19 +49,14 @@ class Counts:
     n_off: float
     tau: float
     expected: float
-    facts: Mapping[str, Any] = field(default_factory=dict)
-    """Fields of the `Box`, where they do not follow from the above."""
+    facts: Facts | None = None
+    """Whatever else the background counts."""
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    """The box's `score`, `n_expected` or `background`, where they do not follow from the above."""
 
     @classmethod
     def of_share(cls, n_on: int, among: int, share: float) -> "Counts":
         return cls(n_on, among - n_on, share / (1 - share) if 0 < share < 1 else 0.0, among * share)
-
-
-@dataclass(frozen=True)
-class HeldOut:
-    n_in: int
-    n_expected: float
-    p: float
 
 
 class Background(ABC):
@@ -88,13 +83,13 @@ class Background(ABC):
     """Whether `n_expected` is what its score compares with."""
 
     def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:
-        """Fits it."""
+        """Fits the background to the rows."""
         self.space, self.seed = inputs.space, inputs.seed
         self.notices: tuple[str, ...] = ()
 
     @abstractmethod
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
-        """What the kernels work on."""
+        """The searched rows and those that they are compared with, as the kernels take them."""
 
     @abstractmethod
     def count(self, objective: Objective, region: Region) -> Counts: ...
@@ -105,14 +100,14 @@ class Background(ABC):
 
     @abstractmethod
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
-        """For cuts that were chosen without looking at these rows."""
+        """Tests cuts that were chosen without looking at these rows."""
 
     def stand_in(self) -> Selection | None:
         """Rows to draw as what is expected, if it has any. Their weights add up to the searched rows'."""
         return None
 
     def curve(self, cuts: Sequence[Cut], column: str) -> tuple[np.ndarray, np.ndarray] | None:
-        """Otherwise its own bins for one of a box's columns, and the rows that it expects in each."""
+        """Bins for one of a box's columns and the rows expected in each, from a background without a stand-in."""
         return None
 
     def row_scores(self, monitor: Monitor) -> np.ndarray | None:
@@ -122,10 +117,6 @@ class Background(ABC):
     @classmethod
     def for_growth(cls, objective: Objective) -> Objective:
         return replace(objective, background=cls.grows_by or cls.name)
-
-    def has_excess(self, box: Box) -> bool:
-        """Whether a widened box still is what its search found."""
-        return box.n_in >= LEAST_EXCESS * box.n_expected
 
     def survives_pruning(self, box: Box, pruned: Box) -> bool:
         return True

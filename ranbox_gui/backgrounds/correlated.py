@@ -8,18 +8,19 @@ from typing import ClassVar
 import numpy as np
 
 from ranbox_gui.backgrounds.base import Inputs
+from ranbox_gui.backgrounds.blanks import in_order_of
+from ranbox_gui.backgrounds.gaussian_copula import GaussianCopula
 from ranbox_gui.backgrounds.model import Model, Simulator
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.blanks import in_order_of
-from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.categories import index_of
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.gaussian_copula import GaussianCopula
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Span
-from ranbox_gui.tuning import VOLUME_SHARE
 
+VOLUME_SHARE = 0.1
+"""So much of the expectation comes from the volume, since no fit should be trusted to call a corner empty."""
 _FIT_CELLS, _REMEMBERED = 100, 4096
 
 

@@ -5,19 +5,24 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.correlated import Correlated
-from ranbox_gui.backgrounds.linked import Linked
-from ranbox_gui.backgrounds.links import category_lift, group_lift
+from ranbox_gui.backgrounds.lifts import category_lift, group_lift
+from ranbox_gui.backgrounds.links.linked import Linked
 from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.backgrounds.relations import follows
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.volume import Volume
-from ranbox_gui.space.boxes import APART, WITHIN, Box, Guide, Objective
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.relations import follows
-from ranbox_gui.tuning import CHANCE_MARGIN, CUT_COST
+from ranbox_gui.cuts.box import APART, WITHIN, Box, Guide, Objective
+from ranbox_gui.cuts.cut import Cut
 
+CUT_COST = math.log(75)
+"""The price of a cut's two edges, in log-likelihood: about what the best box in noise gains by a cut."""
+CHANCE_MARGIN = 5.0
+"""The best box of about one noise table in twenty has more log-likelihood than this beyond its price."""
 SINGLE_MARGIN = CHANCE_MARGIN + 3
 """A single search can spend every try on the likelihood ratio itself, and so pushes noise further than `auto` does.
 
@@ -26,10 +31,10 @@ In long tables of normal noise, the best box of one in twenty passed the usual m
 
 
 def price(scorer: Scorer, cuts: Sequence[Cut]) -> float:
-    """Of having chosen these columns, and their edges or categories, in log-likelihood."""
+    """The log-likelihood that noise gains from the freedom to choose these columns, edges and categories."""
     space, total = scorer.space, 0.0
     for cut in cuts:
-        known, named = len(space.sample.categories.get(cut.column, ())), len(cut.excluded or cut.values or ())
+        known, named = len(space.sample.categories.get(cut.column, ())), len(cut.named)
         total += max(CUT_COST, math.log(math.comb(max(known, named), named)))
     return total + math.log(math.comb(max(len(space.names), len(cuts)), len(cuts)))
 
@@ -42,17 +47,18 @@ def ratio(rows: float, expected: float, size: int) -> float:
 
 
 def implied(scorer: Scorer, box: Box) -> set[str]:
-    """Its columns that follow from others of its columns. Cuts on those are no news."""
+    """The box's columns that follow from others of its columns. Cuts on those are no news."""
     cut = {each.column for each in box.cuts}
     sources = {each.column: each.sources for each in scorer.relations()}
     return {name for name in cut if cut.intersection(sources.get(name, ())) or follows(name, cut, sources)}
 
 
 def _expected_and_lift(scorer: Scorer, box: Box) -> tuple[float, float]:
-    """By the truest background. A group set apart often has a category of its own, which must not explain it away."""
+    """The rows that the truest background expects, and the factor in that for links with categories."""
     if background_of(box).is_trusted:
         return box.n_expected * group_lift(scorer, box.cuts, box.objective.groups), 1.0
     news = _news(scorer, box)
+    # A group of odd rows often has a category of its own, which must not explain it away.
     lift = 1.0 if box.objective.unusual else category_lift(scorer, news)
     return max(scorer.space.size * scorer.fit(Correlated).share(news) * lift, 1e-300), lift
 
@@ -62,7 +68,7 @@ def expected_rows(scorer: Scorer, box: Box) -> float:
 
 
 def evidence(scorer: Scorer, box: Box, expected: float | None = None) -> float:
-    """Above zero, chance seldom gives as much. Unless given, `expected` is by the truest background."""
+    """The box's log-likelihood beyond what chance gives. `expected` defaults to that of the truest background."""
     gain = ratio(box.n_in, expected or expected_rows(scorer, box), scorer.space.size)
     return gain / scorer.space.design_effect(box.cuts) - price(scorer, box.cuts) - CHANCE_MARGIN
 
@@ -81,14 +87,12 @@ def truest_guide(scorer: Scorer, box: Box) -> Guide:
 
 
 def as_raw_score(value: float) -> float:
-    """Evidence in the same order, but above zero."""
-    return (
-        value + 10 * math.log1p(math.exp(-value / 10)) if value > 0 else 10 * math.log1p(math.exp(value / 10))
-    )
+    """Evidence made positive by a softplus, which keeps its order. Raw scores cannot be negative."""
+    return float(10 * np.logaddexp(0, value / 10))
 
 
 def _tested_rows(scorer: Scorer, box: Box) -> float | None:
-    """Expected by the null that its background is checked by, if that is a model."""
+    """The rows expected under the null of the box's own background, if that is a model."""
     background = scorer.background(box.objective)
     if not isinstance(background, Model):
         return None
@@ -116,7 +120,7 @@ def with_links(scorer: Scorer, box: Box, rough: Guide, margin: float = CHANCE_MA
 
 
 def guided(scorer: Scorer, box: Box) -> Box:
-    """A finding of a single search, which is compared with the truest model whatever it was scored against."""
+    """A single search's finding with its guide, which is by the truest model whatever it was scored against."""
     if (expected := _tested_rows(scorer, box)) is None:
         return box
     if background_of(box).null not in (Volume.null, Correlated.null):
@@ -125,9 +129,8 @@ def guided(scorer: Scorer, box: Box) -> Box:
     return replace(box, guide=with_links(scorer, box, guide(scorer, box, expected), SINGLE_MARGIN))
 
 
-def is_beyond_chance(scorer: Scorer, box: Box, has_shelves: bool) -> bool:
-    """By the rough guide on a shelf, and otherwise by the background that it was found against."""
-    expected = expected_rows(scorer, box) if has_shelves else _tested_rows(scorer, box)
+def exceeds_own_null(scorer: Scorer, box: Box) -> bool:
+    expected = _tested_rows(scorer, box)
     return expected is not None and evidence(scorer, box, expected) > 0
 
 

@@ -10,22 +10,28 @@ from functools import partial
 import numpy as np
 
 from ranbox_gui.backgrounds.base import Background, Counts, HeldOut, Inputs, PseudoData, Region
+from ranbox_gui.backgrounds.blanks import BlankPatterns
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.blanks import BlankPatterns
-from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.categories import index_of
 from ranbox_gui.space.copula import index_cells
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Space, count_bits
-from ranbox_gui.tuning import FILLING_ROUNDS, LEAST_OUTSIDE_HOLE, MOST_SIMULATED, SIMULATED_PER_ROW
+from ranbox_gui.streams import stream
+
+SIMULATED_PER_ROW, MOST_SIMULATED = 10, 500_000
+"""A simulation ten times the table adds a tenth to a count's variance. The cap bounds memory."""
+FILLING_ROUNDS = 15
+"""A model with a hole is refitted so often. Each round closes about half of the gap that is left."""
+LEAST_OUTSIDE_HOLE = 0.05
+"""Where less of a model is left than this, too few rows are simulated to allow for the hole."""
 
 Simulator = Callable[[np.random.Generator], np.ndarray]
 """Draws (columns, rows) values, as many as it was fitted to. It must pickle."""
 _STAGE = "Allowing for the rows left out"
-_STREAM = 4
 _TOO_NARROW = (
     "Warning: the rows were chosen by a condition that ties searched columns closely together. "
     "The expectation cannot allow for that, so boxes may only show the condition."
@@ -60,16 +66,14 @@ class Model(Background):
         """The rows that the model describes: the searched ones, and simulated ones in their hole."""
         self._simulated: dict[int, Index] = {}
         self._drawn: tuple[Selection, np.ndarray] | None = None
-        rng = np.random.default_rng([self.seed, _STREAM])
+        rng = stream(self.seed, "rows left out")
         filled = self._filled(space.sample, objective, rng, monitor)
         if filled is None:
             self.notices = (_TOO_NARROW,)
         elif filled is not space.sample:
             index = index_of(filled, space.index.position.shape[1] - 1, monitor)
-            self.fitted, simulate = (
-                Space(filled, index, space.recipe),
-                self.simulator(filled, objective, monitor),
-            )
+            self.fitted = Space(filled, index, space.recipe)
+            simulate = self.simulator(filled, objective, monitor)
             values = np.hstack([simulate(rng) for _ in range(simulated_rows(space.size) // space.size)])
             self._drawn = filled.with_values(values), ~_in_hole(filled, values, rng)
         self.blanks = BlankPatterns(self.fitted.sample)
@@ -81,7 +85,7 @@ class Model(Background):
 
     @abstractmethod
     def probability(self, cuts: Sequence[Cut]) -> float:
-        """Under the model of `fitted`, for cuts on searched columns, of a row that is blank in none of them."""
+        """The chance that a row of the model passes these cuts on searched columns, if it is blank in none."""
 
     @classmethod
     def _filled(
@@ -106,7 +110,7 @@ class Model(Background):
         return filled
 
     def volume(self, cuts: Iterable[Cut]) -> float:
-        """Like `probability`, for independent columns."""
+        """What `probability` would be if the columns were independent."""
         return math.prod(self.blanks.among_filled(cut, self.fitted.width(cut)) for cut in cuts)
 
     @property
@@ -116,7 +120,7 @@ class Model(Background):
     def share(
         self, cuts: Sequence[Cut], probability: Callable[[Sequence[Cut]], float] | None = None
     ) -> float:
-        """Of the searched rows. The model knows nothing of other columns, which count by their width alone."""
+        """The share of the searched rows expected to pass. A cut on any other column counts by its width alone."""
         searched = [cut for cut in cuts if self.space.searches(cut)]
         share = self.space.volume(cut for cut in cuts if not self.space.searches(cut))
         share *= self.blanks.average(searched, probability or self.probability)
@@ -128,10 +132,8 @@ class Model(Background):
 
     def _simulate(self, objective: Objective, monitor: Monitor) -> Index:
         """Rows for the kernels to compare with. A subclass may know a quicker way."""
-        simulate, rng = (
-            self.simulator(self.space.sample, objective, monitor),
-            np.random.default_rng(self.seed),
-        )
+        simulate = self.simulator(self.space.sample, objective, monitor)
+        rng = np.random.default_rng(self.seed)
         values = np.hstack([simulate(rng) for _ in range(simulated_rows(self.space.size) // self.space.size)])
         return self.space.index_others(self.space.sample.with_values(values), monitor)
 
@@ -150,11 +152,10 @@ class Model(Background):
                 return drawn
             own = np.resize(index.cell[some, column], rows)
             filled = np.flatnonzero(~np.resize(np.isnan(self.space.values[column][some]), rows))
-            own[filled] = (
-                rng.permutation(own[filled])
-                if drawn is None or not self.space.ordered[column]
-                else drawn[filled]
-            )
+            if drawn is None or not self.space.ordered[column]:
+                own[filled] = rng.permutation(own[filled])
+            else:
+                own[filled] = drawn[filled]
             return own
 
         return index_cells(index, rows, itertools.starmap(cells, enumerate(ordered)))
@@ -172,7 +173,7 @@ class Model(Background):
 
     @property
     def hole_can_mislead(self) -> bool:
-        """A smaller one is lost in the noise of any box that borders on it."""
+        """A small hole is lost in the noise of any box that borders on it."""
         return self.fitted.size - self.space.size > math.sqrt(self.space.size) / 2
 
     def count(self, objective: Objective, region: Region) -> Counts:
@@ -181,7 +182,7 @@ class Model(Background):
     @classmethod
     def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
         objective = Objective(cls.name)
-        filled = cls._filled(data, objective, np.random.default_rng(_STREAM), monitor)
+        filled = cls._filled(data, objective, stream(0, "rows left out"), monitor)
         like = replace(data.take(np.arange(0)).detached(), hole=None if filled is None else data.hole)
         return partial(
             _draw_table, cls.simulator(filled or data, objective, monitor), like, data.size, reference

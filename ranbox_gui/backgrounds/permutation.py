@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ranbox_gui.space.accounts import shuffled_by_account
-from ranbox_gui.space.features import numeric_columns
+from ranbox_gui.space.features import normal_scores, numeric_columns
 from ranbox_gui.space.selection import Selection
 
 _MOST_FITTED, _ALIKE_ROWS = 20_000, 20
@@ -16,27 +16,31 @@ _LEAST_WEIGHT = 1e-12
 def _borrowed_weights(points: np.ndarray, own: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
     """For all the pooled rows: the size of weight that each has, or would have, on the side with the `own` rows.
 
-    A row of the other side takes that of a like row, as a regression tree groups them. A heavy row stands for more
-    rows, and so is the likelier to lend its weight.
+    The logarithm of a weight is a linear trend, which follows it into the tails, and a remainder. A row of the other
+    side borrows the remainder of a like row, as a regression tree groups them. A heavy row stands for more rows, and
+    so is the likelier to lend.
     """
     if weights is None:
         return np.ones(len(points))
+    from sklearn.linear_model import Lasso
     from sklearn.tree import DecisionTreeRegressor
 
     sizes, rng = np.maximum(np.abs(weights) / np.abs(weights).max(), _LEAST_WEIGHT), np.random.default_rng(0)
     some = rng.permutation(len(own))[:_MOST_FITTED]
-    logs = np.log(sizes[some])
-    # Splits that chance explains would gather the heavy rows, and so make the weights seem less noisy than they are.
-    least_gain = 3 * np.log(len(some)) * logs.var() / len(some)
+    logs, fitted = np.log(sizes[some]), own[some]
+    # A slope or a split that chance explains would gather the heavy rows, and make the weights seem less noisy.
+    by_chance = 3 * np.log(len(some)) * (logs.var() + _LEAST_WEIGHT) / len(some)
+    trend = Lasso(np.sqrt(by_chance) / 2, tol=0.01).fit(points[fitted], logs).predict(points)
     tree = DecisionTreeRegressor(
-        min_samples_leaf=_ALIKE_ROWS, min_impurity_decrease=least_gain, random_state=0
+        min_samples_leaf=_ALIKE_ROWS, min_impurity_decrease=by_chance, random_state=0
     )
-    leaves = tree.fit(points[own[some]], logs).apply(points)
-    lenders = some[np.argsort(leaves[own[some]], kind="stable")]
-    below = np.r_[0, np.cumsum(sizes[lenders])]
+    leaves = tree.fit(points[fitted], logs - trend[fitted]).apply(points)
+    lenders = some[np.argsort(leaves[fitted], kind="stable")]
+    remainders = sizes[lenders] / np.exp(trend[own[lenders]])
+    below = np.r_[0, np.cumsum(remainders)]
     start, end = (np.searchsorted(leaves[own[lenders]], leaves, side) for side in ("left", "right"))
     picks = np.searchsorted(below, rng.uniform(below[start], below[end]), "right") - 1
-    borrowed = sizes[lenders[np.clip(picks, start, end - 1)]]
+    borrowed = np.exp(trend) * remainders[np.clip(picks, start, end - 1)]
     borrowed[own] = sizes
     return np.asarray(borrowed)
 
@@ -59,16 +63,15 @@ class Permutation:
             )[1]
         self._real = data.weights, reference.weights
         self._weights: list[np.ndarray] = []
-        """For each side, by block."""
+        """The weight that each block of rows would have on the table's side, and on the reference's."""
         if data.weights is not None or reference.weights is not None:
-            ranks = [np.unique(each, return_inverse=True)[1] for each in numeric_columns(self._pooled)]
-            points = np.array(ranks, np.float32).T
+            points = np.column_stack([normal_scores(each) for each in numeric_columns(self._pooled)])
             for own, weights in zip(np.split(np.arange(len(points)), [data.size]), self._real, strict=True):
                 borrowed = _borrowed_weights(points, own, weights)
                 self._weights.append(np.bincount(self._blocks, borrowed) / np.bincount(self._blocks))
 
     def _order(self, rng: np.random.Generator) -> np.ndarray:
-        """Of the pooled rows. The first ones are the table."""
+        """A random order of the pooled rows. The first ones become the table."""
         if not self._weights:
             is_plain = self._pooled.accounts is None
             return rng.permutation(self._pooled.size) if is_plain else shuffled_by_account(self._blocks, rng)

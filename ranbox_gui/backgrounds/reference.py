@@ -1,24 +1,34 @@
 """A second table without signal, such as a simulation or last month's data."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.base import Background, Counts, HeldOut, Inputs, PseudoData, Region
 from ranbox_gui.backgrounds.permutation import Permutation
+from ranbox_gui.cuts.box import Box, Objective
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.facts import Facts
 from ranbox_gui.errors import InputError
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, figure, mid_sentence
 from ranbox_gui.space.accounts import AccountTotals, design_effect
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection, complete_rows
+
+
+@dataclass(frozen=True)
+class ReferenceCounts(Facts):
+    kind = "reference"
+    n_reference: int
+    weight_in: float | None = None
+    """Where the table's rows have weights, those in the box together. `n_expected` is then a weight too."""
+    n_effective: float | None = None
+    """How many equal, independent rows would be as uncertain."""
 
 
 class _Side:
@@ -98,16 +108,18 @@ class Reference(Background):
         n_on, n_off = weight / unit, other_weight / other_unit
         effect = self.design_effect(own, others) if by_account else 1.0
         tau = self._own.total / self._other.total * other_unit / unit
-        facts: dict[str, Any] = {
-            "n_reference": len(others),
-            "n_expected": kernels.sample_expectation(n_off, tau) * unit * self._own.scale,
-        }
+        weight_in, n_effective = None, None
         if self._own.weights is not None:
-            facts["weight_in"] = float(self._own.weights[own].sum()) * self._own.scale
+            weight_in = float(self._own.weights[own].sum()) * self._own.scale
         if self._own.weights is not None or self.space.sample.accounts is not None:
-            facts["n_effective"] = n_on / effect
+            n_effective = n_on / effect
         return Counts(
-            n_on / effect, n_off / effect, tau, kernels.sample_expectation(n_off / effect, tau), facts
+            n_on / effect,
+            n_off / effect,
+            tau,
+            kernels.sample_expectation(n_off / effect, tau),
+            ReferenceCounts(len(others), weight_in, n_effective),
+            {"n_expected": kernels.sample_expectation(n_off, tau) * unit * self._own.scale},
         )
 
     def significance(self, own: np.ndarray, others: np.ndarray, by_account: bool = True) -> float:
@@ -159,10 +171,8 @@ class Reference(Background):
         else:
             chance = self._chance_by_gamma(own, others)
         # In rows, as the count beside it is: what they would be if they had their own mean weight.
-        weight, expected = (
-            self._own.sums(own)[0],
-            self._other.sums(others)[0] * self._own.total / self._other.total,
-        )
+        weight = self._own.sums(own)[0]
+        expected = self._other.sums(others)[0] * self._own.total / self._other.total
         rows_a_weight = len(own) / weight if weight else size / self._own.total
         return HeldOut(len(own), expected * rows_a_weight, float(chance))
 

@@ -2,22 +2,18 @@
 
 from ranbox_gui.backgrounds.base import Background
 from ranbox_gui.backgrounds.correlated import Correlated
-from ranbox_gui.backgrounds.groups import Groups
-from ranbox_gui.backgrounds.known import Known
-from ranbox_gui.backgrounds.linked import Linked
+from ranbox_gui.backgrounds.links.linked import Linked
 from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.backgrounds.sidebands import Sidebands
-from ranbox_gui.backgrounds.smooth import Smooth
-from ranbox_gui.backgrounds.unusual import Unusual
 from ranbox_gui.backgrounds.volume import Volume
+from ranbox_gui.cuts.box import Box
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
-from ranbox_gui.space.boxes import Box
 
 BACKGROUNDS: dict[str, type[Background]] = {
-    each.name: each
-    for each in (Sidebands, Volume, Linked, Correlated, Reference, Groups, Unusual, Known, Smooth)
+    each.name: each for each in (Sidebands, Volume, Linked, Correlated, Reference)
 }
+"""`questions/registry.py` adds those of the questions."""
 
 
 def background_named(name: str) -> type[Background]:

@@ -1,6 +1,7 @@
 """Scores any cuts in a space by any objective. Each background is fitted once, when it is first needed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -8,11 +9,11 @@ import numpy as np
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.base import Background, Inputs, Region
 from ranbox_gui.backgrounds.registry import background_named
+from ranbox_gui.backgrounds.relations import Dependences, Relation, find_dependences
+from ranbox_gui.cuts.box import Box, LabelScore, Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.kernels.layout import VOLUME, Sides
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.relations import Dependences, Relation, find_dependences
 from ranbox_gui.space.space import count_bits
 
 B = TypeVar("B", bound=Background)
@@ -39,7 +40,7 @@ class Scorer:
 
     @property
     def notices(self) -> tuple[str, ...]:
-        """Of the backgrounds that have been fitted."""
+        """The notices of the backgrounds that have been fitted."""
         return tuple(dict.fromkeys(notice for each in [*self._fitted.values()] for notice in each.notices))
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
@@ -64,19 +65,17 @@ class Scorer:
     def relations(self, monitor: Monitor | None = None) -> tuple[Relation, ...]:
         return self.dependences(monitor).relations
 
-    def _label_measures(self, rows: np.ndarray, n_in: int) -> dict[str, Any]:
+    def _label_score(self, rows: np.ndarray, n_in: int) -> LabelScore | None:
         if self._signal_bits is None:
-            return {}
+            return None
         n_signal, all_signal = count_bits(rows & self._signal_bits), count_bits(self._signal_bits)
         if not all_signal or not n_in:
-            return {"n_signal": n_signal}
+            return LabelScore(n_signal)
         efficiency = n_signal / all_signal
-        return {"n_signal": n_signal, "efficiency": efficiency, "gain": efficiency * self.space.size / n_in}
+        return LabelScore(n_signal, efficiency, efficiency * self.space.size / n_in)
 
-    def measure(
-        self, cuts: Sequence[Cut], objective: Objective, search: str = "", subspace: Sequence[str] = ()
-    ) -> Box:
-        """The size of the `subspace`, which is at least the cut columns, sets the width of sidebands."""
+    def _measured(self, cuts: Sequence[Cut], objective: Objective, subspace: Sequence[str]) -> dict[str, Any]:
+        """The fields of a box that follow from its cuts."""
         space, rows = self.space, self.space.bitset(cuts)
         subspace = tuple(dict.fromkeys([*subspace, *(cut.column for cut in cuts if space.searches(cut))]))
         region = Region(cuts, rows, count_bits(rows), len(subspace))
@@ -85,21 +84,27 @@ class Scorer:
             score = kernels.r_reg(counts.n_on, counts.expected, objective.regulariser)
         else:
             score = kernels.z_pl(counts.n_on, counts.n_off, counts.tau) if counts.tau else 0.0
-        facts: dict[str, Any] = {
+        return {
+            "cuts": tuple(map(space.sample.with_code, cuts)),
             "score": float(score),
+            "n_in": region.n_in,
             "n_expected": float(counts.expected),
+            "volume": space.volume(cuts),
             "background": objective.background,
+            "subspace": subspace,
+            "objective": objective,
+            "counts": counts.facts,
+            "label": self._label_score(rows, region.n_in),
+            **counts.fields,
         }
-        return Box(
-            cuts=tuple(map(space.sample.with_code, cuts)),
-            n_in=region.n_in,
-            volume=space.volume(cuts),
-            subspace=subspace,
-            objective=objective,
-            search=search,
-            **{**facts, **counts.facts, **self._label_measures(rows, region.n_in)},
-        )
 
-    def like(self, box: Box, cuts: Sequence[Cut]) -> Box:
-        """Other cuts, measured as a box was."""
-        return self.measure(cuts, box.objective, box.search, box.subspace)
+    def measure(
+        self, cuts: Sequence[Cut], objective: Objective, search: str = "", subspace: Sequence[str] = ()
+    ) -> Box:
+        """A new box. The size of its `subspace`, which is at least the cut columns, sets the width of sidebands."""
+        return Box(**self._measured(cuts, objective, subspace), search=search)
+
+    def recut(self, box: Box, cuts: Sequence[Cut]) -> Box:
+        """A box with other cuts, or in other rows. It keeps how it came to be listed, and loses its checks."""
+        measured = self._measured(cuts, box.objective, box.subspace)
+        return replace(box, **measured, trial=None, guide=None, held_out=None, p_global=None)

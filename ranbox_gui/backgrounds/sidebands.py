@@ -9,13 +9,15 @@ import numpy as np
 
 from ranbox_gui.backgrounds.base import Counts, Region
 from ranbox_gui.backgrounds.volume import Volume
+from ranbox_gui.cuts.box import Box, Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Sides
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.space import Cells, Space, count_bits
-from ranbox_gui.tuning import SIDEBAND_NOISE
+
+SIDEBAND_NOISE = 0.1
+"""Sidebands change with every cut, even one that stops no row. Pruning may raise them by this share of a box."""
 
 
 def outer_cells(space: Space, cuts: Sequence[Cut], dims: int) -> list[Cells]:
@@ -23,18 +25,17 @@ def outer_cells(space: Space, cuts: Sequence[Cut], dims: int) -> list[Cells]:
 
     A category has no neighbours, so all the others are its sidebands. Blanks are nobody's.
     """
-    growth, to_whole, outer = 0.5 * (2 ** (1 / max(dims, 1)) - 1), space.index.to_whole, []
-    for column, start, end, bits in (space.cells(cut) for cut in cuts if space.searches(cut)):
-        reach, filled = int(growth * (end - start) + 0.5), space.ordered[column]
-        low, high = (
-            at + int(to_whole[column, at]) for at in (max(start - reach, 0), min(end + reach, filled))
-        )
-        outer.append((column, low, high, bits))
-    named = {cut.column for cut in cuts if cut.values}
-    return [
-        (c, s, e, bits | space.every_extra(c) >> 1 if space.names[c] in named else bits)
-        for c, s, e, bits in outer
-    ]
+    growth, outer = 0.5 * (2 ** (1 / max(dims, 1)) - 1), []
+    for cut in filter(space.searches, cuts):
+        column, start, end, bits = space.cells(cut)
+        reach = int(growth * (end - start) + 0.5)
+        low, high = max(start - reach, 0), min(end + reach, space.ordered[column])
+        # Equal values are never split, so each edge moves on to the end of its tie.
+        to_whole = space.index.to_whole[column]
+        if cut.values:
+            bits |= space.every_extra(column) >> 1
+        outer.append((column, low + int(to_whole[low]), high + int(to_whole[high]), bits))
+    return outer
 
 
 class Sidebands(Volume):
@@ -55,7 +56,7 @@ class Sidebands(Volume):
         else:
             whole = space.volume(fixed) * math.prod(space.held(*cells) / space.size for cells in outer)
         if not n_out or whole <= inside:
-            return replace(super().count(objective, region), facts={"background": Volume.name})
+            return replace(super().count(objective, region), fields={"background": Volume.name})
         tau = inside / (whole - inside)
         return Counts(region.n_in, n_out, tau, tau * n_out)
 

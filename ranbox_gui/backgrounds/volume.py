@@ -6,13 +6,13 @@ from typing import ClassVar
 
 import numpy as np
 
+from ranbox_gui.backgrounds.blanks import shuffled
 from ranbox_gui.backgrounds.model import Model, Simulator
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.blanks import shuffled
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection
 
 

@@ -15,7 +15,7 @@ from ranbox_gui.export import power
 from ranbox_gui.inference.power import Point, Study, power_points, unused_in_study
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
-from ranbox_gui.searches.warmup import compiling
+from ranbox_gui.searches.runtime.warmup import compiling
 from ranbox_gui.settings import not_used
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import ReadOptions

@@ -17,7 +17,7 @@ from ranbox_gui.phrases import printable
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS
 from ranbox_gui.searches.result import Result
-from ranbox_gui.searches.warmup import compiling
+from ranbox_gui.searches.runtime.warmup import compiling
 from ranbox_gui.tables.read import read_companion
 from ranbox_gui.tables.table import Table
 
@@ -71,13 +71,13 @@ def _text(result: Result, most: int) -> str:
     lines = [wording.run_summary(result), *wording.changed_columns(result)]
     lines += [wording.label_summary(result), wording.SCORE_CAVEAT]
     is_checked = result.toys or result.options.holdout
-    if not is_checked and result.remarks.recovery and result.remarks.recovery.is_chance:
+    if not is_checked and result.remarks.doubt:
         lines.insert(0, verdicts.headline(result))
     lines += (
         verdicts.summary(result) if is_checked else ["To check against chance, add --check or --holdout."]
     )
     for rank, box in enumerate(result.findings[:most], 1):
-        score = "" if result.options.kind.question else f" ({wording.score_text(box)})"
+        score = f" ({wording.score_text(box)})" if result.options.kind.shows_scores else ""
         lines.append(f"\n{rank}. {wording.headline(box)}{score}")
         folded = f"Stands for {len(box.members):,} similar boxes." if len(box.members) > 1 else ""
         details = wording.expectation_text(box), wording.company_text(box) or folded, wording.signal_text(box)

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ranbox_gui.space.cuts import Cut, Edge
-from ranbox_gui.space.edges import readable_edge
+from ranbox_gui.cuts.cut import Cut, Edge
+from ranbox_gui.cuts.edges import readable_edge
 from ranbox_gui.tables.table import to_date
 
 BINS = 50

@@ -6,8 +6,8 @@ from itertools import compress
 
 import numpy as np
 
+from ranbox_gui.cuts.cut import Cut, category_text
 from ranbox_gui.display.axis import BLANK, Axis, Ticks
-from ranbox_gui.space.cuts import Cut, category_text
 from ranbox_gui.tables.table import Category
 
 _NARROWEST_NAMED = 0.07

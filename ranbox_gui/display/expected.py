@@ -8,10 +8,10 @@ import numpy as np
 
 from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.axis import Axis
 from ranbox_gui.display.category_axis import CategoryAxis
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import Selection
 
 _REMEMBERED = 64

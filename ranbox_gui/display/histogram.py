@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.axis import BINS, BLANK, Axis, Ticks
 from ranbox_gui.display.category_axis import Bars, CategoryAxis
-from ranbox_gui.space.cuts import Cut
 
 MOST_BARS, _STEPS_IN_A_BIN = 10, 20
 Marks = tuple[float | None, float | None]

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.axis import Axis
 from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.display.histogram import Binning, Histogram, binned, coordinates
 from ranbox_gui.display.projection import Scatter, density, scattered
 from ranbox_gui.display.scales import Axes
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tables.table import Column, Kind, Table
 
 _NO_ROWS = np.arange(0)

@@ -5,12 +5,12 @@ from datetime import datetime
 from typing import Any
 
 from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.cuts.box import Box
+from ranbox_gui.cuts.cut import Cut, Edge
 from ranbox_gui.display import shelves, verdicts
 from ranbox_gui.inference.p_values import NullDistribution
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.cuts import Cut, Edge
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.table import Table
 
@@ -54,7 +54,7 @@ def box_data(box: Box, result: Result) -> dict[str, Any]:
         "gain": box.gain,
         "p_global": box.p_global,
         "p_holdout": box.p_holdout,
-        "held_out": box.held_out and dict(zip(("n_in", "n_expected"), box.held_out, strict=True)),
+        "held_out": box.held_out and {"n_in": box.held_out.n_in, "n_expected": box.held_out.n_expected},
         "verdict": verdicts.verdict(box, result),
         "cuts": [cut_data(cut) for cut in box.cuts],
     }
@@ -94,7 +94,7 @@ def review_data(result: Result, most: int) -> list[dict[str, Any]]:
 
 
 def result_data(result: Result) -> dict[str, Any]:
-    cvr, pca, recovery = result.space.cvr, result.space.pca, result.remarks.recovery
+    cvr, pca, facts = result.space.cvr, result.space.pca, result.remarks.facts
     return {
         "rows": result.rows,
         "seconds": result.seconds,
@@ -109,12 +109,14 @@ def result_data(result: Result) -> dict[str, Any]:
         "boxes": [box_data(box, result) for box in result.boxes],
         "findings": [box_data(box, result) for box in result.findings],
         "thinned": [box_data(box, result) for box in result.thinned],
-        "relations": [dataclasses.asdict(each) for each in result.remarks.relations],
         "set_aside": [
             {"column": each.column, "reason": each.words, "is_news": each.is_news}
             for each in result.space.sample.differences
         ],
-        "shifted": list(result.remarks.shifted),
-        "recovery": recovery and recovery._asdict() | {"is_chance": recovery.is_chance},
+        # These keys are always there, and the question that was asked fills in its own.
+        "relations": [],
+        "shifted": [],
+        "recovery": None,
+        **(facts.as_json() if facts else {}),
         "review": review_data(result, _REVIEWED),
     }

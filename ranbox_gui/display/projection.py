@@ -10,14 +10,14 @@ import numpy as np
 from ranbox_gui.backgrounds.guide import judged_by
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.sidebands import outer_cells
+from ranbox_gui.cuts.box import Box, Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.axis import BINS, DENSITY_BINS, Axis, Ticks
 from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.display.expected import StandIn, profile, rebinned
 from ranbox_gui.display.histogram import Binning, Histogram, binned, coordinates, cropped_bins, evened
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.display.scales import Axes
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.table import Kind
 

@@ -9,8 +9,8 @@ from ranbox_gui.backgrounds.guide import judged_by
 from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.volume import Volume
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.cuts import Cut
+from ranbox_gui.cuts.box import Box, Objective
+from ranbox_gui.cuts.cut import Cut
 
 
 class RowSets:

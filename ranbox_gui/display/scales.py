@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.axis import Axis, Ticks, round_numbers
 from ranbox_gui.display.category_axis import CategoryAxis
-from ranbox_gui.space.cuts import Cut
 
 SCALES = {"original": "Original units", "log": "Log axes", "copula": "Copula (ranks)"}
 _BESIDE_BLANKS, _FEW_VALUES = 0.88, 1000

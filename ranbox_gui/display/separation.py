@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ranbox_gui.cuts.box import Box
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.edges import readable_edge
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.edges import readable_edge
 from ranbox_gui.tables.table import Category, Column, Kind, Role
 
 MOST_ROWS = 20_000

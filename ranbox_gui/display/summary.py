@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.cuts.box import Box
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.phrases import counted, printable, shortened
 from ranbox_gui.searches.result import Record, Result
-from ranbox_gui.space.boxes import Box
 
 _SHOWN, _LINE = 5, 110
 _MEASURES = (

@@ -1,13 +1,13 @@
 """What the checks against chance say, in plain words."""
 
-from ranbox_gui.backgrounds.linked import Linked
+from ranbox_gui.backgrounds.links.linked import Linked
 from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.backgrounds.volume import Volume
+from ranbox_gui.cuts.box import BY_HAND, RELATION, Box
 from ranbox_gui.inference.p_values import NullDistribution, PValue, sigma_of
+from ranbox_gui.inference.toys import PLAINLY_CHANCE
 from ranbox_gui.phrases import counted, figure, listed
 from ranbox_gui.searches.result import Record, Toys
-from ranbox_gui.space.boxes import BY_HAND, RELATION, Box
-from ranbox_gui.tuning import PLAINLY_CHANCE
 
 LEVEL, FEWEST_TOYS = 0.05, 19
 UNCHECKED, CHANCE = "unchecked", "consistent with chance"
@@ -40,7 +40,7 @@ def _checked_against(record: Record) -> list[str]:
     if record.toys:
         words.append(_words(record.toys.null, record.toys.has_links, record))
     if record.options.holdout:
-        has_links = any(box.held_out_has_links for box in record.findings)
+        has_links = any(box.held_out.has_links for box in record.findings if box.held_out)
         words.append(_words(record.options.holdout, has_links, record))
     return list(dict.fromkeys(words))
 
@@ -58,13 +58,13 @@ def _results(box: Box, record: Record) -> list[tuple[float, str]]:
         return found
     if box.p_global is not None and record.toys and _can_tell(box.p_global, record.toys):
         found.append((box.p_global, _words(record.toys.null, record.toys.has_links, record)))
-    if box.p_holdout is not None and record.options.holdout:
-        found.append((box.p_holdout, _words(record.options.holdout, box.held_out_has_links, record)))
+    if box.held_out and record.options.holdout:
+        found.append((box.held_out.p, _words(record.options.holdout, box.held_out.has_links, record)))
     return found
 
 
 def _rests_on_gap(box: Box) -> bool:
-    return box.apart is not None and box.apart.beyond_gap is not None
+    return box.reason is not None and not box.reason.can_be_checked
 
 
 def _is_lifted(box: Box, record: Record) -> bool:
@@ -114,10 +114,11 @@ def explanation(box: Box, record: Record) -> str:
     if box.p_global is not None and record.toys and not record.toys.wanted:
         count = len(record.toys.best_scores)
         sentences.append(f"Global {p_text(PValue(round(box.p_global * (count + 1)) - 1, count))}.")
-    if box.p_holdout is not None and box.held_out is not None:
-        rows, expected = box.held_out
-        chance = f"p = {box.p_holdout:.2g}" if box.p_holdout > 1e-300 else "p < 1e-300"
-        sentences.append(f"Held out: {counted(rows, 'row')} for {figure(expected)} expected, {chance}.")
+    if test := box.held_out:
+        chance = f"p = {test.p:.2g}" if test.p > 1e-300 else "p < 1e-300"
+        sentences.append(
+            f"Held out: {counted(test.n_in, 'row')} for {figure(test.n_expected)} expected, {chance}."
+        )
     return " ".join(sentences)
 
 
@@ -131,8 +132,8 @@ def headline(record: Record) -> str:
     standing_out = sum(each not in (UNCHECKED, CHANCE) for each in verdicts)
     if standing_out:
         return f"{standing_out} of {counted(len(verdicts), 'finding')} cannot be put down to chance, given {given}."
-    if record.remarks.recovery and record.remarks.recovery.is_chance:
-        return record.remarks.recovery.words
+    if record.remarks.doubt:
+        return record.remarks.doubt
     if any(
         box.p_global is not None and not _results(box, record)
         for box in record.findings
@@ -144,7 +145,8 @@ def headline(record: Record) -> str:
         start = "Only a gap in one column stands out" if has_gap else NOTHING
         if record.remarks.changed:
             start = f"Only the change in {listed(record.remarks.changed)} stands out"
-        return f"{start}: chance explains every {'other ' * has_gap}finding, given {given}."
+        explained = "every other finding" if has_gap else "every finding"
+        return f"{start}: chance explains {explained}, given {given}."
     if {box.stands_out for box in record.findings} == {False}:
         return f"{NOTHING}: by a rough guide, chance alone gives findings like these. A check can say more."
     return NOT_CHECKED

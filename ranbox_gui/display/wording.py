@@ -5,14 +5,14 @@ from datetime import datetime
 import numpy as np
 
 from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.cuts.box import Box
+from ranbox_gui.cuts.cut import Cut, edge_text
 from ranbox_gui.display import shelves
-from ranbox_gui.methods.auto import SEARCH_TITLES
 from ranbox_gui.phrases import counted, duration, figure, listed
+from ranbox_gui.questions.registry import search_title
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Record, Result
 from ranbox_gui.settings import settings_of
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.cuts import Cut, edge_text
 from ranbox_gui.tables.labels import signal_value
 from ranbox_gui.tables.table import Column, Kind, Role, Table
 
@@ -46,7 +46,7 @@ def expectation_text(box: Box) -> str:
 
 
 def company_text(box: Box) -> str:
-    others = [SEARCH_TITLES.get(name, name) for name in box.also_found_by]
+    others = [search_title(name) for name in box.also_found_by]
     return f"Also found by {listed(others)}." if others else ""
 
 
@@ -80,7 +80,7 @@ def question(record: Record) -> str:
 def run_summary(result: Result) -> str:
     if result.is_unsearched:
         return f"{question(result)}. Press Run to search."
-    if result.options.kind.question and result.complete:
+    if not result.options.kind.shows_scores and result.complete:
         size = f"{counted(result.rows, 'row')} × {counted(len(result.space.names), 'column')}"
         return f"Searched {size} in {duration(result.seconds)}."
     start = "Searched" if result.complete else "Stopped after"
@@ -104,7 +104,7 @@ def label_summary(result: Result) -> str:
         return f"{label.name} marks no row as signal."
     marked = counted(int(result.signal.sum()), "row")
     start = f"The label marks {marked} as signal: those with {value} in “{label.name}”."
-    if result.options.kind.question:
+    if not result.options.kind.shows_scores:
         return start
     return (
         f"{start} {result.signal_rich} of the first {min(len(result.boxes), 10)} boxes have over "
@@ -116,7 +116,7 @@ def cvr_summary(result: Result) -> str:
     cvr = result.space.cvr
     if cvr is None:
         return ""
-    start = "Set aside" if result.options.kind.is_ensemble else "CVR removed"
+    start = "CVR removed" if result.options.cvr else "Set aside"
     return (
         f"{start} {listed((each.column for each in cvr.removed), 40)}. The largest rank correlation "
         f"went from {cvr.largest_before:.3f} to {cvr.largest_after:.3f}."

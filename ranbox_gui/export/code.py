@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ranbox_gui.cuts.box import Box
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.dialects import DIALECTS, FORMULA, Dialect
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.formula_code import as_number, unless, value_of
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.dialects import DIALECTS, FORMULA, Dialect
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.table import Column, Table
 

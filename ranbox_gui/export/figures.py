@@ -18,6 +18,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from ranbox_gui.atomic import buffered, check_suffix
+from ranbox_gui.cuts.box import BY_HAND, Box
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.histogram import STRIPS, Binning, Histogram
 from ranbox_gui.display.null_plot import FIT, null_plot
@@ -27,8 +29,6 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import shortened
 from ranbox_gui.searches.result import Record, Result
-from ranbox_gui.space.boxes import BY_HAND, Box
-from ranbox_gui.space.cuts import Cut
 
 SUFFIXES = (".png", ".svg", ".pdf")
 _LETTERS_ACROSS = 30

@@ -7,8 +7,8 @@ from typing import Any
 
 import pyarrow as pa
 
+from ranbox_gui.cuts.dialects import FORMULA, Dialect
 from ranbox_gui.errors import InputError
-from ranbox_gui.space.dialects import FORMULA, Dialect
 from ranbox_gui.tables.expression import Formula, without_comment
 from ranbox_gui.tables.table import Column, Kind, Table
 

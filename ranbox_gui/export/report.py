@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.analysis.saved_tables import fingerprint
 from ranbox_gui.atomic import buffered, check_suffix
+from ranbox_gui.cuts.box import BY_HAND, Box
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.display.null_plot import null_plot
@@ -21,7 +22,6 @@ from ranbox_gui.export.figures import FigureChoices, box_figure, how_sure, signi
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed, mid_sentence
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.boxes import BY_HAND, Box
 from ranbox_gui.version import __version__
 
 DESCRIBED, PLOTTED = 10, 3

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ranbox_gui.space.root_names import branch_names, tree_arrays
+from ranbox_gui.cuts.root_names import branch_names, tree_arrays
 
 
 def _values(data: pa.ChunkedArray) -> Any:

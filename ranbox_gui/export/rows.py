@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from ranbox_gui.analysis.contents import Run
+from ranbox_gui.cuts.box import Box
+from ranbox_gui.cuts.cut import Cut, category_text
 from ranbox_gui.display.summary import box_columns
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed, mid_sentence
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.cuts import Cut, category_text
 from ranbox_gui.space.selection import match, meeting_any
 from ranbox_gui.tables.assemble import unique_names
 from ranbox_gui.tables.calendar import CYCLES, part_name, with_parts

@@ -1,1 +1,1 @@
-"""From raw boxes to findings: fold, prune, widen and rank."""
+"""From raw boxes to findings: fold, shorten, refine and widen."""

@@ -4,12 +4,24 @@ import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
-from ranbox_gui.space.boxes import Box
+from ranbox_gui.cuts.box import Box
 from ranbox_gui.space.space import Space
-from ranbox_gui.tuning import PART, SAME_ROWS, TIGHT
+
+T = TypeVar("T")
+SAME_ROWS = 0.5
+"""Two sets of rows are one finding if they share this much of their sizes' geometric mean."""
+PART = 0.9
+"""A box with this share of its rows inside a cluster is a part of it."""
+TIGHT = 10
+"""A box with this many times the rows that its volume predicts is a cluster, and no mere correlation."""
+FEWEST_IN_FINDING = 3
+"""One or two odd rows are no crowd."""
+FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE = 5, 1 / 3
+"""Fewer rows have no shape of their own, and more are the bulk itself."""
 
 
 def is_tight(space: Space, box: Box) -> bool:
@@ -44,5 +56,6 @@ def fold(space: Space, boxes: Iterable[Box], most: float = math.inf) -> list[Box
     return [as_finding(group) for group in alike(space, boxes, most)]
 
 
-def in_turns(lists: Iterable[list[Box]]) -> list[Box]:
-    return list(filter(None, itertools.chain.from_iterable(itertools.zip_longest(*lists))))
+def in_turns(lists: Iterable[Iterable[T]]) -> list[T]:
+    """The first of each list, then the second of each, and so on."""
+    return [each for turn in itertools.zip_longest(*lists) for each in turn if each is not None]

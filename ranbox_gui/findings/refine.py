@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Box, Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.methods.best_boxes import best_first, best_of
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import ClimbJob, Executor, GrowJob, Job
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.cuts import Cut
 
 
 def _resumed(
@@ -21,7 +21,7 @@ def _resumed(
 
 
 def grown(scorer: Scorer, box: Box, towards: Objective, settings: Climb, executor: Executor) -> Box | None:
-    """With up to `settings.dims` cuts. It is measured as the box was."""
+    """The box after growing it to at most `settings.dims` cuts. It is measured as before."""
     return _resumed(GrowJob, scorer, box, towards, settings, executor)
 
 
@@ -34,17 +34,17 @@ def _climbed(scorer: Scorer, box: Box, settings: Climb, executor: Executor) -> B
 def refined(scorer: Scorer, box: Box, settings: Climb, executor: Executor) -> Box:
     """The best of the box itself and what growing and then climbing make of it."""
     background = background_of(box)
-    found = [
-        box,
-        *filter(None, [grown(scorer, box, background.for_growth(box.objective), settings, executor)]),
-    ]
+    found = [box]
+    if wider := grown(scorer, box, background.for_growth(box.objective), settings, executor):
+        found.append(wider)
     if background.can_climb:
         found += filter(None, [_climbed(scorer, each, settings, executor) for each in found if each.subspace])
-    return max(found, key=lambda each: each.score - 1e-9 * (each is not box))
+    best = max(found, key=lambda each: each.score)
+    return best if best.score > box.score + 1e-9 else box
 
 
 def polished(scorer: Scorer, boxes: Sequence[Box], settings: Climb, executor: Executor) -> list[Box]:
-    """Each refined, the best first and once each."""
+    """The distinct boxes that refining makes of these, the best first."""
     executor.monitor.report("Polishing")
     distinct: dict[object, Box] = {}
     for box in best_first(refined(scorer, box, settings, executor) for box in best_first(boxes)):

@@ -3,30 +3,27 @@
 from dataclasses import replace
 
 from ranbox_gui.backgrounds.correlated import Correlated
-from ranbox_gui.backgrounds.guide import evidence, expected_rows, ratio
+from ranbox_gui.backgrounds.guide import CHANCE_MARGIN, CUT_COST, evidence, expected_rows, ratio
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.volume import Volume
-from ranbox_gui.findings.prune import pruned
+from ranbox_gui.cuts.box import Box, Objective
+from ranbox_gui.findings.fold import TIGHT
 from ranbox_gui.findings.refine import grown
-from ranbox_gui.methods.kernel_settings import Climb
+from ranbox_gui.findings.shorten import TERM_COST, pruned
+from ranbox_gui.methods.kernel_settings import MOST_CUTS, Climb
 from ranbox_gui.methods.scanning import Executor
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.space import count_bits
-from ranbox_gui.tuning import (
-    CHANCE_MARGIN,
-    CORE_KEPT,
-    CUT_COST,
-    LEAST_EXCESS,
-    MOST_CUTS,
-    REFITS,
-    TERM_COST,
-    TIGHT,
-)
+
+LEAST_EXCESS = 2.0
+"""A widened box keeps this many times its expected rows, or it is no longer what it was found as."""
+CORE_KEPT = 0.8
+"""A widened box that holds less of its core has wandered to something else."""
+WIDENING_ROUNDS = 3
+"""Each round knows a cluster's edges better. Run to the end, a faint cluster would slide into the bulk."""
 
 
 def _keeps(scorer: Scorer, core: Box, wider: Box) -> bool:
-    return count_bits(scorer.space.bitset([*core.cuts, *wider.cuts])) >= CORE_KEPT * core.n_in
+    return scorer.space.count([*core.cuts, *wider.cuts]) >= CORE_KEPT * core.n_in
 
 
 def _clump(scorer: Scorer, core: Box, towards: Objective, limits: Climb, executor: Executor) -> Box | None:
@@ -36,7 +33,7 @@ def _clump(scorer: Scorer, core: Box, towards: Objective, limits: Climb, executo
     wider = grown(scorer, pruned(scorer, core, limits.max_volume), towards, settings, executor)
     if wider is None or wider.n_in <= core.n_in or not _keeps(scorer, core, wider):
         return None
-    return wider if scorer.background(wider.objective).has_excess(wider) else None
+    return wider if wider.n_in >= LEAST_EXCESS * wider.n_expected else None
 
 
 def _completed(scorer: Scorer, core: Box, limits: Climb, executor: Executor) -> Box:
@@ -46,7 +43,7 @@ def _completed(scorer: Scorer, core: Box, limits: Climb, executor: Executor) -> 
     only scale the volume. A ratio then takes in what is denser than itself, so the regulariser sets the level.
     """
     box, size = core, scorer.space.size
-    for _ in range(REFITS):
+    for _ in range(WIDENING_ROUNDS):
         expected, by_volume = expected_rows(scorer, box), size * box.volume
         level = LEAST_EXCESS * expected / by_volume
         towards = Objective(Volume.name, "ratio", box.n_in / level - by_volume, cut_cost=TERM_COST)

@@ -9,23 +9,23 @@ import pyarrow as pa
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.inference.p_values import FEWEST_TO_FIT, NullDistribution, Scores, clopper_pearson
+from ranbox_gui.methods.base import SHORT_LIST
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.execution import best_scores
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import Plan, checked_dims, make_plan
 from ranbox_gui.searches.run import run_search
-from ranbox_gui.searches.warmup import load_kernels, parts_needed
-from ranbox_gui.searches.workers import Task, Workers, open_workers
+from ranbox_gui.searches.runtime.warmup import load_kernels, parts_needed
+from ranbox_gui.searches.runtime.workers import Task, Workers, open_workers
 from ranbox_gui.settings import Settings, setting, settings_of
 from ranbox_gui.space.selection import Selection, select
+from ranbox_gui.streams import stream
 from ranbox_gui.tables.gaussian_signal import GaussianKnobs, gaussian_columns, gaussian_signal
 from ranbox_gui.tables.table import Column, Role, Table, as_stored
-from ranbox_gui.tuning import SHORT_LIST
 
 ALPHAS = (0.05, 0.01, 0.001)
 _FEWEST_IN_TAIL = 10
-_STREAM = 3
 _USUAL_VALUES = {"signal-rows": (4, 6, 8, 10, 12, 15, 20), "gaussian-columns": (2, 3, 4, 5, 6, 8)}
 
 
@@ -118,7 +118,7 @@ class Point:
 
 
 def _generator(seed: int, knobs: GaussianKnobs, number: int) -> np.random.Generator:
-    return np.random.default_rng([seed, _STREAM, knobs.signal_rows, knobs.gaussian_columns or 0, number])
+    return stream(seed, "power studies", knobs.signal_rows, knobs.gaussian_columns or 0, number)
 
 
 def _simulated_set(knobs: GaussianKnobs, rng: np.random.Generator) -> Selection:

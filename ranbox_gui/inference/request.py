@@ -7,7 +7,6 @@ from typing import Any
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
 from ranbox_gui.inference.toys import COUNT, USUAL_COUNT, add_toys
-from ranbox_gui.methods.ranbox import RanBox
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.searches.options import Options
@@ -44,15 +43,12 @@ def make_request(
     weight: str | None = None,
 ) -> Request:
     """A reference table is the background, unless it is given to be the null."""
-    toys = toys or USUAL_COUNT * bool(check)
+    if check and not toys:
+        toys = USUAL_COUNT
     is_null = null is not None and null_named(null).needs_reference
     if has_reference and values.get("reference_where"):
         raise InputError("Give either --reference or --reference-where, and not both.")
-    options = make_options(preset, has_reference, is_null, **values)
-    alone = make_options(preset, **values)
-    if null is not None and null not in options.nulls and not alone.kind.background:
-        # Only the reference asked what is new, and that question cannot be checked against this null.
-        options = alone if "method" in values else make_options(preset, True, method=RanBox.name, **values)
+    options = make_options(preset, has_reference, null, **values)
     chosen = null or default_null(options, preset is not None)
     options.checked_null(chosen)
     options = options.changed(holdout=chosen if holdout else None)
@@ -99,9 +95,8 @@ def answer(request: Request, table: Table, reference: Table | None, monitor: Mon
         lowered = {n: v for n, v in fitted_preset(request.preset, columns).items() if n not in request.own}
         options = options.changed(**lowered)
         changes = listed(f"{flag(name)} {value}" for name, value in lowered.items())
-        notices += [f"With {counted(columns, 'column')} to search, the preset uses {changes}."] * bool(
-            lowered
-        )
+        if lowered:
+            notices.append(f"With {counted(columns, 'column')} to search, the preset uses {changes}.")
     if "rich_gain" in options.given and table.label is None:
         notices.append("--rich-gain has no effect without a label (--label).")
     result = run_search(table, options, monitor, reference=reference)

@@ -5,27 +5,27 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ranbox_gui.backgrounds.base import PseudoData
+from ranbox_gui.cuts.box import Box
 from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.inference.p_values import NullDistribution, Scores
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.blas import single_threaded
 from ranbox_gui.searches.execution import best_scores
 from ranbox_gui.searches.holdout import Split
 from ranbox_gui.searches.memory_limit import check_memory
 from ranbox_gui.searches.plan import Plan, make_plan
 from ranbox_gui.searches.result import Result, Toys
-from ranbox_gui.searches.warmup import load_kernels, parts_needed
-from ranbox_gui.searches.workers import open_workers
+from ranbox_gui.searches.runtime.blas import single_threaded
+from ranbox_gui.searches.runtime.warmup import load_kernels, parts_needed
+from ranbox_gui.searches.runtime.workers import open_workers
 from ranbox_gui.settings import Setting
-from ranbox_gui.space.boxes import Box
 from ranbox_gui.space.selection import Rows, complete_rows
+from ranbox_gui.streams import stream
 from ranbox_gui.tables.table import Table
-from ranbox_gui.tuning import PLAINLY_CHANCE
 
+PLAINLY_CHANCE = 5
+"""A check may stop once so many pseudo-experiments score as high (Besag and Clifford): 99 could not reach 0.05."""
 COUNT = Setting(
     "Pseudo-experiments", "How many to run. With 99, p can go down to 0.01.", limits=(1, 1_000_000)
 )
@@ -35,7 +35,6 @@ AFRESH = (
 )
 USUAL_COUNT = 99
 _PLAIN = "The check stopped early, since the answer is plain:"
-_STREAM = 2
 _PARTIAL_SECONDS = 0.5
 
 
@@ -51,7 +50,7 @@ def _searched(rows: Rows, split: Split | None) -> Rows:
 
 
 def _one_toy(experiment: _Experiment, number: int, monitor: Monitor) -> dict[str, float]:
-    rows = experiment.draw(np.random.default_rng([experiment.plan.seed, _STREAM, number]))
+    rows = experiment.draw(stream(experiment.plan.seed, "pseudo-experiments", number))
     try:
         return best_scores(experiment.plan, *_searched(rows, experiment.split), Executor(1, monitor))
     except InputError:
@@ -122,11 +121,8 @@ def add_toys(
 
     Stopping early never turns chance into a discovery: it only ends checks whose p is above 0.05.
     """
-    count, options, null = (
-        COUNT.checked("toys", count),
-        original.options,
-        original.options.checked_null(null_name),
-    )
+    count, options = COUNT.checked("toys", count), original.options
+    null = options.checked_null(null_name)
     if not original.complete or not original.best_scores:
         raise InputError("Only a search that ran to its end on this data can be checked. Run it again.")
     result = replace(

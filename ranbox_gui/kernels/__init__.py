@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from ranbox_gui.kernels.statistics import r_reg as r_reg
     from ranbox_gui.kernels.statistics import sample_expectation as sample_expectation
     from ranbox_gui.kernels.statistics import z_pl as z_pl
-    from ranbox_gui.kernels.ward import join_clusters as join_clusters
 
 _MODULES = {
     "centring": ("centre_boxes",),
@@ -36,7 +35,6 @@ _MODULES = {
     "seeding": ("seed_boxes",),
     "shrinking": ("shrink_boxes",),
     "statistics": ("r_reg", "sample_expectation", "z_pl"),
-    "ward": ("join_clusters",),
 }
 
 

@@ -11,7 +11,6 @@ from pathlib import Path
 
 import platformdirs
 
-from ranbox_gui import tuning
 from ranbox_gui.version import __version__
 
 
@@ -30,14 +29,12 @@ def _processor() -> list[str | None]:
 def cache_folder() -> Path | None:
     """A writable folder for this exact code and processor, or None if there is none.
 
-    numba misses edits to a callee in another file, so the name is a digest of all the kernels and their constants.
+    numba misses edits to a callee in another file, so the name is a digest of all the kernels.
     """
     here = Path(__file__).parent
     compilers = [metadata.version(name) for name in ("numba", "llvmlite", "numpy")]
     digest = hashlib.sha256(f"{__version__} {sys.version} {compilers} {_processor()} {here}".encode())
-    sources = b"".join(path.read_bytes() for path in sorted(here.glob("*.py")))
-    constants = [item for item in vars(tuning).items() if item[0].isupper() and item[0].encode() in sources]
-    digest.update(sources + repr(constants).encode())
+    digest.update(b"".join(path.read_bytes() for path in sorted(here.glob("*.py"))))
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ranbox-gui", appauthor=False)
     folder = Path(root) / f"kernels-{digest.hexdigest()[:16]}"
     try:

@@ -13,7 +13,9 @@ from ranbox_gui.kernels.points import four_at, gather_points, gather_sample
 from ranbox_gui.kernels.products import add_density_by_products, gather_packed, pack
 from ranbox_gui.kernels.screening import screen_densities
 from ranbox_gui.kernels.simd import add, load, multiply, multiply_add, peek, smaller, splat, store, subtract
-from ranbox_gui.tuning import TOURNAMENT_ADVANCE, TOURNAMENT_SAMPLE
+
+TOURNAMENT_SAMPLE, TOURNAMENT_ADVANCE = 16, 3
+"""The fast KDE scores rows against one vector of others, then keeps a third and triples the sample."""
 
 _CLOSE = 1e-3
 

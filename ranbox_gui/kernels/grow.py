@@ -13,7 +13,9 @@ from ranbox_gui.kernels.jit import entry, inlined, inner
 from ranbox_gui.kernels.layout import MIN_GAIN, UNUSED, Boxes, GrowSpace, Index, Rules, Tally
 from ranbox_gui.kernels.shrinking import around_row, rows_held, shrink_around
 from ranbox_gui.kernels.simd import is_raised
-from ranbox_gui.tuning import MOST_GROWTH_ROUNDS, START_COLUMNS, START_HALF_SIDE
+
+START_COLUMNS, START_HALF_SIDE = 3, 0.12
+"""Growth starts in 1.6% of the volume: enough rows to steer by, and few enough for a small cluster to show."""
 
 
 @inlined
@@ -200,7 +202,7 @@ def grow_boxes(
             _start(index, flat, work.usable, box, draw(draw(seed, 1), first_trial + place), rules.max_volume)
         now = _place(index, reference, rules, work, box)
         moves_left, thorough = rules.most_moves, place < 0  # A literal False would be compiled for apart.
-        for _ in range(MOST_GROWTH_ROUNDS):
+        for _ in range(layout.MOST_GROWTH_ROUNDS):
             improved = False
             for slot in range(len(box.columns)):
                 if is_raised(stop):

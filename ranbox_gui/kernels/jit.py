@@ -8,15 +8,12 @@ import numba
 
 from ranbox_gui.kernels import bundles  # noqa: F401
 from ranbox_gui.kernels.cache import cache_folder
-from ranbox_gui.kernels.libraries import OnlyLinked, OptimisedOnce, Unvectorised, compiler_with
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without numba's runtime and its atomic reference counts.
 _FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-
-
-_INNER = {"no_cpython_wrapper": True, "pipeline_class": compiler_with(OnlyLinked), **_FLAGS}
+_INNER = {"no_cpython_wrapper": True, **_FLAGS}
 
 
 def inner(function: F) -> F:
@@ -29,20 +26,15 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, **_INNER)(function))
 
 
-def entry(function: F, library: type[OptimisedOnce] = OptimisedOnce) -> F:
+def entry(function: F) -> F:
     """A kernel that Python calls. It is kept on disk between runs where a folder is writable."""
     folder = cache_folder()
     # numba reads this global when decorating. Restoring it leaves the user's own numba code alone.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        compile_ = numba.njit(cache=folder is not None, pipeline_class=compiler_with(library), **_FLAGS)
-        return cast(F, compile_(function))
+        return cast(F, numba.njit(cache=folder is not None, **_FLAGS)(function))
     finally:
         numba.config.CACHE_DIR = previous
-
-
-def unvectorised_entry(function: F) -> F:
-    return entry(function, Unvectorised)
 
 
 def prepare_compiler() -> None:

@@ -22,6 +22,8 @@ NODES = 2 ** (DEPTH + 1) - 1
 
 CENTRE, NEIGHBOURS, KDE, KDE_EXACT = range(4)
 SETS_A_RUN = 8
+MOST_GROWTH_ROUNDS = 30
+"""This only bounds the time. Growth settles within a few rounds."""
 UNUSED = -1
 """The column of a slot that holds no cut."""
 VOLUME, SIDEBANDS, SAMPLE, SHARE = range(4)

@@ -13,7 +13,9 @@ from ranbox_gui.kernels.jit import entry, inner
 from ranbox_gui.kernels.layout import MIN_GAIN, Boxes, ClimbSpace, GrowSpace, Index, Rules
 from ranbox_gui.kernels.shrinking import around_row, rows_held
 from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_pl
-from ranbox_gui.tuning import FEWEST_IN_SEED, MOST_GROWTH_ROUNDS
+
+FEWEST_IN_SEED = 20
+"""A climb that starts from fewer expected rows has nothing to steer by."""
 
 Measures = tuple[float, float, float, float, float]
 
@@ -113,7 +115,7 @@ def climb_sets(
             continue
         box = Boxes(boxes.columns[trial], boxes.edges[trial], boxes.extras[trial])
         best, idle, dims = _measured(index, reference, rules, work, box, np.int64(-1)), 0, len(box.columns)  # type: ignore[arg-type]
-        for turn in range(MOST_GROWTH_ROUNDS * dims):
+        for turn in range(layout.MOST_GROWTH_ROUNDS * dims):
             slot, idle = turn % dims, idle + 1
             if idle > dims:
                 break

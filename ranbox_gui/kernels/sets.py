@@ -7,7 +7,9 @@ import numpy as np
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import MIN_GAIN, SETS_A_RUN, WORD_LANES, Index, Tally
 from ranbox_gui.kernels.simd import differ, load, store
-from ranbox_gui.tuning import SET_PATIENCE
+
+SET_PATIENCE = 3
+"""Categories that do not pay singly may pay together, so a set is tried with this many more."""
 
 
 @inlined

@@ -1,1 +1,1 @@
-"""Ways of proposing boxes. One file a method; `registry.py` lists them."""
+"""Ways of proposing boxes: the paper's, and those that several questions share."""

@@ -1,20 +1,21 @@
 """What every method can do. A method is a dataclass of its own settings, so a plan can hold and save it."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from ranbox_gui.backgrounds.base import Background
+from ranbox_gui.backgrounds.guide import guided
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Box, Objective
+from ranbox_gui.cuts.cut import Cuts
+from ranbox_gui.cuts.facts import RunFacts
 from ranbox_gui.errors import InputError
+from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.proposals import Proposals
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import Settings
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.recovery import Recovery
-from ranbox_gui.space.relations import Relation
 from ranbox_gui.space.selection import Selection, select
 from ranbox_gui.tables.table import Table
 
@@ -22,6 +23,11 @@ Steps = Iterator[tuple[Proposals, float]]
 """Batches of boxes, each with the fraction of the work that is then done."""
 SCORING = frozenset({"statistic", "background", "regulariser", "widen"})
 PREPROCESSING = frozenset({"cvr", "pca", "epsilon"})
+
+POOL = 50
+"""The first findings come from this many boxes however many are listed, so that listing cannot change them."""
+SHORT_LIST, MOST_ANSWERS = 5, 10
+"""Few people read more than five findings, and those beyond the tenth are noise."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,39 +37,66 @@ class Remarks:
     notices: tuple[str, ...] = ()
     thinned: tuple[Box, ...] = ()
     """Boxes with far fewer rows than expected."""
-    shifted: tuple[str, ...] = ()
-    """The columns in which the whole table differs from its reference."""
     changed: tuple[str, ...] = ()
     """Columns that differ from the reference so much that they were not searched."""
-    relations: tuple[Relation, ...] = ()
-    recovery: Recovery | None = None
-    """How many known rows were found when left out, and how many chance would find."""
+    facts: RunFacts | None = None
+
+    @property
+    def doubt(self) -> str | None:
+        return self.facts.doubt if self.facts else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finishing:
+    """How a search's boxes are made into findings."""
+
+    pool: int = POOL
+    """So many of each scan's boxes decide the first findings."""
+    most: int = POOL
+    """Those boxes make at most so many findings."""
+    widens: bool = False
+    polishes: bool = False
+    by_correlations: bool = False
+    """Whether a finding is judged against the correlations, whatever its own background is."""
+    climb: Climb = field(default_factory=Climb)
+    """The limits of a finding, and how a box is refined."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Settings):
     name: ClassVar[str]
     title: ClassVar[str]
-    shared_options: ClassVar[frozenset[str]] = SCORING | PREPROCESSING
-    """Those of the options in `searches/options.py` that it heeds. The user is told of any other."""
-    is_ensemble: ClassVar[bool] = False
-    """Its searches' scores cannot be compared, and it sets near copies of columns aside by itself."""
-    has_shelves: ClassVar[bool] = False
-    """Its findings are sorted into kinds, and judged against the correlations."""
     question: ClassVar[str | None] = None
     """What the user asks by choosing it, if it is one of those on the first screen."""
+    is_offered: ClassVar[bool] = True
+    """False for a step that only another method chooses."""
+    search_titles: ClassVar[Mapping[str, str]] = {}
+    """Words for the searches in its plan, if it has several."""
+    shared_options: ClassVar[frozenset[str]] = SCORING | PREPROCESSING
+    """Those of the options in `searches/options.py` that it heeds. The user is told of any other."""
     background: ClassVar[str | None] = None
-    """If it has its own, which is then also the only null that it can be checked against."""
+    """Its own background, if it has one. That is then the only null that it can be checked against."""
+    is_automatic: ClassVar[bool] = False
+    """It chooses for the user: it sets aside near copies of columns, and passes on other questions' hints."""
+    shows_scores: ClassVar[bool] = True
+    """Its findings are listed by a score that the user chose."""
     fine_tails: ClassVar[bool] = False
     """It only grows boxes, and so can use a grid whose cells narrow towards the ends."""
     scores_by_account: ClassVar[bool] = False
     """Its raw scores already allow for rows that share an account, as those of a kernel do not."""
     simulations: ClassVar[int] = 0
     """How many simulated samples its own choice of backgrounds keeps in memory."""
+    working_bytes: ClassVar[int] = 0
+    """The memory that it needs besides, for each value of the table and its reference."""
 
     @classmethod
     def accepts(cls, background: type[Background]) -> bool:
         return True
+
+    @classmethod
+    def hints(cls, data: Selection, monitor: Monitor) -> tuple[str, ...]:
+        """Notices for an automatic search of these rows, where this method would see what that one cannot."""
+        return ()
 
     @property
     def set_aside(self) -> tuple[str, ...]:
@@ -73,32 +106,48 @@ class Method(Settings):
     def select(self, table: Table, monitor: Monitor) -> Selection:
         return select(table, monitor)
 
-    def hints(self, data: Selection, monitor: Monitor) -> tuple[str, ...]:
-        """Notices that need only the table, and so are worked out beside the search."""
-        return ()
-
-    def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
-        """Worked out once, after a search of the real table."""
-        return Remarks()
-
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple["Search", ...]:
-        """`objective` is the user's."""
+        """The searches to run. `objective` is the one that the user chose."""
         return (Search(self.name, (Scan(self, objective),)),)
 
+    def finishing(self, chosen: Finishing) -> Finishing:
+        """Its changes to the finishing that the user chose."""
+        return chosen
+
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
-        """Needed by any method that a `Scan` holds."""
+        """Any method that a `Scan` holds needs this."""
         raise NotImplementedError
 
     def best_score(self, scorer: Scorer, objective: Objective, executor: Executor) -> float:
-        """Of all that it proposes, which is all that a pseudo-experiment needs."""
+        """The best raw score that it proposes, which is all that a pseudo-experiment needs."""
         steps = self.propose(scorer, objective, executor)
         return max((float(batch.scores.max(initial=0.0)) for batch, _ in steps), default=0.0)
 
     def tries(self, proposed: int) -> int:
-        """How many it made, to propose so many boxes."""
+        """How many tries it made, to propose so many boxes."""
         return proposed
 
-    def retrace(self, scorer: Scorer, box: Box, monitor: Monitor) -> Iterator[tuple[Cut, ...]]:
+    def listed(self, scorer: Scorer, found: Mapping["Search", Sequence[Box]], limits: Climb) -> list[Box]:
+        """The findings of all its searches, in the order in which they are shown."""
+        return [self.judged(scorer, box) for findings in found.values() for box in findings]
+
+    def appended(self, scorer: Scorer, executor: Executor) -> list[Box]:
+        """Boxes that follow the findings of a complete search, and belong to none of its searches."""
+        return []
+
+    def judged(self, scorer: Scorer, box: Box) -> Box:
+        """A finding with its guide to chance."""
+        return guided(scorer, box)
+
+    def objective_by_hand(self, chosen: Objective) -> Objective:
+        """What a box that the user draws beside its findings is measured by."""
+        return chosen
+
+    def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
+        """These are worked out once, after a search of the real table."""
+        return Remarks()
+
+    def retrace(self, scorer: Scorer, box: Box, monitor: Monitor) -> Iterator[Cuts]:
         """The cuts of the trial that found a box: at its start, and after each round."""
         raise InputError("This box was not found by a single climb or growth, so there is nothing to replay.")
 
@@ -107,7 +156,10 @@ class Method(Settings):
 class Question(Method):
     """A method without tuning, whose boxes are findings as they stand."""
 
-    shared_options, fine_tails, scores_by_account = frozenset(), True, True
+    shared_options = frozenset()
+    shows_scores = False
+    fine_tails = True
+    scores_by_account = True
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple["Search", ...]:
         return (Search(self.name, (Scan(self, Objective(objective.background, "zpl")),), is_final=True),)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Box, Objective
 from ranbox_gui.methods.proposals import Proposals
-from ranbox_gui.space.boxes import Box, Objective
 
 
 @dataclass(eq=False)
@@ -43,7 +43,7 @@ class BestBoxes:
                 self._bar = -best[-1][1].standing[0]
 
     def boxes(self, most: int | None = None) -> list[Box]:
-        """By raw score."""
+        """The best boxes, in the order of their raw scores."""
         boxes = []
         for entry in list(self._entries.values())[:most]:
             if entry.box is None:

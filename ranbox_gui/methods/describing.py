@@ -2,44 +2,60 @@
 
 import numpy as np
 
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cuts
 from ranbox_gui.kernels import layout
-from ranbox_gui.methods.kernel_settings import Climb
+from ranbox_gui.methods.kernel_settings import USUAL_DIMS, Climb
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.space import Space
-from ranbox_gui.tuning import DESCRIBED_CUTS, DESCRIBING_STARTS
+
+DESCRIBED_CUT_COST = 0.02
+"""Each cut must raise F1 by this share. One that adds less fits the strays of a set of rows, and not its shape."""
+DESCRIBING_STARTS = 12
+"""Every start lies among the rows, so a few find their best box."""
 
 
-def descriptions(
-    space: Space,
-    rows: np.ndarray,
-    cut_cost: float,
-    seed: int,
-    executor: Executor,
-    weight: np.ndarray | None = None,
-    limits: Climb | None = None,
-    starts: int = DESCRIBING_STARTS,
-    belief: np.ndarray | None = None,
-) -> list[tuple[Cut, ...]]:
-    """Distinct boxes, the best first. Each cut must raise F1 by the share `cut_cost`.
+class Target:
+    """The rows that a box should hold."""
 
-    `weight` is for every row of the table. `belief` is how far each of `rows` belongs, if not wholly.
-    """
-    target, among = space.index_some(rows), space.index
-    if weight is not None:
-        target, among = target._replace(weight=weight[rows]), among._replace(weight=weight)
-    if belief is not None:
-        target = target._replace(weight=belief if weight is None else belief * weight[rows])
-    own, every = layout.total_weight(target), layout.total_weight(among)
-    # With this regulariser, the ratio is in proportion to the F1 of a box's rows against the target's.
-    agreement, limits = Objective("", "ratio", own**2 / every, cut_cost=cut_cost), limits or Climb()
-    job, found = GrowJob(layout.Sides(target, among, layout.SHARE), agreement, limits, seed), {}
-    for batch in executor.run(
-        job, random_starts(starts, min(limits.dims or DESCRIBED_CUTS, len(space.names)))
-    ):
-        for place in np.flatnonzero(batch.scores > 0).tolist():
-            key = batch.key(space, place)
-            found[key] = batch.scores[place] / (1 + cut_cost) ** len(key)
-    executor.monitor.checkpoint("Describing the rows")
-    return [space.cuts(key) for key in sorted(found, key=lambda key: -found[key]) if key]
+    def __init__(self, space: Space, belief: np.ndarray, weight: np.ndarray | None = None) -> None:
+        """For every row, `belief` is how far it belongs, from 0 to 1, and `weight` is what it counts for."""
+        self.space, self._weight = space, weight
+        self._wanted = belief if weight is None else belief * weight
+        self._rows, self._total = np.flatnonzero(self._wanted), float(self._wanted.sum())
+
+    @classmethod
+    def of_rows(cls, space: Space, rows: np.ndarray, weight: np.ndarray | None = None) -> "Target":
+        return cls(space, np.isin(np.arange(space.size), rows, kind="table"), weight)
+
+    def f1(self, cuts: Cuts) -> float:
+        """The harmonic mean of a box's precision and recall."""
+        inside = self.space.rows_in(cuts)
+        held = len(inside) if self._weight is None else self._weight[inside].sum()
+        return float(2 * self._wanted[inside].sum() / (held + self._total))
+
+    def boxes(
+        self,
+        seed: int,
+        executor: Executor,
+        cut_cost: float = DESCRIBED_CUT_COST,
+        limits: Climb | None = None,
+        starts: int = DESCRIBING_STARTS,
+    ) -> list[Cuts]:
+        """Distinct boxes that agree well with the rows, the best first."""
+        space, limits = self.space, limits or Climb()
+        own, every = space.index_some(self._rows), space.index
+        if self._wanted.dtype != bool:
+            own = own._replace(weight=self._wanted[self._rows])
+        if self._weight is not None:
+            every = every._replace(weight=self._weight)
+        # With this regulariser, the kernel's ratio is in proportion to F1.
+        objective = Objective("", "ratio", self._total**2 / layout.total_weight(every), cut_cost=cut_cost)
+        job, merits = GrowJob(layout.Sides(own, every, layout.SHARE), objective, limits, seed), {}
+        dims = min(limits.dims or USUAL_DIMS, len(space.names))
+        for batch in executor.local.run(job, random_starts(starts, dims)):
+            for place in np.flatnonzero(batch.scores > 0).tolist():
+                cells = batch.key(space, place)
+                merits[cells] = batch.scores[place] / (1 + cut_cost) ** len(cells)
+        executor.monitor.checkpoint("Describing the rows")
+        return [space.cuts(cells) for cells in sorted(merits, key=lambda cells: -merits[cells]) if cells]

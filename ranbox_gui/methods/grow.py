@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 from ranbox_gui.backgrounds.base import Background
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Box, Objective
+from ranbox_gui.cuts.cut import Cuts
 from ranbox_gui.methods.base import Method, Steps
 from ranbox_gui.methods.climbing import RETRACING
 from ranbox_gui.methods.kernel_settings import Climb, Limits, trials_setting
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.cuts import Cut
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +34,10 @@ class Grow(Method, Limits):
         for batch in executor.run(self._job(scorer, objective, executor.monitor), starts):
             yield batch, (batch.first_trial + len(batch.columns)) / self.trials
 
-    def retrace(self, scorer: Scorer, box: Box, monitor: Monitor) -> Iterator[tuple[Cut, ...]]:
+    def retrace(self, scorer: Scorer, box: Box, monitor: Monitor) -> Iterator[Cuts]:
         assert box.trial is not None
         job, executor = self._job(scorer, box.objective, monitor), Executor(1, monitor)
         start = random_starts(1, self.dims_among(len(scorer.space.names)))
         for moves in itertools.count():
-            yield executor.run_one(replace(job, most=moves), start, box.trial, RETRACING).cuts(
-                scorer.space, 0
-            )
+            batch = executor.run_one(replace(job, most=moves), start, box.trial, RETRACING)
+            yield batch.cuts(scorer.space, 0)

@@ -4,7 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from ranbox_gui.settings import Settings, setting
-from ranbox_gui.tuning import USUAL_DIMS
+
+USUAL_DIMS, MOST_CUTS = 6, 8
+"""A box usually has the paper's six columns. Where no limit is set it may have eight: a longer rule is not read."""
+PROPOSING_ROWS = 12_000
+"""In a longer table, the questions propose boxes from a sample of so many rows, so that the cost stops growing."""
+FULL_EFFORT_ROWS = 50_000
+"""More rows make a cluster plain in fewer tries, and making fewer keeps the time bounded."""
+
+
+def trials_for(usual: float, rows: int, fewest: int = 20) -> int:
+    return max(round(usual * min(1.0, FULL_EFFORT_ROWS / rows)), fewest)
 
 
 def trials_setting() -> Any:

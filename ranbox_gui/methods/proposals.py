@@ -7,10 +7,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Box, Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Boxes, some_boxes
-from ranbox_gui.space.boxes import Box, Objective
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.space import Cells, Space
 
 
@@ -27,14 +27,14 @@ class Proposals(Protocol):
     def sizes(self) -> np.ndarray: ...
 
     def key(self, space: Space, place: int) -> Any:
-        """Equal for boxes with equal cuts."""
+        """A value that is equal for boxes with equal cuts."""
 
     def box(self, scorer: Scorer, objective: Objective, place: int) -> Box: ...
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredBoxes:
-    """From a method that scores its own cuts, with `Scorer.measure`."""
+    """Boxes from a method that scores its own cuts, with `Scorer.measure`."""
 
     boxes: Sequence[Box]
     first_trial: int = 0
@@ -58,7 +58,7 @@ class MeasuredBoxes:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """From a kernel, on the grid."""
+    """Boxes from a kernel, on the grid."""
 
     first_trial: int
     boxes: Boxes
@@ -90,6 +90,6 @@ class Batch:
         return space.cuts(self.key(space, place))
 
     def box(self, scorer: Scorer, objective: Objective, place: int) -> Box:
-        """Measured afresh from its cuts, which against a sample can differ a little."""
+        """The box is measured afresh from its cuts, which against a sample can differ a little."""
         subspace = [scorer.space.names[c] for c in sorted(self.columns[place].tolist()) if c != layout.UNUSED]
         return scorer.measure(self.cuts(scorer.space, place), objective, subspace=subspace)

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.methods.base import Steps
 from ranbox_gui.methods.climbing import Climbing
 from ranbox_gui.methods.kernel_settings import trials_setting
 from ranbox_gui.methods.scanning import Executor
-from ranbox_gui.space.boxes import Objective
 
 _BLOCK = 1024
 _BLOCKS_A_SCAN = 16

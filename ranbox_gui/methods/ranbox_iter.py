@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.methods.base import Steps
 from ranbox_gui.methods.climbing import Climbing
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.settings import setting
-from ranbox_gui.space.boxes import Objective
 
 
 def extend(kept: np.ndarray, columns: int) -> np.ndarray:
@@ -46,10 +46,8 @@ class RanBoxIter(Climbing):
             for batch in executor.run(job, subspaces, level_start):
                 scores.append(batch.scores)
                 trial += len(batch.columns)
-                yield (
-                    batch,
-                    (spent + cost[size] * ((trial - level_start) / len(subspaces))) / sum(cost.values()),
-                )
+                of_level = (trial - level_start) / len(subspaces)
+                yield batch, (spent + cost[size] * of_level) / sum(cost.values())
             if executor.monitor.cancelled or size == dims:
                 return
             spent += cost[size]

@@ -1,5 +1,6 @@
 """Runs the climb and the grow kernels over many trials."""
 
+import math
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -8,15 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from ranbox_gui import kernels, tuning
+from ranbox_gui import kernels
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Boxes, Rules, Sides, some_boxes
 from ranbox_gui.methods.batches import run_batches
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.proposals import Batch
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Objective
 from ranbox_gui.space.copula import index_cells
+
+SEED_ROWS = 16_384
+"""Seeding looks at a sample of this many rows, so that its cost stops growing. The climb counts them all."""
+NEIGHBOUR_ROWS = 768
+"""The fast Algorithm 1 compares all pairs of this many rows, which costs about as much as the fast KDE."""
 
 _SEEDINGS = {
     "centre": layout.CENTRE,
@@ -27,7 +33,7 @@ _SEEDINGS = {
 }
 _LEAST_REGULARISER = 0.001
 _BRIEF_ROWS = 200_000
-"""Over all its trials. Such a growth is done before threads would have started."""
+"""A growth that meets fewer rows in all its trials is done before threads would have started."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +45,7 @@ class Job(ABC):
     settings: Climb
     seed: int
     starts: Boxes | None = None
-    """To begin from, in place of seeding."""
+    """Boxes to begin from, in place of seeding."""
     most: int | None = None
     """For a replay: stop after this many rounds of a climb, or moves of a growth."""
 
@@ -116,23 +122,27 @@ class ClimbJob(Job):
         """Where a subspace has categories or blanks, they are fitted before the paper's climb, and again after."""
         (index, reference), rules = self.sides[:2], self.rules
         has_sets = wanted & (np.diff(index.extra_start)[boxes.columns] > 0).any(axis=1)
-        before = has_sets.any() and self.most != 0
-        rounds = rules.max_rounds if self.most is None else min(self.most - before, rules.max_rounds)
-        if before:
+        fits_sets = bool(has_sets.any()) and self.most != 0
+        # In a replay, each fit of the sets counts as a round.
+        steps_left = math.inf if self.most is None else self.most - int(fits_sets)
+        rounds = int(min(steps_left, rules.max_rounds))
+
+        def fit_sets() -> None:
             kernels.climb_sets(
                 index, reference, rules, spaces.climbing, spaces.sets, boxes, has_sets, measures
             )
+
+        if fits_sets:
+            fit_sets()
         arguments = spaces.climbing, self.seed, trial, boxes, wanted, measures, stop
-        done = kernels.climb_boxes(index, reference, rules._replace(max_rounds=int(rounds)), *arguments)
-        if before and done == len(measures) and (self.most is None or self.most > rounds + 1):
-            kernels.climb_sets(
-                index, reference, rules, spaces.climbing, spaces.sets, boxes, has_sets, measures
-            )
+        done = kernels.climb_boxes(index, reference, rules._replace(max_rounds=rounds), *arguments)
+        if fits_sets and done == len(measures) and steps_left > rounds:
+            fit_sets()
         return done
 
     def run(self, subspaces: np.ndarray, first_trial: int, threads: int, monitor: Monitor) -> Iterator[Batch]:
         (index, reference), dims = self.sides[:2], subspaces.shape[1]
-        seed_rows = tuning.NEIGHBOUR_ROWS if self.settings.seeding == "neighbours" else tuning.SEED_ROWS
+        seed_rows = NEIGHBOUR_ROWS if self.settings.seeding == "neighbours" else SEED_ROWS
         rules, seed, mine = self.rules, self.seed, threading.local()
 
         def work(start: int, end: int, stop: np.ndarray) -> Batch:
@@ -195,6 +205,11 @@ class Executor:
 
     def run(self, job: Job, subspaces: np.ndarray, first_trial: int = 0) -> Iterator[Batch]:
         return job.run(subspaces, first_trial, self.threads, self.monitor)
+
+    @property
+    def local(self) -> "Executor":
+        """For work that is too small to send to a cluster."""
+        return Executor(self.threads, self.monitor)
 
     def run_one(self, job: Job, subspace: np.ndarray, trial: int, stage: str) -> Batch:
         batches = list(job.run(subspace, trial, 1, self.monitor))

@@ -9,25 +9,24 @@ from functools import partial
 import numpy as np
 
 from ranbox_gui.backgrounds.base import Inputs
-from ranbox_gui.backgrounds.guide import guided
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Box, scan_name
 from ranbox_gui.errors import Cancelled
-from ranbox_gui.findings.finish import Found, findings_of
-from ranbox_gui.findings.rank import ranked, relation_boxes
+from ranbox_gui.findings.finish import findings_of
 from ranbox_gui.findings.refine import polished
-from ranbox_gui.methods.base import Scan, Search
+from ranbox_gui.methods.base import POOL, Method, Scan, Search
 from ranbox_gui.methods.best_boxes import BestBoxes, best_first
 from ranbox_gui.methods.proposals import Proposals
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.aside import Aside
 from ranbox_gui.searches.plan import Plan
 from ranbox_gui.searches.result import Histogram, Outcome
-from ranbox_gui.space.boxes import Box, scan_name
+from ranbox_gui.searches.runtime.aside import Aside
 from ranbox_gui.space.preprocessing import build_space
 from ranbox_gui.space.selection import Selection
-from ranbox_gui.tuning import POOL, RESERVE_POOL
 
+RESERVE_POOL = 20
+"""A reserve search lists one finding, and needs few boxes to choose it from."""
 PARTIAL_SECONDS = 0.25
 
 
@@ -42,8 +41,9 @@ class _Scanned:
 
 @dataclass(frozen=True, eq=False)
 class _Searched:
+    search: Search
     boxes: list[Box]
-    found: Found
+    findings: list[Box]
     scores: np.ndarray
     best_scores: Mapping[str, float]
 
@@ -100,9 +100,8 @@ def _conclude(
             pools[place] = [_by_account(scorer, box) for box in pools[place]]
             best[scans[place].name] = max((box.raw_score or 0.0 for box in pools[place]), default=0.0)
     boxes = best_first(box for pool in pools for box in pool[: plan.listed])[: plan.listed]
-    found = findings_of(scorer, search, pools, settings, executor, plan.has_shelves)
-    boxes = found.findings[: plan.listed] if search.is_final else boxes
-    return _Searched(boxes, found, np.concatenate([np.zeros(0), *scores]), best)
+    findings = findings_of(scorer, search, pools, settings, executor)
+    return _Searched(search, boxes, findings, np.concatenate([np.zeros(0), *scores]), best)
 
 
 def _histogram(scores: np.ndarray) -> Histogram:
@@ -111,33 +110,38 @@ def _histogram(scores: np.ndarray) -> Histogram:
 
 
 def _outcome(
-    plan: Plan, scorer: Scorer, searched: Sequence[_Searched], executor: Executor, complete: bool
+    method: Method,
+    plan: Plan,
+    scorer: Scorer,
+    searched: Sequence[_Searched],
+    executor: Executor,
+    complete: bool,
 ) -> Outcome:
-    if plan.has_shelves:
-        shown = relation_boxes(scorer, executor) if complete and len(plan.searches) > 1 else []
-        in_order = ranked(scorer, [each.found for each in searched], plan.finishing.climb.max_volume)
-        boxes = findings = [*in_order, *shown][: plan.listed]
-    else:
+    findings = method.listed(scorer, {each.search: each.findings for each in searched}, plan.finishing.climb)
+    if complete:
+        findings += method.appended(scorer, executor)
+    boxes = findings = findings[: plan.listed]
+    if not any(search.is_final for search in plan.searches):
         boxes = [box for each in searched for box in each.boxes]
-        findings = [guided(scorer, box) for each in searched for box in each.found.findings[: plan.listed]]
     return Outcome(
         boxes=tuple(boxes),
         findings=tuple(findings),
-        subspaces=sum(each.found.search.scans[0].method.tries(len(each.scores)) for each in searched),
+        subspaces=sum(each.search.scans[0].method.tries(len(each.scores)) for each in searched),
         complete=complete,
-        scores={each.found.search.name: _histogram(each.scores) for each in searched if len(each.scores)},
+        scores={each.search.name: _histogram(each.scores) for each in searched if len(each.scores)},
         best_scores={scan: score for each in searched for scan, score in each.best_scores.items()},
     )
 
 
 def carry_out(
+    method: Method,
     plan: Plan,
     scorer: Scorer,
     executor: Executor,
     on_partial: Callable[[Outcome], None] | None = None,
 ) -> Outcome:
     """If it is stopped, it returns what it has found."""
-    monitor, local = executor.monitor, Executor(executor.threads, executor.monitor)
+    monitor, local = executor.monitor, executor.local
     total, spent = sum(search.cost for search in plan.searches), 0.0
     began, next_partial = time.perf_counter(), 0.0
     searched: list[_Searched] = []
@@ -145,7 +149,7 @@ def carry_out(
 
     def so_far() -> Outcome:
         under_way = [_conclude(plan, search, scorer, scans, local, False)] if scans else []
-        return _outcome(plan, scorer, searched + under_way, local, False)
+        return _outcome(method, plan, scorer, searched + under_way, local, False)
 
     has_thread = len(plan.searches) > 1 and executor.threads > 1
     with suppress(Cancelled), Aside(monitor, has_thread) as aside:
@@ -162,7 +166,7 @@ def carry_out(
                 scans.append(_Scanned(scan_name(search.name, scan.objective), best))
                 share = search.cost / len(search.scans) / total
                 # The work aside ends last, unless it has a core to itself.
-                others = replace(executor, threads=executor.threads - aside.is_busy)
+                others = replace(executor, threads=executor.threads - 1) if aside.is_busy else executor
                 for batch, done in ahead[scan]() if scan in ahead else _proposals(scan, scorer, others):
                     best.add(batch)
                     scans[-1].scores.append(batch.scores)
@@ -180,7 +184,7 @@ def carry_out(
             searched.append(_conclude(plan, search, scorer, scans, local, True))
             scans = []
             monitor.checkpoint("Searching", spent)
-        return _outcome(plan, scorer, searched, local, True)
+        return _outcome(method, plan, scorer, searched, local, True)
     return so_far()
 
 
@@ -201,7 +205,7 @@ def _best_of_pool(plan: Plan, search: Search, scan: Scan, scorer: Scorer, execut
 def best_scores(
     plan: Plan, data: Selection, reference: Selection | None, executor: Executor
 ) -> dict[str, float]:
-    """Those of the same plan on any rows, without the work of making findings."""
+    """Each scan's best score when the plan is run on these rows, without the work of making findings."""
     space = build_space(data.varying(), plan.preprocessing, executor.monitor, executor.threads)
     scorer, best = Scorer(Inputs(space, plan.seed, reference)), {}
     for search in plan.searches:

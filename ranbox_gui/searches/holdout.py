@@ -9,9 +9,8 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import mid_sentence
 from ranbox_gui.searches.options import Options
 from ranbox_gui.space.selection import Rows, Selection
+from ranbox_gui.streams import stream
 from ranbox_gui.tables.limits import FEWEST_ROWS
-
-_STREAM = 1
 
 
 def _too_few(rows: Selection) -> InputError:
@@ -68,7 +67,7 @@ class Split:
 
     def halves(self, data: Selection, reference: Selection | None) -> tuple[Rows, Rows]:
         """The searched half, and the other."""
-        rng = np.random.default_rng([self.seed, _STREAM])
+        rng = stream(self.seed, "held-out halves")
         sides = [data, reference] if reference and self.splits_reference else [data]
         if all(rows.accounts is not None for rows in sides):
             masks = _by_account(sides, rng)

@@ -1,7 +1,6 @@
 """Refuses, before it starts, a search that would not fit in memory."""
 
 from ranbox_gui.backgrounds.model import simulated_rows
-from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.errors import InputError
 from ranbox_gui.memory import available_bytes
 from ranbox_gui.searches.options import Options
@@ -9,16 +8,15 @@ from ranbox_gui.tables.table import Table
 
 
 def bytes_needed(rows: int, columns: int, options: Options, reference_rows: int = 0) -> float:
-    """Beyond the table itself."""
+    """The memory that a search needs beyond the table itself."""
     grid, method = (options.cells + 1) / 8 + 2, options.kind
     # Values, order, tie ends and ranks; then normal scores for widening, or standardised values for PCA.
-    needed = rows * columns * (8 + 12 + grid + 2 + 16 * bool(options.pca))
-    widens = options.widen or method.has_shelves
-    simulations = max(method.simulations, options.used_background.simulations, widens)
+    needed = rows * columns * (8 + 12 + grid + 2 + (16 if options.pca else 0))
+    simulations = max(method.simulations, options.used_background.simulations, int(options.widen))
     needed += simulations * simulated_rows(rows) * columns * (grid + 4)
-    needed += options.needs_reference * reference_rows * columns * (grid + 8)
-    # What is new? copies both sets for its trees and distances, and then searches the other way round.
-    needed += (method.background == Reference.name) * (rows + reference_rows) * columns * 20
+    if options.needs_reference:
+        needed += reference_rows * columns * (grid + 8)
+    needed += (rows + reference_rows) * columns * method.working_bytes
     return float(needed + 64 * rows + 64 * columns**2)
 
 

@@ -5,13 +5,14 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 from ranbox_gui.backgrounds.base import Background
-from ranbox_gui.backgrounds.linked import Linked
+from ranbox_gui.backgrounds.links.linked import Linked
 from ranbox_gui.backgrounds.registry import BACKGROUNDS, background_named, null_named
 from ranbox_gui.backgrounds.volume import Volume
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.base import Method
-from ranbox_gui.methods.registry import METHODS
 from ranbox_gui.phrases import listed
+from ranbox_gui.questions.registry import METHODS, USUAL_METHOD
 from ranbox_gui.settings import Setting, Settings, refuse_unknown, seed_setting, setting, settings_of
 
 S = TypeVar("S", bound=Settings)
@@ -179,7 +180,7 @@ class Options:
             shared["background"], choices={n: str(b.title) for n, b in backgrounds.items()}
         )
         return {
-            "method": Setting("Method", _METHOD_HELP, choices=titles, default=next(iter(METHODS))),
+            "method": Setting("Method", _METHOD_HELP, choices=titles, default=USUAL_METHOD),
             **{name: _of_methods(name, spec) for name, spec in (own | shared).items()},
             **settings_of(_General),
         }
@@ -205,6 +206,11 @@ class Options:
         return METHODS[self.method]
 
     @property
+    def chosen(self) -> Method:
+        """The method with its settings."""
+        return self.take(self.kind)
+
+    @property
     def unused(self) -> list[str]:
         """The options that were given although this search does not use them."""
         specs = self.declared()
@@ -222,6 +228,10 @@ class Options:
     @property
     def used_background(self) -> type[Background]:
         return background_named(self.kind.background or self.effective().background)
+
+    @property
+    def objective(self) -> Objective:
+        return Objective(self.used_background.name, self.statistic, self.regulariser)
 
     @property
     def usual_null(self) -> str:

@@ -6,19 +6,17 @@ from dataclasses import dataclass
 from ranbox_gui.backgrounds.base import Inputs
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.errors import InputError
-from ranbox_gui.findings.finish import Finishing
-from ranbox_gui.methods.base import Search
-from ranbox_gui.methods.kernel_settings import Climb
+from ranbox_gui.methods.base import Finishing, Search
+from ranbox_gui.methods.kernel_settings import USUAL_DIMS, Climb
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.searches.options import Options
 from ranbox_gui.settings import settings_of
-from ranbox_gui.space.boxes import Objective
+from ranbox_gui.space.cvr import NEAR_COPY
 from ranbox_gui.space.preprocessing import Preprocessing, build_space
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.labels import signal_rows
-from ranbox_gui.tuning import AUTO_POOL, NEAR_COPY, POOL, SHORT_LIST, USUAL_DIMS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +27,6 @@ class Plan:
     finishing: Finishing
     listed: int
     """How many boxes and findings the result has, at most."""
-    has_shelves: bool = False
 
 
 def preprocessing_for(options: Options) -> Preprocessing:
@@ -37,7 +34,7 @@ def preprocessing_for(options: Options) -> Preprocessing:
         cells=options.cells,
         cvr=options.cvr,
         pca=options.pca,
-        drops_copies=options.kind.is_ensemble,
+        drops_copies=options.kind.is_automatic,
         fine_tails=options.kind.fine_tails,
     )
 
@@ -70,23 +67,14 @@ def prepared_scorer(
 
 def plan_for(options: Options, dims: int | None, scorer: Scorer, monitor: Monitor) -> Plan:
     """Some steps depend on what preprocessing has left. `options` must be `effective`."""
-    kind = options.kind
-    objective = Objective(options.used_background.name, options.statistic, options.regulariser)
-    searches = options.take(kind, dims=dims).plan(scorer, objective, monitor)
-    finishing = Finishing(
-        pool=AUTO_POOL if kind.is_ensemble else POOL,
-        most=SHORT_LIST if kind.is_ensemble else POOL,
-        widens=options.widen or kind.is_ensemble,
-        polishes=options.polish,
-        climb=options.take(Climb, dims=dims),
-    )
+    method = options.take(options.kind, dims=dims)
+    chosen = Finishing(widens=options.widen, polishes=options.polish, climb=options.take(Climb, dims=dims))
     return Plan(
         seed=options.seed,
         preprocessing=preprocessing_for(options),
-        searches=searches,
-        finishing=finishing,
+        searches=method.plan(scorer, options.objective, monitor),
+        finishing=method.finishing(chosen),
         listed=options.max_boxes,
-        has_shelves=kind.has_shelves,
     )
 
 

@@ -5,11 +5,9 @@ from typing import Any
 
 from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.errors import InputError
-from ranbox_gui.methods.auto import Auto
-from ranbox_gui.methods.new import New
 from ranbox_gui.methods.ranbox import RanBox
-from ranbox_gui.methods.registry import METHODS
 from ranbox_gui.phrases import suggestion
+from ranbox_gui.questions.registry import USUAL_METHOD, question_for_a_reference, question_with
 from ranbox_gui.searches.options import Options, offered_backgrounds
 from ranbox_gui.settings import refuse_unknown, settings_of
 from ranbox_gui.tables.table import Table
@@ -68,42 +66,46 @@ def has_preset_values(options: Options, table: Table) -> bool:
     )
 
 
+def _method_for(values: dict[str, Any], has_reference: bool, null: str | None) -> str:
+    """The method that was named, or else the one that the other options ask for."""
+    named = values.get("method")
+    if named not in (None, USUAL_METHOD):
+        return str(settings_of(Options)["method"].checked("method", named))
+    if asked := next(filter(None, map(question_with, values)), None):
+        return asked.name
+    is_tuned = bool(Options(**values).unused)
+    comparing = question_for_a_reference() if has_reference and null in (None, Reference.null) else None
+    if comparing and (named or not is_tuned):
+        return comparing.name
+    if not named and (is_tuned or has_reference):
+        return RanBox.name
+    return USUAL_METHOD
+
+
 def make_options(
-    preset: str | None = None, has_reference: bool = False, is_null: bool = False, **values: Any
+    preset: str | None = None, has_reference: bool = False, null: str | None = None, **values: Any
 ) -> Options:
     """The defaults, overridden by a preset, overridden by the given values.
 
     Without a method, an option of one of the questions asks that question, and so does a reference. Any other
-    option that the automatic search lacks asks for RanBox, with a reference as its background. A second table
-    that `is_null` serves only the checks.
+    option that the automatic search lacks asks for RanBox, with a reference as its background, and so does a
+    reference with another `null`. A second table that is itself named as the null serves only the checks.
     """
     specs = settings_of(Options)
     refuse_unknown(values, specs)
     if preset is not None and preset not in PRESETS:
         raise InputError(f"There is no preset {preset!r}. {suggestion(preset, PRESETS)}")
     from_preset = PRESETS[preset].values if preset else {}
-    questions = {name: settings_of(each).keys() for name, each in METHODS.items() if each.background}
-    unset = {name for own in questions.values() for name in own if values.get(name) is None}
-    filled = {name: value for name, value in (from_preset | values).items() if name not in unset}
-    has_reference = (has_reference and not is_null) or bool(filled.get("reference_where"))
-    is_tuned = any(not specs[name].applies(Options()) for name in filled)
-    asked = [name for name, own in questions.items() if own & filled.keys()]
-    if filled.get("method", Auto.name) == Auto.name and (
-        asked or (has_reference and (not is_tuned or "method" in filled))
-    ):
-        filled["method"] = asked[0] if asked else New.name
-    elif is_tuned:
-        filled.setdefault("method", RanBox.name)
-    if has_reference:
-        filled.setdefault("background", Reference.name)
-    if "method" in filled:
-        usual = next(iter(offered_backgrounds(specs["method"].checked("method", filled["method"]))))
-        filled.setdefault("background", usual)
-    options = Options(**filled)
-    # What was filled in here is worth a notice only if it came from a preset, and would have made a difference.
-    idle = {
-        n
-        for n in options.unused
-        if n not in values and (n not in from_preset or filled[n] == specs[n].default)
-    }
-    return Options(**{name: value for name, value in filled.items() if name not in idle})
+    filled = {n: v for n, v in (from_preset | values).items() if v is not None or not question_with(n)}
+    has_reference = (has_reference and null != Reference.null) or bool(filled.get("reference_where"))
+    method = filled["method"] = _method_for(filled, has_reference, null)
+    filled.setdefault(
+        "background", Reference.name if has_reference else next(iter(offered_backgrounds(method)))
+    )
+
+    def is_worth_a_notice(name: str) -> bool:
+        """An unused value is, if the user gave it, or if a preset gave it and it would have made a difference."""
+        return name in values or (name in from_preset and filled[name] != specs[name].default)
+
+    unused = Options(**filled).unused
+    return Options(**{n: v for n, v in filled.items() if n not in unused or is_worth_a_notice(n)})

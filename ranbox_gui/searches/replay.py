@@ -2,13 +2,13 @@
 
 import itertools
 
+from ranbox_gui.cuts.box import Box, scan_name
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.searches.plan import make_plan
 from ranbox_gui.searches.result import Result
-from ranbox_gui.searches.warmup import load_kernels, parts_needed
-from ranbox_gui.space.boxes import Box, scan_name
+from ranbox_gui.searches.runtime.warmup import load_kernels, parts_needed
 
 _MOST_STEPS = 400
 
@@ -35,7 +35,7 @@ def replay(result: Result, box: Box, monitor: Monitor) -> list[Box]:
     steps: list[Box] = []
     for cuts in itertools.islice(trace, _MOST_STEPS + 1):
         if not steps or cuts != steps[-1].cuts:
-            steps.append(result.scorer.like(found, cuts))
+            steps.append(result.scorer.recut(found, cuts))
         if cuts == found.cuts:
             return steps
     if found.trial is not None and not result.is_reopened:
@@ -47,7 +47,7 @@ def finishing_steps(result: Result, found: Box, finding: Box) -> list[tuple[str,
     """From where a trial ended to the finding, each with what it does."""
     kept, steps = {cut.column for cut in finding.cuts}, []
     if dropped := [cut.column for cut in found.cuts if cut.column not in kept]:
-        found = result.scorer.like(found, [cut for cut in found.cuts if cut.column in kept])
+        found = result.scorer.recut(found, [cut for cut in found.cuts if cut.column in kept])
         steps.append((f"Pruning: no cut is needed on {listed(dropped)}", found))
     if found.cuts != finding.cuts:
         what = (

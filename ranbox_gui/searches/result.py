@@ -6,12 +6,12 @@ import numpy as np
 
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Box
 from ranbox_gui.methods.base import Remarks
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import Plan
 from ranbox_gui.searches.rows import select_rows
-from ranbox_gui.space.boxes import Box, Objective
 from ranbox_gui.space.selection import Rows
 from ranbox_gui.space.space import Recipe, Space
 from ranbox_gui.tables.table import Table
@@ -85,10 +85,10 @@ class Record(Outcome):
     @property
     def set_aside(self) -> tuple[str, ...]:
         """Conditions for the table's rows that were not searched."""
-        reference = [self.options.reference_where] * bool(
-            self.options.reference_where and self.options.needs_reference
-        )
-        return (*self.table.without, *self.options.take(self.options.kind).set_aside, *reference)
+        conditions = [*self.table.without, *self.options.chosen.set_aside]
+        if self.options.reference_where and self.options.needs_reference:
+            conditions.append(self.options.reference_where)
+        return tuple(conditions)
 
     @property
     def uses_reference(self) -> bool:
@@ -126,11 +126,10 @@ class Result(Record):
         return sum((box.gain or 0) > self.options.rich_gain for box in self.boxes[:10])
 
     def row_scores(self, monitor: Monitor) -> np.ndarray | None:
-        """For each searched row, if the question ranks rows."""
-        kind = self.options.kind
+        """How much each searched row is worth a look, if the question ranks rows."""
         return (
-            self.scorer.background(Objective(kind.background)).row_scores(monitor)
-            if kind.background
+            self.scorer.fit(self.options.used_background).row_scores(monitor)
+            if self.options.kind.background
             else None
         )
 
@@ -144,4 +143,4 @@ class Result(Record):
 
     def rows_in(self, box: Box) -> np.ndarray:
         """The places in the table, from 0, of the searched rows that pass a box's cuts."""
-        return np.asarray(self.space.rows[self.space.unpack(self.space.bitset(box.cuts))])
+        return np.asarray(self.space.rows[self.space.inside(box.cuts)])

@@ -92,7 +92,7 @@ def _compared(
     notices = [*comparing.notices_of(differences, pair.table), *notices]
     if differences and not pair.table.searched:
         raise InputError(" ".join([*notices, "No other column is left to compare."]))
-    data = _saying(options.take(options.kind).select(pair.table, monitor), notices)
+    data = _saying(options.chosen.select(pair.table, monitor), notices)
     if pair.is_reference is None:
         second = select_reference(pair.reference, data)
         data, tables = beside(data, second), [pair.table, pair.reference]
@@ -120,7 +120,7 @@ def select_rows(
     """`kept` are the columns of an earlier search of these tables, which none of this may set aside."""
     if needs_reference:
         return _compared(table, reference, options, kept, monitor)
-    data = options.take(options.kind).select(table, monitor)
+    data = options.chosen.select(table, monitor)
     if table.weight is not None:
         notice = (
             f"This search counts rows alike: only one against a reference uses the weights in {table.weight.name}. "

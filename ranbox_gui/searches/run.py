@@ -6,16 +6,13 @@ from dataclasses import replace
 from functools import partial
 
 from ranbox_gui.backgrounds.base import Inputs
-from ranbox_gui.backgrounds.guide import guided, judged_by
+from ranbox_gui.backgrounds.guide import judged_by
 from ranbox_gui.backgrounds.registry import null_named
-from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import RELATION, Box, Objective
 from ranbox_gui.errors import Cancelled
-from ranbox_gui.findings.rank import shelved
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.aside import Aside
-from ranbox_gui.searches.blas import single_threaded
-from ranbox_gui.searches.cluster_executor import ClusterExecutor
+from ranbox_gui.questions.registry import METHODS
 from ranbox_gui.searches.execution import carry_out
 from ranbox_gui.searches.holdout import Split
 from ranbox_gui.searches.memory_limit import check_memory
@@ -30,9 +27,11 @@ from ranbox_gui.searches.plan import (
 )
 from ranbox_gui.searches.result import Outcome, Record, Result
 from ranbox_gui.searches.rows import select_rows
-from ranbox_gui.searches.warmup import load_kernels, parts_needed
-from ranbox_gui.searches.workers import Cluster, open_workers
-from ranbox_gui.space.boxes import RELATION, Box, Objective
+from ranbox_gui.searches.runtime.aside import Aside
+from ranbox_gui.searches.runtime.blas import single_threaded
+from ranbox_gui.searches.runtime.cluster_executor import ClusterExecutor
+from ranbox_gui.searches.runtime.warmup import load_kernels, parts_needed
+from ranbox_gui.searches.runtime.workers import Cluster, open_workers
 from ranbox_gui.space.preprocessing import rebuild_space
 from ranbox_gui.space.selection import Rows, Selection, select
 from ranbox_gui.space.space import Recipe
@@ -46,7 +45,7 @@ _HELD_OUT = (
 
 
 def revive(record: Record, monitor: Monitor) -> Result:
-    """With its index and fitted backgrounds again."""
+    """The record with its index and fitted backgrounds again."""
     if isinstance(record, Result):
         return record
     if record.is_unsearched:
@@ -67,23 +66,15 @@ def _indexed(record: Record, data: Selection, reference: Selection | None, monit
     return result
 
 
-def recounted(scorer: Scorer, box: Box) -> Box:
-    """A box in other rows. It keeps what its search said of it, gets a new guide, and loses its p-values."""
-    found = replace(
-        scorer.like(box, box.cuts),
-        members=tuple(recounted(scorer, member) for member in box.members),
-        raw_score=box.raw_score,
-        shelf=box.shelf,
-        apart=box.apart,
-        copy=box.copy,
-    )
-    if box.guide is None:
-        return found
-    return shelved(scorer, found) if box.shelf else guided(scorer, found)
+def recounted(result: Result, box: Box) -> Box:
+    """A box in a result's rows. It keeps what its search said of it, gets a new guide, and loses its p-values."""
+    members = tuple(recounted(result, member) for member in box.members)
+    found = replace(result.scorer.recut(box, box.cuts), members=members)
+    return found if box.guide is None else result.options.chosen.judged(result.scorer, found)
 
 
 def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) -> Result:
-    """With its counts in the whole table. Each box's p-value is multiplied by the number tested (Bonferroni)."""
+    """The result with its counts in the whole table. Each p-value is multiplied by the number tested (Bonferroni)."""
     whole, kind = _indexed(half.without_index(), *rows, monitor), null_named(null)
     space = rebuild_space(other[0], half.recipe, preprocessing_for(half.options), monitor)
     background = kind(Inputs(space, half.scorer.seed, other[1]), Objective(kind.name), monitor)
@@ -95,31 +86,32 @@ def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) 
         box = replace(box, members=tuple(map(with_test, box.members)))
         if (test := tests.get(box.cuts)) is None:
             return box
-        return replace(
-            box,
-            held_out=(test.n_in, test.n_expected),
-            held_out_has_links=True,
-            p_holdout=min(test.p * len(tests), 1.0),
-        )
+        return replace(box, held_out=replace(test, p=min(test.p * len(tests), 1.0)))
 
     def in_whole(box: Box) -> Box:
-        return with_test(recounted(whole.scorer, box))
+        return with_test(recounted(whole, box))
 
     return replace(
         whole,
         boxes=tuple(map(in_whole, half.boxes)),
         findings=tuple(map(in_whole, half.findings)),
         remarks=replace(
-            half.remarks, thinned=tuple(whole.scorer.like(box, box.cuts) for box in half.thinned)
+            half.remarks, thinned=tuple(whole.scorer.recut(box, box.cuts) for box in half.thinned)
         ),
         notices=tuple(dict.fromkeys([*half.notices, *background.notices, _HELD_OUT])),
     )
 
 
+def _hints(options: Options, data: Selection, monitor: Monitor) -> tuple[str, ...]:
+    if not options.kind.is_automatic:
+        return ()
+    return tuple(hint for method in METHODS.values() for hint in method.hints(data, monitor))
+
+
 def _with_remarks(result: Result, hints: Callable[[], tuple[str, ...]], monitor: Monitor) -> Result:
     options = result.options
     try:
-        remarks = options.take(options.kind).remarks(
+        remarks = options.chosen.remarks(
             result.scorer, result.findings, Executor(options.thread_count, monitor)
         )
         remarks = replace(remarks, notices=remarks.notices + hints())
@@ -156,15 +148,13 @@ def run_search(
     notices = *data.notices, *searched[0].notices, *(second.notices if second else ())
 
     def result_of(outcome: Outcome) -> Result:
-        nothing = [NOTHING_FOUND if options.kind.background else NO_BOXES] * (
-            outcome.complete and not outcome.boxes
-        )
+        said = [*notices, *scorer.notices, *plan_notices(plan, scorer.space)]
+        if outcome.complete and not outcome.boxes:
+            said.append(NOTHING_FOUND if options.kind.background else NO_BOXES)
         return Result(
             **vars(outcome),
             seconds=time.perf_counter() - began,
-            notices=tuple(
-                dict.fromkeys([*notices, *scorer.notices, *plan_notices(plan, scorer.space), *nothing])
-            ),
+            notices=tuple(dict.fromkeys(said)),
             options=options,
             plan=plan,
             table=table,
@@ -173,16 +163,16 @@ def run_search(
             scorer=scorer,
         )
 
-    with Aside(monitor, options.kind.is_ensemble and options.thread_count > 1) as aside:
+    with Aside(monitor, options.kind.is_automatic and options.thread_count > 1) as aside:
         # Planning uses one core, so these come beside it.
-        hints = aside.start(partial(options.take(options.kind).hints, scorer.space.sample))
+        hints = aside.start(partial(_hints, options, scorer.space.sample))
         plan = plan_for(options, dims, scorer, monitor)
         with open_workers(scheduler, 1, monitor) as workers:
             executor = Executor(options.thread_count, monitor)
             if isinstance(workers, Cluster):
                 executor = ClusterExecutor(options.thread_count, monitor, workers)
             shown = None if on_partial is None or split else lambda outcome: on_partial(result_of(outcome))
-            result = result_of(carry_out(plan, scorer, executor, shown))
+            result = result_of(carry_out(options.chosen, plan, scorer, executor, shown))
         if result.complete:
             result = replace(_with_remarks(result, hints, monitor), seconds=time.perf_counter() - began)
     if held_out is None or options.holdout is None:

@@ -1,1 +1,1 @@
-"""PCA, CVR, the copula and its index, cuts and boxes."""
+"""The rows that are searched, CVR, PCA, the copula and its index."""

@@ -23,7 +23,7 @@ class AccountTotals:
         self._squares = float(self._totals @ self._totals), float(self._weights @ self._weights)
 
     def variances(self, places: np.ndarray) -> tuple[float, float]:
-        """Of the share of the rows at these places: if whole accounts were sampled, and if single rows were."""
+        """The variance of these rows' share if whole accounts were sampled, and if single rows were."""
         weights = self._weights[places]
         share = float(weights.sum())
         touched, which = np.unique(self._accounts[places], return_inverse=True)
@@ -36,7 +36,7 @@ class AccountTotals:
 
 
 def design_effect(*sides: tuple[AccountTotals, np.ndarray]) -> float:
-    """Of a box's share of one table, or of the difference between its shares of two. It is at least 1."""
+    """The design effect on a box's share of one table, or on the difference of its shares of two. It is at least 1."""
     by_account, by_row = np.sum([totals.variances(places) for totals, places in sides], axis=0)
     return max(float(by_account / by_row), 1.0) if by_row > 1e-18 else 1.0
 

@@ -6,7 +6,10 @@ from ranbox_gui.kernels.layout import Index
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.selection import Selection
-from ranbox_gui.tuning import CATEGORY_BITS, FEW_CATEGORIES, FEWEST_IN_CATEGORY, MOST_CATEGORIES
+from ranbox_gui.tables.limits import FEW_CATEGORIES, FEWEST_IN_CATEGORY
+
+MOST_CATEGORIES, CATEGORY_BITS = 1022, 400_000_000
+"""Each category that can be named in a cut has a bitset. On a long table they are fewer, to fit in so many bits."""
 
 
 class CategoryCells:

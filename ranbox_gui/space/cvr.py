@@ -7,8 +7,9 @@ import numpy as np
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.tables.table import Table
-from ranbox_gui.tuning import NEAR_COPY
 
+NEAR_COPY = 0.95
+"""Above this rank correlation two columns, such as a flux and its magnitude, draw every box to themselves."""
 _DISPLAY_ROWS = 50_000
 _CHUNK_VALUES = 2_000_000
 _FIRST_TIME_LIMIT = 0.1
@@ -99,8 +100,11 @@ def near_copies(correlation: np.ndarray) -> list[int]:
     kept: list[int] = []
     removed: list[int] = []
     for column, others in enumerate(np.abs(correlation)):
-        (removed if kept and others[kept].max() > NEAR_COPY else kept).append(column)
-    return removed[len(kept) < 2 :]
+        if kept and others[kept].max() > NEAR_COPY:
+            removed.append(column)
+        else:
+            kept.append(column)
+    return removed if len(kept) >= 2 else removed[1:]
 
 
 def describe_removals(names: list[str], correlation: np.ndarray, removed: list[int]) -> CvrReport:

@@ -8,13 +8,19 @@ import scipy
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.copula import sort_order
 from ranbox_gui.space.selection import Selection
-from ranbox_gui.tuning import MOST_INDICATORS
 
+MOST_INDICATORS = 30
+"""So many categories of a column become coordinates of their own. Each costs as much as a column."""
+LEAST_VARIANCE = 0.02
+"""No combination of columns counts as thinner. In a thinner one, every bend would be a bump or a great distance."""
 _CHUNK_DISTANCES = 250_000
 
 
 def numeric_columns(data: Selection, wanted: np.ndarray | None = None) -> list[np.ndarray]:
-    """Finite numbers. Being blank is a yes/no column, and so is each frequent category, or `wanted` row's."""
+    """The rows as columns of finite numbers.
+
+    Being blank is a yes/no column. So is each frequent category, and that of each of the `wanted` rows.
+    """
     columns = []
     for name, values in data.columns.items():
         if name in data.categories:
@@ -26,7 +32,8 @@ def numeric_columns(data: Selection, wanted: np.ndarray | None = None) -> list[n
             continue
         if data.mixed and not (is_finite := np.isfinite(values)).all():
             finite = values[is_finite] if is_finite.any() else np.zeros(1)
-            columns += [np.isnan(values)] * (name in data.blanks)
+            if name in data.blanks:
+                columns.append(np.isnan(values))
             values = np.nan_to_num(values, nan=np.median(finite), neginf=finite.min(), posinf=finite.max())
         columns.append(values)
     return columns
@@ -39,7 +46,7 @@ def standardised(values: np.ndarray) -> np.ndarray:
 
 
 def shares_below(values: np.ndarray) -> np.ndarray:
-    """Mid-ranks, between 0 and 1."""
+    """Each value's mid-rank, as a share between 0 and 1."""
     order, tied = sort_order(np.asarray(values, np.float64))
     starts = np.flatnonzero(np.r_[True, ~tied])
     lengths, shares = np.diff(starts, append=len(values)), np.empty(len(values))
@@ -51,32 +58,19 @@ def normal_scores(values: np.ndarray) -> np.ndarray:
     return np.asarray(scipy.special.ndtri(shares_below(values)).astype(np.float32))
 
 
-def squared_distances(
-    points: np.ndarray, landmarks: np.ndarray, monitor: Monitor
+def squared_distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """From each of (rows, coordinates) to each of the others."""
+    squares = points @ (-2 * others.T)
+    squares += np.einsum("ij,ij->i", others, others)
+    squares += np.einsum("ij,ij->i", points, points)[:, None]
+    return np.asarray(squares)
+
+
+def distances_in_chunks(
+    points: np.ndarray, others: np.ndarray, monitor: Monitor
 ) -> Iterator[tuple[int, np.ndarray]]:
-    """From each of (rows, columns) to the rows numbered `landmarks`, less its own squared length. In chunks."""
-    chosen, step = points[landmarks], max(_CHUNK_DISTANCES // len(landmarks), 1)
-    lengths, scaled = (chosen**2).sum(axis=1), -2 * chosen.T
+    """The `squared_distances` of a few rows at a time, with the place of the first of them."""
+    step = max(_CHUNK_DISTANCES // len(others), 1)
     for start in range(0, len(points), step):
         monitor.checkpoint("Measuring distances", start / len(points))
-        squares = points[start : start + step] @ scaled
-        squares += lengths
-        yield start, squares
-
-
-def hide_own(squares: np.ndarray, start: int, landmarks: np.ndarray) -> np.ndarray:
-    """In a chunk of `squared_distances`, so that no landmark is its own neighbour."""
-    own = np.flatnonzero((landmarks >= start) & (landmarks < start + len(squares)))
-    squares[landmarks[own] - start, own] = np.inf
-    return squares
-
-
-def nearest_distances(points: np.ndarray, landmarks: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """Squared, from each row to the nearest of the `landmarks` other than itself."""
-    distances = np.empty(len(points))
-    for start, squares in squared_distances(points, landmarks, monitor):
-        end = start + len(squares)
-        nearest = hide_own(squares, start, landmarks).min(axis=1)
-        distances[start:end] = nearest + (points[start:end] ** 2).sum(axis=1)
-    # Rounding hides the last bits, in which linear algebra libraries differ.
-    return distances.round(3)
+        yield start, squared_distances(points[start : start + step], others)

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ranbox_gui.cuts.dialects import FORMULA
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.cvr import CvrReport
-from ranbox_gui.space.dialects import FORMULA
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.expression import columns_in, evaluate, rows_where, without_comment
 from ranbox_gui.tables.table import Category, Table, as_stored
@@ -31,7 +31,7 @@ class Hole:
     pca: PcaReport | None = None
 
     def after(self, cvr: CvrReport | None, pca: PcaReport | None) -> "Hole":
-        """As seen from the columns that preprocessing leaves."""
+        """The hole as seen from the columns that preprocessing leaves."""
         return replace(self, partners={r.column: r.partner for r in cvr.removed} if cvr else {}, pca=pca)
 
     def _unprojected(self, values: Mapping[str, np.ndarray], lenders: np.ndarray) -> Mapping[str, np.ndarray]:
@@ -44,7 +44,7 @@ class Hole:
         return {**values, **dict(zip(self.pca.columns, moved, strict=True))}
 
     def contains(self, values: Mapping[str, np.ndarray], rng: np.random.Generator) -> np.ndarray:
-        """A mask over simulated rows."""
+        """A mask of the simulated rows that lie in the hole."""
         real_rows = len(next(iter(self.searched.values())))
         lenders = rng.integers(real_rows, size=len(next(iter(values.values()))))
         values, columns = self._unprojected(values, lenders), {}
@@ -73,7 +73,7 @@ def find_hole(
     searched: Mapping[str, np.ndarray],
     categories: Mapping[str, Sequence[Category]],
 ) -> Hole | None:
-    """None unless a condition depends on a searched column."""
+    """There is no hole unless a condition depends on a searched column."""
     data = {column.name: column.data for column in table.columns}
     formulas = {name: formula for name, formula in table.computed.items() if name not in searched}
 

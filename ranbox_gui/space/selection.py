@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow as pa
 
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.hole import Hole, find_hole
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.differences import Difference
@@ -94,12 +94,15 @@ class Selection:
             known=None,
         )
 
+    def saying(self, *notices: str) -> "Selection":
+        return replace(self, notices=(*self.notices, *notices))
+
     def followed_by(self, other: "Selection") -> "Selection":
         """Both sets' rows as one, without their weights and accounts."""
         return self.with_values([np.r_[values, other.columns[name]] for name, values in self.columns.items()])
 
     def detached(self) -> "Selection":
-        """Without the table, which a cluster has no need of."""
+        """These rows without their table, which a cluster has no need of."""
         return replace(self, table=None)
 
     def only(self, names: Iterable[str]) -> "Selection":
@@ -117,7 +120,7 @@ class Selection:
         return replace(self, columns=columns, dates=self.dates.intersection(others))
 
     def varying(self) -> "Selection":
-        """Without the columns that have one value."""
+        """These rows without the columns that have one value."""
         constant = [
             name
             for name, values in self.columns.items()
@@ -128,11 +131,10 @@ class Selection:
         if not constant:
             return self
         notice = f"Not searched, because every row has the same value: {listed(constant)}."
-        kept = self.only([name for name in self.columns if name not in constant])
-        return replace(kept, notices=(*self.notices, notice))
+        return self.only([name for name in self.columns if name not in constant]).saying(notice)
 
     def values_of(self, name: str, categories: Sequence[Category] | None) -> np.ndarray | None:
-        """Of any column, as numbers or as places among `categories`. None if these rows lack it."""
+        """Any column's values, as numbers or as places among `categories`. It is None if these rows lack it."""
         if name in self.columns and categories is None:
             return self.columns[name]
         if self.table is None or name not in self.table.names:
@@ -143,7 +145,7 @@ class Selection:
         return np.asarray((column.numbers() if categories is None else column.codes(categories))[self.rows])
 
     def with_code(self, cut: Cut) -> Cut:
-        """Knowing of the number, if any, that counts as a blank in its column."""
+        """The cut with the number, if any, that counts as a blank in its column."""
         code = self.blank_codes.get(cut.column)
         return cut if code == cut.code else replace(cut, code=code)
 
@@ -189,7 +191,7 @@ def meeting_any(conditions: Iterable[str], table: Table) -> np.ndarray:
 
 
 def columns_behind(formula: str | None, table: Table) -> set[str]:
-    """Those that a valid formula uses, with all that they were computed from or into."""
+    """The columns that a valid formula uses, with all that they were computed from or into."""
     data = {column.name: column.data[:1] for column in table.columns}
     if not formula:
         return set()
@@ -284,13 +286,13 @@ def match(table: Table, names: Iterable[str], like: Selection) -> Selection:
 
 
 def beside(data: Selection, reference: Selection) -> Selection:
-    """Knowing of the categories and blanks that only its reference has, so that the two can trade rows."""
+    """The rows with the categories and blanks that only their reference has, so that the two can trade rows."""
     hole = data.hole and replace(data.hole, categories=reference.categories)
     return replace(data, categories=reference.categories, blanks=reference.blanks, hole=hole)
 
 
 def select_reference(table: Table, like: Selection) -> Selection:
-    """With the same hole as the searched rows. Otherwise its rows there would count as having thinned out."""
+    """The reference's rows, with the same hole as the searched ones. Rows there would seem to have thinned out."""
     reference = match(table, like.names, like)
     if like.hole is None:
         return reference
@@ -299,11 +301,11 @@ def select_reference(table: Table, like: Selection) -> Selection:
         return replace(reference, notices=(notice,))
     kept = reference.take(np.flatnonzero(~meeting_any(like.hole.conditions, table)))
     notice = f"Set aside {counted(table.rows - kept.size, 'reference row')} by the same conditions."
-    return replace(kept, notices=(notice,) * (kept.size < table.rows))
+    return replace(kept, notices=(notice,)) if kept.size < table.rows else kept
 
 
 def complete_rows(reference: Selection) -> Selection:
-    """Those that are finite in every column. A mixed search takes them all."""
+    """The rows that are finite in every column. A mixed search takes them all."""
     needed = () if reference.mixed else reference.columns
     is_finite = [np.ones(reference.size, bool), *(np.isfinite(reference.columns[name]) for name in needed)]
     usable = np.flatnonzero(np.all(is_finite, axis=0))
@@ -315,4 +317,4 @@ def complete_rows(reference: Selection) -> Selection:
         return reference
     left_out = counted(reference.size - len(usable), "reference row")
     notice = f"Left out {left_out} with a missing or infinite value."
-    return replace(reference.take(usable), notices=(*reference.notices, notice))
+    return reference.take(usable).saying(notice)

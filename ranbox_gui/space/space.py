@@ -9,23 +9,23 @@ from itertools import compress
 
 import numpy as np
 
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.edges import readable_edge
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Boxes, Index
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.categories import category_cells
 from ranbox_gui.space.copula import index_cells
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.cvr import CvrReport
-from ranbox_gui.space.edges import readable_edge
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.space.selection import Selection
+from ranbox_gui.streams import stream
 
 Span = tuple[int, int, int]
 """A column's number, and the positions in its sort order from which and up to which rows pass."""
 Cells = tuple[int, int, int, int]
 """A span, and the bits of the extras that pass too."""
-_STREAM = 9
 _REMEMBERED_BYTES, _REMEMBERED_CUTS = 2**25, 8192
 
 
@@ -76,10 +76,10 @@ class Space:
         return column, start, end if cut.values is None else start
 
     def cells(self, cut: Cut) -> Cells:
-        """For a cut on a searched column. The rare categories count as passing only if they all do."""
+        """The cells of a cut on a searched column. The rare categories count as passing only if they all do."""
         span = self.span(cut)
         count = self._extras[span[0]]
-        bits = cut.missing << (count - 1) if count else 0
+        bits = 1 << (count - 1) if count and cut.missing else 0
         if coded := self._coded.get(cut.column):
             fails = np.zeros(count, bool)
             fails[coded.of_category[~cut.takes(self.sample.categories[cut.column])]] = True
@@ -106,12 +106,13 @@ class Space:
         """A cell that is empty here may hold rows of the reference."""
         if end - start < self.ordered[column]:
             return False
-        has_blanks = self.names[column] in self.sample.blanks
-        needed = self.every_extra(column) >> (not has_blanks)
+        needed = self.every_extra(column)
+        if self.names[column] not in self.sample.blanks:
+            needed >>= 1  # The last extra is that of the blanks.
         return bits & needed == needed
 
     def cells_at(self, box: Boxes) -> tuple[Cells, ...]:
-        """Of a kernel's box, in the table's order, without those that are no cut."""
+        """The cells of a kernel's box, in the table's order, without those that are no cut."""
         found: list[Cells] = []
         for column, (low, high), words in zip(*(each.tolist() for each in box), strict=True):
             if column != layout.UNUSED:
@@ -135,7 +136,7 @@ class Space:
         return boxes
 
     def spans(self, cuts: Iterable[Cut]) -> list[Span]:
-        """Of the cuts on searched columns."""
+        """The spans of those cuts that are on searched columns."""
         return [self.span(cut) for cut in cuts if self.searches(cut)]
 
     def _cut(self, column: int, start: int, end: int, bits: int) -> Cut:
@@ -155,7 +156,7 @@ class Space:
         return Cut.between(name, low, high, name in self.dates, missing)
 
     def cuts(self, cells: Iterable[Cells]) -> tuple[Cut, ...]:
-        """In the table's order and original units."""
+        """The cuts that these cells stand for, in the table's order and in original units."""
         return tuple(self._cut_of(*each) for each in sorted(cells) if not self._cuts_nothing(*each))
 
     def nearest_edge(self, column: int, position: int) -> int:
@@ -176,10 +177,8 @@ class Space:
         edge = self.nearest_edge(column, position)
         rows, on_grid = self.index.below[column, edge], self.index.position[column, edge]
         if on_grid != position:
-            rows, between = (
-                rows.copy(),
-                self.index.order[column, min(on_grid, position) : max(on_grid, position)],
-            )
+            rows = rows.copy()
+            between = self.index.order[column, min(on_grid, position) : max(on_grid, position)]
             np.bitwise_xor.at(rows, between >> 6, np.uint64(1) << (between & 63).astype(np.uint64))
         return np.asarray(rows)
 
@@ -196,12 +195,23 @@ class Space:
         """The rows that pass every cut, whether its column is searched or not."""
         return reduce(np.bitwise_and, map(self._bits, cuts), self.index.every)
 
+    def inside(self, cuts: Iterable[Cut]) -> np.ndarray:
+        """A mask of the rows that pass every cut."""
+        return self.unpack(self.bitset(cuts))
+
+    def rows_in(self, cuts: Iterable[Cut]) -> np.ndarray:
+        return np.flatnonzero(self.inside(cuts))
+
+    def count(self, cuts: Iterable[Cut]) -> int:
+        return count_bits(self.bitset(cuts))
+
     def _width(self, cut: Cut) -> float:
         """The share of the rows that pass."""
         if not self._is_indexed(cut):
             return count_bits(self._bits(cut)) / self.size
         column, start, end = self.span(cut)
-        return (end - start + cut.missing * (self.size - self.ordered[column])) / self.size
+        blanks = self.size - self.ordered[column] if cut.missing else 0
+        return (end - start + blanks) / self.size
 
     def volume(self, cuts: Iterable[Cut]) -> float:
         return math.prod(map(self.width, cuts))
@@ -214,16 +224,16 @@ class Space:
         """How many of the rows that pass these cuts are worth one independent row."""
         if self.sample.accounts is None:
             return 1.0
-        return design_effect((self.account_totals, np.flatnonzero(self.unpack(self.bitset(cuts)))))
+        return design_effect((self.account_totals, self.rows_in(cuts)))
 
     def index_some(self, places: np.ndarray) -> Index:
         """Some of the searched rows, on the same grid."""
         return index_cells(self.index, len(places), self.index.cell[places].T)
 
     def index_sample(self, rows: int, seed: int) -> Index:
-        """So many rows at random, or all."""
+        """An index of so many rows at random, or of all if there are no more."""
         if self.size > rows and (rows, seed) not in self._samples:
-            places = np.random.default_rng([seed, _STREAM]).choice(self.size, rows, replace=False)
+            places = stream(seed, "sampled rows").choice(self.size, rows, replace=False)
             self._samples[rows, seed] = self.index_some(np.sort(places))
         return self._samples.get((rows, seed), self.index)
 

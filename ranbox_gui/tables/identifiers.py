@@ -1,4 +1,4 @@
-"""Finds rows by the identifiers that a user pastes."""
+"""Finds the rows that a user names, by their numbers or their identifiers."""
 
 import re
 
@@ -8,7 +8,18 @@ import pyarrow.compute as pc
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed
+from ranbox_gui.settings import flag
 from ranbox_gui.tables.table import Role, Table
+
+KNOWN_ROWS = "like_rows"
+MARKS = {KNOWN_ROWS: 1, "unlike_rows": -1}
+"""The options that list rows by number, each with the mark that it gives them."""
+
+
+def row_numbers(text: str | None, option: str) -> list[int]:
+    if not re.fullmatch(r"[\d,\s]*", text or "", re.ASCII):
+        raise InputError(f"{flag(option)} takes row numbers with commas, not {text!r}.")
+    return [int(each) for each in re.findall(r"\d+", text or "")]
 
 
 def rows_named(table: Table, text: str) -> np.ndarray:

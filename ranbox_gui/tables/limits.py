@@ -4,7 +4,9 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.memory import available_bytes
 
 FEWEST_ROWS = 20
-"""That a search can work with."""
+"""A search cannot work with fewer."""
+FEW_CATEGORIES, FEWEST_IN_CATEGORY = 20, 3
+"""Among more categories than a reader can take in, one of a row or two is not worth naming."""
 MOST_ROWS = 50_000_000
 MOST_COLUMNS = 20_000
 MOST_CELLS = 1_000_000_000

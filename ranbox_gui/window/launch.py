@@ -99,7 +99,7 @@ def _run(parsed: argparse.Namespace) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     parsed = _parse(arguments)
     if parsed.compile:
-        from ranbox_gui.searches.warmup import compile_as_child
+        from ranbox_gui.searches.runtime.warmup import compile_as_child
 
         compile_as_child(parsed.compile)
     if _lacks_display() and parsed.self_test:
@@ -109,7 +109,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     # pyqtgraph would otherwise take any other Qt binding that happens to be installed.
     os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
-    from ranbox_gui.searches.warmup import EVERYDAY, compiling
+    from ranbox_gui.searches.runtime.warmup import EVERYDAY, compiling
 
     # On a first start, the second core need not wait for Qt to load.
     with compiling(EVERYDAY):

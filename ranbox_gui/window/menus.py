@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QMainWindow, QMenu, QWidget
 
+from ranbox_gui.questions.registry import question_with
 from ranbox_gui.tables.examples import EXAMPLES
 from ranbox_gui.window.dialogs import help
 from ranbox_gui.window.files.documents import Documents
@@ -202,7 +203,8 @@ class Menus:
         menu.addSeparator()
         self._add(menu, "Re&fine from here", editor.refine, when=self._has_box_and_time)
         self._add(menu, "Search &without these rows", editor.search_without, when=self._has_box_and_time)
-        self._add(menu, "Look for pea&ks in these rows", editor.find_peaks, when=self._has_box_and_time)
+        if question_with("within"):
+            self._add(menu, "Look for pea&ks in these rows", editor.find_peaks, when=self._has_box_and_time)
         self._add(menu, "Re&play this box's search", workspace.replay.begin, "Ctrl+P", self._has_box_and_time)
 
         menu.addSeparator()

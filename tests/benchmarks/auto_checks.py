@@ -8,7 +8,7 @@ import numpy as np
 import ranbox_gui
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.run import run_search
-from ranbox_gui.searches.warmup import load_kernels
+from ranbox_gui.searches.runtime.warmup import load_kernels
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.gaussian_signal import GaussianKnobs

@@ -7,8 +7,9 @@ import time
 import numpy as np
 import pandas as pd
 
-from ranbox_gui.space.peak_scan import best_z, chance_z, find_peaks, smooth_simulator
-from ranbox_gui.space.spectrum import Spectrum
+from ranbox_gui.questions.peaks.scan import best_z, chance_z, find_peaks
+from ranbox_gui.questions.peaks.simulating import smooth_simulator
+from ranbox_gui.questions.peaks.spectrum import Spectrum
 from tests.benchmarks.common import parser, print_head, print_row, seconds
 from tests.benchmarks.peak_shapes import HELD_OUT_SHAPES, NULL_SHAPES
 

@@ -7,7 +7,7 @@ from ranbox_gui.export.power import curves
 from ranbox_gui.inference.power import Study, power_points
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.presets import make_options
-from ranbox_gui.searches.warmup import load_kernels
+from ranbox_gui.searches.runtime.warmup import load_kernels
 from tests.benchmarks.common import print_head, print_row
 
 SEARCHES = {

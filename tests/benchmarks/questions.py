@@ -25,7 +25,7 @@ def both(task):
     new = first_f1(ranbox_gui.search(frame, reference=reference, mixed=True, seed=seed, threads=1), signal)
     frame, signal, _ = case.draw(seed)
     like = ranbox_gui.search(with_known(frame, signal, seed), like="known", mixed=True, seed=seed, threads=1)
-    return new, first_f1(like, signal), like.remarks.recovery[0] / 5
+    return new, first_f1(like, signal), like.remarks.facts.recovered / 5
 
 
 def improvement(folder, signal_rows, seed):

@@ -12,7 +12,7 @@ from sklearn.neighbors import NearestNeighbors
 from sklearn.preprocessing import scale
 
 import ranbox_gui
-from ranbox_gui.methods import auto
+from ranbox_gui.questions.stands_out import auto
 from tests.benchmarks.cases import Case, f1, families
 from tests.benchmarks.common import parser, print_head, print_machine, print_row
 

@@ -12,8 +12,8 @@ from ranbox_gui import read_table, search
 from ranbox_gui.analysis import saved
 from ranbox_gui.analysis.contents import Analysis, Mark, Run
 from ranbox_gui.backgrounds.guide import truest_guide, with_links
-from ranbox_gui.methods.like import row_numbers
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.questions.like.question import row_numbers
 from ranbox_gui.searches.run import revive
 
 ROWS = 400
@@ -273,15 +273,15 @@ def test_findings_keep_their_shelves_and_stars_and_get_new_guides(tmp_path):
     frame = edited(PLAIN, MARKED, hour=3)
     frame.to_csv(tmp_path / "t.csv", index=False)
     before = search(tmp_path / "t.csv", effort="quick")
-    edit = replace(before.scorer.like(before.findings[0], before.findings[0].cuts[:1]), copy=1)
+    edit = replace(before.scorer.recut(before.findings[0], before.findings[0].cuts[:1]), copy=1)
     marks = {before.findings[-1].identity: Mark(True, "ring", "a note"), edit.identity: Mark(name="mine")}
     saved.save(Analysis.of(Run(before, (edit,), marks)), tmp_path / "a.ranbox", False, Monitor())
     pd.concat([payments(ROWS, 1000), frame]).to_csv(tmp_path / "t.csv", index=False)
     (run,) = reopened(tmp_path).analysis.runs
     after = revive(run.record, Monitor())
-    assert any(box.apart for box in before.findings)
+    assert any(box.reason for box in before.findings)
     for old, new in zip(before.findings, after.findings, strict=True):
-        assert (new.cuts, new.shelf, new.apart) == (old.cuts, old.shelf, old.apart)
+        assert (new.cuts, new.shelf, new.reason) == (old.cuts, old.shelf, old.reason)
         assert new.n_in == len(after.rows_in(new))
         assert old.guide != new.guide == with_links(after.scorer, new, truest_guide(after.scorer, new))
     assert (run.mark(after.findings[-1]), run.mark(run.edits[0])) == tuple(marks.values())

@@ -12,15 +12,15 @@ import pytest
 
 from ranbox_gui import InputError, read_table, search
 from ranbox_gui.analysis import saved
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.dialects import DIALECTS
 from ranbox_gui.export.code import cuts_as_code
 from ranbox_gui.export.formula_code import unless
 from ranbox_gui.export.rows import rows_table
 from ranbox_gui.export.writers import write_table
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.run import revive
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.dialects import DIALECTS
 from ranbox_gui.tables.expression import rows_where
 from ranbox_gui.tables.from_python import as_table
 from tests.running_code import HAS_ROOT, selected_by, selected_in_root

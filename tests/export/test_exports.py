@@ -17,12 +17,12 @@ import uproot
 from ranbox_gui import InputError, read_table, search
 from ranbox_gui.analysis import saved
 from ranbox_gui.analysis.contents import Analysis, Mark, Run
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.export import writers
 from ranbox_gui.export.code import cuts_as_code
 from ranbox_gui.export.command import run_as_command
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.run import revive
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tables.expression import rows_where
 from tests.samples import tied_values
 
@@ -282,7 +282,7 @@ def test_a_ledger_opens_as_its_release_read_it(name, rows, roles, cut):
     for run in runs:
         result = revive(run.record, Monitor())
         for box in run.every_box:
-            again = result.scorer.like(box, box.cuts)
+            again = result.scorer.recut(box, box.cuts)
             assert (again.n_in, again.n_reference, again.weight_in) == (
                 box.n_in,
                 box.n_reference,

@@ -4,13 +4,13 @@ import pyarrow as pa
 import pytest
 
 from ranbox_gui import InputError, search
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.dialects import DIALECTS
 from ranbox_gui.export.code import cuts_as_code
 from ranbox_gui.export.figures import FigureChoices, write_figure
 from ranbox_gui.export.rows import apply_box
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.dialects import DIALECTS
 from ranbox_gui.tables.from_python import as_table
 from tests.running_code import selected_by
 from tests.samples import mixed_frame

@@ -111,7 +111,7 @@ def test_the_held_out_count_is_of_the_other_half(signal):
         selected(other, box.cuts).sum(),
         np.prod([selected(other, [cut]).mean() for cut in box.cuts]),
     )
-    assert (box.n_in, box.held_out) == (
+    assert (box.n_in, (box.held_out.n_in, box.held_out.n_expected)) == (
         selected(signal, box.cuts).sum(),
         (count, pytest.approx(400 * volume)),
     )

@@ -10,8 +10,8 @@ from ranbox_gui import InputError, search
 from ranbox_gui.inference.power import Study, power_points
 from ranbox_gui.inference.toys import add_toys
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches import workers
 from ranbox_gui.searches.presets import make_options
+from ranbox_gui.searches.runtime import workers
 from tests.null_data import null_data
 from tests.question_tables import QUESTIONS
 

@@ -11,11 +11,11 @@ import pytest
 from ranbox_gui import search
 from ranbox_gui.analysis import saved
 from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.backgrounds.links.scan import factor_levels, find_links
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.display import shelves, verdicts
 from ranbox_gui.inference.request import make_request
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.link_scan import factor_levels, find_links
 from ranbox_gui.space.selection import select
 from ranbox_gui.tables.from_python import as_table
 from tests.linked_tables import LINKED, blanks, counts, many_shops, prices, two_causes, with_ring

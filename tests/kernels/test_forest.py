@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from sklearn.ensemble import IsolationForest
 
+from ranbox_gui.methods.isolation import path_lengths
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.oddness import path_lengths
 from tests import naive
 from tests.samples import tied_values
 

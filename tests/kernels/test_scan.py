@@ -4,8 +4,8 @@ import numba
 import numpy as np
 import pytest
 
-from ranbox_gui import tuning
 from ranbox_gui.kernels.counting import count_both, count_if_few
+from ranbox_gui.methods import scanning
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from tests import naive
@@ -95,7 +95,7 @@ def test_pairs_of_discrete_columns_equal_the_event_loop():
 @pytest.mark.parametrize("dims", [2, 9, 11, 13, 15])
 def test_seeding_from_a_sample_equals_the_event_loop(seeding, dims, monkeypatch):
     for limit in ("SEED_ROWS", "NEIGHBOUR_ROWS"):
-        monkeypatch.setattr(tuning, limit, 150)
+        monkeypatch.setattr(scanning, limit, 150)
     values = tied_values(np.random.default_rng(dims), 640, dims)
     assert_equals_twin(values, Options(seeding=seeding), np.tile(np.arange(dims), (2, 1)), 150)
 

@@ -7,9 +7,9 @@ import pytest
 from scipy.stats import chi2_contingency
 
 from ranbox_gui import search
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.kernels.layout import SETS_A_RUN
 from ranbox_gui.kernels.sets import propose_sets
-from ranbox_gui.space.cuts import Cut
 from tests.samples import mixed_frame
 
 proposing = numba.njit(lambda *arguments: propose_sets(*arguments))
@@ -78,5 +78,5 @@ def test_no_change_to_the_blanks_improves_a_box(method):
         own = next((cut for cut in box.cuts if cut.column == "gappy"), Cut("gappy"))
         changes = [Cut("gappy", own.low, own.high, missing=each) for each in (False, True)]
         for cut in (*changes, Cut("gappy", values=(), missing=True)):
-            changed = result.scorer.like(box, [*others, cut])
+            changed = result.scorer.recut(box, [*others, cut])
             assert changed.volume > 0.5 or changed.score <= box.score + 1e-6

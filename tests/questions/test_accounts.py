@@ -39,7 +39,7 @@ def test_the_design_effect_is_the_ratio_of_the_two_variances():
 def test_other_customers_of_the_same_kind_are_nothing_new():
     result = search(NOW, reference=THEN, holdout=True, check=True)
     assert "customer_id" not in result.space.names
-    assert (discoveries(result), result.remarks.shifted, result.thinned) == ([], (), ())
+    assert (discoveries(result), result.remarks.facts.columns, result.thinned) == ([], (), ())
     assert discoveries(search(NOW, reference=THEN, holdout=True, account=[]))
 
 

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from ranbox_gui import search
-from ranbox_gui.backgrounds.known import Known
-from ranbox_gui.backgrounds.smooth import Smooth
-from ranbox_gui.methods.peaks import peak_notices
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.peak_scan import best_z, chance_z
-from ranbox_gui.space.spectrum import Spectrum
+from ranbox_gui.questions.like.known import Known
+from ranbox_gui.questions.peaks.question import Peaks
+from ranbox_gui.questions.peaks.scan import best_z, chance_z
+from ranbox_gui.questions.peaks.smooth import Smooth
+from ranbox_gui.questions.peaks.spectrum import Spectrum
 from tests.question_tables import f1, plain, with_cluster
 
 
@@ -40,8 +40,8 @@ def test_one_income_for_each_customer_is_no_peak(seed):
     data, spectrum = result.space.sample, Spectrum(frame.income.to_numpy())
     assert result.findings[0].score < chance_z(spectrum, 2) < best_z(spectrum)
     assert result.scorer.fit(Smooth).test(result.findings[0].cuts).p > 1e-4
-    assert not peak_notices(data, Monitor())
-    assert peak_notices(replace(data, accounts=None), Monitor())
+    assert not Peaks.hints(data, Monitor())
+    assert Peaks.hints(replace(data, accounts=None), Monitor())
 
 
 @pytest.mark.parametrize(("rows", "is_peak"), [(slice(0, 300, 10), True), (slice(0, 30), False)])
@@ -77,13 +77,13 @@ def test_all_the_rows_of_arbitrary_accounts_have_nothing_in_common():
 def test_accounts_that_are_alike_are_recovered():
     frame = ten_rows_each(with_cluster(plain(1, 120), range(12), a=2.5, b=-2.5))
     result = search_in_tens(frame.assign(known=frame.index < 60), like="known")
-    assert not result.remarks.recovery.is_chance
+    assert not result.remarks.facts.is_chance
     assert f1(result, result.findings[0], range(120)) > 0.8
 
 
 def test_a_single_known_account_cannot_be_left_out():
     result = search_in_tens(ten_rows_each(plain(0, 40)), like_rows="1,2,3")
-    assert (result.remarks.recovery, "all of one account" in result.notices[0]) == (None, True)
+    assert (result.remarks.facts, "all of one account" in result.notices[0]) == (None, True)
 
 
 def test_known_rows_at_random_are_whole_accounts_of_like_size():

@@ -48,7 +48,7 @@ def test_the_held_out_check(asked):
     result = search(frame, holdout=True, **options)
     first = result.findings[0]
     assert (result.rows, first.n_in) == (whole.rows, len(result.rows_in(first)))
-    assert first.held_out[0] > 2 * first.held_out[1]
+    assert first.held_out.n_in > 2 * first.held_out.n_expected
     assert first.p_holdout < 0.01
 
 

@@ -7,14 +7,13 @@ import pandas as pd
 import pytest
 
 from ranbox_gui import InputError, search
-from ranbox_gui.analysis import saved
 from ranbox_gui.display.verdicts import headline
-from ranbox_gui.methods.like import Like
+from ranbox_gui.methods.extra_trees import TreePoints
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.questions.like.kinds import kinds
+from ranbox_gui.questions.like.question import Like
+from ranbox_gui.questions.like.tight_cluster import TightClusters
 from ranbox_gui.searches.holdout import Split
-from ranbox_gui.space.kinds import kinds
-from ranbox_gui.space.knot import Knots
-from ranbox_gui.space.tree_points import TreePoints
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.gaussian_signal import MixtureKnobs
@@ -41,15 +40,15 @@ def test_the_likes_are_reviewed_first_and_the_known_rows_not_at_all(result):
 
 
 def test_recovery_is_high_only_if_the_known_rows_are_alike(result):
-    recovery = result.remarks.recovery
+    recovery = result.remarks.facts
     assert (recovery.recovered >= 5, recovery.known, recovery.is_chance) == (True, 6, False)
     assert recovery.by_chance == pytest.approx(6 * 35 / 895, rel=0.5)
     assert "of the 6 known rows" in result.notices[0]
     assert "nothing in common" not in result.notices[0] + headline(result)
-    recovery = search(plain(0), like_rows="1,2,3,4,5,6,7,8,9,10").remarks.recovery
+    recovery = search(plain(0), like_rows="1,2,3,4,5,6,7,8,9,10").remarks.facts
     assert (recovery.known, recovery.is_chance) == (10, True)
     alone = search(FRAME, like_rows="1")
-    assert (alone.remarks.recovery, "no telling" in alone.notices[0]) == (None, True)
+    assert (alone.remarks.facts, "no telling" in alone.notices[0]) == (None, True)
 
 
 def test_arbitrary_rows_have_nothing_in_common_and_get_no_rule_for_most_of_the_table(ranbox, tmp_path):
@@ -68,23 +67,14 @@ def test_a_rule_may_hold_most_of_the_table_if_the_known_rows_bear_it_out():
     frame = plain(6, 500)
     frame.loc[:299, "a"] += 8
     result = search(frame.assign(known=frame.index < 60), like="known")
-    assert not result.remarks.recovery.is_chance
+    assert not result.remarks.facts.is_chance
     assert f1(result, result.findings[0], range(300)) > 0.9
-
-
-def test_a_recovery_saved_without_its_chance_opens(result, tmp_path):
-    result.save(path := tmp_path / "a.ranbox", embed=True)
-    data = json.loads(path.read_text())
-    data["version"], data["runs"][0]["remarks"]["recovery"] = 2, [5, 6]
-    path.write_text(json.dumps(data))
-    recovery = saved.load(path, {}, Monitor()).analysis.runs[0].record.remarks.recovery
-    assert (recovery, recovery.is_chance) == ((5, 6, None, None), False)
 
 
 def test_known_rows_of_two_kinds_give_two_findings():
     frame = with_cluster(FRAME.drop(columns="confirmed"), range(40, 80), c=-2.5, d=2.5)
     result = search(frame, like_rows="1,2,3,4,5,41,42,43,44,45")
-    assert (len(result.findings), result.remarks.recovery.is_chance) == (2, False)
+    assert (len(result.findings), result.remarks.facts.is_chance) == (2, False)
     for kind in (range(40), range(40, 80)):
         assert max(f1(result, box, kind) for box in result.findings) > 0.8
 
@@ -182,13 +172,13 @@ def test_a_rare_tight_cluster_inside_the_bulk_is_outlined(seed):
     result = search(rare_cluster(seed), like_rows="1,2,3,4,5")
     assert f1(result, result.findings[0], range(40)) > 0.8
     assert (result.rows_to_review()[:35] < 40).sum() >= 30
-    assert result.remarks.recovery[0] >= 3
+    assert result.remarks.facts.recovered >= 3
 
 
 def test_ordinary_rows_lie_in_no_tight_cluster():
     columns = list(rare_cluster(0).to_numpy().T)
     points = TreePoints(columns, Monitor())
-    knots = Knots(columns, points.scores, points.covariance)
+    knots = TightClusters(columns, points.scores, points.covariance)
     assert knots.around(np.arange(5))[:40].mean() > 0.8
     assert all(knots.around(rows) is None for rows in np.arange(100, 250).reshape(-1, 5))
 
@@ -204,4 +194,4 @@ def test_a_common_value_that_the_known_rows_share_is_no_tight_cluster(seed):
     assert f1(result, result.findings[0], range(60)) > 0.8
     columns = list(frame.to_numpy().T)
     points = TreePoints(columns, Monitor())
-    assert Knots(columns, points.scores, points.covariance).around(np.arange(100, 105)) is None
+    assert TightClusters(columns, points.scores, points.covariance).around(np.arange(100, 105)) is None

@@ -1,7 +1,6 @@
 """What is new, against a reference?"""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,9 +10,6 @@ from scipy.stats import fisher_exact
 from ranbox_gui import InputError, read_table, search
 from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.outline import Outliner
-from ranbox_gui.space.selection import select
-from ranbox_gui.tables.from_python import as_table
 from tests import naive
 from tests.question_tables import f1, plain, two_periods, with_cluster
 from tests.samples import selected
@@ -27,7 +23,7 @@ def test_a_dozen_rows_where_the_reference_has_none():
     assert result.options.method == "new"
     assert f1(result, result.findings[0], range(12)) > 0.7
     assert result.findings[0].n_reference == 0
-    assert (result.thinned, result.remarks.shifted) == ((), ())
+    assert (result.thinned, result.remarks.facts.columns) == ((), ())
     for box in result.findings:
         n_in, n_reference = selected(now, box.cuts).sum(), selected(then, box.cuts).sum()
         assert (box.n_in, box.n_reference) == (n_in, n_reference)
@@ -78,7 +74,7 @@ def test_a_half_without_any_weight_is_refused():
 
 def test_a_shift_of_the_whole_table_is_named():
     result = search(plain(0).assign(d=lambda frame: frame.d + 0.7), reference=THEN)
-    assert result.remarks.shifted == ("d",)
+    assert result.remarks.facts.columns == ("d",)
     assert "has shifted from the reference, in d (" in result.notices[0]
 
 
@@ -88,7 +84,11 @@ def test_weights_undo_a_biased_simulation():
     simulated = pd.DataFrame({"x": rng.normal(0.6, 1, 3000), "y": rng.normal(size=3000)})
     simulated["w"] = np.exp(-0.6 * simulated.x)
     biased, weighted = (search(now, reference=simulated, reference_weight=name) for name in ("", None))
-    assert (biased.remarks.shifted, weighted.remarks.shifted, weighted.thinned) == (("x",), (), ())
+    assert (biased.remarks.facts.columns, weighted.remarks.facts.columns, weighted.thinned) == (
+        ("x",),
+        (),
+        (),
+    )
     assert weighted.findings[0].score < biased.findings[0].score / 2
 
 
@@ -223,20 +223,10 @@ def test_the_search_that_a_reference_asks_for(options, method, background):
 def test_a_large_new_group_is_a_finding_and_no_shift():
     found = search(with_cluster(plain(0, 2000), range(300), a=3, b=-3), reference=plain(1, 2000))
     assert found.findings[0].n_in >= 290
-    assert found.remarks.shifted == ()
+    assert found.remarks.facts.columns == ()
 
 
 def test_rows_that_break_only_a_correlation_are_far_from_the_reference():
     now, then = (plain(seed, 1000).assign(b=lambda each: each.a + 0.1 * each.b) for seed in (0, 1))
     found = search(with_cluster(now, range(15), a=0.5, b=-0.3), reference=then)
     assert f1(found, found.findings[0], range(15)) > 0.7
-
-
-@pytest.mark.parametrize("weights", [None, np.linspace(0.5, 1.5, 1200)])
-def test_an_outline_reaches_the_rest_of_a_group_and_not_the_bulk(weights):
-    now = with_cluster(plain(0), range(60), 0.4, a=4, b=-4)
-    data, reference = (select(as_table(each), Monitor()) for each in (now, THEN))
-    votes = Outliner(data, replace(reference, weights=weights), 0, Monitor()).votes(
-        ((now.index < 60) & (now.a > 4)).to_numpy(float), Monitor()
-    )
-    assert np.median(votes[:60][now.a[:60] <= 4]) > 0.5 > votes[60:].max()

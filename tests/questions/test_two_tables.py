@@ -8,11 +8,11 @@ import pytest
 
 from ranbox_gui import read_table, search
 from ranbox_gui.analysis import saved
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.export.code import cuts_as_code
 from ranbox_gui.export.rows import apply_box
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.run import revive
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tables.from_python import as_table
 from tests.question_tables import f1, plain, with_cluster
 from tests.running_code import selected_by
@@ -32,7 +32,11 @@ def write(tmp_path):
 
 
 def is_quiet(result):
-    return all(box.score < 5 for box in result.findings) and not result.thinned and not result.remarks.shifted
+    return (
+        all(box.score < 5 for box in result.findings)
+        and not result.thinned
+        and not result.remarks.facts.columns
+    )
 
 
 def cycled(*values):
@@ -123,7 +127,7 @@ def test_stacked_files_settle_their_kinds_together(write):
 )
 def test_apply_reads_the_other_file_as_the_cut_means_it(write, ours, theirs, cut):
     result = search(write("now.csv", NOW.assign(x=ours)), method="grow", trials=2)
-    box = result.scorer.like(result.boxes[0], [cut])
+    box = result.scorer.recut(result.boxes[0], [cut])
     rows = apply_box(box, result, read_table(write("next.csv", THEN.assign(x=theirs))), Monitor())[0]
     assert rows.tolist() == list(range(0, 600, 2))
 

@@ -8,11 +8,11 @@ import pytest
 
 from ranbox_gui import search
 from ranbox_gui.backgrounds.reference import Reference
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import prepared_scorer
 from ranbox_gui.searches.rows import select_rows
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tables.from_python import as_table
 from tests.question_tables import f1, plain, with_cluster
 from tests.untidy_tables import lumpy_weights, signed_weights, two_samples
@@ -42,7 +42,7 @@ def test_a_weight_is_proposed_and_what_a_parcel_weighs_is_not(columns, proposed)
 def test_a_weighted_table_does_not_differ_from_its_own_copy():
     frame = plain(0).assign(v=lambda each: np.exp(each.a))
     result = search(frame, reference=frame, weight="v")
-    assert all(box.score < 1 for box in result.findings) and not result.remarks.shifted
+    assert all(box.score < 1 for box in result.findings) and not result.remarks.facts.columns
 
 
 @pytest.mark.parametrize("simulate", [two_samples, signed_weights])
@@ -52,7 +52,7 @@ def test_a_simulations_weights_are_used_unasked(simulate, name):
     result = search(now, reference=simulate(1).rename(columns={"weight": name}))
     assert f"The reference's rows are weighted by {name}." in result.notices
     assert f1(result, result.findings[0], range(60)) > 0.8
-    assert not result.remarks.shifted
+    assert not result.remarks.facts.columns
 
 
 def test_a_named_weight_may_be_the_references_alone_or_one_sides_of_one_table():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ranbox_gui import read_table, search
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.export.code import cuts_as_code
-from ranbox_gui.space.cuts import Cut
 from tests.question_tables import plain
 from tests.running_code import selected_by
 
@@ -36,7 +36,7 @@ def test_a_code_that_several_columns_share_makes_no_crowd(result):
     ids=lambda each: each if isinstance(each, str) else "",
 )
 def test_cuts_name_the_code_and_their_exports_select_the_same_rows(result, cut, words, rows):
-    box, wanted = result.scorer.like(result.findings[0], [cut]), np.flatnonzero(rows).tolist()
+    box, wanted = result.scorer.recut(result.findings[0], [cut]), np.flatnonzero(rows).tolist()
     assert (str(box.cuts[0]), box.cuts[0].code, result.rows_in(box).tolist()) == (words, -999, wanted)
     code = {name: cuts_as_code(box, result, name) for name in ("pandas", "sql", "formula", "root")}
     assert all(found == wanted for found in selected_by(code, FRAME).values())

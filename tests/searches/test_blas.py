@@ -5,7 +5,7 @@ import sys
 
 _PROGRAM = """
 import json, threadpoolctl
-from ranbox_gui.searches.blas import single_threaded
+from ranbox_gui.searches.runtime.blas import single_threaded
 
 def threads():
     return [each["num_threads"] for each in threadpoolctl.threadpool_info() if each["user_api"] == "blas"]

@@ -13,17 +13,17 @@ from ranbox_gui import InputError, search
 from ranbox_gui.analysis import saved
 from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.registry import BACKGROUNDS
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.display.plain_data import result_data
 from ranbox_gui.display.projection import Projector
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.methods.base import Method
 from ranbox_gui.methods.proposals import MeasuredBoxes
-from ranbox_gui.methods.registry import METHODS
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.questions.registry import METHODS
 from ranbox_gui.settings import setting
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.cuts import Cut
 
 
 def draw_uniform(shape, rng):
@@ -67,7 +67,7 @@ def test_both_run_through_search_checks_display_and_saving(values, tmp_path):
     box = result.findings[0]
     assert box.cuts == (Cut("x1", high=0.1), Cut("x3", high=0.1))
     assert (box.n_in, box.n_expected) == ((values[:, 1::2] <= 0.1).all(axis=1).sum(), pytest.approx(6))
-    assert (box.p_global, box.held_out[1], result.notices[1:]) == (0.05, pytest.approx(3), ())
+    assert (box.p_global, box.held_out.n_expected, result.notices[1:]) == (0.05, pytest.approx(3), ())
     shown = result_data(result)["findings"]
     assert (shown[0]["against"], shown[0]["verdict"]) == ("a uniform cube", "exceeds uniform columns")
     assert "x1 ≤ 0.1; x3 ≤ 0.1" in repr(result)

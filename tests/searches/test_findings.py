@@ -7,12 +7,12 @@ import pytest
 from scipy.stats import multivariate_normal, norm
 
 from ranbox_gui import InputError, search
+from ranbox_gui.backgrounds.gaussian_copula import GaussianCopula
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.run import run_search
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.gaussian_copula import GaussianCopula
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.gaussian_signal import GaussianKnobs

@@ -4,9 +4,9 @@ import pytest
 import ranbox_gui
 from ranbox_gui.analysis import saved
 from ranbox_gui.analysis.contents import Analysis, Run
-from ranbox_gui.backgrounds.groups import largest_groups
 from ranbox_gui.inference.toys import add_toys
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.questions.stands_out.groups import largest_groups
 from ranbox_gui.searches.replay import replay
 from ranbox_gui.searches.run import revive
 

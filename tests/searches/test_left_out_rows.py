@@ -8,13 +8,13 @@ import pytest
 
 from ranbox_gui import InputError, read_table, search
 from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.dialects import DIALECTS
 from ranbox_gui.export.code import cuts_as_code
 from ranbox_gui.export.formula_code import unless
 from ranbox_gui.export.rows import apply_box
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.dialects import DIALECTS
 from ranbox_gui.space.selection import select
 from ranbox_gui.tables.expression import rows_where
 from ranbox_gui.tables.from_python import as_table

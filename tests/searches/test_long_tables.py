@@ -3,13 +3,13 @@ import pytest
 
 from ranbox_gui import kernels, search
 from ranbox_gui.analysis import saved
+from ranbox_gui.backgrounds.gaussian_copula import _cells_among
+from ranbox_gui.methods.pairs.bins import Bins
+from ranbox_gui.methods.pairs.spots import PairScan
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.replay import replay
 from ranbox_gui.searches.run import revive
-from ranbox_gui.space.bins import Bins
 from ranbox_gui.space.copula import build_index
-from ranbox_gui.space.gaussian_copula import _cells_among
-from ranbox_gui.space.pair_scan import PairScan
 from tests.benchmarks.cases import f1
 
 ROWS = 120_000

@@ -13,12 +13,12 @@ from scipy.stats import binom, ks_2samp
 from ranbox_gui import InputError, read_table, search
 from ranbox_gui.analysis import saved
 from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.export.command import run_as_command
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.replay import replay
 from ranbox_gui.searches.run import revive
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.space.selection import select
 from ranbox_gui.tables.from_python import as_table
 from tests.samples import mixed_frame, passing, ring_frame, selected
@@ -58,7 +58,7 @@ def test_every_row_is_searched_and_cuts_select_exactly_theirs(options, tmp_path)
     result.save(tmp_path / "a.ranbox")
     again = revive(saved.load(tmp_path / "a.ranbox", {}, Monitor()).analysis.runs[0].record, Monitor())
     box = again.findings[0]
-    assert (again.findings, again.scorer.like(box, box.cuts).score) == (result.findings, box.score)
+    assert (again.findings, again.scorer.recut(box, box.cuts).score) == (result.findings, box.score)
     for box in [member for member in result.findings[0].members if member.trial is not None][:2]:
         assert replay(result, box, Monitor())[-1].cuts == box.cuts
 
@@ -79,7 +79,7 @@ def test_a_blurred_part_of_a_ring_is_not_listed_beside_it(seed):
     frame["hour"], frame["till"] = np.random.default_rng(0).integers(0, 9000, 3000), np.arange(3000) % 7 * 3
     result = search(frame, mixed=True, effort="quick")
     assert f1(result, result.findings[0], 90) >= 0.9
-    assert not [box for box in result.findings[1:5] if box.apart and (result.rows_in(box) < 90).mean() > 0.6]
+    assert not [box for box in result.findings[1:5] if box.reason and (result.rows_in(box) < 90).mean() > 0.6]
 
 
 def test_one_frequent_merchant_among_5000_is_found():

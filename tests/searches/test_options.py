@@ -8,7 +8,7 @@ import pytest
 
 from ranbox_gui import read_table, search
 from ranbox_gui.errors import InputError
-from ranbox_gui.methods.registry import METHODS
+from ranbox_gui.questions.registry import METHODS
 from ranbox_gui.searches.options import Options
 from ranbox_gui.settings import flag, settings_of
 from tests.samples import named, tied_values

@@ -9,14 +9,14 @@ import pytest
 
 from ranbox_gui import search
 from ranbox_gui.analysis import saved
-from ranbox_gui.backgrounds.links import category_lift
+from ranbox_gui.backgrounds.lifts import category_lift
+from ranbox_gui.backgrounds.relations import follows
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import shelves, verdicts
-from ranbox_gui.findings.rank import shelved
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import figure
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.relations import follows
+from ranbox_gui.questions.stands_out.shelves import shelved
 from tests.question_tables import f1, plain, related, shops, with_cluster
 
 
@@ -54,7 +54,7 @@ def test_a_sorted_table_and_loose_correlations_make_no_relation():
     frame = plain(4, 1000).assign(
         flag=np.arange(1000) % 2, near=lambda each: each.a + 0.5 * each.b.values[::-1]
     )
-    assert search(frame.sort_values("a"), effort="quick").remarks.relations == ()
+    assert search(frame.sort_values("a"), effort="quick").remarks.facts.relations == ()
 
 
 @pytest.mark.parametrize("order", [*itertools.permutations(["shop", "code", "town"])], ids=" ".join)
@@ -63,7 +63,7 @@ def test_columns_that_follow_from_one_source_and_from_each_other_are_no_discover
     columns = {"shop": shop, "code": shop * 7 % 40, "town": shop % 8}
     frame = plain(0, 1500).assign(**{name: [f"{name}{n}" for n in columns[name]] for name in order})
     result = search(frame, mixed=True, effort="quick")
-    assert len(result.remarks.relations) == 2
+    assert len(result.remarks.facts.relations) == 2
     assert not any(box.stands_out for box in result.findings)
 
 
@@ -71,7 +71,7 @@ def test_a_category_of_a_few_rows_each_determines_its_group():
     team = np.random.default_rng(0).integers(0, 150, 600)
     frame = plain(0, 600).assign(team=[f"team {n}" for n in team], league=[f"league {n % 13}" for n in team])
     result = search(frame, mixed=True, categories="team", effort="quick")
-    assert list(map(str, result.remarks.relations)) == ["league follows from team"]
+    assert list(map(str, result.remarks.facts.relations)) == ["league follows from team"]
     assert not any(box.stands_out for box in result.findings)
 
 
@@ -80,7 +80,7 @@ def test_a_category_of_a_few_rows_each_determines_no_column_by_chance():
     frame = plain(0, 600).assign(
         team=[f"team {n}" for n in rng.integers(0, 150, 600)], flag=rng.random(600) < 0.02
     )
-    assert search(frame, mixed=True, categories="team", effort="quick").remarks.relations == ()
+    assert search(frame, mixed=True, categories="team", effort="quick").remarks.facts.relations == ()
 
 
 def test_a_group_is_found_though_every_row_is_repeated_and_so_determines_the_rest():

@@ -10,6 +10,7 @@ import pytest
 
 import ranbox_gui
 from ranbox_gui import InputError
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.errors import Cancelled
 from ranbox_gui.methods.ranbox import draw_subspaces
 from ranbox_gui.methods.ranbox_iter import RanBoxIter
@@ -18,7 +19,6 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.searches.run import run_search
-from ranbox_gui.space.boxes import Objective
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.gaussian_signal import GaussianKnobs

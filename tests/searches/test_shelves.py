@@ -6,19 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.spatial.distance import cdist
 
 from ranbox_gui import search
-from ranbox_gui.backgrounds.guide import SINGLE_MARGIN, price
+from ranbox_gui.backgrounds.guide import CHANCE_MARGIN, SINGLE_MARGIN, price
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.edges import roundest_edge
 from ranbox_gui.display import shelves, verdicts, wording
-from ranbox_gui.methods.shortening import without_strays
-from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import Apartness
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.edges import roundest_edge
-from ranbox_gui.space.placing import gap_evidence, rounded
-from ranbox_gui.space.view import View
-from ranbox_gui.tuning import CHANCE_MARGIN, GAP_BLUR
+from ranbox_gui.questions.stands_out.apartness import Apartness
+from ranbox_gui.questions.stands_out.gaps import gap_evidence
+from ranbox_gui.questions.stands_out.shelves import without_strays
+from ranbox_gui.space.placing import rounded
 from tests import naive
 from tests.question_tables import f1, plain, related, with_cluster
 from tests.samples import selected
@@ -76,22 +73,11 @@ def test_noise_looks_like_noise_before_any_check(options):
 @pytest.mark.parametrize(("rarity", "percent"), [(0.098, "10"), (0.024, "2"), (0.00004, "0.004")])
 def test_how_odd_a_group_is_reads_as_a_round_share(rarity, percent):
     box = search(plain(0, 300), method="outliers", trials=12).findings[0]
-    assert f"oddest {percent}% of" in shelves.reason(replace(box, apart=Apartness(gap=1.0, rarity=rarity)))
+    assert f"oddest {percent}% of" in shelves.reason(replace(box, reason=Apartness(gap=1.0, rarity=rarity)))
 
 
 def test_the_questions_have_no_shelves():
     assert {box.shelf for box in search(plain(0), reference=plain(1)).findings} == {None}
-
-
-def test_a_gap_is_measured_to_third_neighbours_outside_and_inside():
-    points = np.random.default_rng(0).normal(size=(300, 4)).astype(np.float32)
-    members, landmarks = np.flatnonzero(points[:, 0] > 1), np.arange(0, 300, 2)
-    inside = np.sort(cdist(points[members], points[members]))[:, 3]
-    outside = np.sort(cdist(points[members], points[np.setdiff1d(landmarks, members)]))[:, 2]
-    blur = GAP_BLUR * np.median(cdist(*[points[landmarks[-100:]]] * 2))
-    view = View(points, landmarks, landmarks, np.random.default_rng(0), Monitor())
-    found = view.spacing(members), view.distance(members, np.isin(landmarks, members))
-    assert found == pytest.approx((np.median(inside) + blur, np.median(outside)), rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -138,6 +124,6 @@ def test_a_term_that_only_lets_in_a_stray_row_is_dropped_and_one_with_many_is_ke
     frame.loc[:59, ["a", "age", "shop"]] = 9, np.nan, "p"
     frame.loc[[0, 995], ["a", "shop"]] = [[9, "q"], [9, "p"]]
     cuts = Cut("a", 9.0), Cut("age", 99.0, high, missing=True), Cut("shop", values=("p", "q"))
-    assert "; ".join(map(str, without_strays(cuts, space_of(frame)))) == "a ≥ 9; age is blank; shop is p"
+    assert "; ".join(map(str, without_strays(space_of(frame), cuts))) == "a ≥ 9; age is blank; shop is p"
     frame.loc[:9, "shop"] = "q"
-    assert str(without_strays(cuts, space_of(frame))[-1]) == "shop is one of p, q"
+    assert str(without_strays(space_of(frame), cuts)[-1]) == "shop is one of p, q"

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 from ranbox_gui import InputError, search
+from ranbox_gui.cuts.box import Objective
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.findings.finish import _densest
-from ranbox_gui.findings.rank import _is_cluster, shelved
+from ranbox_gui.methods.pairs import spots as pair_scan
+from ranbox_gui.methods.pairs.bins import Bins
+from ranbox_gui.methods.pairs.bumps import most_promising, narrowed
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.questions.stands_out.shelves import _is_cluster, shelved
 from ranbox_gui.searches.replay import replay
-from ranbox_gui.space import pair_scan
-from ranbox_gui.space.bins import Bins
-from ranbox_gui.space.boxes import Objective
-from ranbox_gui.space.bumps import most_promising, narrowed
 from ranbox_gui.space.copula import build_index
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tables.examples import simulate
 from ranbox_gui.tables.gaussian_signal import GaussianKnobs
 from tests.benchmarks.cases import f1

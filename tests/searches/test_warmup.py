@@ -13,7 +13,8 @@ from ranbox_gui import kernels
 from ranbox_gui.errors import Cancelled
 from ranbox_gui.kernels import cache
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches import run, warmup
+from ranbox_gui.searches import run
+from ranbox_gui.searches.runtime import warmup
 
 LATER = {"seed_boxes": "seed", "seed_sets": "sets", "climb_sets": "sets"}
 

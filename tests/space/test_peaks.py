@@ -5,8 +5,9 @@ import pickle
 import numpy as np
 import pytest
 
-from ranbox_gui.space.peak_scan import best_z, chance_z, find_peaks, smooth_simulator
-from ranbox_gui.space.spectrum import Spectrum
+from ranbox_gui.questions.peaks.scan import best_z, chance_z, find_peaks
+from ranbox_gui.questions.peaks.simulating import smooth_simulator
+from ranbox_gui.questions.peaks.spectrum import Spectrum
 from tests.benchmarks.peak_shapes import DAY, NULL_SHAPES, amounts, heaped, prices
 
 SPIKES = {

@@ -5,10 +5,10 @@ import pytest
 from scipy.stats import spearmanr
 
 import ranbox_gui
+from ranbox_gui.cuts.edges import readable_edge
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.copula import sort_order
 from ranbox_gui.space.cvr import choose_removals, rank_correlation
-from ranbox_gui.space.edges import readable_edge
 from tests.samples import index_of, named, selected, tied_values
 
 

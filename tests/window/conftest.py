@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 from PySide6.QtCore import QSettings
 
-from ranbox_gui.searches.warmup import load_kernels
+from ranbox_gui.searches.runtime.warmup import load_kernels
 from ranbox_gui.window.main_window import MainWindow
 from ranbox_gui.window.model.jobs import Runner
 from ranbox_gui.window.plots import grid

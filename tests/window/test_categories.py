@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from ranbox_gui.analysis import saved
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.cuts import Cut
 from tests.samples import ring_frame, selected
 
 

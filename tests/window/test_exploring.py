@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import wording
-from ranbox_gui.space.cuts import Cut
 from tests.samples import mixed_frame, selected
 from tests.window.driver import clustered_frame
 

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from ranbox_gui.tables.cells import patterns
 from ranbox_gui.tables.cells.currencies import mixed_signs
-from ranbox_gui.tuning import FEW_CATEGORIES
+from ranbox_gui.tables.limits import FEW_CATEGORIES
 
 
 def count(mask: pa.ChunkedArray) -> int:

@@ -15,7 +15,7 @@ from ranbox_gui.analysis.saved_tables import DataMissing
 from ranbox_gui.atomic import refuse_overwriting
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.run import revive
-from ranbox_gui.searches.warmup import EVERYDAY, load_kernels
+from ranbox_gui.searches.runtime.warmup import EVERYDAY, load_kernels
 from ranbox_gui.window.controls.banner import Banner
 from ranbox_gui.window.controls.widgets import ask_save_path
 from ranbox_gui.window.files.saved_view import SavedView

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.atomic import refuse_overwriting
+from ranbox_gui.cuts.box import Box
 from ranbox_gui.display import wording
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.display.looking import TableLook
@@ -21,7 +22,6 @@ from ranbox_gui.export.command import run_as_command
 from ranbox_gui.export.writers import WRITERS, write_table
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.boxes import Box
 from ranbox_gui.tables.read import read_companion
 from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.widgets import ask_save_path, em

@@ -8,17 +8,16 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from ranbox_gui.analysis.contents import Mark
-from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.backgrounds.guide import judged_by
+from ranbox_gui.cuts.box import BY_HAND, Box
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.dialects import FORMULA
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.code import cuts_as_formula
 from ranbox_gui.findings.refine import refined
 from ranbox_gui.methods.kernel_settings import Climb
-from ranbox_gui.methods.peaks import Peaks
 from ranbox_gui.methods.scanning import Executor
-from ranbox_gui.space.boxes import BY_HAND, Box, Objective
-from ranbox_gui.space.cuts import Cut
-from ranbox_gui.space.dialects import FORMULA
+from ranbox_gui.questions.registry import question_with
 from ranbox_gui.space.placing import rounded
 from ranbox_gui.tables.expression import without_comment
 from ranbox_gui.window.model.state import State
@@ -130,13 +129,8 @@ class Editor(QObject):
 
         def add() -> None:
             assert state.run is not None and state.result is not None
-            kind, options = state.result.options.kind, state.result.options
-            towards = Objective(options.used_background.name, options.statistic, options.regulariser)
-            box = state.result.scorer.measure(
-                rounded(state.result.space, closed),
-                Objective(Correlated.name, "zpl") if kind.has_shelves else towards,
-                BY_HAND,
-            )
+            towards = state.result.options.chosen.objective_by_hand(state.result.options.objective)
+            box = state.result.scorer.measure(rounded(state.result.space, closed), towards, BY_HAND)
             box = replace(box, copy=1 + max((each.copy for each in state.run.edits), default=0))
             self._commit(self._now(), edits=(*state.run.edits, box), box=box)
 
@@ -201,7 +195,7 @@ class Editor(QObject):
         if box is None or result is None:
             return
         scorer, beyond = result.scorer, [cut for cut in box.cuts if not result.space.searches(cut)]
-        start = scorer.like(box, [cut for cut in box.cuts if cut not in beyond])
+        start = scorer.recut(box, [cut for cut in box.cuts if cut not in beyond])
         settings = result.options.take(Climb, dims=min(max(len(box.subspace), 2), len(result.space.names)))
 
         def arrived(better: Box) -> None:
@@ -220,9 +214,9 @@ class Editor(QObject):
 
     def find_peaks(self) -> None:
         box, result = self._state.box, self._state.result
-        if box is not None and box.cuts and result is not None:
+        if box is not None and box.cuts and result is not None and (peaks := question_with("within")):
             conditions = [
                 cuts_as_formula(box, result),
                 *(FORMULA.unless.format(without_comment(each)) for each in result.set_aside),
             ]
-            self._state.ask(method=Peaks.name, within=FORMULA.all_of(conditions))
+            self._state.ask(method=peaks.name, within=FORMULA.all_of(conditions))

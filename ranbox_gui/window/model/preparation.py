@@ -6,7 +6,7 @@ import time
 from PySide6.QtCore import QObject
 
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches.warmup import EVERYDAY, PARTS, compiling, import_libraries, load_kernels
+from ranbox_gui.searches.runtime.warmup import EVERYDAY, PARTS, compiling, import_libraries, load_kernels
 from ranbox_gui.window.model.interpreter import freeze_objects
 from ranbox_gui.window.model.jobs import Runner
 

@@ -13,6 +13,8 @@ from PySide6.QtCore import QObject, Signal
 
 from ranbox_gui.analysis.contents import Analysis, Mark, Run
 from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.cuts.box import Box
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.projection import Projector
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.inference.toys import add_toys
@@ -20,9 +22,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import revive, run_search, unsearched
-from ranbox_gui.searches.warmup import EVERYDAY, load_kernels
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.cuts import Cut
+from ranbox_gui.searches.runtime.warmup import EVERYDAY, load_kernels
 from ranbox_gui.tables.examples import EXAMPLES, simulate
 from ranbox_gui.tables.gaussian_signal import Knobs
 from ranbox_gui.tables.read import read_companion, read_file

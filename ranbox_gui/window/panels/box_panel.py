@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QLineEdit, QMenu, QPlainTextEdit, QPushButton, QWidget
 
 from ranbox_gui.analysis.contents import Mark
+from ranbox_gui.cuts.box import BY_HAND
 from ranbox_gui.display import verdicts, wording
-from ranbox_gui.space.boxes import BY_HAND
 from ranbox_gui.window.controls.widgets import (
     button,
     column,
@@ -106,7 +106,7 @@ class BoxPanel(QWidget):
             return
         self.headline.setText(wording.headline(box))
         basis = wording.expectation_text(box)
-        if run and not (run.record.options.kind.question or box.shelf):
+        if run and run.record.options.kind.shows_scores:
             basis += f" Its score, {wording.score_text(box)}, only ranks boxes."
         self.details.setToolTip(tooltip(wording.company_text(box)))
         self.details.setText("\n".join(filter(None, (basis, wording.signal_text(box)))))

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QHeaderView, QTreeWidget, QT
 
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.cuts.box import BY_HAND, Box
 from ranbox_gui.display import shelves, verdicts, wording
 from ranbox_gui.phrases import figure
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.boxes import BY_HAND, Box
 from ranbox_gui.window.controls.widgets import ElidedLabel, column, combo, em, heading, row, set_font, tooltip
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import ALL, DISMISSED, STARRED, THINNED, State
@@ -29,11 +29,11 @@ class _Field:
 
 
 def _has_shelves(result: Result) -> bool:
-    return result.options.kind.has_shelves and not result.is_unsearched
+    return any(box.shelf for box in result.findings) and not result.is_unsearched
 
 
 def _is_scored(result: Result) -> bool:
-    return not (result.options.kind.question or result.options.kind.has_shelves)
+    return result.options.kind.shows_scores
 
 
 def _is_labelled(result: Result) -> bool:

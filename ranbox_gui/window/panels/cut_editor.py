@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
+from ranbox_gui.cuts.cut import Cut, Edge, category_text, edge_text
 from ranbox_gui.display.axis import Axis
 from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.errors import InputError
-from ranbox_gui.space.cuts import Cut, Edge, category_text, edge_text
 from ranbox_gui.tables.table import Category
 from ranbox_gui.window.controls.widgets import column, combo, em, holding, row, tooltip
 from ranbox_gui.window.model.editing import Editor

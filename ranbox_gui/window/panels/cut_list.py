@@ -5,9 +5,9 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from ranbox_gui.backgrounds.registry import background_of
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import wording
 from ranbox_gui.phrases import figure
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.window.controls.widgets import column, em, tooltip
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State
@@ -62,7 +62,7 @@ class CutList(QWidget):
             self._state.result,
         )
         longer = (
-            f"{text}, score {figure(wider.score)}" if result and not result.options.kind.question else text
+            f"{text}, score {figure(wider.score)}" if result and result.options.kind.shows_scores else text
         )
         room, shortest = (
             self.tree.columnWidth(0) - em(self, 1),

@@ -6,12 +6,12 @@ from typing import Any
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QCheckBox, QLabel, QStackedWidget
 
+from ranbox_gui.cuts.box import BY_HAND
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.histogram import Binning, Histogram
 from ranbox_gui.display.looking import TableLook
 from ranbox_gui.display.projection import Scatter
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.boxes import BY_HAND
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.tables.table import Role
 from ranbox_gui.window.controls.widgets import STRETCH, ElidedLabel, column, combo, em, row, tool_button
 from ranbox_gui.window.model.editing import Editor

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QToolTip
 
 from ranbox_gui.display.projection import ALL_ROWS, FAILING, IN_BOX
-from ranbox_gui.methods.auto import SEARCH_TITLES
+from ranbox_gui.questions.registry import search_title
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.cvr import table_correlation
 from ranbox_gui.window.controls.widgets import column, combo, em, plain_label, row, tooltip
@@ -53,7 +53,7 @@ class OverviewView(LazyView):
         result, chosen = self._state.result, self.search.currentData()
         self.search.clear()
         for name in result.scores if result else ():
-            self.search.addItem(SEARCH_TITLES.get(name, name).capitalize(), name)
+            self.search.addItem(search_title(name).capitalize(), name)
         self.search.setCurrentIndex(max(self.search.findData(chosen), 0))
         self.search.setVisible(self.search.count() > 1)
         self._show_scores()

@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QRadioButton, QWidget
 
 from ranbox_gui.methods.ranbox import RanBox
-from ranbox_gui.methods.registry import METHODS
+from ranbox_gui.questions.registry import METHODS
 from ranbox_gui.window.controls.widgets import column
 
 

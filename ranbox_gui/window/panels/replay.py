@@ -5,13 +5,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QSlider, QWidget
 
+from ranbox_gui.cuts.box import Box
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import wording
 from ranbox_gui.display.projection import ALL_ROWS, IN_BOX
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import figure
 from ranbox_gui.searches.replay import finishing_steps, replay
-from ranbox_gui.space.boxes import Box
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.window.controls.widgets import STRETCH, button, column, em, heading, plain_label, row
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.plots.chart import Chart
@@ -76,7 +76,7 @@ class ReplayBar(QWidget):
         # A finding may have been measured afresh, against another background.
         self._scores = [step.score for step in moves]
         if (result := self._state.result) is not None:
-            self._scores += [result.scorer.like(moves[-1], step.cuts).score for _, step in finishing]
+            self._scores += [result.scorer.recut(moves[-1], step.cuts).score for _, step in finishing]
         state, scores = self._state, np.array(self._scores)
         if state.box != box:
             return

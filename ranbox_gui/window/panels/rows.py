@@ -12,15 +12,16 @@ from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView
 
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.projection import FAILING, SELECTED
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.export.rows import rows_table
 from ranbox_gui.export.writers import defused
-from ranbox_gui.methods.like import Like
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, shortened
+from ranbox_gui.questions.registry import question_with
 from ranbox_gui.searches.result import Result
-from ranbox_gui.space.cuts import Cut
+from ranbox_gui.tables.identifiers import KNOWN_ROWS
 from ranbox_gui.tables.repeats import repeated_rows
 from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.table_model import Index, TableModel, fit_columns, table_view
@@ -109,9 +110,11 @@ class RowsView(LazyView):
         self.which.setMinimumContentsLength(15)
         self.count = ElidedLabel()
         self.copy_button = button("Copy", self.copy, "Copies the selected rows of this list, or all of it.")
+        learning = question_with(KNOWN_ROWS)
+        self._question = learning.question if learning else ""
         self.like_button, self.unlike_button = (
             button(
-                text, partial(self.mark, mark), f'Marks the selected rows, for "{Like.question}" ({keys}).'
+                text, partial(self.mark, mark), f'Marks the selected rows, for "{self._question}" ({keys}).'
             )
             for text, mark, keys in (("✓ One of them", 1, "Ctrl+K"), ("✗ Not", -1, "Ctrl+Shift+K"))
         )
@@ -217,9 +220,9 @@ class RowsView(LazyView):
             + (f". {len(lines):,} selected{elsewhere}" if selected else "")
         )
         if self.which.currentData() == "review" and not self.model.rowCount():
-            self.count.setText(f'Ask "{Like.question}" first.')
+            self.count.setText(f'Ask "{self._question}" first.')
         for pushed in (self.like_button, self.unlike_button):
-            pushed.setEnabled(selected > 0)
+            pushed.setEnabled(selected > 0 and bool(self._question))
         if scroll and len(lines):
             self.view.verticalScrollBar().setValue(int(lines[0]))
         self.view.viewport().update()

@@ -10,13 +10,12 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
-from ranbox_gui.methods.auto import Auto
-from ranbox_gui.methods.like import Like, row_numbers
-from ranbox_gui.methods.registry import METHODS
+from ranbox_gui.questions.registry import METHODS, USUAL_METHOD, question_with
 from ranbox_gui.searches.comparing import Pair, reference_weight
 from ranbox_gui.searches.options import Options, offered_backgrounds
 from ranbox_gui.searches.presets import PRESETS, fitted_preset, make_options, searchable_columns
 from ranbox_gui.settings import settings_of
+from ranbox_gui.tables.identifiers import KNOWN_ROWS, MARKS, row_numbers
 from ranbox_gui.tables.table import Kind
 from ranbox_gui.window.controls.settings_form import ChoiceEditor, SettingsForm
 from ranbox_gui.window.controls.widgets import (
@@ -36,9 +35,10 @@ from ranbox_gui.window.panels.question import QuestionChooser
 
 _CUSTOM, _DEFAULTS = "custom", "defaults"
 _KEPT_BY_PRESETS = ("seed", "threads", "max_boxes", "scheduler")
-_MARKS, _WEIGHT = {"like_rows": 1, "unlike_rows": -1}, "reference_weight"
+_WEIGHT = "reference_weight"
 _FIRST = ("method", "seeding", "statistic", "cvr", "pca", "dims", "background")
-_ABOUT_A_TABLE = ("reference_where", "like", "within", *_MARKS, _WEIGHT)
+_MARKS = {name: mark for name, mark in MARKS.items() if question_with(name)}
+_ABOUT_A_TABLE = ("reference_where", _WEIGHT, *filter(question_with, settings_of(Options)))
 
 
 class SearchPanel(QWidget):
@@ -66,11 +66,12 @@ class SearchPanel(QWidget):
             rows.takeRow(editors[name])
             rows.insertRow(2, label, editors[name])
         rows.insertRow(2, "Reference", self._reference_row)
-        rows.insertRow(rows.getWidgetPosition(editors["unlike_rows"])[0] + 1, "", self.paste_button)  # type: ignore[index]
+        before_paste = editors[next(reversed(_MARKS), _WEIGHT)]
+        rows.insertRow(rows.getWidgetPosition(before_paste)[0] + 1, "", self.paste_button)  # type: ignore[index]
         self.setTabOrder(editors["method"], self.reference_button)
         self.setTabOrder(self.reference_button, editors["reference_where"])
         self.setTabOrder(editors["reference_where"], editors[_WEIGHT])
-        self.setTabOrder(editors["unlike_rows"], self.paste_button)
+        self.setTabOrder(before_paste, self.paste_button)
         self.run_button = button("Run", self.run, "Search the ticked columns (Ctrl+R).")
         self.stop_button = button("Stop", state.runner.stop, "Stop, and keep what was found (Ctrl+.).")
         set_font(self.run_button, bold=True)
@@ -118,7 +119,7 @@ class SearchPanel(QWidget):
 
     def _forget_table(self) -> None:
         """A question that needs something from the user cannot be put to another table as it stands."""
-        method = Auto.name if self.options().kind.background else self.options().method
+        method = USUAL_METHOD if self.options().kind.background else self.options().method
         self._put(method=method, **dict.fromkeys(_ABOUT_A_TABLE))
 
     def _offer_weights(self) -> None:
@@ -157,7 +158,9 @@ class SearchPanel(QWidget):
                 name: ", ".join(str(row) for row in sorted(marks) if marks[row] == mark)
                 for name, mark in _MARKS.items()
             }
-            self._put(**texts, **{"method": Like.name} if marks else {})
+            if marks and (learning := question_with(KNOWN_ROWS)):
+                texts["method"] = learning.name
+            self._put(**texts)
 
     def _recall(self) -> None:
         """Marks belong to the table, so an earlier run does not take them back."""
@@ -202,7 +205,7 @@ class SearchPanel(QWidget):
             hidden.append(_WEIGHT)
         self.form.hide_settings(hidden)
         self.form.rows.setRowVisible(self.preset, not options.kind.question)
-        self.form.rows.setRowVisible(self.paste_button, options.kind is Like)
+        self.form.rows.setRowVisible(self.paste_button, KNOWN_ROWS in settings_of(options.kind))
         self.form.rows.setRowVisible(self._reference_row, self._is_reference_needed(options))
         if options.reference_where and options.needs_reference and self._state.reference is not None:
             self._state.set_reference(None)

@@ -124,7 +124,7 @@ class HistogramsView(LinkedView[HistogramPanel]):
             has_reference or has_curve or bool(sets and sets.expected is not None)
         )
         self.whole.setVisible(has_curve)
-        self.sidebands.setVisible(not (state.result and state.result.options.kind.question))
+        self.sidebands.setVisible(state.result is None or state.result.options.kind.shows_scores)
         self.grid.least_height = 11.5 + 3 * (self.strip.currentIndex() > 0)
         self._selected_entry.setVisible(len(state.selected) > 0)
         self._show_keys(

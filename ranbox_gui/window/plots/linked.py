@@ -8,10 +8,10 @@ import numpy as np
 from PySide6.QtCore import QPoint, QPointF, QRectF
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import wording
 from ranbox_gui.display.axis import Axis
 from ranbox_gui.display.category_axis import CategoryAxis
-from ranbox_gui.space.cuts import Cut
 from ranbox_gui.window.controls.widgets import tooltip
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State

@@ -1,0 +1,1 @@
+"""The model of a table in which categories and blanks go with other columns."""

@@ -1,0 +1,1 @@
+"""A cut, a box, and how other languages spell them."""

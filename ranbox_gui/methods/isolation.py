@@ -1,0 +1,50 @@
+"""An isolation forest (Liu, Ting and Zhou, 2008), on the rows in their original units.
+
+Each tree splits the rows at random. An odd row is alone after few splits, so a short path means odd.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ranbox_gui import kernels
+from ranbox_gui.kernels.layout import DEPTH, NODES
+from ranbox_gui.methods.kernel_settings import trials_for
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.features import numeric_columns
+from ranbox_gui.space.selection import Selection
+
+FOREST_TREES = 200
+"""Twice the usual number of trees steadies the order of the oddest rows."""
+_CHUNK_ROWS = 1000
+
+
+def path_lengths(
+    values: Sequence[np.ndarray], seed: int, monitor: Monitor, trees: int = FOREST_TREES
+) -> np.ndarray:
+    """Each row's mean path length over the trees."""
+    size, rng = len(values[0]), np.random.default_rng(seed)
+    samples = np.array([rng.choice(size, min(size, 2**DEPTH), replace=False) for _ in range(trees)])
+    rows, places = np.unique(samples.ravel(), return_inverse=True)
+    sampled = np.stack([column[rows] for column in values])
+    columns, (splits, lengths) = np.zeros((trees, NODES), np.uint32), np.zeros((2, trees, NODES))
+    for tree, key in enumerate(rng.integers(2**62, size=trees).tolist()):
+        own = sampled.take(places.reshape(trees, -1)[tree], axis=1)
+        kernels.grow_tree(
+            own, key, np.zeros(own.shape[1], np.int16), columns[tree], splits[tree], lengths[tree]
+        )
+    total, nodes = np.zeros(size), np.zeros(_CHUNK_ROWS, np.uint32)
+    for start in range(0, size, _CHUNK_ROWS):
+        monitor.checkpoint("Ranking unusual rows", start / size)
+        chunk = np.column_stack([column[start : start + _CHUNK_ROWS] for column in values])
+        kernels.add_path_lengths(chunk, columns, splits, lengths, nodes, total[start : start + _CHUNK_ROWS])
+    return total / trees
+
+
+def isolation_paths(data: Selection, seed: int, monitor: Monitor) -> np.ndarray:
+    """Categories have no order to split in, so each stands for its rarity."""
+    features = numeric_columns(data.only([name for name in data.names if name not in data.categories]))
+    for name in filter(data.categories.__contains__, data.names):
+        codes = np.nan_to_num(data.columns[name] + 1).astype(np.intp)
+        features.append(-np.log(np.bincount(codes)[codes]))
+    return path_lengths(features, seed, monitor, trials_for(FOREST_TREES, data.size))

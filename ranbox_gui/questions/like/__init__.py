@@ -1,0 +1,13 @@
+"""What else is like these rows?
+
+Randomised trees learn to tell the known rows from ordinary ones, and vote on every row (`likeness.py`). The rows
+with the most votes are then described as a short rule (`rules.py`). Known rows of several kinds get a rule for each
+kind (`kinds.py`). To say how far the rules can be trusted, the search is repeated with some known rows left out,
+to see whether it finds them again (`recovery.py`).
+"""
+
+from ranbox_gui.questions.like.known import Known
+from ranbox_gui.questions.like.question import Like
+
+METHODS = (Like,)
+BACKGROUNDS = (Known,)

@@ -1,0 +1,74 @@
+"""How far each row lies from its nearest neighbour in a reference."""
+
+import numpy as np
+
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.features import (
+    LEAST_VARIANCE,
+    distances_in_chunks,
+    normal_scores,
+    numeric_columns,
+    shares_below,
+    standardised,
+)
+from ranbox_gui.space.selection import Selection
+from ranbox_gui.streams import stream
+
+_MOST_LANDMARKS, _MOST_DISTANCES = 3000, 150_000_000
+"""Distances are to a sample of the reference. The second bounds their cost on long tables."""
+_BLOCK_ROWS = 20_000
+
+
+def _whiten(points: np.ndarray, landmarks: np.ndarray) -> None:
+    """Makes the reference round, in place, which shows the rows that break its correlations."""
+    spreads, axes = np.linalg.eigh(np.atleast_2d(np.cov(points[landmarks].T)))
+    turn = (axes / np.sqrt(np.maximum(spreads, 0) + LEAST_VARIANCE)).astype(np.float32)
+    for block in np.array_split(points, len(points) // _BLOCK_ROWS + 1):
+        block[:] = block @ turn
+
+
+def _to_nearest(points: np.ndarray, landmarks: np.ndarray, monitor: Monitor) -> np.ndarray:
+    """The squared distance from each row to the nearest landmark other than itself."""
+    nearest = []
+    for start, squares in distances_in_chunks(points, points[landmarks], monitor):
+        own = np.flatnonzero((landmarks >= start) & (landmarks < start + len(squares)))
+        squares[landmarks[own] - start, own] = np.inf
+        nearest.append(squares.min(axis=1))
+    # Rounding hides the last bits, in which linear algebra libraries differ.
+    return np.concatenate(nearest).round(3)
+
+
+def _surprise(distances: np.ndarray) -> np.ndarray:
+    """Minus the logarithm of the share of rows that lie further."""
+    return np.asarray(-np.log1p(-shares_below(distances)))
+
+
+def _excess(surprise: np.ndarray, own_rows: int, shuffled: np.ndarray) -> float:
+    """The most standard deviations by which the table's rows outnumber the reference's among the furthest."""
+    furthest = shuffled[np.argsort(-surprise[shuffled], kind="stable")][: max(len(shuffled) // 20, 20)]
+    counts, share = np.arange(1, len(furthest) + 1), own_rows / len(shuffled)
+    return float(
+        ((np.cumsum(furthest < own_rows) - counts * share) / np.sqrt(counts * share * (1 - share))).max()
+    )
+
+
+def novelty(data: Selection, reference: Selection, seed: int, monitor: Monitor) -> np.ndarray:
+    """For each row, minus the logarithm of the share of rows that are further from the reference.
+
+    No one distance suits every table: ranks tame long tails, and values keep gaps. The reference's own rows are a
+    control, so each distance counts by the excess that it shows.
+    """
+    both, rng = data.followed_by(reference), stream(seed, "novelty")
+    count = min(reference.size, _MOST_LANDMARKS, max(_MOST_DISTANCES // both.size, _MOST_LANDMARKS // 10))
+    landmarks = data.size + rng.choice(reference.size, count, replace=False)
+    columns, surprises = numeric_columns(both), []
+    points = np.empty((both.size, len(columns)), np.float32)
+    for scaled in (map(normal_scores, columns), columns):
+        for place, values in enumerate(scaled):
+            points[:, place] = standardised(values)
+        surprises.append(_surprise(_to_nearest(points, landmarks, monitor)))
+        _whiten(points, landmarks)
+        surprises.append(_surprise(_to_nearest(points, landmarks, monitor)))
+    shuffled = rng.permutation(both.size)
+    excesses = np.array([_excess(each, data.size, shuffled) for each in surprises])
+    return _surprise(np.exp(excesses - excesses.max()) @ surprises)[: data.size]

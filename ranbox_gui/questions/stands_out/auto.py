@@ -1,0 +1,147 @@
+"""The automatic search: several that complement one another, since none wins on every table."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ranbox_gui.backgrounds.correlated import Correlated
+from ranbox_gui.backgrounds.model import SIMULATED_PER_ROW
+from ranbox_gui.backgrounds.relations import Relation
+from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.backgrounds.volume import Volume
+from ranbox_gui.cuts.box import Box, Objective
+from ranbox_gui.cuts.facts import RunFacts
+from ranbox_gui.methods.base import SHORT_LIST, Finishing, Method, Remarks, Scan, Search
+from ranbox_gui.methods.grow import Grow
+from ranbox_gui.methods.kernel_settings import PROPOSING_ROWS, USUAL_DIMS, trials_for
+from ranbox_gui.methods.pairs.starts import PAIR_STARTS
+from ranbox_gui.methods.ranbox import RanBox
+from ranbox_gui.methods.scanning import Executor
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.questions.stands_out.apart import GROUPS
+from ranbox_gui.questions.stands_out.groups import Groups, largest_groups
+from ranbox_gui.questions.stands_out.outliers import Outliers
+from ranbox_gui.questions.stands_out.pair_grow import PairGrow
+from ranbox_gui.questions.stands_out.shelves import Shelved, relation_boxes
+from ranbox_gui.settings import setting
+
+EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 4.0}
+GROWTHS, CLIMBS = 1000, 4000
+"""The searches' tries at normal effort are these, or shares of them."""
+MOST_RESTARTS = 100
+"""With few columns there are few subspaces, and restarting them soon finds nothing new."""
+AUTO_POOL = 150
+"""A search's best boxes are mostly copies of one another, and this many fold into about five findings."""
+CLUMP_SHARE = 0.005
+"""This share of the rows is added to a correlated expectation. Smaller clumps are where the fit is a little off."""
+_NAMED_RELATIONS = 6
+
+
+@dataclass(frozen=True)
+class Relations(RunFacts):
+    kind = "relations"
+    relations: tuple[Relation, ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def _columns_to_leave_out(scorer: Scorer, monitor: Monitor) -> list[tuple[str, ...]]:
+    """No box may cut on both sides of a relation, and either side may matter. So each is left out in turn."""
+    relations = scorer.relations(monitor)
+    choices = [{each.column for each in relations}]
+    if relations:
+        choices.append({name for each in relations for name in each.sources})
+    return [tuple(sorted(names)) for names in choices if len(scorer.space.names) - len(names) >= 2]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Auto(Shelved):
+    name, title, question = "auto", "Automatic", "What stands out?"
+    shared_options = frozenset()
+    is_automatic = True
+    simulations = 2
+    # Saved runs may name searches that no longer run.
+    search_titles = {  # noqa: RUF012
+        "sideband-climb": "the sideband climb",
+        "volume-climb": "the volume climb",
+        "outliers": "the outlier search",
+        "volume-grow": "volume growth",
+        "correlated-excess": "excess growth",
+        "correlated-grow": "correlated growth",
+        "group-grow": "growth across groups",
+        "pair-grow": "growth from pairs",
+    }
+    effort: str = setting(
+        "normal",
+        "Effort",
+        "Each step makes four times as many tries. Raise it when findings change with the seed.",
+        choices={"quick": "Quick", "normal": "Normal", "thorough": "Thorough"},
+    )
+
+    def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:
+        space, columns, effort = scorer.space, len(scorer.space.names), EFFORTS[self.effort]
+        left_out, dims = _columns_to_leave_out(scorer, monitor), min(USUAL_DIMS, columns)
+
+        def tries(usual: int, columns_a_start: int = 2, rows: int = 1) -> int:
+            starts = math.comb(columns, min(columns_a_start, columns))
+            return trials_for(effort * min(usual, MOST_RESTARTS * starts), rows)
+
+        def search(name: str, method: Method, towards: Objective, is_reserve: bool = True) -> Search:
+            if space.size > PROPOSING_ROWS:
+                # A tiny cluster, which growth from pairs is for, would vanish from a sample.
+                sample = 0 if isinstance(method, PairGrow) else PROPOSING_ROWS
+                towards = replace(
+                    towards, most_searched=sample, most_simulated=SIMULATED_PER_ROW * PROPOSING_ROWS
+                )
+            choices = left_out[:1] if is_reserve else left_out
+            scans = tuple(Scan(method, replace(towards, left_out=names)) for names in choices)
+            return Search(name, scans, is_reserve=is_reserve)
+
+        by_volume = Objective(Volume.name)
+        clumps = Objective(Correlated.name, regulariser=CLUMP_SHARE * min(space.size, PROPOSING_ROWS))
+        # A climb takes as much longer as a simulation has more rows.
+        climbs = CLIMBS // SIMULATED_PER_ROW if scorer.fit(Volume, monitor).is_simulated else CLIMBS
+        climb = RanBox(seeding="centre", dims=dims, trials=tries(climbs, USUAL_DIMS))
+        (outliers,) = Outliers(dims=dims, trials=tries(7 * GROUPS)).plan(scorer, objective, monitor)
+        searches = [
+            search(
+                "volume-grow",
+                Grow(dims=min(5, columns), trials=tries(GROWTHS // 2)),
+                by_volume,
+                is_reserve=False,
+            ),
+            replace(outliers, cost=3.0),
+            search("correlated-grow", Grow(dims=dims, trials=tries(GROWTHS // 5)), clumps),
+            search("pair-grow", PairGrow(dims=dims, trials=round(effort * PAIR_STARTS)), by_volume),
+            # The climb is all kernel, and so comes when the work aside has ended and left it every core.
+            search("volume-climb", climb, Objective(Volume.name, "zpl")),
+        ]
+        is_plain = np.isin(space.names, space.sample.plain)
+        correlation = scorer.fit(Correlated, monitor).copula.correlation
+        if groups := largest_groups(space.names, correlation * np.outer(is_plain, is_plain)):
+            grow = Grow(dims=dims, trials=tries(GROWTHS, rows=space.size))
+            across = Scan(grow, Objective(Groups.name, "zpl", groups=groups))
+            # Its Z_PL takes in what it can, so widening has nothing to add.
+            searches.append(Search("group-grow", (across,), cost=4.0, may_widen=False))
+        return tuple(search for search in searches if search.scans)
+
+    def finishing(self, chosen: Finishing) -> Finishing:
+        return replace(chosen, pool=AUTO_POOL, most=SHORT_LIST, widens=True, by_correlations=True)
+
+    def appended(self, scorer: Scorer, executor: Executor) -> list[Box]:
+        return relation_boxes(scorer, executor)
+
+    def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
+        relations = scorer.relations(executor.monitor)
+        if not relations:
+            return Remarks(facts=Relations())
+        named = "; ".join(map(str, relations[:_NAMED_RELATIONS]))
+        if len(relations) > _NAMED_RELATIONS:
+            named += f"; and {len(relations) - _NAMED_RELATIONS} more"
+        return Remarks(
+            facts=Relations(relations), notices=(f"Related columns, which are no discovery: {named}.",)
+        )

@@ -1,0 +1,1 @@
+"""Where a search runs: threads, the cluster, and compiling the kernels."""
