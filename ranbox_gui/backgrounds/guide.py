@@ -120,7 +120,10 @@ def with_links(scorer: Scorer, box: Box, rough: Guide, margin: float = CHANCE_MA
 
 
 def guided(scorer: Scorer, box: Box) -> Box:
-    """A single search's finding with its guide, which is by the truest model whatever it was scored against."""
+    """A single search's finding with its guide, which is by the truest model whatever it was scored against.
+
+    A search pushes the count in a box's sidebands down, and cannot do that to a model of the whole table.
+    """
     if (expected := _tested_rows(scorer, box)) is None:
         return box
     if background_of(box).null not in (Volume.null, Correlated.null):

@@ -1,4 +1,7 @@
-"""Grow: boxes that start around random rows, and pick their own columns."""
+"""Grow: boxes that start around random rows, and pick their own columns.
+
+It needs far fewer tries than the climb, which is confined to its random columns.
+"""
 
 import itertools
 from collections.abc import Iterator

@@ -18,7 +18,7 @@ from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.questions.stands_out import candidates, coherence
 from ranbox_gui.questions.stands_out.apartness import Apartness
-from ranbox_gui.questions.stands_out.consensus import Consensus
+from ranbox_gui.questions.stands_out.consensus import Candidate, Consensus
 from ranbox_gui.questions.stands_out.neighbours import JITTER, NEAREST_SHARE, Neighbours
 from ranbox_gui.questions.stands_out.sample import Sample
 from ranbox_gui.tables.examples import EXAMPLES, simulate
@@ -44,6 +44,17 @@ def agreement(first, second):
     return 2 * len({*first} & {*second}) / (len(first) + len(second))
 
 
+def consensus_of(groups, log_odds, conductances=None):
+    made = zip(groups, conductances or [1.0] * len(groups), log_odds, strict=True)
+    return Consensus([Candidate(*each) for each in made], np.ones(300))
+
+
+@pytest.mark.parametrize(("conductance", "first"), [(0.35, 0), (0.3, 1)])
+def test_a_part_gives_way_to_a_whole_with_a_third_of_its_conductance(conductance, first):
+    consensus = consensus_of([np.arange(10), np.arange(90)], [[12], [0]], [1.0, conductance])
+    assert consensus.best(1, consensus.is_copy) == [first]
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_each_group_adds_most_to_the_expected_f1(seed):
     rng = np.random.default_rng(seed)
@@ -56,12 +67,12 @@ def test_each_group_adds_most_to_the_expected_f1(seed):
 
     while len(chosen) < 4:
         chosen.append(max(range(30), key=expected))
-    assert Consensus(groups, np.ones(300), log_odds).best(4, np.eye(30, dtype=bool)) == chosen
+    assert consensus_of(groups, log_odds).best(4, np.eye(30, dtype=bool)) == chosen
 
 
 def test_groups_that_agree_come_before_one_with_a_little_more_merit():
     groups = [np.arange(100, 130), np.arange(28), np.arange(30), np.arange(32)]
-    consensus = Consensus(groups, np.ones(300), np.array([[0.6], [0], [0], [0]]))
+    consensus = consensus_of(groups, [[0.6], [0], [0], [0]])
     assert consensus.best(5, consensus.is_covered) == [2, 0]
     membership = consensus.membership(2, 0)
     assert membership[[0, 27, 29, 31, 32, 100]] == pytest.approx([1, 1, 2 / 3, 1 / 3, 0, 0], abs=0.01)

@@ -14,6 +14,8 @@ from ranbox_gui.space.features import (
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.streams import stream
 
+TRUSTED_SIGMAS, LEAST_TRUST = (2.5, 4.0), 0.25
+"""Where far rows are in no more excess than chance gives, novelty counts for this share. Or it would hide the bulk."""
 _MOST_LANDMARKS, _MOST_DISTANCES = 3000, 150_000_000
 """Distances are to a sample of the reference. The second bounds their cost on long tables."""
 _BLOCK_ROWS = 20_000
@@ -52,8 +54,8 @@ def _excess(surprise: np.ndarray, own_rows: int, shuffled: np.ndarray) -> float:
     )
 
 
-def novelty(data: Selection, reference: Selection, seed: int, monitor: Monitor) -> np.ndarray:
-    """For each row, minus the logarithm of the share of rows that are further from the reference.
+def novelty(data: Selection, reference: Selection, seed: int, monitor: Monitor) -> tuple[np.ndarray, float]:
+    """For each row, minus the logarithm of the share of rows that lie further out; and the trust in that.
 
     No one distance suits every table: ranks tame long tails, and values keep gaps. The reference's own rows are a
     control, so each distance counts by the excess that it shows.
@@ -71,4 +73,5 @@ def novelty(data: Selection, reference: Selection, seed: int, monitor: Monitor) 
         surprises.append(_surprise(_to_nearest(points, landmarks, monitor)))
     shuffled = rng.permutation(both.size)
     excesses = np.array([_excess(each, data.size, shuffled) for each in surprises])
-    return _surprise(np.exp(excesses - excesses.max()) @ surprises)[: data.size]
+    trust = float(np.interp(excesses.max(), TRUSTED_SIGMAS, (LEAST_TRUST, 1)))
+    return _surprise(np.exp(excesses - excesses.max()) @ surprises)[: data.size], trust

@@ -13,7 +13,7 @@ from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.questions.stands_out import candidates
 from ranbox_gui.questions.stands_out.apartness import RARE_SHARE
-from ranbox_gui.questions.stands_out.consensus import Consensus
+from ranbox_gui.questions.stands_out.consensus import Candidate, Consensus
 from ranbox_gui.questions.stands_out.neighbours import Neighbours
 from ranbox_gui.questions.stands_out.sample import Sample
 
@@ -39,11 +39,11 @@ def _rarity(sample: Sample, rows: np.ndarray) -> float:
     return (1 + (sample.share(rows) / RARE_SHARE) ** 2) ** -4
 
 
-def _log_odds(sample: Sample, neighbours: Neighbours, rows: np.ndarray, conductance: float) -> np.ndarray:
+def _judged(sample: Sample, neighbours: Neighbours, rows: np.ndarray, conductance: float) -> Candidate:
     """A group's merit is judged in two ways: mostly by its distance from other rows, and by its conductance."""
     merit = (sample.mahalanobis(rows) + 0.5) * _rarity(sample, rows) / (1 + (HANDFUL / len(rows)) ** 2)
     by_distance = (neighbours.distance(rows) + 1e-3) / conductance**0.25
-    return np.asarray(SHARPNESS * np.log([merit * by_distance, merit / conductance]))
+    return Candidate(rows, conductance, SHARPNESS * np.log([merit * by_distance, merit / conductance]))
 
 
 def _best_branches(sample: Sample, neighbours: Neighbours) -> list[np.ndarray]:
@@ -59,10 +59,11 @@ def _best_branches(sample: Sample, neighbours: Neighbours) -> list[np.ndarray]:
     return best
 
 
-def _candidates(sample: Sample, neighbours: Neighbours) -> list[np.ndarray]:
+def _candidates(sample: Sample, neighbours: Neighbours) -> list[Candidate]:
     oddest = candidates.oddest(sample)
     kinds = [kind for rows in oddest[-2:] for kind in candidates.by_direction(neighbours, rows)]
-    return [*oddest, *_best_branches(sample, neighbours), *kinds]
+    groups = [*oddest, *_best_branches(sample, neighbours), *kinds]
+    return [_judged(sample, neighbours, rows, neighbours.conductance(rows)) for rows in groups]
 
 
 def groups_apart(
@@ -72,9 +73,7 @@ def groups_apart(
     space, starts = sample.space, math.ceil(trials / GROUPS)
     weight = sample.weight if sample.weight.max() > 1 else None
     suggested = _candidates(sample, neighbours)
-    conductances = [neighbours.conductance(rows) for rows in suggested]
-    log_odds = [_log_odds(sample, neighbours, *each) for each in zip(suggested, conductances, strict=True)]
-    consensus, described = Consensus(suggested, sample.weight, np.array(log_odds)), dict[Cuts, Group]()
+    consensus, described = Consensus(suggested, sample.weight), dict[Cuts, Group]()
     for turn, place in enumerate(consensus.best(GROUPS, consensus.is_copy)):
         belief, own = consensus.membership(place, turn), suggested[place]
         # A row that adds less than a cut must would only take time.
@@ -82,11 +81,11 @@ def groups_apart(
         # Several targets are nearly the same rows, and with one seed would all end in the same box.
         boxes = target.boxes(seed + turn, executor, limits=limits, starts=starts)
         # Growth can stray to another group that some of the agreeing candidates hold too.
-        if cuts := next((cuts for cuts in boxes if space.inside(cuts)[own].any()), None):
-            described.setdefault(cuts, Group(cuts, space.rows_in(cuts), target, conductances[place]))
+        if cuts := next((cuts for cuts in boxes if space.inside(cuts)[own.rows].any()), None):
+            described.setdefault(cuts, Group(cuts, space.rows_in(cuts), target, own.conductance))
     groups = [each for each in described.values() if sample.share(each.rows) <= LARGEST_CLUSTER_SHARE]
     groups = [each for each in groups if len(each.rows) >= FEWEST_IN_CLUSTER] or groups
-    log_odds += [_log_odds(sample, neighbours, each.rows, each.conductance) for each in groups]
-    consensus = Consensus([*suggested, *(each.rows for each in groups)], sample.weight, np.array(log_odds))
+    as_candidates = [_judged(sample, neighbours, each.rows, each.conductance) for each in groups]
+    consensus = Consensus([*suggested, *as_candidates], sample.weight)
     listed = consensus.best(MOST_ANSWERS, consensus.is_covered, first=len(suggested))
     return [groups[place - len(suggested)] for place in listed]

@@ -1,4 +1,14 @@
-"""The automatic search: several that complement one another, since none wins on every table."""
+"""The automatic search: several that complement one another, since none wins on every table.
+
+- `volume-grow` finds most clumps, and rings in categories.
+- `outliers` finds groups that lie apart from the bulk.
+- `correlated-grow` finds large clumps among strongly correlated columns.
+- `pair-grow` finds tiny, tight clusters, and `volume-climb` tiny, looser ones in many columns.
+- `group-grow` runs where the columns describe two things, such as two jets.
+
+The three before the last mostly find broad correlations, so they are reserves. Those that score against the volume
+can meet higher scores in pseudo-data with strong correlations, and a check may then call a real finding chance.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,6 +1,7 @@
 """Several methods each suggest groups of odd rows. We list first the groups on which the best of them agree."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -8,19 +9,33 @@ import scipy
 from ranbox_gui.findings.fold import PART, SAME_ROWS
 
 
+WHOLE_CONDUCTANCE = 3
+"""A part's neighbours are the rest of its cluster. So it gives way to a whole with so many times less conductance."""
+
+
+class Candidate(NamedTuple):
+    rows: np.ndarray
+    conductance: float
+    log_odds: np.ndarray
+    """How likely it is to be the group sought, by each way of judging."""
+
+
 class Consensus:
-    def __init__(self, groups: Sequence[np.ndarray], weight: np.ndarray, log_odds: np.ndarray) -> None:
-        """`log_odds` says how likely each group is to be the one sought, with a column for each way of judging."""
+    def __init__(self, candidates: Sequence[Candidate], weight: np.ndarray) -> None:
+        groups, self._conductance = [each.rows for each in candidates], np.array([each.conductance for each in candidates])
         starts = np.cumsum([0, *map(len, groups)])
         shape = len(groups), len(weight)
         self._members = scipy.sparse.csr_array((np.ones(starts[-1]), np.concatenate(groups), starts), shape)
-        self._chances = scipy.special.softmax(log_odds, axis=0).T
+        self._chances = scipy.special.softmax([each.log_odds for each in candidates], axis=0).T
         shared = (self._members * weight @ self._members.T).toarray()
         sizes = shared.diagonal()
         self._agreement = 2 * shared / np.add.outer(sizes, sizes)
         overlap = shared / np.sqrt(np.outer(sizes, sizes))
         self.is_copy = overlap >= PART
-        self.is_covered = (overlap >= SAME_ROWS) | (shared > SAME_ROWS * sizes[:, None])
+        lies_in = shared > SAME_ROWS * sizes[:, None]
+        is_more_open = self._conductance[:, None] > WHOLE_CONDUCTANCE * self._conductance
+        self._is_part = lies_in & (sizes[:, None] < sizes) & is_more_open
+        self.is_covered = (overlap >= SAME_ROWS) | lies_in
         """Whether the first of two groups would stand out only by the second's rows."""
 
     def best(self, most: int, is_ruled_out: np.ndarray, first: int = 0) -> list[int]:
@@ -33,13 +48,18 @@ class Consensus:
         while len(chosen) < most and is_left.any():
             gains = np.maximum(self._agreement - reached, 0) @ self._chances[len(chosen) % len(self._chances)]
             # Single precision hides the last bits, in which linear algebra libraries differ.
-            chosen.append(int(np.where(is_left, gains.astype(np.float32), -1).argmax()))
+            best = int(np.where(is_left, gains.astype(np.float32), -1).argmax())
+            wholes = np.flatnonzero(self._is_part[best] & is_left).tolist()
+            chosen.append(min(wholes, key=lambda whole: self._conductance[whole], default=best))
+            is_left[best] = False
             is_left &= ~is_ruled_out[:, chosen[-1]]
             reached = np.maximum(reached, self._agreement[chosen[-1]])
         return chosen
 
     def membership(self, group: int, turn: int) -> np.ndarray:
         """How far each row belongs to a group, by those that agree with it. No one of them has the edges right."""
-        agreement = np.where(self._agreement[group] > SAME_ROWS, self._agreement[group], 0)
+        # Its parts are rarer, and so likelier, and would shrink it to their size again.
+        agrees = (self._agreement[group] > SAME_ROWS) & ~self._is_part[:, group]
+        agreement = np.where(agrees, self._agreement[group], 0)
         weights = self._chances[turn % len(self._chances)] * agreement
         return np.asarray(weights / weights.sum() @ self._members)
