@@ -76,7 +76,7 @@ def prepare_environment(extras: str, pins: str) -> None:
             check=True,
         )
         if not extras:
-            # Or a first start would make the bytecode in five processes at once, while the kernels compile.
+            # Without this, a first start would make the bytecode in five processes at once, while the kernels compile.
             options = "-qq", "-j0", "-x", r"[/\\]tests[/\\]"
             subprocess.run(
                 [PYTHON, "-m", "compileall", *options, ENVIRONMENT.name, "ranbox_gui"], cwd=ROOT, check=False
@@ -85,7 +85,7 @@ def prepare_environment(extras: str, pins: str) -> None:
 
 
 def test_lowest(arguments: list[str]) -> int:
-    """In an environment of its own, with the oldest version of each dependency that pyproject.toml allows."""
+    """Runs the tests in an environment of their own, with the oldest dependencies that pyproject.toml allows."""
     import tomllib
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]

@@ -19,7 +19,7 @@ _QT: dict[tuple[str, str], dict[tuple[int, ...], str | None]] = {
     ("Windows", "amd64"): {(): None},
 }
 _QT_TO_PYTHON_3_13 = "6.8.0.2", "6.9.3"
-"""These refuse a later Python."""
+"""These Qt releases refuse a later Python."""
 _INTEL_MAC = {"llvmlite": "0.45.1", "numba": "0.62.1", "numpy": "2.3.5"}
 """The last numba with wheels for it, which ends at Python 3.13."""
 _DARWIN_AHEAD = 9
@@ -35,7 +35,7 @@ class Machine:
     system: str
     processor: str
     release: tuple[int, ...]
-    """Of glibc on Linux, where it is empty for another C library, and of macOS."""
+    """The release of glibc on Linux, where it is empty for another C library, and of macOS."""
     python: tuple[int, int]
 
 

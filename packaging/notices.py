@@ -56,7 +56,7 @@ def _python_packages(left: set[Path], folder: Path) -> list[str]:
 
 
 def _dpkg(*arguments: str) -> list[str]:
-    """It fails if any one file has no package, and still answers for the others."""
+    """The lines that dpkg-query prints. It fails if any one file has no package, and still answers for the others."""
     answer = subprocess.run(["dpkg-query", *arguments], capture_output=True, text=True, check=False)
     return answer.stdout.splitlines()
 

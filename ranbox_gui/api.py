@@ -82,7 +82,7 @@ def _unpickled(record: internal.Record) -> Result:
 
 
 def _paths(given: Any) -> list[Path]:
-    """Empty unless it is a path, or a list of them."""
+    """The given path or list of paths, as a list. It is empty for anything else."""
     many = given if isinstance(given, list | tuple) else [given]
     return [Path(each) for each in many] if all(isinstance(each, str | os.PathLike) for each in many) else []
 

@@ -64,7 +64,7 @@ def _are_one_file(first: Path, second: Path) -> bool:
 
 
 def refuse_overwriting(outputs: Iterable[Path], inputs: Collection[Path]) -> None:
-    """By whichever path or link. Nor may two outputs be one file."""
+    """Refuses an output that is an input, by whichever path or link. Nor may two outputs be one file."""
     earlier: list[Path] = []
     for path in outputs:
         if any(_are_one_file(path, each) for each in inputs):
@@ -75,6 +75,6 @@ def refuse_overwriting(outputs: Iterable[Path], inputs: Collection[Path]) -> Non
 
 
 def check_writable(path: Path) -> None:
-    """Before long work whose outcome is to go there."""
+    """Fails if `path` cannot be written. Call it before long work whose outcome is to go there."""
     with _draft_beside(path):
         pass

@@ -37,7 +37,7 @@ def _room_in_groups() -> Iterator[int]:
 
 
 def _room_in_limits() -> Iterator[int]:
-    """As `ulimit -v` and `ulimit -d` set them."""
+    """The bytes left under the limits that `ulimit -v` and `ulimit -d` set."""
     process = psutil.Process()
     for name, use in (("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")):
         if hasattr(psutil, name) and (limit := process.rlimit(getattr(psutil, name))[0]) > 0:

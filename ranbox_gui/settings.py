@@ -17,11 +17,11 @@ class Setting:
     label: str
     help: str
     limits: tuple[float, float] | None = None
-    """Inclusive. Integer limits make an integer setting."""
+    """The lowest and highest value, both allowed. Integer limits make an integer setting."""
     choices: Mapping[str, str] | None = None
-    """Value to plain words."""
+    """Each allowed value, with its title in plain words."""
     plain: type[str] | type[bool] | None = None
-    """For free text or a switch, which have neither limits nor choices."""
+    """The type of free text or a switch, which have neither limits nor choices."""
     unset: str | None = None
     """What `None` means, where it is allowed."""
     advanced: bool = False
@@ -67,7 +67,7 @@ def seed_setting(help: str) -> Any:
 
 
 def settings_of(settings: Any) -> dict[str, Setting]:
-    """By name: those of a dataclass or an instance, or of something that collects them from several."""
+    """The settings of a dataclass or an instance, or of something that collects them from several, by name."""
     if not dataclasses.is_dataclass(settings):
         return dict(settings.declared())
     return {f.name: f.metadata["setting"] for f in dataclasses.fields(settings) if "setting" in f.metadata}

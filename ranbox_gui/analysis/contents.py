@@ -23,7 +23,7 @@ class Run:
     record: Record
     edits: tuple[Box, ...] = ()
     marks: Mapping[object, Mark] = field(default_factory=dict)
-    """By a box's `identity`."""
+    """The marks, by a box's `identity`."""
 
     def mark(self, box: Box) -> Mark:
         return self.marks.get(box.identity, Mark())
@@ -48,7 +48,7 @@ class Analysis:
 
     @property
     def files(self) -> list[Path]:
-        """All that its tables were read from."""
+        """All the files that its tables were read from."""
         tables = (self.table, *(run.record.reference for run in self.runs))
         return [path for table in tables if table is not None for path in table.files]
 

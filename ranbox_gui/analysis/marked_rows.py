@@ -22,7 +22,7 @@ _MOST_IN_WARNING = 40
 
 
 def _marked(options: object) -> dict[str, list[int]]:
-    """By option. The view holds whatever was typed, which may be no list of numbers."""
+    """The marked row numbers, by option. The view holds whatever was typed, which may be no list of numbers."""
     found = {}
     for name in MARKS:
         if isinstance(options, Mapping) and isinstance(text := options.get(name), str):

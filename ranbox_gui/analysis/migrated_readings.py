@@ -19,12 +19,12 @@ from ranbox_gui.tables.read_options import AUTO, ReadOptions
 from ranbox_gui.tables.table import Kind, Origin, Table
 
 _MOST_SPELLINGS = 32
-"""Every set of five columns."""
+"""This many cover every set of five columns."""
 _HEADING_LINES = 4
 _CODE_PAGES = (
     "cp1252", "latin-1", "utf-8-replace", "cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950",
 )  # fmt: skip
-"""All that those releases chose among, for text that is not Unicode."""
+"""All the code pages that those releases chose among, for text that is not Unicode."""
 _UNICODE = re.compile(r"utf-(8|16|32)(-le|-be|-sig)?")
 
 Reading = tuple[ReadOptions, Collection[str]]

@@ -33,11 +33,11 @@ _Keys = Mapping[str, np.ndarray]
 @dataclass(frozen=True)
 class TracedRow:
     place: int
-    """In the table, from 0."""
+    """The row's place in the table, from 0."""
     number: int
-    """In the source, from 1."""
+    """The row's number in the source, from 1."""
     identifier: str | None
-    """With its column's name, to tell the user which row is lost."""
+    """The row's identifier with its column's name, to tell the user which row is lost."""
     cells: tuple[int, ...]
     copies: int
     """How many rows had these values, itself included."""
@@ -78,7 +78,7 @@ def _text_key(text: str) -> int:
 
 
 def _cell_keys(column: Column, places: np.ndarray | None = None) -> np.ndarray:
-    """Of 48 bits, which any program that reads JSON keeps whole."""
+    """Each cell's checksum. It has 48 bits, which any program that reads JSON keeps whole."""
     data = column.data if places is None else column.data.take(places)
     is_blank = np.asarray(pc.is_null(data, nan_is_null=True))
     if column.kind is Kind.TEXT:
@@ -189,7 +189,7 @@ def trace_rows(table: Table, numbers: Collection[int], monitor: Monitor) -> Trac
 
 
 class _Comparison:
-    """Of a trace with the table as it is now. A traced row is known by its index in the trace."""
+    """A comparison of a trace with the table as it is now. A traced row is known by its index in the trace."""
 
     def __init__(self, trace: Trace, table: Table, monitor: Monitor) -> None:
         self._trace, self._table = trace, table
@@ -210,7 +210,10 @@ class _Comparison:
         )
 
     def _steady_columns(self, monitor: Monitor) -> list[str]:
-        """Those in which most probes agree with the row that is most like them. The others were worked out anew."""
+        """The columns in which most probes agree with the row that is most like them.
+
+        The others were worked out anew.
+        """
         names = [name for name in self._values if name in self._new]
         agreeing, equal = dict.fromkeys(names, 0), self._equal_in(names)
         for probe in self._probes:

@@ -38,7 +38,7 @@ class _Stored(Outcome):
     toys: Toys | None
     edits: tuple[Box, ...]
     marks: dict[int, Mark]
-    """By a box's place in `Run.every_box`."""
+    """The marks, by a box's place in `Run.every_box`."""
 
 
 def _method_data(method: Method) -> dict[str, Any]:

@@ -39,7 +39,7 @@ class DataMissing(InputError):
 
 
 def fingerprint(table: Table, monitor: Monitor) -> str:
-    """Of the names and values, so that saving the same table again does not count as a change."""
+    """A hash of the names and values, so that saving the same table again does not count as a change."""
     digest = hashlib.sha256()
     for column in table.columns:
         monitor.checkpoint("Fingerprinting the table")
@@ -58,7 +58,7 @@ def fingerprint(table: Table, monitor: Monitor) -> str:
 def _relative(path: Path, folder: Path) -> str:
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # On another Windows drive.
+    except ValueError:  # The file is on another Windows drive.
         return path.absolute().as_posix()
 
 
@@ -104,7 +104,7 @@ def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dic
 
 
 def _embedded_arrays(name: str, pieces: Iterable[str], monitor: Monitor) -> list[pa.ChunkedArray]:
-    """Within the same limits as any file."""
+    """The columns of an embedded table, read within the same limits as any file."""
     request, packed = Request(ReadOptions(), monitor), pa.py_buffer(b"".join(map(base64.b64decode, pieces)))
     try:
         return list(collect(parquet_chunks(packed, request), request, f"Unpacking {name}").columns.values())

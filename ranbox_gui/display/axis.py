@@ -18,7 +18,7 @@ Ticks = list[tuple[float, str]]
 
 
 def round_numbers(low: float, high: float, most: int) -> Ticks:
-    """Evenly spaced, between two values."""
+    """Evenly spaced ticks at round numbers between two values."""
     rough = (high / 2 - low / 2) / most * 2
     unit = 10.0 ** math.floor(math.log10(rough))
     step = next(size * unit for size in (1, 2, 5, 10) if size * unit >= rough)
@@ -26,7 +26,7 @@ def round_numbers(low: float, high: float, most: int) -> Ticks:
 
 
 class Axis:
-    """Of numbers or dates. A blank is NaN."""
+    """An axis of numbers or dates. A blank is NaN."""
 
     def __init__(
         self, name: str, values: np.ndarray, is_date: bool = False, order: np.ndarray | None = None
@@ -131,7 +131,7 @@ class Axis:
         return blank + ticks if cut.missing or not cut.values else ticks + blank
 
     def with_edges(self, cut: Cut, low: Edge, high: Edge) -> Cut:
-        """Blanks pass as they did, unless the cut was open or took only them."""
+        """The cut with new edges. Blanks pass as they did, unless the cut was open or took only them."""
         if low is None and high is None:
             return Cut.open(self.name) if cut.missing or not self.blanks else Cut(self.name)
         return Cut(self.name, low, high, missing=cut.missing and cut.values is None and not cut.is_open)
@@ -162,7 +162,7 @@ class Axis:
         return self.with_edges(cut, edges.low, edges.high)
 
     def spanning(self, start: float, end: float, copula: bool) -> Cut:
-        """For a stretch of a plot, drawn by hand."""
+        """The cut for a stretch of a plot that was drawn by hand."""
         has_blanks = bool(copula and self.blanks and end >= (1 + self.filled_share) / 2)
         if has_blanks and start >= self.filled_share:
             return Cut(self.name, values=(), missing=True)
@@ -195,7 +195,7 @@ class Axis:
         return np.unique(np.linspace(low / 2, high / 2, bins + 1) * 2)
 
     def ticks(self, low: float, high: float) -> Ticks | None:
-        """None where a plot's own will do."""
+        """The ticks between two values, or None where a plot's own will do."""
         if not self.is_date:
             return round_numbers(low, high, 5) if self.blanks else None
         days = (high - low) / 86_400e6

@@ -49,7 +49,7 @@ class CategoryAxis(Axis):
         return [(float(middles[n]), category_text(self.categories[n])) for n in shown]
 
     def bars(self, cut: Cut, near: np.ndarray, most: int) -> Bars:
-        """First those that the cut names, and then those with most of the rows `near` the box."""
+        """The bars to show: first the categories that the cut names, then those with most rows `near` the box."""
         values, named = self.values[near], set(cut.excluded or cut.values or ())
         nearby = np.bincount(values[~np.isnan(values)].astype(np.intp), minlength=len(self.categories))
         order = np.lexsort((-nearby, np.array([each not in named for each in self.categories])))
@@ -66,7 +66,7 @@ class CategoryAxis(Axis):
         return Bars(labels, passing, of_value)
 
     def only(self, chosen: np.ndarray, with_blanks: bool) -> Cut:
-        """`chosen` marks some of `categories`."""
+        """The cut that passes only the `categories` that `chosen` marks."""
         passing, failing = (sorted(compress(self.categories, each)) for each in (chosen, ~chosen))
         return Cut.among(self.name, passing, failing, with_blanks and self.blanks > 0)
 

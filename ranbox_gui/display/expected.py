@@ -34,7 +34,10 @@ class StandIn:
         return passes
 
     def _coordinates(self, axis: Axis, copula: bool) -> np.ndarray | None:
-        """None if these rows lack the column. Blanks are NaN, and a category that has no bar is -1."""
+        """These rows' values on an axis, or None if they lack the column.
+
+        Blanks are NaN, and a category that has no bar is -1.
+        """
         if isinstance(axis, CategoryAxis):
             codes = self._rows.values_of(axis.name, axis.categories)
             return codes if codes is None or axis.blanks else np.nan_to_num(codes, nan=-1)

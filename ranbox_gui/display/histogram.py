@@ -18,21 +18,21 @@ STRIPS = {"ratio": "rows / expected", "pull": "pull (σ)"}
 class Histogram:
     edges: np.ndarray
     counts: dict[str, np.ndarray]
-    """For "all", "in_box", "failing", and any of "signal", "selected", "reference" and "expected"."""
+    """The bins' counts for "all", "in_box", "failing", and any of "signal", "selected", "reference" and "expected"."""
     cut_marks: Marks
     title: str
     ticks: Ticks | None
     bars: Bars | None = None
-    """For categories, whose bins are these bars."""
+    """The bars that are the bins, for a column of categories."""
     blank_bin: tuple[float, float] | None = None
-    """Otherwise where blanks are drawn, after a gap."""
+    """Where blanks are drawn, after a gap, if there are no `bars`."""
     is_cropped: bool = False
-    """Otherwise the end bins take the rows beyond them."""
+    """Whether rows beyond the end bins are left out. Otherwise those bins take them."""
     counted: str = "rows"
 
     @property
     def ends(self) -> tuple[float, float]:
-        """Of the bins that hold values."""
+        """The outer edges of the bins that hold values."""
         return float(self.edges[0]), float(self.edges[-1 if self.blank_bin is None else -3])
 
     @property
@@ -91,9 +91,9 @@ class Binning:
     bins: int = BINS
     most_bars: int = MOST_BARS
     zoomed: bool = False
-    """To the box's rows and their surroundings."""
+    """Whether to zoom to the box's rows and their surroundings."""
     whole: bool = False
-    """Otherwise a peak is shown as far as its background spans."""
+    """Whether to show a peak's whole column. Otherwise it is shown as far as its background spans."""
 
 
 def _numeric_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
@@ -143,7 +143,7 @@ def binned(
     binning: Binning,
     earlier: Histogram | None = None,
 ) -> Histogram:
-    """With the counts of all rows. It keeps the bins of an `earlier` one."""
+    """A histogram with the counts of all rows. It keeps the bins of an `earlier` one."""
     if isinstance(axis, CategoryAxis):
         bars = earlier.bars if earlier and earlier.bars else axis.bars(cut, near, binning.most_bars)
         everything = np.bincount(bars.of_value, np.r_[axis.counts, axis.blanks])[: len(bars.labels)].astype(
@@ -166,5 +166,5 @@ def binned(
 
 
 def coordinates(axis: Axis, scale: str) -> np.ndarray:
-    """Of every row, as `binned` places it."""
+    """The coordinate of every row, as `binned` places it."""
     return axis.values if scale == "original" or isinstance(axis, CategoryAxis) else axis.copula

@@ -18,7 +18,7 @@ class NullPlot:
     fit: tuple[np.ndarray, np.ndarray] | None
     ends: tuple[float, float]
     data_at: float
-    """Always at the same share of the way between the ends, so that it holds still as more arrive."""
+    """Where the data is marked: at a fixed share of the way between the ends, so it holds still as toys arrive."""
     data_label: str
     axis_title: str
 

@@ -65,7 +65,7 @@ def surroundings(span: tuple[float, float]) -> tuple[float, float]:
 
 
 def spaced(ticks: Ticks, room: Callable[[str], float]) -> Ticks:
-    """Those whose labels, each taking so much of the axis, overlap no earlier one."""
+    """The ticks whose labels, each taking so much of the axis, overlap no earlier one."""
     kept: Ticks = []
     for place, text in ticks:
         if all(abs(place - other) >= (room(text) + room(label)) / 2 for other, label in kept):

@@ -15,7 +15,10 @@ _BESIDE_BLANKS, _FEW_VALUES = 0.88, 1000
 
 
 class ScaledAxis(Axis):
-    """With zeros or negative values, a logarithmic one is linear near zero."""
+    """An axis with a linear or logarithmic scale.
+
+    With zeros or negative values, a logarithmic one is linear near zero.
+    """
 
     def __init__(self, base: Axis, logarithmic: bool) -> None:
         super().__init__(base.name, base.values, base.is_date, base._order)

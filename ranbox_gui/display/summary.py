@@ -29,7 +29,7 @@ _MEASURES = (
 
 
 def box_columns(boxes: Sequence[Box], record: Record) -> dict[str, list[Any]]:
-    """Without the measures that no box has."""
+    """The boxes as columns of a table, without the measures that no box has."""
     columns: dict[str, list[Any]] = {
         "against": [background_of(box).against for box in boxes],
         "statistic": [wording.symbol(box) for box in boxes],

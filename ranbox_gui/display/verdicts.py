@@ -46,7 +46,7 @@ def _checked_against(record: Record) -> list[str]:
 
 
 def _can_tell(p: float, toys: Toys) -> bool:
-    """It takes enough to reach the level, or so many that score as high that more could hardly matter."""
+    """Whether there are enough toys to reach the level, or so many score as high that more could hardly matter."""
     count = len(toys.best_scores)
     return not toys.wanted and (count >= FEWEST_TOYS or round(p * (count + 1)) > PLAINLY_CHANCE)
 

@@ -60,7 +60,7 @@ def signal_text(box: Box) -> str:
 
 
 def cut_title(cut: Cut) -> str:
-    """With the column first where long edges would push it out of sight."""
+    """The cut as a title, with the column first where long edges would push it out of sight."""
     if not isinstance(cut.low, datetime) or not isinstance(cut.high, datetime) or cut.low == cut.high:
         return str(cut)
     return f"{cut.column}: {edge_text(cut.low)} to {edge_text(cut.high)}{', or blank' * cut.missing}"

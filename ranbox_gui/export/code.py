@@ -24,7 +24,7 @@ _ROOT_OPERATION = re.compile(r'"[^"]*"|[\d.]+(?:e[-+]?\d+)?|[A-Za-z_][\w:.$]*|[<
 
 def _component(pca: PcaReport, name: str, table: Table, dialect: Dialect) -> str:
     def number(value: float) -> str:
-        """Never an integer, which SQL would divide as one."""
+        """A number as code. It is never an integer, which SQL would divide as one."""
         return f"{value!r}e0" if dialect.language == "sql" and "e" not in repr(value) else repr(value)
 
     parts = zip(

@@ -31,7 +31,7 @@ def _flag_with(name: str, value: object) -> str:
 
 
 def run_as_command(record: Record) -> str:
-    """For a POSIX shell."""
+    """The command that repeats a run, for a POSIX shell."""
     table, reference = record.table, record.reference
     if table.origin is None or (reference and reference.origin is None):
         raise InputError(

@@ -155,7 +155,7 @@ def _draw_pair(axes: Any, projector: Projector, pair: Any, sets: RowSets, choice
 def box_figure(
     projector: Projector, box: Box, title: str, choices: FigureChoices, monitor: Monitor, how_sure: str = ""
 ) -> Figure:
-    """To be called and saved within `styled`."""
+    """The figure of a box. It must be made and saved within `styled`."""
     cuts = [*box.cuts, *(Cut.open(name) for name in choices.extra_columns)]
     panels: list[Any] = list(itertools.combinations(cuts, 2)) if choices.pairs else cuts
     if not panels:
@@ -222,7 +222,7 @@ def save_figure(draw: Callable[[], Figure], path: Path) -> None:
 
 
 def preview(draw: Callable[[], Figure], width: int) -> bytes:
-    """As a PNG of so many pixels."""
+    """The figure as a PNG that is `width` pixels wide."""
     with styled():
         figure, picture = draw(), io.BytesIO()
         figure.savefig(picture, format="png", dpi=width / figure.get_figwidth())
@@ -230,7 +230,7 @@ def preview(draw: Callable[[], Figure], width: int) -> bytes:
 
 
 def for_notebook(draw: Callable[[], Figure]) -> Figure:
-    """Laid out in our style, and able to show itself where pyplot was never started."""
+    """The figure laid out in our style, and able to show itself where pyplot was never started."""
     with styled():
         figure = draw()
         figure.draw_without_rendering()

@@ -25,7 +25,7 @@ _NOT_ZERO = r"\(-?[0.]*[1-9][-+.\de]*\)"
 _PLAIN = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor", "ceil", "sqrt", "log", "log10", "log2")
 _ARCS = ("asin", "acos", "atan")
 _SQL_INFINITY = "POWER(0e0, -1e0)"
-"""SQLite and DuckDB have no literal for it in common."""
+"""Infinity in SQL. SQLite and DuckDB have no literal for it in common."""
 _FORMS = {
     "pandas": {name: f"np.{name}({{0}})" for name in (*_PLAIN, "log1p", "sign", "round")}
     | {name: f"np.arc{name[1:]}({{0}})" for name in _ARCS}
@@ -93,7 +93,7 @@ _DIVISIONS = {
     "root": "({1} == 0 ? {0} * TMath::Infinity() : {0} / {1})",
     "sql": f"NULLIF(CASE WHEN {{1}} = 0 THEN {{0}} * {_SQL_INFINITY} ELSE {{0}} / {{1}} END, 'NaN')",
 }
-"""For a divisor that may be 0. ROOT takes x / 0 for 0, and SQLite for a blank."""
+"""Code for a divisor that may be 0. ROOT takes x / 0 for 0, and SQLite for a blank."""
 _ARITHMETIC = {"Add": "({0} + {1})", "Sub": "({0} - {1})", "Mult": "({0} * {1})", "Div": "({0} / {1})"}
 
 
@@ -180,12 +180,12 @@ class _Writer:
             return self._call(node.func.id, *map(self._number, node.args))
         date = dialect.subject(column)
         if column.is_zoned and dialect.language == "sql" and not dialect.is_sqlite:
-            # Otherwise the hour would be that of the connection's time zone.
+            # Without this, the hour would be that of the connection's time zone.
             date = f"(CAST({date} AS TIMESTAMPTZ) AT TIME ZONE 'UTC')"
         return self._call(node.func.id, date)
 
     def _listed_texts(self, left: ast.expr, operator: ast.cmpop, right: ast.expr, wanted: bool) -> str:
-        """For ROOT, where text has no order: the column's values that pass."""
+        """Code that lists the column's values that pass. It is for ROOT, where text has no order."""
         columns = [column for node in (left, right) if (column := self._column_at(node))]
         if len(columns) != 1:
             raise InputError(f"ROOT cannot put texts in order, and {self._text!r} needs that.")

@@ -28,7 +28,7 @@ DESCRIBED, PLOTTED = 10, 3
 _PAGE, _MARGIN, _LINE_CHARACTERS = (8.27, 11.69), 0.85, 96
 _TITLE, _HEADING, _SUBHEADING, _TEXT = 17, 12.5, 10, 9
 Line = tuple[str, float]
-"""Its text and font size."""
+"""A line's text and font size."""
 
 
 def _title(number: int, box: Box, run: Run) -> str:
@@ -46,7 +46,7 @@ def _title(number: int, box: Box, run: Run) -> str:
 
 
 def _cover(run: Run, result: Result, number: int, box: Box | None) -> Iterator[Line]:
-    """For a reader who gets no further."""
+    """The lines of the first page, for a reader who gets no further."""
     against = f", against {mid_sentence(result.reference.name)}" if result.reference else ""
     against += f", against its rows with {result.options.reference_where}" * bool(
         result.options.reference_where

@@ -20,7 +20,7 @@ def _values(data: pa.ChunkedArray) -> Any:
 
 
 def _array(name: str, members: dict[str, np.ndarray]) -> Any:
-    """Put together again from its leading elements. Those that were not read are NaN."""
+    """An array put together again from its leading elements. Those that were not read are NaN."""
     if name in members:
         return members[name]
     lengths, rows = members.pop(f"len({name})", None), len(next(iter(members.values()), ()))

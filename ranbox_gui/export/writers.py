@@ -30,7 +30,7 @@ def _batches(table: pa.Table, monitor: Monitor, cells: int = _BATCH_CELLS) -> It
 
 
 def defused(table: pa.Table) -> pa.Table:
-    """With an apostrophe before text that a spreadsheet would run as a formula."""
+    """The table with an apostrophe before text that a spreadsheet would run as a formula."""
 
     def defuse(data: Any) -> Any:
         return pc.replace_substring_regex(data, _FORMULA_START, r"'\1") if data.type == pa.string() else data
@@ -61,11 +61,11 @@ class _EveryDigit(float):
 
 @contextmanager
 def _workbook(path: Path) -> Iterator[Any]:
-    """Packed only if the block succeeds. The sheet's scratch files go either way."""
+    """Yields a workbook, which is packed only if the block succeeds. The sheet's scratch files go either way."""
     import xlsxwriter
     from xlsxwriter.exceptions import FileCreateError
 
-    # In memory, because a zip file that could not be finished complains again when it is collected.
+    # It is packed in memory, because a zip file that could not be finished complains again when it is collected.
     packed = io.BytesIO()
     with tempfile.TemporaryDirectory(
         dir=path.parent, prefix=".ranbox-", ignore_cleanup_errors=True

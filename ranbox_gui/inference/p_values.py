@@ -24,7 +24,7 @@ def clopper_pearson(successes: int, trials: int) -> tuple[float, float]:
 
 
 def sigma_of(p: float) -> float:
-    """One-sided, and 0 from a half upwards."""
+    """The one-sided significance of a p-value, which is 0 from a half upwards."""
     return -NormalDist().inv_cdf(max(p, 1e-300)) if p < 0.5 else 0.0
 
 
@@ -51,7 +51,7 @@ class PValue:
 
 
 class NullDistribution:
-    """Of one number for a whole search: its best score, or with several scans their best standardised score.
+    """The distribution of a whole search's best score, or with several scans of their best standardised score.
 
     Taking the best over the scans in every pseudo-experiment is what accounts for having run several. The
     data takes part in the standardising as one more experiment, which keeps the p-value exact.

@@ -65,7 +65,7 @@ class Study(Settings):
     columns: int = setting(20, "Columns", "Of each simulated set.", limits=(2, 1000))
 
     def knobs(self, rows: int, columns: int) -> dict[int, GaussianKnobs]:
-        """For each value."""
+        """The simulation's knobs for each value of what is varied."""
         most = rows if self.vary == "signal-rows" else columns
         try:
             values = (
@@ -102,7 +102,7 @@ def unused_in_study(given: Collection[str], study: Study, options: Options, inje
 class Point:
     value: int
     alpha: float | None
-    """None for an injection, where success is recovering the cluster."""
+    """The test's level, or None for an injection, where success is recovering the cluster."""
     successes: int
     sets: int
     critical_score: float | None = None

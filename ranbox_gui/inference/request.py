@@ -23,7 +23,7 @@ class Request:
     null: str
     toys: int
     notices: tuple[str, ...]
-    """About whatever was asked for that will have no effect."""
+    """Notices about whatever was asked for that will have no effect."""
     preset: str | None = None
     own: frozenset[str] = frozenset()
     """The options that the user gave, and no preset."""

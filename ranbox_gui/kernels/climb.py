@@ -86,7 +86,7 @@ def _may_pass(rules: Rules, n_in: float, n_out: float, inside: float, outside: f
 
 @inlined
 def _by_move(lows: tuple[int, int, int], highs: tuple[int, int, int], jumped: int) -> Any:
-    """From what lies below each edge, moved down, unmoved and moved up, to what lies inside after each move."""
+    """What lies inside after each move, from what lies below each edge when moved down, unmoved and moved up."""
     return doubles((
         highs[1] - lows[0], highs[1] - lows[2], highs[0] - lows[1], highs[2] - lows[1],
         highs[0] - lows[0], highs[2] - lows[2], jumped,

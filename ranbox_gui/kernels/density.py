@@ -113,7 +113,7 @@ def _is_close_run(work: SeedSpace, count: int) -> bool:
 def densest_row(
     work: SeedSpace, span: int, width: float, exact: bool, is_broad: bool, key: int, stop: np.ndarray
 ) -> int:
-    """Exactly, or by a tournament whose cost grows as N log N rather than N^2.
+    """Finds the densest row exactly, or by a tournament whose cost grows as N log N rather than N^2.
 
     Each round scores the remaining rows against a random sample, keeps the best third, and triples
     the sample. The last few are scored against every row. `width` is in ranks, which reach `span`.

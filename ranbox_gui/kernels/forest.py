@@ -24,7 +24,10 @@ def grow_tree(
     split: np.ndarray,
     length: np.ndarray,
 ) -> None:
-    """From (columns, rows) values. `length` gets each last-level node's path length, and starts at zero."""
+    """Grows a tree from (columns, rows) values.
+
+    `length` gets each last-level node's path length, and starts at zero.
+    """
     rows = values.shape[1]
     for node in range(NODES):
         chosen, low, high, size = 0, 0.0, 0.0, 0
@@ -66,7 +69,10 @@ def add_path_lengths(
     nodes: np.ndarray,
     total: np.ndarray,
 ) -> None:
-    """For (rows, columns) values, over (trees, nodes) arrays. `nodes` is room for one number a row."""
+    """Adds the path lengths of (rows, columns) values, over (trees, nodes) arrays.
+
+    `nodes` is room for one number a row.
+    """
     for tree in range(len(columns)):
         column, split, length = columns[tree], splits[tree], lengths[tree]
         for row in range(len(values)):

@@ -50,7 +50,10 @@ def _place(
 
 @inner
 def _best_set(flat: Index, rules: Rules, work: GrowSpace, column: int, widest: float, bar: float) -> float:
-    """Of a column of categories, or the blanks alone of any other. One that passes `bar` goes to `work.best`."""
+    """The best score among a column's sets of categories, or of its blanks alone if it has none.
+
+    A set that passes `bar` goes to `work.best`.
+    """
     cells, count = flat.position.shape[1] - 1, sets.extras_of(flat, column)
     found, against = work.found[column, cells : cells + count], work.against[column, cells : cells + count]
     for cell in range(count):

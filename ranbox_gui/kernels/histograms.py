@@ -13,7 +13,7 @@ _WORDS_AHEAD = 32
 
 @inner
 def histograms(index: Index, tally: Tally, slot: int, first: int, last: int, counts: np.ndarray) -> None:
-    """For columns `first` up to `last`, of the rows that pass every cut but the one in `slot`."""
+    """Fills in `counts` for columns `first` up to `last`, from the rows that pass every cut but the one in `slot`."""
     for column in range(first, last):
         for cell in range(index.position.shape[1] - 1 + extras_of(index, column)):
             counts[column, cell] = 0
@@ -38,7 +38,7 @@ def histograms(index: Index, tally: Tally, slot: int, first: int, last: int, cou
 
 @inner
 def weight_of(index: Index, rows: np.ndarray) -> float:
-    """Of a bitset."""
+    """The total weight of the rows in a bitset."""
     if not len(index.weight):
         return float(count_both(rows, index.every))
     total = 0.0

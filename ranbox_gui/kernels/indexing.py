@@ -61,14 +61,14 @@ def _grid_column(index: Index, column: int, cell: np.ndarray) -> None:
 
 @entry
 def grid_columns(index: Index, first: int, cells: np.ndarray) -> None:
-    """From `first` on, for (columns, rows) cells."""
+    """Fills in the index's columns from `first` on, from (columns, rows) cells."""
     for number in range(len(cells)):
         _grid_column(index, first + number, cells[number])
 
 
 @entry
 def count_pairs(cell: np.ndarray, step: int, bin_of: np.ndarray, first: int, counts: np.ndarray) -> None:
-    """Every `step`th row, by its bins in column `first` and in each later one: (bins, later columns, bins)."""
+    """Counts every `step`th row by its bins in column `first` and in each later one: (bins, later columns, bins)."""
     for row in range(0, len(cell), step):
         later, own = cell[row, first + 1 :], counts[bin_of[cell[row, first]]]
         for column in range(len(later)):

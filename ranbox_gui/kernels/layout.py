@@ -17,7 +17,7 @@ FLOAT_LANES = 16
 EXPONENT_UNIT = 32
 """A kernel weight levels off at exp(-this)."""
 DEPTH = 8
-"""Of an isolation tree."""
+"""The depth of an isolation tree."""
 NODES = 2 ** (DEPTH + 1) - 1
 
 CENTRE, NEIGHBOURS, KDE, KDE_EXACT = range(4)
@@ -88,7 +88,7 @@ class Sides(NamedTuple):
     usable: tuple[int, ...] | None = None
     """The columns that growth may cut, if not all."""
     blanks_are_linked: bool = False
-    """If so, the volume cannot stand in for sidebands that a box of blanks does not have."""
+    """Where blanks are linked, the volume cannot stand in for sidebands that a box of blanks does not have."""
 
 
 class Rules(NamedTuple):
@@ -107,7 +107,7 @@ class Rules(NamedTuple):
     max_jumps: int
     max_rounds: int
     most_moves: int
-    """For replaying a growth up to a point. Negative for no limit."""
+    """A limit on the moves, for replaying a growth up to a point. Negative for no limit."""
     tau: float
     """The searched rows over the rows of the second set."""
     blanks_are_linked: bool
@@ -187,7 +187,7 @@ class SeedSpace(NamedTuple):
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> np.ndarray:
-    """Starts on a cache line, so that no vector load straddles two."""
+    """An array of zeros that starts on a cache line, so that no vector load straddles two."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     raw = np.zeros(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
@@ -224,7 +224,7 @@ def set_words(index: Index) -> int:
 
 
 def new_boxes(index: Index, columns: np.ndarray) -> Boxes:
-    """In these (trials, dims) columns, with nothing passing yet."""
+    """Boxes in these (trials, dims) columns, with nothing passing yet."""
     return Boxes(
         np.array(columns, np.int64, order="C"),
         np.zeros((*columns.shape, 2), np.int64),

@@ -16,7 +16,7 @@ _LEAST_POWER, _NO_WEIGHT = float(math.floor(-EXPONENT_UNIT / math.log(2))), -1e3
 
 @inlined
 def _split(exponent: Any) -> tuple[Any, Any]:
-    """Its fraction, and 2 ** its whole part."""
+    """An exponent's fraction, and 2 ** its whole part."""
     whole = simd.rounded(exponent)
     return simd.subtract(exponent, whole), simd.power_of_two(simd.larger(whole, splat(_LEAST_POWER)))
 

@@ -24,7 +24,7 @@ Measures = tuple[float, float, float, float, float]
 def _measured(
     index: Index, reference: Index, rules: Rules, work: ClimbSpace, box: Boxes, changed: int
 ) -> Measures:
-    """After the cut in slot `changed` was altered (-1: after any were)."""
+    """A box's measures after the cut in slot `changed` was altered (-1: after any were)."""
     dims, rows, with_blanks, straddles = len(box.columns), len(index.cell), 0, False
     for slot in range(dims):
         if changed < 0 or slot == changed:

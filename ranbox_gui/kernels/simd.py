@@ -155,7 +155,7 @@ _INTEGERS = ir.VectorType(ir.IntType(32), FLOAT_LANES)
 
 
 def _pair_products(builder: Any, a: Any, b: Any) -> Any:
-    """Of the two 16-bit halves of each lane, added up. Most processors have one instruction for it."""
+    """The products of the two 16-bit halves of each lane, added up. Most processors have one instruction for it."""
     halves, wide = (ir.VectorType(ir.IntType(bits), 2 * FLOAT_LANES) for bits in (16, 32))
     products = builder.mul(*(builder.sext(builder.bitcast(each, halves), wide) for each in (a, b)))
     even, odd = (_INTEGERS(list(range(first, 2 * FLOAT_LANES, 2))) for first in (0, 1))
@@ -211,7 +211,7 @@ def rough_roots(_: Any, bits: Any, floor: Any) -> Any:
 
 @intrinsic
 def power_of_two(_: Any, whole: Any) -> Any:
-    """For whole numbers from -126 to 127."""
+    """2 ** `whole`, for whole numbers from -126 to 127."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         # The sum has the biased exponent in its lowest bits.
@@ -263,7 +263,7 @@ where_less, where_equal = _choosing("<"), _choosing("==")
 
 @intrinsic
 def lanes_less(_: Any, a: Any, b: Any) -> Any:
-    """A bit for each lane."""
+    """A bit for each lane, set where `a` is less than `b`."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         lanes = builder.bitcast(builder.fcmp_ordered("<", *args), ir.IntType(args[0].type.count))

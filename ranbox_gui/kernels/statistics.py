@@ -44,7 +44,7 @@ def z_may_pass(n_in: float, n_out: float, inside: float, outside: float, bar: fl
 
 @inlined
 def z_bound(score: float, density: float, rows: int) -> Bound:
-    """For Z against a volume of at most a half. `density` is the best box's rows over those expected.
+    """A bound for Z against a volume of at most a half. `density` is the best box's rows over those expected.
 
     The logarithm gives way to its tangent at that density, and the rows outside the box to a parabola: both lie
     above, and are tight for boxes like the best.

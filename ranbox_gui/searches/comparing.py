@@ -47,7 +47,7 @@ def is_dull(column: Column, table: Table) -> bool:
 
 
 def find_differences(pair: Pair, kept: Collection[str], monitor: Monitor) -> list[Difference]:
-    """Among the searched columns that are not to be `kept`, and those that were left out only for being constant."""
+    """The differences in columns that are searched, or left out only for being constant, except the `kept` ones."""
     table, found = pair.table, []
     for column in table.columns:
         is_compared = column.role is Role.SEARCH or is_dull(column, table)
@@ -62,7 +62,7 @@ def dates_among(differences: Sequence[Difference], table: Table) -> list[str]:
 
 
 def without(pair: Pair, differences: Sequence[Difference], kept: Collection[str]) -> Pair:
-    """Without searching those columns, and with the hour and weekday of the dates among them.
+    """The pair with those columns not searched, and with the hour and weekday of the dates among them.
 
     An hour or a weekday among the `kept` columns is added in any case.
     """

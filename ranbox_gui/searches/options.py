@@ -140,7 +140,7 @@ class _General:
 
 
 def _of_methods(name: str, spec: Setting) -> Setting:
-    """It applies only where the chosen method has it."""
+    """The setting, made to apply only where the chosen method has it."""
 
     def applies(options: Any) -> bool:
         method = METHODS[options.method]

@@ -37,7 +37,7 @@ class Outcome:
     """What carrying out a plan gives."""
 
     boxes: tuple[Box, ...]
-    """Best first. For the automatic search, whose scores differ in kind, these are the findings."""
+    """The boxes, best first. For the automatic search, whose scores differ in kind, these are the findings."""
     findings: tuple[Box, ...]
     """Boxes with largely the same rows folded into one, and pruned."""
     subspaces: int
@@ -56,7 +56,7 @@ class Record(Outcome):
     notices: tuple[str, ...]
     options: Options
     plan: Plan | None
-    """None for a run that was saved in format 1."""
+    """The plan that was carried out, or None for a run that was saved in format 1."""
     table: Table
     reference: Table | None
     recipe: Recipe

@@ -60,7 +60,7 @@ def _with_accounts(
 
 
 def _pair(table: Table, reference: Table | None, options: Options) -> tuple[Pair, list[str]]:
-    """With the notices that making it gave."""
+    """The two sides to compare, with the notices that making them gave."""
     if options.reference_weight in table.names:
         table = unsearched(table, [options.reference_weight])
     if condition := options.reference_where:

@@ -59,7 +59,7 @@ def plain(data: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:
         limits.check_memory(decoded_bytes(data))
         return plain(data.cast(kind.value_type))
     if pa.types.is_decimal(kind):
-        # By way of text, which rounds correctly, and keeps whole numbers too long for a float.
+        # Decimals go by way of text, which rounds correctly, and keeps whole numbers too long for a float.
         text = data.cast(pa.string())
         return text.cast(pa.float64()) if kind.scale else whole_numbers(text)
     if pa.types.is_null(kind) or pa.types.is_float16(kind):

@@ -42,7 +42,10 @@ def _period(times: np.ndarray) -> np.ndarray:
 
 
 def comparable_parts(date: str, sides: tuple[tuple[Table, np.ndarray], ...]) -> list[str]:
-    """Those that vary on both sides, unless periods shorter than their cycle make them tell the sides apart too."""
+    """The parts of a date that vary on both sides.
+
+    A part is left out if periods shorter than its cycle make it tell the sides apart too.
+    """
     periods = [_period(table.column(date).numbers()[rows]) for table, rows in sides]
     if not all(map(len, periods)):
         return []
@@ -57,7 +60,7 @@ def comparable_parts(date: str, sides: tuple[tuple[Table, np.ndarray], ...]) -> 
 
 
 def with_parts(table: Table, date: str, parts: list[str]) -> Table:
-    """Unless the table already has a column of that name or that formula."""
+    """Adds these parts of a date as columns, unless the table already has a column of that name or that formula."""
     added = [_part(table, date, part) for part in parts]
     added = [c for c in added if c.name not in table.names and c.formula not in table.computed.values()]
     computed = {**table.computed, **{column.name: str(column.formula) for column in added}}

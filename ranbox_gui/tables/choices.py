@@ -23,10 +23,10 @@ class Choices:
 
     part: str | None = None
     detected: Mapping[str, str] = field(default_factory=dict)
-    """As in `Origin`. The encoding and the delimiter are among them."""
+    """What was used for each option, as in `Origin`. The encoding and the delimiter are among them."""
     heading: Heading | None = None
     conventions: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    """Under "decimal" and "date_order", the one that each column was read by."""
+    """The convention that each column was read by, under "decimal" and "date_order"."""
     text: tuple[str, ...] = ()
     """The columns that were left as text."""
     doubtful: tuple[str, ...] = ()

@@ -19,7 +19,7 @@ from ranbox_gui.tables.storage import Storage
 class Collected:
     columns: dict[str, pa.ChunkedArray]
     places: np.ndarray
-    """Among the file's rows."""
+    """Each row's place among the file's rows."""
     lines: np.ndarray | None
 
 

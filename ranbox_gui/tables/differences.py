@@ -31,12 +31,12 @@ class Difference:
 
     @property
     def notice(self) -> str:
-        """For news."""
+        """The notice for a difference that is news."""
         return f"{self.column} {self.words}. It is not searched."
 
 
 def _sample(values: np.ndarray) -> np.ndarray:
-    """In the order of the file."""
+    """Evenly spaced values, in the order of the file."""
     return values[:: len(values) // _SAMPLE_ROWS + 1]
 
 
@@ -58,7 +58,7 @@ def covers_another_period(own: np.ndarray, other: np.ndarray) -> bool:
 
 
 def _steps(values: np.ndarray) -> np.ndarray | None:
-    """From each value to the next other one, if the column only rises or only falls through the file."""
+    """The steps from each value to the next other one, if the column only rises or only falls through the file."""
     steps = np.diff(values[np.isfinite(values)][:_SAMPLE_ROWS] / 2)
     steps = steps[steps != 0]
     is_sorted = len(steps) > 1 and max(np.mean(steps > 0), np.mean(steps < 0)) >= _NEARLY_ALL
@@ -93,20 +93,20 @@ def _is_clock(column: Column, own: np.ndarray, other: np.ndarray) -> bool:
 
 
 def _holds_new_names(own: np.ndarray, other: np.ndarray) -> bool:
-    """Nearly all its categories are new, or most are and they are too many to be one piece of news."""
+    """Whether nearly all of `own`'s categories are new, or most are and they are too many to be one piece of news."""
     own = _sample(own)
     new = own[~np.isnan(own) & ~np.isin(own, other)]
     return len(new) >= (0.5 if len(np.unique(new)) > FEW_CATEGORIES else _NEARLY_ALL) * len(own)
 
 
 def _has_few_values(values: np.ndarray) -> bool:
-    """Few enough to be the numbers of runs or batches, and each in several rows."""
+    """Whether the values are few enough to be the numbers of runs or batches, and each in several rows."""
     sample = _sample(values)
     return len(np.unique(sample)) <= min(FEW_CATEGORIES, len(sample) / 5)
 
 
 def _only_value(values: np.ndarray) -> float | None:
-    """NaN if all are blank."""
+    """The value that all rows have, or None if they differ. It is NaN if all are blank."""
     return (
         float(values[0]) if np.array_equal(values, np.full(len(values), values[0]), equal_nan=True) else None
     )
@@ -156,7 +156,7 @@ class _Sides:
 
 
 def difference(own_column: Column, other_column: Column, takes_blanks: bool) -> Difference | None:
-    """None for a column that can be searched, or that is equally dull on both sides."""
+    """How a column differs between the sides. None if it can be searched, or is equally dull on both."""
     sides = _Sides(own_column, other_column)
     own, other = sides.own, sides.other
     now, then = _only_value(own), _only_value(other)

@@ -231,7 +231,7 @@ def columns_in(text: str, columns: Mapping[str, pa.ChunkedArray]) -> set[str]:
 
 
 def without_comment(text: str) -> str:
-    """So that more can be written after it."""
+    """The formula without its comment, so that more can be written after it."""
     return re.sub(rf"{_TOKEN.pattern}|#(?s:.*)", lambda found: found[0] * (found[0][0] != "#"), text).strip()
 
 

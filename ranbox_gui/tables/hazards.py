@@ -38,7 +38,7 @@ def _code_notices(table: Table) -> Iterator[str]:
 
 
 def with_hazards(table: Table) -> Table:
-    """With a notice for each, and for a table from a file the changes to its reading that answer them."""
+    """Adds a notice for each hazard, and for a table from a file the changes to its reading that answer them."""
     notices, remedies = list(_code_notices(table)), []
     firsts = first_copies(table)
     repeats = 0 if firsts is None else int(np.count_nonzero(firsts != np.arange(table.rows)))

@@ -32,7 +32,7 @@ def check_shape(rows: int, columns: int) -> None:
 
 
 def check_memory(size: float, held: int = 0) -> None:
-    """Before `size` bytes are asked for, of which `held` are in memory already."""
+    """Raises `InputError` if `size` bytes would not fit. `held` of them are in memory already."""
     if size - held > _SURELY_FITS and size - held > (free := available_bytes()):
         raise InputError(
             f"its values need about {size / 1e9:,.1f} GB of memory, and the limit of what is free is "

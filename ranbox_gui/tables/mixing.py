@@ -43,7 +43,7 @@ def join(background: Table, signal: Table, edition: int) -> Table:
 
 
 def mix(table: Table, signal_count: int | None, background_count: int | None, seed: int) -> Table:
-    """Drawn without replacement and shuffled. None takes all the rows of that sort."""
+    """Signal and background rows, drawn without replacement and shuffled. None takes all the rows of that sort."""
     is_signal, rng = signal_rows(table), np.random.default_rng(seed)
     if is_signal is None or table.label is None:
         raise InputError("Mixing needs a label column (--label), or a second file of signal (--signal-file).")

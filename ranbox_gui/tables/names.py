@@ -48,7 +48,7 @@ def _words(name: str) -> str:
 
 
 def names_a_target(name: str) -> bool:
-    """As `y` does, which is a label only if it has two values."""
+    """Whether the name is `y`, which is a label only if it has two values."""
     return _words(name) == "y"
 
 
@@ -66,7 +66,7 @@ def names_an_identifier(name: str) -> bool:
 
 
 def names_a_holder(name: str) -> bool:
-    """Someone or something that makes many rows, such as `card` or `customer_id`."""
+    """Whether it names someone or something that makes many rows, such as `card` or `customer_id`."""
     return _HOLDER.fullmatch(_words(name)) is not None
 
 
@@ -97,7 +97,7 @@ def names_a_sampling_weight(name: str) -> bool:
 
 
 def names_any_weight(name: str) -> bool:
-    """It may be what a row counts for, or what a parcel weighs."""
+    """Whether it names a weight, which may be what a row counts for, or what a parcel weighs."""
     return _words(name) in ("weight", "weights", "wt")
 
 

@@ -52,7 +52,7 @@ def _rounded(values: np.ndarray, step: float, is_date: bool) -> np.ndarray:
 
 
 def _share_on(values: np.ndarray, step: float, is_date: bool) -> float:
-    """Of the values that a rounding leaves as they are, to within single precision."""
+    """The share of the values that a rounding leaves as they are, to within single precision."""
     with np.errstate(over="ignore", invalid="ignore"):
         error = np.abs(_rounded(values, step, is_date) - values)
     return float(np.mean(error <= (0 if is_date else np.minimum(2**-23 * np.abs(values), step / 10))))

@@ -128,7 +128,10 @@ def _place(found: Collected, request: Request, row: int) -> str:
 
 
 def _converted(found: Collected, request: Request) -> tuple[dict[str, pa.ChunkedArray], Collected, Request]:
-    """Without subtotals. Their titles may have made text of a column, so what is left is converted afresh."""
+    """Converts the columns without subtotals.
+
+    Their titles may have made text of a column, so what is left is converted afresh.
+    """
     trial = copy.deepcopy(request, {id(request.monitor): request.monitor})
     columns = Converter(trial, partial(_place, found, trial)).convert(found.columns, request.monitor)
     # Before edition 3, subtotals were rows like any other.

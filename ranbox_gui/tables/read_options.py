@@ -129,7 +129,10 @@ class ReadOptions(Settings):
     account: tuple[str, ...] | None = None
     """The only columns that are accounts."""
     edition: int = EDITION
-    """Of the rules for reading. A saved analysis keeps its own, so that its table stays the one that it searched."""
+    """The edition of the rules for reading.
+
+    A saved analysis keeps its own, so that its table stays the one that it searched.
+    """
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -87,7 +87,7 @@ def _is_near_unique(data: pa.ChunkedArray) -> bool:
 
 
 def _if_mixed(column: Column) -> Role:
-    """Text and blanks are no reason to leave a column out."""
+    """The column's role in a mixed search, where text and blanks are no reason to leave it out."""
     if column.remark in ("empty", "looks like a label") or column.remark.startswith("same as"):
         return column.role
     if column.kind is not Kind.TEXT:
@@ -138,7 +138,7 @@ def repeated_values(column: Column) -> int:
 
 
 def _accounts_among(columns: Sequence[Column]) -> list[str]:
-    """Those named for a card, a customer or the like. Failing that, the finest other identifier that repeats."""
+    """The columns named for a card, a customer or the like. Failing that, the finest other identifier that repeats."""
     holders, others = [], {}
     for column in columns:
         is_key = column.role is Role.IDENTIFIER and names.names_an_identifier(column.name)

@@ -95,7 +95,7 @@ def _holds_codes(text: Column, other: Column, tables: Sequence[Table]) -> bool:
 def _converted(
     table: Table, column: Column, like: Column, tables: Sequence[Table]
 ) -> tuple[Column, list[str]]:
-    """In the kind of `like`, with a notice about any cells that do not fit it."""
+    """The column in the kind of `like`, with a notice about any cells that do not fit it."""
     if is_empty(column):
         return column.with_data(pa.chunked_array([pa.nulls(table.rows, like.data.type)])), []
     if like.kind is Kind.TEXT and column.kind is not Kind.TEXT:

@@ -12,7 +12,7 @@ _PLAIN_DATE = r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(Z|[-+]\d\d:\d\d
 _MOST_BLANK_WORDS = 100
 """Code that listed more would be unreadable."""
 _PROBE_CELLS = 5000
-"""Enough to tell day from month."""
+"""This many cells are enough to tell day from month."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Storage:
     is_padded: bool = False
     is_day_first: bool = False
     is_beyond_sqlite: bool = False
-    """SQLite would take some cell for another number or date than RanBox did, as it would `$1,200`."""
+    """Whether SQLite would take some cell for another number or date than RanBox did, as it would `$1,200`."""
 
     @classmethod
     def of_type(cls, kind: pa.DataType) -> "Storage":
@@ -55,7 +55,7 @@ class Storage:
         )
 
     def joined(self, other: "Storage") -> "Storage":
-        """For a column that comes from several files."""
+        """The storage of a column that comes from several files."""
         return replace(
             self if self.type else other,
             blank_words=tuple(sorted({*self.blank_words, *other.blank_words})),
@@ -64,7 +64,7 @@ class Storage:
         )
 
     def read_as(self, cells: pa.ChunkedArray, values: pa.ChunkedArray, missing: list[str]) -> "Storage":
-        """Completed from the reader's `cells`, the `values` that they became, and what was declared missing."""
+        """A copy completed from the reader's `cells`, the `values` they became, and what was declared missing."""
         is_date = pa.types.is_timestamp(values.type)
         is_number = pa.types.is_floating(values.type) or pa.types.is_integer(values.type)
         declared = pa.array(missing if is_number else [], pa.string())

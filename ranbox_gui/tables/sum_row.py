@@ -73,7 +73,7 @@ def _is_titled(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def may_have_subtotals(cells: Iterable[pa.ChunkedArray]) -> bool:
-    """By their titles alone, which is all that a random sample has to show."""
+    """Whether any row has a subtotal's title, which is all that a random sample has to show."""
     return any(kind_of(each) is Kind.TEXT and pc.any(_is_titled(each)).as_py() for each in cells)
 
 

@@ -51,7 +51,7 @@ Category = str | int | float
 
 
 def spelled(value: object, stored_as: pa.DataType | None = None) -> str:
-    """As a text file would hold it."""
+    """A value as a text file would hold it."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
         return str(int(value))
     return str(np.float32(value) if isinstance(value, float) and stored_as == pa.float32() else value)
@@ -103,7 +103,7 @@ class Column:
     blank_code: float | None = None
     """A number such as -999, which stays in `data` and counts as a blank."""
     formula: str | None = None
-    """For a column that a search added by itself, and that the user's own table therefore lacks."""
+    """The formula of a column that a search added by itself, and that the user's own table therefore lacks."""
     storage: Storage = field(default_factory=Storage)
 
     @property
@@ -123,7 +123,7 @@ class Column:
 
     @cached_property
     def holds_days(self) -> bool:
-        """Dates without a time."""
+        """Whether it holds dates without a time."""
         return self.kind is Kind.DATE and not self.is_zoned and not np.any(self.numbers() % 86_400e6 > 0)
 
     def with_data(self, data: pa.ChunkedArray) -> "Column":
@@ -136,7 +136,7 @@ class Column:
         return self if code == self.blank_code else replace(self, blank_code=code).with_data(self.data)
 
     def numbers(self) -> np.ndarray:
-        """float64, with NaN for missing values. Dates are microseconds since 1970."""
+        """The values as float64, with NaN for missing ones. Dates are microseconds since 1970."""
         if self.kind is Kind.TEXT:
             raise InputError(f"Column {self.name!r} holds text, where numbers are needed.")
         data = self.data.cast(pa.int64()) if self.kind is Kind.DATE else self.data
@@ -186,7 +186,7 @@ class Origin:
     pieces: tuple[Path, ...] = ()
     """The files of a partitioned table."""
     choices: tuple[Choices, ...] = ()
-    """For each file that was read by itself, in the order of `files`."""
+    """The choices made for each file that was read by itself, in the order of `files`."""
 
     @property
     def is_ambiguous(self) -> bool:
@@ -264,7 +264,7 @@ class Table:
         return [column for column in self.columns if column.is_account]
 
     def source_rows(self, rows: np.ndarray) -> np.ndarray:
-        """Places in the source, from 0."""
+        """These rows' places in the source, from 0."""
         return rows if self.taken_from is None else self.taken_from[rows]
 
     def take(self, rows: np.ndarray, notice: str) -> "Table":
@@ -323,7 +323,10 @@ class Table:
         return replace(self, columns=columns, has_chosen_accounts=True).with_roles(roles)
 
     def ticked(self, names: Collection[str]) -> "Table":
-        """With these columns searched. Identifiers such as `user_id` have no order, so they become categories."""
+        """The table with these columns searched.
+
+        Identifiers such as `user_id` have no order, so they become categories.
+        """
         unordered = [n for n in names if self.column(n).is_unordered and self.chosen_kinds.get(n) != "number"]
         return self.with_categories(unordered).with_roles(dict.fromkeys(names, Role.SEARCH))
 
@@ -356,7 +359,7 @@ class Table:
         )
 
     def with_roles_of(self, other: "Table") -> "Table":
-        """Of an earlier state of this table. Columns that it has gained since are ignored."""
+        """Takes the roles of an earlier state of this table. Columns that it has gained since are ignored."""
         earlier = {column.name: column for column in other.columns}
         columns = tuple(earlier.get(c.name) or replace(c, role=Role.IGNORED) for c in self.columns)
         return replace(

@@ -29,7 +29,10 @@ def _lacks_display() -> bool:
 
 
 def _lacking_libraries() -> str:
-    """Without one Qt aborts, and blames another. The standalone folder has its own."""
+    """Advice on any missing system libraries.
+
+    Without one Qt aborts, and blames another. The standalone folder has its own.
+    """
     if sys.platform != "linux" or getattr(sys, "frozen", False):
         return ""
     usual = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"

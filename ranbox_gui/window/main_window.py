@@ -144,7 +144,7 @@ class MainWindow(QMainWindow):
         self.opener.open_several([Path(url.toLocalFile()) for url in event.mimeData().urls()])
 
     def close_now(self) -> None:
-        """Without asking about unsaved work."""
+        """Closes the window without asking about unsaved work."""
         self._may_close = True
         self.close()
 

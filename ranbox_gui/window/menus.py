@@ -64,7 +64,7 @@ class Menus:
         self._window, self._commands, self._state = window, commands, commands.state
         self._workspace, self._opener = commands.workspace, commands.opener
         self.actions: dict[str, QAction] = {}
-        """By their text, without the marks of mnemonics."""
+        """The actions by their text, without the marks of mnemonics."""
         bar, state = window.menuBar(), commands.state
         for title, fill in {
             "&File": self._file,

@@ -18,7 +18,7 @@ class _Step:
     example: str
     view: str
     columns: tuple[str, str | None, str] | None = None
-    """For Explore, with their scale. Any other view needs a search."""
+    """The columns that Explore shows, with their scale. Any other view needs a search."""
     replays: bool = False
 
 

@@ -16,7 +16,7 @@ _TASK_ROWS, _FEWEST_TASKS = 5_000_000, 16
 
 
 def _run_part(job: Job, part: tuple[np.ndarray, int], monitor: Monitor) -> list[Batch]:
-    """On a worker. Arrays arrive read-only, for which the kernels would be compiled anew."""
+    """Runs on a worker. Arrays arrive read-only, for which the kernels would be compiled anew."""
     index, reference = (
         Index._make(np.require(a, requirements=["C", "A", "W"]) for a in side) for side in job.sides[:2]
     )

@@ -43,7 +43,7 @@ _CHILD_POLL_SECONDS = 0.02
 
 
 def _load_scan(part: str) -> None:
-    """With no trials, and an index that needs no kernel to be made."""
+    """Loads a part by calling it with no trials, and an index that needs no kernel to be made."""
     index, stop, wanted = layout.empty_index([0, 0], 32, 4), np.zeros(1, np.uint8), np.ones(0, bool)
     rules = ClimbJob(Sides(index, index, layout.VOLUME), Objective(""), Climb(), 0).rules
     boxes, measures = layout.new_boxes(index, np.zeros((0, 2))), np.zeros((0, layout.N_MEASURES))
@@ -76,7 +76,7 @@ PARTS = {part: partial(_load_scan, part) for part in ("grow", "climb", "sets", "
 
 
 EVERYDAY = ("grow", "climb")
-"""All that the four questions need for a table of numbers."""
+"""All the parts that the four questions need for a table of numbers."""
 
 _children: dict[str, subprocess.Popen[bytes]] = {}
 _open_blocks = 0
@@ -89,7 +89,7 @@ _importing = threading.Lock()
 
 
 def parts_needed(kind: type[Method], data: Selection | None) -> list[str]:
-    """For a search of this kind in these rows, or without any, in simulated numbers."""
+    """The parts of the kernels for a search of this kind in these rows, or without any, in simulated numbers."""
     parts = list(EVERYDAY)
     if data is not None and (data.categories or data.blanks):
         parts.append("sets")
@@ -110,13 +110,16 @@ def _load_part(name: str) -> None:
 
 
 def import_library(name: str) -> None:
-    """One that is already begun needs no lock, which may be held for as long as a part takes to compile."""
+    """Imports a library.
+
+    An import that is already begun needs no lock, which may be held for as long as a part takes to compile.
+    """
     with nullcontext() if name in sys.modules else _importing:
         importlib.import_module(name)
 
 
 def import_libraries(monitor: Monitor) -> None:
-    """Those that the automatic search would otherwise stop for."""
+    """Imports the libraries that the automatic search would otherwise stop for."""
     with _importing:
         for name in ("numba", "scipy.special", "scipy.sparse.csgraph", "scipy.cluster.hierarchy"):
             monitor.checkpoint("Preparing the search")

@@ -113,7 +113,7 @@ class Cluster:
 
         try:
             ahead = 4 * self._slots(monitor)
-            # As a task rather than scattered data, so that the scheduler can supply it again after a loss.
+            # What is shared goes as a task, not scattered data, so the scheduler can supply it again after a loss.
             held = client.submit(_held, _Opaque(shared), key=f"ranbox-shared-{secrets.token_hex(8)}")
             yield from _in_order(
                 lambda item: client.submit(_run_remotely, __version__, task, held, _Opaque(item), pure=False),

@@ -52,7 +52,7 @@ def _all_match(cells: pa.ChunkedArray, pattern: str) -> bool:
 
 
 def _if_clean(cells: pa.ChunkedArray) -> pa.ChunkedArray | None:
-    """Whole numbers or ISO dates as programs write them, which need none of the slower care."""
+    """The cells as whole numbers or ISO dates, if written as programs write them. Those need no slower care."""
     cells = _without(cells, ("", "NA")) if pc.min(pc.binary_length(cells[:1000])).as_py() == 0 else cells
     for kind in (pa.int64(), pa.timestamp("us")):
         try:
@@ -74,7 +74,7 @@ def _probe(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def _truths(cells: pa.ChunkedArray) -> tuple[pa.ChunkedArray, tuple[tuple[str, ...], ...]] | None:
-    """With the spellings of no and of yes, if the cells hold nothing else."""
+    """The cells as truth values, with the spellings of no and of yes. None if they hold anything else."""
     if pc.count_distinct(cells[:1000]).as_py() > 8:
         return None
     words = pc.unique(cells.drop_null())[:20].to_pylist()

@@ -23,7 +23,7 @@ class NumberedDates(NamedTuple):
 
 
 def numbered_dates(numbers: np.ndarray) -> NumberedDates | None:
-    """None unless every number, NaN aside, fits one form."""
+    """The dates that the numbers stand for. None unless every number, NaN aside, fits one form."""
     blank = np.isnan(numbers)
     if blank.all():
         return None

@@ -66,11 +66,14 @@ class DateCells:
         ]
 
     def values(self, order: str) -> pa.ChunkedArray:
-        """Null where a cell is no date. A year of four digits is the year, whatever the order."""
+        """The dates read in this order, or null where a cell is no date.
+
+        A year of four digits is the year, whatever the order.
+        """
         return pa.chunked_array([self._by_order[order if order in self._by_order else self._likely[0]]])
 
     def _month_or_number(self, name: str) -> np.ndarray:
-        """0 for a part that is absent, and -1 for a word that is no month."""
+        """The number in this part of each date: 0 if it is absent, and -1 for a word that is no month."""
         text = self._parts.text[name]
         place = pc.index_in(pc.ascii_lower(text), pa.array(list(_MONTH_NUMBERS)))
         months = pa.array(list(_MONTH_NUMBERS.values())).take(place).fill_null("-1")

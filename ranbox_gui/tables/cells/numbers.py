@@ -40,7 +40,8 @@ class NumberCells:
     def _bare(self) -> pa.ChunkedArray:
         cells = self._cells
         if count(pc.match_substring_regex(cells, "[^-+0-9.,eE]|-$")):
-            cells = pc.replace_substring_regex(cells, "[²³¹]", "^")  # Not digits, though NFKC thinks so.
+            # Superscripts are not digits, though NFKC thinks so.
+            cells = pc.replace_substring_regex(cells, "[²³¹]", "^")
             cells = pc.utf8_normalize(cells, "NFKC")
             if self._reads_limits:
                 cells = pc.replace_substring_regex(cells, patterns.LIMIT, "")
@@ -121,7 +122,7 @@ class NumberCells:
         return not self.are_digits and bool(count(pc.ends_with(self._cells, "%")))
 
     def values(self, decimal: str) -> pa.ChunkedArray:
-        """Null where a cell is no number."""
+        """The numbers read with this decimal mark, or null where a cell is no number."""
         if self.are_digits:
             return whole_numbers(self._cells)
         marks = f"^[+]|[{',' if decimal == 'point' else '.'}{patterns.SPACES}'’]"

@@ -17,11 +17,11 @@ class Parts:
         return np.asarray(pc.match_substring_regex(self.text[name], pattern))
 
     def number(self, name: str) -> np.ndarray:
-        """0 for a part that is absent."""
+        """The number in this part of each cell, or 0 where the part is absent."""
         text = pc.replace_substring(pc.utf8_trim(self.text[name], "+m'′"), ",", ".")
         return np.asarray(pc.if_else(pc.equal(text, ""), "0", text).cast(pa.float64()))
 
     def hours(self, name: str) -> np.ndarray:
-        """From 0 to 24, also where the cell says AM or PM."""
+        """The hours from 0 to 24, also where the cell says AM or PM."""
         hours = self.number(name)
         return np.where(self.has("noon"), hours % 12 + 12 * self.has("noon", "^[Pp]"), hours)

@@ -6,7 +6,7 @@ The expressions suit both Python and Arrow, so that guessing a layout and conver
 import re
 
 MISSING_ANYWHERE = ("", "NULL", "null", "N/A", "n/a", "#N/A", "NaN", "nan", "\\N", "<NA>", "NA")
-"""In a column of text, other spellings could be real values."""
+"""The spellings of a blank that count in any column. In a column of text, others could be real values."""
 MISSING = frozenset(
     [each.lower() for each in MISSING_ANYWHERE]
     + ["none", "nil", "missing", "nat", "n.a.", "n.a", "nd", "n.d.", "(null)", "(blank)", "-nan", "undefined"]

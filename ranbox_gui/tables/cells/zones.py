@@ -16,7 +16,7 @@ SHARED_NAMES = {"CST": "US Central time", "IST": "India's time", "AST": "Atlanti
 
 
 def in_utc(local: np.ndarray, names: pa.Array) -> np.ndarray:
-    """NaT where the name is unknown. A blank name changes nothing."""
+    """Local times in UTC, or NaT where the zone's name is unknown. A blank name changes nothing."""
     times = local.copy()
     for name in filter(None, pc.unique(names).to_pylist()):
         rows = np.asarray(pc.equal(names, name))

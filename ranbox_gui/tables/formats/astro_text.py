@@ -58,7 +58,7 @@ def _parsed(source: Source, widens: bool) -> tuple[Any, list[Warning | str]]:
 
 
 def _votables(document: Any) -> dict[str, Any]:
-    """The largest first."""
+    """The document's tables by name, the largest first."""
     tables = list(document.iter_tables())
     if not tables:
         raise InputError("it is a VOTable with no table in it.")
@@ -99,7 +99,7 @@ def _table(source: Source, request: Request) -> Any:
     def lines(codec: str) -> Iterator[list[str]]:
         yield b"".join(block for block, _ in encoding.line_blocks(source, codec)).decode().split("\n")[:-1]
 
-    # As a list of lines, which astropy cannot take for a file's name or an address.
+    # The text is given as a list of lines, which astropy cannot take for a file's name or an address.
     (text,) = encoding.decoding(source, request, lines)
     return ascii.read(text, format=name.removeprefix("ascii."), guess=False)
 

@@ -233,7 +233,7 @@ class _Parser:
 
 
 def _section(source: Source, request: Request) -> Section | None:
-    """Before edition 3, a file of several tables was read as one."""
+    """The chosen table of a file that has several. Before edition 3, such a file was read as one table."""
     return sections(source)[request.part] if request.part and request.options.edition > 2 else None
 
 

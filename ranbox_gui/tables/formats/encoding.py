@@ -40,7 +40,7 @@ def _checked(name: str) -> str:
 
 
 def _last_break(text: bytes) -> int:
-    """Just after the last line end that is not inside quotes, as far as their count can tell."""
+    """The place just after the last line end that is not inside quotes, as far as their count can tell."""
     last = end = text.rfind(b"\n") + 1
     quotes = text.count(b'"', 0, end) if b'"' in text else 0
     for _ in range(1000):

@@ -90,13 +90,13 @@ def _gives_units(record: Record, value_columns: list[int], width: int) -> bool:
 
 
 def _names_in(record: Record, delimiter: str, width: int) -> list[str]:
-    """Without the blank that a separator at the end of the line leaves."""
+    """The names in a header line, without the blank that a separator at the end of the line leaves."""
     cells = record.uncommented(delimiter)
     return cells if any(cell.strip() for cell in cells[width:]) else cells[:width]
 
 
 def _resembles_data(cells: list[str], body: list[Record], value_columns: list[int]) -> bool:
-    """It has a number among words, a word twice, or a word that its column has further down."""
+    """Whether a line has a number among words, a word twice, or a word that its column has further down."""
     values = [cells[n] for n in value_columns if n < len(cells) and is_value(cells[n])]
     are_years = len(values) > 1 and all(re.fullmatch(r"\s*(19|20)[0-9]{2}\s*", cell) for cell in values)
     filled = [cell for cell in cells if cell.strip()]
@@ -106,7 +106,7 @@ def _resembles_data(cells: list[str], body: list[Record], value_columns: list[in
 
 
 def _declared_names(comments: list[Record], width: int) -> list[str] | None:
-    """From comments that name a column each. A gap in their numbers is a vector."""
+    """The names from comments that name a column each. A gap in their numbers is a vector."""
     named: dict[int, str] = {}
     for record in comments:
         if found := _DECLARED.fullmatch(" ".join(record.cells).strip()):

@@ -18,7 +18,7 @@ def _text(value: Any) -> str | None:
 
 
 def loose_column(values: Sequence[Any]) -> pa.Array:
-    """Text if the types differ, which is then read as the cells of a text file are."""
+    """Python values as one column. If their types differ it is text, which is then read as a text file's cells are."""
     kinds = set(map(type, values)) - {type(None)}
     if kinds <= {int, float} or (len(kinds) == 1 and bytes not in kinds):
         try:

@@ -152,7 +152,7 @@ class _Tables(HTMLParser):
 
 
 def _grids(source: Source, request: Request) -> dict[str, _Grid]:
-    """The largest first."""
+    """The page's tables by name, the largest first."""
 
     def parse(codec: str) -> Iterator[_Tables]:
         parser = _Tables(request.options.edition)

@@ -65,7 +65,7 @@ def _index(array: Any, member: str | None, name: str, kind: object) -> list[Fiel
 
 
 def _levels(group: Any, datasets: dict[str, Any], key: str) -> list[tuple[str, Any, Any]]:
-    """Of a MultiIndex: each level's name, its distinct values, and each entry's place among them."""
+    """The levels of a MultiIndex: each one's name, its distinct values, and each entry's place among them."""
     numbers = range(int(group.attrs.get(f"{key}_nlevels", 0)))
     levels = [(datasets[f"{key}_level{n}"], datasets[f"{key}_label{n}"]) for n in numbers]
     names = (text(values.attrs.get("name", "N.")) for values, _ in levels)

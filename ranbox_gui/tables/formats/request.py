@@ -61,15 +61,15 @@ class Request:
     format: str = ""
     storages: dict[str, Storage] = field(default_factory=dict)
     blank_words: set[str] = field(default_factory=set)
-    """Those that the reader may itself have made blanks of, in columns of numbers."""
+    """The words that the reader may itself have made blanks of, in columns of numbers."""
     worded: list[str] = field(default_factory=list)
     """Columns whose values were written with letters or signs."""
     recorded: Choices = field(default_factory=Choices)
-    """Those of an earlier reading, which this one follows."""
+    """The choices of an earlier reading, which this one follows."""
     heading: Heading | None = None
     conventions: dict[str, dict[str, str]] = field(default_factory=dict)
     text: list[str] = field(default_factory=list)
-    """These three are what this reading has chosen, as `Choices` describes them."""
+    """`heading`, `conventions` and `text` are what this reading has chosen, as `Choices` describes them."""
 
     def choose(self, stored: Sequence[str], rows: int = 0) -> dict[int, str]:
         """The place and unique name of each column to read. Refuses a table that is too large."""
@@ -88,7 +88,7 @@ class Request:
         return chosen
 
     def storage(self, name: str, cells: pa.ChunkedArray, values: pa.ChunkedArray) -> Storage:
-        """Of a column that the reader gave as `cells`, and that became `values`."""
+        """The storage of a column that the reader gave as `cells`, and that became `values`."""
         words = self.blank_words if cells.null_count and pa.types.is_floating(cells.type) else ()
         stored = replace(
             self.storages.get(name, Storage()), format=self.format, blank_words=tuple(sorted(words))

@@ -22,7 +22,7 @@ def has_sections(source: Source) -> bool:
 
 
 def sections(source: Source) -> dict[str, Section]:
-    """By name. A table that was announced but has no lines is not among them."""
+    """The file's tables by name. A table that was announced but has no lines is not among them."""
     if not has_sections(source):
         return {}
     titles, ends = {0: "table"}, {}

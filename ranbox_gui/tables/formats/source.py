@@ -84,7 +84,7 @@ FORMATS = (
 class Source:
     path: Path
     member: str | None = None
-    """Within a zip archive."""
+    """The file's name within a zip archive."""
 
     @contextmanager
     def open(self) -> Iterator[tuple[IO[bytes], Callable[[], float]]]:
@@ -132,7 +132,7 @@ def archive_members(source: Source) -> list[str]:
 
 
 def head_text(source: Source) -> str:
-    """Good enough to tell formats apart."""
+    """The start of the file as text, decoded well enough to tell formats apart."""
     head = source.head(2**16)
     return head.decode("utf-16" if head.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", "replace")
 

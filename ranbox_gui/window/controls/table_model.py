@@ -68,7 +68,10 @@ def table_view(model: TableModel, name: str) -> QTableView:
 
 
 def fit_columns(view: QTableView, model: TableModel) -> None:
-    """To their names and first values. Qt's own fitting reads so many cells that it would stall the window."""
+    """Fits the columns to their names and first values.
+
+    Qt's own fitting reads so many cells that it would stall the window.
+    """
     for place, column in enumerate(model.table.columns[:_FITTED_COLUMNS] if model.table else ()):
         texts = (cell_text(column, row)[:40] for row in model.rows[:_FITTED_ROWS].tolist())
         cells = max(map(view.fontMetrics().horizontalAdvance, texts), default=0) + em(view, 1.2)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QScrollArea, QW
 from ranbox_gui.window.controls.widgets import column, em
 
 WIDTH = 58
-"""In lines of text."""
+"""The picture's width, in lines of text."""
 
 
 class PreviewDialog(QDialog):

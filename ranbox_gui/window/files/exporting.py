@@ -32,7 +32,7 @@ from ranbox_gui.window.panels.workspace import Workspace
 
 
 def _compared(box: Box, first: Table, second: Table) -> list[Comparison]:
-    """None for a box on principal components, which are no columns."""
+    """Each cut's histogram in both tables. There are none for a box on principal components, which are no columns."""
     if any(cut.column not in table.names for cut in box.cuts for table in (first, second)):
         return []
     own, other, found = TableLook(first), TableLook(second), []

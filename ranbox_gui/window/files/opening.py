@@ -77,7 +77,7 @@ class Opener(QObject):
         self._documents.when_safe(lambda: self._state.open_file(path, options))
 
     def _read(self, path: Path) -> None:
-        """At once, unless the file is big, holds several tables, or is ambiguous."""
+        """Opens the file at once, unless it is big, holds several tables, or is ambiguous."""
 
         def work(monitor: Monitor, _: object) -> Table | None:
             if len(list_parts(path, monitor)) > 1 or stored_bytes(path) > BIG_FILE_BYTES:

@@ -52,7 +52,7 @@ class ColumnChoices(QWidget):
         self._enable()
 
     def forget(self) -> None:
-        """For when the columns may be others than those that the choices name."""
+        """Drops the choices, for when the columns may be others than those that they name."""
         self._kinds, self._roles, self._read, self._signal, self._accounts = {}, {}, None, None, None
 
     def applied_to(self, options: ReadOptions, preview: bool) -> ReadOptions:

@@ -66,7 +66,7 @@ class Editor(QObject):
 
     @property
     def history(self) -> QUndoStack:
-        """Each run has its own."""
+        """The current run's undo stack. Each run has its own."""
         if self._state.run_number not in self._stacks:
             self._stacks[self._state.run_number] = QUndoStack()
         return self._stacks[self._state.run_number]
@@ -124,7 +124,7 @@ class Editor(QObject):
             self._commit(before, edits=edits, box=box)
 
     def draw(self, cuts: Sequence[Cut]) -> None:
-        """A new box, by hand."""
+        """Adds a box that was drawn by hand."""
         state, closed = self._state, [cut for cut in cuts if not cut.is_open]
 
         def add() -> None:
@@ -173,7 +173,7 @@ class Editor(QObject):
                 self._commit(self._now(), merging, marks={**run.marks, box.identity: mark})
 
     def dismiss(self) -> None:
-        """Or bring it back. The next in the list becomes current."""
+        """Dismisses the current box, or brings it back. The next in the list becomes current."""
         state, box = self._state, self._state.box
         if state.run is not None and box is not None and box in (listed := state.listed):
             self.mark(dismissed=not state.run.mark(box).dismissed)

@@ -73,7 +73,7 @@ class Runner(QObject):
 
     @property
     def at_rest(self) -> bool:
-        """Not busy, and no stopped job is still winding down."""
+        """Whether no job is running, and no stopped job is still winding down."""
         return not self._alive
 
     def start(

@@ -48,7 +48,7 @@ def _drawable(result: Result, projector: Projector | None) -> Drawable:
 class State(QObject):
     table_opened = Signal()
     table_changed = Signal()
-    """Also after a change of roles."""
+    """Emitted when the table changes, also if only in its roles."""
     reference_changed = Signal()
     result_changed = Signal()
     """Another run is current, or this one has other boxes, edits or marks."""
@@ -79,7 +79,7 @@ class State(QObject):
         self.listing = ALL
         """Which of the boxes are listed: one of the names above, or a shelf."""
         self.row_marks: Mapping[int, int] = {}
-        """By row number: 1 for one of the rows sought, and -1 for not. The next search is given them."""
+        """The marks by row number: 1 for one of the rows sought, and -1 for not. The next search is given them."""
         self._box_was_picked = False
 
     @property
@@ -92,7 +92,7 @@ class State(QObject):
 
     @property
     def files(self) -> list[Path]:
-        """All that the open tables were read from."""
+        """All the files that the open tables were read from."""
         own = Analysis(self.table, tuple(self.runs)).files if self.table else []
         return own + (self.reference.files if self.reference else [])
 
@@ -265,7 +265,7 @@ class State(QObject):
             self.row_marks_changed.emit()
 
     def mark_rows(self, places: np.ndarray, mark: int) -> None:
-        """Rows of the table. The same mark again takes it off."""
+        """Marks rows of the table. The same mark again takes it off."""
         assert self.table is not None
         numbers = (self.table.source_rows(places) + 1).tolist()
         mark *= any(self.row_marks.get(number) != mark for number in numbers)

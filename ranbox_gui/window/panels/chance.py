@@ -44,7 +44,7 @@ _INTRODUCTION = (
 
 class ChanceView(LazyView):
     null_chosen = Signal(object)
-    """None where the search leaves no choice."""
+    """Carries the chosen null, or None where the search leaves no choice."""
 
     def __init__(self, state: State, scheduler: Callable[[], str | None]) -> None:
         super().__init__(state)
@@ -126,7 +126,7 @@ class ChanceView(LazyView):
     def _refresh(self) -> None:
         result = self._state.result
         for pushed in (self.start, self.hold_out):
-            # Otherwise Qt moves on to the box's name, where the next key would be typed.
+            # Without this, Qt moves the focus on to the box's name, where the next key would be typed.
             if pushed.hasFocus() and self._state.runner.busy:
                 self.null.setFocus()
             pushed.setEnabled(

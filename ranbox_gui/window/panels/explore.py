@@ -120,7 +120,7 @@ class ExploreView(LazyView):
         self._outline()
 
     def _outline(self) -> None:
-        """Of the current box, in the columns shown."""
+        """Draws the outline of the current box, in the columns shown."""
         if self._shown is None:
             return
         (look, names, scale), box = self._shown, self._state.box

@@ -34,7 +34,7 @@ _SIGNS = {0: "", 1: "✓ ", -1: "✗ "}
 
 
 def _repeated_places(table: Table, result: Result | None) -> np.ndarray:
-    """Among the searched rows, with each set of equal rows together."""
+    """The places of repeated rows among the searched ones, with each set of equal rows together."""
     rows = np.concatenate([np.arange(0), *repeated_rows(table)])
     if result is None:
         return rows
@@ -48,9 +48,9 @@ class _MarkedModel(TableModel):
         super().__init__()
         self._state = state
         self.places = np.arange(0)
-        """Of the shown rows, among the searched ones."""
+        """The places of the shown rows among the searched ones."""
         self.failing: RowSets | None = None
-        """Where the rows are those that fail one of its cuts."""
+        """A box's row sets, while the shown rows are those that fail one of its cuts."""
 
     def is_selected(self, line: int) -> bool:
         selected = self._state.selected

@@ -145,7 +145,7 @@ class SearchPanel(QWidget):
         dialog.open()
 
     def _typed_marks(self) -> dict[int, int] | None:
-        """None while they make no sense. Run then says why."""
+        """The row marks typed into the form, or None while they make no sense. Run then says why."""
         with suppress(InputError):
             values = self.form.values()
             return {row: mark for name, mark in _MARKS.items() for row in row_numbers(values[name], name)}

@@ -216,7 +216,7 @@ class HistogramPanel(Panel):
         strip.show()
 
     def show_edges(self, edges: Marks) -> None:
-        """In place of `show_marks`, where they cannot be dragged."""
+        """Shows edges that cannot be dragged, in place of `show_marks`."""
         for line, place in zip_longest((*self.marks, *self.sidebands, *self.open_ends), edges):
             line.setVisible(place is not None)
             line.setValue(place or 0.0)

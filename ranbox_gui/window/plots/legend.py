@@ -51,7 +51,7 @@ class _Swatch(QWidget):
 
 
 class LegendEntry(QWidget):
-    """Without a colour it takes the text's."""
+    """A swatch and its label. Without a colour, the swatch takes the text's."""
 
     def __init__(self, text: str, style: int, colour: str | None = None) -> None:
         super().__init__()

@@ -26,7 +26,7 @@ def set_axis_title(plot: Any, side: str, title: str, room: int) -> None:
 
 
 def set_ticks(plot: Any, side: str, ticks: Ticks | None, span: float, pixels: int) -> None:
-    """As many as fit without overprinting, on an axis that shows `span` in about so many pixels."""
+    """Sets as many ticks as fit without overprinting, on an axis that shows `span` in about so many pixels."""
     if ticks is not None:
         metrics = QFontMetrics(plot.getAxis(side).style["tickFont"])
         longest = int(0.35 * plot.width())

@@ -25,7 +25,7 @@ class Pointer(QObject):
     drag_ended = Signal()
     brushed = Signal(QRectF, bool)
     clicked = Signal(QPointF, bool)
-    """With whether Ctrl or Shift was held, to add to the selection."""
+    """Both signals also say whether Ctrl or Shift was held, to add to the selection."""
     hovered = Signal(QPointF, QPoint)
 
     def __init__(self, plot: Any) -> None:
