@@ -102,7 +102,9 @@ def read_as_then(
     def read(reading: Reading) -> Table | None:
         given, text = reading
         given = replace(given, kinds={**dict.fromkeys(text, "text"), **given.kinds})
-        files = 1 + len(given.more_files) + bool(given.signal_file)
+        files = 1 + len(given.more_files)
+        if given.signal_file:
+            files += 1
         with suppress(InputError):
             return read_file(path, given, monitor, [Choices(text=tuple(text))] * files)
         return None

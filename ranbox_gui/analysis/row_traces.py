@@ -223,7 +223,8 @@ class _Comparison:
             else:
                 nearest = int(np.argmax(sum(self._new[name] == self._old[name][probe] for name in names)))
             for name in names:
-                agreeing[name] += self._new[name][nearest] == self._old[name][probe]
+                if self._new[name][nearest] == self._old[name][probe]:
+                    agreeing[name] += 1
         return [name for name in names if agreeing[name] > _MOST_PROBES * len(self._probes)]
 
     def _is_trusted(self, identifier: str) -> bool:

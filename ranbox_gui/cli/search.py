@@ -85,8 +85,9 @@ def _text(result: Result, most: int) -> str:
             f"   {line}" for line in (*details, is_checked and verdicts.explanation(box, result)) if line
         ]
         lines += [f"     {cut}" for cut in box.cuts]
+    if result.thinned:
+        lines.append("\nThinned out:")
     for rank, box in enumerate(result.thinned, 1):
-        lines += ["\nThinned out:"] * (rank == 1)
         lines += [f"{rank}. {wording.headline(box)}", *(f"     {cut}" for cut in box.cuts)]
     if review := review_data(result, PRINTED_BOXES):
         lines.append(f"\nReview first: rows {', '.join(str(each['row']) for each in review)}.")

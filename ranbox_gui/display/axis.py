@@ -107,8 +107,10 @@ class Axis:
         )
 
     def _ordered_ranges(self, cut: Cut) -> list[tuple[float, float]]:
+        if cut.values is not None:
+            return []
         low, high = self.place_of(cut, True)
-        return [(low or 0.0, self.filled_share if high is None else high)] * (cut.values is None)
+        return [(low or 0.0, self.filled_share if high is None else high)]
 
     def ranges(self, cut: Cut) -> list[tuple[float, float]]:
         """The stretches of the copula that pass."""
@@ -127,7 +129,8 @@ class Axis:
 
     def copula_ticks(self, cut: Cut) -> Ticks:
         """The most telling first, since there may be room for only some."""
-        blank, ticks = [((1 + self.filled_share) / 2, BLANK)] * bool(self.blanks), self._ordered_ticks(cut)
+        blank = [((1 + self.filled_share) / 2, BLANK)] if self.blanks else []
+        ticks = self._ordered_ticks(cut)
         return blank + ticks if cut.missing or not cut.values else ticks + blank
 
     def with_edges(self, cut: Cut, low: Edge, high: Edge) -> Cut:

@@ -53,7 +53,7 @@ class CategoryAxis(Axis):
         values, named = self.values[near], set(cut.excluded or cut.values or ())
         nearby = np.bincount(values[~np.isnan(values)].astype(np.intp), minlength=len(self.categories))
         order = np.lexsort((-nearby, np.array([each not in named for each in self.categories])))
-        room = max(most - bool(self.blanks), 2)
+        room = max(most - 1 if self.blanks else most, 2)
         shown, others = np.split(order, [room if len(order) <= room else room - 1])
         takes = cut.takes(self.categories)
         labels, passing = [category_text(self.categories[n]) for n in shown], takes[shown].tolist()

@@ -101,7 +101,8 @@ def _numeric_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
         np.searchsorted(axis.ascending, edges[1:-1]), prepend=0, append=len(axis.values) - axis.blanks
     )
     overflows = axis.ascending[0] < edges[0] or axis.ascending[-1] > edges[-1]
-    title, ticks = cut.column + TAILS * bool(overflows), axis.ticks(edges[0], edges[-1])
+    title = cut.column + TAILS if overflows else cut.column
+    ticks = axis.ticks(edges[0], edges[-1])
     histogram = Histogram(edges, {"all": counts}, axis.place_of(cut, False), title, ticks)
     if not axis.blanks:
         return histogram
@@ -156,7 +157,8 @@ def binned(
         is_rank, counts = binning.scale == "copula", {"all": axis.unit_counts(binning.bins)}
         ticks = axis.copula_ticks(cut) if axis.blanks or not is_rank else None
         edges = np.linspace(0, 1, binning.bins + 1)
-        return Histogram(edges, counts, axis.place_of(cut, True), cut.column + " (rank)" * is_rank, ticks)
+        title = f"{cut.column} (rank)" if is_rank else cut.column
+        return Histogram(edges, counts, axis.place_of(cut, True), title, ticks)
     if earlier:
         kept = earlier.edges[earlier.edges <= earlier.ends[1]]
         return (cropped_bins if earlier.is_cropped else _numeric_bins)(axis, cut, kept)

@@ -29,7 +29,8 @@ def null_plot(record: Record) -> NullPlot | None:
     null = NullDistribution(record.toys.best_scores, record.best_scores)
     if not len(values := null.values[np.isfinite(null.values)]):
         return None
-    pad = 0.5 * max(abs(values[0]), 1) * (np.ptp(values) < 1e-6 * max(abs(values[0]), 1))
+    size = max(abs(values[0]), 1)
+    pad = 0.5 * size if np.ptp(values) < 1e-6 * size else 0.0
     bins = int(np.clip(2 * np.sqrt(len(values)), 5, 40))
     counts, edges = np.histogram(values, bins, (values.min() - pad, values.max() + pad))
     width, observed = edges[-1] - edges[0], null.observed
@@ -39,11 +40,9 @@ def null_plot(record: Record) -> NullPlot | None:
     ends = shown - reach, shown + reach / 2
     x = np.linspace(*ends, 300)
     fit = None if null.gamma is None else (x, null.gamma.pdf(x) * len(values) * (edges[1] - edges[0]))
-    label = (
-        "your data"
-        + f": {observed:.3g}" * (not null.is_standardised)
-        + " (off the scale)" * (shown != observed)
-    )
+    label = "your data" if null.is_standardised else f"your data: {observed:.3g}"
+    if shown != observed:
+        label += " (off the scale)"
     symbol = wording.symbol(record.boxes[0]) if record.boxes else "score"
     title = "best score of all the scans, standardised" if null.is_standardised else f"best {symbol}"
     return NullPlot(edges, counts, fit, ends, shown, label, title)

@@ -24,7 +24,8 @@ class ScaledAxis(Axis):
         super().__init__(base.name, base.values, base.is_date, base._order)
         finite, self._is_log = self._finite, logarithmic and not base.is_date
         # Each of a few whole numbers fills a cell around it.
-        self._half_cell = 0.5 * (self.is_whole and finite[-1] / 2 - finite[0] / 2 < _FEW_VALUES)
+        has_cells = self.is_whole and finite[-1] / 2 - finite[0] / 2 < _FEW_VALUES
+        self._half_cell = 0.5 if has_cells else 0.0
         ends = np.array([finite[0] - self._half_cell, finite[-1] + self._half_cell])
         self._is_positive = bool(ends[0] > 0)
         sizes = np.abs(finite[:: len(finite) // 1000 + 1])
@@ -76,7 +77,8 @@ class ScaledAxis(Axis):
             least = math.floor(math.log10(low if self._is_positive else self._near_zero))
             powers = [10.0**n for n in range(least, math.floor(math.log10(max(-low, high))) + 1)]
             values = [0.0, *(sign * each for each in reversed(powers) for sign in (1, -1))]
-            values += [step * each for step in (5, 2) for each in powers] * (len(powers) < 5)
+            if len(powers) < 5:
+                values += [step * each for step in (5, 2) for each in powers]
             ticks = [(value, f"{value:g}") for value in values if low <= value <= high]
         if len(ticks) < 2 and low < high:
             ticks = round_numbers(low, high, 5)

@@ -53,7 +53,7 @@ def _heading(result: Result) -> list[str]:
 
 def as_text(result: Result) -> str:
     lines = [f"{rank}. {wording.sentence(box)}" for rank, box in enumerate(result.findings[:_SHOWN], 1)]
-    notices = [f"{counted(len(result.notices), 'notice')}: see .notices"] * bool(result.notices)
+    notices = [f"{counted(len(result.notices), 'notice')}: see .notices"] if result.notices else []
     return "\n".join(printable(shortened(line, _LINE)) for line in (*_heading(result), *lines, *notices))
 
 

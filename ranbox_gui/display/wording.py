@@ -63,7 +63,8 @@ def cut_title(cut: Cut) -> str:
     """The cut as a title, with the column first where long edges would push it out of sight."""
     if not isinstance(cut.low, datetime) or not isinstance(cut.high, datetime) or cut.low == cut.high:
         return str(cut)
-    return f"{cut.column}: {edge_text(cut.low)} to {edge_text(cut.high)}{', or blank' * cut.missing}"
+    title = f"{cut.column}: {edge_text(cut.low)} to {edge_text(cut.high)}"
+    return f"{title}, or blank" if cut.missing else title
 
 
 def sentence(box: Box) -> str:

@@ -56,7 +56,10 @@ def run_as_command(record: Record) -> str:
         given += [("reference", path) for path in reference.origin.files]
         given += [("reference_part", part) for part in [reference.origin.options.part] if part is not None]
     null = record.options.holdout or (record.toys and record.toys.null)
-    given += [("holdout", True)] * bool(record.options.holdout) + [("null", null)] * bool(null)
+    if record.options.holdout:
+        given.append(("holdout", True))
+    if null:
+        given.append(("null", null))
     given += [("toys", len(record.toys.best_scores))] if record.toys and record.toys.null == null else []
     given += _changed(record.options, always=("method", "seed"))
     flags = (_flag_with(name, value) for name, value in given)

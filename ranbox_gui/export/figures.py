@@ -79,14 +79,9 @@ def _draw_strip(axes: Any, histogram: Histogram, strip: str) -> Any:
     cells = axes.get_subplotspec().subgridspec(2, 1, height_ratios=(3, 1))
     axes.set_subplotspec(cells[0])
     below = axes.figure.add_subplot(cells[1], sharex=axes)
-    below.stairs(
-        np.nan_to_num(values, nan=strip == "ratio"),
-        histogram.edges,
-        baseline=int(strip == "ratio"),
-        fill=True,
-        color=IN_BOX,
-    )
-    below.axhline(int(strip == "ratio"), color=EXPECTED, linewidth=1)
+    level = 1 if strip == "ratio" else 0
+    below.stairs(np.nan_to_num(values, nan=level), histogram.edges, baseline=level, fill=True, color=IN_BOX)
+    below.axhline(level, color=EXPECTED, linewidth=1)
     below.set_ylabel(STRIPS[strip].replace(" / ", " /\n"), size=7)
     axes.tick_params(labelbottom=False)
     return below
@@ -162,9 +157,9 @@ def box_figure(
         raise InputError("This box has too few cuts for that figure.")
     across = min(len(panels), math.ceil(math.sqrt(1.4 * len(panels))) if choices.pairs else 3)
     down, (width, height) = math.ceil(len(panels) / across), (1.9, 1.85) if choices.pairs else (2.75, 2.2)
-    figure = Figure(
-        (max(across * width, 8.25), down * (height + 0.6 * bool(choices.strip)) + 0.9), layout="constrained"
-    )
+    if choices.strip:
+        height += 0.6
+    figure = Figure((max(across * width, 8.25), down * height + 0.9), layout="constrained")
     sets, entries = (
         RowSets.of(projector.scorer, box),
         {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))},
@@ -183,7 +178,7 @@ def box_figure(
         frameon=False,
         markerscale=2,
     )
-    ranks = " (axes are ranks)" * (choices.pairs and choices.binning.scale == "copula")
+    ranks = " (axes are ranks)" if choices.pairs and choices.binning.scale == "copula" else ""
     figure.suptitle("\n".join([shortened(title, 90) + ranks, *textwrap.wrap(how_sure, 110)]), fontsize=10)
     return figure
 
@@ -194,7 +189,9 @@ def how_sure(box: Box, record: Record) -> str:
 
 
 def finding_figure(result: Result, box: Box, name: str, choices: FigureChoices, monitor: Monitor) -> Figure:
-    made = (" (drawn by hand)" if box.search == BY_HAND else " (edited)") * bool(box.copy)
+    made = ""
+    if box.copy:
+        made = " (drawn by hand)" if box.search == BY_HAND else " (edited)"
     title = f"{name or result.table.name}{made}: {wording.headline(box)}"
     return box_figure(Projector(result.scorer), box, title, choices, monitor, how_sure(box, result))
 

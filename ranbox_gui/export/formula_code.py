@@ -164,7 +164,8 @@ class _Writer:
         if isinstance(value, pa.Scalar):
             constant = value.as_py()
             if isinstance(constant, bool):
-                return dialect.truths[constant]
+                false, true = dialect.truths
+                return true if constant else false
             if isinstance(constant, float):
                 return dialect.literal(constant)
             return dialect.text(constant) if isinstance(constant, str) else repr(constant)
@@ -172,7 +173,8 @@ class _Writer:
             return self._call("truth", self.holds(node, True), self.holds(node, False))
         match node:
             case ast.UnaryOp(op=sign, operand=operand):
-                return f"({'-' * isinstance(sign, ast.USub)}{self._number(operand)})"
+                minus = "-" if isinstance(sign, ast.USub) else ""
+                return f"({minus}{self._number(operand)})"
             case ast.BinOp(left=left, op=operator, right=right):
                 return self._call(type(operator).__name__, self._number(left), self._number(right))
         assert isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
@@ -213,7 +215,9 @@ class _Writer:
             return self._joined(
                 [self._compared(left, ast.Eq(), each, wanted) for each in right.elts], not wanted
             )
-        values, sign = self.formula.sides(left, right), _SIGNS[type(operator)][not wanted]
+        values = self.formula.sides(left, right)
+        same, opposite = _SIGNS[type(operator)]
+        sign = same if wanted else opposite
         are_texts = all(value.type == pa.string() for value in values)
         if self._dialect.language == "root" and are_texts and sign not in ("==", "!="):
             return self._listed_texts(left, operator, right, wanted)

@@ -20,7 +20,9 @@ def curves(points: Sequence[Point]) -> dict[str, list[Point]]:
     found: dict[str, list[Point]] = {}
     for point in points:
         title = "Cluster recovered" if point.alpha is None else f"α = {point.alpha:g}"
-        found.setdefault(title + " (extrapolated)" * point.is_extrapolated, []).append(point)
+        if point.is_extrapolated:
+            title += " (extrapolated)"
+        found.setdefault(title, []).append(point)
     return found
 
 

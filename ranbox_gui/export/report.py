@@ -42,15 +42,16 @@ def _title(number: int, box: Box, run: Run) -> str:
         if box in run.record.thinned
         else "Finding"
     )
-    return f"{'★ ' * mark.starred}{kind} {number}{', ' * bool(mark.name)}{mark.name}: {wording.headline(box)}"
+    star = "★ " if mark.starred else ""
+    name = f", {mark.name}" if mark.name else ""
+    return f"{star}{kind} {number}{name}: {wording.headline(box)}"
 
 
 def _cover(run: Run, result: Result, number: int, box: Box | None) -> Iterator[Line]:
     """The lines of the first page, for a reader who gets no further."""
     against = f", against {mid_sentence(result.reference.name)}" if result.reference else ""
-    against += f", against its rows with {result.options.reference_where}" * bool(
-        result.options.reference_where
-    )
+    if result.options.reference_where:
+        against += f", against its rows with {result.options.reference_where}"
     searched = f"{counted(result.rows, 'row')} and {counted(len(result.space.names), 'column')}"
     parts = {
         "The question": [
@@ -122,9 +123,11 @@ def _pages(lines: Iterator[Line]) -> Iterator[Figure]:
     page, (width, height), top = None, _PAGE, 0.0
     for text, size in lines:
         is_heading = size > _TEXT
-        top -= 0.012 * size * is_heading
+        if is_heading:
+            top -= 0.012 * size
+        lowest = _MARGIN + 1.2 if is_heading else _MARGIN
         for part in textwrap.wrap(text, int(_LINE_CHARACTERS * _TEXT / size * (0.88 if is_heading else 1))):
-            if page is None or top < _MARGIN + 1.2 * is_heading:
+            if page is None or top < lowest:
                 yield from filter(None, [page])
                 page, top = Figure(_PAGE), height - _MARGIN
             top -= 1.5 * size / 72

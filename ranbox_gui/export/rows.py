@@ -98,14 +98,14 @@ def apply_box(box: Box, result: Result, table: Table, monitor: Monitor) -> tuple
     aside = meeting_any([*result.table.without, *result.options.take(result.options.kind).set_aside], table)[
         rows
     ]
-    rows, remark = (
-        rows[~aside],
-        f" {counted(int(aside.sum()), 'more row')} met a condition of Search without.",
-    )
+    rows = rows[~aside]
+    remark = ""
+    if aside.any():
+        remark = f" {counted(int(aside.sum()), 'more row')} met a condition of Search without."
     return rows, (
         f"{len(rows):,} of the {table.rows:,} rows of {mid_sentence(table.name)} are in the box "
         f"({len(rows) / table.rows:.2%}), "
-        f"against {box.n_in / result.rows:.2%} of {mid_sentence(result.table.name)}.{remark * bool(aside.any())}"
+        f"against {box.n_in / result.rows:.2%} of {mid_sentence(result.table.name)}.{remark}"
         + "".join(_unseen(cut, result.searched_table, table) for cut in box.cuts if cut.values)
         + "".join(f" {notice}" for notice in table.notices[len(given.notices) :])
     )

@@ -212,9 +212,8 @@ def power_points(
         raise InputError("Simulated sets have no reference table. Choose another background.")
     load_kernels(monitor, parts_needed(each.kind, selection))
     with open_workers(options.scheduler, options.thread_count, monitor) as workers:
-        progress = _Progress(
-            workers, study.sets * len(by_value) + study.null_sets * (selection is None), monitor
-        )
+        null_sets = study.null_sets if selection is None else 0
+        progress = _Progress(workers, study.sets * len(by_value) + null_sets, monitor)
         if selection is not None:
             assert table is not None
             checked_dims(each, selection)

@@ -44,7 +44,9 @@ def _alike(tables: list[pa.Table]) -> list[pa.Table]:
     kinds: dict[str, set[pa.DataType]] = {}
     for table in tables:
         for name, data in zip(table.column_names, table.columns, strict=True):
-            kinds.setdefault(name, set()).update([data.type] * (data.null_count < len(data)))
+            seen = kinds.setdefault(name, set())
+            if data.null_count < len(data):
+                seen.add(data.type)
 
     def fitted(name: str, data: pa.ChunkedArray) -> pa.ChunkedArray:
         if len(kinds[name]) > 1:

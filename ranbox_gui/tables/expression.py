@@ -162,7 +162,8 @@ class Formula:
             raise InputError(f"there is no function {name!r}. {suggestion(name, FUNCTIONS)}")
         count, function = _OF_NUMBERS.get(name, (1, None))
         if len(arguments) != count:
-            raise InputError(f"{name} takes {count} value{'s' * (count > 1)}, not {len(arguments)}.")
+            noun = "values" if count > 1 else "value"
+            raise InputError(f"{name} takes {count} {noun}, not {len(arguments)}.")
         if function is not None:
             return function(*map(self._number, arguments))
         value = self.value(arguments[0])
@@ -232,7 +233,8 @@ def columns_in(text: str, columns: Mapping[str, pa.ChunkedArray]) -> set[str]:
 
 def without_comment(text: str) -> str:
     """The formula without its comment, so that more can be written after it."""
-    return re.sub(rf"{_TOKEN.pattern}|#(?s:.*)", lambda found: found[0] * (found[0][0] != "#"), text).strip()
+    token_or_comment = rf"{_TOKEN.pattern}|#(?s:.*)"
+    return re.sub(token_or_comment, lambda found: "" if found[0].startswith("#") else found[0], text).strip()
 
 
 def rows_where(text: str, columns: Mapping[str, pa.ChunkedArray]) -> np.ndarray:

@@ -241,7 +241,8 @@ def _idle_options(origin: Origin) -> list[str]:
     options, defaults = origin.options, ReadOptions()
     idle = [name for name in _OF_FORMATS if name not in origin.detected]
     draws = (options.sample, options.mix_signal, options.mix_background, options.signal_file)
-    idle += ["sample_seed"] * all(each is None for each in draws)
+    if all(each is None for each in draws):
+        idle.append("sample_seed")
     return not_used("Reading this file", [n for n in idle if getattr(options, n) != getattr(defaults, n)])
 
 

@@ -50,7 +50,8 @@ def _as_text(column: Column, words: Sequence[str]) -> pa.ChunkedArray:
         if value is None or value != value:
             return None
         if isinstance(value, bool):
-            written = column.truth_words[value][0] if column.truth_words else str(value).lower()
+            no, yes = column.truth_words or (("false",), ("true",))
+            written = yes[0] if value else no[0]
             return written if written in words else known.get(float(value), written)
         written = spelled(value, column.data.type)
         return written if written in words else known.get(_meaning(written), written)

@@ -148,7 +148,9 @@ def with_date_parts(table: Table) -> Table:
         options=replace(table.origin.options, compute={**table.origin.options.compute, **formulas}),
     )
     # The label that a signal file brings stays last.
-    end = len(table.columns) - bool(origin and origin.options.signal_file)
+    end = len(table.columns)
+    if origin and origin.options.signal_file:
+        end -= 1
     columns = (
         *table.columns[:end],
         *(replace(c, role=table.proposal(c)) for c in added),

@@ -60,7 +60,8 @@ def _sums_among(marks: np.ndarray, values: np.ndarray) -> list[int]:
             is_sum = terms is not None
             if terms is not None:
                 subtotals.append(value)
-                proofs += int(np.count_nonzero(terms) > 1)
+                if np.count_nonzero(terms) > 1:
+                    proofs += 1
         after_mark = row + 1
         if is_sum:
             found.append(row)

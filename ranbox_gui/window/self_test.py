@@ -51,7 +51,7 @@ def _open_formats(window: MainWindow, folder: Path, given: Path | None) -> int:
         _require(table and table.name == path.name, f"{path.name} did not open")
         is_right = table and (path is given or np.array_equal(table.columns[1].numbers(), values[:, 1]))
         _require(is_right, f"{path.name} was misread")
-    return len(paths) + (given is not None)
+    return len(paths) if given is None else len(paths) + 1
 
 
 def _export(window: MainWindow, folder: Path) -> None:

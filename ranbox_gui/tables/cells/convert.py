@@ -309,8 +309,12 @@ class Converter:
             return cells.numbers
         if isinstance(cells, NumberCells):
             option, own, usual, others = "decimal", cells.decimal, "point", agreed["decimal"]
-            self._units["percent"] += [name] * cells.has_percent
-            self._units["debits"] += [name] * cells.has_debits
+            # Looking both up fixes the order of their notices.
+            with_percent, with_debits = self._units["percent"], self._units["debits"]
+            if cells.has_percent:
+                with_percent.append(name)
+            if cells.has_debits:
+                with_debits.append(name)
         else:
             option, own, usual, others = "date_order", cells.order, "dmy", agreed["date_order"]
             others = others if others and cells.can_follow(others) else None
@@ -340,9 +344,11 @@ class Converter:
         if values.null_count > cells.null_count:
             bad = np.flatnonzero(pc.and_(values.is_null(), cells.is_valid()).to_numpy())
             named = [f"{self._place(row)} ({cells[row].as_py()[:30]!r})" for row in bad[:5].tolist()]
+            if len(bad) > 5:
+                named.append("others")
             self._remarks[name] = (
                 f"Column {name!r} holds {noun} but for {counted(len(bad), 'cell')}, read as missing: "
-                f"{listed(named + ['others'] * (len(bad) > 5))}."
+                f"{listed(named)}."
             )
 
     def _report(self, agreed: dict[str, str | None]) -> None:

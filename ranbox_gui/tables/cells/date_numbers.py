@@ -40,7 +40,6 @@ def numbered_dates(numbers: np.ndarray) -> NumberedDates | None:
     for form, (least, most, unit, epoch) in _COUNTS.items():
         if least <= lowest and highest <= most:
             # Excel keeps milliseconds, and the further digits are noise.
-            return found(
-                form, np.round((filled - epoch) * unit, -3 * (unit == _DAY)).round().astype(np.int64)
-            )
+            decimals = -3 if unit == _DAY else 0
+            return found(form, np.round((filled - epoch) * unit, decimals).round().astype(np.int64))
     return None

@@ -37,7 +37,8 @@ class DateCells:
         self.is_zoned = any(parts.has(name).any() for name in ("universal", "zone", "zone_name"))
         self.shared_zones = sorted(zones.SHARED_NAMES.keys() & pc.unique(parts.text["zone_name"]).to_pylist())
         has_short_years = np.any(parts.has("a", "^[0-9]{2}$") & parts.has("c", "^[0-9]{2}$"))
-        self._by_order = {order: self._read(order) for order in _ORDERS[: 2 + bool(has_short_years)]}
+        orders = _ORDERS if has_short_years else _ORDERS[:2]
+        self._by_order = {order: self._read(order) for order in orders}
         counts = {order: len(each) - each.null_count for order, each in self._by_order.items()}
         self.readable = max(counts.values())
         self._likely = [order for order in counts if counts[order] == self.readable]

@@ -35,9 +35,9 @@ def _not_followed(file: Any) -> str:
         for name in group
         if _leads_elsewhere(group, name)
     ]
-    return f"Not read, because links and virtual datasets can lead to other files: {listed(names)}." * bool(
-        names
-    )
+    if not names:
+        return ""
+    return f"Not read, because links and virtual datasets can lead to other files: {listed(names)}."
 
 
 def _datasets(group: Any) -> dict[str, Any]:

@@ -50,7 +50,8 @@ def _of_lines(lines: Iterator[tuple[str, float]], request: Request) -> Iterator[
         except json.JSONDecodeError:
             record = None
         if isinstance(record, dict):
-            yield from [(number, record, done)] * bool(line.strip())
+            if line.strip():
+                yield number, record, done
         elif request.options.skip_bad_lines:
             bad.append(number)
         else:
@@ -58,9 +59,8 @@ def _of_lines(lines: Iterator[tuple[str, float]], request: Request) -> Iterator[
                 f"line {number} is not a JSON record, and may be cut short. Mend it, or leave such lines out "
                 "(--skip-bad-lines)."
             )
-    request.notices += [f"Left out {counted(len(bad), 'line')} with no JSON record: {listed(bad)}."] * bool(
-        bad
-    )
+    if bad:
+        request.notices.append(f"Left out {counted(len(bad), 'line')} with no JSON record: {listed(bad)}.")
 
 
 def _records(source: Source, request: Request, codec: str) -> Iterator[Placed]:

@@ -112,10 +112,12 @@ def _fit(text: str, delimiter: str) -> float:
             if delimiter == "none" and values > 0.9
             else 0
         )
-        return 2.0 if unsplit else 0.5 * (delimiter == "none")
+        if unsplit:
+            return 2.0
+        return 0.5 if delimiter == "none" else 0.0
     regular = sum(len(record.cells) == width for record in body) / len(body)
     opens_alike = len(records[0].uncommented(delimiter)) == width
-    return regular + 0.5 * values + 0.2 * opens_alike + _PREFERENCE.get(delimiter, 0)
+    return regular + 0.5 * values + (0.2 if opens_alike else 0.0) + _PREFERENCE.get(delimiter, 0)
 
 
 def guess_delimiter(text: str) -> str:

@@ -33,8 +33,7 @@ class Spectra(QStyledItemDelegate):
             else QColor(ALL_ROWS).lighter(125)
         )
         width = area.width() / max(len(heights), 4)
+        gap = 1 if len(heights) < 16 else 0
         for place, height in enumerate((heights * area.height()).tolist()):
-            bar = QRectF(
-                area.left() + place * width, area.bottom() - height, width - (len(heights) < 16), height
-            )
+            bar = QRectF(area.left() + place * width, area.bottom() - height, width - gap, height)
             painter.fillRect(bar, colour)

@@ -139,7 +139,7 @@ class Exporter(QObject):
         choices = {
             "pairs": pairs,
             "binning": Binning(scale=other.units.currentData()) if pairs else view.binning,
-            "strip": view.strip.currentData() * (view.strip.currentIndex() > 0 and not pairs),
+            "strip": view.strip.currentData() if view.strip.currentIndex() > 0 and not pairs else "",
             "unit_area": view.scaling.currentData() == "area",
             "logarithmic": view.logarithmic.isChecked(),
             "exactly_one": other.exactly_one.isChecked(),

@@ -76,13 +76,14 @@ class ImportForm(SettingsForm):
         editor.offer({part: part for part in parts})
         editor.put(self._given_part)
         editor.blockSignals(False)
-        self.hide_settings(["part"] * (len(parts) < 2))
+        self.hide_settings(["part"] if len(parts) < 2 else [])
 
     def show_detected(self, origin: Origin) -> None:
         specs = settings_of(ReadOptions)
-        self.hide_settings(
-            [n for n in _BY_FORMAT if n not in origin.detected] + ["part"] * (len(self._parts) < 2)
-        )
+        hidden = [name for name in _BY_FORMAT if name not in origin.detected]
+        if len(self._parts) < 2:
+            hidden.append("part")
+        self.hide_settings(hidden)
         for name, found in origin.detected.items():
             editor, is_guess = self.editors[name], getattr(origin.options, name) in (None, AUTO)
             text = (

@@ -268,7 +268,8 @@ class State(QObject):
         """Marks rows of the table. The same mark again takes it off."""
         assert self.table is not None
         numbers = (self.table.source_rows(places) + 1).tolist()
-        mark *= any(self.row_marks.get(number) != mark for number in numbers)
+        if all(self.row_marks.get(number) == mark for number in numbers):
+            mark = 0
         marks = {**self.row_marks, **dict.fromkeys(numbers, mark)}
         self.set_row_marks({number: each for number, each in marks.items() if each})
         self.work_changed.emit()

@@ -108,17 +108,24 @@ _GAP = "  "
 _MOST_MEMBERS = 100
 
 
+def _indented(field: _Field, text: str) -> str:
+    return _GAP + text if field in _WORDS else text
+
+
 class BoxItem(QTreeWidgetItem):
     def __init__(self, rank: int, title: str, box: Box, run: Run, height: int) -> None:
         mark = run.mark(box)
-        made = (" drawn" if box.search == BY_HAND else " edited") * bool(box.copy)
-        super().__init__([title + " ★" * mark.starred + made])
+        if mark.starred:
+            title += " ★"
+        if box.copy:
+            title += " drawn" if box.search == BY_HAND else " edited"
+        super().__init__([title])
         self.box = box
         self._keys: list[Any] = [rank]
         for place, field in enumerate(_FIELDS, 1):
             value = verdicts.briefly(box, run.record) if field is _VERDICT else field.value(box)
             self._keys.append(value if field in _WORDS else value or 0)
-            self.setText(place, "" if value is None else _GAP * (field in _WORDS) + field.text(value))
+            self.setText(place, "" if value is None else _indented(field, field.text(value)))
             if field in _NUMBERS:
                 self.setTextAlignment(place, _RIGHT)
         for place in (len(_FIELDS) - 1, len(_FIELDS)):
@@ -154,7 +161,7 @@ class BoxTable(QWidget):
         self.side.activated.connect(lambda: state.show_listing(self.side.currentData()))
         self.tree = QTreeWidget()
         self.tree.setAccessibleName("Best boxes")
-        self.tree.setHeaderLabels(["#", *(_GAP * (field in _WORDS) + field.title for field in _FIELDS)])
+        self.tree.setHeaderLabels(["#", *(_indented(field, field.title) for field in _FIELDS)])
         for place, field in enumerate(_FIELDS, 1):
             self.tree.headerItem().setToolTip(place, tooltip(field.help))
             if field in _NUMBERS:
@@ -204,12 +211,14 @@ class BoxTable(QWidget):
                 run.record,
                 "By hand" if run.record.is_unsearched else run.record.options.kind.title,
             )
-            remark = ", held out" * bool(record.options.holdout) + ", rows set aside" * bool(
-                record.table.without
-            )
-            self.runs.addItem(
-                f"Run {place + 1}: {method}{remark}{', unfinished' * (not record.complete)}", place
-            )
+            title = f"Run {place + 1}: {method}"
+            if record.options.holdout:
+                title += ", held out"
+            if record.table.without:
+                title += ", rows set aside"
+            if not record.complete:
+                title += ", unfinished"
+            self.runs.addItem(title, place)
             self.runs.setItemData(
                 place, tooltip("\n".join(wording.settings_lines(record.options))), Qt.ItemDataRole.ToolTipRole
             )

@@ -71,7 +71,10 @@ class CutEditor(QWidget):
             edge.setText("" if value is None else edge_text(value))
             edge.setCursorPosition(0)
         self.blanks.setVisible(axis is not None and axis.blanks > 0)
-        self.blanks.setCurrentIndex(cut.missing * (1 + (cut.values == ())))
+        blanks = "fail"
+        if cut.missing:
+            blanks = "only" if cut.values == () else "pass"
+        self.blanks.setCurrentIndex(list(_BLANKS).index(blanks))
         self.categories.setVisible(has_categories)
         self.filter.setVisible(isinstance(axis, CategoryAxis) and len(axis.categories) > 6)
         self.setFocusProxy(self.categories if has_categories else self.low)

@@ -39,10 +39,11 @@ from ranbox_gui.window.model.state import State
 def _remark(column: Column) -> str:
     if column.role not in (Role.SEARCH, Role.IGNORED):
         return str(column.role)
-    remark = "categories" * column.is_category if column.role is Role.SEARCH else column.remark
-    return (remark if len(remark) < 12 else f"{remark[:10]}…") or f"{column.missing:,} blank" * bool(
-        column.missing
-    )
+    if column.role is Role.SEARCH and column.is_category:
+        return "categories"
+    if column.role is Role.IGNORED and column.remark:
+        return column.remark if len(column.remark) < 12 else f"{column.remark[:10]}…"
+    return f"{column.missing:,} blank" if column.missing else ""
 
 
 class DataPanel(QWidget):

@@ -128,7 +128,8 @@ class ExploreView(LazyView):
         cuts = [own.get(name, Cut.open(name)) for name in names]
         if len(names) > 1:
             spans = [look.axis(cut.column, scale).ranges(cut) for cut in cuts]
-            self.pair.show_outline(list(itertools.product(*spans)) * any(name in own for name in names))
+            is_cut = any(name in own for name in names)
+            self.pair.show_outline(list(itertools.product(*spans)) if is_cut else [])
         else:
             axis = look.axis(names[0], "copula" if scale == "original" else scale)
             self.histogram.show_edges(axis.place_of(cuts[0], scale != "original"))
@@ -145,5 +146,7 @@ class ExploreView(LazyView):
             ]
         else:
             assert histogram is not None
-            cuts = [look.stretch(histogram, names[0], *stretches[histogram.bars is not None], scale)]
+            across, up = stretches
+            start, end = across if histogram.bars is None else up
+            cuts = [look.stretch(histogram, names[0], start, end, scale)]
         self._editor.draw(cuts)

@@ -57,7 +57,8 @@ class OtherColumnsView(LazyView):
         for each in found:
             name, shares = each.cut.column, (f"{each.inside:.0%}", f"{each.outside:.1%}")
             texts = ["nothing", "", ""] if each.cut.is_open else [str(each.cut), *shares]
-            item = QTreeWidgetItem(self.tree, [name, *texts, "yes" * (name in self._state.extra_columns)])
+            plotted = "yes" if name in self._state.extra_columns else ""
+            item = QTreeWidgetItem(self.tree, [name, *texts, plotted])
             for place in (2, 3):
                 item.setTextAlignment(place, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             item.setTextAlignment(4, Qt.AlignmentFlag.AlignHCenter)

@@ -116,9 +116,8 @@ class OverviewView(LazyView):
                 )
             )
         step = max(-(-size * em(self, 0.8) // max(self.matrix.height() - em(self, 2), 1)), 1)
-        plot.getAxis("left").setTicks(
-            [[(n + 0.5, "× " * (name in removed) + _short(name)) for n, name in enumerate(names)][::step]]
-        )
+        labels = [f"× {_short(name)}" if name in removed else _short(name) for name in names]
+        plot.getAxis("left").setTicks([[(n + 0.5, label) for n, label in enumerate(labels)][::step]])
         plot.setRange(xRange=(0, size), yRange=(0, size), padding=0.015)
 
     def _name_cell(self, point: QPointF, where: QPoint) -> None:

@@ -98,6 +98,6 @@ class Workspace(QWidget):
         splitter.setHandleWidth(em(self, 0.6))
         for place, widget in enumerate(lines):
             splitter.addWidget(widget)
-            splitter.setStretchFactor(place, int(widget is growing))
+            splitter.setStretchFactor(place, 1 if widget is growing else 0)
         splitter.setSizes([em(self, size) for size in lines.values()])
         return splitter

@@ -99,7 +99,7 @@ class HistogramPanel(Panel):
     def _set_axes(self, histogram: Histogram, unit_area: bool, logarithmic: bool) -> None:
         filled = np.concatenate(
             [
-                [2 * histogram.least] * (not unit_area),
+                [] if unit_area else [2 * histogram.least],
                 *(h[h > 0] for h in histogram.heights(unit_area).values()),
             ]
         )
@@ -121,7 +121,8 @@ class HistogramPanel(Panel):
         self.plot.invertY(histogram.bars is not None)
         if histogram.bars is not None:
             labels = zip(histogram.bars.labels, histogram.bars.passing, strict=True)
-            set_ticks(self.plot, "left", [(n, "✓ " * ok + text) for n, (text, ok) in enumerate(labels)], 0, 1)
+            texts = [f"✓ {text}" if passes else text for text, passes in labels]
+            set_ticks(self.plot, "left", list(enumerate(texts)), 0, 1)
             set_ticks(self.plot, "bottom", ticks, top - floor, across // 2)
             self.plot.setRange(xRange=(floor, top), yRange=histogram.ends, padding=0)
             set_axis_title(self.plot, "bottom", counted, across)
@@ -131,9 +132,10 @@ class HistogramPanel(Panel):
         set_ticks(self.plot, "bottom", histogram.ticks, float(np.ptp(histogram.edges)), across)
         low, high = histogram.edges[[0, -1]]
         margin = 0.03 * (high - low)
+        right_margin = 3 * margin if histogram.blank_bin else margin
         # Starting just above the floor hides the outlines of empty bins.
         self.plot.setRange(
-            xRange=(low - margin, high + margin * (1 + 2 * bool(histogram.blank_bin))),
+            xRange=(low - margin, high + right_margin),
             yRange=(floor + 0.012 * (top - floor), top),
             padding=0,
         )
@@ -198,7 +200,8 @@ class HistogramPanel(Panel):
                 self.strip.hide()
             return
         self.strip = strip = self.strip or self._new_strip()
-        level, axis = float(kind == "ratio"), strip.getAxis("left")
+        level = 1.0 if kind == "ratio" else 0.0
+        axis = strip.getAxis("left")
         values = np.nan_to_num(values, nan=level)
         low, high = 0.0 if level else min(values.min(), -2), max(values.max(), 2)
         brush = brush_for(legend.SOLID, IN_BOX)
@@ -234,7 +237,9 @@ class HistogramPanel(Panel):
         self.pointer.handles = [
             Handle(self.name, side, place) for side, place in enumerate(places) if draggable
         ]
-        pointed_at = self.histogram.places(pointed_at[: len(pointed_at) * (self.histogram.bars is None)])
+        if self.histogram.bars is not None:
+            pointed_at = pointed_at[:0]
+        pointed_at = self.histogram.places(pointed_at)
         pointed_at = pointed_at[~np.isnan(pointed_at)]
         if len(pointed_at) or len(self.pointers.data):
             self.pointers.setData(

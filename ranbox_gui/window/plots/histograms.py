@@ -125,7 +125,7 @@ class HistogramsView(LinkedView[HistogramPanel]):
         )
         self.whole.setVisible(has_curve)
         self.sidebands.setVisible(state.result is None or state.result.options.kind.shows_scores)
-        self.grid.least_height = 11.5 + 3 * (self.strip.currentIndex() > 0)
+        self.grid.least_height = 14.5 if self.strip.currentIndex() > 0 else 11.5
         self._selected_entry.setVisible(len(state.selected) > 0)
         self._show_keys(
             [cut.column for cut in state.plotted], "This box has no cuts." if state.box else PRESS_RUN
@@ -152,7 +152,7 @@ class HistogramsView(LinkedView[HistogramPanel]):
         panel.show_strip(self.strip.currentData())
         sideband, few = (
             self._sideband(name),
-            state.selected[: _MOST_POINTERS * (len(state.selected) <= _MOST_POINTERS)],
+            state.selected if len(state.selected) <= _MOST_POINTERS else state.selected[:0],
         )
         outer = axis.place_of(sideband, self._in_copula) if sideband else (None, None)
         panel.show_marks(outer, self._coordinates(name)[few], draggable=self._is_draggable(name))

@@ -88,8 +88,8 @@ class PairsView(LinkedView[PairPanel]):
         scatter = state.projector.scatter(
             *cuts, state.sets, self.exactly_one.isChecked(), state.selected, most, self._scale
         )
-        title, remark = f"{up} vs {across}", "sampled" * scatter.sampled
-        title += f" ({remark})" if remark else ""
+        remark = "sampled" if scatter.sampled else ""
+        title = f"{up} vs {across} ({remark})" if remark else f"{up} vs {across}"
         # The axes name both columns, which is better than a title cut to pieces.
         fits = enlarged or panel.fontMetrics().horizontalAdvance(title) < panel.width() - em(self, 2.8)
         panel.title.setText(title if fits else remark)
