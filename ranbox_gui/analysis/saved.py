@@ -95,10 +95,8 @@ def load(path: Path, located: Mapping[str, Path], monitor: Monitor) -> Loaded:
         found = [
             saved_tables.load_table(each, path.absolute().parent, located, monitor) for each in data["tables"]
         ]
-        tables, changed = (
-            [table for table, _ in found],
-            [table.name for table, is_same in found if not is_same],
-        )
+        tables = [table for table, _ in found]
+        changed = [table.name for table, is_same in found if not is_same]
         runs = tuple(read_run(run, tables) for run in data["runs"])
         for run in runs:
             _check_columns(run)

@@ -59,11 +59,9 @@ class TableLook:
         return histogram
 
     def scatter(self, across: str, up: str, scale: str) -> Scatter:
-        x, y, none = (
-            self.axis(across, scale),
-            self.axis(up, scale),
-            dict.fromkeys(("failing", "in_box", "selected"), _NO_ROWS),
-        )
+        x = self.axis(across, scale)
+        y = self.axis(up, scale)
+        none = dict.fromkeys(("failing", "in_box", "selected"), _NO_ROWS)
         return scattered(x, y, (Cut.open(across), Cut.open(up)), density(x, y), none, 1)
 
     def stretch(self, histogram: Histogram, name: str, start: float, end: float, scale: str) -> Cut:
@@ -76,8 +74,6 @@ class TableLook:
             return Cut(name, values=(), missing=True)
         if scale == "original":
             # The end bins hold the tails.
-            start, end = (
-                -np.inf if start <= histogram.ends[0] else start,
-                np.inf if end >= histogram.ends[1] else end,
-            )
+            start = -np.inf if start <= histogram.ends[0] else start
+            end = np.inf if end >= histogram.ends[1] else end
         return axis.spanning(start, end, scale != "original")

@@ -184,10 +184,8 @@ class Projector:
         earlier: Histogram | None = None,
     ) -> Histogram:
         is_original = binning.scale == "original"
-        axis, failing = (
-            self.axis(cut.column, "copula" if is_original else binning.scale),
-            sets.failing_only(cut.column),
-        )
+        axis = self.axis(cut.column, "copula" if is_original else binning.scale)
+        failing = sets.failing_only(cut.column)
         values, weights = coordinates(axis, binning.scale), self.scorer.space.sample.weights
         curve = self.curve(sets, cut.column) if is_original else None
         if curve and not (binning.whole or binning.zoomed or earlier):
@@ -219,11 +217,9 @@ class Projector:
         most: int = MOST_MARKERS,
         scale: str = "copula",
     ) -> Scatter:
-        x, y, key = (
-            self.axis(across.column, scale),
-            self.axis(up.column, scale),
-            (across.column, up.column, scale),
-        )
+        x = self.axis(across.column, scale)
+        y = self.axis(up.column, scale)
+        key = (across.column, up.column, scale)
         if key not in self._densities:
             self._densities[key] = density(x, y)
         failing = sets.failing_only(across.column, up.column, exactly_one=exactly_one)

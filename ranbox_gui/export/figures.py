@@ -160,10 +160,8 @@ def box_figure(
     if choices.strip:
         height += 0.6
     figure = Figure((max(across * width, 8.25), down * height + 0.9), layout="constrained")
-    sets, entries = (
-        RowSets.of(projector.scorer, box),
-        {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))},
-    )
+    sets = RowSets.of(projector.scorer, box)
+    entries = {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))}
     for number, panel in enumerate(panels, 1):
         monitor.checkpoint("Drawing", number / len(panels))
         axes = figure.add_subplot(down, across, number)

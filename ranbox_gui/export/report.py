@@ -152,10 +152,8 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
         if (n <= DESCRIBED or box in result.thinned or box.identity in marked)
         and (box == featured or not run.mark(box).dismissed)
     }
-    projector, metadata = (
-        Projector(result.scorer),
-        {"Title": "RanBox report", "Creator": f"RanBox GUI {__version__}"},
-    )
+    projector = Projector(result.scorer)
+    metadata = {"Title": "RanBox report", "Creator": f"RanBox GUI {__version__}"}
     with styled(), buffered(path) as buffer, PdfPages(buffer, metadata=metadata) as pdf:
         leading = [
             (n, box) for n, box in described.items() if featured is None or box.identity == featured.identity

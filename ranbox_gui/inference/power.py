@@ -202,10 +202,8 @@ def power_points(
     shape = (study.rows, study.columns) if selection is None else (len(selection.rows), len(selection.plain))
     if shape[1] < 2:
         raise InputError("A cluster can be put only in complete columns of numbers, and needs at least 2.")
-    by_value, each = (
-        study.knobs(*shape),
-        options.effective().changed(threads=1, scheduler=None, holdout=None),
-    )
+    by_value = study.knobs(*shape)
+    each = options.effective().changed(threads=1, scheduler=None, holdout=None)
     if each.kind.background and not (each.needs_reference and reference):
         raise InputError(f'A power study simulates a cluster, which does not test "{each.kind.question}"')
     if selection is None and each.needs_reference:

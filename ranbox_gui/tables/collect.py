@@ -91,10 +91,8 @@ def collect(chunks: Iterator[Chunk], request: Request, stage: str) -> Collected:
         request.monitor.checkpoint(stage, chunk.done)
         if chunk.restarts:
             store = _Store(options.sample_seed)
-        size, rows = (
-            sum(map(decoded_bytes, chunk.columns.values())),
-            max(map(len, chunk.columns.values()), default=0),
-        )
+        size = sum(map(decoded_bytes, chunk.columns.values()))
+        rows = max(map(len, chunk.columns.values()), default=0)
         if not options.sample:
             # The rest is taken to be like this chunk. Lists are left out, as only their first elements are kept.
             kept = sum(

@@ -67,16 +67,12 @@ def _fraud(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
     merchant[:ring] = rng.choice(merchants[-2:], ring, p=[0.2, 0.8])
     # A second ring is ordinary in every number, and shows only in its categories and its blanks.
     second = slice(ring, 2 * ring)
-    shop, country = (
-        rng.integers(100, 220, rows).astype(str),
-        rng.choice(list(_COUNTRIES), rows, p=list(_COUNTRIES.values())),
-    )
+    shop = rng.integers(100, 220, rows).astype(str)
+    country = rng.choice(list(_COUNTRIES), rows, p=list(_COUNTRIES.values()))
     customer_age = np.where(rng.random(rows) < 0.08, np.nan, rng.triangular(18, 35, 85, rows).round())
-    shop[second], country[second], customer_age[second] = (
-        rng.choice(["117", "203"], len(shop[second])),
-        "Malta",
-        np.nan,
-    )
+    shop[second] = rng.choice(["117", "203"], len(shop[second]))
+    country[second] = "Malta"
+    customer_age[second] = np.nan
     return {
         "signal": (np.arange(rows) < 2 * ring).astype(np.int64),
         "amount": amount.round(2),

@@ -36,11 +36,9 @@ class MainWindow(QMainWindow):
         self._preferences, self._may_close = Preferences(settings), False
         self.editor, self.status = Editor(state), Status(state)
         self.welcome, self.workspace = Welcome(), Workspace(state, self.editor)
-        self.error, self.notices, self.news = (
-            Banner("Error", ERROR),
-            Banner("Notices", NOTICE, first_lines=1),
-            Banner("Message", NEWS),
-        )
+        self.error = Banner("Error", ERROR)
+        self.notices = Banner("Notices", NOTICE, first_lines=1)
+        self.news = Banner("Message", NEWS)
         self.documents = Documents(self, state, SavedView(state, self.workspace), self.error, recovery)
         self.exporter = Exporter(self, state, self.workspace)
         refusing = self.workspace.data, self.editor, self.exporter

@@ -147,10 +147,8 @@ def _find_header(records: list[Record], width: int, delimiter: str) -> tuple[Rec
     # Of equally good lines the lowest wins, unless it is a comment, gives units or may be data.
     def merit(record: Record) -> tuple[bool, bool, bool, int, int]:
         cells = _names_in(record, delimiter, width)
-        is_data, is_units = (
-            _resembles_data(cells, body, value_columns),
-            _gives_units(record, value_columns, width),
-        )
+        is_data = _resembles_data(cells, body, value_columns)
+        is_units = _gives_units(record, value_columns, width)
         return not is_data, not record.is_comment, not is_units, names(record), record.line
 
     best = max(filter(names, above), key=merit, default=None)

@@ -30,11 +30,9 @@ class AppliedDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("The box in another table")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.text, self.model, self.tabs = (
-            plain_label("\n".join(lines), selectable=True),
-            TableModel(),
-            QTabWidget(),
-        )
+        self.text = plain_label("\n".join(lines), selectable=True)
+        self.model = TableModel()
+        self.tabs = QTabWidget()
         self.panels: list[HistogramPanel] = []
         self._waiting = [
             (f"{title}, in {name}", histogram)

@@ -46,11 +46,9 @@ class PowerDialog(QDialog):
         self._state, self._options, self._vary = state, options, "signal-rows"
         self.points: list[Point] = []
         self.runner, self.error, self.status = Runner(self), Banner("Error", ERROR), ElidedLabel()
-        self.source, self.form, self.meaning = (
-            combo("Background", _SOURCES),
-            SettingsForm(Study()),
-            plain_label(),
-        )
+        self.source = combo("Background", _SOURCES)
+        self.form = SettingsForm(Study())
+        self.meaning = plain_label()
         self.chart = Chart(self, "Power, with 68.3% Clopper–Pearson intervals", "signal rows", "power")
         self._legend = self.chart.plot.addLegend(offset=(-10, -10), labelTextColor=self.chart.ink)
         self.start, self.stop = button("Run", self._start), button("Stop", self.runner.stop)

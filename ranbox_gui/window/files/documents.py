@@ -35,13 +35,11 @@ class Documents(QObject):
         self, window: QWidget, state: State, view: SavedView, banner: Banner, recovery: Path
     ) -> None:
         super().__init__(window)
-        self._window, self._state, self._view, self._banner, self._folder = (
-            window,
-            state,
-            view,
-            banner,
-            recovery,
-        )
+        self._window = window
+        self._state = state
+        self._view = view
+        self._banner = banner
+        self._folder = recovery
         self.path: Path | None = None
         self.is_modified = self.embeds = False
         self._changes = 0

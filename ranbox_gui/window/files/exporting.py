@@ -186,10 +186,8 @@ class Exporter(QObject):
             def write(path: Path, monitor: Monitor) -> None:
                 write_table(rows.rows_table(table, inside), path, monitor)
 
-            export, names = (
-                partial(self._write, "rows", WRITERS, write, table),
-                (result.table.name, table.name),
-            )
+            export = partial(self._write, "rows", WRITERS, write, table)
+            names = (result.table.name, table.name)
             AppliedDialog(
                 [sentence, *table.notices], names, comparisons, (table, inside), export, self._window
             ).open()

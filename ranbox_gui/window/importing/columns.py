@@ -20,10 +20,8 @@ class ColumnChoices(QWidget):
 
     def __init__(self, options: ReadOptions) -> None:
         super().__init__()
-        self._kinds, self._roles = (
-            dict(options.kinds) | dict.fromkeys(options.categories, CATEGORIES),
-            roles_in(options),
-        )
+        self._kinds = dict(options.kinds) | dict.fromkeys(options.categories, CATEGORIES)
+        self._roles = roles_in(options)
         self._read, self._signal, self._computed = options.read, options.signal, set(options.compute)
         self._accounts = options.account
         self._stored: list[str] = []
@@ -41,10 +39,8 @@ class ColumnChoices(QWidget):
             | {str(r): t for r, t in _ROLES.items()}
             | {UNREAD: "Do not read"}
         )
-        self.kind, self.role = (
-            combo("Kind of the selected columns", kinds),
-            combo("Role of the selected columns", roles),
-        )
+        self.kind = combo("Kind of the selected columns", kinds)
+        self.role = combo("Role of the selected columns", roles)
         self.setLayout(column(self.tree, row(QLabel("Selected columns:"), self.kind, self.role, STRETCH)))
         self.kind.activated.connect(self._set_kind)
         self.role.activated.connect(self._set_role)

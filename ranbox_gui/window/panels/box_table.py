@@ -207,10 +207,8 @@ class BoxTable(QWidget):
     def _show_runs(self) -> None:
         self.runs.clear()
         for place, run in enumerate(self._state.runs):
-            record, method = (
-                run.record,
-                "By hand" if run.record.is_unsearched else run.record.options.kind.title,
-            )
+            record = run.record
+            method = "By hand" if run.record.is_unsearched else run.record.options.kind.title
             title = f"Run {place + 1}: {method}"
             if record.options.holdout:
                 title += ", held out"

@@ -92,10 +92,8 @@ class CutEditor(QWidget):
     def _list_categories(self) -> None:
         assert self._shown is not None and isinstance(self._shown[1], CategoryAxis)
         cut, axis, wanted = self._shown[0], self._shown[1], self.filter.text().casefold()
-        named, counts = (
-            set(cut.excluded or cut.values or ()),
-            dict(zip(axis.categories, axis.counts, strict=True)),
-        )
+        named = set(cut.excluded or cut.values or ())
+        counts = dict(zip(axis.categories, axis.counts, strict=True))
         matching = (each for each in axis.categories if wanted in str(each).casefold())
         self._listed = sorted(matching, key=lambda each: each not in named)[:_MOST_LISTED]
         self.categories.clear()
@@ -112,10 +110,8 @@ class CutEditor(QWidget):
 
     def _tick(self, item: QListWidgetItem) -> None:
         if self._shown is not None and isinstance(axis := self._shown[1], CategoryAxis):
-            category, passes = (
-                self._listed[self.categories.row(item)],
-                item.checkState() == Qt.CheckState.Checked,
-            )
+            category = self._listed[self.categories.row(item)]
+            passes = item.checkState() == Qt.CheckState.Checked
             self.categories.setFocus()
             self._editor.set_cut(axis.ticked(self._shown[0], category, passes))
 

@@ -57,17 +57,13 @@ class CutList(QWidget):
         if len(box.cuts) == 1:
             return "its only cut"
         wider = projector.without(box, cut)
-        text, result = (
-            f"without it: {wider.n_in:,} rows, {background_of(wider).briefly(wider)}",
-            self._state.result,
-        )
+        text = f"without it: {wider.n_in:,} rows, {background_of(wider).briefly(wider)}"
+        result = self._state.result
         longer = (
             f"{text}, score {figure(wider.score)}" if result and result.options.kind.shows_scores else text
         )
-        room, shortest = (
-            self.tree.columnWidth(0) - em(self, 1),
-            text.replace(" rows", "").replace(" it:", ":"),
-        )
+        room = self.tree.columnWidth(0) - em(self, 1)
+        shortest = text.replace(" rows", "").replace(" it:", ":")
         return next(
             (each for each in (longer, text) if self.fontMetrics().horizontalAdvance(each) < room), shortest
         )

@@ -108,10 +108,8 @@ class DataPanel(QWidget):
             roles.addWidget(QLabel(title), line, 2 * side)
             roles.addWidget(chooser, line, 2 * side + 1)
             roles.setColumnStretch(2 * side + 1, 1)
-        top, ticks = (
-            row(heading("Data"), self.title, self.import_button),
-            row(self.size_text, self.all_button, self.none_button),
-        )
+        top = row(heading("Data"), self.title, self.import_button)
+        ticks = row(self.size_text, self.all_button, self.none_button)
         top.setStretch(1, 1)
         self.setLayout(column(top, ticks, self.columns, self.mixed, self.date_button, roles))
 

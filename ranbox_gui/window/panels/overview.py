@@ -97,13 +97,11 @@ class OverviewView(LazyView):
             self.usage.plot.setRange(xRange=(0, counts[0] * 1.03), yRange=(-0.8, len(used) - 0.2), padding=0)
 
     def _show_matrix(self, result: Result, names: list[str], removed: list[str], matrix: np.ndarray) -> None:
-        self.names, self.correlation, self._correlated, plot, size = (
-            names,
-            matrix,
-            result.space,
-            self.matrix.plot,
-            len(names),
-        )
+        self.names = names
+        self.correlation = matrix
+        self._correlated = result.space
+        plot = self.matrix.plot
+        size = len(names)
         pixels = np.where(
             (matrix > 0)[..., None], *(pg.colorTuple(QColor(each)) for each in (ALL_ROWS, FAILING))
         )

@@ -37,10 +37,8 @@ class ReplayBar(QWidget):
         self.slider.setPageStep(1)
         self.text = plain_label()
         self.chart = Chart(self, "Score after each move", "move")
-        self._curve, self._dot = (
-            pg.PlotCurveItem(pen=pg.mkPen(ALL_ROWS, width=2)),
-            pg.ScatterPlotItem(brush=IN_BOX, pen=None, size=10),
-        )
+        self._curve = pg.PlotCurveItem(pen=pg.mkPen(ALL_ROWS, width=2))
+        self._dot = pg.ScatterPlotItem(brush=IN_BOX, pen=None, size=10)
         self.chart.plot.addItem(self._curve)
         self.chart.plot.addItem(self._dot)
         controls = column(

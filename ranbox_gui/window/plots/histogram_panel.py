@@ -77,10 +77,8 @@ class HistogramPanel(Panel):
             self.plot.addItem(item, ignoreBounds=True)
         self.plot.getAxis("bottom").setTickDensity(0.8)
         self.strip: Any = None
-        self._strip_curve, self._strip_level = (
-            pg.PlotCurveItem(),
-            pg.InfiniteLine(angle=0, pen=pg.mkPen(EXPECTED)),
-        )
+        self._strip_curve = pg.PlotCurveItem()
+        self._strip_level = pg.InfiniteLine(angle=0, pen=pg.mkPen(EXPECTED))
 
     def apply_theme(self) -> None:
         super().apply_theme()
@@ -106,17 +104,13 @@ class HistogramPanel(Panel):
         floor, top = 0.0, 1.05 * filled.max()
         ticks: Ticks | None = None
         if logarithmic:
-            floor, top = (
-                math.log10(filled.min() / 2 if unit_area else histogram.least),
-                math.log10(1.4 * filled.max()),
-            )
+            floor = math.log10(filled.min() / 2 if unit_area else histogram.least)
+            top = math.log10(1.4 * filled.max())
             ticks = _logarithmic_ticks(floor, top)
         self._floor, self._top = floor, top
-        counted, across, upwards = (
-            "density" if unit_area else histogram.counted,
-            self.width() - em(self, 4),
-            self.height() - em(self, 4.5),
-        )
+        counted = "density" if unit_area else histogram.counted
+        across = self.width() - em(self, 4)
+        upwards = self.height() - em(self, 4.5)
         self.plot.getAxis("bottom").setStyle(hideOverlappingLabels=histogram.ticks is None)
         self.plot.invertY(histogram.bars is not None)
         if histogram.bars is not None:

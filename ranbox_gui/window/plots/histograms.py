@@ -150,10 +150,8 @@ class HistogramsView(LinkedView[HistogramPanel]):
         if binning.zoomed and self._in_copula and earlier is None and histogram.bars is None:
             panel.plot.setXRange(*surroundings(closed(axis, cut)), padding=0)
         panel.show_strip(self.strip.currentData())
-        sideband, few = (
-            self._sideband(name),
-            state.selected if len(state.selected) <= _MOST_POINTERS else state.selected[:0],
-        )
+        sideband = self._sideband(name)
+        few = state.selected if len(state.selected) <= _MOST_POINTERS else state.selected[:0]
         outer = axis.place_of(sideband, self._in_copula) if sideband else (None, None)
         panel.show_marks(outer, self._coordinates(name)[few], draggable=self._is_draggable(name))
 

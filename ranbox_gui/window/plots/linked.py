@@ -107,10 +107,8 @@ class LinkedView(QWidget, Generic[P]):
             self._state.select(np.union1d(self._state.selected, rows) if adding else rows)
 
     def _name_rows(self, panel: P, point: QPointF, where: QPoint) -> None:
-        rows, result = (
-            self._rows_at(panel, point) if self._is_live(panel) else np.arange(0),
-            self._state.result,
-        )
+        rows = self._rows_at(panel, point) if self._is_live(panel) else np.arange(0)
+        result = self._state.result
         text = f"{len(rows):,} rows" if len(rows) > 1 else ""
         if result is not None and len(rows) == 1:
             text = wording.row_name(result.table, int(result.space.rows[rows[0]]))

@@ -44,9 +44,7 @@ class Markers(pg.GraphicsObject):
         fragments = self._fragments.ndarray()
         # Centre, source rectangle, scale, rotation and opacity.
         fragments[:] = 0, 0, 0, 0, stamp.width(), stamp.height(), 1 / scale, 1 / scale, 0, 1
-        fragments[:, 0], fragments[:, 1] = (
-            x * to_pixels.m11() + to_pixels.dx(),
-            y * to_pixels.m22() + to_pixels.dy(),
-        )
+        fragments[:, 0] = x * to_pixels.m11() + to_pixels.dx()
+        fragments[:, 1] = y * to_pixels.m22() + to_pixels.dy()
         painter.resetTransform()
         painter.drawPixmapFragments(*self._fragments.drawargs(), stamp)  # type: ignore[call-arg]

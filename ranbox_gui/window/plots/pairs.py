@@ -80,10 +80,8 @@ class PairsView(LinkedView[PairPanel]):
     def _draw(self, panel: PairPanel, pair: Any) -> None:
         state, (across, up), enlarged = self._state, pair, self.grid.enlarged is not None
         assert state.sets and state.projector
-        most, keep_axes = (
-            MOST_MARKERS if enlarged else _SMALL_PANEL_MARKERS,
-            state.dragging and panel.pair == pair,
-        )
+        most = MOST_MARKERS if enlarged else _SMALL_PANEL_MARKERS
+        keep_axes = state.dragging and panel.pair == pair
         cuts, panel.pair = (self._cut(across), self._cut(up)), pair
         scatter = state.projector.scatter(
             *cuts, state.sets, self.exactly_one.isChecked(), state.selected, most, self._scale
