@@ -163,7 +163,9 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
             pdf.savefig(page)
         for number, box in described.items():
             if number <= PLOTTED or box.identity in marked:
-                for pairs in (False, True)[: len(box.cuts)]:
+                for pairs, fewest_cuts in ((False, 1), (True, 2)):
+                    if len(box.cuts) < fewest_cuts:
+                        continue
                     choices = FigureChoices(pairs, Binning(scale="copula" if pairs else "original"))
                     title = _title(number, box, run)
                     pdf.savefig(box_figure(projector, box, title, choices, monitor, how_sure(box, result)))
