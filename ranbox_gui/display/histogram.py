@@ -18,21 +18,21 @@ STRIPS = {"ratio": "rows / expected", "pull": "pull (σ)"}
 class Histogram:
     edges: np.ndarray
     counts: dict[str, np.ndarray]
-    """For "all", "in_box", "failing", and any of "signal", "selected", "reference" and "expected"."""
+    """The bins' counts for "all", "in_box", "failing", and any of "signal", "selected", "reference" and "expected"."""
     cut_marks: Marks
     title: str
     ticks: Ticks | None
     bars: Bars | None = None
-    """For categories, whose bins are these bars."""
+    """The bars that are the bins, for a column of categories."""
     blank_bin: tuple[float, float] | None = None
-    """Otherwise where blanks are drawn, after a gap."""
+    """Where blanks are drawn, after a gap, if there are no `bars`."""
     is_cropped: bool = False
-    """Otherwise the end bins take the rows beyond them."""
+    """Whether rows beyond the end bins are left out. Otherwise those bins take them."""
     counted: str = "rows"
 
     @property
     def ends(self) -> tuple[float, float]:
-        """Of the bins that hold values."""
+        """The outer edges of the bins that hold values."""
         return float(self.edges[0]), float(self.edges[-1 if self.blank_bin is None else -3])
 
     @property
@@ -91,9 +91,9 @@ class Binning:
     bins: int = BINS
     most_bars: int = MOST_BARS
     zoomed: bool = False
-    """To the box's rows and their surroundings."""
+    """Whether to zoom to the box's rows and their surroundings."""
     whole: bool = False
-    """Otherwise a peak is shown as far as its background spans."""
+    """Whether to show a peak's whole column. Otherwise it is shown as far as its background spans."""
 
 
 def _numeric_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
@@ -101,7 +101,8 @@ def _numeric_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
         np.searchsorted(axis.ascending, edges[1:-1]), prepend=0, append=len(axis.values) - axis.blanks
     )
     overflows = axis.ascending[0] < edges[0] or axis.ascending[-1] > edges[-1]
-    title, ticks = cut.column + TAILS * bool(overflows), axis.ticks(edges[0], edges[-1])
+    title = cut.column + TAILS if overflows else cut.column
+    ticks = axis.ticks(edges[0], edges[-1])
     histogram = Histogram(edges, {"all": counts}, axis.place_of(cut, False), title, ticks)
     if not axis.blanks:
         return histogram
@@ -143,7 +144,7 @@ def binned(
     binning: Binning,
     earlier: Histogram | None = None,
 ) -> Histogram:
-    """With the counts of all rows. It keeps the bins of an `earlier` one."""
+    """A histogram with the counts of all rows. It keeps the bins of an `earlier` one."""
     if isinstance(axis, CategoryAxis):
         bars = earlier.bars if earlier and earlier.bars else axis.bars(cut, near, binning.most_bars)
         everything = np.bincount(bars.of_value, np.r_[axis.counts, axis.blanks])[: len(bars.labels)].astype(
@@ -156,7 +157,8 @@ def binned(
         is_rank, counts = binning.scale == "copula", {"all": axis.unit_counts(binning.bins)}
         ticks = axis.copula_ticks(cut) if axis.blanks or not is_rank else None
         edges = np.linspace(0, 1, binning.bins + 1)
-        return Histogram(edges, counts, axis.place_of(cut, True), cut.column + " (rank)" * is_rank, ticks)
+        title = f"{cut.column} (rank)" if is_rank else cut.column
+        return Histogram(edges, counts, axis.place_of(cut, True), title, ticks)
     if earlier:
         kept = earlier.edges[earlier.edges <= earlier.ends[1]]
         return (cropped_bins if earlier.is_cropped else _numeric_bins)(axis, cut, kept)
@@ -166,5 +168,5 @@ def binned(
 
 
 def coordinates(axis: Axis, scale: str) -> np.ndarray:
-    """Of every row, as `binned` places it."""
+    """The coordinate of every row, as `binned` places it."""
     return axis.values if scale == "original" or isinstance(axis, CategoryAxis) else axis.copula

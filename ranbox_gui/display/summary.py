@@ -29,7 +29,7 @@ _MEASURES = (
 
 
 def box_columns(boxes: Sequence[Box], record: Record) -> dict[str, list[Any]]:
-    """Without the measures that no box has."""
+    """The boxes as columns of a table, without the measures that no box has."""
     columns: dict[str, list[Any]] = {
         "against": [background_of(box).against for box in boxes],
         "statistic": [wording.symbol(box) for box in boxes],
@@ -53,7 +53,7 @@ def _heading(result: Result) -> list[str]:
 
 def as_text(result: Result) -> str:
     lines = [f"{rank}. {wording.sentence(box)}" for rank, box in enumerate(result.findings[:_SHOWN], 1)]
-    notices = [f"{counted(len(result.notices), 'notice')}: see .notices"] * bool(result.notices)
+    notices = [f"{counted(len(result.notices), 'notice')}: see .notices"] if result.notices else []
     return "\n".join(printable(shortened(line, _LINE)) for line in (*_heading(result), *lines, *notices))
 
 

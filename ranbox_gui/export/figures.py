@@ -79,14 +79,9 @@ def _draw_strip(axes: Any, histogram: Histogram, strip: str) -> Any:
     cells = axes.get_subplotspec().subgridspec(2, 1, height_ratios=(3, 1))
     axes.set_subplotspec(cells[0])
     below = axes.figure.add_subplot(cells[1], sharex=axes)
-    below.stairs(
-        np.nan_to_num(values, nan=strip == "ratio"),
-        histogram.edges,
-        baseline=int(strip == "ratio"),
-        fill=True,
-        color=IN_BOX,
-    )
-    below.axhline(int(strip == "ratio"), color=EXPECTED, linewidth=1)
+    level = 1 if strip == "ratio" else 0
+    below.stairs(np.nan_to_num(values, nan=level), histogram.edges, baseline=level, fill=True, color=IN_BOX)
+    below.axhline(level, color=EXPECTED, linewidth=1)
     below.set_ylabel(STRIPS[strip].replace(" / ", " /\n"), size=7)
     axes.tick_params(labelbottom=False)
     return below
@@ -155,20 +150,18 @@ def _draw_pair(axes: Any, projector: Projector, pair: Any, sets: RowSets, choice
 def box_figure(
     projector: Projector, box: Box, title: str, choices: FigureChoices, monitor: Monitor, how_sure: str = ""
 ) -> Figure:
-    """To be called and saved within `styled`."""
+    """The figure of a box. It must be made and saved within `styled`."""
     cuts = [*box.cuts, *(Cut.open(name) for name in choices.extra_columns)]
     panels: list[Any] = list(itertools.combinations(cuts, 2)) if choices.pairs else cuts
     if not panels:
         raise InputError("This box has too few cuts for that figure.")
     across = min(len(panels), math.ceil(math.sqrt(1.4 * len(panels))) if choices.pairs else 3)
     down, (width, height) = math.ceil(len(panels) / across), (1.9, 1.85) if choices.pairs else (2.75, 2.2)
-    figure = Figure(
-        (max(across * width, 8.25), down * (height + 0.6 * bool(choices.strip)) + 0.9), layout="constrained"
-    )
-    sets, entries = (
-        RowSets.of(projector.scorer, box),
-        {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))},
-    )
+    if choices.strip:
+        height += 0.6
+    figure = Figure((max(across * width, 8.25), down * height + 0.9), layout="constrained")
+    sets = RowSets.of(projector.scorer, box)
+    entries = {"All rows": Patch(color=to_rgba(ALL_ROWS, 0.3))}
     for number, panel in enumerate(panels, 1):
         monitor.checkpoint("Drawing", number / len(panels))
         axes = figure.add_subplot(down, across, number)
@@ -183,7 +176,7 @@ def box_figure(
         frameon=False,
         markerscale=2,
     )
-    ranks = " (axes are ranks)" * (choices.pairs and choices.binning.scale == "copula")
+    ranks = " (axes are ranks)" if choices.pairs and choices.binning.scale == "copula" else ""
     figure.suptitle("\n".join([shortened(title, 90) + ranks, *textwrap.wrap(how_sure, 110)]), fontsize=10)
     return figure
 
@@ -194,7 +187,9 @@ def how_sure(box: Box, record: Record) -> str:
 
 
 def finding_figure(result: Result, box: Box, name: str, choices: FigureChoices, monitor: Monitor) -> Figure:
-    made = (" (drawn by hand)" if box.search == BY_HAND else " (edited)") * bool(box.copy)
+    made = ""
+    if box.copy:
+        made = " (drawn by hand)" if box.search == BY_HAND else " (edited)"
     title = f"{name or result.table.name}{made}: {wording.headline(box)}"
     return box_figure(Projector(result.scorer), box, title, choices, monitor, how_sure(box, result))
 
@@ -222,7 +217,7 @@ def save_figure(draw: Callable[[], Figure], path: Path) -> None:
 
 
 def preview(draw: Callable[[], Figure], width: int) -> bytes:
-    """As a PNG of so many pixels."""
+    """The figure as a PNG that is `width` pixels wide."""
     with styled():
         figure, picture = draw(), io.BytesIO()
         figure.savefig(picture, format="png", dpi=width / figure.get_figwidth())
@@ -230,7 +225,7 @@ def preview(draw: Callable[[], Figure], width: int) -> bytes:
 
 
 def for_notebook(draw: Callable[[], Figure]) -> Figure:
-    """Laid out in our style, and able to show itself where pyplot was never started."""
+    """The figure laid out in our style, and able to show itself where pyplot was never started."""
     with styled():
         figure = draw()
         figure.draw_without_rendering()

@@ -25,7 +25,7 @@ _NOT_ZERO = r"\(-?[0.]*[1-9][-+.\de]*\)"
 _PLAIN = ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor", "ceil", "sqrt", "log", "log10", "log2")
 _ARCS = ("asin", "acos", "atan")
 _SQL_INFINITY = "POWER(0e0, -1e0)"
-"""SQLite and DuckDB have no literal for it in common."""
+"""Infinity in SQL. SQLite and DuckDB have no literal for it in common."""
 _FORMS = {
     "pandas": {name: f"np.{name}({{0}})" for name in (*_PLAIN, "log1p", "sign", "round")}
     | {name: f"np.arc{name[1:]}({{0}})" for name in _ARCS}
@@ -93,7 +93,7 @@ _DIVISIONS = {
     "root": "({1} == 0 ? {0} * TMath::Infinity() : {0} / {1})",
     "sql": f"NULLIF(CASE WHEN {{1}} = 0 THEN {{0}} * {_SQL_INFINITY} ELSE {{0}} / {{1}} END, 'NaN')",
 }
-"""For a divisor that may be 0. ROOT takes x / 0 for 0, and SQLite for a blank."""
+"""Code for a divisor that may be 0. ROOT takes x / 0 for 0, and SQLite for a blank."""
 _ARITHMETIC = {"Add": "({0} + {1})", "Sub": "({0} - {1})", "Mult": "({0} * {1})", "Div": "({0} / {1})"}
 
 
@@ -164,7 +164,8 @@ class _Writer:
         if isinstance(value, pa.Scalar):
             constant = value.as_py()
             if isinstance(constant, bool):
-                return dialect.truths[constant]
+                false, true = dialect.truths
+                return true if constant else false
             if isinstance(constant, float):
                 return dialect.literal(constant)
             return dialect.text(constant) if isinstance(constant, str) else repr(constant)
@@ -172,7 +173,8 @@ class _Writer:
             return self._call("truth", self.holds(node, True), self.holds(node, False))
         match node:
             case ast.UnaryOp(op=sign, operand=operand):
-                return f"({'-' * isinstance(sign, ast.USub)}{self._number(operand)})"
+                minus = "-" if isinstance(sign, ast.USub) else ""
+                return f"({minus}{self._number(operand)})"
             case ast.BinOp(left=left, op=operator, right=right):
                 return self._call(type(operator).__name__, self._number(left), self._number(right))
         assert isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
@@ -180,12 +182,12 @@ class _Writer:
             return self._call(node.func.id, *map(self._number, node.args))
         date = dialect.subject(column)
         if column.is_zoned and dialect.language == "sql" and not dialect.is_sqlite:
-            # Otherwise the hour would be that of the connection's time zone.
+            # Without this, the hour would be that of the connection's time zone.
             date = f"(CAST({date} AS TIMESTAMPTZ) AT TIME ZONE 'UTC')"
         return self._call(node.func.id, date)
 
     def _listed_texts(self, left: ast.expr, operator: ast.cmpop, right: ast.expr, wanted: bool) -> str:
-        """For ROOT, where text has no order: the column's values that pass."""
+        """Code that lists the column's values that pass. It is for ROOT, where text has no order."""
         columns = [column for node in (left, right) if (column := self._column_at(node))]
         if len(columns) != 1:
             raise InputError(f"ROOT cannot put texts in order, and {self._text!r} needs that.")
@@ -213,7 +215,9 @@ class _Writer:
             return self._joined(
                 [self._compared(left, ast.Eq(), each, wanted) for each in right.elts], not wanted
             )
-        values, sign = self.formula.sides(left, right), _SIGNS[type(operator)][not wanted]
+        values = self.formula.sides(left, right)
+        same, opposite = _SIGNS[type(operator)]
+        sign = same if wanted else opposite
         are_texts = all(value.type == pa.string() for value in values)
         if self._dialect.language == "root" and are_texts and sign not in ("==", "!="):
             return self._listed_texts(left, operator, right, wanted)

@@ -28,7 +28,7 @@ DESCRIBED, PLOTTED = 10, 3
 _PAGE, _MARGIN, _LINE_CHARACTERS = (8.27, 11.69), 0.85, 96
 _TITLE, _HEADING, _SUBHEADING, _TEXT = 17, 12.5, 10, 9
 Line = tuple[str, float]
-"""Its text and font size."""
+"""A line's text and font size."""
 
 
 def _title(number: int, box: Box, run: Run) -> str:
@@ -42,15 +42,16 @@ def _title(number: int, box: Box, run: Run) -> str:
         if box in run.record.thinned
         else "Finding"
     )
-    return f"{'★ ' * mark.starred}{kind} {number}{', ' * bool(mark.name)}{mark.name}: {wording.headline(box)}"
+    star = "★ " if mark.starred else ""
+    name = f", {mark.name}" if mark.name else ""
+    return f"{star}{kind} {number}{name}: {wording.headline(box)}"
 
 
 def _cover(run: Run, result: Result, number: int, box: Box | None) -> Iterator[Line]:
-    """For a reader who gets no further."""
+    """The lines of the first page, for a reader who gets no further."""
     against = f", against {mid_sentence(result.reference.name)}" if result.reference else ""
-    against += f", against its rows with {result.options.reference_where}" * bool(
-        result.options.reference_where
-    )
+    if result.options.reference_where:
+        against += f", against its rows with {result.options.reference_where}"
     searched = f"{counted(result.rows, 'row')} and {counted(len(result.space.names), 'column')}"
     parts = {
         "The question": [
@@ -122,9 +123,11 @@ def _pages(lines: Iterator[Line]) -> Iterator[Figure]:
     page, (width, height), top = None, _PAGE, 0.0
     for text, size in lines:
         is_heading = size > _TEXT
-        top -= 0.012 * size * is_heading
+        if is_heading:
+            top -= 0.012 * size
+        lowest = _MARGIN + 1.2 if is_heading else _MARGIN
         for part in textwrap.wrap(text, int(_LINE_CHARACTERS * _TEXT / size * (0.88 if is_heading else 1))):
-            if page is None or top < _MARGIN + 1.2 * is_heading:
+            if page is None or top < lowest:
                 yield from filter(None, [page])
                 page, top = Figure(_PAGE), height - _MARGIN
             top -= 1.5 * size / 72
@@ -149,10 +152,8 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
         if (n <= DESCRIBED or box in result.thinned or box.identity in marked)
         and (box == featured or not run.mark(box).dismissed)
     }
-    projector, metadata = (
-        Projector(result.scorer),
-        {"Title": "RanBox report", "Creator": f"RanBox GUI {__version__}"},
-    )
+    projector = Projector(result.scorer)
+    metadata = {"Title": "RanBox report", "Creator": f"RanBox GUI {__version__}"}
     with styled(), buffered(path) as buffer, PdfPages(buffer, metadata=metadata) as pdf:
         leading = [
             (n, box) for n, box in described.items() if featured is None or box.identity == featured.identity
@@ -162,7 +163,9 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
             pdf.savefig(page)
         for number, box in described.items():
             if number <= PLOTTED or box.identity in marked:
-                for pairs in (False, True)[: len(box.cuts)]:
+                for pairs, fewest_cuts in ((False, 1), (True, 2)):
+                    if len(box.cuts) < fewest_cuts:
+                        continue
                     choices = FigureChoices(pairs, Binning(scale="copula" if pairs else "original"))
                     title = _title(number, box, run)
                     pdf.savefig(box_figure(projector, box, title, choices, monitor, how_sure(box, result)))

@@ -65,7 +65,7 @@ class Study(Settings):
     columns: int = setting(20, "Columns", "Of each simulated set.", limits=(2, 1000))
 
     def knobs(self, rows: int, columns: int) -> dict[int, GaussianKnobs]:
-        """For each value."""
+        """The simulation's knobs for each value of what is varied."""
         most = rows if self.vary == "signal-rows" else columns
         try:
             values = (
@@ -102,7 +102,7 @@ def unused_in_study(given: Collection[str], study: Study, options: Options, inje
 class Point:
     value: int
     alpha: float | None
-    """None for an injection, where success is recovering the cluster."""
+    """The test's level, or None for an injection, where success is recovering the cluster."""
     successes: int
     sets: int
     critical_score: float | None = None
@@ -202,19 +202,16 @@ def power_points(
     shape = (study.rows, study.columns) if selection is None else (len(selection.rows), len(selection.plain))
     if shape[1] < 2:
         raise InputError("A cluster can be put only in complete columns of numbers, and needs at least 2.")
-    by_value, each = (
-        study.knobs(*shape),
-        options.effective().changed(threads=1, scheduler=None, holdout=None),
-    )
+    by_value = study.knobs(*shape)
+    each = options.effective().changed(threads=1, scheduler=None, holdout=None)
     if each.kind.background and not (each.needs_reference and reference):
         raise InputError(f'A power study simulates a cluster, which does not test "{each.kind.question}"')
     if selection is None and each.needs_reference:
         raise InputError("Simulated sets have no reference table. Choose another background.")
     load_kernels(monitor, parts_needed(each.kind, selection))
     with open_workers(options.scheduler, options.thread_count, monitor) as workers:
-        progress = _Progress(
-            workers, study.sets * len(by_value) + study.null_sets * (selection is None), monitor
-        )
+        null_sets = study.null_sets if selection is None else 0
+        progress = _Progress(workers, study.sets * len(by_value) + null_sets, monitor)
         if selection is not None:
             assert table is not None
             checked_dims(each, selection)

@@ -19,7 +19,7 @@ from ranbox_gui.tables.storage import Storage
 class Collected:
     columns: dict[str, pa.ChunkedArray]
     places: np.ndarray
-    """Among the file's rows."""
+    """Each row's place among the file's rows."""
     lines: np.ndarray | None
 
 
@@ -44,7 +44,9 @@ def _alike(tables: list[pa.Table]) -> list[pa.Table]:
     kinds: dict[str, set[pa.DataType]] = {}
     for table in tables:
         for name, data in zip(table.column_names, table.columns, strict=True):
-            kinds.setdefault(name, set()).update([data.type] * (data.null_count < len(data)))
+            seen = kinds.setdefault(name, set())
+            if data.null_count < len(data):
+                seen.add(data.type)
 
     def fitted(name: str, data: pa.ChunkedArray) -> pa.ChunkedArray:
         if len(kinds[name]) > 1:
@@ -89,10 +91,8 @@ def collect(chunks: Iterator[Chunk], request: Request, stage: str) -> Collected:
         request.monitor.checkpoint(stage, chunk.done)
         if chunk.restarts:
             store = _Store(options.sample_seed)
-        size, rows = (
-            sum(map(decoded_bytes, chunk.columns.values())),
-            max(map(len, chunk.columns.values()), default=0),
-        )
+        size = sum(map(decoded_bytes, chunk.columns.values()))
+        rows = max(map(len, chunk.columns.values()), default=0)
         if not options.sample:
             # The rest is taken to be like this chunk. Lists are left out, as only their first elements are kept.
             kept = sum(

@@ -128,7 +128,10 @@ def _place(found: Collected, request: Request, row: int) -> str:
 
 
 def _converted(found: Collected, request: Request) -> tuple[dict[str, pa.ChunkedArray], Collected, Request]:
-    """Without subtotals. Their titles may have made text of a column, so what is left is converted afresh."""
+    """Converts the columns without subtotals.
+
+    Their titles may have made text of a column, so what is left is converted afresh.
+    """
     trial = copy.deepcopy(request, {id(request.monitor): request.monitor})
     columns = Converter(trial, partial(_place, found, trial)).convert(found.columns, request.monitor)
     # Before edition 3, subtotals were rows like any other.
@@ -238,7 +241,8 @@ def _idle_options(origin: Origin) -> list[str]:
     options, defaults = origin.options, ReadOptions()
     idle = [name for name in _OF_FORMATS if name not in origin.detected]
     draws = (options.sample, options.mix_signal, options.mix_background, options.signal_file)
-    idle += ["sample_seed"] * all(each is None for each in draws)
+    if all(each is None for each in draws):
+        idle.append("sample_seed")
     return not_used("Reading this file", [n for n in idle if getattr(options, n) != getattr(defaults, n)])
 
 

@@ -50,7 +50,8 @@ def _as_text(column: Column, words: Sequence[str]) -> pa.ChunkedArray:
         if value is None or value != value:
             return None
         if isinstance(value, bool):
-            written = column.truth_words[value][0] if column.truth_words else str(value).lower()
+            no, yes = column.truth_words or (("false",), ("true",))
+            written = yes[0] if value else no[0]
             return written if written in words else known.get(float(value), written)
         written = spelled(value, column.data.type)
         return written if written in words else known.get(_meaning(written), written)
@@ -95,7 +96,7 @@ def _holds_codes(text: Column, other: Column, tables: Sequence[Table]) -> bool:
 def _converted(
     table: Table, column: Column, like: Column, tables: Sequence[Table]
 ) -> tuple[Column, list[str]]:
-    """In the kind of `like`, with a notice about any cells that do not fit it."""
+    """The column in the kind of `like`, with a notice about any cells that do not fit it."""
     if is_empty(column):
         return column.with_data(pa.chunked_array([pa.nulls(table.rows, like.data.type)])), []
     if like.kind is Kind.TEXT and column.kind is not Kind.TEXT:

@@ -60,7 +60,8 @@ def _sums_among(marks: np.ndarray, values: np.ndarray) -> list[int]:
             is_sum = terms is not None
             if terms is not None:
                 subtotals.append(value)
-                proofs += int(np.count_nonzero(terms) > 1)
+                if np.count_nonzero(terms) > 1:
+                    proofs += 1
         after_mark = row + 1
         if is_sum:
             found.append(row)
@@ -73,7 +74,7 @@ def _is_titled(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def may_have_subtotals(cells: Iterable[pa.ChunkedArray]) -> bool:
-    """By their titles alone, which is all that a random sample has to show."""
+    """Whether any row has a subtotal's title, which is all that a random sample has to show."""
     return any(kind_of(each) is Kind.TEXT and pc.any(_is_titled(each)).as_py() for each in cells)
 
 

@@ -52,7 +52,7 @@ def _all_match(cells: pa.ChunkedArray, pattern: str) -> bool:
 
 
 def _if_clean(cells: pa.ChunkedArray) -> pa.ChunkedArray | None:
-    """Whole numbers or ISO dates as programs write them, which need none of the slower care."""
+    """The cells as whole numbers or ISO dates, if written as programs write them. Those need no slower care."""
     cells = _without(cells, ("", "NA")) if pc.min(pc.binary_length(cells[:1000])).as_py() == 0 else cells
     for kind in (pa.int64(), pa.timestamp("us")):
         try:
@@ -74,7 +74,7 @@ def _probe(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def _truths(cells: pa.ChunkedArray) -> tuple[pa.ChunkedArray, tuple[tuple[str, ...], ...]] | None:
-    """With the spellings of no and of yes, if the cells hold nothing else."""
+    """The cells as truth values, with the spellings of no and of yes. None if they hold anything else."""
     if pc.count_distinct(cells[:1000]).as_py() > 8:
         return None
     words = pc.unique(cells.drop_null())[:20].to_pylist()
@@ -309,8 +309,12 @@ class Converter:
             return cells.numbers
         if isinstance(cells, NumberCells):
             option, own, usual, others = "decimal", cells.decimal, "point", agreed["decimal"]
-            self._units["percent"] += [name] * cells.has_percent
-            self._units["debits"] += [name] * cells.has_debits
+            # Looking both up fixes the order of their notices.
+            with_percent, with_debits = self._units["percent"], self._units["debits"]
+            if cells.has_percent:
+                with_percent.append(name)
+            if cells.has_debits:
+                with_debits.append(name)
         else:
             option, own, usual, others = "date_order", cells.order, "dmy", agreed["date_order"]
             others = others if others and cells.can_follow(others) else None
@@ -340,9 +344,11 @@ class Converter:
         if values.null_count > cells.null_count:
             bad = np.flatnonzero(pc.and_(values.is_null(), cells.is_valid()).to_numpy())
             named = [f"{self._place(row)} ({cells[row].as_py()[:30]!r})" for row in bad[:5].tolist()]
+            if len(bad) > 5:
+                named.append("others")
             self._remarks[name] = (
                 f"Column {name!r} holds {noun} but for {counted(len(bad), 'cell')}, read as missing: "
-                f"{listed(named + ['others'] * (len(bad) > 5))}."
+                f"{listed(named)}."
             )
 
     def _report(self, agreed: dict[str, str | None]) -> None:

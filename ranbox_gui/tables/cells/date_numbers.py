@@ -23,7 +23,7 @@ class NumberedDates(NamedTuple):
 
 
 def numbered_dates(numbers: np.ndarray) -> NumberedDates | None:
-    """None unless every number, NaN aside, fits one form."""
+    """The dates that the numbers stand for. None unless every number, NaN aside, fits one form."""
     blank = np.isnan(numbers)
     if blank.all():
         return None
@@ -40,7 +40,6 @@ def numbered_dates(numbers: np.ndarray) -> NumberedDates | None:
     for form, (least, most, unit, epoch) in _COUNTS.items():
         if least <= lowest and highest <= most:
             # Excel keeps milliseconds, and the further digits are noise.
-            return found(
-                form, np.round((filled - epoch) * unit, -3 * (unit == _DAY)).round().astype(np.int64)
-            )
+            decimals = -3 if unit == _DAY else 0
+            return found(form, np.round((filled - epoch) * unit, decimals).round().astype(np.int64))
     return None

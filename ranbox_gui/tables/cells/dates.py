@@ -37,7 +37,8 @@ class DateCells:
         self.is_zoned = any(parts.has(name).any() for name in ("universal", "zone", "zone_name"))
         self.shared_zones = sorted(zones.SHARED_NAMES.keys() & pc.unique(parts.text["zone_name"]).to_pylist())
         has_short_years = np.any(parts.has("a", "^[0-9]{2}$") & parts.has("c", "^[0-9]{2}$"))
-        self._by_order = {order: self._read(order) for order in _ORDERS[: 2 + bool(has_short_years)]}
+        orders = _ORDERS if has_short_years else _ORDERS[:2]
+        self._by_order = {order: self._read(order) for order in orders}
         counts = {order: len(each) - each.null_count for order, each in self._by_order.items()}
         self.readable = max(counts.values())
         self._likely = [order for order in counts if counts[order] == self.readable]
@@ -66,11 +67,14 @@ class DateCells:
         ]
 
     def values(self, order: str) -> pa.ChunkedArray:
-        """Null where a cell is no date. A year of four digits is the year, whatever the order."""
+        """The dates read in this order, or null where a cell is no date.
+
+        A year of four digits is the year, whatever the order.
+        """
         return pa.chunked_array([self._by_order[order if order in self._by_order else self._likely[0]]])
 
     def _month_or_number(self, name: str) -> np.ndarray:
-        """0 for a part that is absent, and -1 for a word that is no month."""
+        """The number in this part of each date: 0 if it is absent, and -1 for a word that is no month."""
         text = self._parts.text[name]
         place = pc.index_in(pc.ascii_lower(text), pa.array(list(_MONTH_NUMBERS)))
         months = pa.array(list(_MONTH_NUMBERS.values())).take(place).fill_null("-1")

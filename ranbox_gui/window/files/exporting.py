@@ -32,7 +32,7 @@ from ranbox_gui.window.panels.workspace import Workspace
 
 
 def _compared(box: Box, first: Table, second: Table) -> list[Comparison]:
-    """None for a box on principal components, which are no columns."""
+    """Each cut's histogram in both tables. There are none for a box on principal components, which are no columns."""
     if any(cut.column not in table.names for cut in box.cuts for table in (first, second)):
         return []
     own, other, found = TableLook(first), TableLook(second), []
@@ -139,7 +139,7 @@ class Exporter(QObject):
         choices = {
             "pairs": pairs,
             "binning": Binning(scale=other.units.currentData()) if pairs else view.binning,
-            "strip": view.strip.currentData() * (view.strip.currentIndex() > 0 and not pairs),
+            "strip": view.strip.currentData() if view.strip.currentIndex() > 0 and not pairs else "",
             "unit_area": view.scaling.currentData() == "area",
             "logarithmic": view.logarithmic.isChecked(),
             "exactly_one": other.exactly_one.isChecked(),
@@ -186,10 +186,8 @@ class Exporter(QObject):
             def write(path: Path, monitor: Monitor) -> None:
                 write_table(rows.rows_table(table, inside), path, monitor)
 
-            export, names = (
-                partial(self._write, "rows", WRITERS, write, table),
-                (result.table.name, table.name),
-            )
+            export = partial(self._write, "rows", WRITERS, write, table)
+            names = (result.table.name, table.name)
             AppliedDialog(
                 [sentence, *table.notices], names, comparisons, (table, inside), export, self._window
             ).open()

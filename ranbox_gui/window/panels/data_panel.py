@@ -39,10 +39,11 @@ from ranbox_gui.window.model.state import State
 def _remark(column: Column) -> str:
     if column.role not in (Role.SEARCH, Role.IGNORED):
         return str(column.role)
-    remark = "categories" * column.is_category if column.role is Role.SEARCH else column.remark
-    return (remark if len(remark) < 12 else f"{remark[:10]}…") or f"{column.missing:,} blank" * bool(
-        column.missing
-    )
+    if column.role is Role.SEARCH and column.is_category:
+        return "categories"
+    if column.role is Role.IGNORED and column.remark:
+        return column.remark if len(column.remark) < 12 else f"{column.remark[:10]}…"
+    return f"{column.missing:,} blank" if column.missing else ""
 
 
 class DataPanel(QWidget):
@@ -107,10 +108,8 @@ class DataPanel(QWidget):
             roles.addWidget(QLabel(title), line, 2 * side)
             roles.addWidget(chooser, line, 2 * side + 1)
             roles.setColumnStretch(2 * side + 1, 1)
-        top, ticks = (
-            row(heading("Data"), self.title, self.import_button),
-            row(self.size_text, self.all_button, self.none_button),
-        )
+        top = row(heading("Data"), self.title, self.import_button)
+        ticks = row(self.size_text, self.all_button, self.none_button)
         top.setStretch(1, 1)
         self.setLayout(column(top, ticks, self.columns, self.mixed, self.date_button, roles))
 

@@ -97,13 +97,11 @@ class OverviewView(LazyView):
             self.usage.plot.setRange(xRange=(0, counts[0] * 1.03), yRange=(-0.8, len(used) - 0.2), padding=0)
 
     def _show_matrix(self, result: Result, names: list[str], removed: list[str], matrix: np.ndarray) -> None:
-        self.names, self.correlation, self._correlated, plot, size = (
-            names,
-            matrix,
-            result.space,
-            self.matrix.plot,
-            len(names),
-        )
+        self.names = names
+        self.correlation = matrix
+        self._correlated = result.space
+        plot = self.matrix.plot
+        size = len(names)
         pixels = np.where(
             (matrix > 0)[..., None], *(pg.colorTuple(QColor(each)) for each in (ALL_ROWS, FAILING))
         )
@@ -116,9 +114,8 @@ class OverviewView(LazyView):
                 )
             )
         step = max(-(-size * em(self, 0.8) // max(self.matrix.height() - em(self, 2), 1)), 1)
-        plot.getAxis("left").setTicks(
-            [[(n + 0.5, "× " * (name in removed) + _short(name)) for n, name in enumerate(names)][::step]]
-        )
+        labels = [f"× {_short(name)}" if name in removed else _short(name) for name in names]
+        plot.getAxis("left").setTicks([[(n + 0.5, label) for n, label in enumerate(labels)][::step]])
         plot.setRange(xRange=(0, size), yRange=(0, size), padding=0.015)
 
     def _name_cell(self, point: QPointF, where: QPoint) -> None:

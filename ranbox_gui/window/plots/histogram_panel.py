@@ -77,10 +77,8 @@ class HistogramPanel(Panel):
             self.plot.addItem(item, ignoreBounds=True)
         self.plot.getAxis("bottom").setTickDensity(0.8)
         self.strip: Any = None
-        self._strip_curve, self._strip_level = (
-            pg.PlotCurveItem(),
-            pg.InfiniteLine(angle=0, pen=pg.mkPen(EXPECTED)),
-        )
+        self._strip_curve = pg.PlotCurveItem()
+        self._strip_level = pg.InfiniteLine(angle=0, pen=pg.mkPen(EXPECTED))
 
     def apply_theme(self) -> None:
         super().apply_theme()
@@ -99,29 +97,26 @@ class HistogramPanel(Panel):
     def _set_axes(self, histogram: Histogram, unit_area: bool, logarithmic: bool) -> None:
         filled = np.concatenate(
             [
-                [2 * histogram.least] * (not unit_area),
+                [] if unit_area else [2 * histogram.least],
                 *(h[h > 0] for h in histogram.heights(unit_area).values()),
             ]
         )
         floor, top = 0.0, 1.05 * filled.max()
         ticks: Ticks | None = None
         if logarithmic:
-            floor, top = (
-                math.log10(filled.min() / 2 if unit_area else histogram.least),
-                math.log10(1.4 * filled.max()),
-            )
+            floor = math.log10(filled.min() / 2 if unit_area else histogram.least)
+            top = math.log10(1.4 * filled.max())
             ticks = _logarithmic_ticks(floor, top)
         self._floor, self._top = floor, top
-        counted, across, upwards = (
-            "density" if unit_area else histogram.counted,
-            self.width() - em(self, 4),
-            self.height() - em(self, 4.5),
-        )
+        counted = "density" if unit_area else histogram.counted
+        across = self.width() - em(self, 4)
+        upwards = self.height() - em(self, 4.5)
         self.plot.getAxis("bottom").setStyle(hideOverlappingLabels=histogram.ticks is None)
         self.plot.invertY(histogram.bars is not None)
         if histogram.bars is not None:
             labels = zip(histogram.bars.labels, histogram.bars.passing, strict=True)
-            set_ticks(self.plot, "left", [(n, "✓ " * ok + text) for n, (text, ok) in enumerate(labels)], 0, 1)
+            texts = [f"✓ {text}" if passes else text for text, passes in labels]
+            set_ticks(self.plot, "left", list(enumerate(texts)), 0, 1)
             set_ticks(self.plot, "bottom", ticks, top - floor, across // 2)
             self.plot.setRange(xRange=(floor, top), yRange=histogram.ends, padding=0)
             set_axis_title(self.plot, "bottom", counted, across)
@@ -131,9 +126,10 @@ class HistogramPanel(Panel):
         set_ticks(self.plot, "bottom", histogram.ticks, float(np.ptp(histogram.edges)), across)
         low, high = histogram.edges[[0, -1]]
         margin = 0.03 * (high - low)
+        right_margin = 3 * margin if histogram.blank_bin else margin
         # Starting just above the floor hides the outlines of empty bins.
         self.plot.setRange(
-            xRange=(low - margin, high + margin * (1 + 2 * bool(histogram.blank_bin))),
+            xRange=(low - margin, high + right_margin),
             yRange=(floor + 0.012 * (top - floor), top),
             padding=0,
         )
@@ -198,7 +194,8 @@ class HistogramPanel(Panel):
                 self.strip.hide()
             return
         self.strip = strip = self.strip or self._new_strip()
-        level, axis = float(kind == "ratio"), strip.getAxis("left")
+        level = 1.0 if kind == "ratio" else 0.0
+        axis = strip.getAxis("left")
         values = np.nan_to_num(values, nan=level)
         low, high = 0.0 if level else min(values.min(), -2), max(values.max(), 2)
         brush = brush_for(legend.SOLID, IN_BOX)
@@ -216,7 +213,7 @@ class HistogramPanel(Panel):
         strip.show()
 
     def show_edges(self, edges: Marks) -> None:
-        """In place of `show_marks`, where they cannot be dragged."""
+        """Shows edges that cannot be dragged, in place of `show_marks`."""
         for line, place in zip_longest((*self.marks, *self.sidebands, *self.open_ends), edges):
             line.setVisible(place is not None)
             line.setValue(place or 0.0)
@@ -234,7 +231,9 @@ class HistogramPanel(Panel):
         self.pointer.handles = [
             Handle(self.name, side, place) for side, place in enumerate(places) if draggable
         ]
-        pointed_at = self.histogram.places(pointed_at[: len(pointed_at) * (self.histogram.bars is None)])
+        if self.histogram.bars is not None:
+            pointed_at = pointed_at[:0]
+        pointed_at = self.histogram.places(pointed_at)
         pointed_at = pointed_at[~np.isnan(pointed_at)]
         if len(pointed_at) or len(self.pointers.data):
             self.pointers.setData(

@@ -80,16 +80,14 @@ class PairsView(LinkedView[PairPanel]):
     def _draw(self, panel: PairPanel, pair: Any) -> None:
         state, (across, up), enlarged = self._state, pair, self.grid.enlarged is not None
         assert state.sets and state.projector
-        most, keep_axes = (
-            MOST_MARKERS if enlarged else _SMALL_PANEL_MARKERS,
-            state.dragging and panel.pair == pair,
-        )
+        most = MOST_MARKERS if enlarged else _SMALL_PANEL_MARKERS
+        keep_axes = state.dragging and panel.pair == pair
         cuts, panel.pair = (self._cut(across), self._cut(up)), pair
         scatter = state.projector.scatter(
             *cuts, state.sets, self.exactly_one.isChecked(), state.selected, most, self._scale
         )
-        title, remark = f"{up} vs {across}", "sampled" * scatter.sampled
-        title += f" ({remark})" if remark else ""
+        remark = "sampled" if scatter.sampled else ""
+        title = f"{up} vs {across} ({remark})" if remark else f"{up} vs {across}"
         # The axes name both columns, which is better than a title cut to pieces.
         fits = enlarged or panel.fontMetrics().horizontalAdvance(title) < panel.width() - em(self, 2.8)
         panel.title.setText(title if fits else remark)
