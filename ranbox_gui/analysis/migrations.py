@@ -59,7 +59,6 @@ def _box_from_2(box: Data) -> None:
             "n_in": held_out[0],
             "n_expected": held_out[1],
             "p": box["p_holdout"],
-            "has_links": False,
         }
     for member in box.get("members", ()):
         _box_from_2(member)

@@ -62,7 +62,7 @@ class HeldOut:
     n_in: int
     n_expected: float
     p: float
-    has_links: bool = True
+    has_links: bool = False
     """Whether the `correlated` null had the links of categories. It had none before format 3."""
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ranbox_gui.kernels.indexing import grid_columns as grid_columns
     from ranbox_gui.kernels.indexing import rank_column as rank_column
     from ranbox_gui.kernels.jit import prepare_compiler as prepare_compiler
+    from ranbox_gui.kernels.jit import unvectorised as unvectorised
     from ranbox_gui.kernels.seeding import seed_boxes as seed_boxes
     from ranbox_gui.kernels.set_moves import climb_sets as climb_sets
     from ranbox_gui.kernels.set_moves import seed_sets as seed_sets
@@ -31,7 +32,7 @@ _MODULES = {
     "forest": ("add_path_lengths", "grow_tree"),
     "grow": ("grow_boxes",),
     "indexing": ("count_pairs", "grid_columns", "rank_column"),
-    "jit": ("prepare_compiler",),
+    "jit": ("prepare_compiler", "unvectorised"),
     "seeding": ("seed_boxes",),
     "shrinking": ("shrink_boxes",),
     "statistics": ("r_reg", "sample_expectation", "z_pl"),

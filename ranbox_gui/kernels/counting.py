@@ -1,4 +1,8 @@
-"""Counts the rows of a box, and of boxes that differ from it in one interval, on bitsets."""
+"""Counts the rows of a box, and of boxes that differ from it in one interval, on bitsets.
+
+The index has a bitset of the rows below each edge, so an interval is one XOR. Prefix and suffix ANDs give the rows
+that pass every other cut, so trying a move is one pass that ANDs and counts.
+"""
 
 from typing import Any
 

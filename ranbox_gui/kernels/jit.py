@@ -1,7 +1,7 @@
 """The decorators that compile kernels."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -35,6 +35,16 @@ def entry(function: F) -> F:
         return cast(F, numba.njit(cache=folder is not None, **_FLAGS)(function))
     finally:
         numba.config.CACHE_DIR = previous
+
+
+@contextmanager
+def unvectorised() -> Iterator[None]:
+    """For compiling the kernels whose long loops are vectors already. Making vectors of the short ones slows them."""
+    previous, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, False
+    try:
+        yield
+    finally:
+        numba.config.LOOP_VECTORIZE = previous
 
 
 def prepare_compiler() -> None:

@@ -86,7 +86,7 @@ def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) 
         box = replace(box, members=tuple(map(with_test, box.members)))
         if (test := tests.get(box.cuts)) is None:
             return box
-        return replace(box, held_out=replace(test, p=min(test.p * len(tests), 1.0)))
+        return replace(box, held_out=replace(test, p=min(test.p * len(tests), 1.0), has_links=True))
 
     def in_whole(box: Box) -> Box:
         return with_test(recounted(whole, box))

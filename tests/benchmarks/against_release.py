@@ -21,7 +21,7 @@ rng, stored = np.random.default_rng(0), np.load(sys.argv[1])["X"]
 tables = {"flat": rng.random((5000, 20)), "real": stored[rng.choice(len(stored), 5000, False)]}
 for name, options in map(ast.literal_eval, sys.stdin):
     result = ranbox_gui.search(tables[name], threads=1, **options)
-    print(result.seconds, *(f"{box.n_in}:{box.score:.6f}" for box in result.boxes), flush=True)
+    print(result.seconds, *(f"{box.n_in}:{box.score:.6f}" for box in result.boxes + result.findings), flush=True)
 """
 
 

@@ -71,5 +71,14 @@ def families(folder):
     }
 
 
+def other_families(folder):
+    """Those in a folder that `other_tables` has made."""
+    folders = folder.iterdir() if folder else ()
+    return {
+        each.name: [Case(path.stem, path, 6000) for path in sorted(each.glob("*.parquet"))]
+        for each in folders
+    }
+
+
 def f1(rows, signal):
     return 2 * signal[rows].sum() / (len(rows) + signal.sum())

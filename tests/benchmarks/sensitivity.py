@@ -13,7 +13,7 @@ from sklearn.preprocessing import scale
 
 import ranbox_gui
 from ranbox_gui.questions.stands_out import auto
-from tests.benchmarks.cases import Case, f1, families
+from tests.benchmarks.cases import f1, families, other_families
 from tests.benchmarks.common import parser, print_head, print_machine, print_row
 
 
@@ -69,8 +69,7 @@ def main():
     arguments.add_argument("--no-group-grow", action="store_true", help="leave that search out")
     given = arguments.parse_args()
     seeds, cases = range(given.first_seed, given.first_seed + given.seeds), families(given.data)
-    for folder in given.others.iterdir() if given.others else ():
-        cases[folder.name] = [Case(path.stem, path, 6000) for path in sorted(folder.glob("*.parquet"))]
+    cases |= other_families(given.others)
     titles = ["First finding", "Best of five", *ODDNESS] + ["HDBSCAN"] * (not given.no_hdbscan)
     print_machine()
     for family in (each for each in given.families if each in cases):

@@ -99,6 +99,12 @@ def test_conductance_counts_the_links_from_outside():
     assert neighbours.conductance(group) == pytest.approx((links + 2) / (len(group) + 2), rel=0.05)
 
 
+def test_label_propagation_completes_a_cluster_and_drops_a_bystander():
+    neighbours = neighbours_of(with_cluster(plain(0, 1000), range(40), 0.2, a=6, b=6, c=6, d=6))
+    bystander = np.abs(plain(0, 1000)[40:]).sum(axis=1).idxmin()
+    assert neighbours.propagated(np.r_[:32, bystander]).tolist() == [*range(40)]
+
+
 def test_a_gap_is_measured_to_the_nearest_neighbours_outside_and_inside():
     neighbours, group = neighbours_of(plain(0, 300)), np.flatnonzero(plain(0, 300).a > 1.2)
     own, others = neighbours.points[group], np.delete(neighbours.points, group, axis=0)

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import shelves, verdicts
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import figure
-from ranbox_gui.questions.stands_out.shelves import shelved
+from ranbox_gui.questions.stands_out.shelves import Shelved
 from tests.question_tables import f1, plain, related, shops, with_cluster
 
 
@@ -126,7 +127,9 @@ def test_links_multiply_along_a_tree_and_a_spike_does_not_explain_itself():
 def test_the_allowance_for_categories_is_said_and_saved(tmp_path):
     result = searched_ring(0.5)
     cuts = Cut("shop", values=("s2",)), Cut("kind", values=("k2",)), Cut("hour", 2.9, 3.1)
-    box = shelved(result.scorer, result.scorer.measure(cuts, Objective("volume")))
+    box = Shelved().judged(
+        result.scorer, replace(result.scorer.measure(cuts, Objective("volume")), shelf="within")
+    )
     plain_count = result.scorer.measure(box.cuts, Objective("correlated")).n_expected
     assert box.guide.expected > 2 * plain_count
     assert f"predict {figure(plain_count)}, or {figure(box.guide.expected)} given" in shelves.reason(box)

@@ -13,7 +13,7 @@ from ranbox_gui.methods.pairs import spots as pair_scan
 from ranbox_gui.methods.pairs.bins import Bins
 from ranbox_gui.methods.pairs.bumps import most_promising, narrowed
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.questions.stands_out.shelves import _is_cluster, shelved
+from ranbox_gui.questions.stands_out.shelves import _is_cluster, _shelved
 from ranbox_gui.searches.replay import replay
 from ranbox_gui.space.copula import build_index
 from ranbox_gui.tables.examples import simulate
@@ -95,7 +95,7 @@ def test_a_piece_of_a_ridge_is_no_cluster():
     values[1:, 40:1000] = values[0, 40:1000] + 0.02 * values[1:, 40:1000]
     scorer = search(dict(zip("abc", values, strict=True)), method="grow", trials=1).scorer
     knot, piece = (
-        shelved(
+        _shelved(
             scorer,
             scorer.measure(
                 [Cut(n, x, x + 0.05) for n, x in zip("abc", lows, strict=True)], Objective("volume")

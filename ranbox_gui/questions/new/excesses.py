@@ -11,9 +11,9 @@ from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.cuts.cut import Cuts
 from ranbox_gui.findings.fold import FEWEST_IN_FINDING, SAME_ROWS
 from ranbox_gui.findings.shorten import TERM_COST
-from ranbox_gui.methods.describing import Target
 from ranbox_gui.kernels import layout
 from ranbox_gui.methods.base import MOST_ANSWERS, SHORT_LIST
+from ranbox_gui.methods.describing import Target
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.questions.new.candidates import EXCESS, from_novel_rows, from_random_starts
 from ranbox_gui.questions.new.novelty import novelty
@@ -57,7 +57,9 @@ class Excesses:
         self._scorer, self._trials, self._executor = scorer, trials, executor
         self._space, self._background = scorer.space, scorer.fit(Reference, executor.monitor)
         self._sides = self._background.sides(EXCESS, executor.monitor)
-        self._novelty, self._trust = novelty(self._space.sample, self._background.rows, scorer.seed, executor.monitor)
+        self._novelty, self._trust = novelty(
+            self._space.sample, self._background.rows, scorer.seed, executor.monitor
+        )
         self._is_free = [np.ones(self._space.size, bool), np.ones(self._background.rows.size, bool)]
         self._rows: dict[Cuts, tuple[np.ndarray, np.ndarray]] = {}
         """Each candidate's rows in the table, and in the reference."""
@@ -103,7 +105,11 @@ class Excesses:
     def _agreed_on(self, best: Cuts, by_account: bool) -> Cuts:
         """The best box fits noise at its edges. So the boxes that overlap it vote on its rows, by their evidence."""
         space, in_best, votes = self._space, self._space.inside(best), np.zeros(self._space.size)
-        akin = [cuts for cuts, (own, _) in self._rows.items() if 10 * in_best[own].sum() >= min(len(own), in_best.sum())]
+        akin = [
+            cuts
+            for cuts, (own, _) in self._rows.items()
+            if 10 * in_best[own].sum() >= min(len(own), in_best.sum())
+        ]
         shares = scipy.special.softmax([self._evidence(cuts, by_account) / VOTING_SPREAD for cuts in akin])
         for cuts, share in zip(akin, shares, strict=True):
             votes[self._free_rows(cuts)[0]] += share
@@ -112,8 +118,12 @@ class Excesses:
             self._add(fresh := target.boxes(self._scorer.seed, self._executor, TERM_COST))
             akin += fresh
         least = SIGNIFICANCE_KEPT * self._z(best, by_account)
-        kept = (c for c in akin if self._z(c, by_account) >= least and self._evidence(c, by_account) > -math.inf)
-        return max(kept, key=lambda c: (target.f1(c) / (1 + TERM_COST) ** len(c), self._evidence(c, by_account)))
+        kept = (
+            c for c in akin if self._z(c, by_account) >= least and self._evidence(c, by_account) > -math.inf
+        )
+        return max(
+            kept, key=lambda c: (target.f1(c) / (1 + TERM_COST) ** len(c), self._evidence(c, by_account))
+        )
 
     def _claim(self, cuts: Cuts, searches_again: bool) -> None:
         """Every start runs to a strong excess, so a weaker one shows only in a search without that."""

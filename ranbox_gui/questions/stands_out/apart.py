@@ -61,8 +61,9 @@ def _best_branches(sample: Sample, neighbours: Neighbours) -> list[np.ndarray]:
 
 def _candidates(sample: Sample, neighbours: Neighbours) -> list[Candidate]:
     oddest = candidates.oddest(sample)
-    kinds = [kind for rows in oddest[-2:] for kind in candidates.by_direction(neighbours, rows)]
-    groups = [*oddest, *_best_branches(sample, neighbours), *kinds]
+    groups = [*oddest, *_best_branches(sample, neighbours)]
+    groups += filter(len, [neighbours.propagated(rows) for rows in groups])
+    groups += [kind for rows in oddest[-2:] for kind in candidates.by_direction(neighbours, rows)]
     return [_judged(sample, neighbours, rows, neighbours.conductance(rows)) for rows in groups]
 
 
@@ -72,7 +73,8 @@ def groups_apart(
     """The best candidates are described as boxes. The boxes then join the candidates, and the best are listed."""
     space, starts = sample.space, math.ceil(trials / GROUPS)
     weight = sample.weight if sample.weight.max() > 1 else None
-    suggested = _candidates(sample, neighbours)
+    if not (suggested := _candidates(sample, neighbours)):
+        return []
     consensus, described = Consensus(suggested, sample.weight), dict[Cuts, Group]()
     for turn, place in enumerate(consensus.best(GROUPS, consensus.is_copy)):
         belief, own = consensus.membership(place, turn), suggested[place]

@@ -8,7 +8,6 @@ import scipy
 
 from ranbox_gui.findings.fold import PART, SAME_ROWS
 
-
 WHOLE_CONDUCTANCE = 3
 """A part's neighbours are the rest of its cluster. So it gives way to a whole with so many times less conductance."""
 
@@ -22,7 +21,10 @@ class Candidate(NamedTuple):
 
 class Consensus:
     def __init__(self, candidates: Sequence[Candidate], weight: np.ndarray) -> None:
-        groups, self._conductance = [each.rows for each in candidates], np.array([each.conductance for each in candidates])
+        groups, self._conductance = (
+            [each.rows for each in candidates],
+            np.array([each.conductance for each in candidates]),
+        )
         starts = np.cumsum([0, *map(len, groups)])
         shape = len(groups), len(weight)
         self._members = scipy.sparse.csr_array((np.ones(starts[-1]), np.concatenate(groups), starts), shape)

@@ -71,6 +71,15 @@ class Neighbours:
         size, prior = self._weight[group].sum(), 2 * self._weight[group].mean()
         return float(((self._links[group] @ is_outside).sum() + prior) / (size + prior))
 
+    def propagated(self, group: np.ndarray) -> np.ndarray:
+        """The rows that get most of their links from a group, after three rounds of label propagation."""
+        total = self._links.sum(axis=1)
+        is_member = np.isin(np.arange(len(total)), group, kind="table")
+        is_unlinked_member = is_member & (total == 0)
+        for _ in range(3):
+            is_member = is_unlinked_member | (2 * (self._links @ is_member[self.landmarks]) > total)
+        return np.flatnonzero(is_member)
+
     def _some_of(self, group: np.ndarray) -> np.ndarray:
         return np.asarray(self.points[group[np.argsort(self._shuffled[group])[:_MEASURED_ROWS]]])
 

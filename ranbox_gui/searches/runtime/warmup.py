@@ -50,7 +50,6 @@ def _load_scan(part: str) -> None:
     climbing, growing = layout.climb_space(index, index, 2), layout.grow_space(index, index, 2, None)
     if part == "climb":
         kernels.climb_boxes(index, index, rules, climbing, 0, 0, boxes, wanted, measures, stop)
-        _load_small_ones()
     elif part == "grow":
         kernels.grow_boxes(index, index, rules, growing, 0, 0, boxes, measures, stop)
         kernels.shrink_boxes(index, boxes, 0.5)
@@ -71,7 +70,14 @@ def _load_small_ones() -> None:
     path_lengths([np.arange(4.0)] * 2, 0, Monitor(), trees=1)
 
 
-PARTS = {part: partial(_load_scan, part) for part in ("grow", "climb", "sets", "seed")}
+def _load(part: str) -> None:
+    with kernels.unvectorised():
+        _load_scan(part)
+    if part == "climb":
+        _load_small_ones()
+
+
+PARTS = {part: partial(_load, part) for part in ("grow", "climb", "sets", "seed")}
 """Every kernel has one signature, so tiny searches compile them all. The parts can compile side by side."""
 
 
