@@ -1,6 +1,7 @@
 """Small pieces of English that messages share."""
 
 import difflib
+import math
 from collections.abc import Iterable
 
 
@@ -30,6 +31,14 @@ def figure(value: float) -> str:
     if 100 <= abs(value) < 1e15:
         return f"{value:,.0f}"
     return f"{value:.3g}" if abs(value) >= 0.001 or value == 0 else f"{value:.1e}"
+
+
+def with_error(value: float, error: float | None) -> str:
+    """As "12.1 ± 3.4": the error has two significant digits, and the value as many decimals."""
+    if not error or not 1e-6 < error < 1e15:
+        return figure(value) if not error else f"{figure(value)} ± {figure(error)}"
+    decimals = max(1 - math.floor(math.log10(float(f"{error:.2g}"))), 0)
+    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"
 
 
 def duration(seconds: float) -> str:

@@ -78,6 +78,8 @@ def _run_from_2(run: Data) -> None:
     for box in (*run["findings"], *run["edits"], *run.get("boxes", ()), *remarks.get("thinned", ())):
         _box_from_2(box)
     _weights_from_2(run["options"], run["table"])
+    if run["options"].get("method") == "new":
+        run["options"]["uncertainty"] = 0.0  # The reference was taken to be exact.
     if run["reference"] is None and not run["options"].get("reference_where"):
         run["options"]["reference_weight"] = None
     for search in run["plan"]["searches"] if run["plan"] else ():

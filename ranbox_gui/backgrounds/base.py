@@ -96,11 +96,17 @@ class Background(ABC):
 
     @classmethod
     @abstractmethod
-    def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData: ...
+    def pseudo_data(
+        cls, data: Selection, reference: Selection | None, objective: Objective, monitor: Monitor
+    ) -> PseudoData: ...
 
     @abstractmethod
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
         """Tests cuts that were chosen without looking at these rows."""
+
+    def uncertainty(self, cuts: Sequence[Cut]) -> float:
+        """The share by which what it expects within these cuts may be off, however many rows there are."""
+        return 0.0
 
     def stand_in(self) -> Selection | None:
         """Rows to draw as what is expected, if it has any. Their weights add up to the searched rows'."""

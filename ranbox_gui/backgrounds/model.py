@@ -180,7 +180,9 @@ class Model(Background):
         return Counts.of_share(region.n_in, self.space.size, self.share(region.cuts))
 
     @classmethod
-    def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
+    def pseudo_data(
+        cls, data: Selection, reference: Selection | None, objective: Objective, monitor: Monitor
+    ) -> PseudoData:
         objective = Objective(cls.name)
         filled = cls._filled(data, objective, stream(0, "rows left out"), monitor)
         like = replace(data.take(np.arange(0)).detached(), hole=None if filled is None else data.hole)

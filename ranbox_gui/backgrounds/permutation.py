@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ranbox_gui.space.accounts import shuffled_by_account
 from ranbox_gui.space.features import normal_scores, numeric_columns
@@ -45,15 +46,53 @@ def _borrowed_weights(points: np.ndarray, own: np.ndarray, weights: np.ndarray |
     return np.asarray(borrowed)
 
 
+def _broad_log_ratio(points: np.ndarray, sides: tuple[Selection, Selection]) -> np.ndarray:
+    """At each pooled row, the logarithm of the table's density over the reference's, seen only in large regions."""
+    from sklearn.ensemble import HistGradientBoostingClassifier
+
+    weights = [
+        np.ones(each.size) if each.weights is None else each.weights / np.abs(each.weights).max()
+        for each in sides
+    ]
+    weight = np.concatenate([np.abs(each) / np.abs(each).sum() for each in weights]) * len(points)
+    some = np.random.default_rng(0).permutation(len(points))[:_MOST_FITTED]
+    trees = HistGradientBoostingClassifier(
+        max_iter=40,
+        max_depth=3,
+        max_bins=32,
+        min_samples_leaf=max(len(some) // 20, _ALIKE_ROWS),
+        early_stopping=False,
+    )
+    # Idle OpenMP threads spin, which on a busy machine takes far longer than the work.
+    with threadpool_limits(1):
+        return np.asarray(
+            trees.fit(points[some], some < sides[0].size, weight[some]).decision_function(points)
+        )
+
+
+def _total(rows: Selection) -> tuple[float, float]:
+    """The logarithm of the sum of the weights, and its variance."""
+    weights = np.ones(rows.size) if rows.weights is None else rows.weights
+    unit = np.abs(weights).max()
+    total = max(float((weights / unit).sum()), _LEAST_WEIGHT)
+    return float(np.log(total) + np.log(unit)), float(((weights / unit) ** 2).sum()) / total**2
+
+
 class Permutation:
     """Whatever an account has on one side moves as a whole. It pickles, for a cluster.
 
     With weights, a side has few rows where they are heavy. Each row is therefore given the weight that it would have
     on either side, and goes to a side with odds inverse to that weight. Each side is then as sparse and as uncertain
     as it really is, region by region, and yet the two do not differ. The signs of the weights go to random rows.
+
+    A reference that may be off by the share `mismatch` stays off in the same broad way. The odds of each row are
+    tilted by the ratio of the two sides in a large region around it, up to twice that share. A small group has no
+    part in that ratio, and so is dealt out evenly.
     """
 
-    def __init__(self, data: Selection, reference: Selection) -> None:
+    def __init__(
+        self, data: Selection, reference: Selection, mismatch: float = 0.0, is_absolute: bool = False
+    ) -> None:
         self._pooled, self._rows = data.followed_by(reference), data.size
         self._blocks = np.arange(self._pooled.size)
         if data.accounts is not None and reference.accounts is not None:
@@ -64,19 +103,39 @@ class Permutation:
         self._real = data.weights, reference.weights
         self._weights: list[np.ndarray] = []
         """The weight that each block of rows would have on the table's side, and on the reference's."""
-        if data.weights is not None or reference.weights is not None:
-            points = np.column_stack([normal_scores(each) for each in numeric_columns(self._pooled)])
-            for own, weights in zip(np.split(np.arange(len(points)), [data.size]), self._real, strict=True):
-                borrowed = _borrowed_weights(points, own, weights)
-                self._weights.append(np.bincount(self._blocks, borrowed) / np.bincount(self._blocks))
+        self._log_odds: np.ndarray | None = None
+        """For each block, the logarithm of its odds of going to the table, unless all have the same."""
+        self._log_total_ratio: float | None = None
+        if is_absolute:
+            self._log_total_ratio = float(
+                np.clip(_total(data)[0] - _total(reference)[0], -mismatch, mismatch)
+            )
+        is_weighted = data.weights is not None or reference.weights is not None
+        if not is_weighted and not mismatch:
+            return
+        points = np.column_stack([normal_scores(each) for each in numeric_columns(self._pooled)])
+        self._log_odds = np.zeros(self._blocks.max() + 1)
+        if is_weighted:
+            rows = np.split(np.arange(len(points)), [data.size])
+            self._weights = [
+                self._by_block(_borrowed_weights(points, *each))
+                for each in zip(rows, self._real, strict=True)
+            ]
+            self._log_odds += np.log(self._weights[1] / self._weights[0])
+        if mismatch:
+            self._log_odds += self._by_block(
+                np.clip(_broad_log_ratio(points, (data, reference)), -2 * mismatch, 2 * mismatch)
+            )
+
+    def _by_block(self, values: np.ndarray) -> np.ndarray:
+        return np.asarray(np.bincount(self._blocks, values) / np.bincount(self._blocks))
 
     def _order(self, rng: np.random.Generator) -> np.ndarray:
         """A random order of the pooled rows. The first ones become the table."""
-        if not self._weights:
+        if self._log_odds is None:
             is_plain = self._pooled.accounts is None
             return rng.permutation(self._pooled.size) if is_plain else shuffled_by_account(self._blocks, rng)
-        own, other = self._weights
-        keys = np.log(own / other) + rng.logistic(size=len(own))
+        keys = rng.logistic(size=len(self._log_odds)) - self._log_odds
         return np.argsort(keys[self._blocks], kind="stable")
 
     def _side(self, side: int, places: np.ndarray, rng: np.random.Generator) -> Selection:
@@ -90,4 +149,11 @@ class Permutation:
         order = self._order(rng)
         ends = np.flatnonzero(np.diff(self._blocks[order])) + 1
         end = ends[np.abs(ends - self._rows).argmin()]
-        return self._side(0, order[:end], rng), self._side(1, order[end:], rng)
+        data, reference = self._side(0, order[:end], rng), self._side(1, order[end:], rng)
+        if self._log_total_ratio is None:
+            return data, reference
+        # Where the reference predicts the number of rows too, the two totals differ by chance and by the mismatch.
+        (own, own_variance), (other, other_variance) = _total(data), _total(reference)
+        wanted = rng.normal(self._log_total_ratio, np.sqrt(own_variance + other_variance))
+        weights = np.ones(reference.size) if reference.weights is None else reference.weights
+        return data, replace(reference, weights=weights * np.exp(own - other - wanted))

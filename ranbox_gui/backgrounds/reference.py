@@ -1,5 +1,6 @@
 """A second table without signal, such as a simulation or last month's data."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,6 +9,7 @@ import numpy as np
 
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.base import Background, Counts, HeldOut, Inputs, PseudoData, Region
+from ranbox_gui.backgrounds.mismatch import mismatch_for
 from ranbox_gui.backgrounds.permutation import Permutation
 from ranbox_gui.cuts.box import Box, Objective
 from ranbox_gui.cuts.cut import Cut
@@ -16,7 +18,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, figure, mid_sentence
+from ranbox_gui.phrases import counted, figure, mid_sentence, with_error
 from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.selection import Selection, complete_rows
 
@@ -29,6 +31,8 @@ class ReferenceCounts(Facts):
     """Where the table's rows have weights, those in the box together. `n_expected` is then a weight too."""
     n_effective: float | None = None
     """How many equal, independent rows would be as uncertain."""
+    n_expected_error: float | None = None
+    """The standard error of `n_expected`, from the reference's size and from its mismatch."""
 
 
 class _Side:
@@ -88,6 +92,12 @@ class Reference(Background):
         self.notices = self.rows.notices
         self._index: Index | None = None
         self._own, self._other = _Side(self.space.sample), _Side(self.rows)
+        self._by_shape = self._own.total / self._other.total
+        self._exposure = self._other.scale / self._own.scale if objective.absolute else self._by_shape
+        """How much of the table's weight a unit of the reference's predicts."""
+        self.mismatch = mismatch_for(
+            self.space.sample, self.rows, objective.uncertainty, objective.absolute, monitor
+        )
 
     def sides(self, objective: Objective, monitor: Monitor, signed: bool = False) -> Sides:
         self._index = self._index or self.space.index_others(self.rows, monitor)
@@ -95,6 +105,7 @@ class Reference(Background):
             self._own.for_kernels(self.space.index, signed),
             self._other.for_kernels(self._index, signed),
             layout.SAMPLE,
+            scale=self._exposure / self._by_shape,
         )
 
     def design_effect(self, own: np.ndarray, others: np.ndarray) -> float:
@@ -103,48 +114,47 @@ class Reference(Background):
             return 1.0
         return design_effect((self._own.account_totals, own), (self._other.account_totals, others))
 
-    def _counts(self, own: np.ndarray, others: np.ndarray, by_account: bool = True) -> Counts:
+    def uncertainty(self, cuts: Sequence[Cut]) -> float:
+        return self.mismatch.of(cuts)
+
+    def counts(
+        self, cuts: Sequence[Cut], own: np.ndarray, others: np.ndarray, by_account: bool = True
+    ) -> Counts:
+        """Compares the rows at these places in the table and in the reference, which lie within these cuts."""
         (weight, unit), (other_weight, other_unit) = self._own.count(own), self._other.count(others)
-        n_on, n_off = weight / unit, other_weight / other_unit
         effect = self.design_effect(own, others) if by_account else 1.0
-        tau = self._own.total / self._other.total * other_unit / unit
-        weight_in, n_effective = None, None
-        if self._own.weights is not None:
-            weight_in = float(self._own.weights[own].sum()) * self._own.scale
-        if self._own.weights is not None or self.space.sample.accounts is not None:
-            n_effective = n_on / effect
-        return Counts(
-            n_on / effect,
-            n_off / effect,
-            tau,
-            kernels.sample_expectation(n_off / effect, tau),
-            ReferenceCounts(len(others), weight_in, n_effective),
-            {"n_expected": kernels.sample_expectation(n_off, tau) * unit * self._own.scale},
+        n_on, n_off = weight / unit / effect, other_weight / other_unit / effect
+        tau, share = self._exposure * other_unit / unit, self.uncertainty(cuts)
+        n_expected = kernels.sample_expectation(n_off * effect, tau) * unit * self._own.scale
+        facts = ReferenceCounts(
+            len(others), n_expected_error=n_expected * math.sqrt(1 / (n_off + 1) + share**2)
         )
-
-    def significance(self, own: np.ndarray, others: np.ndarray, by_account: bool = True) -> float:
-        """Z_PL, for the rows at these places in the table and in the reference."""
-        counts = self._counts(own, others, by_account)
-        return float(kernels.z_pl(counts.n_on, counts.n_off, counts.tau))
-
-    def excess_share(self, own: np.ndarray, others: np.ndarray, by_account: bool = True) -> float:
-        """How much of these rows the reference does not explain."""
-        counts = self._counts(own, others, by_account)
-        return max(1 - counts.expected / counts.n_on, 0.0)
+        if self._own.weights is not None:
+            facts = replace(facts, weight_in=float(self._own.weights[own].sum()) * self._own.scale)
+        if self._own.weights is not None or self.space.sample.accounts is not None:
+            facts = replace(facts, n_effective=n_on)
+        # However many rows a reference has in a box, its mismatch makes them worth no more than 1 / share**2.
+        discount, expected = 1 + share**2 * n_off, kernels.sample_expectation(n_off, tau)
+        return Counts(n_on, n_off / discount, tau * discount, expected, facts, {"n_expected": n_expected})
 
     def count(self, objective: Objective, region: Region) -> Counts:
-        return self._counts(np.flatnonzero(self.space.unpack(region.rows)), self.rows.passing(region.cuts))
+        return self.counts(
+            region.cuts, np.flatnonzero(self.space.unpack(region.rows)), self.rows.passing(region.cuts)
+        )
 
     def stand_in(self) -> Selection:
         weights = np.ones(self.rows.size) if self._other.weights is None else self._other.weights
-        return replace(self.rows, weights=weights * (self._own.total / self._other.total) * self._own.scale)
+        return replace(self.rows, weights=weights * self._exposure * self._own.scale)
 
     @classmethod
-    def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
+    def pseudo_data(
+        cls, data: Selection, reference: Selection | None, objective: Objective, monitor: Monitor
+    ) -> PseudoData:
         assert reference is not None
-        return Permutation(data, reference)
+        mismatch = mismatch_for(data, reference, objective.uncertainty, objective.absolute, monitor)
+        return Permutation(data, reference, mismatch.largest, objective.absolute)
 
-    def _chance_by_gamma(self, own: np.ndarray, others: np.ndarray) -> float:
+    def _chance_by_gamma(self, own: np.ndarray, others: np.ndarray, share: float) -> float:
         """Compares two weighted sums as Gamma variables (Fay and Feuer). For equal rows it is the binomial test.
 
         The reference gets one heavy row more. A box may lack heavy rows by luck, and then looks surer than it is.
@@ -157,31 +167,38 @@ class Reference(Background):
         effect = self.design_effect(own, others)
         extra = effect * self._other.heavy
         unit = effect * variance / weight
-        other_unit = (effect * other_variance + extra**2) / (other_weight + extra)
-        tau = self._own.total / self._other.total * other_unit / unit
+        other_unit = (effect * other_variance + extra**2 + (share * other_weight) ** 2) / (
+            other_weight + extra
+        )
+        tau = self._exposure * other_unit / unit
         return float(betainc(weight / unit, (other_weight + extra) / other_unit, tau / (1 + tau)))
 
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
-        """Fisher's exact test, if all rows count alike and stand alone."""
+        """Fisher's exact test, if the reference is exact and all rows count alike and stand alone."""
         from scipy.stats import hypergeom
 
         own, others, size = self.space.sample.passing(cuts), self.rows.passing(cuts), self.space.size
-        if self._own.weights is None and self._other.weights is None and self.design_effect(own, others) == 1:
+        is_unweighted, share = (
+            self._own.weights is None and self._other.weights is None,
+            self.uncertainty(cuts),
+        )
+        is_exact = share == 0 and self._exposure == self._by_shape
+        if is_unweighted and is_exact and self.design_effect(own, others) == 1:
             chance = hypergeom.sf(len(own) - 1, size + self.rows.size, len(own) + len(others), size)
         else:
-            chance = self._chance_by_gamma(own, others)
+            chance = self._chance_by_gamma(own, others, share)
         # In rows, as the count beside it is: what they would be if they had their own mean weight.
         weight = self._own.sums(own)[0]
-        expected = self._other.sums(others)[0] * self._own.total / self._other.total
+        expected = self._other.sums(others)[0] * self._exposure
         rows_a_weight = len(own) / weight if weight else size / self._own.total
         return HeldOut(len(own), expected * rows_a_weight, float(chance))
 
     @classmethod
     def headline(cls, box: Box) -> str:
+        rows, expected = counted(box.n_in, "row"), with_error(box.n_expected, box.n_expected_error)
         if box.weight_in is None:
-            return super().headline(box)
-        rows = counted(box.n_in, "row")
-        return f"{rows} of weight {figure(box.weight_in)}, where {figure(box.n_expected)} is expected"
+            return f"{rows} where {expected} are expected"
+        return f"{rows} of weight {figure(box.weight_in)}, where {expected} is expected"
 
     @classmethod
     def explanation(cls, box: Box) -> str:

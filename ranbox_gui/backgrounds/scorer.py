@@ -28,7 +28,7 @@ class Scorer:
         self._dependences: Dependences | None = None
 
     def background(self, objective: Objective, monitor: Monitor | None = None) -> Background:
-        key = objective.background, objective.groups
+        key = objective.background, objective.groups, objective.uncertainty, objective.absolute
         if key not in self._fitted:
             self._fitted[key] = background_named(key[0])(self._inputs, objective, monitor or Monitor())
         return self._fitted[key]

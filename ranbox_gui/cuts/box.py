@@ -8,7 +8,7 @@ from typing import Any
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.cuts.facts import Facts, Reason
 
-APART, WITHIN, RELATION = "apart", "within", "relation"
+APART, WITHIN, RELATION, SHIFT = "apart", "within", "relation", "shift"
 BY_HAND = "hand"
 """In place of a search's name."""
 ColumnGroups = tuple[tuple[str, ...], ...]
@@ -33,6 +33,10 @@ class Objective:
     """If not 0, kernels see a sample of so many rows. Their boxes are still counted in all."""
     most_simulated: int = 0
     """If not 0, the most rows of a model that kernels compare with."""
+    uncertainty: float | None = 0.0
+    """The share by which a reference may be off in any box. If it is None, that is measured."""
+    absolute: bool = False
+    """Whether a reference predicts the number of rows too, and not only their shares."""
 
 
 def scan_name(search: str, objective: Objective) -> str:
@@ -118,6 +122,7 @@ class Box:
     n_unusual = _part_of("counts", "n_unusual")
     n_known = _part_of("counts", "n_known")
     n_reference = _part_of("counts", "n_reference")
+    n_expected_error = _part_of("counts", "n_expected_error")
     weight_in = _part_of("counts", "weight_in")
     n_effective = _part_of("counts", "n_effective")
     n_signal = _part_of("label", "n_signal")
@@ -132,6 +137,11 @@ class Box:
         return (self.copy,) if self.copy else (self.cuts, self.search, bool(self.members))
 
     @property
+    def is_background(self) -> bool:
+        """Whether it only describes the table as a whole. It is then no discovery, and no check covers it."""
+        return self.shelf in (RELATION, SHIFT)
+
+    @property
     def n_by_chance(self) -> int | None:
         return None if self.guide is None else self.guide.most_rows
 
@@ -141,7 +151,7 @@ class Box:
         if self.guide is None:
             return None
         has_other_reason = self.reason is not None and self.reason.beyond_chance is not None
-        return self.shelf != RELATION and (self.n_in > self.guide.most_rows or has_other_reason)
+        return not self.is_background and (self.n_in > self.guide.most_rows or has_other_reason)
 
     @property
     def scan(self) -> str:

@@ -22,7 +22,7 @@ class Reason(Facts):
 
     @property
     def headline(self) -> str:
-        """What follows the count, as in "40 rows set apart from the rest"."""
+        """A few words for the list, such as "set apart from the rest"."""
         raise NotImplementedError
 
     @property

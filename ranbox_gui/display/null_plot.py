@@ -43,6 +43,8 @@ def null_plot(record: Record) -> NullPlot | None:
     label = "your data" if null.is_standardised else f"your data: {observed:.3g}"
     if shown != observed:
         label += " (off the scale)"
-    symbol = wording.symbol(record.boxes[0]) if record.boxes else "score"
+    symbol = record.options.kind.raw_score_title or (
+        wording.symbol(record.boxes[0]) if record.boxes else "score"
+    )
     title = "best score of all the scans, standardised" if null.is_standardised else f"best {symbol}"
     return NullPlot(edges, counts, fit, ends, shown, label, title)

@@ -39,6 +39,7 @@ def box_data(box: Box, result: Result) -> dict[str, Any]:
         "score": box.score,
         "n_in": box.n_in,
         "n_expected": box.n_expected,
+        "n_expected_error": box.n_expected_error,
         "background": box.background,
         "search": box.search,
         "against": background_of(box).against,

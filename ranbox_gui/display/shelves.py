@@ -1,15 +1,17 @@
 """Why a finding is listed, and how it compares with chance before any check is run."""
 
-from ranbox_gui.cuts.box import APART, RELATION, WITHIN, Box
+from ranbox_gui.cuts.box import APART, RELATION, SHIFT, WITHIN, Box
 from ranbox_gui.phrases import counted, figure, listed
 
-TITLES = {APART: "Set apart", WITHIN: "Dense within", RELATION: "Relation"}
+TITLES = {APART: "Set apart", WITHIN: "Dense within", RELATION: "Relation", SHIFT: "Shift"}
 
 
 def headline(box: Box) -> str | None:
-    """This gives no expected count, which the search may have pushed down by where it put the edges."""
+    """This gives no expected count, which a search can push down. Only that of a reference has an error to say so."""
     rows = counted(box.n_in, "row")
-    if box.guide is None:
+    if box.shelf == SHIFT and box.reason:
+        return box.reason.headline
+    if box.guide is None or box.n_reference is not None:
         return None
     if box.shelf == RELATION:
         return f"{rows} that only show related columns"
@@ -21,6 +23,8 @@ def headline(box: Box) -> str | None:
 
 
 def reason(box: Box) -> str:
+    if box.shelf == SHIFT and box.reason:
+        return box.reason.sentence
     if box.guide is None or box.shelf is None:
         return ""
     if box.shelf == RELATION:

@@ -16,6 +16,7 @@ _MEASURES = (
     "score",
     "n_in",
     "n_expected",
+    "n_expected_error",
     "n_by_chance",
     "n_reference",
     "weight_in",

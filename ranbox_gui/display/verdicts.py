@@ -3,7 +3,7 @@
 from ranbox_gui.backgrounds.links.linked import Linked
 from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.backgrounds.volume import Volume
-from ranbox_gui.cuts.box import BY_HAND, RELATION, Box
+from ranbox_gui.cuts.box import BY_HAND, SHIFT, Box
 from ranbox_gui.inference.p_values import NullDistribution, PValue, sigma_of
 from ranbox_gui.inference.toys import PLAINLY_CHANCE
 from ranbox_gui.phrases import counted, figure, listed
@@ -54,7 +54,7 @@ def _can_tell(p: float, toys: Toys) -> bool:
 def _results(box: Box, record: Record) -> list[tuple[float, str]]:
     """Each check's p-value, and its null in words."""
     found: list[tuple[float, str]] = []
-    if box.shelf == RELATION:
+    if box.is_background:
         return found
     if box.p_global is not None and record.toys and _can_tell(box.p_global, record.toys):
         found.append((box.p_global, _words(record.toys.null, record.toys.has_links, record)))
@@ -99,8 +99,8 @@ def explanation(box: Box, record: Record) -> str:
         return "It has thinned out. The checks against chance cover only excesses."
     if box.copy:
         return f"A box that was {'drawn' if box.search == BY_HAND else 'edited'} by hand has no p-value."
-    if box.shelf == RELATION:
-        return "A relation is no discovery, and is not checked against chance."
+    if box.is_background:
+        return f"A {box.shelf} is no discovery, and is not checked against chance."
     words = verdict(box, record)
     if words == UNCHECKED and _results(box, record):
         return "The checks keep each column's own values, so they cannot judge a gap in one column."
@@ -122,12 +122,19 @@ def explanation(box: Box, record: Record) -> str:
     return " ".join(sentences)
 
 
+def _nothing(record: Record) -> str:
+    """A column that has changed throughout is news, although no finding shows it."""
+    if record.remarks.changed:
+        return f"Only the change in {listed(record.remarks.changed)} stands out"
+    return f"{NOTHING} but the shifts" if any(box.shelf == SHIFT for box in record.findings) else NOTHING
+
+
 def headline(record: Record) -> str:
     if record.toys and record.toys.wanted:
         return f"Checking: {len(record.toys.best_scores):,} of {record.toys.wanted:,} pseudo-experiments are done."
     if not record.complete:
         return "The search has not run to its end, so these findings may not be its best."
-    verdicts = [verdict(box, record) for box in record.findings]
+    verdicts = [verdict(box, record) for box in record.findings if box.shelf != SHIFT]
     given = " or ".join(_checked_against(record))
     standing_out = sum(each not in (UNCHECKED, CHANCE) for each in verdicts)
     if standing_out:
@@ -137,18 +144,16 @@ def headline(record: Record) -> str:
     if any(
         box.p_global is not None and not _results(box, record)
         for box in record.findings
-        if box.shelf != RELATION
+        if not box.is_background
     ):
         return f"Too few pseudo-experiments to tell. It takes at least {FEWEST_TOYS}."
     if CHANCE in verdicts:
         has_gap = any(map(_rests_on_gap, record.findings))
-        start = "Only a gap in one column stands out" if has_gap else NOTHING
-        if record.remarks.changed:
-            start = f"Only the change in {listed(record.remarks.changed)} stands out"
+        start = "Only a gap in one column stands out" if has_gap else _nothing(record)
         explained = "every other finding" if has_gap else "every finding"
         return f"{start}: chance explains {explained}, given {given}."
-    if {box.stands_out for box in record.findings} == {False}:
-        return f"{NOTHING}: by a rough guide, chance alone gives findings like these. A check can say more."
+    if {box.stands_out for box in record.findings if box.shelf != SHIFT} == {False}:
+        return f"{_nothing(record)}: by a rough guide, chance alone gives findings like these. A check can say more."
     return NOT_CHECKED
 
 

@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 
 from ranbox_gui.backgrounds.registry import background_of
-from ranbox_gui.cuts.box import Box
+from ranbox_gui.cuts.box import SHIFT, Box
 from ranbox_gui.cuts.cut import Cut, edge_text
 from ranbox_gui.display import shelves
 from ranbox_gui.phrases import counted, duration, figure, listed
@@ -37,11 +37,9 @@ def score_text(box: Box) -> str:
 
 
 def expectation_text(box: Box) -> str:
-    if box.guide is None:
-        return background_of(box).explanation(box)
-    why = (
-        shelves.reason(box) or f"{background_of(box).explanation(box)} That expects {figure(box.n_expected)}."
-    )
+    why = shelves.reason(box) or background_of(box).explanation(box)
+    if box.guide is not None and box.shelf is None and box.n_reference is None:
+        why += f" That expects {figure(box.n_expected)}."
     return f"{why} {shelves.chance(box)}".strip()
 
 
@@ -68,6 +66,8 @@ def cut_title(cut: Cut) -> str:
 
 
 def sentence(box: Box) -> str:
+    if box.shelf == SHIFT:
+        return headline(box)
     return f"{headline(box)}: {'; '.join(map(cut_title, box.cuts))}"
 
 

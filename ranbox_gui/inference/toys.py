@@ -138,7 +138,9 @@ def add_toys(
     second, split = rows[1] and complete_rows(rows[1].only(rows[0].names)), Split.of(options)
     load_kernels(monitor, parts_needed(options.kind, rows[0]))
     plan = result.plan or make_plan(options, *_searched(rows, split), monitor)
-    experiment = _Experiment(plan, split, null.pseudo_data(rows[0], second and second.detached(), monitor))
+    experiment = _Experiment(
+        plan, split, null.pseudo_data(rows[0], second and second.detached(), options.objective, monitor)
+    )
     notices = dict.fromkeys([*result.notices, *(second.notices if second else ())])
     result = replace(result, plan=plan, notices=tuple(n for n in notices if not n.startswith(_PLAIN)))
     if result.is_reopened:

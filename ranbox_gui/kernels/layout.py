@@ -89,6 +89,8 @@ class Sides(NamedTuple):
     """The columns that growth may cut, if not all."""
     blanks_are_linked: bool = False
     """Where blanks are linked, the volume cannot stand in for sidebands that a box of blanks does not have."""
+    scale: float = 1.0
+    """A second set of rows is scaled to this many times the searched ones."""
 
 
 class Rules(NamedTuple):

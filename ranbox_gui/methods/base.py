@@ -72,6 +72,8 @@ class Method(Settings):
     """False for a step that only another method chooses."""
     search_titles: ClassVar[Mapping[str, str]] = {}
     """Words for the searches in its plan, if it has several."""
+    raw_score_title: ClassVar[str | None] = None
+    """What its pseudo-experiments compare, if that is not the score of its boxes."""
     shared_options: ClassVar[frozenset[str]] = SCORING | PREPROCESSING
     """Those of the options in `searches/options.py` that it heeds. The user is told of any other."""
     background: ClassVar[str | None] = None
@@ -106,8 +108,11 @@ class Method(Settings):
     def select(self, table: Table, monitor: Monitor) -> Selection:
         return select(table, monitor)
 
+    def objective(self, chosen: Objective) -> Objective:
+        """What its findings, and boxes drawn beside them, are measured by."""
+        return chosen
+
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple["Search", ...]:
-        """The searches to run. `objective` is the one that the user chose."""
         return (Search(self.name, (Scan(self, objective),)),)
 
     def finishing(self, chosen: Finishing) -> Finishing:
@@ -131,17 +136,13 @@ class Method(Settings):
         """The findings of all its searches, in the order in which they are shown."""
         return [self.judged(scorer, box) for findings in found.values() for box in findings]
 
-    def appended(self, scorer: Scorer, executor: Executor) -> list[Box]:
+    def appended(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> list[Box]:
         """Boxes that follow the findings of a complete search, and belong to none of its searches."""
         return []
 
     def judged(self, scorer: Scorer, box: Box) -> Box:
         """A finding with its guide to chance."""
         return guided(scorer, box)
-
-    def objective_by_hand(self, chosen: Objective) -> Objective:
-        """What a box that the user draws beside its findings is measured by."""
-        return chosen
 
     def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
         """These are worked out once, after a search of the real table."""
@@ -161,8 +162,11 @@ class Question(Method):
     fine_tails = True
     scores_by_account = True
 
+    def objective(self, chosen: Objective) -> Objective:
+        return Objective(chosen.background, "zpl")
+
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple["Search", ...]:
-        return (Search(self.name, (Scan(self, Objective(objective.background, "zpl")),), is_final=True),)
+        return (Search(self.name, (Scan(self, objective),), is_final=True),)
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ class Job(ABC):
             max_jumps=settings.max_jumps,
             max_rounds=settings.max_rounds,
             most_moves=-1 if self.most is None else self.most,
-            tau=total / others,
+            tau=sides.scale * total / others,
             total=total,
             cut_cost=self.objective.cut_cost,
             blanks_are_linked=sides.blanks_are_linked,

@@ -119,7 +119,7 @@ def _outcome(
 ) -> Outcome:
     findings = method.listed(scorer, {each.search: each.findings for each in searched}, plan.finishing.climb)
     if complete:
-        findings += method.appended(scorer, executor)
+        findings += method.appended(scorer, findings, executor)
     boxes = findings = findings[: plan.listed]
     if not any(search.is_final for search in plan.searches):
         boxes = [box for each in searched for box in each.boxes]

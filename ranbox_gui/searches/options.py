@@ -231,7 +231,7 @@ class Options:
 
     @property
     def objective(self) -> Objective:
-        return Objective(self.used_background.name, self.statistic, self.regulariser)
+        return self.chosen.objective(Objective(self.used_background.name, self.statistic, self.regulariser))
 
     @property
     def usual_null(self) -> str:

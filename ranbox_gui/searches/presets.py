@@ -96,7 +96,10 @@ def make_options(
     if preset is not None and preset not in PRESETS:
         raise InputError(f"There is no preset {preset!r}. {suggestion(preset, PRESETS)}")
     from_preset = PRESETS[preset].values if preset else {}
-    filled = {n: v for n, v in (from_preset | values).items() if v is not None or not question_with(n)}
+    # An option of a question that is left at its default does not ask that question.
+    filled = {
+        n: v for n, v in (from_preset | values).items() if v is not specs[n].default or not question_with(n)
+    }
     has_reference = (has_reference and null != Reference.null) or bool(filled.get("reference_where"))
     method = filled["method"] = _method_for(filled, has_reference, null)
     filled.setdefault(

@@ -103,7 +103,8 @@ def _compared(
     second = comparing.weighted(
         second, comparing.reference_weight(pair, options.reference_weight), "reference"
     )
-    second = comparing.with_equal_weekdays(data, second, comparing.dates_among(differences, pair.table))
+    if not options.objective.absolute:
+        second = comparing.with_equal_weekdays(data, second, comparing.dates_among(differences, pair.table))
     second = comparing.at_common_precision(data, second)
     data, second = _with_accounts([data, second], tables, comparing.account_names(pair, differences))
     return replace(data, differences=tuple(differences)), second

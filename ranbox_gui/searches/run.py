@@ -8,7 +8,7 @@ from functools import partial
 from ranbox_gui.backgrounds.base import Inputs
 from ranbox_gui.backgrounds.guide import judged_by
 from ranbox_gui.backgrounds.registry import null_named
-from ranbox_gui.cuts.box import RELATION, Box, Objective
+from ranbox_gui.cuts.box import Box
 from ranbox_gui.errors import Cancelled
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
@@ -77,9 +77,10 @@ def _tested(half: Result, null: str, rows: Rows, other: Rows, monitor: Monitor) 
     """The result with its counts in the whole table. Each p-value is multiplied by the number tested (Bonferroni)."""
     whole, kind = _indexed(half.without_index(), *rows, monitor), null_named(null)
     space = rebuild_space(other[0], half.recipe, preprocessing_for(half.options), monitor)
-    background = kind(Inputs(space, half.scorer.seed, other[1]), Objective(kind.name), monitor)
+    objective = replace(half.options.objective, background=kind.name)
+    background = kind(Inputs(space, half.scorer.seed, other[1]), objective, monitor)
     tests = {
-        box.cuts: background.test(box.cuts) for box in (*half.findings, *half.boxes) if box.shelf != RELATION
+        box.cuts: background.test(box.cuts) for box in (*half.findings, *half.boxes) if not box.is_background
     }
 
     def with_test(box: Box) -> Box:

@@ -10,6 +10,7 @@ from ranbox_gui import InputError, search
 from ranbox_gui.analysis import saved
 from ranbox_gui.analysis.contents import Analysis, Run
 from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.display import verdicts
 from ranbox_gui.inference.p_values import NullDistribution, PValue
 from ranbox_gui.inference.toys import AFRESH, add_toys
@@ -56,7 +57,7 @@ def test_gamma_fit_and_the_cost_of_several_scans():
 @pytest.mark.parametrize("null", NULLS[:2])
 def test_pseudo_data_keeps_each_column_and_has_the_nulls_correlations(null):
     values = null_data("correlated", 1, 4000)[0]
-    draw = null_named(null).pseudo_data(select(as_table(values), Monitor()), None, Monitor())
+    draw = null_named(null).pseudo_data(select(as_table(values), Monitor()), None, Objective(""), Monitor())
     drawn = np.column_stack(list(draw(np.random.default_rng(0))[0].columns.values()))
     assert np.array_equal(np.sort(drawn, axis=0), np.sort(values, axis=0))
     assert spearmanr(drawn).statistic == pytest.approx(

@@ -13,6 +13,7 @@ from ranbox_gui.analysis import saved
 from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.backgrounds.links.scan import factor_levels, find_links
 from ranbox_gui.backgrounds.registry import null_named
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.display import shelves, verdicts
 from ranbox_gui.inference.request import make_request
 from ranbox_gui.monitor import Monitor
@@ -40,7 +41,9 @@ def links_of(frame):
 
 def real_and_drawn(frame, without=()):
     data = selection(frame, without)
-    draw = pickle.loads(pickle.dumps(null_named("correlated").pseudo_data(data, None, Monitor())))  # noqa: S301
+    draw = pickle.loads(
+        pickle.dumps(null_named("correlated").pseudo_data(data, None, Objective(""), Monitor()))
+    )  # noqa: S301
     return pd.DataFrame(data.columns), pd.DataFrame(draw(np.random.default_rng(0))[0].columns)
 
 
@@ -67,7 +70,7 @@ def test_links_are_found_and_a_ring_makes_none():
 def test_without_links_the_pseudo_data_is_the_copulas():
     data = selection(null_data("correlated", 0, 300)[0])
     first, second = (
-        each.pseudo_data(data, None, Monitor())(np.random.default_rng(0))[0]
+        each.pseudo_data(data, None, Objective(""), Monitor())(np.random.default_rng(0))[0]
         for each in (null_named("correlated"), Correlated)
     )
     assert pd.DataFrame(first.columns).equals(pd.DataFrame(second.columns))

@@ -9,6 +9,7 @@ import pytest
 from ranbox_gui import read_table, search
 from ranbox_gui.analysis import saved
 from ranbox_gui.backgrounds.reference import Reference
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.display import verdicts
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.holdout import Split
@@ -98,7 +99,7 @@ def test_halves_and_permutations_keep_accounts_whole():
     )
     assert not set(first) & set(second)
     assert len(first) == pytest.approx(len(second), rel=0.2)
-    drawn = Reference.pseudo_data(*rows, Monitor())(np.random.default_rng(0))
+    drawn = Reference.pseudo_data(*rows, Objective(""), Monitor())(np.random.default_rng(0))
     one, other = (set(zip(side.accounts, side.columns["income"], strict=True)) for side in drawn)
     assert not one & other
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from ranbox_gui import search
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.questions.like.known import Known
@@ -54,7 +55,7 @@ def test_a_spike_is_a_peak_if_many_accounts_make_it(rows, is_peak):
 
 def test_smooth_pseudo_data_keep_each_account_together():
     data = search_in_tens(incomes(0), method="peaks").space.sample
-    drawn, _ = Smooth.pseudo_data(data, None, Monitor())(np.random.default_rng(0))
+    drawn, _ = Smooth.pseudo_data(data, None, Objective(""), Monitor())(np.random.default_rng(0))
     each = pd.DataFrame(drawn.columns).groupby(drawn.accounts).nunique()
     assert (each.income.max(), each.amount.median()) == (1, 10)
     assert np.median(drawn.columns["income"]) == pytest.approx(np.median(data.columns["income"]), rel=0.15)
@@ -90,7 +91,7 @@ def test_known_rows_at_random_are_whole_accounts_of_like_size():
     accounts = np.repeat(np.arange(100), [3, 12] * 50)
     data = search(plain(0, len(accounts)), like_rows="1").space.sample
     marks = np.isin(accounts, [0, 1, 3]).astype(np.int8) - (accounts == 2)
-    draw = Known.pseudo_data(replace(data, accounts=accounts, known=marks), None, Monitor())
+    draw = Known.pseudo_data(replace(data, accounts=accounts, known=marks), None, Objective(""), Monitor())
     rng, chosen = np.random.default_rng(0), set()
     for _ in range(20):
         known = draw(rng)[0].known

@@ -9,6 +9,7 @@ from scipy.stats import fisher_exact
 
 from ranbox_gui import InputError, read_table, search
 from ranbox_gui.backgrounds.reference import Reference
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.monitor import Monitor
 from tests import naive
 from tests.question_tables import f1, plain, two_periods, with_cluster
@@ -196,7 +197,9 @@ def test_pseudo_data_keep_the_way_in_which_each_side_was_sampled():
     x, y = rng.normal(-0.3, 1, 600), rng.normal(0.5, 1, 600)
     now, then = {"x": x, "w": np.exp(0.3 * x)}, {"x": y, "w": np.exp(-0.5 * y)}
     result = search(now, reference=then, weight="w")
-    sides = Reference.pseudo_data(result.space.sample, result.scorer.fit(Reference).rows, Monitor())(rng)
+    sides = Reference.pseudo_data(
+        result.space.sample, result.scorer.fit(Reference).rows, Objective("reference"), Monitor()
+    )(rng)
     for side, mean in zip(sides, (-0.3, 0.5), strict=True):
         assert (side.size, side.columns["x"].mean()) == (600, pytest.approx(mean, abs=0.15))
         assert np.average(side.columns["x"], weights=side.weights) == pytest.approx(0, abs=0.2)

@@ -59,7 +59,7 @@ def test_the_expectation_has_the_hole(background):
 @pytest.mark.parametrize("null", ["independent", "correlated"])
 def test_pseudo_experiments_have_the_hole(null):
     data = select(without(noise(0), QUADRANT), Monitor())
-    drawn = null_named(null).pseudo_data(data, None, Monitor())(np.random.default_rng(0))[0]
+    drawn = null_named(null).pseudo_data(data, None, Objective(""), Monitor())(np.random.default_rng(0))[0]
     high = [drawn.columns[name] > 0.5 for name in ("x0", "x1")]
     assert (drawn.size, (high[0] & high[1]).sum()) == (data.size, 0)
     assert [each.mean() for each in high] == pytest.approx([1 / 3, 1 / 3], abs=0.03)

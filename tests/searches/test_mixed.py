@@ -118,7 +118,7 @@ def test_columns_that_are_blank_together_are_no_discovery(background):
 @pytest.mark.parametrize("null", ["independent", "correlated"])
 def test_pseudo_data_keeps_each_columns_values_and_the_blanks(null):
     data = select(as_table(mixed_frame(0)).with_mixed(True), Monitor())
-    drawn = null_named(null).pseudo_data(data, None, Monitor())(np.random.default_rng(0))[0]
+    drawn = null_named(null).pseudo_data(data, None, Objective(""), Monitor())(np.random.default_rng(0))[0]
     for name, values in data.columns.items():
         assert np.array_equal(np.isnan(drawn.columns[name]), np.isnan(values))
         own, others = (each[~np.isnan(values)] for each in (values, drawn.columns[name]))

@@ -88,7 +88,9 @@ class Known(Background):
         return replace(counts, facts=KnownCount(n_known))
 
     @classmethod
-    def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
+    def pseudo_data(
+        cls, data: Selection, reference: Selection | None, objective: Objective, monitor: Monitor
+    ) -> PseudoData:
         return partial(_known_at_random, data.detached())
 
     def test(self, cuts: Sequence[Cut]) -> HeldOut:

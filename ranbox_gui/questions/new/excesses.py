@@ -2,133 +2,146 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 import scipy
 
-from ranbox_gui.backgrounds.reference import Reference
+from ranbox_gui.backgrounds.base import Counts
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.cuts.box import Objective
 from ranbox_gui.cuts.cut import Cuts
-from ranbox_gui.findings.fold import FEWEST_IN_FINDING, SAME_ROWS
+from ranbox_gui.findings.fold import FEWEST_IN_FINDING, PART, SAME_ROWS
 from ranbox_gui.findings.shorten import TERM_COST
-from ranbox_gui.kernels import layout
 from ranbox_gui.methods.base import MOST_ANSWERS, SHORT_LIST
 from ranbox_gui.methods.describing import Target
 from ranbox_gui.methods.scanning import Executor
-from ranbox_gui.questions.new.candidates import EXCESS, from_novel_rows, from_random_starts
+from ranbox_gui.questions.new.candidates import among, from_novel_rows, from_random_starts, single_categories
+from ranbox_gui.questions.new.evidence import CLEAR_EVIDENCE, log_likelihood, price, reference_for
+from ranbox_gui.questions.new.naming import nameable, with_round_edges
 from ranbox_gui.questions.new.novelty import novelty
-from ranbox_gui.space.space import Space
 
-EDGE_COST = 2.0
-"""Each edge or named category costs a box this much log-likelihood."""
-CLEAR_EVIDENCE = 12.0
-"""The best box between two samples of one table seldom has this much log-likelihood beyond its price."""
 NOVELTY_CREDIT = 4.0
 """Where a few dozen rows are too few to beat chance, their distance from the reference decides, with this weight."""
 VOTING_SPREAD = 5.0
 """A box with so much less evidence than the best has a third of its vote. Refitting an edge gains about as much."""
-SIGNIFICANCE_KEPT = 0.85
-"""A finding with less of the best box's Z has spread into rows that the reference explains."""
-
-
-def price(cuts: Cuts, space: Space) -> float:
-    """The log-likelihood that noise gains from the freedom to choose these columns, edges and categories."""
-    terms = sum(cut.edges + len(cut.named) for cut in cuts)
-    return len(cuts) * math.log(len(space.names)) / 2 + EDGE_COST * terms
-
-
-def is_clear(z: float, cuts: Cuts, space: Space, prices: int = 1) -> bool:
-    return z**2 / 2 > prices * price(cuts, space) + CLEAR_EVIDENCE
-
-
-def among(sides: layout.Sides, kept: list[np.ndarray]) -> layout.Sides:
-    """The same sides, in which only the rows that the two masks keep have any weight."""
-    own, others = (
-        side._replace(weight=np.where(is_kept, side.weight if len(side.weight) else 1.0, 0.0))
-        for side, is_kept in zip(sides[:2], kept, strict=True)
-    )
-    return layout.Sides(own, others, layout.SAMPLE)
+LIKELIHOOD_KEPT = 0.72
+"""A finding with less of the best box's log-likelihood has spread into rows that the reference explains."""
 
 
 class Excesses:
     """The candidate boxes, each judged by those of its rows that no finding has claimed yet."""
 
-    def __init__(self, scorer: Scorer, trials: int, executor: Executor) -> None:
+    def __init__(self, scorer: Scorer, objective: Objective, trials: int, executor: Executor) -> None:
         self._scorer, self._trials, self._executor = scorer, trials, executor
-        self._space, self._background = scorer.space, scorer.fit(Reference, executor.monitor)
-        self._sides = self._background.sides(EXCESS, executor.monitor)
-        self._novelty, self._trust = novelty(
-            self._space.sample, self._background.rows, scorer.seed, executor.monitor
-        )
-        self._is_free = [np.ones(self._space.size, bool), np.ones(self._background.rows.size, bool)]
+        self._space, self._background = scorer.space, reference_for(scorer, objective, executor.monitor)
+        self._sides, reference = self._background.sides(objective, executor.monitor), self._background.rows
+        self._novelty, self._trust = novelty(self._space.sample, reference, executor.monitor)
+        self._is_free = [np.ones(self._space.size, bool), np.ones(reference.size, bool)]
         self._rows: dict[Cuts, tuple[np.ndarray, np.ndarray]] = {}
-        """Each candidate's rows in the table, and in the reference."""
+        """Each box's rows in the table, and in the reference."""
+        self._counted: dict[tuple[Cuts, bool], Counts] = {}
+        self._candidates: dict[Cuts, None] = {}
         self._add(from_novel_rows(scorer, self._sides, self._novelty, executor))
         self._add(from_random_starts(scorer, self._sides, trials, executor))
+        self._add(single_categories(self._space.sample, reference))
 
-    def _add(self, candidates: Iterable[Cuts]) -> None:
-        for cuts in candidates:
-            if cuts and cuts not in self._rows:
-                self._rows[cuts] = self._space.rows_in(cuts), self._background.rows.passing(cuts)
+    def _add(self, boxes: Iterable[Cuts]) -> list[Cuts]:
+        named = (
+            each
+            for cuts in dict.fromkeys(boxes)
+            for each in nameable(self._space, self._background.rows, cuts)
+        )
+        added = dict.fromkeys(filter(None, named))
+        self._candidates |= added
+        return list(added)
+
+    def _rows_of(self, cuts: Cuts) -> tuple[np.ndarray, np.ndarray]:
+        if cuts not in self._rows:
+            self._rows[cuts] = self._space.rows_in(cuts), self._background.rows.passing(cuts)
+        return self._rows[cuts]
 
     def _free_rows(self, cuts: Cuts) -> list[np.ndarray]:
-        return [rows[is_free[rows]] for rows, is_free in zip(self._rows[cuts], self._is_free, strict=True)]
+        return [rows[is_free[rows]] for rows, is_free in zip(self._rows_of(cuts), self._is_free, strict=True)]
 
-    def _z(self, cuts: Cuts, by_account: bool = True) -> float:
-        own, others = self._free_rows(cuts)
-        return max(self._background.significance(own, others, by_account), 0.0)
+    def _counts(self, cuts: Cuts, by_account: bool) -> Counts:
+        if (cuts, by_account) not in self._counted:
+            own, others = self._free_rows(cuts)
+            self._counted[cuts, by_account] = self._background.counts(cuts, own, others, by_account)
+        return self._counted[cuts, by_account]
+
+    def _log_likelihood(self, cuts: Cuts, by_account: bool = True, ratio: float = 1.0) -> float:
+        counts = self._counts(cuts, by_account)
+        return log_likelihood(counts.n_on, counts, ratio)
+
+    def _is_clear(self, cuts: Cuts, by_account: bool = True, ratio: float = 1.0) -> bool:
+        return self._log_likelihood(cuts, by_account, ratio) > price(cuts, self._space) + CLEAR_EVIDENCE
 
     def _evidence(self, cuts: Cuts, by_account: bool = True) -> float:
         """A box's log-likelihood beyond its price, with a credit for rows that lie far from the reference."""
-        own, others = self._free_rows(cuts)
-        z = self._background.significance(own, others, by_account)
-        if z <= 0 or len(own) < max(FEWEST_IN_FINDING, SAME_ROWS * len(self._rows[cuts][0])):
+        own, counts = self._free_rows(cuts)[0], self._counts(cuts, by_account)
+        gain = log_likelihood(counts.n_on, counts)
+        if not gain or len(own) < max(FEWEST_IN_FINDING, SAME_ROWS * len(self._rows_of(cuts)[0])):
             return -math.inf
-        # An ordinary row has a novelty of 1. Far rows are no news where the reference has as many.
-        credit = self._trust * math.log(len(own)) * (float(self._novelty[own].mean()) - 1)
-        credit *= NOVELTY_CREDIT * self._background.excess_share(own, others, by_account)
-        return z**2 / 2 - price(cuts, self._space) + credit
+        # An ordinary row has a novelty of 1. Far rows are no news where the reference may well have as many.
+        explained = counts.expected * (1 + self._background.uncertainty(cuts)) / counts.n_on
+        credit = math.log(len(own)) * (float(self._novelty[own].mean()) - 1) * max(1 - explained, 0.0)
+        return gain - price(cuts, self._space) + NOVELTY_CREDIT * self._trust * credit
 
     def best(self, by_account: bool = True) -> tuple[Cuts, float]:
         """The candidate with the most evidence, and that evidence. It has no cuts if none is left."""
         self._executor.monitor.checkpoint("Searching")
-        weighed = ((cuts, self._evidence(cuts, by_account)) for cuts in self._rows)
+        weighed = ((cuts, self._evidence(cuts, by_account)) for cuts in self._candidates)
         return max([((), -math.inf), *weighed], key=lambda each: each[1])
-
-    def _is_clear(self, cuts: Cuts, by_account: bool = True, prices: int = 1) -> bool:
-        return bool(cuts) and is_clear(self._z(cuts, by_account), cuts, self._space, prices)
 
     @property
     def has_clear(self) -> bool:
-        return any(map(self._is_clear, self._rows))
+        return any(map(self._is_clear, self._candidates))
+
+    def _sharpest(self, broad: Cuts, by_account: bool) -> Cuts:
+        """A small part of a box takes its place if it is a clear excess even over the box's own level."""
+        inside, counts, parts = self._space.inside(broad), self._counts(broad, by_account), []
+        ratio, largest = max(counts.n_on / counts.expected, 1.0), inside.sum() / 3
+        for cuts in self._candidates:
+            own = self._rows_of(cuts)[0]
+            if (
+                len(own) < largest
+                and inside[own].sum() >= PART * len(own)
+                and self._is_clear(cuts, by_account, ratio)
+            ):
+                parts.append(cuts)
+        sharp = max(parts, key=partial(self._evidence, by_account=by_account), default=broad)
+        return sharp if self._evidence(sharp, by_account) > -math.inf else broad
 
     def _agreed_on(self, best: Cuts, by_account: bool) -> Cuts:
         """The best box fits noise at its edges. So the boxes that overlap it vote on its rows, by their evidence."""
-        space, in_best, votes = self._space, self._space.inside(best), np.zeros(self._space.size)
-        akin = [
-            cuts
-            for cuts, (own, _) in self._rows.items()
-            if 10 * in_best[own].sum() >= min(len(own), in_best.sum())
-        ]
-        shares = scipy.special.softmax([self._evidence(cuts, by_account) / VOTING_SPREAD for cuts in akin])
-        for cuts, share in zip(akin, shares, strict=True):
+        weigh, in_best = partial(self._evidence, by_account=by_account), self._space.inside(best)
+        akin, most = [], weigh(best)
+        for cuts in self._candidates:
+            own = self._rows_of(cuts)[0]
+            if 10 * in_best[own].sum() >= min(len(own), len(self._rows_of(best)[0])) and weigh(cuts) <= most:
+                akin.append(cuts)
+        votes = np.zeros(self._space.size)
+        for cuts, share in zip(
+            akin, scipy.special.softmax([weigh(c) / VOTING_SPREAD for c in akin]), strict=True
+        ):
             votes[self._free_rows(cuts)[0]] += share
-        target = Target(space, np.where(votes > TERM_COST, votes, 0))
-        if self._is_clear(best, by_account):
-            self._add(fresh := target.boxes(self._scorer.seed, self._executor, TERM_COST))
-            akin += fresh
-        least = SIGNIFICANCE_KEPT * self._z(best, by_account)
+        target = Target(self._space, np.where(votes > TERM_COST, votes, 0))
+        if most > CLEAR_EVIDENCE:
+            akin += self._add(target.boxes(self._scorer.seed, self._executor, TERM_COST))
+        least = LIKELIHOOD_KEPT * self._log_likelihood(best, by_account)
         kept = (
-            c for c in akin if self._z(c, by_account) >= least and self._evidence(c, by_account) > -math.inf
+            cuts
+            for cuts in akin
+            if self._log_likelihood(cuts, by_account) >= least and weigh(cuts) > -math.inf
         )
-        return max(
-            kept, key=lambda c: (target.f1(c) / (1 + TERM_COST) ** len(c), self._evidence(c, by_account))
-        )
+        return max(kept, key=lambda cuts: (target.f1(cuts) / (1 + TERM_COST) ** len(cuts), weigh(cuts)))
 
     def _claim(self, cuts: Cuts, searches_again: bool) -> None:
         """Every start runs to a strong excess, so a weaker one shows only in a search without that."""
-        for is_free, rows in zip(self._is_free, self._rows[cuts], strict=True):
+        for is_free, rows in zip(self._is_free, self._rows_of(cuts), strict=True):
             is_free[rows] = False
+        self._counted.clear()
         if searches_again and all(is_free.any() for is_free in self._is_free):
             rest = among(self._sides, self._is_free)
             self._add(from_random_starts(self._scorer, rest, self._trials // 2, self._executor))
@@ -141,15 +154,17 @@ class Excesses:
         """
         ceiling, may_flood = math.inf, self._space.sample.accounts is not None
         for number in range(MOST_ANSWERS):
-            (cuts, evidence), by_account = self.best(), True
+            cuts, by_account = self.best()[0], True
             if not cuts:
                 return
-            ceiling = min(ceiling, evidence)
             if may_flood and not self._is_clear(cuts):
-                may_flood, (flood, _) = False, self.best(by_account=False)
-                if self._is_clear(flood, by_account=False):
+                may_flood, flood = False, self.best(by_account=False)[0]
+                if flood and self._is_clear(flood, by_account=False):
                     cuts, by_account = flood, False
+            cuts = self._sharpest(cuts, by_account)
             evidence = min(self._evidence(cuts), ceiling)
+            ceiling = evidence if by_account else ceiling
             cuts = self._agreed_on(cuts, by_account)
+            cuts = with_round_edges(self._space, cuts, partial(self._log_likelihood, by_account=by_account))
             yield cuts, evidence
-            self._claim(cuts, number < SHORT_LIST and self._is_clear(cuts, by_account, prices=2))
+            self._claim(cuts, number < SHORT_LIST and self._is_clear(cuts, by_account))

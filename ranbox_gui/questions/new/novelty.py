@@ -54,13 +54,13 @@ def _excess(surprise: np.ndarray, own_rows: int, shuffled: np.ndarray) -> float:
     )
 
 
-def novelty(data: Selection, reference: Selection, seed: int, monitor: Monitor) -> tuple[np.ndarray, float]:
+def novelty(data: Selection, reference: Selection, monitor: Monitor) -> tuple[np.ndarray, float]:
     """For each row, minus the logarithm of the share of rows that lie further out; and the trust in that.
 
     No one distance suits every table: ranks tame long tails, and values keep gaps. The reference's own rows are a
     control, so each distance counts by the excess that it shows.
     """
-    both, rng = data.followed_by(reference), stream(seed, "novelty")
+    both, rng = data.followed_by(reference), stream(0, "novelty")
     count = min(reference.size, _MOST_LANDMARKS, max(_MOST_DISTANCES // both.size, _MOST_LANDMARKS // 10))
     landmarks = data.size + rng.choice(reference.size, count, replace=False)
     columns, surprises = numeric_columns(both), []

@@ -1,16 +1,22 @@
-"""The columns in which a table as a whole differs from its reference."""
+"""The columns in which a table as a whole differs from its reference. A shift is worth knowing, and is no discovery."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ranbox_gui.cuts.facts import RunFacts
-from ranbox_gui.kernels.layout import Index
+from ranbox_gui.backgrounds.reference import Reference
+from ranbox_gui.cuts.box import SHIFT, Box
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.edges import roundest_edge
+from ranbox_gui.cuts.facts import Reason, RunFacts
+from ranbox_gui.phrases import duration, figure
+from ranbox_gui.space.selection import Selection
 
-LEAST_SHIFT, SHIFT_SIGMAS = 0.05, 4.5
-"""A column has shifted if more of its rows have moved than a finding holds, and more than chance would move."""
+LEAST_SHIFT, SHIFT_SIGMAS = 0.02, 4.5
+"""A column has shifted if this share of its rows has moved, and more than chance would move."""
+_QUANTILES = np.linspace(0.1, 0.9, 9)
 
 
 @dataclass(frozen=True)
@@ -22,35 +28,121 @@ class Shifts(RunFacts):
         return {"shifted": list(self.columns)}
 
 
-def _effective_rows(index: Index) -> float:
-    return float(index.weight.sum() ** 2 / (index.weight**2).sum()) if len(index.weight) else len(index.cell)
+@dataclass(frozen=True)
+class Shift(Reason):
+    kind = "shift"
+    words: str
+    cut: str
+    share: float
+    reference_share: float
+
+    @property
+    def headline(self) -> str:
+        return self.words
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The two sides differ most where {self.cut}: that is {self.share:.1%} of the table, "
+            f"and {self.reference_share:.1%} of the reference."
+        )
 
 
-def shifted_columns(
-    own: Index, reference: Index, design_effect: Callable[[np.ndarray, np.ndarray], float]
-) -> list[tuple[int, float]]:
-    """Each with the largest gap between the two sets' shares, of one cell or below one edge. The largest first.
+class _Side:
+    """One column of one side, in ascending order, with weights that add up to one. Blanks come last."""
 
-    `design_effect` says how many of some rows of the two sets are worth one independent row.
-    """
-    noise = np.sqrt(1 / _effective_rows(own) + 1 / _effective_rows(reference)) / 2
-    cells = own.position.shape[1] - 1
-    found = []
-    for column, extras in enumerate(np.diff(own.extra_start).tolist()):
-        counts = [
-            np.bincount(s.cell[:, column], s.weight if len(s.weight) else None, cells + extras)
-            for s in (own, reference)
-        ]
-        gaps = counts[0] / counts[0].sum() - counts[1] / counts[1].sum()
-        if extras > 1:
-            # The rare categories are those that are rare in the table, so the reference always has more of them.
-            gaps[-2] = 0
-        below = np.abs(np.cumsum(gaps[:cells]))
-        gap = float(max(np.abs(gaps).max(), below.max()))
+    def __init__(self, rows: Selection, name: str, places: np.ndarray) -> None:
+        order = places[np.argsort(rows.columns[name][places], kind="stable")]
+        weights = (
+            np.ones(len(order)) if rows.weights is None else rows.weights[order] / np.abs(rows.weights).max()
+        )
+        self.values, self.weights = rows.columns[name][order], weights / weights.sum()
+        self.filled = int(np.count_nonzero(~np.isnan(self.values)))
+        self._passed = np.r_[0, np.cumsum(self.weights)]
+
+    def up_to(self, values: np.ndarray, side: Any = "right") -> np.ndarray:
+        return np.asarray(self._passed[np.searchsorted(self.values, values, side)])
+
+    def share_at(self, values: np.ndarray) -> np.ndarray:
+        return np.asarray(self.up_to(values) - self.up_to(values, "left"))
+
+    def quantiles(self) -> np.ndarray:
+        rising = np.maximum.accumulate(self._passed[1 : self.filled + 1])
+        return np.asarray(
+            self.values[np.minimum(np.searchsorted(rising, _QUANTILES * rising[-1]), self.filled - 1)]
+        )
+
+
+def _widest_gap(data: Selection, name: str, own: _Side, other: _Side) -> tuple[Cut, float]:
+    """The single cut whose share of the table most exceeds its share of the reference, and by how much."""
+    values = np.union1d(own.values[: own.filled], other.values[: other.filled])
+    more_blanks = float(own.weights[own.filled :].sum() - other.weights[other.filled :].sum())
+    found = [(Cut(name, values=(), missing=True), more_blanks), (Cut(name), -more_blanks)]
+    if name in data.categories and len(values):
+        gaps = own.share_at(values) - other.share_at(values)
+        more, fewer = (data.categories[name][int(values[place])] for place in (gaps.argmax(), gaps.argmin()))
+        others = [each for each in data.categories[name] if each != fewer]
+        found.append((Cut(name, values=(more,)), float(gaps.max())))
+        # Where one category has lost far more than any has gained, all the others have gained.
+        if -gaps.min() > 2 * gaps.max():
+            found.append((Cut.among(name, others, [fewer], name in data.blanks), -float(gaps.min())))
+    elif len(values) > 1:
+        below = (own.up_to(values) - other.up_to(values))[:-1]
+        above, is_date = -below - more_blanks, name in data.dates
+        low, high = (values[place : place + 2].tolist() for place in (above.argmax(), below.argmax()))
+        found.append(
+            (Cut.between(name, roundest_edge(low[1], low[0], is_date), None, is_date), float(above.max()))
+        )
+        found.append(
+            (Cut.between(name, None, roundest_edge(high[0], high[1], is_date), is_date), float(below.max()))
+        )
+    return max(found, key=lambda each: each[1])
+
+
+def _throughout(name: str, own: np.ndarray, other: np.ndarray, is_date: bool) -> str | None:
+    """Words for quantiles that have all moved one way, by a factor or by a step, or that have moved apart."""
+    if not np.isfinite([own, other]).all():
+        return None
+    steps = own - other
+    if not (np.sign(steps) == np.sign(steps[len(steps) // 2])).all() or not steps.any():
+        spreads = np.ptp(own), np.ptp(other)
+        if steps[0] * steps[-1] < 0 and min(spreads) > 0 and not 0.97 < spreads[0] / spreads[1] < 1.03:
+            return f"{name} is spread {abs(spreads[0] / spreads[1] - 1):.0%} {'wider' if steps[-1] > 0 else 'narrower'}"
+        return None
+    step = float(np.median(steps))
+    if is_date:
+        return f"{name} is {duration(abs(step) / 1e6)} {'later' if step > 0 else 'earlier'} throughout"
+    way = "higher" if step > 0 else "lower"
+    if min(own.min(), other.min()) > 0 and np.std(steps / other) / abs(np.mean(steps / other)) < np.std(
+        steps
+    ) / abs(step):
+        return f"{name} is {float(f'{abs(100 * np.median(steps / other)):.2g}'):g}% {way} throughout"
+    return f"{name} is {figure(float(f'{abs(step):.2g}'))} {way} throughout"
+
+
+def shifts(background: Reference, kept: list[np.ndarray]) -> list[tuple[Cut, Shift]]:
+    """The shifted columns among the rows that two masks keep, the largest first. This is a Kolmogorov-Smirnov test."""
+    data, reference, found = background.space.sample, background.rows, []
+    places = [np.flatnonzero(each) for each in kept]
+    for name in data.names:
+        own, other = (_Side(rows, name, at) for rows, at in zip((data, reference), places, strict=True))
+        cut, gap = _widest_gap(data, name, own, other)
+        noise = math.sqrt(own.weights @ own.weights + other.weights @ other.weights) / 2
         if gap <= max(LEAST_SHIFT, SHIFT_SIGMAS * noise):
             continue
-        moved = np.arange(below.argmax() + 1) if gap == below.max() else np.abs(gaps).argmax()
-        effect = design_effect(*(np.flatnonzero(np.isin(s.cell[:, column], moved)) for s in (own, reference)))
-        if gap > SHIFT_SIGMAS * noise * effect**0.5:
-            found.append((column, gap))
-    return sorted(found, key=lambda each: -each[1])
+        if gap <= SHIFT_SIGMAS * noise * math.sqrt(
+            background.design_effect(data.passing([cut]), reference.passing([cut]))
+        ):
+            continue
+        share = float(own.weights[cut.admits(own.values, data.categories.get(name))].sum())
+        words = None
+        if cut.edges and own.filled and other.filled:
+            words = _throughout(name, own.quantiles(), other.quantiles(), name in data.dates)
+        words = words or f"{cut} in {share:.0%} of the rows, against {share - gap:.0%}"
+        found.append((cut, Shift(words, str(cut), share, share - gap)))
+    return sorted(found, key=lambda each: each[1].reference_share - each[1].share)
+
+
+def as_finding(box: Box, shift: Shift) -> Box:
+    box = replace(box, search=SHIFT, shelf=SHIFT, reason=shift)
+    return replace(box, members=(box,))

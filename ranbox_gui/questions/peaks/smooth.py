@@ -73,7 +73,9 @@ class Smooth(Background):
         return found[1].background(*found[0].numbers)
 
     @classmethod
-    def pseudo_data(cls, data: Selection, reference: Selection | None, monitor: Monitor) -> PseudoData:
+    def pseudo_data(
+        cls, data: Selection, reference: Selection | None, objective: Objective, monitor: Monitor
+    ) -> PseudoData:
         simulators = [smooth_simulator(values, data.accounts) for values in data.columns.values()]
         return partial(_smoothed, data.take(np.arange(0)).detached(), data.accounts, simulators)
 

@@ -142,7 +142,7 @@ class Auto(Shelved):
     def finishing(self, chosen: Finishing) -> Finishing:
         return replace(chosen, pool=AUTO_POOL, most=SHORT_LIST, widens=True, by_correlations=True)
 
-    def appended(self, scorer: Scorer, executor: Executor) -> list[Box]:
+    def appended(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> list[Box]:
         return relation_boxes(scorer, executor)
 
     def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:

@@ -42,6 +42,7 @@ class Outliers(Shelved, Limits):
     shared_options = PREPROCESSING
     scores_by_account = True
     simulations = 1
+    raw_score_title = "evidence (log-likelihood beyond chance)"
     trials: int = trials_setting()
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:

@@ -163,5 +163,5 @@ class Shelved(Method):
     def judged(self, scorer: Scorer, box: Box) -> Box:
         return _with_links(scorer, _shelved(scorer, box)) if box.shelf else super().judged(scorer, box)
 
-    def objective_by_hand(self, chosen: Objective) -> Objective:
+    def objective(self, chosen: Objective) -> Objective:
         return Objective(Correlated.name, "zpl")

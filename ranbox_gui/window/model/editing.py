@@ -129,7 +129,7 @@ class Editor(QObject):
 
         def add() -> None:
             assert state.run is not None and state.result is not None
-            towards = state.result.options.chosen.objective_by_hand(state.result.options.objective)
+            towards = state.result.options.objective
             box = state.result.scorer.measure(rounded(state.result.space, closed), towards, BY_HAND)
             box = replace(box, copy=1 + max((each.copy for each in state.run.edits), default=0))
             self._commit(self._now(), edits=(*state.run.edits, box), box=box)

@@ -29,7 +29,7 @@ class _Field:
 
 
 def _has_shelves(result: Result) -> bool:
-    return any(box.shelf for box in result.findings) and not result.is_unsearched
+    return any(box.shelf for box in result.findings[:1]) and not result.is_unsearched
 
 
 def _is_scored(result: Result) -> bool:

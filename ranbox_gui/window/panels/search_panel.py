@@ -120,7 +120,7 @@ class SearchPanel(QWidget):
     def _forget_table(self) -> None:
         """A question that needs something from the user cannot be put to another table as it stands."""
         method = USUAL_METHOD if self.options().kind.background else self.options().method
-        self._put(method=method, **dict.fromkeys(_ABOUT_A_TABLE))
+        self._put(method=method, **{name: settings_of(Options)[name].default for name in _ABOUT_A_TABLE})
 
     def _offer_weights(self) -> None:
         table, reference, editor = self._state.table, self._state.reference, self.form.editors[_WEIGHT]

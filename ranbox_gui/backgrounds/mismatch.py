@@ -1,0 +1,113 @@
+"""How far a reference is off, where nothing is new.
+
+No reference is exact: a simulation has a little too much of one process, and last month had other customers. This
+compares the two sides in large bins, of each column and of pairs of columns. What is left of the variance of their
+ratio after chance is the mismatch, by DerSimonian and Laird's estimate for random effects.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+
+from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.accounts import AccountTotals, design_effect
+from ranbox_gui.space.selection import Selection
+from ranbox_gui.streams import stream
+
+WORST_CASE = 2.0
+"""A search finds where the reference is furthest off, and that is about this many times its typical error."""
+_BINS, _PAIR_BINS, _MOST_PAIRS = 8, 3, 40
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """The shares by which an expectation may be off."""
+
+    overall: float = 0.0
+    by_column: Mapping[str, float] = field(default_factory=dict)
+
+    def of(self, cuts: Iterable[Cut]) -> float:
+        """A box is as uncertain as the worst of the columns that it cuts on."""
+        return max([self.overall, *(self.by_column.get(cut.column, 0.0) for cut in cuts)])
+
+    @property
+    def largest(self) -> float:
+        return max([self.overall, *self.by_column.values()])
+
+
+def _bins(values: np.ndarray, is_category: bool, count: int) -> np.ndarray:
+    """About `count` bins with equal numbers of rows, and one more for blanks or for the rarer categories."""
+    if is_category:
+        codes = np.nan_to_num(values + 1).astype(np.intp)
+        places = np.argsort(np.argsort(-np.bincount(codes), kind="stable"))
+        return np.asarray(np.minimum(places, count)[codes].astype(np.uint8))
+    some = values[:: len(values) // 10_000 + 1]
+    some = np.sort(some[~np.isnan(some)])
+    edges = some[np.arange(1, count) * len(some) // count] if len(some) else some
+    return np.where(np.isnan(values), count, np.searchsorted(edges, values)).astype(np.uint8)
+
+
+class _Comparison:
+    """The rows of both sides in one list, with the reference's weights scaled to the table's."""
+
+    def __init__(self, data: Selection, reference: Selection, is_absolute: bool) -> None:
+        own, other = (
+            np.ones(each.size) if each.weights is None else each.weights for each in (data, reference)
+        )
+        unit = np.abs(own).max()
+        own, other = own / unit, other / (unit if is_absolute else np.abs(other).max())
+        self._weights = own, other if is_absolute else other * (own.sum() / other.sum())
+        has_accounts = data.accounts is not None or reference.accounts is not None
+        self._accounts = [AccountTotals(each) for each in (data, reference)] if has_accounts else []
+
+    def moments(self, bins: np.ndarray) -> np.ndarray:
+        """Over the bins: chi-squared beyond its expectation, and the sum of one over each bin's variance."""
+        sides, count = np.split(bins, [len(self._weights[0])]), int(bins.max()) + 1
+        found, expected = (np.bincount(*each, count) for each in zip(sides, self._weights, strict=True))
+        variance: np.ndarray = np.bincount(bins, np.concatenate(self._weights) ** 2, count)
+        if self._accounts:
+            fullest = (np.flatnonzero(side == found.argmax()) for side in sides)
+            variance = variance * design_effect(*zip(self._accounts, fullest, strict=True))
+        level = (found + expected) / 2
+        is_large = (level > 0) & (level**2 > 4 * variance)
+        chi_squared = (found - expected)[is_large] ** 2 / variance[is_large]
+        # The worst bin is left out, since it may be the very thing that is sought.
+        kept = np.argsort(chi_squared)[:-1]
+        return np.array(
+            [(chi_squared[kept] - 1).sum(), (level[is_large] ** 2 / variance[is_large])[kept].sum()]
+        )
+
+
+def _allowance(moments: np.ndarray) -> float:
+    excess, precision = moments
+    return WORST_CASE * math.sqrt(excess / precision) if excess > 0 else 0.0
+
+
+def measure_mismatch(data: Selection, reference: Selection, is_absolute: bool, monitor: Monitor) -> Mismatch:
+    """It does not depend on a search's seed."""
+    comparison, by_column, coarse = _Comparison(data, reference, is_absolute), {}, []
+    for name, values in data.columns.items():
+        monitor.checkpoint("Comparing with the reference")
+        both, is_category = np.r_[values, reference.columns[name]], name in data.categories
+        by_column[name] = _allowance(comparison.moments(_bins(both, is_category, _BINS)))
+        coarse.append(_bins(both, is_category, _PAIR_BINS))
+    columns = stream(0, "mismatch").permutation(len(coarse)).tolist()
+    # Neighbours in a random order come first, so that even the first few pairs cover many columns.
+    pairs = sorted(
+        combinations(range(min(len(columns), _MOST_PAIRS + 1)), 2), key=lambda pair: pair[1] - pair[0]
+    )
+    moments = np.zeros(2)
+    for first, second in pairs[:_MOST_PAIRS]:
+        monitor.checkpoint("Comparing with the reference")
+        moments += comparison.moments(coarse[columns[first]] * (_PAIR_BINS + 1) + coarse[columns[second]])
+    return Mismatch(_allowance(moments), by_column)
+
+
+def mismatch_for(
+    data: Selection, reference: Selection, stated: float | None, is_absolute: bool, monitor: Monitor
+) -> Mismatch:
+    return measure_mismatch(data, reference, is_absolute, monitor) if stated is None else Mismatch(stated)
