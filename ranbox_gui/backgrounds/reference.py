@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, figure, mid_sentence, with_error
 from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.selection import Selection, complete_rows
+
+_REMEMBERED_BITS = 2**28
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,8 @@ class Reference(Background):
         self.rows = complete_rows(inputs.reference.only(recipe.columns)).projected(recipe.pca, monitor)
         self.notices = self.rows.notices
         self._index: Index | None = None
+        remembered = lru_cache(max(_REMEMBERED_BITS // self.rows.size, 1))
+        self._bits = remembered(lambda cut: np.packbits(self.rows.mask(cut)))
         self._own, self._other = _Side(self.space.sample), _Side(self.rows)
         self._by_shape = self._own.total / self._other.total
         self._exposure = self._other.scale / self._own.scale if objective.absolute else self._by_shape
@@ -107,6 +111,12 @@ class Reference(Background):
             layout.SAMPLE,
             scale=self._exposure / self._by_shape,
         )
+
+    def rows_in(self, cuts: Sequence[Cut]) -> np.ndarray:
+        """The places of the reference's rows that pass every cut."""
+        if not cuts:
+            return np.arange(self.rows.size)
+        return np.flatnonzero(np.unpackbits(reduce(np.bitwise_and, map(self._bits, cuts))).view(bool))
 
     def design_effect(self, own: np.ndarray, others: np.ndarray) -> float:
         """How many of the rows at these places in the table and in the reference are worth one independent row."""
@@ -139,7 +149,7 @@ class Reference(Background):
 
     def count(self, objective: Objective, region: Region) -> Counts:
         return self.counts(
-            region.cuts, np.flatnonzero(self.space.unpack(region.rows)), self.rows.passing(region.cuts)
+            region.cuts, np.flatnonzero(self.space.unpack(region.rows)), self.rows_in(region.cuts)
         )
 
     def stand_in(self) -> Selection:
@@ -177,7 +187,7 @@ class Reference(Background):
         """Fisher's exact test, if the reference is exact and all rows count alike and stand alone."""
         from scipy.stats import hypergeom
 
-        own, others, size = self.space.sample.passing(cuts), self.rows.passing(cuts), self.space.size
+        own, others, size = self.space.sample.passing(cuts), self.rows_in(cuts), self.space.size
         is_unweighted, share = (
             self._own.weights is None and self._other.weights is None,
             self.uncertainty(cuts),

@@ -244,7 +244,10 @@ def as_format_2(path):
     data = json.loads(path.read_text())
     del data["marked_rows"]
     for run in data["runs"]:
-        del run["remarks"]["recovery"][2:]
+        facts = run["remarks"].pop("facts")
+        run["remarks"]["recovery"] = [facts["recovered"], facts["known"]]
+        for box in (*run["findings"], *(member for box in run["findings"] for member in box["members"])):
+            box["n_known"] = box.pop("counts")["n_known"]
     path.write_text(json.dumps(data | {"version": 2}))
 
 

@@ -18,6 +18,7 @@ import ranbox_gui.questions
 
 ranbox_gui.questions.__path__[:] = [sys.argv[1]]
 
+from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 from ranbox_gui import search
 from ranbox_gui.analysis import saved
@@ -37,7 +38,7 @@ for name, (make, options) in asked.items():
         reopened = saved.load(path, {}, Monitor()).analysis.runs[0].record
         found[result.options.method] = reopened.findings == result.findings and len(result_data(result)["findings"])
 app = QApplication([])
-window = MainWindow()
+window = MainWindow(QSettings(str(path.with_suffix(".ini")), QSettings.Format.IniFormat), path.parent)
 print(json.dumps([found, list(window.findChild(QuestionChooser).buttons)]), flush=True)
 window.close()
 """

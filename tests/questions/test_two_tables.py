@@ -33,7 +33,7 @@ def write(tmp_path):
 
 def is_quiet(result):
     return (
-        all(box.score < 5 for box in result.findings)
+        not any(box.stands_out for box in result.findings)
         and not result.thinned
         and not result.remarks.facts.columns
     )

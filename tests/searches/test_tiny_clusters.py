@@ -132,7 +132,7 @@ def test_neither_a_heap_of_ties_nor_the_void_beside_it_is_a_spot():
 
 
 def test_a_wide_table_has_only_some_of_its_pairs_counted(monkeypatch):
-    monkeypatch.setattr(pair_scan, "MOST_PAIRS", 100)
+    monkeypatch.setattr(pair_scan, "_MOST_PAIRS", 100)
     _, spots = spots_in(np.random.default_rng(0).normal(size=(30, 500)), 435)
     assert 50 < len(spots) < 110
 

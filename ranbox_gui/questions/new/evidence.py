@@ -39,8 +39,15 @@ def reference_for(scorer: Scorer, objective: Objective, monitor: Monitor | None 
 
 def price(cuts: Cuts, space: Space) -> float:
     """The log-likelihood that noise gains from the freedom to choose these columns, edges and categories."""
-    terms = sum(cut.edges + len(cut.named) for cut in cuts)
-    return len(cuts) * math.log(len(space.names)) / 2 + EDGE_COST * terms
+    total = 0.0
+    for cut in cuts:
+        total += math.log(len(space.names)) / 2 + EDGE_COST * (cut.edges + len(cut.named))
+        if len(cut.named) > 1:
+            # Among many categories, some further one always adds this much by chance.
+            total += (len(cut.named) - 1) * max(
+                math.log(len(space.sample.categories.get(cut.column, cut.named))) - 1, 0
+            )
+    return total
 
 
 def log_likelihood(n_on: float, counts: Counts, ratio: float = 1.0) -> float:
@@ -55,7 +62,7 @@ def is_clear(z: float, cuts: Cuts, space: Space) -> bool:
 def guide(scorer: Scorer, box: Box) -> Guide:
     """The most rows that chance and the mismatch put in a box like this one."""
     space, background = scorer.space, reference_for(scorer, box.objective)
-    counts = background.counts(box.cuts, space.rows_in(box.cuts), background.rows.passing(box.cuts))
+    counts = background.counts(box.cuts, space.rows_in(box.cuts), background.rows_in(box.cuts))
     worth, bar = counts.n_on / max(box.n_in, 1), price(box.cuts, space) + CLEAR_EVIDENCE
     beyond = bisect_left(range(space.size + 1), bar, key=lambda rows: log_likelihood(worth * rows, counts))
     return Guide(box.n_expected, beyond - 1)

@@ -40,35 +40,48 @@ class Excesses:
         self._is_free = [np.ones(self._space.size, bool), np.ones(reference.size, bool)]
         self._rows: dict[Cuts, tuple[np.ndarray, np.ndarray]] = {}
         """Each box's rows in the table, and in the reference."""
-        self._counted: dict[tuple[Cuts, bool], Counts] = {}
+        self._weighed: dict[tuple[Cuts, bool], tuple[Counts, float]] = {}
         self._candidates: dict[Cuts, None] = {}
         self._add(from_novel_rows(scorer, self._sides, self._novelty, executor))
         self._add(from_random_starts(scorer, self._sides, trials, executor))
         self._add(single_categories(self._space.sample, reference))
 
     def _add(self, boxes: Iterable[Cuts]) -> list[Cuts]:
-        named = (
-            each
-            for cuts in dict.fromkeys(boxes)
-            for each in nameable(self._space, self._background.rows, cuts)
-        )
+        named = (each for cuts in dict.fromkeys(boxes) for each in nameable(self._background, cuts))
         added = dict.fromkeys(filter(None, named))
         self._candidates |= added
         return list(added)
 
     def _rows_of(self, cuts: Cuts) -> tuple[np.ndarray, np.ndarray]:
         if cuts not in self._rows:
-            self._rows[cuts] = self._space.rows_in(cuts), self._background.rows.passing(cuts)
+            self._rows[cuts] = self._space.rows_in(cuts), self._background.rows_in(cuts)
         return self._rows[cuts]
 
     def _free_rows(self, cuts: Cuts) -> list[np.ndarray]:
         return [rows[is_free[rows]] for rows, is_free in zip(self._rows_of(cuts), self._is_free, strict=True)]
 
+    def _weigh(self, cuts: Cuts, by_account: bool) -> tuple[Counts, float]:
+        """A box's counts, and its evidence: its log-likelihood beyond its price, with a credit for novel rows."""
+        own, others = self._free_rows(cuts)
+        counts = self._background.counts(cuts, own, others, by_account)
+        gain = log_likelihood(counts.n_on, counts)
+        if not gain or len(own) < max(FEWEST_IN_FINDING, SAME_ROWS * len(self._rows_of(cuts)[0])):
+            return counts, -math.inf
+        # An ordinary row has a novelty of 1. Far rows are no news where the reference may well have as many.
+        explained = counts.expected * (1 + self._background.uncertainty(cuts)) / counts.n_on
+        credit = math.log(len(own)) * (float(self._novelty[own].mean()) - 1) * max(1 - explained, 0.0)
+        return counts, gain - price(cuts, self._space) + NOVELTY_CREDIT * self._trust * credit
+
+    def _remembered(self, cuts: Cuts, by_account: bool) -> tuple[Counts, float]:
+        if (known := self._weighed.get((cuts, by_account))) is None:
+            known = self._weighed[cuts, by_account] = self._weigh(cuts, by_account)
+        return known
+
     def _counts(self, cuts: Cuts, by_account: bool) -> Counts:
-        if (cuts, by_account) not in self._counted:
-            own, others = self._free_rows(cuts)
-            self._counted[cuts, by_account] = self._background.counts(cuts, own, others, by_account)
-        return self._counted[cuts, by_account]
+        return self._remembered(cuts, by_account)[0]
+
+    def _evidence(self, cuts: Cuts, by_account: bool = True) -> float:
+        return self._remembered(cuts, by_account)[1]
 
     def _log_likelihood(self, cuts: Cuts, by_account: bool = True, ratio: float = 1.0) -> float:
         counts = self._counts(cuts, by_account)
@@ -76,17 +89,6 @@ class Excesses:
 
     def _is_clear(self, cuts: Cuts, by_account: bool = True, ratio: float = 1.0) -> bool:
         return self._log_likelihood(cuts, by_account, ratio) > price(cuts, self._space) + CLEAR_EVIDENCE
-
-    def _evidence(self, cuts: Cuts, by_account: bool = True) -> float:
-        """A box's log-likelihood beyond its price, with a credit for rows that lie far from the reference."""
-        own, counts = self._free_rows(cuts)[0], self._counts(cuts, by_account)
-        gain = log_likelihood(counts.n_on, counts)
-        if not gain or len(own) < max(FEWEST_IN_FINDING, SAME_ROWS * len(self._rows_of(cuts)[0])):
-            return -math.inf
-        # An ordinary row has a novelty of 1. Far rows are no news where the reference may well have as many.
-        explained = counts.expected * (1 + self._background.uncertainty(cuts)) / counts.n_on
-        credit = math.log(len(own)) * (float(self._novelty[own].mean()) - 1) * max(1 - explained, 0.0)
-        return gain - price(cuts, self._space) + NOVELTY_CREDIT * self._trust * credit
 
     def best(self, by_account: bool = True) -> tuple[Cuts, float]:
         """The candidate with the most evidence, and that evidence. It has no cuts if none is left."""
@@ -141,7 +143,11 @@ class Excesses:
         """Every start runs to a strong excess, so a weaker one shows only in a search without that."""
         for is_free, rows in zip(self._is_free, self._rows_of(cuts), strict=True):
             is_free[rows] = False
-        self._counted.clear()
+        for other, by_account in list(self._weighed):
+            if not all(
+                is_free[rows].all() for is_free, rows in zip(self._is_free, self._rows[other], strict=True)
+            ):
+                del self._weighed[other, by_account]
         if searches_again and all(is_free.any() for is_free in self._is_free):
             rest = among(self._sides, self._is_free)
             self._add(from_random_starts(self._scorer, rest, self._trials // 2, self._executor))
@@ -149,16 +155,17 @@ class Excesses:
     def __iter__(self) -> Iterator[tuple[Cuts, float]]:
         """The findings, each with the evidence of its best box, but no more than those before it have.
 
-        A flood of rows from one account, or of equal rows, is no discovery, and must be seen all the same. So the
-        best box with every row counting for itself follows the findings that are clear, if it is then clear too.
+        A flood of rows from one account, or of equal rows, is no discovery, and must be seen all the same. So after the
+        findings that are clear, every other turn goes to a box that is clear if each row counts for itself.
         """
-        ceiling, may_flood = math.inf, self._space.sample.accounts is not None
+        ceiling, by_account, has_accounts = math.inf, True, self._space.sample.accounts is not None
         for number in range(MOST_ANSWERS):
+            may_flood = has_accounts and by_account
             cuts, by_account = self.best()[0], True
             if not cuts:
                 return
             if may_flood and not self._is_clear(cuts):
-                may_flood, flood = False, self.best(by_account=False)[0]
+                flood = self.best(by_account=False)[0]
                 if flood and self._is_clear(flood, by_account=False):
                     cuts, by_account = flood, False
             cuts = self._sharpest(cuts, by_account)

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.cuts.cut import Cut, Cuts
 from ranbox_gui.space.placing import rounded
-from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.limits import FEW_CATEGORIES
 
@@ -27,19 +27,22 @@ def _commonest(space: Space, cuts: Cuts, column: str) -> list[Cut]:
     ]
 
 
-def nameable(space: Space, reference: Selection, cuts: Cuts) -> Iterator[Cuts]:
-    """The box itself, or what can be made of it if it lists many names.
+def _is_one_thing(reference: Reference, cut: Cut, others: Cuts) -> bool:
+    """Several names are one thing if they are few, and each is usual but for the box's other cuts."""
+    singles = (Cut(cut.column, values=(name,)) for name in cut.named)
+    return len(cut.named) <= MOST_NAMED and all(
+        len(reference.rows_in([each])) > 2 * len(reference.rows_in([each, *others])) + 2 for each in singles
+    )
 
-    Several names are one thing only if they are few, and are new only within the box's other cuts.
-    """
+
+def nameable(reference: Reference, cuts: Cuts) -> Iterator[Cuts]:
+    """The box itself, or what can be made of it if it lists many names."""
+    space = reference.space
     for place, cut in enumerate(cuts):
         if len(cut.named) < 2 or len(space.sample.categories.get(cut.column, ())) <= FEW_CATEGORIES:
             continue
         before, after = cuts[:place], cuts[place + 1 :]
-        if (
-            len(cut.named) <= MOST_NAMED
-            and len(reference.passing([cut])) > 2 * len(reference.passing(cuts)) + 2
-        ):
+        if _is_one_thing(reference, cut, (*before, *after)):
             continue
         singles = _commonest(space, cuts, cut.column)
         names = [name for each in singles for name in each.named]
@@ -47,9 +50,9 @@ def nameable(space: Space, reference: Selection, cuts: Cuts) -> Iterator[Cuts]:
             Cut(cut.column, values=tuple(names[:count]))
             for count in range(2, min(len(names) + 1, len(cut.named)))
         ]
-        yield from nameable(space, reference, (*before, *after))
+        yield from nameable(reference, (*before, *after))
         for shorter in (*singles, *lists):
-            yield from nameable(space, reference, (*before, shorter, *after))
+            yield from nameable(reference, (*before, shorter, *after))
         return
     yield cuts
 

@@ -100,7 +100,7 @@ class New(Question):
                 and box.n_reference < NEW_GROUP_SHARE * len(rest[1])
             )
             if is_small and is_clear(box.score, box.cuts, space):
-                rest[0][space.rows_in(box.cuts)] = rest[1][background.rows.passing(box.cuts)] = False
+                rest[0][space.rows_in(box.cuts)] = rest[1][background.rows_in(box.cuts)] = False
         if min(each.mean() for each in rest) < 0.5:
             rest = [np.ones_like(each) for each in rest]
         return [

@@ -48,9 +48,10 @@ def _judged(sample: Sample, neighbours: Neighbours, rows: np.ndarray, conductanc
 
 def _best_branches(sample: Sample, neighbours: Neighbours) -> list[np.ndarray]:
     """The branches are many, so they are judged only by what is cheap. Near copies of a better one are skipped."""
-    best: list[np.ndarray] = []
-    every = candidates.branches(sample, neighbours)
-    for rows in sorted(every, key=lambda rows: neighbours.conductance(rows) / _rarity(sample, rows)):
+    every = [(rows, neighbours.conductance(rows)) for rows in candidates.branches(sample, neighbours)]
+    # The most cut off is taken however large it is, since rare parts of it would otherwise be listed in its place.
+    best = [rows for rows, _ in sorted(every, key=lambda each: each[1])[:1]]
+    for rows, _ in sorted(every, key=lambda each: each[1] / _rarity(sample, each[0])):
         shared = (np.isin(rows, other).sum() / math.sqrt(len(rows) * len(other)) for other in best)
         if max(shared, default=0) < 0.8:
             best.append(rows)
