@@ -3,10 +3,13 @@
 No reference is exact: a simulation has a little too much of one process, and last month had other customers. This
 compares the two sides in large bins, of each column and of pairs of columns. What is left of the variance of their
 ratio after chance is the mismatch, by DerSimonian and Laird's estimate for random effects.
+
+Large bins say little about a steep tail, where a scale that is a few per cent off can double the rows. So in a column
+that is off, a cut is also moved by the fitted scale and offset, as physicists vary an energy scale.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -23,16 +26,60 @@ WORST_CASE = 2.0
 _BINS, _PAIR_BINS, _MOST_PAIRS = 8, 3, 40
 
 
+class _Scale:
+    """The straight line that takes one column's deciles in the table to those in the reference."""
+
+    def __init__(self, own: np.ndarray, other: np.ndarray, values: np.ndarray, weights: np.ndarray) -> None:
+        self._slope = float(np.ptp(other) / np.ptp(own))
+        self._offset = float(np.mean(other - self._slope * own))
+        self._values, self._passed = values, np.r_[0, np.cumsum(weights)] / np.abs(weights).mean()
+
+    def _rows(self, edges: np.ndarray) -> float:
+        """The reference's rows between two edges. A few are added, so that an empty tail gives no wild ratio."""
+        start, end = self._passed[np.searchsorted(self._values, edges)]
+        return max(float(end - start), 0.0) + 3
+
+    def error(self, cut: Cut) -> float:
+        low, high = cut.numbers
+        edges = np.array([-np.inf if low is None else low, np.inf if high is None else high])
+        return abs(self._rows(self._slope * edges + self._offset) / self._rows(edges) - 1)
+
+
+def _in_order(rows: Selection, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """A column's finite values in ascending order, with their weights."""
+    order = np.argsort(values := rows.columns[name], kind="stable")
+    order = order[np.isfinite(values[order])]
+    weights = np.ones(len(order)) if rows.weights is None else rows.weights[order] / np.abs(rows.weights).max()
+    return values[order], weights
+
+
+def deciles(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Those of some ascending values, whose weights may be negative."""
+    rising = np.maximum.accumulate(np.cumsum(weights))
+    return np.asarray(values[np.minimum(np.searchsorted(rising, np.arange(1, 10) / 10 * rising[-1]), len(values) - 1)])
+
+
+def _scale(data: Selection, reference: Selection, name: str) -> _Scale | None:
+    """A column of categories, or one with heaps of equal values, has no scale to be off."""
+    sides = [_in_order(rows, name) for rows in (data, reference)]
+    if name in data.categories or name in data.dates or not all(np.any(weights) for _, weights in sides):
+        return None
+    own, other = (deciles(*side) for side in sides)
+    return _Scale(own, other, *sides[1]) if np.diff(own).all() and np.diff(other).all() else None
+
+
 @dataclass(frozen=True)
 class Mismatch:
     """The shares by which an expectation may be off."""
 
     overall: float = 0.0
     by_column: Mapping[str, float] = field(default_factory=dict)
+    scales: Mapping[str, _Scale] = field(default_factory=dict)
 
-    def of(self, cuts: Iterable[Cut]) -> float:
-        """A box is as uncertain as the worst of the columns that it cuts on."""
-        return max([self.overall, *(self.by_column.get(cut.column, 0.0) for cut in cuts)])
+    def of(self, cuts: Sequence[Cut]) -> float:
+        """A box is as uncertain as the worst of its cuts."""
+        in_tails = (self.scales[cut.column].error(cut) for cut in cuts if cut.column in self.scales)
+        return max([self.overall, *(self.by_column.get(cut.column, 0.0) for cut in cuts), *in_tails])
 
     @property
     def largest(self) -> float:
@@ -104,7 +151,8 @@ def measure_mismatch(data: Selection, reference: Selection, is_absolute: bool, m
     for first, second in pairs[:_MOST_PAIRS]:
         monitor.checkpoint("Comparing with the reference")
         moments += comparison.moments(coarse[columns[first]] * (_PAIR_BINS + 1) + coarse[columns[second]])
-    return Mismatch(_allowance(moments), by_column)
+    scales = {name: _scale(data, reference, name) for name, share in by_column.items() if share}
+    return Mismatch(_allowance(moments), by_column, {name: each for name, each in scales.items() if each})
 
 
 def mismatch_for(

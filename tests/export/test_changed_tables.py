@@ -246,7 +246,7 @@ def as_format_2(path):
     for run in data["runs"]:
         facts = run["remarks"].pop("facts")
         run["remarks"]["recovery"] = [facts["recovered"], facts["known"]]
-        for box in (*run["findings"], *(member for box in run["findings"] for member in box["members"])):
+        for box in (*run["findings"], *(member for each in run["findings"] for member in each["members"])):
             box["n_known"] = box.pop("counts")["n_known"]
     path.write_text(json.dumps(data | {"version": 2}))
 

@@ -76,7 +76,7 @@ def test_a_half_without_any_weight_is_refused():
 def test_a_shift_of_the_whole_table_is_named():
     result = search(plain(0).assign(d=lambda frame: frame.d + 0.7), reference=THEN)
     assert result.remarks.facts.columns == ("d",)
-    assert "has shifted from the reference, in d (" in result.notices[0]
+    assert "has shifted from the reference, in d." in result.notices[0]
 
 
 def test_weights_undo_a_biased_simulation():
@@ -90,7 +90,7 @@ def test_weights_undo_a_biased_simulation():
         (),
         (),
     )
-    assert weighted.findings[0].score < biased.findings[0].score / 2
+    assert not any(box.stands_out for box in weighted.findings)
 
 
 def test_weighted_rows_count_as_fewer_equal_ones():

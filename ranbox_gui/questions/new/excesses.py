@@ -68,7 +68,7 @@ class Excesses:
         if not gain or len(own) < max(FEWEST_IN_FINDING, SAME_ROWS * len(self._rows_of(cuts)[0])):
             return counts, -math.inf
         # An ordinary row has a novelty of 1. Far rows are no news where the reference may well have as many.
-        explained = counts.expected * (1 + self._background.uncertainty(cuts)) / counts.n_on
+        explained = counts.expected * (1 + 2 * self._background.uncertainty(cuts)) / counts.n_on
         credit = math.log(len(own)) * (float(self._novelty[own].mean()) - 1) * max(1 - explained, 0.0)
         return counts, gain - price(cuts, self._space) + NOVELTY_CREDIT * self._trust * credit
 

@@ -39,8 +39,8 @@ def _mismatch_notices(mismatch: Mismatch) -> list[str]:
     if mismatch.largest < _WORTH_SAYING or not mismatch.by_column:
         return []
     worst = max(mismatch.by_column, key=mismatch.by_column.__getitem__)
-    text = f"The reference does not match exactly, so expectations allow for an error of up to {mismatch.largest:.0%}"
-    return [f"{text}, in {worst}." if mismatch.by_column[worst] > mismatch.overall else f"{text}."]
+    text = f"The reference does not match exactly, so expectations allow for an error of about {mismatch.largest:.0%}"
+    return [f"{text} in {worst}." if mismatch.by_column[worst] > mismatch.overall else f"{text}."]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ranbox_gui.backgrounds.mismatch import deciles
 from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.cuts.box import SHIFT, Box
 from ranbox_gui.cuts.cut import Cut
@@ -16,7 +17,6 @@ from ranbox_gui.space.selection import Selection
 
 LEAST_SHIFT, SHIFT_SIGMAS = 0.02, 4.5
 """A column has shifted if this share of its rows has moved, and more than chance would move."""
-_QUANTILES = np.linspace(0.1, 0.9, 9)
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,8 @@ class _Side:
     def share_at(self, values: np.ndarray) -> np.ndarray:
         return np.asarray(self.up_to(values) - self.up_to(values, "left"))
 
-    def quantiles(self) -> np.ndarray:
-        rising = np.maximum.accumulate(self._passed[1 : self.filled + 1])
-        return np.asarray(
-            self.values[np.minimum(np.searchsorted(rising, _QUANTILES * rising[-1]), self.filled - 1)]
-        )
+    def deciles(self) -> np.ndarray:
+        return deciles(self.values[: self.filled], self.weights[: self.filled])
 
 
 def _widest_gap(data: Selection, name: str, own: _Side, other: _Side) -> tuple[Cut, float]:
@@ -100,7 +97,7 @@ def _widest_gap(data: Selection, name: str, own: _Side, other: _Side) -> tuple[C
 
 
 def _throughout(name: str, own: np.ndarray, other: np.ndarray, is_date: bool) -> str | None:
-    """Words for quantiles that have all moved one way, by a factor or by a step, or that have moved apart."""
+    """Words for deciles that have all moved one way, by a factor or by a step, or that have moved apart."""
     if not np.isfinite([own, other]).all():
         return None
     steps = own - other
@@ -137,7 +134,7 @@ def shifts(background: Reference, kept: list[np.ndarray]) -> list[tuple[Cut, Shi
         share = float(own.weights[cut.admits(own.values, data.categories.get(name))].sum())
         words = None
         if cut.edges and own.filled and other.filled:
-            words = _throughout(name, own.quantiles(), other.quantiles(), name in data.dates)
+            words = _throughout(name, own.deciles(), other.deciles(), name in data.dates)
         words = words or f"{cut} in {share:.0%} of the rows, against {share - gap:.0%}"
         found.append((cut, Shift(words, str(cut), share, share - gap)))
     return sorted(found, key=lambda each: each[1].reference_share - each[1].share)
