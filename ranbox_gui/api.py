@@ -1,8 +1,8 @@
 """The functions that `import ranbox_gui` offers, and the result that they give."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,10 +21,11 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import THE_REFERENCE
 from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
+from ranbox_gui.searches.scaling import scale_text
 from ranbox_gui.settings import refuse_unknown, settings_of
-from ranbox_gui.tables import shaping
+from ranbox_gui.tables import samples, shaping
 from ranbox_gui.tables.from_python import as_table
-from ranbox_gui.tables.read import read_companion, read_file
+from ranbox_gui.tables.read import read_alike, read_companion, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.repeats import repeated_rows
 from ranbox_gui.tables.table import Table
@@ -128,6 +129,34 @@ def _as_formula(box: Box, table: Table) -> str:
     return FORMULA.all_of(conditions)
 
 
+def _is_samples(given: Any) -> bool:
+    """Whether it is a dict of paths and tables, and not one of columns."""
+    if not isinstance(given, Mapping) or not given:
+        return False
+    return all(
+        isinstance(each, str | os.PathLike | Table) or hasattr(each, "columns") for each in given.values()
+    )
+
+
+def _read_reference(given: Any, table: Table, part: str | Sequence[str] | None) -> Table:
+    sources = list(given.values()) if _is_samples(given) else given
+    names = [samples.checked_name(name) for name in given] if _is_samples(given) else []
+    if paths := _paths(sources):
+        return read_companion(paths, table, Monitor(), part, names)
+    if part is not None:
+        raise InputError("reference_part names a sheet, tree or dataset of a file, and there is no file.")
+    if not names:
+        return as_table(given, THE_REFERENCE)
+    tables = [
+        read_alike(Path(each), table, Monitor(), skips_terms=True) if _paths(each) else as_table(each, name)
+        for name, each in zip(names, sources, strict=True)
+    ]
+    stacked = samples.stack_samples(tables, names, ReadOptions(), Monitor())
+    samples.refuse_second_names(stacked)
+    files = tuple(file for each in tables for file in each.files)
+    return replace(stacked, name=THE_REFERENCE, origin=None, copied_from=files).with_mixed(True)
+
+
 def search(
     data: Any,
     /,
@@ -140,7 +169,7 @@ def search(
     mixed: bool | None = None,
     categories: Sequence[str] = (),
     reference: Any = None,
-    reference_part: str | None = None,
+    reference_part: str | Sequence[str] | None = None,
     preset: str | None = None,
     check: bool = False,
     toys: int = 0,
@@ -155,7 +184,8 @@ def search(
     `signal` is its value for signal rows. `weight` says what each row counts for, and rows that share an
     `account` are not independent. Text is searched as categories, and blanks as a value, unless `mixed` is
     false or the table was read so; `categories` names columns of codes to search in that way. `reference` is a
-    second table, without signal, to take the expectation from.
+    second table, without signal, to take the expectation from, or a dict of samples by name.
+    `reference_scale` is a dict of their scale factors, or one number.
     The options are the flags of `ranbox search`, with underscores.
     Raises `InputError` for settings that cannot work.
     """
@@ -165,10 +195,10 @@ def search(
     )
     if isinstance(box := options.get("within"), Box):
         options["within"] = _as_formula(box, table)
-    if reference_part is not None and not _paths(
-        reference := table.files if reference is None else reference
-    ):
-        raise InputError("reference_part names a sheet, tree or dataset of a file, and there is no file.")
+    if "reference_scale" in options:
+        options["reference_scale"] = scale_text(options["reference_scale"])
+    if reference_part is not None and reference is None:
+        reference = table.files
     request = make_request(
         options,
         preset=preset,
@@ -179,7 +209,5 @@ def search(
         check=check,
         weight=None if weight is None else str(weight),
     )
-    if _paths(reference):
-        reference = read_companion(_paths(reference), table, Monitor(), reference_part)
-    second = None if reference is None else as_table(reference, THE_REFERENCE)
+    second = None if reference is None else _read_reference(reference, table, reference_part)
     return Result(**vars(answer(request, table, second, Monitor())))

@@ -74,7 +74,7 @@ def run(parsed: argparse.Namespace) -> int:
     from ranbox_gui.display.histogram import Binning
     from ranbox_gui.export import code, command, figures, report, rows, writers
     from ranbox_gui.searches.run import revive
-    from ranbox_gui.tables.read import read_companion
+    from ranbox_gui.tables.read import read_alike
 
     outputs = {name: path for name in _OUTPUTS if (path := getattr(parsed, name))}
     if not (outputs or parsed.code or parsed.apply):
@@ -115,7 +115,7 @@ def run(parsed: argparse.Namespace) -> int:
             box = _numbered(chosen.numbered, parsed.box, "box")
             inside = result.rows_in(box)
         if parsed.apply:
-            table = read_companion([parsed.apply], table, monitor)
+            table = read_alike(parsed.apply, table, monitor)
             notify(f"{table.name}: {notice}" for notice in table.notices)
             inside, sentence = rows.apply_box(box, result, table, monitor)
             refuse_overwriting(outputs.values(), table.files)

@@ -12,13 +12,14 @@ from ranbox_gui.cli.reading import add_table_arguments, repeats_offer, table_fro
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.plain_data import result_data, review_data
-from ranbox_gui.inference.request import answer, make_request
+from ranbox_gui.inference.request import answer, make_request, with_reference_terms
 from ranbox_gui.phrases import printable
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.runtime.warmup import compiling
 from ranbox_gui.tables.read import read_companion
+from ranbox_gui.tables.shaping import with_own_filter
 from ranbox_gui.tables.table import Table
 
 PRINTED_BOXES = 10
@@ -35,13 +36,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="+",
         action="extend",
-        metavar="FILE",
-        help="a second table, to find what is new",
+        metavar="[NAME=]FILE",
+        help="a second table, to find what is new; several files are its samples",
     )
     parser.add_argument(
         "--reference-part",
         metavar="NAME",
-        help="the reference's sheet, tree or dataset; without --reference, one of the table's own file",
+        help="the reference's sheet, tree or dataset, or several as A,B; without --reference, of the table's own file",
     )
     help = "do not search the rows that meet this condition"
     parser.add_argument("--without", action="append", default=[], metavar="FORMULA", help=help)
@@ -129,7 +130,8 @@ def run(parsed: argparse.Namespace) -> int:
     if parsed.save:
         check_suffix(parsed.save, (SUFFIX,))
         check_writable(parsed.save)
-    table = replace(table_from(parsed, weight=None), without=tuple(parsed.without))
+    table, skipped = with_own_filter(table_from(parsed, weight=None, skips_terms=bool(parsed.reference)))
+    table = replace(table, without=tuple(parsed.without))
     with watching() as monitor, compiling():
         reference = parsed.reference and read_companion(
             parsed.reference, table, monitor, parsed.reference_part
@@ -137,6 +139,8 @@ def run(parsed: argparse.Namespace) -> int:
         refuse_overwriting(
             filter(None, [parsed.save]), [*table.files, *(reference.files if reference else ())]
         )
+        if skipped:
+            request = with_reference_terms(request, skipped, table, reference)
         result = answer(request, table, reference, monitor)
     was_stopped = monitor.cancelled
     # Saved first, as whoever reads the output may stop at any line. A failure to save still shows the findings.

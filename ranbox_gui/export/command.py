@@ -9,7 +9,9 @@ from typing import Any
 from ranbox_gui.errors import InputError
 from ranbox_gui.searches.result import Record
 from ranbox_gui.settings import flag, settings_of
+from ranbox_gui.tables.samples import names_of_files
 from ranbox_gui.tables.shaping import options_of
+from ranbox_gui.tables.table import Origin
 
 
 def _names(names: Iterable[str]) -> str:
@@ -28,6 +30,22 @@ def _flag_with(name: str, value: object) -> str:
         return flag(name if value else f"no_{name}")
     # Joined by =, since a value such as -999 would otherwise be taken for a flag.
     return f"{flag(name)}={shlex.quote(str(value))}"
+
+
+def _reference_flags(origin: Origin) -> list[tuple[str, object]]:
+    """A sample is named only if its file would not give it that name anyway."""
+    options, files = origin.options, origin.files
+    # One file is a sample only by being named.
+    usual = names_of_files(files) if len(files) > 1 else [""]
+    given: list[tuple[str, object]] = [
+        ("reference", path if name == own else f"{name}={path}")
+        for path, name, own in zip(files, options.samples or usual, usual, strict=True)
+    ]
+    if options.more_parts:
+        given.append(("reference_part", _names([options.part or "", *options.more_parts])))
+    elif options.part is not None:
+        given.append(("reference_part", options.part))
+    return given
 
 
 def run_as_command(record: Record) -> str:
@@ -53,8 +71,7 @@ def run_as_command(record: Record) -> str:
     given += [("compute", f"{name}={formula}") for name, formula in read.compute.items()]
     given += [("missing", value) for value in read.missing] + [("without", each) for each in table.without]
     if reference and reference.origin and record.uses_reference:
-        given += [("reference", path) for path in reference.origin.files]
-        given += [("reference_part", part) for part in [reference.origin.options.part] if part is not None]
+        given += _reference_flags(reference.origin)
     null = record.options.holdout or (record.toys and record.toys.null)
     if record.options.holdout:
         given.append(("holdout", True))

@@ -1,6 +1,6 @@
 """A search with its checks, as the command line and Python programs ask for it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,13 +8,14 @@ from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
 from ranbox_gui.inference.toys import COUNT, USUAL_COUNT, add_toys
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, listed
-from ranbox_gui.searches.options import Options
+from ranbox_gui.phrases import counted, listed, suggestion
+from ranbox_gui.searches.options import OF_THE_REFERENCE, Options
 from ranbox_gui.searches.presets import default_null, fitted_preset, make_options, searchable_columns
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import run_search
 from ranbox_gui.settings import flag, not_used
 from ranbox_gui.tables.table import Role, Table
+from ranbox_gui.tables.terms import absent_columns, joined, terms_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +56,8 @@ def make_request(
     idle = options.unused
     if options.reference_where and not options.needs_reference:
         idle.append("reference_where")
-    if options.reference_weight and not (options.needs_reference or is_null):
-        idle.append("reference_weight")
+    if not (options.needs_reference or is_null):
+        idle += [name for name in OF_THE_REFERENCE if getattr(options, name)]
     notices = not_used("This search", idle)
     if null is not None and not (toys or holdout):
         notices.append("--null has no effect without a check against chance. Add --check or --holdout.")
@@ -75,6 +76,24 @@ def make_request(
         bool(check),
         weight,
     )
+
+
+def with_reference_terms(request: Request, terms: Sequence[str], table: Table, reference: Table) -> Request:
+    """The request with the terms of a filter that the table could not answer, as the reference's own filter."""
+    for term in terms:
+        if absent := absent_columns(term, reference.names):
+            unknown = [name for name in absent if name not in table.names]
+            if not unknown:
+                raise InputError(
+                    f"In {term!r}, some columns are only in the table, and some only in the reference."
+                )
+            hint = suggestion(unknown[0], [*table.names, *reference.names])
+            raise InputError(
+                f"In {term!r}, neither the table nor the reference has a column {unknown[0]!r}. {hint}"
+            )
+    own = request.options.reference_filter
+    condition = joined([*terms, *(terms_of(own) if own else ())])
+    return replace(request, options=request.options.changed(reference_filter=condition))
 
 
 def _weighted(request: Request, table: Table, reference: Table | None) -> tuple[Table, Options]:

@@ -12,9 +12,10 @@ from ranbox_gui.space.selection import Selection, unsearched
 from ranbox_gui.tables import calendar
 from ranbox_gui.tables.differences import Difference, difference
 from ranbox_gui.tables.limits import FEW_CATEGORIES
-from ranbox_gui.tables.names import names_a_date, names_any_weight, names_the_calendar
+from ranbox_gui.tables.names import names_a_date, names_the_calendar
 from ranbox_gui.tables.precision import at_common_rounding
 from ranbox_gui.tables.roles import repeated_values
+from ranbox_gui.tables.samples import may_be_weight
 from ranbox_gui.tables.settling import is_empty
 from ranbox_gui.tables.table import Column, Kind, Role, Table
 
@@ -116,9 +117,7 @@ def reference_weight(pair: Pair, chosen: str | None) -> str | None:
         return table.weight.name
     for column in reference.columns:
         is_its_own = column.name not in table.names or is_empty(table.column(column.name))
-        is_numeric = column.kind in (Kind.NUMBER, Kind.INTEGER)
-        is_named = column.role is Role.WEIGHT or names_any_weight(column.name) or column.name.lower() == "w"
-        if is_its_own and is_numeric and is_named:
+        if is_its_own and may_be_weight(column):
             return column.name
     return None
 

@@ -16,6 +16,8 @@ from ranbox_gui.questions.registry import METHODS, USUAL_METHOD
 from ranbox_gui.settings import Setting, Settings, refuse_unknown, seed_setting, setting, settings_of
 
 S = TypeVar("S", bound=Settings)
+OF_THE_REFERENCE = ("reference_weight", "reference_scale", "reference_filter")
+"""The options that matter wherever a reference is used, also if only by a check."""
 _METHOD_HELP = (
     "Automatic asks what stands out; new, like and peaks are the other questions. RanBox climbs in random "
     "sets of columns, and RanBoxIter adds one column at a time: these are the paper's. Grow picks its own "
@@ -104,6 +106,24 @@ class _General:
         "The reference's column that says what each row counts for, as a simulation has. An empty name means none.",
         plain=str,
         unset="as proposed",
+    )
+    reference_scale: str | None = setting(
+        None,
+        "Scale factors",
+        "Multiplies the reference's weights: a factor for each sample, as in top=1.15, diboson=0.9, or one "
+        "number for all. A factor of 0 leaves a sample out.",
+        plain=str,
+        unset="none",
+        advanced=True,
+    )
+    reference_filter: str | None = setting(
+        None,
+        "Reference filter",
+        "Keeps only the reference's rows that meet this condition, such as truth_matched == 1. The searched "
+        "rows stay as they are.",
+        plain=str,
+        unset="all its rows",
+        advanced=True,
     )
     seed: int = seed_setting("The same seed gives the same boxes. Change it to see how stable they are.")
     max_boxes: int = setting(

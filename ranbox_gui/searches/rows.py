@@ -7,7 +7,8 @@ import numpy as np
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches import comparing
+from ranbox_gui.phrases import listed
+from ranbox_gui.searches import comparing, scaling
 from ranbox_gui.searches.comparing import Pair
 from ranbox_gui.searches.options import Options
 from ranbox_gui.space.selection import (
@@ -21,8 +22,10 @@ from ranbox_gui.space.selection import (
 )
 from ranbox_gui.tables.accounts import account_numbers
 from ranbox_gui.tables.limits import FEWEST_ROWS
+from ranbox_gui.tables.samples import names_no_sample, possible_sample_columns
 from ranbox_gui.tables.settling import conformed, settled
 from ranbox_gui.tables.table import Role, Table
+from ranbox_gui.tables.terms import absent_columns
 
 
 def _saying(rows: Selection, notices: Sequence[str]) -> Selection:
@@ -59,6 +62,32 @@ def _with_accounts(
     return [replace(first, notices=(*first.notices, *notices)), *rest]
 
 
+def _filtered(reference: Selection, condition: str | None) -> Selection:
+    if not condition or not condition.strip():
+        return reference
+    assert reference.table is not None
+    kept = reference.take(np.flatnonzero(meeting_any([condition], reference.table)[reference.rows]))
+    notice = f"The filter {condition} keeps {kept.size:,} of the reference's {reference.size:,} rows."
+    if kept.size < FEWEST_ROWS:
+        raise InputError(f"{notice} A reference needs at least {FEWEST_ROWS}.")
+    return kept.saying(notice)
+
+
+def _without_samples(table: Table, is_reference: np.ndarray) -> Table:
+    """A column that only names the reference's samples is not searched."""
+    pair = Pair(table, table, is_reference)
+    names = possible_sample_columns(table)
+    return unsearched(table, [n for n in names if names_no_sample(*(c.data for c in pair.columns(n)))])
+
+
+def _without_own_filter(table: Table, reference: Table) -> tuple[Table, list[str]]:
+    """A column that the filter names, and that the reference lacks, serves only to choose the table's rows."""
+    absent = absent_columns(table.where, reference.names) if table.where else []
+    if not (names := [column.name for column in table.searched if column.name in absent]):
+        return table, []
+    return unsearched(table, names), [f"Not searched, because the reference lacks it: {listed(names)}."]
+
+
 def _pair(table: Table, reference: Table | None, options: Options) -> tuple[Pair, list[str]]:
     """The two sides to compare, with the notices that making them gave."""
     if options.reference_weight in table.names:
@@ -67,6 +96,7 @@ def _pair(table: Table, reference: Table | None, options: Options) -> tuple[Pair
         used = columns_behind(condition, table)
         table, is_reference = unsearched(table, used), meeting_any([condition], table)
         _check_split(is_reference, condition)
+        table = _without_samples(table, is_reference)
         if table.label is not None and table.label.name in used:
             notice = f"{table.label.name} picks the reference, so it is no test of the findings."
             return Pair(table, table, is_reference), [notice]
@@ -76,10 +106,12 @@ def _pair(table: Table, reference: Table | None, options: Options) -> tuple[Pair
             "Comparing with a reference needs a second table (--reference FILE), or a condition that picks it "
             "from this one (--reference-where FORMULA)."
         )
+    table, notices = _without_own_filter(table, reference) if options.needs_reference else (table, [])
     own = settled(table, reference) if options.needs_reference else table
     compared = [c.name for c in own.columns if c.role is Role.SEARCH or comparing.is_dull(c, own)]
     other = conformed(reference, own, compared)
-    return Pair(own, other), [*own.notices[len(table.notices) :], *other.notices[len(reference.notices) :]]
+    notices += [*own.notices[len(table.notices) :], *other.notices[len(reference.notices) :]]
+    return Pair(own, other), notices
 
 
 def _compared(
@@ -100,9 +132,11 @@ def _compared(
         data, second = _split(data, pair.is_reference[data.rows], options.reference_where)
         tables = [pair.table]
     data = comparing.weighted(data, pair.table.weight.name if pair.table.weight else None, "table")
+    second = _filtered(second, options.reference_filter)
     second = comparing.weighted(
         second, comparing.reference_weight(pair, options.reference_weight), "reference"
     )
+    second = scaling.scaled(data, second, options.reference_scale, options.objective.absolute)
     if not options.objective.absolute:
         second = comparing.with_equal_weekdays(data, second, comparing.dates_among(differences, pair.table))
     second = comparing.at_common_precision(data, second)

@@ -17,6 +17,7 @@ from ranbox_gui.tables.differences import Difference
 from ranbox_gui.tables.expression import columns_in, rows_where
 from ranbox_gui.tables.limits import FEWEST_ROWS
 from ranbox_gui.tables.table import Category, Column, Kind, Role, Table
+from ranbox_gui.tables.terms import absent_columns, split_filter
 
 MOST_ROWS = 2**23  # Mid-ranks are exact in float32 up to here.
 
@@ -296,12 +297,22 @@ def select_reference(table: Table, like: Selection) -> Selection:
     reference = match(table, like.names, like)
     if like.hole is None:
         return reference
-    if absent := [name for name in (*like.hole.stored, *like.hole.computed) if name not in table.names]:
+    assert like.table is not None
+    conditions = [each for each in like.hole.conditions if each in like.table.without]
+    if absent := dict.fromkeys(name for each in conditions for name in absent_columns(each, table.names)):
         notice = f"{table.name} lacks {listed(map(repr, absent))}, so none of its rows were set aside."
         return replace(reference, notices=(notice,))
-    kept = reference.take(np.flatnonzero(~meeting_any(like.hole.conditions, table)))
+    is_kept = ~meeting_any(conditions, table)
+    if like.table.where and len(conditions) < len(like.hole.conditions):
+        where, skipped = split_filter(like.table.where, table.names)
+        is_kept &= meeting_any([where], table) if where else True
+        if skipped and table.origin is None:
+            reference = reference.saying(
+                f"{table.name} lacks the columns for {listed(skipped)} in the filter."
+            )
+    kept = reference.take(np.flatnonzero(is_kept))
     notice = f"Set aside {counted(table.rows - kept.size, 'reference row')} by the same conditions."
-    return replace(kept, notices=(notice,)) if kept.size < table.rows else kept
+    return kept.saying(notice) if kept.size < table.rows else kept
 
 
 def complete_rows(reference: Selection) -> Selection:

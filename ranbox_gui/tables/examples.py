@@ -8,6 +8,7 @@ import numpy as np
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.settings import setting
+from ranbox_gui.tables.dilepton import DileptonKnobs, dilepton_columns
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.gaussian_signal import GaussianKnobs, Knobs, MixtureKnobs, gaussian_columns
 from ranbox_gui.tables.table import Table
@@ -154,6 +155,14 @@ EXAMPLES = {
         "seen as one two-pronged jet. Look for cuts around those masses.",
         MixtureKnobs,
         _collider,
+    ),
+    "simulation": Example(
+        "Data and simulation",
+        "What is new? Collisions against a weighted simulation of three processes, with too little top and "
+        "its met 5% off. A few of the collisions are a signal.",
+        DileptonKnobs,
+        dilepton_columns,
+        {"method": "new", "reference_where": "sample != 'data'"},
     ),
     "fraud": Example(
         "Fraud ring",

@@ -28,7 +28,7 @@ _LOGIC_WORDS = {
     "O": " or ",
     "N": " not ",
 }
-_CONSTANTS = {"pi": math.pi, "true": True, "false": False}
+CONSTANTS = {"pi": math.pi, "true": True, "false": False}
 _ARITHMETIC: dict[type, Callable[..., Any]] = {
     ast.Add: pc.add,
     ast.Sub: pc.subtract,
@@ -90,6 +90,15 @@ class Formula:
         written = node.id if isinstance(node, ast.Name) and node.id in self._quoted else None
         written = written or ast.get_source_segment(self._source, node) or ""
         return re.sub(r"_quoted_\d+_", lambda found: self._quoted.get(found[0], found[0]), written)
+
+    def written(self, node: ast.AST) -> str:
+        """A part of the formula as a formula of its own, with its backticks."""
+
+        def quoted(found: re.Match[str]) -> str:
+            name = self._quoted.get(found[0])
+            return found[0] if name is None else f"`{name.replace('`', '``')}`"
+
+        return re.sub(r"_quoted_\d+_", quoted, ast.get_source_segment(self._source, node) or "")
 
     def column_at(self, node: ast.AST) -> str | None:
         # Jet_pt[0], len(Jet_pt) and muon.pt are the names of columns.
@@ -181,8 +190,8 @@ class Formula:
                 return pa.scalar(value)
             case ast.Constant(value=int() as value):
                 return pa.scalar(value, pa.uint64()) if value < 2**64 else pa.scalar(float(value))
-            case ast.Name(id=name) if name in _CONSTANTS:
-                return pa.scalar(_CONSTANTS[name])
+            case ast.Name(id=name) if name in CONSTANTS:
+                return pa.scalar(CONSTANTS[name])
             case ast.Name() | ast.Subscript() | ast.Attribute():
                 spelled = self.spelled(node)
                 raise InputError(f"there is no column {spelled!r}. {suggestion(spelled, self._columns)}")

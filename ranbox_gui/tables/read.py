@@ -1,6 +1,7 @@
 """The one reader behind the preview, the window and the commands."""
 
 import copy
+import csv
 import importlib
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,6 +9,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -16,7 +18,7 @@ from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed, suggestion
 from ranbox_gui.settings import not_used
-from ranbox_gui.tables import mixing, shaping, stacking
+from ranbox_gui.tables import mixing, samples, shaping, stacking
 from ranbox_gui.tables.cells.convert import Converter
 from ranbox_gui.tables.choices import Choices
 from ranbox_gui.tables.collect import Collected, collect
@@ -216,24 +218,45 @@ def _read_one(
     return table.stored_as(storages).written_as(request.zoned, request.truth_words), origin
 
 
+def _pieces_to_stack(files: Sequence[Path], options: ReadOptions) -> list[tuple[Path, str | None, str]]:
+    """Each file or part to read, with the name of its sample."""
+    if options.samples and len(options.samples) != len(files):
+        raise InputError(
+            f"{counted(len(files), 'file')} cannot have {counted(len(options.samples), 'name')}."
+        )
+    named = list(zip(files, options.samples or [""] * len(files), strict=True))
+    if not options.more_parts:
+        return [(file, options.part, name) for file, name in named]
+    parts = (options.part, *options.more_parts)
+    return [(file, part, "/".join(filter(None, (name, part)))) for file, name in named for part in parts]
+
+
 def _read_all(
     path: Path, options: ReadOptions, monitor: Monitor, recorded: Iterator[Choices]
 ) -> tuple[Table, Origin]:
     first, *rest = stacking.expand([path, *map(Path, options.more_files)])
     options = replace(options, more_files=tuple(str(each.absolute()) for each in rest))
-    table, origin = _read_one(first, options, monitor, recorded)
-    if pieces := partitioned.pieces(first, options):
+    if not options.samples and (pieces := partitioned.pieces(first, options)):
+        table, origin = _read_one(first, options, monitor, recorded)
         return replace(table, name=pieces.root.name), replace(origin, pieces=tuple(pieces.files))
-    others = [_read_one(each, replace(options, more_files=()), monitor, recorded) for each in rest]
-    if not others:
+    wanted, tables, origins = _pieces_to_stack([first, *rest], options), [], []
+    for file, part, _ in wanted:
+        table, origin = _read_one(file, replace(options, part=part, more_files=()), monitor, recorded)
+        name = f"{table.name} ({part})" if options.more_parts else table.name
+        tables.append(replace(table, name=name, origin=origin))
+        origins.append(origin)
+    origin = replace(origins[0], options=options)
+    if options.samples:
+        table = samples.stack_samples(tables, [name for _, _, name in wanted], options, monitor)
+    elif len(tables) > 1:
+        table = stacking.stack(tables, options, monitor)
+    else:
         return table, origin
-    tables = [replace(each, origin=own) for each, own in ((table, origin), *others)]
-    table = stacking.stack(tables, options, monitor)
     # A column that one file leaves in doubt follows the others, so the doubt remains only if it is still text.
-    doubtful = {name for each in tables if each.origin for name in each.origin.doubtful}
+    doubtful = {name for each in origins for name in each.doubtful if name in table.names}
     doubtful = {name for name in doubtful if table.column(name).kind is Kind.TEXT}
     notices = tuple(notice for notice in table.notices if doubtful or "Ambiguous, so" not in notice)
-    choices = (*origin.choices, *(own.choices[0] for _, own in others))
+    choices = tuple(each.choices[0] for each in origins)
     return replace(table, notices=notices), replace(origin, doubtful=tuple(doubtful), choices=choices)
 
 
@@ -266,10 +289,64 @@ def read_file(path: Path, options: ReadOptions, monitor: Monitor, recorded: Iter
     return replace(table, notices=(*table.notices, *_idle_options(origin)))
 
 
-def read_companion(paths: Sequence[Path], like: Table, monitor: Monitor, part: str | None = None) -> Table:
-    """A second table, read with the first one's conventions, computed columns and filter."""
+def _read_like(like: Table, paths: Sequence[Path], monitor: Monitor, **own: Any) -> Table:
     given = like.origin.options if like.origin else ReadOptions()
     conventions = {name: getattr(given, name) for name in _CONVENTIONS}
-    options = ReadOptions(**conventions, part=part, more_files=tuple(map(str, paths[1:])))
+    options = ReadOptions(**conventions, more_files=tuple(map(str, paths[1:])), **own)
     table, origin = _read_all(paths[0], options, monitor, iter(()))
     return with_hazards(replace(table, origin=origin).with_mixed(True))
+
+
+def read_alike(path: Path, like: Table, monitor: Monitor, skips_terms: bool = False) -> Table:
+    """A second table, read with the first one's conventions, computed columns and filter."""
+    return _read_like(like, [path], monitor, skips_terms=skips_terms)
+
+
+def _parts_named(given: str | Sequence[str] | None, path: Path, monitor: Monitor) -> list[str]:
+    """Commas separate names, unless the file has a part with just that name."""
+    if not isinstance(given, str):
+        parts = [str(each) for each in given or ()]
+    elif "," in given and given not in list_parts(path, monitor):
+        parts = [name.strip() for name in next(csv.reader([given], skipinitialspace=True)) if name.strip()]
+    else:
+        parts = [given]
+    if len(set(parts)) < len(parts):
+        raise InputError("A part is named twice, and would count twice.")
+    return parts
+
+
+def read_companion(
+    paths: Sequence[Path],
+    like: Table,
+    monitor: Monitor,
+    part: str | Sequence[str] | None = None,
+    names: Sequence[str] = (),
+) -> Table:
+    """A reference, read with its table's conventions and computed columns, and the terms of its filter that fit.
+
+    Several files or parts become samples. Their `names` may be given, or the paths may be NAME=FILE.
+    """
+    given = zip(names, paths, strict=True) if names else map(samples.split_name, paths)
+    named = [(name, file) for name, path in given for file in stacking.expand([path])]
+    files, is_named = [file for _, file in named], any(name for name, _ in named)
+    parts = _parts_named(part, files[0], monitor)
+    first_part, more_parts = next(iter(parts), None), parts[1:]
+    labels = [name or own for (name, _), own in zip(named, samples.names_of_files(files), strict=True)]
+    if not is_named and more_parts and len(files) == 1:
+        labels = [""]
+    elif not is_named and not more_parts and not _are_samples(files, like):
+        labels = []
+    table = _read_like(
+        like, files, monitor, part=first_part, more_parts=more_parts, samples=labels, skips_terms=True
+    )
+    if is_named:
+        samples.refuse_second_names(table)
+    return table
+
+
+def _are_samples(files: Sequence[Path], like: Table) -> bool:
+    """The pieces of one partitioned table are not, and nor are files whose table has its own use for the column."""
+    if len(files) == 1 or any(column.name == samples.SAMPLE for column in like.searched):
+        return False
+    with _naming_the_cause(files[0]):
+        return not partitioned.pieces(files[0], ReadOptions(more_files=tuple(map(str, files[1:]))))

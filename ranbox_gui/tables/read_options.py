@@ -110,6 +110,12 @@ class ReadOptions(Settings):
     """The only columns to read."""
     more_files: tuple[str, ...] = ()
     """Further files with the same columns, whose rows follow."""
+    samples: tuple[str, ...] = ()
+    """For a reference of samples: a name for each file, which goes into a column of its own."""
+    more_parts: tuple[str, ...] = ()
+    """For a reference of samples: further sheets or trees of each file, each a sample."""
+    skips_terms: bool = False
+    """Whether the filter's terms are skipped if they name a column that the file lacks."""
     kinds: Mapping[str, str] = field(default_factory=dict)
     missing: tuple[str, ...] = ()
     """Further values that mean missing: VALUE, or COLUMN=VALUE."""
@@ -139,6 +145,8 @@ class ReadOptions(Settings):
         for name in (
             "read",
             "more_files",
+            "samples",
+            "more_parts",
             "missing",
             "columns",
             "include",

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, suggestion
+from ranbox_gui.phrases import counted, listed, suggestion
 from ranbox_gui.tables.calendar import CYCLES, part_formula, part_name
 from ranbox_gui.tables.cells.numbers import blank_unless
 from ranbox_gui.tables.expression import evaluate, rows_where
@@ -18,6 +18,7 @@ from ranbox_gui.tables.read_options import EDITION, ReadOptions
 from ranbox_gui.tables.repeats import row_keys
 from ranbox_gui.tables.roles import propose
 from ranbox_gui.tables.table import Kind, Remedy, Role, Table, kind_of
+from ranbox_gui.tables.terms import absent_columns, split_filter
 
 _DATES_LOOKED_AT = 2000
 
@@ -53,18 +54,24 @@ def shape(
         if key in columns or not key.strip():
             raise InputError(f"A computed column needs a name of its own, and {key!r} is blank or taken.")
         columns[key] = evaluate(formula, columns)
-    if options.where and options.where.strip():
-        rows = np.flatnonzero(rows_where(options.where, columns))
+    where = (options.where or "").strip() or None
+    if where and options.skips_terms:
+        where, skipped = split_filter(where, columns)
+        for term in skipped:
+            absent = listed(map(repr, absent_columns(term, columns)))
+            notices = [*notices, f"The filter's term {term} is skipped for {name}, which lacks {absent}."]
+    if where:
+        rows = np.flatnonzero(rows_where(where, columns))
         if not len(rows):
-            raise InputError(f"None of the {len(places):,} rows read passes the filter {options.where!r}.")
-        notices = [*notices, f"The filter {options.where} keeps {len(rows):,} of {len(places):,} rows."]
+            raise InputError(f"None of the {len(places):,} rows read passes the filter {where!r}.")
+        notices = [*notices, f"The filter {where} keeps {len(rows):,} of {len(places):,} rows."]
         columns, places = {key: data.take(rows) for key, data in columns.items()}, places[rows]
     in_order = places[-1] == len(places) - 1
     return Table(
         name,
         propose(columns, monitor, options),
         tuple(notices),
-        where=(options.where or "").strip() or None,
+        where=where,
         computed=dict(options.compute),
         taken_from=None if in_order else places,
     )
@@ -111,6 +118,14 @@ def options_of(table: Table) -> ReadOptions:
         edition=EDITION,
         categories=tuple(column.name for column in table.searched if column.is_code),
     )
+
+
+def with_own_filter(table: Table) -> tuple[Table, list[str]]:
+    """The table as if it had been read with just the terms that it could answer, and the terms that it skipped."""
+    if table.origin is None or not (given := table.origin.options).skips_terms:
+        return table, []
+    origin = replace(table.origin, options=replace(given, where=table.where, skips_terms=False))
+    return replace(table, origin=origin), split_filter(given.where or "", table.names)[1]
 
 
 def remedied(options: ReadOptions, remedy: Remedy) -> ReadOptions:

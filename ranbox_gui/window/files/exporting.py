@@ -22,7 +22,7 @@ from ranbox_gui.export.command import run_as_command
 from ranbox_gui.export.writers import WRITERS, write_table
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
-from ranbox_gui.tables.read import read_companion
+from ranbox_gui.tables.read import read_alike
 from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.widgets import ask_save_path, em
 from ranbox_gui.window.dialogs import preview
@@ -171,7 +171,7 @@ class Exporter(QObject):
         name = QFileDialog.getOpenFileName(self._window, "Apply this box to a table")[0]
 
         def work(monitor: Monitor, _: object) -> Any:
-            table = read_companion([Path(name)], result.table, monitor)
+            table = read_alike(Path(name), result.table, monitor)
             inside, sentence = rows.apply_box(box, result, table, monitor)
             return (
                 table,

@@ -143,9 +143,11 @@ class State(QObject):
         self.reference_changed.emit()
         self.table_opened.emit()
 
-    def open_reference(self, paths: Sequence[Path]) -> None:
+    def open_reference(self, paths: Sequence[Path], parts: Sequence[str] = ()) -> None:
         if (table := self.table) is not None:
-            self.runner.start(lambda monitor, _: read_companion(paths, table, monitor), self.set_reference)
+            self.runner.start(
+                lambda monitor, _: read_companion(paths, table, monitor, parts), self.set_reference
+            )
 
     def set_reference(self, reference: Table | None) -> None:
         self.reference = reference

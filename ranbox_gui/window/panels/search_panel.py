@@ -10,12 +10,17 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
+from ranbox_gui.monitor import Monitor
 from ranbox_gui.questions.registry import METHODS, USUAL_METHOD, question_with
 from ranbox_gui.searches.comparing import Pair, reference_weight
-from ranbox_gui.searches.options import Options, offered_backgrounds
+from ranbox_gui.searches.options import OF_THE_REFERENCE, Options, offered_backgrounds
 from ranbox_gui.searches.presets import PRESETS, fitted_preset, make_options, searchable_columns
+from ranbox_gui.searches.rows import select_rows
+from ranbox_gui.searches.scaling import Sample, samples_of
 from ranbox_gui.settings import settings_of
 from ranbox_gui.tables.identifiers import KNOWN_ROWS, MARKS, row_numbers
+from ranbox_gui.tables.read import list_parts
+from ranbox_gui.tables.samples import possible_sample_columns
 from ranbox_gui.tables.table import Kind
 from ranbox_gui.window.controls.settings_form import ChoiceEditor, SettingsForm
 from ranbox_gui.window.controls.widgets import (
@@ -32,13 +37,14 @@ from ranbox_gui.window.controls.widgets import (
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.known_rows import IdentifiersDialog
 from ranbox_gui.window.panels.question import QuestionChooser
+from ranbox_gui.window.panels.reference import PartsDialog, SamplesDialog
 
 _CUSTOM, _DEFAULTS = "custom", "defaults"
 _KEPT_BY_PRESETS = ("seed", "threads", "max_boxes", "scheduler")
 _WEIGHT = "reference_weight"
 _FIRST = ("method", "seeding", "statistic", "cvr", "pca", "dims", "background")
 _MARKS = {name: mark for name, mark in MARKS.items() if question_with(name)}
-_ABOUT_A_TABLE = ("reference_where", _WEIGHT, *filter(question_with, settings_of(Options)))
+_ABOUT_A_TABLE = ("reference_where", *OF_THE_REFERENCE, *filter(question_with, settings_of(Options)))
 
 
 class SearchPanel(QWidget):
@@ -56,6 +62,11 @@ class SearchPanel(QWidget):
             "Choose…", self._browse, "A second table, matched by column name."
         )
         self._reference_row = row(self.reference_name, self.reference_button)
+        self.scale_text = ElidedLabel()
+        self.samples_button = tool_button(
+            "Samples…", self._list_samples, "Lists the reference's samples, and sets a scale factor for each."
+        )
+        self._samples_row = row(self.scale_text, self.samples_button)
         self.paste_button = tool_button(
             "Paste identifiers…", self._paste, "Marks the rows that they name as known."
         )
@@ -66,11 +77,13 @@ class SearchPanel(QWidget):
             rows.takeRow(editors[name])
             rows.insertRow(2, label, editors[name])
         rows.insertRow(2, "Reference", self._reference_row)
+        rows.insertRow(5, "Scaled by", self._samples_row)
         before_paste = editors[next(reversed(_MARKS), _WEIGHT)]
         rows.insertRow(rows.getWidgetPosition(before_paste)[0] + 1, "", self.paste_button)  # type: ignore[index]
         self.setTabOrder(editors["method"], self.reference_button)
         self.setTabOrder(self.reference_button, editors["reference_where"])
         self.setTabOrder(editors["reference_where"], editors[_WEIGHT])
+        self.setTabOrder(editors[_WEIGHT], self.samples_button)
         self.setTabOrder(before_paste, self.paste_button)
         self.run_button = button("Run", self.run, "Search the ticked columns (Ctrl+R).")
         self.stop_button = button("Stop", state.runner.stop, "Stop, and keep what was found (Ctrl+.).")
@@ -172,14 +185,55 @@ class SearchPanel(QWidget):
 
     def _browse(self) -> None:
         if names := QFileDialog.getOpenFileNames(self, "Reference table: one file or several")[0]:
-            self._state.open_reference([Path(name) for name in names])
+            paths = [Path(name) for name in names]
+            self._state.runner.start(
+                lambda monitor, _: list_parts(paths[0], monitor), lambda parts: self._ask_parts(paths, parts)
+            )
+
+    def _ask_parts(self, paths: list[Path], parts: list[str]) -> None:
+        if len(parts) < 2:
+            self._state.open_reference(paths)
+            return
+        origin = self._state.table.origin if self._state.table else None
+        is_own = origin is not None and [path.resolve() for path in paths] == [origin.path.resolve()]
+        searched = (origin.options.part or parts[0]) if origin and is_own else None
+        dialog = PartsDialog(paths[0].name, parts, searched, self)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.chosen.connect(lambda chosen: self._state.open_reference(paths, chosen))
+        dialog.open()
+
+    def _list_samples(self) -> None:
+        table, reference = self._state.table, self._state.reference
+        options = self.options().changed(reference_scale=None)
+
+        def work(monitor: Monitor, _: object) -> list[Sample]:
+            assert table is not None
+            data, second = select_rows(table, reference, options, True, monitor)
+            if second is None or not (samples := samples_of(data, second)):
+                raise InputError("The reference has no samples: the searched rows have such names too.")
+            return samples
+
+        self._state.runner.start(work, self._show_samples)
+
+    def _show_samples(self, samples: list[Sample]) -> None:
+        dialog = SamplesDialog(samples, self.form.values()["reference_scale"], self)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.chosen.connect(lambda text: self._put(reference_scale=text))
+        dialog.open()
+
+    def _may_have_samples(self, options: Options) -> bool:
+        reference = self._state.table if options.reference_where else self._state.reference
+        return reference is not None and bool(possible_sample_columns(reference))
 
     def _show_reference(self) -> None:
         reference = self._state.reference
-        self.reference_name.setText(reference.name if reference else "None chosen")
+        name = reference.name if reference else "None chosen"
+        if reference and reference.origin and (read := reference.origin.options).part and not read.more_parts:
+            name += f" ({read.part})"
+        self.reference_name.setText(name)
         self._offer_weights()
         if reference is not None:
-            self._put(reference_where=None)
+            self._put(reference_where=None, reference_scale=None, reference_filter=None)
 
     def _is_reference_needed(self, options: Options) -> bool:
         return options.needs_reference or (self._null_is_reference and not options.kind.background)
@@ -202,11 +256,15 @@ class SearchPanel(QWidget):
         if not options.needs_reference:
             hidden.append("reference_where")
         if not self._is_reference_needed(options):
-            hidden.append(_WEIGHT)
+            hidden += OF_THE_REFERENCE
         self.form.hide_settings(hidden)
         self.form.rows.setRowVisible(self.preset, not options.kind.question)
         self.form.rows.setRowVisible(self.paste_button, KNOWN_ROWS in settings_of(options.kind))
         self.form.rows.setRowVisible(self._reference_row, self._is_reference_needed(options))
+        self.form.rows.setRowVisible(
+            self._samples_row, self._is_reference_needed(options) and self._may_have_samples(options)
+        )
+        self.scale_text.setText(options.reference_scale or "1")
         if options.reference_where and options.needs_reference and self._state.reference is not None:
             self._state.set_reference(None)
         if (marks := self._typed_marks()) is not None:
@@ -249,4 +307,5 @@ class SearchPanel(QWidget):
     def _enable(self) -> None:
         busy = self._state.runner.busy
         self.stop_button.setEnabled(busy)
+        self.samples_button.setEnabled(not busy)
         self.run_button.setEnabled(self._state.table is not None and not busy)
