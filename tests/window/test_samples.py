@@ -36,4 +36,4 @@ def test_sheets_of_the_tables_own_file_become_samples_with_factors(app, monkeypa
     dialog.factors["top"].setText("1.15")
     app.click(dialog.go)
     assert panel.scale_text.text() == "top=1.15"
-    assert "top (200 rows, scaled by 1.15, total weight 230)" in " ".join(app.search().notices)
+    assert "top (200 rows, scaled by 1.15, total weight 230)" in " ".join(app.search(method="new").notices)
