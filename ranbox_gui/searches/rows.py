@@ -25,7 +25,7 @@ from ranbox_gui.tables.limits import FEWEST_ROWS
 from ranbox_gui.tables.samples import names_no_sample, possible_sample_columns
 from ranbox_gui.tables.settling import conformed, settled
 from ranbox_gui.tables.table import Role, Table
-from ranbox_gui.tables.terms import absent_columns
+from ranbox_gui.tables.terms import absent_columns, joined, split_filter
 
 
 def _saying(rows: Selection, notices: Sequence[str]) -> Selection:
@@ -82,10 +82,13 @@ def _without_samples(table: Table, is_reference: np.ndarray) -> Table:
 
 def _without_own_filter(table: Table, reference: Table) -> tuple[Table, list[str]]:
     """A column that the filter names, and that the reference lacks, serves only to choose the table's rows."""
-    absent = absent_columns(table.where, reference.names) if table.where else []
-    if not (names := [column.name for column in table.searched if column.name in absent]):
+    if not table.where or not (absent := absent_columns(table.where, reference.names)):
         return table, []
-    return unsearched(table, names), [f"Not searched, because the reference lacks it: {listed(names)}."]
+    skipped = joined(split_filter(table.where, reference.names)[1])
+    notice = f"The filter's {skipped} is skipped for the reference, which lacks {listed(map(repr, absent))}."
+    if names := [column.name for column in table.searched if column.name in absent]:
+        notice += f" Not searched for that reason: {listed(names)}."
+    return unsearched(table, names), [notice]
 
 
 def _pair(table: Table, reference: Table | None, options: Options) -> tuple[Pair, list[str]]:

@@ -304,15 +304,11 @@ def select_reference(table: Table, like: Selection) -> Selection:
         return replace(reference, notices=(notice,))
     is_kept = ~meeting_any(conditions, table)
     if like.table.where and len(conditions) < len(like.hole.conditions):
-        where, skipped = split_filter(like.table.where, table.names)
+        where, _ = split_filter(like.table.where, table.names)
         is_kept &= meeting_any([where], table) if where else True
-        if skipped and table.origin is None:
-            reference = reference.saying(
-                f"{table.name} lacks the columns for {listed(skipped)} in the filter."
-            )
     kept = reference.take(np.flatnonzero(is_kept))
     notice = f"Set aside {counted(table.rows - kept.size, 'reference row')} by the same conditions."
-    return kept.saying(notice) if kept.size < table.rows else kept
+    return replace(kept, notices=(notice,)) if kept.size < table.rows else kept
 
 
 def complete_rows(reference: Selection) -> Selection:

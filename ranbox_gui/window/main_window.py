@@ -123,6 +123,8 @@ class MainWindow(QMainWindow):
     def _show_notices(self) -> None:
         table, result = self.state.table, self.state.result
         lines = [*(result.notices if result else ()), *reversed(table.notices if table else ())]
+        if result and result.reference:
+            lines += [f"In the reference: {notice}" for notice in result.reference.notices]
         self.notices.keep_saying(lines)
         if table and not self.notices.offers:
             remedies = table.origin.remedies if table.origin else ()

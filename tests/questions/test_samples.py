@@ -111,6 +111,14 @@ def test_a_term_that_fits_no_side_is_an_error(ranbox, files):
         read_alike(files[1], read_table(files[0], where="trigger > 0"), Monitor())
 
 
+def test_a_column_that_only_filters_the_table_is_not_searched(files):
+    table = read_table(files[0], where="trigger > 0")
+    result = search(table, reference=files[1], reference_filter="matched == 1")
+    assert result.space.names == ("a", "b")
+    assert "trigger > 0 is skipped for the reference" in " ".join(result.notices)
+    assert "keeps 100 of the reference's 200 rows" in " ".join(result.notices)
+
+
 def test_sheets_of_one_file_are_samples(ranbox, tmp_path):
     path, analysis = tmp_path / "t.xlsx", tmp_path / "a.ranbox"
     with pd.ExcelWriter(path) as book:
