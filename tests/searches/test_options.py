@@ -63,6 +63,8 @@ QUESTIONS = {
 }
 OF_QUESTIONS = {name: value for _, heeded in QUESTIONS.values() for name, value in heeded.items()}
 NEVER_CHANGE_A_RESULT = {"threads", "scheduler"}
+OF_SAMPLES = {"reference_scale": "2", "reference_filter": "x4 > 0"}
+"""What these do to a reference is tested with its samples."""
 
 
 def clustered(seed, rows=300):
@@ -75,7 +77,16 @@ def clustered(seed, rows=300):
 
 def test_the_lists_here_are_complete():
     assert {*SMALL, *QUESTIONS} == METHODS.keys()
-    assert set(settings_of(Options)) - NEVER_CHANGE_A_RESULT - {"method"} <= {*OTHER_VALUES, *OF_QUESTIONS}
+    assert set(settings_of(Options)) - NEVER_CHANGE_A_RESULT - {"method"} <= {
+        *OTHER_VALUES,
+        *OF_QUESTIONS,
+        *OF_SAMPLES,
+    }
+
+
+def test_a_search_without_a_reference_names_the_options_of_samples():
+    notice = search(clustered(0), method="grow", trials=5, **OF_SAMPLES).notices[-1]
+    assert notice == "This search does not use --reference-scale and --reference-filter."
 
 
 @pytest.mark.parametrize("method", SMALL)
