@@ -10,6 +10,7 @@ from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.cuts.box import Objective
 from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.display.agreement import Side
 from ranbox_gui.display.axis import Axis
 from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.space.selection import Selection
@@ -24,6 +25,7 @@ class StandIn:
     def __init__(self, rows: Selection) -> None:
         assert rows.weights is not None
         self._rows, self.weights = rows, rows.weights
+        self.side = Side(rows)
         self._mask = lru_cache(_REMEMBERED)(rows.mask)
         self.coordinates = lru_cache(_REMEMBERED)(self._coordinates)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.display.agreement import Agreement
 from ranbox_gui.display.axis import BINS, BLANK, Axis, Ticks
 from ranbox_gui.display.category_axis import Bars, CategoryAxis
 
@@ -29,6 +30,8 @@ class Histogram:
     is_cropped: bool = False
     """Whether rows beyond the end bins are left out. Otherwise those bins take them."""
     counted: str = "rows"
+    agreement: Agreement | None = None
+    """Against a reference: the rows that pass the other cuts and those expected, with their errors."""
 
     @property
     def ends(self) -> tuple[float, float]:
@@ -64,6 +67,27 @@ class Histogram:
         shown = ~np.isnan(places)
         return np.bincount(inner.searchsorted(places[shown], "right"), weights[shown], len(inner) + 1)
 
+    def bins_of(self, values: np.ndarray) -> np.ndarray:
+        """The bin of each of an axis's values, or -1 where it has none."""
+        places = self.places(values)
+        inner = self.edges[1:-1].astype(np.result_type(places.dtype, np.float32))
+        return np.where(np.isnan(places), -1, inner.searchsorted(places, "right"))
+
+    def band(self, unit_area: bool) -> tuple[np.ndarray, np.ndarray] | None:
+        """One standard error below and above the expected heights, where they come from a reference."""
+        if self.agreement is None:
+            return None
+        expected = self.heights(unit_area)["expected"]
+        error = np.nan_to_num(self.agreement.relative(self.agreement.error())) * expected
+        return expected - error, expected + error
+
+    def strip_band(self, strip: str) -> tuple[np.ndarray, np.ndarray] | None:
+        """The same band around a ratio of one. Pulls need none, since they allow for the error themselves."""
+        if self.agreement is None or strip != "ratio":
+            return None
+        error = np.nan_to_num(self.agreement.relative(self.agreement.error()))
+        return 1 - error, 1 + error
+
     def heights(self, unit_area: bool) -> dict[str, np.ndarray]:
         if not unit_area:
             return self.counts
@@ -74,6 +98,8 @@ class Histogram:
 
     def compared(self, strip: str) -> np.ndarray | None:
         """The rows that pass the other cuts, against what is expected of them. NaN where nothing is."""
+        if self.agreement is not None and strip in STRIPS:
+            return self.agreement.pulls() if strip == "pull" else self.agreement.relative(self.agreement.found.total)
         if strip not in STRIPS or "expected" not in self.counts or self.bars is not None:
             return None
         found, expected = self.counts["in_box"] + self.counts["failing"], self.counts["expected"]
@@ -83,6 +109,12 @@ class Histogram:
         return np.asarray(
             ratio if strip == "ratio" else np.sign(ratio - 1) * np.sqrt(np.maximum(deviance, 0))
         )
+
+
+def strip_limits(strip: str, values: np.ndarray) -> tuple[float, float]:
+    """What a strip shows: all its values, and at least enough that small differences look small."""
+    least = (0.75, 1.25) if strip == "ratio" else (-2, 2)
+    return float(np.nanmin(np.r_[values, least])), float(np.nanmax(np.r_[values, least]))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.backgrounds.sidebands import outer_cells
 from ranbox_gui.cuts.box import Box, Objective
 from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.display.agreement import Side, agreement
 from ranbox_gui.display.axis import BINS, DENSITY_BINS, Axis, Ticks
 from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.display.expected import StandIn, profile, rebinned
@@ -23,6 +24,7 @@ from ranbox_gui.tables.table import Kind
 
 ALL_ROWS, IN_BOX, FAILING, SELECTED = "#0072B2", "#009E73", "#D55E00", "#CC33AA"
 REFERENCE, EXPECTED = "#8A63D2", "#E69F00"
+EXPECTED_ERROR = "Expected ± error"
 MOST_MARKERS, _MOST_TILES = 1200, 400
 _REMEMBERED_BOXES = 500
 _NO_ROWS = np.arange(0)
@@ -135,14 +137,29 @@ class Projector:
             return None
         return self.scorer.background(sets.objective).curve(sets.cuts, column)
 
-    def _add_reference(self, histogram: Histogram, axis: Axis, sets: RowSets, copula: bool) -> None:
-        stand_in = None if sets.objective is None else self.stand_in(sets.objective)
-        if stand_in is None or (values := stand_in.coordinates(axis, copula)) is None:
-            return
+    @cached_property
+    def _side(self) -> Side:
+        return Side(self.scorer.space.sample)
+
+    def _with_reference(self, histogram: Histogram, axis: Axis, sets: RowSets, scale: str, near: np.ndarray) -> Histogram:
+        """`near` are the rows that pass the cuts on all other columns."""
+        if sets.objective is None or (stand_in := self.stand_in(sets.objective)) is None:
+            return histogram
+        if (values := stand_in.coordinates(axis, scale != "original")) is None:
+            return histogram
         shown = values != -1 if histogram.bars else np.ones(len(values), bool)
         others = [cut for cut in sets.cuts if cut.column != axis.name]
-        for key, rows in {"reference": shown, "expected": shown & stand_in.passing(others)}.items():
-            histogram.counts[key] = histogram.count(values[rows], stand_in.weights[rows])
+        passing = np.flatnonzero(shown & stand_in.passing(others))
+        compared = agreement(
+            self._side,
+            (near, histogram.bins_of(coordinates(axis, scale)[near])),
+            stand_in.side,
+            (passing, histogram.bins_of(values[passing])),
+            len(histogram.edges) - 1,
+            self.scorer.background(sets.objective).uncertainty([*others, Cut.open(axis.name)]),
+        )
+        counts = {"reference": histogram.count(values[shown], stand_in.weights[shown]), "expected": compared.expected.total}
+        return replace(histogram, counts=histogram.counts | counts, agreement=compared)
 
     def _add_model(self, histogram: Histogram, cut: Cut, sets: RowSets) -> None:
         """In the cut it adds up to the box's expected rows, so that the eye sees what the number says."""
@@ -186,12 +203,13 @@ class Projector:
         is_original = binning.scale == "original"
         axis = self.axis(cut.column, "copula" if is_original else binning.scale)
         failing = sets.failing_only(cut.column)
+        near = np.r_[sets.in_box, failing]
         values, weights = coordinates(axis, binning.scale), self.scorer.space.sample.weights
         curve = self.curve(sets, cut.column) if is_original else None
         if curve and not (binning.whole or binning.zoomed or earlier):
             histogram = cropped_bins(axis, cut, evened(axis, curve[0], binning.bins))
         else:
-            histogram = binned(axis, cut, sets.in_box, np.r_[sets.in_box, failing], binning, earlier)
+            histogram = binned(axis, cut, sets.in_box, near, binning, earlier)
         self._add_model(histogram, cut, sets)
         highlighted = {"failing": failing, "in_box": sets.in_box, "signal": sets.signal_in_box}
         for key, rows in (highlighted | {"selected": selected if len(selected) else None}).items():
@@ -204,8 +222,7 @@ class Projector:
             histogram.counts["all"] = histogram.count(values, weights)
         if curve:
             histogram.counts["expected"] = rebinned(*curve, histogram.edges)
-        self._add_reference(histogram, axis, sets, not is_original)
-        return histogram
+        return self._with_reference(histogram, axis, sets, binning.scale, near)
 
     def scatter(
         self,

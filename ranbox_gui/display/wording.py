@@ -49,7 +49,7 @@ def company_text(box: Box) -> str:
 
 
 def signal_text(box: Box) -> str:
-    if box.n_signal is None:
+    if box.n_signal is None or box.shelf == SHIFT:
         return ""
     text = f"{box.n_signal:,} of its rows {'is' if box.n_signal == 1 else 'are'} labelled signal"
     if not box.efficiency or box.gain is None:
@@ -67,7 +67,7 @@ def cut_title(cut: Cut) -> str:
 
 def sentence(box: Box) -> str:
     if box.shelf == SHIFT:
-        return headline(box)
+        return f"Shift: {headline(box)}"
     return f"{headline(box)}: {'; '.join(map(cut_title, box.cuts))}"
 
 

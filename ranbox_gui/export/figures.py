@@ -7,7 +7,7 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +15,15 @@ import matplotlib
 import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Patch, Rectangle, StepPatch
 
 from ranbox_gui.atomic import buffered, check_suffix
-from ranbox_gui.cuts.box import BY_HAND, Box
+from ranbox_gui.cuts.box import BY_HAND, SHIFT, Box
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import verdicts, wording
-from ranbox_gui.display.histogram import STRIPS, Binning, Histogram
+from ranbox_gui.display.histogram import STRIPS, Binning, Histogram, strip_limits
 from ranbox_gui.display.null_plot import FIT, null_plot
-from ranbox_gui.display.projection import ALL_ROWS, EXPECTED, FAILING, IN_BOX, REFERENCE, Projector, spaced
+from ranbox_gui.display.projection import ALL_ROWS, EXPECTED, EXPECTED_ERROR, FAILING, IN_BOX, REFERENCE, Projector, spaced
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
@@ -52,6 +52,7 @@ _SETS: dict[str, dict[str, Any]] = {
     "reference": {"label": "Reference, scaled", "edgecolor": REFERENCE, "linewidth": 1.4},
     "expected": {"label": "Expected", "edgecolor": EXPECTED, "linewidth": 1.4},
 }
+_BAND: Any = {"facecolor": to_rgba(EXPECTED, 0.35), "linewidth": 0}
 
 
 @dataclass(frozen=True)
@@ -76,15 +77,28 @@ def _draw_strip(axes: Any, histogram: Histogram, strip: str) -> Any:
     """Returns the axes that are then lowest."""
     if (values := histogram.compared(strip)) is None:
         return axes
-    cells = axes.get_subplotspec().subgridspec(2, 1, height_ratios=(3, 1))
+    level, is_sideways = 1 if strip == "ratio" else 0, histogram.bars is not None
+    if is_sideways:
+        cells = axes.get_subplotspec().subgridspec(1, 2, width_ratios=(2, 1))
+    else:
+        cells = axes.get_subplotspec().subgridspec(2, 1, height_ratios=(3, 1))
     axes.set_subplotspec(cells[0])
-    below = axes.figure.add_subplot(cells[1], sharex=axes)
-    level = 1 if strip == "ratio" else 0
-    below.stairs(np.nan_to_num(values, nan=level), histogram.edges, baseline=level, fill=True, color=IN_BOX)
-    below.axhline(level, color=EXPECTED, linewidth=1)
-    below.set_ylabel(STRIPS[strip].replace(" / ", " /\n"), size=7)
+    beside = axes.figure.add_subplot(cells[1], **{"sharey" if is_sideways else "sharex": axes})
+    steps = {"edges": histogram.edges, "fill": True, "orientation": "horizontal" if is_sideways else "vertical"}
+    beside.stairs(np.nan_to_num(values, nan=level), baseline=level, color=IN_BOX, **steps)
+    if (band := histogram.strip_band(strip)) is not None:
+        beside.stairs(band[1], baseline=band[0], **steps, **_BAND)
+    title, limits = STRIPS[strip].replace(" / ", " /\n"), strip_limits(strip, values)
+    if is_sideways:
+        beside.axvline(level, color=EXPECTED, linewidth=1)
+        beside.set(xlabel=title, xlim=limits)
+        beside.tick_params(labelleft=False)
+        return axes
+    beside.axhline(level, color=EXPECTED, linewidth=1)
+    beside.set_ylabel(title, size=7)
+    beside.set_ylim(limits)
     axes.tick_params(labelbottom=False)
-    return below
+    return beside
 
 
 def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, choices: FigureChoices) -> None:
@@ -98,6 +112,11 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
             )
         elif key in heights:
             axes.stairs(heights[key], histogram.edges, **{"linewidth": 0.8, **style})
+    if (band := histogram.band(choices.unit_area)) is not None:
+        low, high = np.maximum(band, 0)
+        way = "horizontal" if histogram.bars else "vertical"
+        # Added as an artist, a band that reaches zero does not stretch a logarithmic axis.
+        axes.add_artist(StepPatch(high, histogram.edges, baseline=low, orientation=way, label=EXPECTED_ERROR, **_BAND))
     for place in histogram.cut_marks:
         if place is not None:
             axes.axvline(place, color="black", linestyle="--", linewidth=0.8, label="Cut")
@@ -113,6 +132,7 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
             range(len(histogram.bars.labels)), [shortened(t, 16) for t in histogram.bars.labels], size=8
         )
         axes.invert_yaxis()
+        _draw_strip(axes, histogram, choices.strip)
         return
     axes = _draw_strip(axes, histogram, choices.strip)
     if histogram.ticks:
@@ -157,6 +177,9 @@ def box_figure(
         raise InputError("This box has too few cuts for that figure.")
     across = min(len(panels), math.ceil(math.sqrt(1.4 * len(panels))) if choices.pairs else 3)
     down, (width, height) = math.ceil(len(panels) / across), (1.9, 1.85) if choices.pairs else (2.75, 2.2)
+    if box.shelf == SHIFT and not choices.pairs:
+        # A shift is seen only in the ratio, and its one panel has the page's width.
+        choices, height = replace(choices, strip=choices.strip or "ratio"), height + 1
     if choices.strip:
         height += 0.6
     figure = Figure((max(across * width, 8.25), down * height + 0.9), layout="constrained")

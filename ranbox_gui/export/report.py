@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.analysis.saved_tables import fingerprint
 from ranbox_gui.atomic import buffered, check_suffix
-from ranbox_gui.cuts.box import BY_HAND, Box
+from ranbox_gui.cuts.box import BY_HAND, SHIFT, Box
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.display.null_plot import null_plot
@@ -40,6 +40,8 @@ def _title(number: int, box: Box, run: Run) -> str:
         if box.copy
         else "Thinned out"
         if box in run.record.thinned
+        else "Shift"
+        if box.shelf == SHIFT
         else "Finding"
     )
     star = "★ " if mark.starred else ""
@@ -69,8 +71,10 @@ def _cover(run: Run, result: Result, number: int, box: Box | None) -> Iterator[L
         rule = (f"      {line}" for line in wording.rule_lines(box, result))
         said = wording.expectation_text(box), wording.signal_text(box), *run.mark(box).note.splitlines()
         parts["The finding"] = [f"{_title(number, box, run)}. They are the rows with:", *rule, *said]
+        if box.shelf == SHIFT:
+            parts["The finding"] = [f"{_title(number, box, run)}.", *said]
         parts["How sure is it?"] = [verdicts.explanation(box, result), *verdicts.summary(result)[1:]]
-        if box.p_global is None and box.p_holdout is None:
+        if box.p_global is None and box.p_holdout is None and box.shelf != SHIFT:
             parts["How sure is it?"].append("The best of many tries looks striking even in pure noise.")
     with suppress(InputError):
         if not result.is_unsearched:
@@ -108,6 +112,10 @@ def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) ->
     for number, box in boxes.items():
         yield _title(number, box, run), _SUBHEADING
         basis = f"{wording.expectation_text(box)} Its score is {wording.score_text(box)}."
+        if box.shelf == SHIFT:
+            said = wording.expectation_text(box), verdicts.explanation(box, result), *run.mark(box).note.splitlines()
+            yield from ((line, _TEXT) for line in said)
+            continue
         lines = [
             basis,
             wording.company_text(box),
@@ -138,7 +146,7 @@ def _pages(lines: Iterator[Line]) -> Iterator[Figure]:
 
 
 def write_report(run: Run, result: Result, path: Path, monitor: Monitor, featured: Box | None = None) -> None:
-    """It plots the first findings, the featured box, and every box that was edited, starred or named."""
+    """It plots the first findings, the shifts, the featured box, and every box that was edited, starred or named."""
     check_suffix(path, (".pdf",))
     marked = {
         box.identity: box for box in (*run.edits, *run.every_box) if box.copy or box.identity in run.marks
@@ -149,7 +157,7 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
     described = {
         n: box
         for n, box in numbered.items()
-        if (n <= DESCRIBED or box in result.thinned or box.identity in marked)
+        if (n <= DESCRIBED or box.shelf == SHIFT or box in result.thinned or box.identity in marked)
         and (box == featured or not run.mark(box).dismissed)
     }
     projector = Projector(result.scorer)
@@ -162,7 +170,7 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
         for page in (*_pages(cover), *_pages(_lines(run, result, described, monitor))):
             pdf.savefig(page)
         for number, box in described.items():
-            if number <= PLOTTED or box.identity in marked:
+            if number <= PLOTTED or box.shelf == SHIFT or box.identity in marked:
                 for pairs, fewest_cuts in ((False, 1), (True, 2)):
                     if len(box.cuts) < fewest_cuts:
                         continue

@@ -225,8 +225,12 @@ class Menus:
                 tabs.tabText(place),
                 partial(self._show_tab, place),
                 f"Ctrl+{place + 1}",
-                lambda: state.table,
+                partial(self._has_tab, place),
             )
+        self._workspace.control.reference_changed.connect(self._enable)
+
+    def _has_tab(self, place: int) -> bool:
+        return self._state.table is not None and self._workspace.tabs.isTabVisible(place)
 
     def _add(
         self,

@@ -51,6 +51,7 @@ class Exporter(QObject):
         super().__init__(window)
         self._window, self._state, self._workspace = window, state, workspace
         self._folder: Path | None = None
+        workspace.control.export_wanted.connect(self.export_control_plots)
 
     def _current(self) -> tuple[Run, Result, Box]:
         state = self._state
@@ -73,11 +74,11 @@ class Exporter(QObject):
     def _write(
         self, what: str, suffixes: Iterable[str], write: Callable[[Path, Monitor], None], *tables: Table
     ) -> None:
-        if (result := self._state.result) is None:
+        if (source := self._state.result.table if self._state.result else self._state.table) is None:
             return
-        folder = self._folder or (result.table.origin.path.parent if result.table.origin else Path())
+        folder = self._folder or (source.origin.path.parent if source.origin else Path())
         path = ask_save_path(
-            self._window, f"Export the {what}", folder / f"{Path(result.table.name).stem} {what}", suffixes
+            self._window, f"Export the {what}", folder / f"{Path(source.name).stem} {what}", suffixes
         )
         if path is None:
             return
@@ -151,6 +152,23 @@ class Exporter(QObject):
                 result, box, run.mark(box).name, figures.FigureChoices(**choices), monitor
             ),
         )
+
+    def export_control_plots(self) -> None:
+        view = self._workspace.control
+        if (plots := view.plots) is None:
+            return
+        if self._state.runner.busy:
+            self.refused.emit("Wait for the work in hand to end, or press Stop, and then export.")
+            return
+        chosen = [each for each in plots.columns if each.name == view.grid.enlarged]
+        logarithmic = view.logarithmic.isChecked()
+
+        def draw(_: object, monitor: Monitor) -> Any:
+            from ranbox_gui.export.control_figure import control_figure
+
+            return control_figure(plots, monitor, chosen, logarithmic)
+
+        self._preview("control plots", draw)
 
     def export_significance(self) -> None:
         result = self._current()[1]

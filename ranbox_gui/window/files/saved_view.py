@@ -18,6 +18,7 @@ class SavedView:
         self._switches: dict[str, QCheckBox] = {
             "grouped": workspace.boxes.grouped,
             "logarithmic": workspace.histograms.logarithmic,
+            "control_logarithmic": workspace.control.logarithmic,
             "sidebands": workspace.histograms.sidebands,
             "whole_spectrum": workspace.histograms.whole,
             "zoomed": workspace.histograms.zoomed,
@@ -55,9 +56,6 @@ class SavedView:
             chooser.setCurrentIndex(max(chooser.findData(str(view.get(name))), 0))
         with suppress(TypeError, LookupError, OverflowError):
             workspace.histograms.bins.setValue(view["bins"])
-        for place in range(workspace.tabs.count()):
-            if (tab := workspace.tabs.widget(place)) and tab.objectName() == view.get("tab"):
-                workspace.tabs.setCurrentIndex(place)
         if state.run is not None and state.result is not None:
             state.restore_run()
             with suppress(TypeError, LookupError):
@@ -69,3 +67,7 @@ class SavedView:
                 state.plot_also([name for name in view["extra_columns"] if name in known])
         with suppress(TypeError, LookupError, InputError):
             workspace.search.form.set_values(Options(**view["options"] | {"scheduler": None}))
+        # The tab comes last, since the reference and the settings decide which tabs there are.
+        for place in filter(workspace.tabs.isTabVisible, range(workspace.tabs.count())):
+            if (tab := workspace.tabs.widget(place)) and tab.objectName() == view.get("tab"):
+                workspace.tabs.setCurrentIndex(place)

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QLineEdit, QMenu, QPlainTextEdit, QPushButton, QWidget
 
 from ranbox_gui.analysis.contents import Mark
-from ranbox_gui.cuts.box import BY_HAND
+from ranbox_gui.cuts.box import BY_HAND, SHIFT
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.window.controls.widgets import (
     button,
@@ -98,7 +98,7 @@ class BoxPanel(QWidget):
             )
         self._show_mark(run.mark(box) if run and box else Mark())
         made = box and box.copy and ("Drawn box" if box.search == BY_HAND else "Edited copy")
-        self.title.setText(made or "This box")
+        self.title.setText(made or ("This shift" if box and box.shelf == SHIFT else "This box"))
         self.verdict.setText(verdicts.explanation(box, run.record) if box and run else "")
         if box is None:
             self.headline.setText("No box yet")

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QHeaderView, QTreeWidget, QT
 
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.backgrounds.registry import background_of
-from ranbox_gui.cuts.box import BY_HAND, Box
+from ranbox_gui.cuts.box import BY_HAND, SHIFT, Box
 from ranbox_gui.display import shelves, verdicts, wording
 from ranbox_gui.phrases import figure
 from ranbox_gui.searches.result import Result
@@ -29,7 +29,7 @@ class _Field:
 
 
 def _has_shelves(result: Result) -> bool:
-    return any(box.shelf for box in result.findings[:1]) and not result.is_unsearched
+    return any(box.shelf not in (None, SHIFT) for box in result.findings[:1]) and not result.is_unsearched
 
 
 def _is_scored(result: Result) -> bool:

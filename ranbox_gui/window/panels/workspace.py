@@ -3,12 +3,14 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
+from ranbox_gui.cuts.box import SHIFT
 from ranbox_gui.window.controls.widgets import column, em, holding
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.box_panel import BoxPanel
 from ranbox_gui.window.panels.box_table import BoxTable
 from ranbox_gui.window.panels.chance import ChanceView
+from ranbox_gui.window.panels.control import ControlView
 from ranbox_gui.window.panels.data_panel import DataPanel
 from ranbox_gui.window.panels.explore import ExploreView
 from ranbox_gui.window.panels.other_columns import OtherColumnsView
@@ -32,6 +34,8 @@ class Workspace(QWidget):
         self.overview, self.preprocessing = OverviewView(state), PreprocessingView(state)
         self.chance = ChanceView(state, lambda: self.search.options().scheduler)
         self.chance.null_chosen.connect(self.search.set_null)
+        self.control = ControlView(state, self.search.form.values)
+        self.search.form.changed.connect(self.control.follow)
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Views")
         titles = {
@@ -43,6 +47,7 @@ class Workspace(QWidget):
             "chance": "Significance",
             "overview": "Overview",
             "preprocessing": "CVR and PCA",
+            "control": "Control plots",
         }
         for name, title in titles.items():
             getattr(self, name).setObjectName(name)
@@ -56,6 +61,9 @@ class Workspace(QWidget):
         )
         state.table_opened.connect(self._begin_looking)
         state.result_changed.connect(self._follow_runs)
+        self.control.reference_changed.connect(self._follow_reference)
+        state.box_changed.connect(self._reveal_shift)
+        self._follow_reference(False)
         self.replay.shown.connect(self._make_room)
         left = self._split(Qt.Orientation.Vertical, {self.data: 21, self.search: 21}, self.data)
         middle = self._split(Qt.Orientation.Vertical, {top: 17, self.tabs: 24}, self.tabs)
@@ -81,14 +89,36 @@ class Workspace(QWidget):
             self.tabs.setCurrentWidget(self.explore)
         self._follow_runs()
 
+    def _fit_tabs(self) -> None:
+        """The control plots take the place of the tab for CVR and PCA, unless that has something to show."""
+        result, has_reference = self._state.result, self.control.has_reference
+        is_preprocessed = result is not None and bool(result.space.cvr or result.space.pca)
+        for view, is_shown in ((self.control, has_reference), (self.preprocessing, is_preprocessed or not has_reference)):
+            if not is_shown and self.tabs.currentWidget() is view:
+                self.tabs.setCurrentWidget(self.histograms if self._state.runs else self.explore)
+            if self.tabs.isTabVisible(place := self.tabs.indexOf(view)) != is_shown:
+                self.tabs.setTabVisible(place, is_shown)
+
+    def _follow_reference(self, has_reference: bool) -> None:
+        self._fit_tabs()
+        if has_reference and not self._state.runs:
+            self.tabs.setCurrentWidget(self.control)
+
+    def _reveal_shift(self) -> None:
+        """A shift has one column, and so no pairs. Its histogram is what shows it."""
+        box, blind = self._state.box, (self.explore, self.pairs, self.control)
+        if box is not None and box.shelf == SHIFT and not box.copy and self.tabs.currentWidget() in blind:
+            self.tabs.setCurrentWidget(self.histograms)
+
     def _follow_runs(self) -> None:
         """Until there is something to list, the plots have the room. A new search's findings are shown at once."""
         state = self._state
+        self._fit_tabs()
         self._top.setVisible(bool(state.runs))
         is_new = (
             len(state.runs) > self._runs_seen and state.result is not None and not state.result.is_unsearched
         )
-        if is_new and self.tabs.currentWidget() is self.explore:
+        if is_new and self.tabs.currentWidget() in (self.explore, self.control):
             self.tabs.setCurrentWidget(self.histograms)
         self._runs_seen = len(state.runs)
 

@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QPainterPath, QPalette
 from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
 from ranbox_gui.display.axis import Ticks
-from ranbox_gui.display.histogram import STRIPS, TAILS, TAILS_BRIEFLY, Histogram, Marks
+from ranbox_gui.display.histogram import STRIPS, TAILS, TAILS_BRIEFLY, Histogram, Marks, strip_limits
 from ranbox_gui.display.projection import (
     ALL_ROWS,
     EXPECTED,
@@ -25,6 +25,7 @@ from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.legend import brush_for
 from ranbox_gui.window.plots.panel import Panel, set_axis_title, set_ticks
 from ranbox_gui.window.plots.pointer import Handle
+from ranbox_gui.window.plots.steps import BandItem
 
 FILLS = {
     "all": (legend.PALE, ALL_ROWS),
@@ -37,7 +38,7 @@ def _power_of_ten(exponent: int) -> str:
     return f"{10.0**exponent:g}" if -2 <= exponent <= 3 else f"1e{exponent}"
 
 
-def _logarithmic_ticks(floor: float, top: float) -> Ticks:
+def logarithmic_ticks(floor: float, top: float) -> Ticks:
     powers = range(math.ceil(floor), math.floor(top) + 1)
     if len(powers) > 1:
         return [(power, _power_of_ten(power)) for power in powers]
@@ -66,7 +67,11 @@ class HistogramPanel(Panel):
             (pg.InfiniteLine(), pg.InfiniteLine()) for _ in range(3)
         )
         self.pointers = pg.ScatterPlotItem(symbol="t", pen=None, brush=SELECTED, size=em(self, 0.8))
+        self.band, self.strip_band = (BandItem(brush_for(legend.PALE, EXPECTED)) for _ in range(2))
+        self.band.setZValue(1)
+        self.strip_band.setZValue(1)
         for item in (
+            self.band,
             *self.curves.values(),
             *self.bars.values(),
             *self.open_ends,
@@ -106,7 +111,7 @@ class HistogramPanel(Panel):
         if logarithmic:
             floor = math.log10(filled.min() / 2 if unit_area else histogram.least)
             top = math.log10(1.4 * filled.max())
-            ticks = _logarithmic_ticks(floor, top)
+            ticks = logarithmic_ticks(floor, top)
         self._floor, self._top = floor, top
         counted = "density" if unit_area else histogram.counted
         across = self.width() - em(self, 4)
@@ -155,6 +160,10 @@ class HistogramPanel(Panel):
         self.histogram, heights = histogram, histogram.heights(unit_area)
         if not keep_axes:
             self._set_axes(histogram, unit_area, logarithmic)
+        self.band.setVisible((band := histogram.band(unit_area)) is not None)
+        if band is not None:
+            low, high = np.log10(np.maximum(band, 10**self._floor)) if logarithmic else band
+            self.band.show_band(histogram.edges, low, high, sideways=histogram.bars is not None)
         for key, curve in self.curves.items():
             curve.setVisible(key in heights and histogram.bars is None)
             self.bars[key].setVisible(key in heights and histogram.bars is not None)
@@ -180,14 +189,27 @@ class HistogramPanel(Panel):
         strip.getPlotItem().setContentsMargins(0, em(self, 0.4), em(self, 0.5), em(self, 0.4))
         strip.getAxis("left").setStyle(tickFont=self.plot.getAxis("left").style["tickFont"], tickLength=3)
         strip.getAxis("left").setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 9)])
-        for item in (self._strip_curve, self._strip_level):
+        for item in (self._strip_curve, self._strip_level, self.strip_band):
             strip.addItem(item)
         self.plot.getViewBox().sigXRangeChanged.connect(lambda _, ends: strip.setXRange(*ends, padding=0))
         self.parts.addWidget(strip)
         return strip
 
+    def _show_beside_bars(self, values: np.ndarray | None, kind: str) -> None:
+        """Bars lie on their sides, so each has its ratio or pull in figures at its end."""
+        self.plot.showAxis("right", values is not None)
+        if values is not None:
+            form, axis = "{:.2f}×" if kind == "ratio" else "{:+.1f}σ", self.plot.getAxis("right")
+            axis.setStyle(tickFont=self.plot.getAxis("left").style["tickFont"], tickLength=0)
+            axis.setTextPen(self.ink)
+            axis.setWidth(em(self, 2.8))
+            axis.setTicks([[(n, form.format(each)) for n, each in enumerate(values) if not np.isnan(each)]])
+
     def show_strip(self, kind: str) -> None:
         values = None if self.histogram is None else self.histogram.compared(kind)
+        has_bars = self.histogram is not None and self.histogram.bars is not None
+        self._show_beside_bars(values if has_bars else None, kind)
+        values = None if has_bars else values
         self.plot.getAxis("left").setWidth(None if values is None else em(self, 3.4))
         if values is None or self.histogram is None:
             if self.strip is not None:
@@ -197,7 +219,11 @@ class HistogramPanel(Panel):
         level = 1.0 if kind == "ratio" else 0.0
         axis = strip.getAxis("left")
         values = np.nan_to_num(values, nan=level)
-        low, high = 0.0 if level else min(values.min(), -2), max(values.max(), 2)
+        low, high = strip_limits(kind, values)
+        self.strip_band.setVisible((band := self.histogram.strip_band(kind)) is not None)
+        if band is not None:
+            self.strip_band.show_band(self.histogram.edges, *band)
+        strip.setFixedHeight(max(em(self, 3.2), self.height() // 5))
         brush = brush_for(legend.SOLID, IN_BOX)
         self._strip_curve.setData(
             self.histogram.edges, values, stepMode="center", fillLevel=level, brush=brush, pen=None

@@ -5,13 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, QSignalBlocker
 from PySide6.QtWidgets import QCheckBox
 
+from ranbox_gui.cuts.box import SHIFT
 from ranbox_gui.display import wording
 from ranbox_gui.display.histogram import Binning, coordinates
 from ranbox_gui.display.projection import (
     EXPECTED,
+    EXPECTED_ERROR,
     REFERENCE,
     SELECTED,
     closed,
@@ -53,6 +55,11 @@ class HistogramsView(LinkedView[HistogramPanel]):
         self._reference_entry = LegendEntry("Reference, scaled", legend.LINE, REFERENCE)
         self._expected_entry = LegendEntry("Expected", legend.LINE, EXPECTED)
         self._expected_entry.setToolTip(tooltip("Of the rows that pass the other cuts."))
+        self._band_entry = LegendEntry(EXPECTED_ERROR, legend.BAND, EXPECTED)
+        self._band_entry.setToolTip(
+            tooltip("Of the rows that pass the other cuts. The error is from the reference's size and its mismatch.")
+        )
+        self._shows_shift = self._strip_is_lent = False
         self.sidebands.setToolTip(
             tooltip("Draws the region around the box as dotted lines, in the pairs too.")
         )
@@ -64,6 +71,7 @@ class HistogramsView(LinkedView[HistogramPanel]):
             LegendEntry("In the box", *FILLS["in_box"]),
             LegendEntry("Fail only this cut", *FILLS["failing"]),
             self._expected_entry,
+            self._band_entry,
             self._signal_entry,
             self._reference_entry,
             self._selected_entry,
@@ -113,15 +121,30 @@ class HistogramsView(LinkedView[HistogramPanel]):
             whole=self.whole.isChecked(),
         )
 
+    def _follow_shifts(self) -> None:
+        """A shift is seen only in the ratio, so that strip is on for as long as one is selected."""
+        is_shift = self._state.box is not None and self._state.box.shelf == SHIFT
+        if is_shift == self._shows_shift or self._state.dragging:
+            return
+        self._shows_shift, chosen = is_shift, self.strip.currentData()
+        with QSignalBlocker(self.strip):
+            if is_shift and chosen == "none":
+                self.strip.setCurrentIndex(self.strip.findData("ratio"))
+            elif self._strip_is_lent and chosen == "ratio":
+                self.strip.setCurrentIndex(self.strip.findData("none"))
+        self._strip_is_lent = is_shift and chosen == "none"
+
     def _show(self) -> None:
         state = self._state
+        self._follow_shifts()
         self._signal_entry.setVisible(state.box is not None and state.box.n_signal is not None)
         box, sets, projector = state.box, state.sets, state.projector
         has_reference = bool(box and projector and projector.stand_in(box.objective))
         has_curve = bool(sets and projector and any(projector.curve(sets, cut.column) for cut in sets.cuts))
         self._reference_entry.setVisible(has_reference)
+        self._band_entry.setVisible(has_reference)
         self._expected_entry.setVisible(
-            has_reference or has_curve or bool(sets and sets.expected is not None)
+            not has_reference and (has_curve or bool(sets and sets.expected is not None))
         )
         self.whole.setVisible(has_curve)
         self.sidebands.setVisible(state.result is None or state.result.options.kind.shows_scores)

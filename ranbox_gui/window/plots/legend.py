@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 from ranbox_gui.window.controls.widgets import em, row
 
-PALE, SOLID, HATCHED, OUTLINE, DASHED, DOT, CROSS, RING, LINE = range(9)
+PALE, SOLID, HATCHED, OUTLINE, DASHED, DOT, CROSS, RING, LINE, BAND = range(10)
 
 
 def brush_for(style: int, colour: str) -> QBrush:
@@ -27,7 +27,9 @@ def draw_symbol(painter: QPainter, style: int, colour: str, area: QRectF) -> Non
     elif style == CROSS:
         painter.drawLine(area.topLeft(), area.bottomRight())
         painter.drawLine(area.topRight(), area.bottomLeft())
-    elif style == LINE:
+    elif style in (LINE, BAND):
+        if style == BAND:
+            painter.fillRect(area, brush_for(PALE, colour))
         painter.fillRect(QRectF(area.left(), area.center().y() - 1, area.width(), 2), QColor(colour))
     elif style == DASHED:
         painter.drawLine(QLineF(area.center().x(), area.top(), area.center().x(), area.bottom()))
@@ -56,6 +58,7 @@ class LegendEntry(QWidget):
     def __init__(self, text: str, style: int, colour: str | None = None) -> None:
         super().__init__()
         self.label = QLabel(text)
+        self.label.setTextFormat(Qt.TextFormat.PlainText)
         layout = row(_Swatch(style, colour), self.label)
         layout.setSpacing(em(self, 0.25))
         layout.addSpacing(em(self, 0.4))

@@ -1,0 +1,263 @@
+"""Control plots as arrays: each column of a table against its stacked reference. No search is needed."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ranbox_gui.backgrounds.mismatch import mismatch_for
+from ranbox_gui.cuts.cut import Cut, category_text
+from ranbox_gui.display.agreement import Agreement, Side, agreement
+from ranbox_gui.display.axis import BLANK, Axis
+from ranbox_gui.display.category_axis import CategoryAxis
+from ranbox_gui.display.histogram import Binning, Histogram, binned
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import counted, figure
+from ranbox_gui.questions.registry import question_for_a_reference
+from ranbox_gui.searches.options import Options
+from ranbox_gui.searches.rows import select_rows
+from ranbox_gui.settings import Setting, settings_of
+from ranbox_gui.space.selection import Selection, complete_rows
+from ranbox_gui.tables.samples import sample_column
+from ranbox_gui.tables.table import Table
+
+STATISTICAL, RATIO = "Statistical error", "Data / ref."
+SAMPLE_COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#F0E442", "#D55E00", "#0072B2", "#999999")
+"""Okabe and Ito's colours, which colour-blind readers can tell apart. The largest sample gets the first."""
+_FEWEST_BINS, _MOST_BINS = 8, 30
+_ONLY_THERE = "(only in the reference)"
+_NO_ROWS = np.arange(0)
+Band = tuple[np.ndarray, np.ndarray]
+
+
+class ControlSettings:
+    """Those options of a search that say what its reference expects."""
+
+    @staticmethod
+    def declared() -> dict[str, Setting]:
+        question = question_for_a_reference()
+        own = settings_of(question) if question else {}
+        return {name: spec for name, spec in settings_of(Options).items() if name in own or name.startswith("reference_")}
+
+
+@dataclass(frozen=True, eq=False)
+class ControlPlot:
+    """One column. docs/commands.md lists its public attributes."""
+
+    name: str
+    histogram: Histogram
+    agreement: Agreement
+    samples: Mapping[str, np.ndarray]
+    """What each sample expects in each bin, the largest sample first."""
+
+    def __repr__(self) -> str:
+        return f"<{self.title}>"
+
+    @property
+    def bins(self) -> int:
+        """The number of bins in which either side has rows."""
+        return int(self.agreement.is_filled.sum())
+
+    @property
+    def chi2(self) -> float:
+        """The sum of the squared pulls, with statistical errors only."""
+        return float(np.nansum(self.agreement.pulls(with_mismatch=False) ** 2))
+
+    @property
+    def chi2_per_bin(self) -> float:
+        return self.chi2 / max(self.bins, 1)
+
+    @property
+    def mismatch(self) -> float:
+        return self.agreement.mismatch
+
+    @property
+    def score_text(self) -> str:
+        return f"χ²/bin = {self.chi2_per_bin:,.1f}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}: {self.score_text}"
+
+    @property
+    def remark(self) -> str:
+        """Words for the bins that negative weights have taken below zero, which have no ratio."""
+        count = int(np.sum(self.agreement.expected.total < 0))
+        return f"Reference below zero in {counted(count, 'bin')}" if count else ""
+
+    @property
+    def centres(self) -> np.ndarray:
+        return np.asarray(self.histogram.edges[:-1] / 2 + self.histogram.edges[1:] / 2)
+
+    def stack(self) -> dict[str, np.ndarray]:
+        """The top of each sample's layer, from the highest down. A negative bin lowers the layers beneath it."""
+        tops = np.cumsum(list(self.samples.values())[::-1], axis=0)[::-1]
+        return dict(zip(self.samples, np.minimum.accumulate(tops), strict=True))
+
+    def points(self, ratio: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The data's places, heights and errors. An empty bin has a point only as a ratio of zero."""
+        found, error = self.agreement.found.total, np.sqrt(self.agreement.found.variance)
+        if ratio:
+            found, error = self.agreement.relative(found), self.agreement.relative(error)
+        shown = ~np.isnan(found) if ratio else error > 0
+        return self.centres[shown], found[shown], error[shown]
+
+    def band(self, with_mismatch: bool, ratio: bool) -> Band:
+        error, level = self.agreement.error(with_mismatch), self.agreement.expected.total
+        if ratio:
+            error, level = np.nan_to_num(self.agreement.relative(error)), np.ones(len(error))
+        return level - error, level + error
+
+    def limits(self, logarithmic: bool) -> tuple[float, float]:
+        """The heights that the upper panel spans."""
+        _, found, error = self.points(False)
+        heights = np.r_[found, self.agreement.expected.total]
+        top = float(np.r_[found + error, self.band(True, False)[1]].max())
+        if not logarithmic:
+            return min(1.1 * float(heights.min()), 0.0), 1.08 * top
+        # The small samples of the stack need some room beneath the lowest total.
+        return max(float(heights[heights > 0].min()) / 4, top / 1e6), 1.8 * top
+
+    def ratio_limits(self) -> tuple[float, float]:
+        """A range around one that holds most points. A few wild ones in the tails must not flatten the rest."""
+        _, ratios, errors = self.points(True)
+        reach = max(np.quantile(np.abs(ratios - 1) + errors, 0.85) if len(ratios) else 1.0, 1.2 * self.mismatch)
+        reach = next((each for each in (0.05, 0.1, 0.2, 0.5) if each >= reach), 1.0)
+        return 1 - reach, 1 + reach
+
+
+@dataclass(frozen=True, eq=False)
+class ControlPlots:
+    columns: tuple[ControlPlot, ...]
+    """The worst agreement comes first."""
+    table_name: str
+    reference_name: str
+    found: float
+    expected: float
+    samples: Mapping[str, float]
+    """What each sample expects in all, the largest first."""
+    is_absolute: bool
+    is_stated: bool
+    notices: tuple[str, ...]
+
+    @property
+    def colours(self) -> dict[str, str]:
+        return dict(zip(self.samples, SAMPLE_COLOURS, strict=False))
+
+    @property
+    def wide_band(self) -> str | None:
+        """The name of the wider band, or None if no column has one."""
+        if not any(each.mismatch for each in self.columns):
+            return None
+        return f"With {'stated' if self.is_stated else 'measured'} mismatch"
+
+    @property
+    def scaling(self) -> str:
+        if self.is_absolute:
+            return f"Absolute numbers: {figure(self.found)} found, and {figure(self.expected)} expected."
+        return f"The reference is scaled to the table's total of {figure(self.found)}."
+
+    def as_text(self) -> str:
+        width = max(len("Column"), *(len(each.name) for each in self.columns))
+        lines = [f"{self.table_name} against {self.reference_name}. {self.scaling}"]
+        if len(self.samples) > 1:
+            lines.append(f"Samples: {'; '.join(f'{name} {figure(n)}' for name, n in self.samples.items())}.")
+        lines += ["", f"{'Column':<{width}}  chi2/bin  Bins  Mismatch"]
+        lines += [
+            f"{each.name:<{width}}  {each.chi2_per_bin:8.1f}  {each.bins:4}  {each.mismatch:8.0%}"
+            for each in self.columns
+        ]
+        return "\n".join([*lines, "", "A chi2/bin near 1 is agreement within statistical errors."])
+
+    def as_json(self) -> dict[str, Any]:
+        keys = "name", "chi2_per_bin", "chi2", "bins", "mismatch"
+        return {
+            "columns": [{key: getattr(each, key) for key in keys} for each in self.columns],
+            "found": self.found,
+            "expected": self.expected,
+            "samples": dict(self.samples),
+            "notices": list(self.notices),
+        }
+
+
+def _samples(data: Selection, reference: Side) -> tuple[list[str], np.ndarray]:
+    """The samples' names, the largest first, and each row's place among them. Those beyond the colours share one."""
+    table, rows = reference.rows.table, reference.rows.rows
+    if table is None or data.table is None or (name := sample_column(table, data.table)) is None:
+        return ["Reference"], np.zeros(len(rows), np.intp)
+    known = table.column(name).categories()
+    codes = np.nan_to_num(table.column(name).codes(known)[rows], nan=len(known)).astype(np.intp)
+    present, which = np.unique(codes, return_inverse=True)
+    order = np.argsort(-np.bincount(which, reference.weights), kind="stable")
+    names = [category_text(known[code]) if code < len(known) else BLANK for code in present[order]]
+    if len(names) > (most := len(SAMPLE_COLOURS)):
+        names[most - 1 :] = [f"{len(names) - most + 1} others"]
+    return names, np.minimum(np.argsort(order), len(names) - 1)[which]
+
+
+def _stretched(axis: Axis, binning: Binning) -> tuple[Axis, Histogram]:
+    """Bins that are even in the logarithm, away from zero, so that amounts and the like are not all in one bin."""
+    sizes = np.abs(axis.ascending[np.isfinite(axis.ascending) & (axis.ascending != 0)])
+    least = math.floor(math.log10(np.quantile(sizes, 0.1)))
+    stretched = Axis(axis.name, np.arcsinh(axis.values / 10.0**least))
+    histogram = binned(stretched, Cut.open(axis.name), _NO_ROWS, _NO_ROWS, binning)
+    powers = [10.0**power for power in range(least + 1, math.ceil(math.log10(sizes.max())) + 1)]
+    ticks = [(math.asinh(value / 10.0**least), f"{value:g}") for value in (0, *powers, *(-each for each in powers))]
+    ticks = [tick for tick in ticks if histogram.ends[0] <= tick[0] <= histogram.ends[1]]
+    blank = [(sum(histogram.blank_bin) / 2, BLANK)] if histogram.blank_bin else []
+    return stretched, replace(histogram, ticks=blank + ticks, title=f"{axis.name} (log scale)")
+
+
+def _bins(name: str, data: Selection, reference: Selection) -> tuple[Histogram, np.ndarray]:
+    """Bins that suit both sides, and the bin of each of the table's rows and then of the reference's."""
+    both, cut = np.r_[data.columns[name], reference.columns[name]], Cut.open(name)
+    binning = Binning(bins=int(np.clip(math.sqrt(min(data.size, reference.size)), _FEWEST_BINS, _MOST_BINS)))
+    if name in data.categories:
+        known = list(data.categories[name])
+        if (both < 0).any():
+            both, known = np.where(both < 0, len(known), both), [*known, _ONLY_THERE]
+        axis: Axis = CategoryAxis(name, known, both)
+    else:
+        axis = Axis(name, both, name in data.dates)
+    histogram = binned(axis, cut, _NO_ROWS, np.arange(len(both)), binning)
+    if histogram.bars is None and not axis.is_date:
+        counts = histogram.counts["all"][: -2 if histogram.blank_bin else None]
+        crowded = histogram.edges[counts.argmax() :][:2]
+        values = np.unique(axis.ascending[slice(*axis.ascending.searchsorted(crowded))])
+        if counts.max() > 0.4 * counts.sum() and len(values) > binning.bins:
+            axis, histogram = _stretched(axis, binning)
+    counted_as = "rows" if data.weights is None else "weighted rows"
+    return replace(histogram, counted=counted_as), histogram.bins_of(axis.values)
+
+
+def control_plots(table: Table, reference: Table | None, options: Options, monitor: Monitor) -> ControlPlots:
+    """Compares the very rows, columns and weights that a search with these options would."""
+    data, second = select_rows(table, reference, options, True, monitor)
+    assert second is not None
+    second, objective = complete_rows(second.only(data.names)), options.objective
+    mismatch = mismatch_for(data, second, objective.uncertainty, objective.absolute, monitor)
+    own, other = Side(data), Side(second)
+    if not objective.absolute:
+        other = Side(replace(second, weights=other.weights * (own.weights.sum() / other.weights.sum())))
+    (names, sample_of), plots = _samples(data, other), []
+    for number, name in enumerate(data.names):
+        monitor.checkpoint("Comparing with the reference", number / len(data.names))
+        histogram, bins = _bins(name, data, second)
+        found, expected = np.split(bins, [data.size])
+        count, share = len(histogram.edges) - 1, mismatch.of([Cut.open(name)])
+        compared = agreement(own, (np.arange(data.size), found), other, (np.arange(second.size), expected), count, share)
+        layers = np.bincount(sample_of * count + expected, other.weights, len(names) * count).reshape(-1, count)
+        plots.append(ControlPlot(name, histogram, compared, dict(zip(names, layers, strict=True))))
+    return ControlPlots(
+        tuple(sorted(plots, key=lambda each: -each.chi2_per_bin)),
+        table.name,
+        reference.name if reference and not options.reference_where else f"its rows where {options.reference_where}",
+        float(own.weights.sum()),
+        float(other.weights.sum()),
+        dict(zip(names, np.bincount(sample_of, other.weights).tolist(), strict=True)),
+        objective.absolute,
+        objective.uncertainty is not None,
+        tuple(dict.fromkeys([*data.notices, *second.notices])),
+    )
