@@ -10,10 +10,10 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.version import __version__
 
 if TYPE_CHECKING:
-    from ranbox_gui.api import read_table, search
+    from ranbox_gui.api import compare, read_table, search
     from ranbox_gui.window.showing import show
 
-__all__ = ["InputError", "__version__", "read_table", "search", "show"]
+__all__ = ["InputError", "__version__", "compare", "read_table", "search", "show"]
 
 
 def __getattr__(name: str) -> Any:

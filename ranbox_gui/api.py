@@ -14,11 +14,13 @@ from ranbox_gui.atomic import check_suffix
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.cuts.dialects import FORMULA
 from ranbox_gui.display import summary
+from ranbox_gui.display.control import ControlPlots
+from ranbox_gui.display.control_request import compare_tables
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.errors import InputError
 from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import THE_REFERENCE
+from ranbox_gui.phrases import THE_REFERENCE, printable, suggestion
 from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
 from ranbox_gui.settings import refuse_unknown, settings_of
@@ -81,6 +83,24 @@ def _unpickled(record: internal.Record) -> Result:
     return Result(**vars(revive(record, Monitor())))
 
 
+class Comparison(ControlPlots):
+    """What `compare` found. docs/commands.md lists its attributes."""
+
+    def __repr__(self) -> str:
+        return printable(self.as_text())
+
+    def plot(self, columns: Sequence[str] = (), *, logarithmic: bool = True) -> Any:
+        """A matplotlib figure of the named columns, by default of the twelve that agree worst."""
+        from ranbox_gui.export import control_figure, figures
+
+        known = {each.name: each for each in self.columns}
+        for name in _names(columns):
+            if name not in known:
+                raise InputError(f"No column {name!r} was compared. {suggestion(name, known)}")
+        chosen = [known[name] for name in _names(columns)]
+        return figures.for_notebook(lambda: control_figure.control_figure(self, Monitor(), chosen, logarithmic))
+
+
 def _paths(given: Any) -> list[Path]:
     """The given path or list of paths, as a list. It is empty for anything else."""
     many = given if isinstance(given, list | tuple) else [given]
@@ -128,6 +148,42 @@ def _as_formula(box: Box, table: Table) -> str:
     return FORMULA.all_of(conditions)
 
 
+def _reference(table: Table, given: Any, part: str | None) -> Table | None:
+    if part is not None and not _paths(given := table.files if given is None else given):
+        raise InputError("reference_part names a sheet, tree or dataset of a file, and there is no file.")
+    if _paths(given):
+        given = read_companion(_paths(given), table, Monitor(), part)
+    return None if given is None else as_table(given, THE_REFERENCE)
+
+
+def compare(
+    data: Any,
+    /,
+    *,
+    reference: Any = None,
+    reference_part: str | None = None,
+    columns: Sequence[str] | None = None,
+    label: str | None = None,
+    weight: str | None = None,
+    account: Sequence[str] | None = None,
+    mixed: bool | None = None,
+    categories: Sequence[str] = (),
+    **options: Any,
+) -> Comparison:
+    """Compare each column with a reference, without searching. The columns that agree worst come first.
+
+    The arguments mean what they do in `search`. The options are the flags under "reference" in
+    `ranbox compare --help`, with underscores.
+    """
+    table = read_table(data) if _paths(data) else as_table(data)
+    table = _with_roles(table, categories, account, mixed).choose(
+        None if columns is None else _names(columns), None if label is None else str(label), None
+    )
+    second = _reference(table, reference, reference_part)
+    plots = compare_tables(table, second, options, None if weight is None else str(weight), Monitor())
+    return Comparison(**vars(plots))
+
+
 def search(
     data: Any,
     /,
@@ -165,21 +221,15 @@ def search(
     )
     if isinstance(box := options.get("within"), Box):
         options["within"] = _as_formula(box, table)
-    if reference_part is not None and not _paths(
-        reference := table.files if reference is None else reference
-    ):
-        raise InputError("reference_part names a sheet, tree or dataset of a file, and there is no file.")
+    second = _reference(table, reference, reference_part)
     request = make_request(
         options,
         preset=preset,
-        has_reference=reference is not None,
+        has_reference=second is not None,
         null=null,
         toys=toys,
         holdout=holdout,
         check=check,
         weight=None if weight is None else str(weight),
     )
-    if _paths(reference):
-        reference = read_companion(_paths(reference), table, Monitor(), reference_part)
-    second = None if reference is None else as_table(reference, THE_REFERENCE)
     return Result(**vars(answer(request, table, second, Monitor())))

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ranbox_gui.cli import export, generate, inspect, power, search
+from ranbox_gui.cli import compare, export, generate, inspect, power, search
 from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.version import __version__
 
@@ -24,7 +24,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser("ranbox", description="Find where a table's rows crowd together.", allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"ranbox {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (inspect, search, export, generate, power):
+    for module in (inspect, compare, search, export, generate, power):
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False

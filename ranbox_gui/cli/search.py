@@ -9,6 +9,8 @@ from pathlib import Path
 from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.reading import add_table_arguments, repeats_offer, table_from
+from ranbox_gui.cli.reference import add_reference_arguments, reference_from, settle_files
+from ranbox_gui.cuts.box import SHIFT
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.plain_data import result_data, review_data
@@ -30,21 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--preset", choices=list(PRESETS), help="a set-up from the paper; other flags override it"
     )
-    parser.add_argument(
-        "--reference",
-        type=Path,
-        nargs="+",
-        action="extend",
-        metavar="FILE",
-        help="a second table, to find what is new",
-    )
-    parser.add_argument(
-        "--reference-part",
-        metavar="NAME",
-        help="the reference's sheet, tree or dataset; without --reference, one of the table's own file",
-    )
-    help = "do not search the rows that meet this condition"
-    parser.add_argument("--without", action="append", default=[], metavar="FORMULA", help=help)
+    add_reference_arguments(parser)
     parser.add_argument("--save", type=Path, metavar="FILE.ranbox", help="save the analysis")
     parser.add_argument("--embed", action="store_true", help="with --save: put the table in the file too")
     checks = parser.add_argument_group("checks against chance")
@@ -76,7 +64,8 @@ def _text(result: Result, most: int) -> str:
     lines += (
         verdicts.summary(result) if is_checked else ["To check against chance, add --check or --holdout."]
     )
-    for rank, box in enumerate(result.findings[:most], 1):
+    numbered = list(enumerate(result.findings, 1))
+    for rank, box in [each for each in numbered if each[1].shelf != SHIFT][:most]:
         score = f" ({wording.score_text(box)})" if result.options.kind.shows_scores else ""
         lines.append(f"\n{rank}. {wording.headline(box)}{score}")
         folded = f"Stands for {len(box.members):,} similar boxes." if len(box.members) > 1 else ""
@@ -85,6 +74,10 @@ def _text(result: Result, most: int) -> str:
             f"   {line}" for line in (*details, is_checked and verdicts.explanation(box, result)) if line
         ]
         lines += [f"     {cut}" for cut in box.cuts]
+    if shifts := [each for each in numbered if each[1].shelf == SHIFT]:
+        lines.append("\nShifts of the whole table, which are no discoveries:")
+    for rank, box in shifts:
+        lines += [f"{rank}. {wording.headline(box)}", f"   {wording.expectation_text(box)}"]
     if result.thinned:
         lines.append("\nThinned out:")
     for rank, box in enumerate(result.thinned, 1):
@@ -111,10 +104,7 @@ def run(parsed: argparse.Namespace) -> int:
     from ranbox_gui.analysis.saved import SUFFIX, save
     from ranbox_gui.atomic import check_suffix, check_writable, refuse_overwriting
 
-    if not parsed.file and len(parsed.reference or ()) > 1:
-        parsed.file = [parsed.reference.pop()]  # As in: --reference then.csv now.csv
-    if parsed.reference_part and not parsed.reference:
-        parsed.reference = parsed.file
+    settle_files(parsed)
     given = given_settings(parsed, Options)
     request = make_request(
         given,
@@ -131,9 +121,7 @@ def run(parsed: argparse.Namespace) -> int:
         check_writable(parsed.save)
     table = replace(table_from(parsed, weight=None), without=tuple(parsed.without))
     with watching() as monitor, compiling():
-        reference = parsed.reference and read_companion(
-            parsed.reference, table, monitor, parsed.reference_part
-        )
+        reference = reference_from(parsed, table, monitor)
         refuse_overwriting(
             filter(None, [parsed.save]), [*table.files, *(reference.files if reference else ())]
         )

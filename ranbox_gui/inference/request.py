@@ -77,7 +77,7 @@ def make_request(
     )
 
 
-def _weighted(request: Request, table: Table, reference: Table | None) -> tuple[Table, Options]:
+def with_named_weight(request: Request, table: Table, reference: Table | None) -> tuple[Table, Options]:
     """The weight that was named serves each side that has it."""
     name, options = request.weight, request.options
     if name is None:
@@ -88,7 +88,7 @@ def _weighted(request: Request, table: Table, reference: Table | None) -> tuple[
 
 
 def answer(request: Request, table: Table, reference: Table | None, monitor: Monitor) -> Result:
-    (table, options), notices = _weighted(request, table, reference), list(request.notices)
+    (table, options), notices = with_named_weight(request, table, reference), list(request.notices)
     if request.preset:
         given = {name: getattr(options, name) for name in request.own}
         columns = searchable_columns(table, given.get("cvr", 0), given.get("pca"))
