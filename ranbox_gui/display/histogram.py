@@ -1,5 +1,6 @@
 """A histogram as arrays, and how a column is binned."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -111,8 +112,14 @@ class Histogram:
         )
 
 
-def strip_limits(strip: str, values: np.ndarray) -> tuple[float, float]:
-    """What a strip shows: all its values, and at least enough that small differences look small."""
+def strip_limits(strip: str, values: np.ndarray, is_shift: bool) -> tuple[float, float]:
+    """What a strip shows: all its values, and at least enough that small differences look small.
+
+    A shift is a small difference in most bins, so there a few large ratios in the tails run off the scale.
+    """
+    if is_shift and strip == "ratio" and not np.isnan(values).all():
+        reach = max(math.ceil(10 * np.nanquantile(np.abs(values - 1), 0.8)), 2) / 10
+        return max(1 - reach, 0.0), 1 + reach
     least = (0.75, 1.25) if strip == "ratio" else (-2, 2)
     return float(np.nanmin(np.r_[values, least])), float(np.nanmax(np.r_[values, least]))
 

@@ -24,7 +24,7 @@ from ranbox_gui.tables.table import Kind
 
 ALL_ROWS, IN_BOX, FAILING, SELECTED = "#0072B2", "#009E73", "#D55E00", "#CC33AA"
 REFERENCE, EXPECTED = "#8A63D2", "#E69F00"
-EXPECTED_ERROR = "Expected ± error"
+EXPECTED_ERROR = "Expected ± 1σ"
 MOST_MARKERS, _MOST_TILES = 1200, 400
 _REMEMBERED_BOXES = 500
 _NO_ROWS = np.arange(0)

@@ -76,23 +76,22 @@ def control_figure(
     """The chosen columns, or else those that agree worst. It must be made and saved within `styled`."""
     shown = chosen or plots.columns[:MOST_PANELS]
     across = min(len(shown), 2 if len(shown) == 4 else 3 if len(shown) <= 9 else 4)
-    down, (width, height) = math.ceil(len(shown) / across), (3.4, 3.0) if across > 1 else (6.0, 4.2)
+    down, (width, height) = math.ceil(len(shown) / across), (3.4, 3.2) if across > 1 else (6.0, 4.2)
     figure = Figure((across * width, down * height + 0.9), layout="constrained")
-    figure.get_layout_engine().set(hspace=0, h_pad=0.02)  # type: ignore[union-attr, call-arg]
-    cells = figure.add_gridspec(2 * down, across, height_ratios=[3, 1] * down)
+    cells = figure.add_gridspec(down, across)
     for number, plot in enumerate(shown):
         monitor.checkpoint("Drawing", number / len(shown))
-        line, place = divmod(number, across)
-        upper = figure.add_subplot(cells[2 * line, place])
-        _draw(upper, figure.add_subplot(cells[2 * line + 1, place], sharex=upper), plot, plots.colours, logarithmic)
+        pair: Any = cells[number].subgridspec(2, 1, height_ratios=(3, 1), hspace=0).subplots(sharex=True)
+        _draw(pair[0], pair[1], plot, plots.colours, logarithmic)
     entries: list[tuple[Any, str]] = [(Line2D([], [], **_POINTS), "Data")]
     entries += [(Patch(color=colour), shortened(name, 24)) for name, colour in plots.colours.items()]
     entries.append((Patch(**_HATCHED), STATISTICAL))
     if plots.wide_band:
         entries.append((Patch(**_WIDE), plots.wide_band))
     figure.legend(*zip(*entries, strict=True), loc="outside lower center", ncols=max(2 * across, 3), frameon=False)
-    title = f"{shortened(plots.table_name, 50)} against {shortened(plots.reference_name, 60)}. {plots.scaling}"
+    note = plots.scaling
     if not chosen and len(shown) < len(plots.columns):
-        title += f" These are the {len(shown)} of {len(plots.columns)} columns that agree worst."
-    figure.suptitle(textwrap.fill(title, int(12 * across * width)), fontsize=10)
+        note += f" These are the {len(shown)} of {len(plots.columns)} columns that agree worst."
+    lines = f"{shortened(plots.table_name, 50)} against {shortened(plots.reference_name, 60)}", note
+    figure.suptitle("\n".join(textwrap.fill(line, int(12 * across * width)) for line in lines), fontsize=10)
     return figure

@@ -60,6 +60,7 @@ class FigureChoices:
     pairs: bool = False
     binning: Binning = field(default_factory=Binning)
     strip: str = ""
+    is_shift: bool = False
     unit_area: bool = False
     logarithmic: bool = True
     exactly_one: bool = False
@@ -73,8 +74,9 @@ def styled() -> Iterator[None]:
         yield
 
 
-def _draw_strip(axes: Any, histogram: Histogram, strip: str) -> Any:
+def _draw_strip(axes: Any, histogram: Histogram, choices: FigureChoices) -> Any:
     """Returns the axes that are then lowest."""
+    strip = choices.strip
     if (values := histogram.compared(strip)) is None:
         return axes
     level, is_sideways = 1 if strip == "ratio" else 0, histogram.bars is not None
@@ -87,8 +89,8 @@ def _draw_strip(axes: Any, histogram: Histogram, strip: str) -> Any:
     steps = {"edges": histogram.edges, "fill": True, "orientation": "horizontal" if is_sideways else "vertical"}
     beside.stairs(np.nan_to_num(values, nan=level), baseline=level, color=IN_BOX, **steps)
     if (band := histogram.strip_band(strip)) is not None:
-        beside.stairs(band[1], baseline=band[0], **steps, **_BAND)
-    title, limits = STRIPS[strip].replace(" / ", " /\n"), strip_limits(strip, values)
+        beside.stairs(band[1], baseline=band[0], zorder=0, **steps, **_BAND)
+    title, limits = STRIPS[strip].replace(" / ", " /\n"), strip_limits(strip, values, choices.is_shift)
     if is_sideways:
         beside.axvline(level, color=EXPECTED, linewidth=1)
         beside.set(xlabel=title, xlim=limits)
@@ -132,9 +134,9 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
             range(len(histogram.bars.labels)), [shortened(t, 16) for t in histogram.bars.labels], size=8
         )
         axes.invert_yaxis()
-        _draw_strip(axes, histogram, choices.strip)
+        _draw_strip(axes, histogram, choices)
         return
-    axes = _draw_strip(axes, histogram, choices.strip)
+    axes = _draw_strip(axes, histogram, choices)
     if histogram.ticks:
         letter = np.ptp(histogram.edges) / _LETTERS_ACROSS
         axes.set_xticks(*zip(*spaced(histogram.ticks, lambda text: letter * (len(text) + 1)), strict=True))
@@ -179,7 +181,7 @@ def box_figure(
     down, (width, height) = math.ceil(len(panels) / across), (1.9, 1.85) if choices.pairs else (2.75, 2.2)
     if box.shelf == SHIFT and not choices.pairs:
         # A shift is seen only in the ratio, and its one panel has the page's width.
-        choices, height = replace(choices, strip=choices.strip or "ratio"), height + 1
+        choices, height = replace(choices, strip=choices.strip or "ratio", is_shift=True), height + 1
     if choices.strip:
         height += 0.6
     figure = Figure((max(across * width, 8.25), down * height + 0.9), layout="constrained")

@@ -55,7 +55,7 @@ _NUMBERS = (
     _Field(
         "Signal",
         "N_s: the box's labelled signal rows.",
-        lambda box: box.n_signal,
+        lambda box: None if box.shelf == SHIFT else box.n_signal,
         "{:,}".format,
         _is_labelled,
     ),

@@ -42,7 +42,9 @@ class ControlView(LazyView):
         self.logarithmic.setChecked(True)
         self.export = button("Export…", self.export_wanted.emit, "These plots as a figure, or only the enlarged one.")
         self.key = shrinking(row())
-        self._parts = column(row(self.summary, self.logarithmic, self.export), self.grid, self.key, margin=em(self, 0.3))
+        top = row(self.summary, self.logarithmic, self.export)
+        top.setStretch(0, 1)
+        self._parts = column(top, self.grid, self.key, margin=em(self, 0.3))
         self.setLayout(self._parts)
         self.logarithmic.toggled.connect(self._redraw)
         for changed in (state.table_changed, state.reference_changed):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QBrush, QColor, QPalette
+from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPalette
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from ranbox_gui.display.axis import Ticks, round_numbers
@@ -74,16 +74,18 @@ class ControlPanel(Panel):
         ends = self._placed(np.c_[heights - errors, heights + errors].ravel(), limits, ratio)
         plot.addItem(pg.PlotCurveItem(np.repeat(places, 2), ends, connect="pairs", pen=self.ink))
         symbols = np.select([heights < limits[0], heights > limits[1]], ["t", "t1"], "o")
-        sizes = np.where(symbols == "o", em(self, 0.3), em(self, 0.7))
-        placed = self._placed(heights, limits, ratio)
+        sizes = np.where(symbols == "o", em(self, 0.3), em(self, 0.5))
+        bottom, top = self._placed(limits, limits, ratio)
+        inset = np.where(symbols == "o", 0, (0.1 if ratio else 0.04) * (top - bottom))
+        placed = np.clip(self._placed(heights, limits, ratio), bottom + inset, top - inset)
         plot.addItem(pg.ScatterPlotItem(places, placed, symbol=symbols.tolist(), size=sizes, pen=None, brush=self.ink))
 
     def _category_ticks(self, labels: list[str], across: int) -> Ticks:
         """Labels take turns on two lines where they are too long for one."""
-        metrics, room = self.fontMetrics(), across // len(labels)
-        if all(metrics.horizontalAdvance(text) <= room for text in labels):
+        metrics, room = QFontMetrics(self.ratio.getAxis("bottom").style["tickFont"]), across // len(labels)
+        if all(metrics.horizontalAdvance(text) < room - 2 for text in labels):
             return list(enumerate(labels))
-        short = (metrics.elidedText(text, Qt.TextElideMode.ElideRight, 2 * room) for text in labels)
+        short = (metrics.elidedText(text, Qt.TextElideMode.ElideRight, 2 * room - 2) for text in labels)
         return [(place, "\n" * (place % 2) + text) for place, text in enumerate(short)]
 
     def _label_columns(self, shown: ControlPlot) -> None:

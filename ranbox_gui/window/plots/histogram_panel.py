@@ -69,7 +69,7 @@ class HistogramPanel(Panel):
         self.pointers = pg.ScatterPlotItem(symbol="t", pen=None, brush=SELECTED, size=em(self, 0.8))
         self.band, self.strip_band = (BandItem(brush_for(legend.PALE, EXPECTED)) for _ in range(2))
         self.band.setZValue(1)
-        self.strip_band.setZValue(1)
+        self.strip_band.setZValue(-1)
         for item in (
             self.band,
             *self.curves.values(),
@@ -205,7 +205,7 @@ class HistogramPanel(Panel):
             axis.setWidth(em(self, 2.8))
             axis.setTicks([[(n, form.format(each)) for n, each in enumerate(values) if not np.isnan(each)]])
 
-    def show_strip(self, kind: str) -> None:
+    def show_strip(self, kind: str, is_shift: bool = False) -> None:
         values = None if self.histogram is None else self.histogram.compared(kind)
         has_bars = self.histogram is not None and self.histogram.bars is not None
         self._show_beside_bars(values if has_bars else None, kind)
@@ -219,7 +219,7 @@ class HistogramPanel(Panel):
         level = 1.0 if kind == "ratio" else 0.0
         axis = strip.getAxis("left")
         values = np.nan_to_num(values, nan=level)
-        low, high = strip_limits(kind, values)
+        low, high = strip_limits(kind, values, is_shift)
         self.strip_band.setVisible((band := self.histogram.strip_band(kind)) is not None)
         if band is not None:
             self.strip_band.show_band(self.histogram.edges, *band)

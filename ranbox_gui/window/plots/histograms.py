@@ -52,7 +52,8 @@ class HistogramsView(LinkedView[HistogramPanel]):
         self.logarithmic, self.sidebands = QCheckBox("Log counts"), QCheckBox("Sidebands")
         self.logarithmic.setChecked(True)
         self.whole = QCheckBox("Whole spectrum")
-        self._reference_entry = LegendEntry("Reference, scaled", legend.LINE, REFERENCE)
+        self._reference_entry = LegendEntry("Reference", legend.LINE, REFERENCE)
+        self._reference_entry.setToolTip(tooltip("All its rows, scaled as the search scales them."))
         self._expected_entry = LegendEntry("Expected", legend.LINE, EXPECTED)
         self._expected_entry.setToolTip(tooltip("Of the rows that pass the other cuts."))
         self._band_entry = LegendEntry(EXPECTED_ERROR, legend.BAND, EXPECTED)
@@ -172,7 +173,7 @@ class HistogramsView(LinkedView[HistogramPanel]):
         )
         if binning.zoomed and self._in_copula and earlier is None and histogram.bars is None:
             panel.plot.setXRange(*surroundings(closed(axis, cut)), padding=0)
-        panel.show_strip(self.strip.currentData())
+        panel.show_strip(self.strip.currentData(), self._shows_shift)
         sideband = self._sideband(name)
         few = state.selected if len(state.selected) <= _MOST_POINTERS else state.selected[:0]
         outer = axis.place_of(sideband, self._in_copula) if sideband else (None, None)
