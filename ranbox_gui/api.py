@@ -1,8 +1,8 @@
 """The functions that `import ranbox_gui` offers, and the result that they give."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,10 +23,11 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import THE_REFERENCE, printable, suggestion
 from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
+from ranbox_gui.searches.scaling import scale_text
 from ranbox_gui.settings import refuse_unknown, settings_of
-from ranbox_gui.tables import shaping
+from ranbox_gui.tables import samples, shaping
 from ranbox_gui.tables.from_python import as_table
-from ranbox_gui.tables.read import read_companion, read_file
+from ranbox_gui.tables.read import read_alike, read_companion, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.repeats import repeated_rows
 from ranbox_gui.tables.table import Table
@@ -98,7 +99,9 @@ class Comparison(ControlPlots):
             if name not in known:
                 raise InputError(f"No column {name!r} was compared. {suggestion(name, known)}")
         chosen = [known[name] for name in _names(columns)]
-        return figures.for_notebook(lambda: control_figure.control_figure(self, Monitor(), chosen, logarithmic))
+        return figures.for_notebook(
+            lambda: control_figure.control_figure(self, Monitor(), chosen, logarithmic)
+        )
 
 
 def _paths(given: Any) -> list[Path]:
@@ -148,12 +151,45 @@ def _as_formula(box: Box, table: Table) -> str:
     return FORMULA.all_of(conditions)
 
 
-def _reference(table: Table, given: Any, part: str | None) -> Table | None:
-    if part is not None and not _paths(given := table.files if given is None else given):
+def _is_samples(given: Any) -> bool:
+    """Whether it is a dict of paths and tables, and not one of columns."""
+    if not isinstance(given, Mapping) or not given:
+        return False
+    return all(
+        isinstance(each, str | os.PathLike | Table) or hasattr(each, "columns") for each in given.values()
+    )
+
+
+def _read_reference(given: Any, table: Table, part: str | Sequence[str] | None) -> Table:
+    sources = list(given.values()) if _is_samples(given) else given
+    names = [samples.checked_name(name) for name in given] if _is_samples(given) else []
+    if paths := _paths(sources):
+        return read_companion(paths, table, Monitor(), part, names)
+    if part is not None:
         raise InputError("reference_part names a sheet, tree or dataset of a file, and there is no file.")
-    if _paths(given):
-        given = read_companion(_paths(given), table, Monitor(), part)
-    return None if given is None else as_table(given, THE_REFERENCE)
+    if not names:
+        return as_table(given, THE_REFERENCE)
+    tables = [
+        read_alike(Path(each), table, Monitor(), skips_terms=True) if _paths(each) else as_table(each, name)
+        for name, each in zip(names, sources, strict=True)
+    ]
+    stacked = samples.stack_samples(tables, names, ReadOptions(), Monitor())
+    samples.refuse_second_names(stacked)
+    files = tuple(file for each in tables for file in each.files)
+    return replace(stacked, name=THE_REFERENCE, origin=None, copied_from=files).with_mixed(True)
+
+
+def _reference(given: Any, table: Table, part: str | Sequence[str] | None) -> Table | None:
+    if part is not None and given is None:
+        given = table.files
+    return None if given is None else _read_reference(given, table, part)
+
+
+def _as_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """The options with a dict of scale factors as the text that the setting takes."""
+    return {
+        name: scale_text(value) if name == "reference_scale" else value for name, value in options.items()
+    }
 
 
 def compare(
@@ -161,7 +197,7 @@ def compare(
     /,
     *,
     reference: Any = None,
-    reference_part: str | None = None,
+    reference_part: str | Sequence[str] | None = None,
     columns: Sequence[str] | None = None,
     label: str | None = None,
     weight: str | None = None,
@@ -179,8 +215,10 @@ def compare(
     table = _with_roles(table, categories, account, mixed).choose(
         None if columns is None else _names(columns), None if label is None else str(label), None
     )
-    second = _reference(table, reference, reference_part)
-    plots = compare_tables(table, second, options, None if weight is None else str(weight), Monitor())
+    second = _reference(reference, table, reference_part)
+    plots = compare_tables(
+        table, second, _as_settings(options), None if weight is None else str(weight), Monitor()
+    )
     return Comparison(**vars(plots))
 
 
@@ -196,7 +234,7 @@ def search(
     mixed: bool | None = None,
     categories: Sequence[str] = (),
     reference: Any = None,
-    reference_part: str | None = None,
+    reference_part: str | Sequence[str] | None = None,
     preset: str | None = None,
     check: bool = False,
     toys: int = 0,
@@ -211,7 +249,8 @@ def search(
     `signal` is its value for signal rows. `weight` says what each row counts for, and rows that share an
     `account` are not independent. Text is searched as categories, and blanks as a value, unless `mixed` is
     false or the table was read so; `categories` names columns of codes to search in that way. `reference` is a
-    second table, without signal, to take the expectation from.
+    second table, without signal, to take the expectation from, or a dict of samples by name.
+    `reference_scale` is a dict of their scale factors, or one number.
     The options are the flags of `ranbox search`, with underscores.
     Raises `InputError` for settings that cannot work.
     """
@@ -221,9 +260,9 @@ def search(
     )
     if isinstance(box := options.get("within"), Box):
         options["within"] = _as_formula(box, table)
-    second = _reference(table, reference, reference_part)
+    second = _reference(reference, table, reference_part)
     request = make_request(
-        options,
+        _as_settings(options),
         preset=preset,
         has_reference=second is not None,
         null=null,

@@ -1,10 +1,14 @@
 """The flags that name a reference and the rows to compare with it, shared by the commands that take one."""
 
 import argparse
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from ranbox_gui.cli.reading import table_from
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.tables.read import read_companion
+from ranbox_gui.tables.shaping import with_own_filter
 from ranbox_gui.tables.table import Table
 
 
@@ -14,13 +18,13 @@ def add_reference_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="+",
         action="extend",
-        metavar="FILE",
-        help="a second table, to find what is new",
+        metavar="[NAME=]FILE",
+        help="a second table, to find what is new; several files are its samples",
     )
     parser.add_argument(
         "--reference-part",
         metavar="NAME",
-        help="the reference's sheet, tree or dataset; without --reference, one of the table's own file",
+        help="the reference's sheet, tree or dataset, or several as A,B; without --reference, of the table's own file",
     )
     help = "do not search the rows that meet this condition"
     parser.add_argument("--without", action="append", default=[], metavar="FORMULA", help=help)
@@ -34,5 +38,13 @@ def settle_files(parsed: argparse.Namespace) -> None:
         parsed.reference = parsed.file
 
 
+def own_table_from(parsed: argparse.Namespace) -> tuple[Table, Sequence[str]]:
+    """The table, and the terms of its filter that only the reference can answer."""
+    table, skipped = with_own_filter(table_from(parsed, weight=None, skips_terms=bool(parsed.reference)))
+    return replace(table, without=tuple(parsed.without)), skipped
+
+
 def reference_from(parsed: argparse.Namespace, table: Table, monitor: Monitor) -> Table | None:
-    return read_companion(parsed.reference, table, monitor, parsed.reference_part) if parsed.reference else None
+    return (
+        read_companion(parsed.reference, table, monitor, parsed.reference_part) if parsed.reference else None
+    )

@@ -3,24 +3,22 @@
 import argparse
 import json
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.cli.flags import add_settings, given_settings
-from ranbox_gui.cli.reading import add_table_arguments, repeats_offer, table_from
-from ranbox_gui.cli.reference import add_reference_arguments, reference_from, settle_files
-from ranbox_gui.cuts.box import SHIFT
+from ranbox_gui.cli.reading import add_table_arguments, repeats_offer
+from ranbox_gui.cli.reference import add_reference_arguments, own_table_from, reference_from, settle_files
 from ranbox_gui.cli.terminal import notify, watching
+from ranbox_gui.cuts.box import SHIFT
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.plain_data import result_data, review_data
-from ranbox_gui.inference.request import answer, make_request
+from ranbox_gui.inference.request import answer, make_request, with_reference_terms
 from ranbox_gui.phrases import printable
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.runtime.warmup import compiling
-from ranbox_gui.tables.read import read_companion
 from ranbox_gui.tables.table import Table
 
 PRINTED_BOXES = 10
@@ -119,12 +117,14 @@ def run(parsed: argparse.Namespace) -> int:
     if parsed.save:
         check_suffix(parsed.save, (SUFFIX,))
         check_writable(parsed.save)
-    table = replace(table_from(parsed, weight=None), without=tuple(parsed.without))
+    table, skipped = own_table_from(parsed)
     with watching() as monitor, compiling():
         reference = reference_from(parsed, table, monitor)
         refuse_overwriting(
             filter(None, [parsed.save]), [*table.files, *(reference.files if reference else ())]
         )
+        if skipped and reference:
+            request = with_reference_terms(request, skipped, table, reference)
         result = answer(request, table, reference, monitor)
     was_stopped = monitor.cancelled
     # Saved first, as whoever reads the output may stop at any line. A failure to save still shows the findings.

@@ -89,10 +89,14 @@ def _by_bin(binned: Binned, count: int) -> list[np.ndarray]:
     return np.split(places[order], bins[order].searchsorted(np.arange(count)))[1:]
 
 
-def agreement(own: Side, found: Binned, other: Side, expected: Binned, count: int, mismatch: float) -> Agreement:
+def agreement(
+    own: Side, found: Binned, other: Side, expected: Binned, count: int, mismatch: float
+) -> Agreement:
     """Compares two sides in `count` bins. Rows that share an account count for less, as they do in a box."""
     effects = np.ones(count)
     if own.rows.accounts is not None or other.rows.accounts is not None:
-        for place, (first, second) in enumerate(zip(_by_bin(found, count), _by_bin(expected, count), strict=True)):
+        for place, (first, second) in enumerate(
+            zip(_by_bin(found, count), _by_bin(expected, count), strict=True)
+        ):
             effects[place] = design_effect((own.account_totals, first), (other.account_totals, second))
     return Agreement(own.sums(found, effects), other.sums(expected, effects), mismatch)

@@ -39,7 +39,11 @@ class ControlSettings:
     def declared() -> dict[str, Setting]:
         question = question_for_a_reference()
         own = settings_of(question) if question else {}
-        return {name: spec for name, spec in settings_of(Options).items() if name in own or name.startswith("reference_")}
+        return {
+            name: spec
+            for name, spec in settings_of(Options).items()
+            if name in own or name.startswith("reference_")
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +127,9 @@ class ControlPlot:
     def ratio_limits(self) -> tuple[float, float]:
         """A range around one that holds most points. A few wild ones in the tails must not flatten the rest."""
         _, ratios, errors = self.points(True)
-        reach = max(np.quantile(np.abs(ratios - 1) + errors, 0.85) if len(ratios) else 1.0, 1.2 * self.mismatch)
+        reach = max(
+            np.quantile(np.abs(ratios - 1) + errors, 0.85) if len(ratios) else 1.0, 1.2 * self.mismatch
+        )
         reach = next((each for each in (0.05, 0.1, 0.2, 0.5) if each >= reach), 1.0)
         return 1 - reach, 1 + reach
 
@@ -204,7 +210,9 @@ def _stretched(axis: Axis, binning: Binning) -> tuple[Axis, Histogram]:
     stretched = Axis(axis.name, np.arcsinh(axis.values / 10.0**least))
     histogram = binned(stretched, Cut.open(axis.name), _NO_ROWS, _NO_ROWS, binning)
     powers = [10.0**power for power in range(least + 1, math.ceil(math.log10(sizes.max())) + 1)]
-    ticks = [(math.asinh(value / 10.0**least), f"{value:g}") for value in (0, *powers, *(-each for each in powers))]
+    ticks = [
+        (math.asinh(value / 10.0**least), f"{value:g}") for value in (0, *powers, *(-each for each in powers))
+    ]
     ticks = [tick for tick in ticks if histogram.ends[0] <= tick[0] <= histogram.ends[1]]
     blank = [(sum(histogram.blank_bin) / 2, BLANK)] if histogram.blank_bin else []
     return stretched, replace(histogram, ticks=blank + ticks, title=f"{axis.name} (log scale)")
@@ -247,13 +255,19 @@ def control_plots(table: Table, reference: Table | None, options: Options, monit
         histogram, bins = _bins(name, data, second)
         found, expected = np.split(bins, [data.size])
         count, share = len(histogram.edges) - 1, mismatch.of([Cut.open(name)])
-        compared = agreement(own, (np.arange(data.size), found), other, (np.arange(second.size), expected), count, share)
-        layers = np.bincount(sample_of * count + expected, other.weights, len(names) * count).reshape(-1, count)
+        compared = agreement(
+            own, (np.arange(data.size), found), other, (np.arange(second.size), expected), count, share
+        )
+        layers = np.bincount(sample_of * count + expected, other.weights, len(names) * count).reshape(
+            -1, count
+        )
         plots.append(ControlPlot(name, histogram, compared, dict(zip(names, layers, strict=True))))
     return ControlPlots(
         tuple(sorted(plots, key=lambda each: -each.chi2_per_bin)),
         table.name,
-        reference.name if reference and not options.reference_where else f"its rows where {options.reference_where}",
+        reference.name
+        if reference and not options.reference_where
+        else f"its rows where {options.reference_where}",
         float(own.weights.sum()),
         float(other.weights.sum()),
         dict(zip(names, np.bincount(sample_of, other.weights).tolist(), strict=True)),

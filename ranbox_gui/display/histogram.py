@@ -100,7 +100,11 @@ class Histogram:
     def compared(self, strip: str) -> np.ndarray | None:
         """The rows that pass the other cuts, against what is expected of them. NaN where nothing is."""
         if self.agreement is not None and strip in STRIPS:
-            return self.agreement.pulls() if strip == "pull" else self.agreement.relative(self.agreement.found.total)
+            return (
+                self.agreement.pulls()
+                if strip == "pull"
+                else self.agreement.relative(self.agreement.found.total)
+            )
         if strip not in STRIPS or "expected" not in self.counts or self.bars is not None:
             return None
         found, expected = self.counts["in_box"] + self.counts["failing"], self.counts["expected"]

@@ -141,7 +141,9 @@ class Projector:
     def _side(self) -> Side:
         return Side(self.scorer.space.sample)
 
-    def _with_reference(self, histogram: Histogram, axis: Axis, sets: RowSets, scale: str, near: np.ndarray) -> Histogram:
+    def _with_reference(
+        self, histogram: Histogram, axis: Axis, sets: RowSets, scale: str, near: np.ndarray
+    ) -> Histogram:
         """`near` are the rows that pass the cuts on all other columns."""
         if sets.objective is None or (stand_in := self.stand_in(sets.objective)) is None:
             return histogram
@@ -158,7 +160,10 @@ class Projector:
             len(histogram.edges) - 1,
             self.scorer.background(sets.objective).uncertainty([*others, Cut.open(axis.name)]),
         )
-        counts = {"reference": histogram.count(values[shown], stand_in.weights[shown]), "expected": compared.expected.total}
+        counts = {
+            "reference": histogram.count(values[shown], stand_in.weights[shown]),
+            "expected": compared.expected.total,
+        }
         return replace(histogram, counts=histogram.counts | counts, agreement=compared)
 
     def _add_model(self, histogram: Histogram, cut: Cut, sets: RowSets) -> None:

@@ -31,8 +31,14 @@ def _draw_errors(axes: Any, plot: ControlPlot, ratio: bool, limits: tuple[float,
             axes.stairs(high, plot.histogram.edges, baseline=low, fill=True, **style)
     places, heights, errors = plot.points(ratio)
     axes.errorbar(places, heights, errors, elinewidth=0.8, **_POINTS)
-    for limit, beyond, marker in ((limits[0], heights < limits[0], "v"), (limits[1], heights > limits[1], "^")):
-        axes.plot(places[beyond], np.full(beyond.sum(), limit), marker, color="black", ms=4, clip_on=False)
+    for limit, beyond, marker in (
+        (limits[0], heights < limits[0], "v"),
+        (limits[1], heights > limits[1], "^"),
+    ):
+        if beyond.any():
+            axes.plot(
+                places[beyond], np.full(beyond.sum(), limit), marker, color="black", ms=4, clip_on=False
+            )
     axes.set_ylim(limits)
     axes.spines[:].set_visible(True)
     axes.tick_params(which="both", direction="in", top=True, right=True)
@@ -46,7 +52,9 @@ def _draw(upper: Any, lower: Any, plot: ControlPlot, colours: dict[str, str], lo
         upper.yaxis.set_major_formatter("{x:g}")
         upper.yaxis.set_minor_formatter("")
     for name, tops in plot.stack().items():
-        upper.stairs(np.maximum(tops, limits[0]), histogram.edges, baseline=floor, fill=True, color=colours[name])
+        upper.stairs(
+            np.maximum(tops, limits[0]), histogram.edges, baseline=floor, fill=True, color=colours[name]
+        )
     _draw_errors(upper, plot, False, limits)
     low, high = plot.ratio_limits()
     _draw_errors(lower, plot, True, (low - 0.15 * (1 - low), high + 0.15 * (1 - low)))
@@ -88,7 +96,9 @@ def control_figure(
     entries.append((Patch(**_HATCHED), STATISTICAL))
     if plots.wide_band:
         entries.append((Patch(**_WIDE), plots.wide_band))
-    figure.legend(*zip(*entries, strict=True), loc="outside lower center", ncols=max(2 * across, 3), frameon=False)
+    figure.legend(
+        *zip(*entries, strict=True), loc="outside lower center", ncols=max(2 * across, 3), frameon=False
+    )
     note = plots.scaling
     if not chosen and len(shown) < len(plots.columns):
         note += f" These are the {len(shown)} of {len(plots.columns)} columns that agree worst."

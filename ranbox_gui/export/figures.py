@@ -23,7 +23,16 @@ from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.histogram import STRIPS, Binning, Histogram, strip_limits
 from ranbox_gui.display.null_plot import FIT, null_plot
-from ranbox_gui.display.projection import ALL_ROWS, EXPECTED, EXPECTED_ERROR, FAILING, IN_BOX, REFERENCE, Projector, spaced
+from ranbox_gui.display.projection import (
+    ALL_ROWS,
+    EXPECTED,
+    EXPECTED_ERROR,
+    FAILING,
+    IN_BOX,
+    REFERENCE,
+    Projector,
+    spaced,
+)
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
@@ -86,7 +95,11 @@ def _draw_strip(axes: Any, histogram: Histogram, choices: FigureChoices) -> Any:
         cells = axes.get_subplotspec().subgridspec(2, 1, height_ratios=(3, 1))
     axes.set_subplotspec(cells[0])
     beside = axes.figure.add_subplot(cells[1], **{"sharey" if is_sideways else "sharex": axes})
-    steps = {"edges": histogram.edges, "fill": True, "orientation": "horizontal" if is_sideways else "vertical"}
+    steps = {
+        "edges": histogram.edges,
+        "fill": True,
+        "orientation": "horizontal" if is_sideways else "vertical",
+    }
     beside.stairs(np.nan_to_num(values, nan=level), baseline=level, color=IN_BOX, **steps)
     if (band := histogram.strip_band(strip)) is not None:
         beside.stairs(band[1], baseline=band[0], zorder=0, **steps, **_BAND)
@@ -116,9 +129,11 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
             axes.stairs(heights[key], histogram.edges, **{"linewidth": 0.8, **style})
     if (band := histogram.band(choices.unit_area)) is not None:
         low, high = np.maximum(band, 0)
-        way = "horizontal" if histogram.bars else "vertical"
+        way: Any = "horizontal" if histogram.bars else "vertical"
         # Added as an artist, a band that reaches zero does not stretch a logarithmic axis.
-        axes.add_artist(StepPatch(high, histogram.edges, baseline=low, orientation=way, label=EXPECTED_ERROR, **_BAND))
+        axes.add_artist(
+            StepPatch(high, histogram.edges, baseline=low, orientation=way, label=EXPECTED_ERROR, **_BAND)
+        )
     for place in histogram.cut_marks:
         if place is not None:
             axes.axvline(place, color="black", linestyle="--", linewidth=0.8, label="Cut")

@@ -113,7 +113,11 @@ def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) ->
         yield _title(number, box, run), _SUBHEADING
         basis = f"{wording.expectation_text(box)} Its score is {wording.score_text(box)}."
         if box.shelf == SHIFT:
-            said = wording.expectation_text(box), verdicts.explanation(box, result), *run.mark(box).note.splitlines()
+            said = (
+                wording.expectation_text(box),
+                verdicts.explanation(box, result),
+                *run.mark(box).note.splitlines(),
+            )
             yield from ((line, _TEXT) for line in said)
             continue
         lines = [

@@ -83,6 +83,8 @@ def test_the_command_stacks_files_and_draws(ranbox, tmp_path):
     found = json.loads(out)
     assert (status, found["columns"][0]["name"]) == (0, "moved")
     assert list(found["samples"].values()) == pytest.approx([1500, 500])
+    scaled = json.loads(ranbox("compare", *files, "--json", "--absolute", "--reference-scale", "top=4")[1])
+    assert scaled["samples"] == pytest.approx({"top": 4000, "z": 3000})
     assert "Statistical error" in (tmp_path / "c.svg").read_text(encoding="utf-8")
     status, out, _ = ranbox("compare", files[0], "--reference-where", "x < 0")
     assert (status, "its rows where x < 0" in out) == (0, True)

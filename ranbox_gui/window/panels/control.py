@@ -12,7 +12,16 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import shortened
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import make_options
-from ranbox_gui.window.controls.widgets import STRETCH, ElidedLabel, button, column, em, row, shrinking, tooltip
+from ranbox_gui.window.controls.widgets import (
+    STRETCH,
+    ElidedLabel,
+    button,
+    column,
+    em,
+    row,
+    shrinking,
+    tooltip,
+)
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.lazy import LazyView
 from ranbox_gui.window.plots import legend
@@ -40,7 +49,9 @@ class ControlView(LazyView):
         self.grid.setAccessibleName("Control plots")
         self.summary, self.logarithmic = ElidedLabel(), QCheckBox("Log counts")
         self.logarithmic.setChecked(True)
-        self.export = button("Export…", self.export_wanted.emit, "These plots as a figure, or only the enlarged one.")
+        self.export = button(
+            "Export…", self.export_wanted.emit, "These plots as a figure, or only the enlarged one."
+        )
         self.key = shrinking(row())
         top = row(self.summary, self.logarithmic, self.export)
         top.setStretch(0, 1)
@@ -104,7 +115,10 @@ class ControlView(LazyView):
             entries = [LegendEntry("Data", legend.DOT), LegendEntry(STATISTICAL, legend.HATCHED)]
             if plots.wide_band:
                 entries.append(LegendEntry(plots.wide_band, legend.PALE, WIDE_BAND))
-            entries += [LegendEntry(shortened(name, 16), legend.SOLID, colour) for name, colour in plots.colours.items()]
+            entries += [
+                LegendEntry(shortened(name, 16), legend.SOLID, colour)
+                for name, colour in plots.colours.items()
+            ]
         key = shrinking(row(*entries, STRETCH))
         self._parts.replaceWidget(self.key, key)
         self.key.hide()

@@ -93,7 +93,10 @@ class Workspace(QWidget):
         """The control plots take the place of the tab for CVR and PCA, unless that has something to show."""
         result, has_reference = self._state.result, self.control.has_reference
         is_preprocessed = result is not None and bool(result.space.cvr or result.space.pca)
-        for view, is_shown in ((self.control, has_reference), (self.preprocessing, is_preprocessed or not has_reference)):
+        for view, is_shown in (
+            (self.control, has_reference),
+            (self.preprocessing, is_preprocessed or not has_reference),
+        ):
             if not is_shown and self.tabs.currentWidget() is view:
                 self.tabs.setCurrentWidget(self.histograms if self._state.runs else self.explore)
             if self.tabs.isTabVisible(place := self.tabs.indexOf(view)) != is_shown:

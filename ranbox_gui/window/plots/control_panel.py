@@ -43,7 +43,9 @@ class ControlPanel(Panel):
         self.ratio.getAxis("bottom").setHeight(em(self, 2.4))
         for plot in (self.plot, self.ratio):
             plot.getAxis("left").setWidth(em(self, 3.4))
-        self.plot.getViewBox().sigXRangeChanged.connect(lambda _, ends: self.ratio.setXRange(*ends, padding=0))
+        self.plot.getViewBox().sigXRangeChanged.connect(
+            lambda _, ends: self.ratio.setXRange(*ends, padding=0)
+        )
         self.pointer.hovered.connect(self._describe_bin)
         self.parts.addWidget(self.ratio)
 
@@ -68,7 +70,9 @@ class ControlPanel(Panel):
             brushes = {True: legend.brush_for(legend.PALE, WIDE_BAND), **brushes}
         for with_mismatch, brush in brushes.items():
             band = BandItem(brush)
-            band.show_band(shown.histogram.edges, *self._placed(shown.band(with_mismatch, ratio), limits, ratio))
+            band.show_band(
+                shown.histogram.edges, *self._placed(shown.band(with_mismatch, ratio), limits, ratio)
+            )
             plot.addItem(band, ignoreBounds=True)
         places, heights, errors = shown.points(ratio)
         ends = self._placed(np.c_[heights - errors, heights + errors].ravel(), limits, ratio)
@@ -78,7 +82,9 @@ class ControlPanel(Panel):
         bottom, top = self._placed(limits, limits, ratio)
         inset = np.where(symbols == "o", 0, (0.1 if ratio else 0.04) * (top - bottom))
         placed = np.clip(self._placed(heights, limits, ratio), bottom + inset, top - inset)
-        plot.addItem(pg.ScatterPlotItem(places, placed, symbol=symbols.tolist(), size=sizes, pen=None, brush=self.ink))
+        plot.addItem(
+            pg.ScatterPlotItem(places, placed, symbol=symbols.tolist(), size=sizes, pen=None, brush=self.ink)
+        )
 
     def _category_ticks(self, labels: list[str], across: int) -> Ticks:
         """Labels take turns on two lines where they are too long for one."""

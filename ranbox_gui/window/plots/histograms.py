@@ -58,7 +58,9 @@ class HistogramsView(LinkedView[HistogramPanel]):
         self._expected_entry.setToolTip(tooltip("Of the rows that pass the other cuts."))
         self._band_entry = LegendEntry(EXPECTED_ERROR, legend.BAND, EXPECTED)
         self._band_entry.setToolTip(
-            tooltip("Of the rows that pass the other cuts. The error is from the reference's size and its mismatch.")
+            tooltip(
+                "Of the rows that pass the other cuts. The error is from the reference's size and its mismatch."
+            )
         )
         self._shows_shift = self._strip_is_lent = False
         self.sidebands.setToolTip(

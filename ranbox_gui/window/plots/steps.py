@@ -16,5 +16,7 @@ class BandItem(QGraphicsPathItem):
         along = np.repeat(edges, 2)[1:-1]
         outline = np.r_[along, along[::-1]], np.r_[np.repeat(low, 2), np.repeat(high, 2)[::-1]]
         path = QPainterPath()
-        path.addPolygon(QPolygonF([QPointF(*(each[::-1] if sideways else each)) for each in zip(*outline, strict=True)]))
+        path.addPolygon(
+            QPolygonF([QPointF(*(each[::-1] if sideways else each)) for each in zip(*outline, strict=True)])
+        )
         self.setPath(path)
