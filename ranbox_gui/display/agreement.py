@@ -74,6 +74,11 @@ class Agreement:
         expected = self.expected.total
         return np.asarray(np.divide(values, expected, out=np.full(len(values), np.nan), where=expected > 0))
 
+    def ratios(self) -> np.ndarray:
+        """What is found over what is expected. That is infinite where only the table has rows."""
+        is_new = (self.found.total > 0) & (self.expected.variance == 0)
+        return np.where(is_new, np.inf, self.relative(self.found.total))
+
     def pulls(self, with_mismatch: bool = True) -> np.ndarray:
         """The differences in standard deviations, as a box is scored. They are NaN where both sides are empty."""
         n_on, n_off = (np.maximum(side.total, 0) / side.unit for side in (self.found, self.expected))

@@ -104,7 +104,7 @@ class ControlPlot:
         """The data's places, heights and errors. An empty bin has a point only as a ratio of zero."""
         found, error = self.agreement.found.total, np.sqrt(self.agreement.found.variance)
         if ratio:
-            found, error = self.agreement.relative(found), self.agreement.relative(error)
+            found, error = self.agreement.ratios(), np.nan_to_num(self.agreement.relative(error))
         shown = ~np.isnan(found) if ratio else error > 0
         return self.centres[shown], found[shown], error[shown]
 
@@ -121,15 +121,15 @@ class ControlPlot:
         top = float(np.r_[found + error, self.band(True, False)[1]].max())
         if not logarithmic:
             return min(1.1 * float(heights.min()), 0.0), 1.08 * top
-        # The small samples of the stack need some room beneath the lowest total.
-        return max(float(heights[heights > 0].min()) / 4, top / 1e6), 1.8 * top
+        # Every layer of the stack should show, unless it is negligible.
+        layers = [tops.max() for tops in self.stack().values() if tops.max() > top / 1e4]
+        return max(float(np.r_[heights[heights > 0], layers].min()) / 4, top / 1e6), 1.8 * top
 
     def ratio_limits(self) -> tuple[float, float]:
         """A range around one that holds most points. A few wild ones in the tails must not flatten the rest."""
         _, ratios, errors = self.points(True)
-        reach = max(
-            np.quantile(np.abs(ratios - 1) + errors, 0.85) if len(ratios) else 1.0, 1.2 * self.mismatch
-        )
+        reaches = np.minimum(np.abs(ratios - 1) + errors, 1)
+        reach = max(np.quantile(reaches, 0.85) if len(reaches) else 1.0, 1.2 * self.mismatch)
         reach = next((each for each in (0.05, 0.1, 0.2, 0.5) if each >= reach), 1.0)
         return 1 - reach, 1 + reach
 

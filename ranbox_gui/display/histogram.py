@@ -100,11 +100,7 @@ class Histogram:
     def compared(self, strip: str) -> np.ndarray | None:
         """The rows that pass the other cuts, against what is expected of them. NaN where nothing is."""
         if self.agreement is not None and strip in STRIPS:
-            return (
-                self.agreement.pulls()
-                if strip == "pull"
-                else self.agreement.relative(self.agreement.found.total)
-            )
+            return self.agreement.pulls() if strip == "pull" else self.agreement.ratios()
         if strip not in STRIPS or "expected" not in self.counts or self.bars is not None:
             return None
         found, expected = self.counts["in_box"] + self.counts["failing"], self.counts["expected"]
@@ -121,11 +117,13 @@ def strip_limits(strip: str, values: np.ndarray, is_shift: bool) -> tuple[float,
 
     A shift is a small difference in most bins, so there a few large ratios in the tails run off the scale.
     """
-    if is_shift and strip == "ratio" and not np.isnan(values).all():
-        reach = max(math.ceil(10 * np.nanquantile(np.abs(values - 1), 0.8)), 2) / 10
+    finite = values[np.isfinite(values)]
+    if is_shift and strip == "ratio" and len(finite):
+        reach = max(math.ceil(10 * np.quantile(np.abs(finite - 1), 0.8)), 2) / 10
         return max(1 - reach, 0.0), 1 + reach
-    least = (0.75, 1.25) if strip == "ratio" else (-2, 2)
-    return float(np.nanmin(np.r_[values, least])), float(np.nanmax(np.r_[values, least]))
+    shown = np.r_[finite, (0.75, 1.25) if strip == "ratio" else (-2, 2)]
+    # An infinite ratio reaches the top, and must stand above all the others.
+    return float(shown.min()), float(shown.max()) * (1.5 if np.isinf(values).any() else 1)
 
 
 @dataclass(frozen=True, kw_only=True)

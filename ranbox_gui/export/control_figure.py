@@ -30,7 +30,8 @@ def _draw_errors(axes: Any, plot: ControlPlot, ratio: bool, limits: tuple[float,
             low, high = np.clip(plot.band(with_mismatch, ratio), *limits)
             axes.stairs(high, plot.histogram.edges, baseline=low, fill=True, **style)
     places, heights, errors = plot.points(ratio)
-    axes.errorbar(places, heights, errors, elinewidth=0.8, **_POINTS)
+    is_finite = np.isfinite(heights)
+    axes.errorbar(places[is_finite], heights[is_finite], errors[is_finite], elinewidth=0.8, **_POINTS)
     for limit, beyond, marker in (
         (limits[0], heights < limits[0], "v"),
         (limits[1], heights > limits[1], "^"),

@@ -100,10 +100,11 @@ def _draw_strip(axes: Any, histogram: Histogram, choices: FigureChoices) -> Any:
         "fill": True,
         "orientation": "horizontal" if is_sideways else "vertical",
     }
-    beside.stairs(np.nan_to_num(values, nan=level), baseline=level, color=IN_BOX, **steps)
+    limits = strip_limits(strip, values, choices.is_shift)
+    beside.stairs(np.nan_to_num(values, nan=level, posinf=limits[1]), baseline=level, color=IN_BOX, **steps)
     if (band := histogram.strip_band(strip)) is not None:
         beside.stairs(band[1], baseline=band[0], zorder=0, **steps, **_BAND)
-    title, limits = STRIPS[strip].replace(" / ", " /\n"), strip_limits(strip, values, choices.is_shift)
+    title = STRIPS[strip].replace(" / ", " /\n")
     if is_sideways:
         beside.axvline(level, color=EXPECTED, linewidth=1)
         beside.set(xlabel=title, xlim=limits)

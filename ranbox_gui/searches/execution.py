@@ -10,7 +10,7 @@ import numpy as np
 
 from ranbox_gui.backgrounds.base import Inputs
 from ranbox_gui.backgrounds.scorer import Scorer
-from ranbox_gui.cuts.box import Box, scan_name
+from ranbox_gui.cuts.box import SHIFT, Box, scan_name
 from ranbox_gui.errors import Cancelled
 from ranbox_gui.findings.finish import findings_of
 from ranbox_gui.findings.refine import polished
@@ -120,7 +120,8 @@ def _outcome(
     findings = method.listed(scorer, {each.search: each.findings for each in searched}, plan.finishing.climb)
     if complete:
         findings += method.appended(scorer, findings, executor)
-    boxes = findings = findings[: plan.listed]
+    # Shifts come last, and a short list must not hide them.
+    boxes = findings = [box for n, box in enumerate(findings) if n < plan.listed or box.shelf == SHIFT]
     if not any(search.is_final for search in plan.searches):
         boxes = [box for each in searched for box in each.boxes]
     return Outcome(

@@ -41,9 +41,8 @@ def links_of(frame):
 
 def real_and_drawn(frame, without=()):
     data = selection(frame, without)
-    draw = pickle.loads(
-        pickle.dumps(null_named("correlated").pseudo_data(data, None, Objective(""), Monitor()))
-    )
+    made = null_named("correlated").pseudo_data(data, None, Objective(""), Monitor())
+    draw = pickle.loads(pickle.dumps(made))  # noqa: S301
     return pd.DataFrame(data.columns), pd.DataFrame(draw(np.random.default_rng(0))[0].columns)
 
 

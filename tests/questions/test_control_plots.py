@@ -65,6 +65,19 @@ def test_a_negative_bin_is_named_and_has_no_ratio():
     assert compared.plot(["jets"], logarithmic=False).axes[0].get_ylim()[0] < 0
 
 
+def test_what_only_one_side_has_is_drawn():
+    data, reference = frame(0), frame(1)
+    data.loc[:29, "shop"] = "opened"
+    reference.loc[:59, "shop"] = "closed"
+    reference.loc[:19, "x"] = np.nan
+    compared = ranbox_gui.compare(data, reference=reference)
+    shop, x = by_name(compared)["shop"], by_name(compared)["x"]
+    ratios = dict(zip(shop.histogram.bars.labels, shop.agreement.ratios(), strict=True))
+    assert (ratios["opened"], min(ratios.values())) == (np.inf, 0)
+    assert x.agreement.expected.total[-1] == 20
+    assert any(line.get_marker() == "^" for line in compared.plot(["shop"]).axes[1].lines)
+
+
 def test_absolute_numbers_and_a_stated_error():
     reference = frame(1).assign(weight=0.5)
     compared = ranbox_gui.compare(frame(0), reference=reference, absolute=True, uncertainty=0.2)

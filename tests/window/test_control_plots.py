@@ -6,7 +6,7 @@ from tests.questions.test_control_plots import frame
 def choose_reference(app):
     app.open(frame(0, shift=0.4)[["x", "moved", "shop"]])
     frame(1).assign(weight=0.5).to_csv(app.folder / "then.csv", index=False)
-    app.click(app.workspace.search.question.buttons["new"])
+    app.workspace.search.question.buttons["new"].click()
     app.state.open_reference([app.folder / "then.csv"])
     app.settle()
 

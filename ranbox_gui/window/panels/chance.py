@@ -31,6 +31,7 @@ from ranbox_gui.window.panels.lazy import LazyView
 from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.chart import Chart
 from ranbox_gui.window.plots.legend import LegendEntry
+from ranbox_gui.window.plots.panel import set_axis_title
 
 _NULL_HELP = (
     "What the data would look like with nothing in it. The fitted correlations also keep what goes with each "
@@ -155,4 +156,4 @@ class ChanceView(LazyView):
         )
         plot.addItem(self.line)
         plot.setRange(xRange=drawn.ends, yRange=(0, 1.25 * drawn.counts.max()), padding=0)
-        plot.setLabel("bottom", drawn.axis_title)
+        set_axis_title(plot, "bottom", drawn.axis_title, max(self.width(), em(self, 30)))

@@ -203,7 +203,10 @@ class HistogramPanel(Panel):
             axis.setStyle(tickFont=self.plot.getAxis("left").style["tickFont"], tickLength=0)
             axis.setTextPen(self.ink)
             axis.setWidth(em(self, 2.8))
-            axis.setTicks([[(n, form.format(each)) for n, each in enumerate(values) if not np.isnan(each)]])
+            texts = (
+                "" if np.isnan(each) else "new" if np.isinf(each) else form.format(each) for each in values
+            )
+            axis.setTicks([list(enumerate(texts))])
 
     def show_strip(self, kind: str, is_shift: bool = False) -> None:
         values = None if self.histogram is None else self.histogram.compared(kind)
@@ -218,8 +221,8 @@ class HistogramPanel(Panel):
         self.strip = strip = self.strip or self._new_strip()
         level = 1.0 if kind == "ratio" else 0.0
         axis = strip.getAxis("left")
-        values = np.nan_to_num(values, nan=level)
         low, high = strip_limits(kind, values, is_shift)
+        values = np.nan_to_num(values, nan=level, posinf=high)
         self.strip_band.setVisible((band := self.histogram.strip_band(kind)) is not None)
         if band is not None:
             self.strip_band.show_band(self.histogram.edges, *band)
