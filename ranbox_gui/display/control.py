@@ -27,7 +27,6 @@ STATISTICAL, RATIO = "Statistical error", "Data / ref."
 SAMPLE_COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#F0E442", "#D55E00", "#0072B2", "#999999")
 """Okabe and Ito's colours, which colour-blind readers can tell apart. The largest sample gets the first."""
 _FEWEST_BINS, _MOST_BINS = 8, 30
-_ONLY_THERE = "(only in the reference)"
 _NO_ROWS = np.arange(0)
 Band = tuple[np.ndarray, np.ndarray]
 
@@ -147,6 +146,8 @@ class ControlPlots:
     is_absolute: bool
     is_stated: bool
     notices: tuple[str, ...]
+    changes: tuple[str, ...]
+    """A sentence for each column that differs so wholly that it is set aside, and has no plot."""
 
     @property
     def colours(self) -> dict[str, str]:
@@ -170,7 +171,7 @@ class ControlPlots:
         lines = [f"{self.table_name} against {self.reference_name}. {self.scaling}"]
         if len(self.samples) > 1:
             lines.append(f"Samples: {'; '.join(f'{name} {figure(n)}' for name, n in self.samples.items())}.")
-        lines += ["", f"{'Column':<{width}}  chi2/bin  Bins  Mismatch"]
+        lines += [*self.changes, "", f"{'Column':<{width}}  chi2/bin  Bins  Mismatch"]
         lines += [
             f"{each.name:<{width}}  {each.chi2_per_bin:8.1f}  {each.bins:4}  {each.mismatch:8.0%}"
             for each in self.columns
@@ -184,7 +185,7 @@ class ControlPlots:
             "found": self.found,
             "expected": self.expected,
             "samples": dict(self.samples),
-            "notices": list(self.notices),
+            "notices": [*self.changes, *self.notices],
         }
 
 
@@ -223,10 +224,7 @@ def _bins(name: str, data: Selection, reference: Selection) -> tuple[Histogram, 
     both, cut = np.r_[data.columns[name], reference.columns[name]], Cut.open(name)
     binning = Binning(bins=int(np.clip(math.sqrt(min(data.size, reference.size)), _FEWEST_BINS, _MOST_BINS)))
     if name in data.categories:
-        known = list(data.categories[name])
-        if (both < 0).any():
-            both, known = np.where(both < 0, len(known), both), [*known, _ONLY_THERE]
-        axis: Axis = CategoryAxis(name, known, both)
+        axis: Axis = CategoryAxis(name, data.categories[name], both)
     else:
         axis = Axis(name, both, name in data.dates)
     histogram = binned(axis, cut, _NO_ROWS, np.arange(len(both)), binning)
@@ -274,4 +272,5 @@ def control_plots(table: Table, reference: Table | None, options: Options, monit
         objective.absolute,
         objective.uncertainty is not None,
         tuple(dict.fromkeys([*data.notices, *second.notices])),
+        tuple(f"{each.column} {each.words}." for each in data.differences if each.is_news),
     )

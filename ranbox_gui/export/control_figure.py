@@ -100,7 +100,7 @@ def control_figure(
     figure.legend(
         *zip(*entries, strict=True), loc="outside lower center", ncols=max(2 * across, 3), frameon=False
     )
-    note = plots.scaling
+    note = " ".join([plots.scaling, *plots.changes[:3]])
     if not chosen and len(shown) < len(plots.columns):
         note += f" These are the {len(shown)} of {len(plots.columns)} columns that agree worst."
     lines = f"{shortened(plots.table_name, 50)} against {shortened(plots.reference_name, 60)}", note

@@ -78,6 +78,12 @@ def test_what_only_one_side_has_is_drawn():
     assert any(line.get_marker() == "^" for line in compared.plot(["shop"]).axes[1].lines)
 
 
+def test_a_column_that_has_wholly_moved_is_named():
+    compared = ranbox_gui.compare(frame(0, shift=100), reference=frame(1))
+    assert "moved" not in by_name(compared)
+    assert "\nmoved " in repr(compared)
+
+
 def test_absolute_numbers_and_a_stated_error():
     reference = frame(1).assign(weight=0.5)
     compared = ranbox_gui.compare(frame(0), reference=reference, absolute=True, uncertainty=0.2)

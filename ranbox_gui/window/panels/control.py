@@ -18,6 +18,7 @@ from ranbox_gui.window.controls.widgets import (
     button,
     column,
     em,
+    plain_label,
     row,
     shrinking,
     tooltip,
@@ -52,10 +53,10 @@ class ControlView(LazyView):
         self.export = button(
             "Export…", self.export_wanted.emit, "These plots as a figure, or only the enlarged one."
         )
-        self.key = shrinking(row())
+        self.changes, self.key = plain_label(bold=True), shrinking(row())
         top = row(self.summary, self.logarithmic, self.export)
         top.setStretch(0, 1)
-        self._parts = column(top, self.grid, self.key, margin=em(self, 0.3))
+        self._parts = column(top, self.changes, self.grid, self.key, margin=em(self, 0.3))
         self.setLayout(self._parts)
         self.logarithmic.toggled.connect(self._redraw)
         for changed in (state.table_changed, state.reference_changed):
@@ -103,6 +104,8 @@ class ControlView(LazyView):
         self.export.setEnabled(plots is not None)
         self.summary.setText(f"Worst first. {plots.scaling}" if plots else "")
         self.summary.setToolTip(tooltip("\n".join([_ORDER, *plots.notices]) if plots else ""))
+        self.changes.setText(" ".join(plots.changes) if plots else "")
+        self.changes.setVisible(bool(self.changes.text()))
         self._show_key()
         if isinstance(outcome, str):
             self.grid.show_keys([], outcome, 0)
