@@ -14,11 +14,13 @@ from ranbox_gui.atomic import check_suffix
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.cuts.dialects import FORMULA
 from ranbox_gui.display import summary
+from ranbox_gui.display.control import ControlPlots
+from ranbox_gui.display.control_request import compare_tables
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.errors import InputError
 from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import THE_REFERENCE
+from ranbox_gui.phrases import THE_REFERENCE, printable, suggestion
 from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
 from ranbox_gui.searches.scaling import scale_text
@@ -80,6 +82,26 @@ class Result(internal.Result):
 
 def _unpickled(record: internal.Record) -> Result:
     return Result(**vars(revive(record, Monitor())))
+
+
+class Comparison(ControlPlots):
+    """What `compare` found. docs/commands.md lists its attributes."""
+
+    def __repr__(self) -> str:
+        return printable(self.as_text())
+
+    def plot(self, columns: Sequence[str] = (), *, logarithmic: bool = True) -> Any:
+        """A matplotlib figure of the named columns, by default of the twelve that agree worst."""
+        from ranbox_gui.export import control_figure, figures
+
+        known = {each.name: each for each in self.columns}
+        for name in _names(columns):
+            if name not in known:
+                raise InputError(f"No column {name!r} was compared. {suggestion(name, known)}")
+        chosen = [known[name] for name in _names(columns)]
+        return figures.for_notebook(
+            lambda: control_figure.control_figure(self, Monitor(), chosen, logarithmic)
+        )
 
 
 def _paths(given: Any) -> list[Path]:
@@ -157,6 +179,49 @@ def _read_reference(given: Any, table: Table, part: str | Sequence[str] | None) 
     return replace(stacked, name=THE_REFERENCE, origin=None, copied_from=files).with_mixed(True)
 
 
+def _reference(given: Any, table: Table, part: str | Sequence[str] | None) -> Table | None:
+    if part is not None and given is None:
+        given = table.files
+    return None if given is None else _read_reference(given, table, part)
+
+
+def _as_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """The options with a dict of scale factors as the text that the setting takes."""
+    return {
+        name: scale_text(value) if name == "reference_scale" else value for name, value in options.items()
+    }
+
+
+def compare(
+    data: Any,
+    /,
+    *,
+    reference: Any = None,
+    reference_part: str | Sequence[str] | None = None,
+    columns: Sequence[str] | None = None,
+    label: str | None = None,
+    weight: str | None = None,
+    account: Sequence[str] | None = None,
+    mixed: bool | None = None,
+    categories: Sequence[str] = (),
+    **options: Any,
+) -> Comparison:
+    """Compare each column with a reference, without searching. The columns that agree worst come first.
+
+    The arguments mean what they do in `search`. The options are the flags under "reference" in
+    `ranbox compare --help`, with underscores.
+    """
+    table = read_table(data) if _paths(data) else as_table(data)
+    table = _with_roles(table, categories, account, mixed).choose(
+        None if columns is None else _names(columns), None if label is None else str(label), None
+    )
+    second = _reference(reference, table, reference_part)
+    plots = compare_tables(
+        table, second, _as_settings(options), None if weight is None else str(weight), Monitor()
+    )
+    return Comparison(**vars(plots))
+
+
 def search(
     data: Any,
     /,
@@ -195,19 +260,15 @@ def search(
     )
     if isinstance(box := options.get("within"), Box):
         options["within"] = _as_formula(box, table)
-    if "reference_scale" in options:
-        options["reference_scale"] = scale_text(options["reference_scale"])
-    if reference_part is not None and reference is None:
-        reference = table.files
+    second = _reference(reference, table, reference_part)
     request = make_request(
-        options,
+        _as_settings(options),
         preset=preset,
-        has_reference=reference is not None,
+        has_reference=second is not None,
         null=null,
         toys=toys,
         holdout=holdout,
         check=check,
         weight=None if weight is None else str(weight),
     )
-    second = None if reference is None else _read_reference(reference, table, reference_part)
     return Result(**vars(answer(request, table, second, Monitor())))

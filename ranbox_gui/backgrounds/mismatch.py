@@ -10,7 +10,7 @@ that is off, a cut is also moved by the fitted scale and offset, as physicists v
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 import numpy as np
@@ -39,24 +39,33 @@ class _Scale:
         start, end = self._passed[np.searchsorted(self._values, edges)]
         return max(float(end - start), 0.0) + 3
 
-    def error(self, cut: Cut) -> float:
+    def in_reference(self, values: np.ndarray) -> np.ndarray:
+        """Values of the table, on the reference's scale."""
+        return np.asarray(self._slope * values + self._offset)
+
+    def ratio(self, cut: Cut) -> float:
+        """How many times more of the reference would pass a cut, if its scale were the table's."""
         low, high = cut.numbers
         edges = np.array([-np.inf if low is None else low, np.inf if high is None else high])
-        return abs(self._rows(self._slope * edges + self._offset) / self._rows(edges) - 1)
+        return self._rows(self.in_reference(edges)) / self._rows(edges) if cut.edges else 1.0
 
 
 def _in_order(rows: Selection, name: str) -> tuple[np.ndarray, np.ndarray]:
     """A column's finite values in ascending order, with their weights."""
     order = np.argsort(values := rows.columns[name], kind="stable")
     order = order[np.isfinite(values[order])]
-    weights = np.ones(len(order)) if rows.weights is None else rows.weights[order] / np.abs(rows.weights).max()
+    weights = (
+        np.ones(len(order)) if rows.weights is None else rows.weights[order] / np.abs(rows.weights).max()
+    )
     return values[order], weights
 
 
 def deciles(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Those of some ascending values, whose weights may be negative."""
     rising = np.maximum.accumulate(np.cumsum(weights))
-    return np.asarray(values[np.minimum(np.searchsorted(rising, np.arange(1, 10) / 10 * rising[-1]), len(values) - 1)])
+    return np.asarray(
+        values[np.minimum(np.searchsorted(rising, np.arange(1, 10) / 10 * rising[-1]), len(values) - 1)]
+    )
 
 
 def _scale(data: Selection, reference: Selection, name: str) -> _Scale | None:
@@ -77,9 +86,18 @@ class Mismatch:
     scales: Mapping[str, _Scale] = field(default_factory=dict)
 
     def of(self, cuts: Sequence[Cut]) -> float:
-        """A box is as uncertain as the worst of its cuts."""
-        in_tails = (self.scales[cut.column].error(cut) for cut in cuts if cut.column in self.scales)
-        return max([self.overall, *(self.by_column.get(cut.column, 0.0) for cut in cuts), *in_tails])
+        """A box is as uncertain as the worst of the columns that it cuts on."""
+        return max([self.overall, *(self.by_column.get(cut.column, 0.0) for cut in cuts)])
+
+    def in_tails(self, cuts: Sequence[Cut]) -> float:
+        """The factor by which wrong scales put more rows in a box than its uncertainty allows for. It is at least 1."""
+        ratio = math.prod(self.scales[cut.column].ratio(cut) for cut in cuts if cut.column in self.scales)
+        return max(ratio / (1 + self.of(cuts)), 1.0)
+
+    def aligned(self, data: Selection) -> Selection:
+        """The table's rows on the reference's scales."""
+        moved = {name: scale.in_reference(data.columns[name]) for name, scale in self.scales.items()}
+        return replace(data, columns={**data.columns, **moved})
 
     @property
     def largest(self) -> float:

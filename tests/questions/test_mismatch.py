@@ -23,7 +23,11 @@ from tests.question_tables import f1, plain, with_cluster
 
 def events(seed, rows, scale=1.0):
     rng = np.random.default_rng(seed)
-    columns = {"met": scale * rng.gamma(4, 10, rows), "mass": rng.gamma(3, 30, rows), "eta": rng.normal(size=rows)}
+    columns = {
+        "met": scale * rng.gamma(4, 10, rows),
+        "mass": rng.gamma(3, 30, rows),
+        "eta": rng.normal(size=rows),
+    }
     return pd.DataFrame(columns)
 
 
@@ -53,7 +57,11 @@ def test_a_sharp_signal_comes_first_and_a_shift_last(result):
     first, last = result.findings[0], result.findings[-1]
     assert (f1(result, first, range(20)) > 0.8, first.stands_out) == (True, True)
     assert not any(box.stands_out for box in result.findings[1:])
-    assert (last.shelf, [cut.column for cut in last.cuts], result.remarks.facts.columns) == ("shift", ["met"], ("met",))
+    assert (last.shelf, [cut.column for cut in last.cuts], result.remarks.facts.columns) == (
+        "shift",
+        ["met"],
+        ("met",),
+    )
     percent, _, rest = wording.headline(last).removeprefix("met is ").partition("%")
     assert (float(percent), rest) == (pytest.approx(20, abs=3), " higher throughout")
 
@@ -61,7 +69,11 @@ def test_a_sharp_signal_comes_first_and_a_shift_last(result):
 def test_an_expectation_has_an_error_and_edges_are_round(result):
     first = result.findings[0]
     assert with_error(first.n_expected, first.n_expected_error) in wording.headline(first)
-    assert [with_error(*each) for each in ((12.08, 3.41), (1234.5, 210), (0.0812, 0.0996))] == ["12.1 ± 3.4", "1,234 ± 210", "0.08 ± 0.10"]
+    assert [with_error(*each) for each in ((12.08, 3.41), (1234.5, 210), (0.0812, 0.0996))] == [
+        "12.1 ± 3.4",
+        "1,234 ± 210",
+        "0.08 ± 0.10",
+    ]
     edges = [edge for cut in first.cuts for edge in cut.numbers if edge is not None]
     assert edges == [float(f"{edge:.3g}") for edge in edges]
 
@@ -78,7 +90,11 @@ def test_the_mismatch_alone_passes_no_check_unless_the_reference_is_called_exact
     allowing, exact = (search(table, reference=reference, uncertainty=each, **check) for each in (None, 0))
     assert verdicts.headline(allowing).startswith("Nothing stands out but the shifts")
     assert verdicts.verdict(exact.findings[0], exact) == "exceeds the reference table"
-    assert (exact.findings[-1].shelf, exact.findings[-1].p_global, exact.findings[-1].p_holdout) == ("shift", None, None)
+    assert (exact.findings[-1].shelf, exact.findings[-1].p_global, exact.findings[-1].p_holdout) == (
+        "shift",
+        None,
+        None,
+    )
     assert "toys" not in check or "evidence" in null_plot(exact).axis_title
 
 
@@ -95,14 +111,18 @@ def test_a_stated_error_makes_the_reference_worth_fewer_rows(share):
     for box in search(OFF[:600], reference=SIMULATED[:1200], uncertainty=share).findings:
         discount = 1 + share**2 * box.n_reference
         assert box.score == pytest.approx(naive.z_pl(box.n_in, box.n_reference / discount, discount / 2))
-        assert box.n_expected_error == pytest.approx(box.n_expected * np.hypot((box.n_reference + 1) ** -0.5, share))
+        assert box.n_expected_error == pytest.approx(
+            box.n_expected * np.hypot((box.n_reference + 1) ** -0.5, share)
+        )
 
 
 def test_absolute_weights_predict_the_number_of_rows(ranbox, tmp_path):
     plain(0, 900).to_csv(table := tmp_path / "now.csv", index=False)
     plain(1, 1200).assign(weight=0.5).to_csv(reference := tmp_path / "then.csv", index=False)
     flags = "search", table, "--reference", reference, "--uncertainty", 0, "--holdout", "--json"
-    by_shape, absolute = (json.loads(ranbox(*flags, *more)[1])["findings"][0] for more in ((), ["--absolute"]))
+    by_shape, absolute = (
+        json.loads(ranbox(*flags, *more)[1])["findings"][0] for more in ((), ["--absolute"])
+    )
     assert by_shape["n_expected"] == pytest.approx(0.75 * (by_shape["n_reference"] + 1))
     assert absolute["n_expected"] == pytest.approx(0.5 * (absolute["n_reference"] + 1))
     assert by_shape["p_holdout"] > 0.05 > absolute["p_holdout"]
@@ -111,13 +131,17 @@ def test_absolute_weights_predict_the_number_of_rows(ranbox, tmp_path):
 def test_absolute_pseudo_data_have_the_predicted_total():
     result = search(plain(0, 900), reference=plain(1, 1200).assign(weight=0.5), absolute=True, uncertainty=0)
     draw = Reference.pseudo_data(*result.searched_rows(True, Monitor()), result.options.objective, Monitor())
-    ratios = [table.size / other.weights.sum() for table, other in map(draw, map(np.random.default_rng, range(200)))]
+    ratios = [
+        table.size / other.weights.sum() for table, other in map(draw, map(np.random.default_rng, range(200)))
+    ]
     assert (np.mean(ratios), np.std(ratios)) == pytest.approx((1, np.hypot(900**-0.5, 1200**-0.5)), abs=0.01)
 
 
 def test_a_broad_excess_does_not_swallow_a_sharp_one():
     broad = plain(2, 3000).query("a > 0.5")
-    table = pd.concat([with_cluster(plain(0, 2000), range(60), 0.03, a=2.5, b=-2, c=2), broad], ignore_index=True)
+    table = pd.concat(
+        [with_cluster(plain(0, 2000), range(60), 0.03, a=2.5, b=-2, c=2), broad], ignore_index=True
+    )
     result = search(table, reference=plain(1, 6000), uncertainty=0)
     assert f1(result, result.findings[0], range(60)) > 0.8
     assert result.findings[1].n_in > 300
@@ -135,18 +159,30 @@ def test_each_new_merchant_is_a_finding_of_its_own():
     [
         (lambda each: each.assign(a=each.a - 0.5), r"a is 0\.[45]\d* lower throughout"),
         (lambda each: each.assign(a=1.6 * each.a), r"a is spread [456]\d% wider"),
-        (lambda each: each.assign(a=each.a.mask(each.index % 10 == 1)), "a is blank in 20% of the rows, against 10%"),
-        (lambda each: each.assign(shop=np.resize(list("ppqrs"), len(each))), "shop is p in 40% of the rows, against 25%"),
+        (
+            lambda each: each.assign(a=each.a.mask(each.index % 10 == 1)),
+            "a is blank in 20% of the rows, against 10%",
+        ),
+        (
+            lambda each: each.assign(shop=np.resize(list("ppqrs"), len(each))),
+            "shop is p in 40% of the rows, against 25%",
+        ),
     ],
 )
 def test_a_shift_is_put_in_words(change, words):
     now, then = (plain(seed, 2000)[["a", "b"]].assign(shop=np.resize(list("pqrs"), 2000)) for seed in (0, 1))
     now.loc[::10, "a"] = then.loc[::10, "a"] = np.nan
-    shifted = [box for box in search(change(now), reference=then, uncertainty=5).findings if box.shelf == "shift"]
+    shifted = [
+        box for box in search(change(now), reference=then, uncertainty=5).findings if box.shelf == "shift"
+    ]
     assert [bool(re.fullmatch(words, wording.headline(box))) for box in shifted] == [True]
 
 
 def test_shifts_and_errors_are_saved(result, tmp_path):
     result.save(tmp_path / "a.ranbox")
     record = saved.load(tmp_path / "a.ranbox", {}, Monitor()).analysis.runs[0].record
-    assert (record.findings, record.remarks, record.options) == (result.findings, result.remarks, result.options)
+    assert (record.findings, record.remarks, record.options) == (
+        result.findings,
+        result.remarks,
+        result.options,
+    )

@@ -53,7 +53,7 @@ OTHER_VALUES = {
 QUESTIONS = {
     "new": (
         {"reference_where": "x5 > 0", "columns": ["x0", "x1", "x2", "x3"]},
-        {"reference_weight": "w", "reference_where": "x5 < 0"},
+        {"reference_weight": "w", "reference_where": "x5 < 0", "uncertainty": 0.7, "absolute": True},
     ),
     "like": (
         {"like_rows": "1"},

@@ -36,7 +36,9 @@ class Excesses:
         self._scorer, self._trials, self._executor = scorer, trials, executor
         self._space, self._background = scorer.space, reference_for(scorer, objective, executor.monitor)
         self._sides, reference = self._background.sides(objective, executor.monitor), self._background.rows
-        self._novelty, self._trust = novelty(self._space.sample, reference, executor.monitor)
+        self._novelty, self._trust = novelty(
+            self._background.mismatch.aligned(self._space.sample), reference, executor.monitor
+        )
         self._is_free = [np.ones(self._space.size, bool), np.ones(reference.size, bool)]
         self._rows: dict[Cuts, tuple[np.ndarray, np.ndarray]] = {}
         """Each box's rows in the table, and in the reference."""
@@ -68,7 +70,7 @@ class Excesses:
         if not gain or len(own) < max(FEWEST_IN_FINDING, SAME_ROWS * len(self._rows_of(cuts)[0])):
             return counts, -math.inf
         # An ordinary row has a novelty of 1. Far rows are no news where the reference may well have as many.
-        explained = counts.expected * (1 + 2 * self._background.uncertainty(cuts)) / counts.n_on
+        explained = counts.expected * (1 + self._background.uncertainty(cuts)) / counts.n_on
         credit = math.log(len(own)) * (float(self._novelty[own].mean()) - 1) * max(1 - explained, 0.0)
         return counts, gain - price(cuts, self._space) + NOVELTY_CREDIT * self._trust * credit
 
