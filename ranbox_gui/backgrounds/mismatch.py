@@ -23,6 +23,9 @@ from ranbox_gui.streams import stream
 
 WORST_CASE = 2.0
 """A search finds where the reference is furthest off, and that is about this many times its typical error."""
+MOST_IN_TAILS = 3.0
+"""A scale that is a little off explains no more than this factor. A greater one is news."""
+_CLEAR_CHI_SQUARED = 20.0
 _BINS, _PAIR_BINS, _MOST_PAIRS = 8, 3, 40
 
 
@@ -92,7 +95,7 @@ class Mismatch:
     def in_tails(self, cuts: Sequence[Cut]) -> float:
         """The factor by which wrong scales put more rows in a box than its uncertainty allows for. It is at least 1."""
         ratio = math.prod(self.scales[cut.column].ratio(cut) for cut in cuts if cut.column in self.scales)
-        return max(ratio / (1 + self.of(cuts)), 1.0)
+        return min(max(ratio / (1 + self.of(cuts)), 1.0), MOST_IN_TAILS)
 
     def aligned(self, data: Selection) -> Selection:
         """The table's rows on the reference's scales."""
@@ -129,7 +132,7 @@ class _Comparison:
         has_accounts = data.accounts is not None or reference.accounts is not None
         self._accounts = [AccountTotals(each) for each in (data, reference)] if has_accounts else []
 
-    def moments(self, bins: np.ndarray) -> np.ndarray:
+    def moments(self, bins: np.ndarray, left_out: int = 1) -> np.ndarray:
         """Over the bins: chi-squared beyond its expectation, and the sum of one over each bin's variance."""
         sides, count = np.split(bins, [len(self._weights[0])]), int(bins.max()) + 1
         found, expected = (np.bincount(*each, count) for each in zip(sides, self._weights, strict=True))
@@ -141,7 +144,7 @@ class _Comparison:
         is_large = (level > 0) & (level**2 > 4 * variance)
         chi_squared = (found - expected)[is_large] ** 2 / variance[is_large]
         # The worst bin is left out, since it may be the very thing that is sought.
-        kept = np.argsort(chi_squared)[:-1]
+        kept = np.argsort(-chi_squared)[left_out:]
         return np.array(
             [(chi_squared[kept] - 1).sum(), (level[is_large] ** 2 / variance[is_large])[kept].sum()]
         )
@@ -154,12 +157,20 @@ def _allowance(moments: np.ndarray) -> float:
 
 def measure_mismatch(data: Selection, reference: Selection, is_absolute: bool, monitor: Monitor) -> Mismatch:
     """It does not depend on a search's seed."""
-    comparison, by_column, coarse = _Comparison(data, reference, is_absolute), {}, []
+    comparison, by_column, scales, coarse = _Comparison(data, reference, is_absolute), {}, {}, []
     for name, values in data.columns.items():
         monitor.checkpoint("Comparing with the reference")
         both, is_category = np.r_[values, reference.columns[name]], name in data.categories
         by_column[name] = _allowance(comparison.moments(_bins(both, is_category, _BINS)))
         coarse.append(_bins(both, is_category, _PAIR_BINS))
+        if by_column[name] and (scale := _scale(data, reference, name)):
+            # A new or a lost group moves the deciles too, but no change of scale explains it.
+            aligned = np.r_[scale.in_reference(values), reference.columns[name]]
+            before, after = (
+                comparison.moments(_bins(each, False, 2 * _BINS), left_out=0) for each in (both, aligned)
+            )
+            if before[0] > max(4 * after[0], _CLEAR_CHI_SQUARED):
+                scales[name] = scale
     columns = stream(0, "mismatch").permutation(len(coarse)).tolist()
     # Neighbours in a random order come first, so that even the first few pairs cover many columns.
     pairs = sorted(
@@ -169,8 +180,7 @@ def measure_mismatch(data: Selection, reference: Selection, is_absolute: bool, m
     for first, second in pairs[:_MOST_PAIRS]:
         monitor.checkpoint("Comparing with the reference")
         moments += comparison.moments(coarse[columns[first]] * (_PAIR_BINS + 1) + coarse[columns[second]])
-    scales = {name: _scale(data, reference, name) for name, share in by_column.items() if share}
-    return Mismatch(_allowance(moments), by_column, {name: each for name, each in scales.items() if each})
+    return Mismatch(_allowance(moments), by_column, scales)
 
 
 def mismatch_for(

@@ -15,7 +15,7 @@ Binned = tuple[np.ndarray, np.ndarray]
 @dataclass(frozen=True, eq=False)
 class BinSums:
     total: np.ndarray
-    variance: np.ndarray
+    error: np.ndarray
     unit: np.ndarray
     """The weight of one effective row: the bin is as uncertain as `total / unit` equal, independent rows."""
 
@@ -41,7 +41,9 @@ class Side:
         weights, bins = self._scaled[places[bins >= 0]], bins[bins >= 0]
         total, squares = (np.bincount(bins, each, len(effects)) for each in (weights, weights**2))
         unit = effects * (squares + self._usual**2) / (np.maximum(total, 0) + self._usual)
-        return BinSums(total * self._largest, effects * squares * self._largest**2, unit * self._largest)
+        return BinSums(
+            total * self._largest, np.sqrt(effects * squares) * self._largest, unit * self._largest
+        )
 
 
 def li_ma(n_on: np.ndarray, n_off: np.ndarray, tau: np.ndarray) -> np.ndarray:
@@ -62,12 +64,12 @@ class Agreement:
 
     @property
     def is_filled(self) -> np.ndarray:
-        return np.asarray((self.found.variance > 0) | (self.expected.variance > 0))
+        return np.asarray((self.found.error > 0) | (self.expected.error > 0))
 
     def error(self, with_mismatch: bool = True) -> np.ndarray:
         """The standard error of what is expected."""
         share = self.mismatch if with_mismatch else 0.0
-        return np.asarray(np.hypot(np.sqrt(self.expected.variance), share * self.expected.total))
+        return np.asarray(np.hypot(self.expected.error, share * self.expected.total))
 
     def relative(self, values: np.ndarray) -> np.ndarray:
         """The values over what is expected, or NaN where that is not above zero."""
@@ -76,7 +78,7 @@ class Agreement:
 
     def ratios(self) -> np.ndarray:
         """What is found over what is expected. That is infinite where only the table has rows."""
-        is_new = (self.found.total > 0) & (self.expected.variance == 0)
+        is_new = (self.found.total > 0) & (self.expected.error == 0)
         return np.where(is_new, np.inf, self.relative(self.found.total))
 
     def pulls(self, with_mismatch: bool = True) -> np.ndarray:

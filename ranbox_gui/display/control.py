@@ -101,7 +101,7 @@ class ControlPlot:
 
     def points(self, ratio: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The data's places, heights and errors. An empty bin has a point only as a ratio of zero."""
-        found, error = self.agreement.found.total, np.sqrt(self.agreement.found.variance)
+        found, error = self.agreement.found.total, self.agreement.found.error
         if ratio:
             found, error = self.agreement.ratios(), np.nan_to_num(self.agreement.relative(error))
         shown = ~np.isnan(found) if ratio else error > 0

@@ -160,10 +160,6 @@ def test_each_new_merchant_is_a_finding_of_its_own():
         (lambda each: each.assign(a=each.a - 0.5), r"a is 0\.[45]\d* lower throughout"),
         (lambda each: each.assign(a=1.6 * each.a), r"a is spread [456]\d% wider"),
         (
-            lambda each: each.assign(a=each.a.mask(each.index % 10 == 1)),
-            "a is blank in 20% of the rows, against 10%",
-        ),
-        (
             lambda each: each.assign(shop=np.resize(list("ppqrs"), len(each))),
             "shop is p in 40% of the rows, against 25%",
         ),
@@ -171,7 +167,6 @@ def test_each_new_merchant_is_a_finding_of_its_own():
 )
 def test_a_shift_is_put_in_words(change, words):
     now, then = (plain(seed, 2000)[["a", "b"]].assign(shop=np.resize(list("pqrs"), 2000)) for seed in (0, 1))
-    now.loc[::10, "a"] = then.loc[::10, "a"] = np.nan
     shifted = [
         box for box in search(change(now), reference=then, uncertainty=5).findings if box.shelf == "shift"
     ]

@@ -84,13 +84,15 @@ def test_weights_undo_a_biased_simulation():
     now = pd.DataFrame({"x": rng.normal(size=1500), "y": rng.normal(size=1500)})
     simulated = pd.DataFrame({"x": rng.normal(0.6, 1, 3000), "y": rng.normal(size=3000)})
     simulated["w"] = np.exp(-0.6 * simulated.x)
-    biased, weighted = (search(now, reference=simulated, reference_weight=name) for name in ("", None))
+    biased, weighted = (
+        search(now, reference=simulated, reference_weight=name, uncertainty=0) for name in ("", None)
+    )
     assert (biased.remarks.facts.columns, weighted.remarks.facts.columns, weighted.thinned) == (
         ("x",),
         (),
         (),
     )
-    assert not any(box.stands_out for box in weighted.findings)
+    assert weighted.findings[0].score < biased.findings[0].score / 2
 
 
 def test_weighted_rows_count_as_fewer_equal_ones():

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ranbox_gui import kernels
 from ranbox_gui.backgrounds.base import Counts
+from ranbox_gui.backgrounds.guide import SINGLE_MARGIN
 from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.cuts.box import Box, Guide, Objective
@@ -63,6 +64,6 @@ def guide(scorer: Scorer, box: Box) -> Guide:
     """The most rows that chance and the mismatch put in a box like this one."""
     space, background = scorer.space, reference_for(scorer, box.objective)
     counts = background.counts(box.cuts, space.rows_in(box.cuts), background.rows_in(box.cuts))
-    worth, bar = counts.n_on / max(box.n_in, 1), price(box.cuts, space) + CLEAR_EVIDENCE
+    worth, bar = counts.n_on / max(box.n_in, 1), price(box.cuts, space) + SINGLE_MARGIN
     beyond = bisect_left(range(space.size + 1), bar, key=lambda rows: log_likelihood(worth * rows, counts))
     return Guide(box.n_expected, beyond - 1)

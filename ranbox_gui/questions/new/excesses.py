@@ -12,7 +12,7 @@ from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.cuts.box import Objective
 from ranbox_gui.cuts.cut import Cuts
 from ranbox_gui.findings.fold import FEWEST_IN_FINDING, PART, SAME_ROWS
-from ranbox_gui.findings.shorten import TERM_COST
+from ranbox_gui.findings.shorten import TERM_COST, shortened, unearned_terms
 from ranbox_gui.methods.base import MOST_ANSWERS, SHORT_LIST
 from ranbox_gui.methods.describing import Target
 from ranbox_gui.methods.scanning import Executor
@@ -71,7 +71,11 @@ class Excesses:
             return counts, -math.inf
         # An ordinary row has a novelty of 1. Far rows are no news where the reference may well have as many.
         explained = counts.expected * (1 + self._background.uncertainty(cuts)) / counts.n_on
-        credit = math.log(len(own)) * (float(self._novelty[own].mean()) - 1) * max(1 - explained, 0.0)
+        credit = (
+            math.log(max(min(len(own), counts.n_on), 1))
+            * (float(self._novelty[own].mean()) - 1)
+            * max(1 - explained, 0.0)
+        )
         return counts, gain - price(cuts, self._space) + NOVELTY_CREDIT * self._trust * credit
 
     def _remembered(self, cuts: Cuts, by_account: bool) -> tuple[Counts, float]:
@@ -101,6 +105,11 @@ class Excesses:
     @property
     def has_clear(self) -> bool:
         return any(map(self._is_clear, self._candidates))
+
+    def is_novel(self, cuts: Cuts) -> bool:
+        """Whether a box is beyond chance by how far its rows lie from the reference. One account's rows never are."""
+        are_independent = self._background.design_effect(*self._free_rows(cuts)) < 1.25
+        return self._trust == 1 and are_independent and self._evidence(cuts) > CLEAR_EVIDENCE
 
     def _sharpest(self, broad: Cuts, by_account: bool) -> Cuts:
         """A small part of a box takes its place if it is a clear excess even over the box's own level."""
@@ -139,7 +148,10 @@ class Excesses:
             for cuts in akin
             if self._log_likelihood(cuts, by_account) >= least and weigh(cuts) > -math.inf
         )
-        return max(kept, key=lambda cuts: (target.f1(cuts) / (1 + TERM_COST) ** len(cuts), weigh(cuts)))
+        chosen = max(kept, key=lambda cuts: (target.f1(cuts) / (1 + TERM_COST) ** len(cuts), weigh(cuts)))
+        return shortened(
+            chosen, unearned_terms(self._space, target.f1), lambda cuts: weigh(cuts) >= weigh(chosen)
+        )
 
     def _claim(self, cuts: Cuts, searches_again: bool) -> None:
         """Every start runs to a strong excess, so a weaker one shows only in a search without that."""

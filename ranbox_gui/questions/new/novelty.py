@@ -45,13 +45,18 @@ def _surprise(distances: np.ndarray) -> np.ndarray:
     return np.asarray(-np.log1p(-shares_below(distances)))
 
 
-def _excess(surprise: np.ndarray, own_rows: int, shuffled: np.ndarray) -> float:
-    """The most standard deviations by which the table's rows outnumber the reference's among the furthest."""
+def _excess(surprise: np.ndarray, signed: np.ndarray, shuffled: np.ndarray) -> float:
+    """The most standard deviations by which the table outweighs the reference among the furthest rows."""
     furthest = shuffled[np.argsort(-surprise[shuffled], kind="stable")][: max(len(shuffled) // 20, 20)]
-    counts, share = np.arange(1, len(furthest) + 1), own_rows / len(shuffled)
-    return float(
-        ((np.cumsum(furthest < own_rows) - counts * share) / np.sqrt(counts * share * (1 - share))).max()
-    )
+    return float((np.cumsum(signed[furthest]) / np.sqrt(np.arange(1, len(furthest) + 1))).max())
+
+
+def _signed_weights(data: Selection, reference: Selection) -> np.ndarray:
+    """The table's are positive and the reference's negative. Together they have a mean of 0 and a variance of 1."""
+    sides = [np.ones(each.size) if each.weights is None else each.weights for each in (data, reference)]
+    own, other = (each / np.abs(each).max() for each in sides)
+    signed = np.r_[own / own.sum(), -other / other.sum()]
+    return np.asarray(signed / signed.std())
 
 
 def novelty(data: Selection, reference: Selection, monitor: Monitor) -> tuple[np.ndarray, float]:
@@ -71,7 +76,7 @@ def novelty(data: Selection, reference: Selection, monitor: Monitor) -> tuple[np
         surprises.append(_surprise(_to_nearest(points, landmarks, monitor)))
         _whiten(points, landmarks)
         surprises.append(_surprise(_to_nearest(points, landmarks, monitor)))
-    shuffled = rng.permutation(both.size)
-    excesses = np.array([_excess(each, data.size, shuffled) for each in surprises])
+    shuffled, signed = rng.permutation(both.size), _signed_weights(data, reference)
+    excesses = np.array([_excess(each, signed, shuffled) for each in surprises])
     trust = float(np.interp(excesses.max(), TRUSTED_SIGMAS, (LEAST_TRUST, 1)))
     return _surprise(np.exp(excesses - excesses.max()) @ surprises)[: data.size], trust

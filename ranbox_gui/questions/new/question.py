@@ -18,7 +18,7 @@ from ranbox_gui.methods.proposals import MeasuredBoxes
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
-from ranbox_gui.questions.new.evidence import CLEAR_EVIDENCE, Novel, guide, is_clear, reference_for
+from ranbox_gui.questions.new.evidence import Novel, guide, is_clear, reference_for
 from ranbox_gui.questions.new.excesses import Excesses
 from ranbox_gui.questions.new.shift import Shifts, as_finding, shifts
 from ranbox_gui.settings import setting
@@ -80,11 +80,12 @@ class New(Question):
         return as_raw_score(self._excesses(scorer, executor).best()[1])
 
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
-        for number, (cuts, evidence) in enumerate(self._excesses(scorer, executor)):
+        excesses = self._excesses(scorer, executor)
+        for number, (cuts, evidence) in enumerate(excesses):
             box = scorer.measure(with_equalities(scorer.space, cuts), self._objective)
             if number and (box.n_in if box.weight_in is None else box.weight_in) <= box.n_expected:
                 continue
-            if evidence > CLEAR_EVIDENCE and not is_clear(box.score, box.cuts, scorer.space):
+            if excesses.is_novel(cuts) and not is_clear(box.score, box.cuts, scorer.space):
                 box = replace(box, reason=Novel())
             yield MeasuredBoxes([box], number, [as_raw_score(evidence)]), (number + 1) / MOST_ANSWERS
 
