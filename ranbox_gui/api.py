@@ -137,6 +137,8 @@ def search(
     signal: object = None,
     weight: str | None = None,
     account: Sequence[str] | None = None,
+    time: str | None = None,
+    amount: str | None = None,
     mixed: bool | None = None,
     categories: Sequence[str] = (),
     reference: Any = None,
@@ -156,6 +158,7 @@ def search(
     `account` are not independent. Text is searched as categories, and blanks as a value, unless `mixed` is
     false or the table was read so; `categories` names columns of codes to search in that way. `reference` is a
     second table, without signal, to take the expectation from.
+    `time` and `amount` name the columns that say when a row happened and for how much, or are "" for none.
     The options are the flags of `ranbox search`, with underscores.
     Raises `InputError` for settings that cannot work.
     """
@@ -163,6 +166,7 @@ def search(
     table = _with_roles(table, categories, account, mixed).choose(
         None if columns is None else _names(columns), None if label is None else str(label), signal
     )
+    table = table.with_time_and_amount(time, amount)
     if isinstance(box := options.get("within"), Box):
         options["within"] = _as_formula(box, table)
     if reference_part is not None and not _paths(

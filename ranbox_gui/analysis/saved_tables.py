@@ -25,7 +25,7 @@ from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.storage import Storage
-from ranbox_gui.tables.table import Column, Kind, Role, Table, count_missing
+from ranbox_gui.tables.table import Column, Kind, Role, Table, count_missing, name_of
 
 _PIECE_BYTES = 3 * 2**18
 
@@ -191,6 +191,8 @@ def roles_data(table: Table) -> dict[str, Any]:
         "roles": {c.name: c.role for c in table.columns},
         "accounts": [c.name for c in table.accounts],
         "has_chosen_accounts": table.has_chosen_accounts,
+        "time": name_of(table.time),
+        "amount": name_of(table.amount),
         "mixed": table.mixed,
         "categories": [c.name for c in table.columns if c.is_code],
         "signal": table.signal,
@@ -207,6 +209,8 @@ def with_saved_roles(table: Table, data: Mapping[str, Any]) -> Table:
     return dataclasses.replace(
         table.with_accounts([name for name in data["accounts"] if name in roles]).with_roles(roles),
         has_chosen_accounts=bool(data["has_chosen_accounts"]),
+        chosen_time=str(data.get("time", "")),
+        chosen_amount=str(data.get("amount", "")),
         mixed=bool(data.get("mixed")),
         signal=signal,
         without=tuple(map(str, data["without"])),

@@ -44,6 +44,8 @@ def run(parsed: argparse.Namespace) -> int:
     print(f"{counted(table.rows, 'row')}, {counted(len(table.columns), 'column')}")
     width = max(len("column"), *map(len, table.names))
     print(f"{'column':{width}}  kind     role        missing")
+    parts = {table.time: "the time", table.amount: "the amount"}
     for c in table.columns:
-        print(printable(f"{c.name:{width}}  {c.kind:7}  {c.role:10}  {c.missing:7,}  {c.remark}".rstrip()))
+        remark = parts.get(c, c.remark)
+        print(printable(f"{c.name:{width}}  {c.kind:7}  {c.role:10}  {c.missing:7,}  {remark}".rstrip()))
     return 0

@@ -50,6 +50,8 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--weight", metavar="COLUMN", help="what each row counts for, in the table or its reference"
     )
+    for name, help in (("time", "when each row happened"), ("amount", "each row's money")):
+        group.add_argument(flag(name), metavar="COLUMN", help=f'{help}; "" for none. Default: as proposed')
     many: dict[str, Any] = {"action": "append", "default": []}
     pairs: dict[str, Any] = many | {"type": _assignment}
     group.add_argument("--kind", **pairs, metavar="A,B=KIND", help="read columns as number, date or text")
@@ -61,7 +63,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_options_from(parsed: argparse.Namespace) -> ReadOptions:
-    names = (*_LISTS, "label", "signal", "weight", "missing")
+    names = (*_LISTS, "label", "signal", "weight", "time", "amount", "missing")
     return ReadOptions(
         kinds={name: kind for columns, kind in parsed.kind for name in name_list(columns)},
         compute=dict(parsed.compute),

@@ -20,7 +20,15 @@ _REVIEWED = 200
 def table_data(table: Table) -> dict[str, Any]:
     columns = [{"name": c.name, "kind": c.kind, "role": c.role, "missing": c.missing} for c in table.columns]
     parts = list(table.origin.parts) if table.origin else []
-    return {"rows": table.rows, "columns": columns, "parts": parts, "notices": list(table.notices)}
+    return {
+        "rows": table.rows,
+        "columns": columns,
+        "time": table.time and table.time.name,
+        "accounts": [c.name for c in table.accounts],
+        "amount": table.amount and table.amount.name,
+        "parts": parts,
+        "notices": list(table.notices),
+    }
 
 
 def _edge(edge: Edge) -> float | str | None:

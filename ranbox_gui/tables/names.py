@@ -37,6 +37,18 @@ _SAMPLING_WEIGHT = re.compile(
     r"(event|evt|ev|mc|gen|generator|sample|sampling|survey|case|row|nominal|lumi|xsec|[psf]) ?(weights?|wgt|wt)"
     r"|weights? (mc|nominal|event)|wgt"
 )
+_MONEY = re.compile(
+    r"\b(amount|amt|betrag|montant|importe|monto|importo|valor|bedrag|belopp)\b"
+    r"|^(transaction|txn|trans|order|payment|purchase|invoice|claim|sale) ?(value|total|sum)\b"
+)
+_OTHER_MONEY = re.compile(
+    r"(\w+ )?(price|cost|spend|spent|paid|payment|revenue|sales|charge|fare|usd|eur|gbp|dollars|euros)"
+    r"( (usd|eur|gbp))?|(grand )?total (usd|eur|gbp|due)"
+)
+_DERIVED = re.compile(r"\b(n|num|number|count|mean|avg|average|median|usual|ratio|log|std|per|is|has)\b")
+_OTHER_DATE = re.compile(
+    r"birth|expir|\b(born|dob|due|valid|opened|signup|sign up|joined|registered|since)\b"
+)
 _BODILY = re.compile(r"\b(height|length|width|depth|bmi|horsepower|mpg|diameter|calories)\b")
 
 
@@ -85,6 +97,21 @@ def names_a_date(name: str) -> bool:
         re.search(r"date|datum|fecha|time|\b(day|when|ts|dt|created|posted|born|dob)\b", _words(name))
         is not None
     )
+
+
+def names_another_date(name: str) -> bool:
+    """Whether it names a date other than when the row happened, such as a birthday or a card's expiry."""
+    return _OTHER_DATE.search(_words(name)) is not None
+
+
+def money_rank(name: str) -> int:
+    """How surely it names the money of a row: 2 for `amount`, 1 for `price` or `fare`, and 0 for anything else."""
+    words = _words(name)
+    if _DERIVED.search(words):
+        return 0
+    if _MONEY.search(words):
+        return 2
+    return 1 if _OTHER_MONEY.fullmatch(words) else 0
 
 
 def names_the_calendar(name: str) -> bool:

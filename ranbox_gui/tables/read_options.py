@@ -128,6 +128,10 @@ class ReadOptions(Settings):
     weight: str | None = None
     account: tuple[str, ...] | None = None
     """The only columns that are accounts."""
+    time: str | None = None
+    """The column that says when each row happened, or "" for none."""
+    amount: str | None = None
+    """The column that holds each row's money, or "" for none."""
     edition: int = EDITION
     """The edition of the rules for reading.
 
@@ -149,7 +153,7 @@ class ReadOptions(Settings):
         ):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _texts(getattr(self, name)))
-        for name in ("label", "signal", "weight"):
+        for name in ("label", "signal", "weight", "time", "amount"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, str(getattr(self, name)))
         for name in ("kinds", "compute"):

@@ -17,7 +17,7 @@ from ranbox_gui.tables.expression import evaluate, rows_where
 from ranbox_gui.tables.read_options import EDITION, ReadOptions
 from ranbox_gui.tables.repeats import row_keys
 from ranbox_gui.tables.roles import propose
-from ranbox_gui.tables.table import Kind, Remedy, Role, Table, kind_of
+from ranbox_gui.tables.table import Kind, Remedy, Role, Table, kind_of, name_of
 
 _DATES_LOOKED_AT = 2000
 
@@ -105,6 +105,8 @@ def options_of(table: Table) -> ReadOptions:
     return replace(
         with_roles(table.origin.options, changed),
         account=None if are_proposed else tuple(column.name for column in table.accounts),
+        time=None if table.time is table.proposed_time else name_of(table.time),
+        amount=None if table.amount is table.proposed_amount else name_of(table.amount),
         kinds={**table.origin.options.kinds, **ranges},
         signal=table.signal if table.label else None,
         mixed=table.mixed,
@@ -132,11 +134,14 @@ def assign_roles(table: Table, options: ReadOptions) -> Table:
     columns = (replace(c, proposed_if_mixed=c.proposed) if c.name in doubtful else c for c in table.columns)
     if options.edition > 2:
         table = replace(table, columns=tuple(columns))
+    else:
+        table = table.with_time_and_amount("", "")
     table = table.with_mixed(options.mixed)
     if options.account is not None:
         table = table.with_accounts(options.account)
     table = as_categories(table, options.categories).ticked(options.include).with_roles(roles_in(options))
-    return table.choose(options.columns, options.label, options.signal)
+    table = table.choose(options.columns, options.label, options.signal)
+    return table.with_time_and_amount(options.time, options.amount)
 
 
 def with_date_parts(table: Table) -> Table:

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
 from ranbox_gui.tables.choices import Choices
-from ranbox_gui.tables.names import names_a_sequence, names_an_identifier
+from ranbox_gui.tables.names import money_rank, names_a_sequence, names_an_identifier, names_another_date
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.storage import Storage
 
@@ -75,6 +75,11 @@ def as_stored(numbers: np.ndarray, kind: pa.DataType) -> pa.ChunkedArray:
     return pc.cast(pc.round(data), pa.int64(), safe=False).cast(kind, safe=False)
 
 
+def name_of(column: "Column | None") -> str:
+    """The name of a column that may be absent, as the options spell it: "" for none."""
+    return column.name if column else ""
+
+
 def count_missing(data: pa.ChunkedArray) -> int:
     if kind_of(data) is not Kind.NUMBER:
         return int(data.null_count)
@@ -120,6 +125,14 @@ class Column:
     @property
     def kind(self) -> Kind:
         return kind_of(self.data)
+
+    @property
+    def can_be_time(self) -> bool:
+        return self.kind in (Kind.DATE, Kind.INTEGER, Kind.NUMBER) and self.role is not Role.LABEL
+
+    @property
+    def can_be_amount(self) -> bool:
+        return self.kind in (Kind.INTEGER, Kind.NUMBER) and self.role is not Role.LABEL
 
     @cached_property
     def holds_days(self) -> bool:
@@ -211,6 +224,10 @@ class Table:
     """Whether categories and blanks are searched. Otherwise a row with a blank is left out."""
     has_chosen_accounts: bool = False
     """The user has said which columns are accounts, so no other is taken for one."""
+    chosen_time: str | None = None
+    """The column that says when each row happened. It is "" for none, and None for the proposed one."""
+    chosen_amount: str | None = None
+    """The column that holds each row's money. It is "" for none, and None for the proposed one."""
     has_repeats: bool = False
     """Rows were found, on reading, that repeat one another exactly."""
     where: str | None = None
@@ -262,6 +279,52 @@ class Table:
     @property
     def accounts(self) -> list[Column]:
         return [column for column in self.columns if column.is_account]
+
+    @property
+    def proposed_time(self) -> Column | None:
+        """The first column of dates that varies, is mostly filled, and is no birthday or the like."""
+        dates = (c for c in self.columns if c.kind is Kind.DATE and c.proposed is Role.SEARCH)
+        return next((c for c in dates if c.can_be_time and not names_another_date(c.name)), None)
+
+    @property
+    def proposed_amount(self) -> Column | None:
+        """The first of the numeric columns whose names most surely say money."""
+        numeric = [c for c in self.columns if c.can_be_amount and c.proposed_if_mixed is Role.SEARCH]
+        best = max(numeric, key=lambda column: money_rank(column.name), default=None)
+        return best if best and money_rank(best.name) else None
+
+    @property
+    def time(self) -> Column | None:
+        """When each row happened: dates, or numbers that grow with time. It is searched like any other column."""
+        if self.chosen_time is None:
+            return self.proposed_time
+        return next((c for c in self.columns if c.name == self.chosen_time and c.can_be_time), None)
+
+    @property
+    def amount(self) -> Column | None:
+        """Each row's money, which may be negative or blank. It is searched like any other column."""
+        if self.chosen_amount is None:
+            return self.proposed_amount
+        return next((c for c in self.columns if c.name == self.chosen_amount and c.can_be_amount), None)
+
+    def with_time_and_amount(self, time: str | None = None, amount: str | None = None) -> "Table":
+        """Each is a column's name, or "" for none. None keeps what the table has."""
+        for name, part in ((time, "time"), (amount, "amount")):
+            if not name:
+                continue
+            column = self.column(name)
+            if column.role is Role.LABEL:
+                raise InputError(f"{name!r} is the label, so it cannot be the {part} too.")
+            if not (column.can_be_time if part == "time" else column.can_be_amount):
+                needed = "dates or numbers" if part == "time" else "numbers"
+                raise InputError(
+                    f"The {part} must be a column of {needed}, and {name!r} is read as {column.kind}."
+                )
+        return replace(
+            self,
+            chosen_time=self.chosen_time if time is None else time,
+            chosen_amount=self.chosen_amount if amount is None else amount,
+        )
 
     def source_rows(self, rows: np.ndarray) -> np.ndarray:
         """These rows' places in the source, from 0."""
@@ -368,6 +431,8 @@ class Table:
             signal=other.signal,
             mixed=other.mixed,
             has_chosen_accounts=other.has_chosen_accounts,
+            chosen_time=other.chosen_time,
+            chosen_amount=other.chosen_amount,
         )
 
     def proposal(self, column: Column) -> Role:

@@ -43,7 +43,7 @@ def real_and_drawn(frame, without=()):
     data = selection(frame, without)
     draw = pickle.loads(
         pickle.dumps(null_named("correlated").pseudo_data(data, None, Objective(""), Monitor()))
-    )  # noqa: S301
+    )
     return pd.DataFrame(data.columns), pd.DataFrame(draw(np.random.default_rng(0))[0].columns)
 
 

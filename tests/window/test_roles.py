@@ -46,3 +46,13 @@ def test_the_notice_of_repeats_shows_them_before_and_after_a_search(app):
         assert app.workspace.rows.isVisible()
         assert app.workspace.rows.model.rows.tolist() == [3, 600, 602, 9, 601]
         app.search(method="grow", trials=2)
+
+
+def test_the_time_and_the_amount_are_proposed_and_can_be_changed(app):
+    days = pd.date_range("2024-01-01", periods=600, freq="h")
+    app.open(plain(0).assign(birth_date=days[::-1], when=days, fare=1.0 + plain(1).a, amount=plain(2).a))
+    data = app.workspace.data
+    assert (data.time.currentText(), data.amount.currentText()) == ("when", "amount")
+    app.choose(data.amount, "fare")
+    app.choose(data.time, "None")
+    assert (app.state.table.time, app.state.table.amount.name) == (None, "fare")

@@ -24,6 +24,7 @@ class ColumnChoices(QWidget):
         self._roles = roles_in(options)
         self._read, self._signal, self._computed = options.read, options.signal, set(options.compute)
         self._accounts = options.account
+        self._parts = {"time": options.time, "amount": options.amount}
         self._stored: list[str] = []
         self._table: Table | None = None
         self.tree = QTreeWidget()
@@ -50,6 +51,7 @@ class ColumnChoices(QWidget):
     def forget(self) -> None:
         """Drops the choices, for when the columns may be others than those that they name."""
         self._kinds, self._roles, self._read, self._signal, self._accounts = {}, {}, None, None, None
+        self._parts = {}
 
     def applied_to(self, options: ReadOptions, preview: bool) -> ReadOptions:
         """The preview reads every column, so that one that was turned off can be turned on again."""
@@ -70,6 +72,8 @@ class ColumnChoices(QWidget):
             read=read,
             signal=self._signal,
             account=accounts,
+            time=self._still_there(self._parts.get("time"), gone),
+            amount=self._still_there(self._parts.get("amount"), gone),
         )
 
     def read_as(self, kinds: Mapping[str, str]) -> None:
@@ -118,6 +122,13 @@ class ColumnChoices(QWidget):
             self._kinds.pop(name, None)
             self._kinds |= {} if kind == AUTO else {name: kind}
         self.changed.emit()
+
+    def _still_there(self, name: str | None, gone: set[str]) -> str | None:
+        """The chosen time or amount goes back to the proposal once its column is dropped, text or the label."""
+        if not name:
+            return name
+        is_unfit = self._kinds.get(name) == "text" or self._roles.get(name) is Role.LABEL
+        return None if is_unfit or name in gone or not self._is_read(name) else name
 
     def _set_accounts(self, names: list[str], role: str) -> None:
         """An account that is searched stays an account."""

@@ -1,4 +1,4 @@
-"""The open table: which columns are searched, and which are the label, the account and the weight."""
+"""The open table: which columns are searched, and which are the label, account, weight, time and amount."""
 
 from dataclasses import replace
 
@@ -21,7 +21,7 @@ from ranbox_gui.settings import settings_of
 from ranbox_gui.tables.labels import label_values, signal_value
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.shaping import as_categories, date_parts, with_date_parts
-from ranbox_gui.tables.table import Column, Kind, Role, Table
+from ranbox_gui.tables.table import Column, Kind, Role, Table, name_of
 from ranbox_gui.window.controls.spectra import Spectra
 from ranbox_gui.window.controls.widgets import (
     ElidedLabel,
@@ -95,6 +95,8 @@ class DataPanel(QWidget):
         self.weight = combo(
             "Weight column", help="What each row counts for, when it is compared with a reference."
         )
+        self.time = combo("Time column", help="When each row happened.")
+        self.amount = combo("Amount column", help="Each row's money.")
         roles = QGridLayout()
         roles.setVerticalSpacing(em(self, 0.2))
         choosers = {
@@ -102,6 +104,8 @@ class DataPanel(QWidget):
             "Signal": self.signal,
             "Account": self.account,
             "Weight": self.weight,
+            "Time": self.time,
+            "Amount": self.amount,
         }
         for place, (title, chooser) in enumerate(choosers.items()):
             line, side = divmod(place, 2)
@@ -123,6 +127,8 @@ class DataPanel(QWidget):
             lambda: state.change_roles(self._table.with_accounts(self.account.currentData()))
         )
         self.weight.activated.connect(self._on_weight)
+        self.time.activated.connect(self._on_time_or_amount)
+        self.amount.activated.connect(self._on_time_or_amount)
         self.signal.activated.connect(self._on_signal)
         self.columns.currentItemChanged.connect(
             lambda item: self.column_chosen.emit(item.text(0)) if item else None
@@ -158,6 +164,7 @@ class DataPanel(QWidget):
         self._show_codes()
         self._show_label(table)
         self._show_account_and_weight(table)
+        self._show_time_and_amount(table)
 
     def _selected(self) -> list[Column]:
         return [self._table.column(item.text(0)) for item in self.columns.selectedItems()]
@@ -235,6 +242,21 @@ class DataPanel(QWidget):
             if each.kind in (Kind.NUMBER, Kind.INTEGER, Kind.BOOLEAN):
                 self.weight.addItem(each.name, each.name)
         self.weight.setCurrentIndex(self.weight.findData(table.weight.name) if table.weight else 0)
+
+    def _show_time_and_amount(self, table: Table) -> None:
+        for chooser, chosen, offered in (
+            (self.time, table.time, [c.name for c in table.columns if c.can_be_time]),
+            (self.amount, table.amount, [c.name for c in table.columns if c.can_be_amount]),
+        ):
+            chooser.clear()
+            for name in ("", *offered):
+                chooser.addItem(name or "None", name)
+            chooser.setCurrentIndex(chooser.findData(name_of(chosen)))
+
+    def _on_time_or_amount(self) -> None:
+        self._state.change_roles(
+            self._table.with_time_and_amount(self.time.currentData(), self.amount.currentData())
+        )
 
     def _on_weight(self) -> None:
         table, name = self._table, self.weight.currentData()
