@@ -134,13 +134,13 @@ def assign_roles(table: Table, options: ReadOptions) -> Table:
     columns = (replace(c, proposed_if_mixed=c.proposed) if c.name in doubtful else c for c in table.columns)
     if options.edition > 2:
         table = replace(table, columns=tuple(columns))
-    else:
-        table = table.with_time_and_amount("", "")
     table = table.with_mixed(options.mixed)
     if options.account is not None:
         table = table.with_accounts(options.account)
     table = as_categories(table, options.categories).ticked(options.include).with_roles(roles_in(options))
     table = table.choose(options.columns, options.label, options.signal)
+    if options.edition <= 2:
+        table = table.with_time_and_amount("", "")
     return table.with_time_and_amount(options.time, options.amount)
 
 
