@@ -2,7 +2,8 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Sequence
 
 
 def counted(count: int, noun: str) -> str:
@@ -33,6 +34,15 @@ def figure(value: float) -> str:
     return f"{value:.3g}" if abs(value) >= 0.001 or value == 0 else f"{value:.1e}"
 
 
+def money(value: float) -> str:
+    """A sum with two decimals, unless those would hide it or be lost in it."""
+    return f"{value:,.2f}" if value == 0 or 0.01 <= abs(value) < 1e13 else figure(value)
+
+
+def rows_and_money(rows: int, amount: float | None) -> str:
+    return counted(rows, "row") if amount is None else f"{counted(rows, 'row')} worth {money(amount)}"
+
+
 def with_error(value: float, error: float | None) -> str:
     """As "12.1 ± 3.4": the error has two significant digits, and the value as many decimals."""
     if not error or not 1e-6 < error < 1e15:
@@ -52,6 +62,41 @@ def duration(seconds: float) -> str:
 def shortened(text: str, most: int) -> str:
     text = " ".join(text.split())
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+
+
+def _differing_parts(names: Sequence[str], most: int) -> list[str]:
+    """Each name around the place where they first differ, or from there to where they last do."""
+    start = len(os.path.commonprefix(names))
+    end = len(os.path.commonprefix([name[start:][::-1] for name in names]))
+    spare = max(most - 2 - (max(map(len, names)) - start - end), 0)
+    start, end = max(start - spare // 2, 0), max(end - (spare + 1) // 2, 0)
+    before, after = "…" if start else "", "…" if end else ""
+    room = most - len(before + after)
+    parts = [name[start : len(name) - end] for name in names]
+    parts = [part if len(part) <= room else f"{part[: room // 2]}…{part[len(part) - (room - 1) // 2 :]}" for part in parts]
+    return [before + part + after for part in parts]
+
+
+def shortened_together(names: Sequence[str], most: int) -> list[str]:
+    """Names that are shown side by side, each in about `most` characters, and still different from one another.
+
+    A name keeps both its ends. Those that would then look alike show where they differ instead, and as a
+    last resort are numbered.
+    """
+    most = max(most, 4)
+    short = {name: shortened(name, most) for name in names}
+
+    def clashes() -> list[list[str]]:
+        alike: dict[str, list[str]] = {}
+        for name, text in short.items():
+            alike.setdefault(text, []).append(name)
+        return [group for group in alike.values() if len(group) > 1]
+
+    for group in clashes():
+        short.update(zip(group, _differing_parts([" ".join(name.split()) for name in group], most), strict=True))
+    for group in clashes():
+        short.update((name, f"{shortened(name, max(most - 3, 4))} #{n}") for n, name in enumerate(group, 1))
+    return [short[name] for name in names]
 
 
 def printable(text: str) -> str:

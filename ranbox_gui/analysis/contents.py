@@ -34,6 +34,12 @@ class Run:
         return (*self.record.findings, *self.edits, *self.record.thinned)
 
     @property
+    def kept(self) -> dict[int, Box]:
+        """The findings that were not dismissed, by their numbers. Shifts and relations are no rules to keep."""
+        findings = enumerate(self.record.findings, 1)
+        return {n: box for n, box in findings if not (box.is_background or self.mark(box).dismissed)}
+
+    @property
     def every_box(self) -> tuple[Box, ...]:
         members = (member for finding in self.record.findings for member in finding.members)
         return (*self.numbered, *self.record.boxes, *members)

@@ -15,6 +15,7 @@ from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.kernels.layout import VOLUME, Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.space import count_bits
+from ranbox_gui.tables.money import amounts, net
 
 B = TypeVar("B", bound=Background)
 
@@ -24,6 +25,8 @@ class Scorer:
         """`signal` marks the searched rows that are labelled so. No background or method is given it."""
         self.space, self.seed, self.signal, self._inputs = inputs.space, inputs.seed, signal, inputs
         self._signal_bits = None if signal is None else self.space.pack(signal)
+        money = amounts(self.space.sample.table)
+        self._amounts = None if money is None else money[self.space.rows]
         self._fitted: dict[object, Background] = {}
         self._dependences: Dependences | None = None
 
@@ -95,6 +98,7 @@ class Scorer:
             "objective": objective,
             "counts": counts.facts,
             "label": self._label_score(rows, region.n_in),
+            "amount": None if self._amounts is None else net(self._amounts[space.unpack(rows)]),
             **counts.fields,
         }
 

@@ -11,6 +11,7 @@ from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.reading import add_table_arguments, repeats_offer, table_from
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display.ordering import FOUND, ORDERS, check_order, in_order
 from ranbox_gui.display.plain_data import result_data, review_data
 from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.phrases import printable
@@ -45,6 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     help = "do not search the rows that meet this condition"
     parser.add_argument("--without", action="append", default=[], metavar="FORMULA", help=help)
+    help = "list the findings as they were found, or with the most money first; they keep their numbers"
+    parser.add_argument("--order", choices=ORDERS, default=FOUND, help=help)
     parser.add_argument("--save", type=Path, metavar="FILE.ranbox", help="save the analysis")
     parser.add_argument("--embed", action="store_true", help="with --save: put the table in the file too")
     checks = parser.add_argument_group("checks against chance")
@@ -67,7 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser, "search", Options)
 
 
-def _text(result: Result, most: int) -> str:
+def _text(result: Result, most: int, order: str) -> str:
     lines = [wording.run_summary(result), *wording.changed_columns(result)]
     lines += [wording.label_summary(result), wording.SCORE_CAVEAT]
     is_checked = result.toys or result.options.holdout
@@ -76,11 +79,11 @@ def _text(result: Result, most: int) -> str:
     lines += (
         verdicts.summary(result) if is_checked else ["To check against chance, add --check or --holdout."]
     )
-    for rank, box in enumerate(result.findings[:most], 1):
+    for rank, box in in_order(result.findings, order)[:most]:
         score = f" ({wording.score_text(box)})" if result.options.kind.shows_scores else ""
         lines.append(f"\n{rank}. {wording.headline(box)}{score}")
         folded = f"Stands for {len(box.members):,} similar boxes." if len(box.members) > 1 else ""
-        details = wording.expectation_text(box), wording.company_text(box) or folded, wording.signal_text(box)
+        details = wording.money_text(box, result), wording.expectation_text(box), wording.company_text(box) or folded, wording.signal_text(box)
         lines += [
             f"   {line}" for line in (*details, is_checked and verdicts.explanation(box, result)) if line
         ]
@@ -88,7 +91,7 @@ def _text(result: Result, most: int) -> str:
     if result.thinned:
         lines.append("\nThinned out:")
     for rank, box in enumerate(result.thinned, 1):
-        lines += [f"{rank}. {wording.headline(box)}", *(f"     {cut}" for cut in box.cuts)]
+        lines += [f"{rank}. {wording.headline(box)}. {wording.money_text(box, result)}".rstrip(), *(f"     {cut}" for cut in box.cuts)]
     if review := review_data(result, PRINTED_BOXES):
         lines.append(f"\nReview first: rows {', '.join(str(each['row']) for each in review)}.")
     return printable("\n".join(filter(None, lines)))
@@ -103,7 +106,10 @@ def _show(
         notify(f"{reference.name}: {notice}" for notice in reference.notices)
     cvr = wording.cvr_summary(result) if result.options.cvr else ""
     notify([*table.notices, *repeats_offer(table), *result.notices, cvr, wording.pca_summary(result)])
-    print(json.dumps(result_data(result), indent=1, allow_nan=False) if parsed.json else _text(result, most))
+    if parsed.json:
+        print(json.dumps(result_data(result, parsed.order), indent=1, allow_nan=False))
+    else:
+        print(_text(result, most, parsed.order))
 
 
 def run(parsed: argparse.Namespace) -> int:
@@ -130,6 +136,7 @@ def run(parsed: argparse.Namespace) -> int:
         check_suffix(parsed.save, (SUFFIX,))
         check_writable(parsed.save)
     table = replace(table_from(parsed, weight=None), without=tuple(parsed.without))
+    check_order(parsed.order, table)
     with watching() as monitor, compiling():
         reference = parsed.reference and read_companion(
             parsed.reference, table, monitor, parsed.reference_part

@@ -100,6 +100,8 @@ class Box:
     counts: Facts | None = None
     """Whatever else its background counts."""
     label: LabelScore | None = None
+    amount: float | None = None
+    """The net sum of the table's amount over its rows, if the table has one."""
 
     # These say how it came to be listed, and stay when it is measured again.
     search: str = ""

@@ -8,6 +8,7 @@ from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.cuts.cut import Cut, Edge
 from ranbox_gui.display import shelves, verdicts
+from ranbox_gui.display.ordering import FOUND, in_order
 from ranbox_gui.inference.p_values import NullDistribution
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
@@ -46,6 +47,7 @@ def box_data(box: Box, result: Result) -> dict[str, Any]:
     return {
         "score": box.score,
         "n_in": box.n_in,
+        "amount": box.amount,
         "n_expected": box.n_expected,
         "n_expected_error": box.n_expected_error,
         "background": box.background,
@@ -102,7 +104,7 @@ def review_data(result: Result, most: int) -> list[dict[str, Any]]:
     ]
 
 
-def result_data(result: Result) -> dict[str, Any]:
+def result_data(result: Result, order: str = FOUND) -> dict[str, Any]:
     cvr, pca, facts = result.space.cvr, result.space.pca, result.remarks.facts
     return {
         "rows": result.rows,
@@ -116,7 +118,9 @@ def result_data(result: Result) -> dict[str, Any]:
         "cvr": cvr and dataclasses.asdict(cvr),
         "pca": pca and pca_data(pca),
         "boxes": [box_data(box, result) for box in result.boxes],
-        "findings": [box_data(box, result) for box in result.findings],
+        "findings": [
+            {"number": number, **box_data(box, result)} for number, box in in_order(result.findings, order)
+        ],
         "thinned": [box_data(box, result) for box in result.thinned],
         "set_aside": [
             {"column": each.column, "reason": each.words, "is_news": each.is_news}

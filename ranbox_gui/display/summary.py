@@ -7,7 +7,7 @@ from typing import Any
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.display import verdicts, wording
-from ranbox_gui.phrases import counted, printable, shortened
+from ranbox_gui.phrases import counted, money, printable, shortened
 from ranbox_gui.searches.result import Record, Result
 
 _SHOWN, _LINE = 5, 110
@@ -15,6 +15,7 @@ _MEASURES = (
     "shelf",
     "score",
     "n_in",
+    "amount",
     "n_expected",
     "n_expected_error",
     "n_by_chance",
@@ -52,8 +53,13 @@ def _heading(result: Result) -> list[str]:
     ]
 
 
+def _worth(box: Box) -> str:
+    return "" if box.amount is None else f"Worth {money(box.amount)}. "
+
+
 def as_text(result: Result) -> str:
-    lines = [f"{rank}. {wording.sentence(box)}" for rank, box in enumerate(result.findings[:_SHOWN], 1)]
+    shown = enumerate(result.findings[:_SHOWN], 1)
+    lines = [f"{rank}. {_worth(box)}{wording.sentence(box)}" for rank, box in shown]
     notices = [f"{counted(len(result.notices), 'notice')}: see .notices"] if result.notices else []
     return "\n".join(printable(shortened(line, _LINE)) for line in (*_heading(result), *lines, *notices))
 
@@ -67,7 +73,7 @@ def as_html(result: Result) -> str:
         line(
             "td",
             [str(rank)],
-            [wording.headline(box)],
+            [_worth(box) + wording.headline(box)],
             list(map(str, box.cuts)),
             [verdicts.verdict(box, result)],
         )

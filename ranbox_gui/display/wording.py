@@ -8,7 +8,7 @@ from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.cuts.box import SHIFT, Box
 from ranbox_gui.cuts.cut import Cut, edge_text
 from ranbox_gui.display import shelves
-from ranbox_gui.phrases import counted, duration, figure, listed
+from ranbox_gui.phrases import counted, duration, figure, listed, money
 from ranbox_gui.questions.registry import search_title
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Record, Result
@@ -55,6 +55,12 @@ def signal_text(box: Box) -> str:
     if not box.efficiency or box.gain is None:
         return f"{text}."
     return f"{text}: {box.efficiency:.1%} of all the signal, at {figure(box.gain)} times the table's rate."
+
+
+def money_text(box: Box, record: Record) -> str:
+    if box.amount is None or record.table.amount is None:
+        return ""
+    return f"Money: {money(box.amount)}, the net sum of “{record.table.amount.name}”."
 
 
 def cut_title(cut: Cut) -> str:

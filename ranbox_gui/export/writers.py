@@ -3,7 +3,7 @@
 import io
 import math
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -83,40 +83,61 @@ def _workbook(path: Path) -> Iterator[Any]:
     path.write_bytes(packed.getbuffer())
 
 
-def _write_xlsx(table: pa.Table, path: Path, monitor: Monitor) -> None:
+def _write_sheet(book: Any, name: str | None, table: pa.Table, monitor: Monitor) -> Any:
     if len(table) > _SHEET_ROWS or table.num_columns > _SHEET_COLUMNS:
         raise InputError(
             f"A sheet holds {_SHEET_ROWS:,} rows of {_SHEET_COLUMNS:,} columns. Use CSV or Parquet."
         )
+    sheet, as_date = book.add_worksheet(name), book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+    for place, title in enumerate(table.column_names):
+        _write_cell(sheet, 0, place, title, as_date)
+    rows = (
+        row
+        for batch in _batches(table, monitor, 20_000)
+        for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
+    )
+    for line, row in enumerate(rows, 1):
+        for place, value in enumerate(row):
+            _write_cell(sheet, line, place, value, as_date)
+    return sheet
+
+
+def _write_cell(sheet: Any, line: int, place: int, value: Any, as_date: Any) -> None:
+    """Text is always written as text, so that none is run as a formula or made a link."""
+    if isinstance(value, bool):
+        sheet.write_boolean(line, place, value)
+    elif isinstance(value, datetime) and value.year > 1900 and not value.microsecond % 1000:
+        sheet.write_datetime(line, place, value.replace(tzinfo=None), as_date)
+    elif (isinstance(value, float) and math.isfinite(value)) or (
+        isinstance(value, int) and abs(value) < _SHEET_DIGITS
+    ):
+        sheet.write_number(line, place, _EveryDigit(value))
+    elif value is not None and value == value:
+        if len(str(value)) > _SHEET_CHARACTERS:
+            raise InputError(f"A cell holds {_SHEET_CHARACTERS:,} characters at most. Use CSV or Parquet.")
+        sheet.write_string(line, place, str(value))
+
+
+def _write_xlsx(table: pa.Table, path: Path, monitor: Monitor) -> None:
     with _workbook(path) as book:
-        sheet, as_date = book.add_worksheet(), book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+        _write_sheet(book, None, table, monitor)
 
-        def write(line: int, place: int, value: Any) -> None:
-            if isinstance(value, bool):
-                sheet.write_boolean(line, place, value)
-            elif isinstance(value, datetime) and value.year > 1900 and not value.microsecond % 1000:
-                sheet.write_datetime(line, place, value.replace(tzinfo=None), as_date)
-            elif (isinstance(value, float) and math.isfinite(value)) or (
-                isinstance(value, int) and abs(value) < _SHEET_DIGITS
-            ):
-                sheet.write_number(line, place, _EveryDigit(value))
-            elif value is not None and value == value:
-                if len(str(value)) > _SHEET_CHARACTERS:
-                    raise InputError(
-                        f"A cell holds {_SHEET_CHARACTERS:,} characters at most. Use CSV or Parquet."
-                    )
-                sheet.write_string(line, place, str(value))
 
-        for place, name in enumerate(table.column_names):
-            write(0, place, name)
-        rows = (
-            row
-            for batch in _batches(table, monitor, 20_000)
-            for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
-        )
-        for line, row in enumerate(rows, 1):
-            for place, value in enumerate(row):
-                write(line, place, value)
+def write_workbook(
+    title: str, facts: Sequence[tuple[str, object]], sheets: Mapping[str, pa.Table], path: Path, monitor: Monitor
+) -> None:
+    """A first sheet of facts beside their headings, and then a sheet for each table."""
+    with replacing(path) as draft, _workbook(draft) as book:
+        first = book.add_worksheet(title)
+        first.set_column(0, 0, 18, book.add_format({"bold": True, "valign": "top"}))
+        first.set_column(1, 1, 100, book.add_format({"align": "left", "text_wrap": True}))
+        for line, fact in enumerate(facts):
+            for place, value in enumerate(fact):
+                _write_cell(first, line, place, value, None)
+        for name, table in sheets.items():
+            sheet = _write_sheet(book, name, table, monitor)
+            sheet.set_column(0, table.num_columns - 1, 20)
+            sheet.freeze_panes(1, 0)
 
 
 def _write_root(table: pa.Table, path: Path, monitor: Monitor) -> None:

@@ -63,7 +63,7 @@ def table_view(model: TableModel, name: str) -> QTableView:
     view.verticalHeader().setDefaultSectionSize(em(view, 1.4))
     view.horizontalHeader().setDefaultSectionSize(em(view, 8))
     view.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
-    view.setTextElideMode(Qt.TextElideMode.ElideRight)
+    view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
     return view
 
 

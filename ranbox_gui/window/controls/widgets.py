@@ -1,13 +1,13 @@
 """Small widgets and helpers. They show users' text as text: Qt would take `<b>` for markup."""
 
 import html
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from importlib import resources
 from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QIcon, QPainter, QPaintEvent
+from PySide6.QtGui import QFontMetrics, QIcon, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -25,6 +25,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from ranbox_gui.phrases import shortened_together
+
 L = TypeVar("L", bound=QBoxLayout)
 STRETCH = None
 
@@ -36,6 +38,16 @@ def app_icon() -> QIcon:
 def em(widget: QWidget, lines: float) -> int:
     """A length in lines of the widget's font."""
     return round(widget.fontMetrics().height() * lines)
+
+
+def fitted_together(names: Sequence[str], metrics: QFontMetrics, pixels: int) -> list[str]:
+    """Names that are shown side by side, shortened to a width so that they can still be told apart."""
+    short = list(names)
+    most = max(map(len, short), default=0)
+    while most > 4 and (widest := max(map(metrics.horizontalAdvance, short))) > pixels:
+        most = min(most - 1, most * pixels // widest + 2)
+        short = shortened_together(names, most)
+    return short
 
 
 def tooltip(text: str) -> str:

@@ -109,4 +109,5 @@ class BoxPanel(QWidget):
         if run and run.record.options.kind.shows_scores:
             basis += f" Its score, {wording.score_text(box)}, only ranks boxes."
         self.details.setToolTip(tooltip(wording.company_text(box)))
-        self.details.setText("\n".join(filter(None, (basis, wording.signal_text(box)))))
+        money = wording.money_text(box, run.record) if run else ""
+        self.details.setText("\n".join(filter(None, (money, basis, wording.signal_text(box)))))

@@ -12,7 +12,7 @@ from ranbox_gui.analysis.contents import Run
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.cuts.box import BY_HAND, Box
 from ranbox_gui.display import shelves, verdicts, wording
-from ranbox_gui.phrases import figure
+from ranbox_gui.phrases import figure, money
 from ranbox_gui.searches.result import Result
 from ranbox_gui.window.controls.widgets import ElidedLabel, column, combo, em, heading, row, set_font, tooltip
 from ranbox_gui.window.model.editing import Editor
@@ -48,6 +48,13 @@ def _expected(box: Box) -> float | None:
     return box.n_expected if background_of(box).expects_rows else None
 
 
+_MONEY = _Field(
+    "Money",
+    "The net sum of the amount over the box's rows. Click here to list the largest first.",
+    lambda box: box.amount,
+    money,
+    lambda result: result.table.amount is not None,
+)
 _NUMBERS = (
     _Field("Score", wording.SCORE_CAVEAT, lambda box: box.score, figure, _is_scored),
     _Field("Rows", "N_in: the rows in the box.", lambda box: box.n_in, "{:,}".format, _is_scored),
@@ -73,6 +80,7 @@ _NUMBERS = (
         figure,
         lambda result: _is_labelled(result) and _is_scored(result),
     ),
+    _MONEY,
 )
 _VERDICT = _Field(
     "Chance?",
@@ -166,6 +174,9 @@ class BoxTable(QWidget):
             self.tree.headerItem().setToolTip(place, tooltip(field.help))
             if field in _NUMBERS:
                 self.tree.headerItem().setTextAlignment(place, _RIGHT)
+        self.tree.headerItem().setData(
+            _FIELDS.index(_MONEY) + 1, Qt.ItemDataRole.InitialSortOrderRole, Qt.SortOrder.DescendingOrder.value
+        )
         self.tree.setIndentation(em(self, 1))
         self.tree.setUniformRowHeights(True)
         self.tree.setAlternatingRowColors(True)

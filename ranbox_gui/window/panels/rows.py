@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -10,24 +11,30 @@ import numpy as np
 import pyarrow.compute as pc
 from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractItemView
+from PySide6.QtWidgets import QAbstractItemView, QLineEdit
 
+from ranbox_gui import phrases
 from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.display.grouping import Groups, filtered, grouped
 from ranbox_gui.display.projection import FAILING, SELECTED
 from ranbox_gui.display.row_sets import RowSets
+from ranbox_gui.errors import InputError
 from ranbox_gui.export.rows import rows_table
 from ranbox_gui.export.writers import defused
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, shortened
+from ranbox_gui.phrases import counted, rows_and_money, shortened
 from ranbox_gui.questions.registry import question_with
 from ranbox_gui.searches.result import Result
 from ranbox_gui.tables.identifiers import KNOWN_ROWS
+from ranbox_gui.tables.money import amounts, net
 from ranbox_gui.tables.repeats import repeated_rows
 from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.table_model import Index, TableModel, fit_columns, table_view
 from ranbox_gui.window.controls.widgets import ElidedLabel, button, column, combo, em, row, tooltip
 from ranbox_gui.window.model.state import State
+from ranbox_gui.window.panels.account import AccountDialog
 from ranbox_gui.window.panels.lazy import LazyView
+from ranbox_gui.window.panels.row_groups import GroupsView
 
 MOST_COPIED = 100_000
 _SIGNS = {0: "", 1: "✓ ", -1: "✗ "}
@@ -39,6 +46,20 @@ def _repeated_places(table: Table, result: Result | None) -> np.ndarray:
     if result is None:
         return rows
     return np.searchsorted(result.space.rows, rows[np.isin(rows, result.space.rows)])
+
+
+@dataclass(frozen=True, eq=False)
+class _Listing:
+    table: Table
+    places: np.ndarray
+    rows: np.ndarray
+    failing: RowSets | None
+    amounts: np.ndarray | None
+    """The money of each listed row."""
+    groups: Groups | None
+    unfiltered: int
+    problem: str
+    """Why the filter could not be used."""
 
 
 class _MarkedModel(TableModel):
@@ -118,6 +139,22 @@ class RowsView(LazyView):
             )
             for text, mark, keys in (("✓ One of them", 1, "Ctrl+K"), ("✗ Not", -1, "Ctrl+Shift+K"))
         )
+        self.filter = QLineEdit(placeholderText="Filter: any text, or a condition", clearButtonEnabled=True)
+        self.filter.setAccessibleName("Filter the rows")
+        self.filter.setToolTip(
+            tooltip("Type text to look for in every cell, or a condition such as amount > 100, and press Enter.")
+        )
+        self.group_by = combo("Group the rows by", help="Counts the rows, and their money, for each value of a column.")
+        self.group_by.setMinimumContentsLength(15)
+        self.account_button = button(
+            "All rows of this account",
+            self.show_account,
+            "Shows the selected row's account in the whole table, with its timeline. It needs an account column.",
+        )
+        self.groups = GroupsView()
+        self.groups.hide()
+        self._listing: _Listing | None = None
+        self._filter_text = ""
         self.model = _MarkedModel(state)
         self.view = table_view(self.model, "Rows")
         self.view.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
@@ -129,15 +166,22 @@ class RowsView(LazyView):
         self._fitted: Sequence[str] = ()
         top = row(self.which, self.count, self.like_button, self.unlike_button, self.copy_button)
         top.setStretch(1, 1)
-        self.setLayout(column(top, self.view, margin=em(self, 0.3)))
+        narrowing = row(self.filter, self.group_by, self.account_button)
+        self.setLayout(column(top, narrowing, self.view, self.groups, margin=em(self, 0.3)))
 
         for changed in (
             state.box_changed,
             state.table_changed,
             self.which.currentIndexChanged,
+            self.group_by.activated,
             header.sortIndicatorChanged,
         ):
             changed.connect(self.invalidate)
+        self.filter.editingFinished.connect(self._take_filter)
+        self.filter.textChanged.connect(lambda text: text or self._take_filter())
+        self.groups.view.selectionModel().selectionChanged.connect(self._choose_group)
+        self.groups.view.activated.connect(self.show_account)
+        self.view.doubleClicked.connect(self.show_account)
         state.table_opened.connect(self._begin)
         state.selection_changed.connect(self._on_selection)
         self.view.pressed.connect(
@@ -153,6 +197,44 @@ class RowsView(LazyView):
         self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         if self.which.currentData() == "repeats":
             self.which.setCurrentIndex(0)
+        self.filter.clear()
+        self.group_by.clear()
+
+    def _take_filter(self) -> None:
+        if (text := self.filter.text().strip()) != self._filter_text:
+            self._filter_text = text
+            self.invalidate()
+
+    def _offer_groups(self, table: Table) -> None:
+        """The accounts come first."""
+        names = ["", *dict.fromkeys([*(each.name for each in table.accounts), *table.names])]
+        if names != [self.group_by.itemData(place) for place in range(self.group_by.count())]:
+            chosen = self.group_by.currentData()
+            self.group_by.clear()
+            for name in names:
+                self.group_by.addItem(f"By {name}" if name else "Not grouped", name)
+            self.group_by.setCurrentIndex(max(self.group_by.findData(chosen), 0))
+
+    def _choose_group(self) -> None:
+        if not self._is_stale and (lines := self.groups.view.selectionModel().selectedRows()):
+            self._select(np.sort(self.model.places[self.groups.members(lines[0].row())]))
+
+    def _account_row(self) -> int | None:
+        """The row whose account would be shown: the first selected one. Before a search, it is the cursor's."""
+        if self.model.table is None or not self.model.table.accounts:
+            return None
+        lines = self._selected_lines()
+        if self._state.result is None and self.groups.isHidden():
+            lines = np.array([max(self.view.currentIndex().row(), 0)])[: self.model.rowCount()]
+        elif self._state.result is None and self.groups.view.currentIndex().isValid():
+            lines = np.flatnonzero(self.groups.members(self.groups.view.currentIndex().row()))
+        return int(self.model.rows[lines[0]]) if len(lines) else None
+
+    def show_account(self) -> None:
+        state, table = self._state, self.model.table
+        if table is not None and not self._is_stale and (place := self._account_row()) is not None:
+            in_box = state.result.rows_in(state.box) if state.result and state.box else None
+            AccountDialog(table, place, in_box, self.group_by.currentData(), self).open()
 
     def mark(self, mark: int) -> None:
         state = self._state
@@ -169,10 +251,11 @@ class RowsView(LazyView):
             return
         which = self.which.currentData()
         self.which.setEnabled(sets is not None or table.has_repeats)
-        selected = state.selected
+        self._offer_groups(table)
+        selected, text, group_by = state.selected, self._filter_text, self.group_by.currentData()
         by, rising = header.sortIndicatorSection(), header.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder
 
-        def work(monitor: Monitor, _: object) -> tuple[Any, ...]:
+        def work(monitor: Monitor, _: object) -> _Listing:
             places = np.arange(result.rows if result else table.rows)
             if which == "repeats":
                 places = _repeated_places(table, result)
@@ -180,18 +263,41 @@ class RowsView(LazyView):
                 lists = {"in_box": sets.in_box, "failing": sets.failing_one, "selected": selected}
                 places = lists[which] if which in lists else result.review_order(monitor)
             rows = result.space.rows[places] if result else places
+            unfiltered, problem = len(rows), ""
+            if text:
+                try:
+                    passes = filtered(table, rows, text, monitor)
+                except InputError as error:
+                    passes, problem = np.zeros(len(rows), bool), str(error)
+                places, rows = places[passes], rows[passes]
             if 0 <= by < len(table.columns):
                 values = table.columns[by].data.take(rows)
                 order = pc.array_sort_indices(values, "ascending" if rising else "descending").to_numpy()
                 places, rows = places[order], rows[order]
-            return table, places, rows, sets if which == "failing" else None
+            money = amounts(table)
+            return _Listing(
+                table,
+                places,
+                rows,
+                sets if which == "failing" else None,
+                None if money is None else money[rows],
+                grouped(table, rows, group_by) if group_by else None,
+                unfiltered,
+                problem,
+            )
 
         self.runner.start(work, self._show)
 
-    def _show(self, listing: tuple[Any, ...]) -> None:
-        table, self.model.places, rows, self.model.failing = listing
+    def _show(self, listing: _Listing) -> None:
+        table, rows, self._listing = listing.table, listing.rows, listing
+        self.model.places, self.model.failing = listing.places, listing.failing
         self._anchor = 0
         self.model.show(table, rows)
+        if listing.groups is not None:
+            self.groups.show_groups(listing.groups, listing.amounts is not None)
+        self.groups.setVisible(listing.groups is not None)
+        self.view.setVisible(listing.groups is None)
+        self.account_button.setVisible(bool(table.accounts))
         if table and len(rows) and table.names != self._fitted:
             self._fitted = table.names
             fit_columns(self.view, self.model)
@@ -210,16 +316,28 @@ class RowsView(LazyView):
         else:
             self._show_selection(scroll=not self._is_selecting)
 
+    def _count_text(self, listing: _Listing, lines: np.ndarray) -> str:
+        """How many rows are listed and selected, and their money."""
+        money, selected = listing.amounts, len(self._state.selected)
+        text = rows_and_money(len(listing.rows), None if money is None else net(money))
+        if len(listing.rows) < listing.unfiltered:
+            text += f", of {listing.unfiltered:,}"
+        if listing.groups is not None:
+            text += f", in {counted(len(listing.groups.summary), 'group')}"
+        if selected:
+            text += f". {len(lines):,} selected"
+            if money is not None:
+                text += f" ({phrases.money(net(money[lines]))})"
+        if selected > len(lines):
+            text += f", and {selected - len(lines):,} that are not in this list"
+        return text
+
     def _show_selection(self, scroll: bool) -> None:
         lines, selected = self._selected_lines(), len(self._state.selected)
-        elsewhere = (
-            f", and {selected - len(lines):,} that are not in this list" if selected > len(lines) else ""
-        )
-        self.count.setText(
-            counted(self.model.rowCount(), "row")
-            + (f". {len(lines):,} selected{elsewhere}" if selected else "")
-        )
-        if self.which.currentData() == "review" and not self.model.rowCount():
+        if (listing := self._listing) is not None:
+            self.count.setText(listing.problem or self._count_text(listing, lines))
+        self.account_button.setEnabled(self._account_row() is not None)
+        if self.which.currentData() == "review" and not (listing and listing.unfiltered):
             self.count.setText(f'Ask "{self._question}" first.')
         for pushed in (self.like_button, self.unlike_button):
             pushed.setEnabled(selected > 0 and bool(self._question))
@@ -248,12 +366,15 @@ class RowsView(LazyView):
     def copy(self) -> None:
         table, lines = self.model.table, self._selected_lines()
         rows = self.model.rows[lines] if len(lines) else self.model.rows
-        if table is None or len(rows) > MOST_COPIED:
+        groups = self._listing.groups if self._listing else None
+        if table is None or len(groups.summary if groups else rows) > MOST_COPIED:
             self.count.setText(f"At most {MOST_COPIED:,} rows can be copied. Export them instead.")
             return
 
+        copied = counted(len(groups.summary), "group") if groups else counted(len(rows), "row")
+
         def work(monitor: Monitor, _: object) -> str:
-            text, safe = io.StringIO(), defused(rows_table(table, rows))
+            text, safe = io.StringIO(), defused(groups.summary if groups else rows_table(table, rows))
             writer = csv.writer(text, delimiter="\t", lineterminator="\n")
             writer.writerow(safe.column_names)
             for batch in safe.to_batches(500):
@@ -265,7 +386,7 @@ class RowsView(LazyView):
 
         def arrived(text: str) -> None:
             QGuiApplication.clipboard().setText(text)
-            self.count.setText(f"Copied {counted(len(rows), 'row')}.")
+            self.count.setText(f"Copied {copied}.")
 
         self.runner.start(work, arrived)
 
@@ -275,6 +396,8 @@ class RowsView(LazyView):
         before: QModelIndex = self.view.currentIndex()
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.show_account()
         elif event.matches(QKeySequence.StandardKey.SelectAll):
             self._select(np.sort(self.model.places))
         elif event.key() == Qt.Key.Key_S and before.isValid():

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from ranbox_gui.display.axis import Ticks
 from ranbox_gui.display.projection import spaced
-from ranbox_gui.window.controls.widgets import ElidedLabel, column, em, row
+from ranbox_gui.window.controls.widgets import ElidedLabel, column, em, fitted_together, row
 from ranbox_gui.window.plots.pointer import Pointer
 
 
@@ -29,10 +29,8 @@ def set_ticks(plot: Any, side: str, ticks: Ticks | None, span: float, pixels: in
     """Sets as many ticks as fit without overprinting, on an axis that shows `span` in about so many pixels."""
     if ticks is not None:
         metrics = QFontMetrics(plot.getAxis(side).style["tickFont"])
-        longest = int(0.35 * plot.width())
-        ticks = [
-            (place, metrics.elidedText(text, Qt.TextElideMode.ElideRight, longest)) for place, text in ticks
-        ]
+        names = fitted_together([text for _, text in ticks], metrics, int(0.35 * plot.width()))
+        ticks = [(place, name) for (place, _), name in zip(ticks, names, strict=True)]
 
         def room(text: str) -> float:
             size = metrics.height() - 2 if side == "left" else metrics.horizontalAdvance(text) + 4
