@@ -23,6 +23,7 @@ from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
 from ranbox_gui.settings import refuse_unknown, settings_of
 from ranbox_gui.tables import shaping
+from ranbox_gui.tables.behaviour import asked_for, with_behaviour
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.read import read_companion, read_file
 from ranbox_gui.tables.read_options import ReadOptions
@@ -139,6 +140,7 @@ def search(
     account: Sequence[str] | None = None,
     time: str | None = None,
     amount: str | None = None,
+    behaviour: bool | None = None,
     mixed: bool | None = None,
     categories: Sequence[str] = (),
     reference: Any = None,
@@ -159,14 +161,15 @@ def search(
     false or the table was read so; `categories` names columns of codes to search in that way. `reference` is a
     second table, without signal, to take the expectation from.
     `time` and `amount` name the columns that say when a row happened and for how much, or are "" for none.
+    With a time and an account, columns about each account's past are searched too, unless `behaviour` is false.
     The options are the flags of `ranbox search`, with underscores.
     Raises `InputError` for settings that cannot work.
     """
     table = read_table(data) if _paths(data) else as_table(data)
-    table = _with_roles(table, categories, account, mixed).choose(
-        None if columns is None else _names(columns), None if label is None else str(label), signal
-    )
-    table = table.with_time_and_amount(time, amount)
+    label = None if label is None else str(label)
+    table = _with_roles(table, categories, account, mixed).choose(label=label)
+    table = with_behaviour(asked_for(table.with_time_and_amount(time, amount), behaviour))
+    table = table.choose(None if columns is None else _names(columns), label, signal)
     if isinstance(box := options.get("within"), Box):
         options["within"] = _as_formula(box, table)
     if reference_part is not None and not _paths(

@@ -51,3 +51,20 @@ def month(seed, first_day, days, rows=900):
     rng = np.random.default_rng(seed)
     time = pd.Timestamp(first_day) + pd.to_timedelta(np.sort(rng.integers(0, days * 86_400, rows)), "s")
     return plain(seed, rows)[["a", "b"]].assign(time=time)
+
+
+def payments(seed, count=200, first=0, uneven=False, first_day="2025-03-03", days=28):
+    """The customers' payments at random times, so that there is nothing to find in their behaviour."""
+    frame = customers(seed, count, first, uneven).drop(columns="hour")
+    seconds = np.random.default_rng([seed, 1]).integers(0, days * 86_400, len(frame))
+    return frame.assign(time=pd.Timestamp(first_day) + pd.to_timedelta(seconds, "s"))
+
+
+def with_bursts(frame, seed, cards=12, each=6):
+    """Adds new customers who pay several times within ten minutes. Their rows come last."""
+    rng = np.random.default_rng([seed, 2])
+    added = frame.sample(cards * each, random_state=seed)
+    starts = np.repeat(added.time.to_numpy()[:cards], each)
+    added["time"] = starts + pd.to_timedelta(rng.integers(0, 600, len(added)), "s")
+    added["customer_id"] = [f"b{seed}-{n // each}" for n in range(len(added))]
+    return pd.concat([frame, added], ignore_index=True)

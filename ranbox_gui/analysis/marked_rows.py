@@ -15,6 +15,7 @@ from ranbox_gui.methods.base import Scan
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.searches.rows import select_rows
+from ranbox_gui.tables.behaviour import without_behaviour
 from ranbox_gui.tables.identifiers import MARKS, row_numbers
 
 _MOST_IN_WARNING = 40
@@ -41,7 +42,7 @@ def _all_numbers(analysis: Analysis) -> set[int]:
 
 def marked_rows_data(analysis: Analysis, monitor: Monitor) -> dict[str, Any] | None:
     numbers = _all_numbers(analysis)
-    return asdict(trace_rows(analysis.table, numbers, monitor)) if numbers else None
+    return asdict(trace_rows(without_behaviour(analysis.table), numbers, monitor)) if numbers else None
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ def _moves(
     analysis: Analysis, numbers: set[int], trace: Trace | None, is_same: bool, monitor: Monitor
 ) -> _Moves:
     # Even a table with the same values can have other row numbers, if its filter leaves out the rows that were added.
-    table = analysis.table
+    table = without_behaviour(analysis.table)
     if trace is None:
         is_filtered = table.origin is not None and bool(table.where or table.origin.options.drop_duplicates)
         runs_to_check = analysis.runs if is_filtered else ()

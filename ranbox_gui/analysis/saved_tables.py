@@ -18,6 +18,7 @@ from pyarrow import parquet
 from ranbox_gui.analysis.migrated_readings import read_as_then
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.tables.behaviour import with_behaviour, without_behaviour
 from ranbox_gui.tables.choices import Choices
 from ranbox_gui.tables.collect import collect
 from ranbox_gui.tables.formats.columnar import parquet_chunks
@@ -41,7 +42,7 @@ class DataMissing(InputError):
 def fingerprint(table: Table, monitor: Monitor) -> str:
     """A hash of the names and values, so that saving the same table again does not count as a change."""
     digest = hashlib.sha256()
-    for column in table.columns:
+    for column in without_behaviour(table).columns:
         monitor.checkpoint("Fingerprinting the table")
         digest.update(f"{len(column.name)} {column.name} {table.rows}".encode())
         if column.kind in (Kind.TEXT, Kind.INTEGER):
@@ -63,6 +64,7 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dict[str, Any]:
+    table = without_behaviour(table)
     data: dict[str, Any] = {"name": table.name, "fingerprint": fingerprint(table, monitor), "path": None}
     if table.origin is not None:
         options = dataclasses.asdict(table.origin.options)
@@ -193,6 +195,7 @@ def roles_data(table: Table) -> dict[str, Any]:
         "has_chosen_accounts": table.has_chosen_accounts,
         "time": name_of(table.time),
         "amount": name_of(table.amount),
+        "behaviour": table.behaviour,
         "mixed": table.mixed,
         "categories": [c.name for c in table.columns if c.is_code],
         "signal": table.signal,
@@ -200,8 +203,7 @@ def roles_data(table: Table) -> dict[str, Any]:
     }
 
 
-def with_saved_roles(table: Table, data: Mapping[str, Any]) -> Table:
-    """Columns that the table has gained since are ignored."""
+def _with_roles(table: Table, data: Mapping[str, Any]) -> Table:
     roles = {name: Role(data["roles"].get(name, Role.IGNORED)) for name in table.names}
     signal = None if data["signal"] is None else str(data["signal"])
     codes = [name for name in data.get("categories", ()) if name in roles]
@@ -211,7 +213,14 @@ def with_saved_roles(table: Table, data: Mapping[str, Any]) -> Table:
         has_chosen_accounts=bool(data["has_chosen_accounts"]),
         chosen_time=str(data.get("time", "")),
         chosen_amount=str(data.get("amount", "")),
+        behaviour=None if data.get("behaviour") is None else bool(data["behaviour"]),
         mixed=bool(data.get("mixed")),
         signal=signal,
         without=tuple(map(str, data["without"])),
     )
+
+
+def with_saved_roles(table: Table, data: Mapping[str, Any]) -> Table:
+    """Columns that the table has gained since are ignored."""
+    # The roles say which behaviour columns there are, and those have saved roles too.
+    return _with_roles(with_behaviour(_with_roles(table, data), kept=data["roles"]), data)

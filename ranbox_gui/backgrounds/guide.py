@@ -15,6 +15,7 @@ from ranbox_gui.backgrounds.model import Model
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.backgrounds.relations import follows
 from ranbox_gui.backgrounds.scorer import Scorer
+from ranbox_gui.backgrounds.ties import untied
 from ranbox_gui.backgrounds.volume import Volume
 from ranbox_gui.cuts.box import APART, WITHIN, Box, Guide, Objective
 from ranbox_gui.cuts.cut import Cut
@@ -50,7 +51,10 @@ def implied(scorer: Scorer, box: Box) -> set[str]:
     """The box's columns that follow from others of its columns. Cuts on those are no news."""
     cut = {each.column for each in box.cuts}
     sources = {each.column: each.sources for each in scorer.relations()}
-    return {name for name in cut if cut.intersection(sources.get(name, ())) or follows(name, cut, sources)}
+    tied = cut - {each.column for each in untied(scorer.space, box.cuts)}
+    return tied | {
+        name for name in cut if cut.intersection(sources.get(name, ())) or follows(name, cut, sources)
+    }
 
 
 def _expected_and_lift(scorer: Scorer, box: Box) -> tuple[float, float]:

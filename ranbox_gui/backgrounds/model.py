@@ -11,6 +11,7 @@ import numpy as np
 
 from ranbox_gui.backgrounds.base import Background, Counts, HeldOut, Inputs, PseudoData, Region
 from ranbox_gui.backgrounds.blanks import BlankPatterns
+from ranbox_gui.backgrounds.ties import untied
 from ranbox_gui.cuts.box import Objective
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.kernels import layout
@@ -197,7 +198,8 @@ class Model(Background):
         """A binomial test, on as many independent rows as the box's accounts are worth."""
         from scipy.special import betainc
 
-        size, count, share = self.space.size, count_bits(self.space.bitset(cuts)), self.tested_share(cuts)
+        size, count = self.space.size, count_bits(self.space.bitset(cuts))
+        share = self.tested_share(untied(self.space, cuts))
         effect = self.space.design_effect(cuts)
         chance = betainc(count / effect, (size - count) / effect + 1, min(share, 1.0)) if count else 1.0
         return HeldOut(count, size * share, float(chance))

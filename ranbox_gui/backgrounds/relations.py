@@ -142,7 +142,9 @@ def find_dependences(space: Space, seed: int, monitor: Monitor) -> Dependences:
         if pairs and pairs[best := min(pairs, key=pairs.__getitem__)] < DETERMINED:
             found[column] = best
     is_linked = (roughness < LINKED) & ranks.is_category[:, None]
+    relations = (Relation(names[c], tuple(names[s] for s in found[c])) for c in sorted(found))
     return Dependences(
-        tuple(Relation(names[c], tuple(names[s] for s in found[c])) for c in sorted(found)),
+        # What behaviour columns follow from is known, and `ties.py` allows for it.
+        tuple(each for each in relations if each.columns.isdisjoint(space.sample.behaviour)),
         {(names[s], names[c]): float(roughness[s, c]) for s, c in np.argwhere(is_linked).tolist()},
     )

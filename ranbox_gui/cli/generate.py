@@ -11,6 +11,7 @@ from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.writers import WRITERS, write_table
 from ranbox_gui.settings import flag, settings_of
+from ranbox_gui.tables.behaviour import without_behaviour
 from ranbox_gui.tables.examples import EXAMPLES, simulate
 
 _KNOBS = [example.knobs for example in EXAMPLES.values()]
@@ -27,7 +28,7 @@ def run(parsed: argparse.Namespace) -> int:
     for name in given.keys() - settings_of(knobs).keys():
         raise InputError(f"The {parsed.example} example takes no {flag(name)}.")
     check_suffix(parsed.out, WRITERS)
-    table = simulate(parsed.example, knobs(**given))
+    table = without_behaviour(simulate(parsed.example, knobs(**given)))
     with watching() as monitor:
         write_table(pa.table({column.name: column.data for column in table.columns}), parsed.out, monitor)
     notify([f"Wrote {table.rows:,} simulated rows of {len(table.columns)} columns to {parsed.out}."])

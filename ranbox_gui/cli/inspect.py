@@ -46,6 +46,6 @@ def run(parsed: argparse.Namespace) -> int:
     print(f"{'column':{width}}  kind     role        missing")
     parts = {table.time: "the time", table.amount: "the amount"}
     for c in table.columns:
-        remark = parts.get(c, c.remark)
+        remark = "behaviour" if c.behaviour else parts.get(c, c.remark)
         print(printable(f"{c.name:{width}}  {c.kind:7}  {c.role:10}  {c.missing:7,}  {remark}".rstrip()))
     return 0

@@ -52,6 +52,11 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for name, help in (("time", "when each row happened"), ("amount", "each row's money")):
         group.add_argument(flag(name), metavar="COLUMN", help=f'{help}; "" for none. Default: as proposed')
+    group.add_argument(
+        "--behaviour",
+        action=argparse.BooleanOptionalAction,
+        help="search columns about each account's earlier rows. Default: in the four questions, given a time",
+    )
     many: dict[str, Any] = {"action": "append", "default": []}
     pairs: dict[str, Any] = many | {"type": _assignment}
     group.add_argument("--kind", **pairs, metavar="A,B=KIND", help="read columns as number, date or text")
@@ -63,7 +68,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_options_from(parsed: argparse.Namespace) -> ReadOptions:
-    names = (*_LISTS, "label", "signal", "weight", "time", "amount", "missing")
+    names = (*_LISTS, "label", "signal", "weight", "time", "amount", "behaviour", "missing")
     return ReadOptions(
         kinds={name: kind for columns, kind in parsed.kind for name in name_list(columns)},
         compute=dict(parsed.compute),

@@ -26,6 +26,7 @@ def table_data(table: Table) -> dict[str, Any]:
         "time": table.time and table.time.name,
         "accounts": [c.name for c in table.accounts],
         "amount": table.amount and table.amount.name,
+        "behaviour": {c.name: c.formula for c in table.behaviour_columns},
         "parts": parts,
         "notices": list(table.notices),
     }

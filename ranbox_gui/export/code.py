@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,8 @@ from ranbox_gui.cuts.box import Box
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.cuts.dialects import DIALECTS, FORMULA, Dialect
 from ranbox_gui.errors import InputError
-from ranbox_gui.export.formula_code import as_number, unless, value_of
+from ranbox_gui.export.formula_code import as_number, define, unless, value_of
+from ranbox_gui.export.window_code import Steps
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.table import Column, Table
@@ -66,15 +67,20 @@ def _without_semicolons(cut: Cut, column: Column) -> Cut:
     return replace(cut, values=passing, excluded=failing if cut.excluded is None else None)
 
 
-def _conditions(cuts: Iterable[Cut], result: Result, dialect: Dialect) -> Iterator[str]:
-    table, pca = result.searched_table, result.space.pca
+def _conditions(cuts: Iterable[Cut], result: Result, steps: Steps, by_name: bool = False) -> Iterator[str]:
+    """`by_name` is for a formula on the searched table itself, which has the behaviour columns."""
+    table, pca, dialect = result.searched_table, result.space.pca, steps.dialect
     for cut in cuts:
+        for name in pca.columns if pca and cut.column in pca.components else [cut.column]:
+            define(name, table, steps)
         if pca and cut.column in pca.components and dialect.language == "root":
             yield _component_in_root(cut, pca, table, dialect)
         elif pca and cut.column in pca.components:
             yield from cut.conditions(dialect, _component(pca, cut.column, table, dialect), None)
-        elif formula := (column := table.column(cut.column)).formula:
-            yield from cut.conditions(dialect, value_of(formula, table, dialect), None)
+        elif (column := table.column(cut.column)).behaviour and dialect is FORMULA and not by_name:
+            yield from cut.conditions(dialect, f"({column.formula})", column)
+        elif column.formula and not column.behaviour:
+            yield from cut.conditions(dialect, value_of(column.formula, table, steps), None)
         else:
             written = _without_semicolons(cut, column) if dialect.language == "root" else cut
             yield from written.conditions(dialect, dialect.subject(column), column)
@@ -98,15 +104,64 @@ def _completeness(box: Box, result: Result) -> list[Cut]:
 
 def cuts_as_formula(box: Box, result: Result) -> str:
     """The box's cuts alone, which is enough to set its rows aside."""
-    return FORMULA.all_of(_conditions(box.cuts, result, FORMULA))
+    return FORMULA.all_of(_conditions(box.cuts, result, Steps(FORMULA, ()), by_name=True))
+
+
+def _steps(result: Result, dialect_name: str) -> Steps:
+    return Steps(DIALECTS[dialect_name].for_table(result.table), result.searched_table.names)
+
+
+def _condition(box: Box, result: Result, steps: Steps) -> str:
+    conditions = list(_conditions([*box.cuts, *_completeness(box, result)], result, steps))
+    if not conditions:
+        raise InputError("This box has no cuts.")
+    aside = (unless(each, result.searched_table, steps) for each in result.set_aside)
+    return steps.dialect.all_of([*conditions, *aside])
+
+
+def _notes(result: Result, steps: Steps, mark: str) -> list[str]:
+    """Comments on which rows the code must be given, where those are not simply the file's."""
+    table = result.searched_table
+    used = [column for column in table.behaviour_columns if column.name in steps.columns]
+    notes = []
+    if any(column.history for column in used):
+        notes.append(
+            "Behaviour counts the reference's rows as history. Put both tables together to get the same."
+        )
+    if used and table.taken_from is not None:
+        notes.append("Behaviour counts only the rows that were read and kept. Leave out the others first.")
+    return [f"{mark} {note}" for note in notes]
+
+
+def _query(result: Result, steps: Steps, selected: str, condition: str) -> str:
+    origin, dialect = result.table.origin, steps.dialect
+    part = origin.choices[0].part if origin and origin.choices and dialect.is_sqlite else None
+    notes = _notes(result, steps, "--")
+    if part is None:
+        notes.insert(
+            0, f"-- For {'SQLite' if dialect.is_sqlite else 'DuckDB'}. Put your table's name in place of t."
+        )
+    return "\n".join([*notes, steps.in_sql(dialect.name(part) if part else "t", selected, condition)])
+
+
+def rules_as_sql(boxes: Mapping[str, Box], result: Result) -> str:
+    """One query for the rows that any of the boxes holds, with a column of 1 or 0 under each box's name."""
+    steps = _steps(result, "sql")
+    conditions = {name: _condition(box, result, steps) for name, box in boxes.items()}
+    flags = (
+        f"CASE WHEN {code} THEN 1 ELSE 0 END AS {steps.dialect.name(n)}" for n, code in conditions.items()
+    )
+    return _query(result, steps, ",\n  ".join(["*", *flags]), steps.dialect.any_of(conditions.values()))
 
 
 def cuts_as_code(box: Box, result: Result, dialect_name: str) -> str:
-    dialect, table = DIALECTS[dialect_name].for_table(result.table), result.searched_table
-    conditions = list(_conditions([*box.cuts, *_completeness(box, result)], result, dialect))
-    if not conditions:
-        raise InputError("This box has no cuts.")
-    code = dialect.all_of([*conditions, *(unless(each, table, dialect) for each in result.set_aside)])
-    if dialect.language == "root" and len(_ROOT_OPERATION.findall(code)) >= _MOST_ROOT_OPERATIONS:
+    """A condition. In SQL it is a whole query if it looks at other rows, which a condition alone cannot."""
+    steps = _steps(result, dialect_name)
+    code, language = _condition(box, result, steps), steps.dialect.language
+    if language == "root" and len(_ROOT_OPERATION.findall(code)) >= _MOST_ROOT_OPERATIONS:
         raise InputError("These cuts are longer than a ROOT selection can be. Export the rows instead.")
-    return code
+    if not steps.columns:
+        return code
+    if language == "sql":
+        return _query(result, steps, "*", code)
+    return "\n".join([*_notes(result, steps, "#"), steps.in_pandas(code)])

@@ -47,7 +47,9 @@ def run_as_command(record: Record) -> str:
         if getattr(read, name)
     ]
     given += [] if read.account is None else [("account", _names(read.account))]
-    named = ((name, getattr(read, name)) for name in ("label", "signal", "weight", "time", "amount"))
+    named = (
+        (name, getattr(read, name)) for name in ("label", "signal", "weight", "time", "amount", "behaviour")
+    )
     given += [(name, value) for name, value in named if value is not None]
     given += [("kind", f"{_names([name])}={kind}") for name, kind in read.kinds.items()]
     given += [("compute", f"{name}={formula}") for name, formula in read.compute.items()]

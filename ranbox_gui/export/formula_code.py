@@ -9,8 +9,10 @@ import pyarrow as pa
 
 from ranbox_gui.cuts.dialects import FORMULA, Dialect
 from ranbox_gui.errors import InputError
-from ranbox_gui.tables.expression import Formula, without_comment
+from ranbox_gui.export.window_code import Steps, Window, microseconds, window_code
+from ranbox_gui.tables.expression import Formula, columns_in, looks_at_other_rows, without_comment
 from ranbox_gui.tables.table import Column, Kind, Table
+from ranbox_gui.tables.window_calls import SIGNATURES, WindowCall
 
 _SIGNS: dict[type, tuple[str, str]] = {
     ast.Lt: ("<", ">="),
@@ -33,6 +35,7 @@ _FORMS = {
     | {
         "weekday": "{0}.dt.day_of_week",
         "abs": "abs({0})",
+        "prefix": "{0}.astype(object).str[:{1}]",
         "sqrt": "({0} ** 0.5)",
         "atan2": "np.arctan2({0}, {1})",
         "min": "np.minimum({0}, {1})",
@@ -59,6 +62,7 @@ _FORMS = {
         "weekday": "((CAST(STRFTIME('%w', {0}) AS INTEGER) + 6) % 7)",
         "sqrt": "SQRT(CASE WHEN {0} >= 0 THEN {0} END)",
         "atan2": "ATAN2({0}, {1})",
+        "prefix": "SUBSTR(CAST({0} AS TEXT), 1, {1})",
         "min": "(CASE WHEN {0} <= {1} THEN {0} WHEN {0} > {1} THEN {1} END)",
         "max": "(CASE WHEN {0} >= {1} THEN {0} WHEN {0} < {1} THEN {1} END)",
         # In DuckDB a NaN is greater than every number.
@@ -114,7 +118,8 @@ def as_number(column: Column, dialect: Dialect) -> str:
 
 
 class _Writer:
-    def __init__(self, text: str, table: Table, dialect: Dialect) -> None:
+    def __init__(self, text: str, table: Table, steps: Steps) -> None:
+        dialect, self._steps = steps.dialect, steps
         # The first rows are enough to learn each part's type.
         self.formula = Formula(text, {column.name: column.data[:1] for column in table.columns})
         self._text, self._table, self._dialect = text, table, dialect
@@ -148,11 +153,22 @@ class _Writer:
         if isinstance(value, pa.Scalar):
             number = float(value.as_py())
             return f"({number:.17e})" if self._dialect.language == "sql" else f"({number!r})"
-        return code if pa.types.is_floating(value.type) else self._call("float", code)
+        return code if value.type == pa.float64() else self._call("float", code)
 
     def _column_at(self, node: ast.expr) -> Column | None:
         name = self.formula.column_at(node)
         return None if name is None else self._table.column(name)
+
+    def _window(self, call: WindowCall) -> str:
+        time, value, is_date = None, None, False
+        if call.time is not None:
+            date = self._column_at(call.time)
+            is_date = date is not None and date.kind is Kind.DATE
+            time = microseconds(date, self._dialect) if date and is_date else self._number(call.time)
+        if call.value is not None:
+            value = self.value(call.value) if call.measure == "distinct" else self._number(call.value)
+        keys = [self.value(key) for key in call.keys]
+        return window_code(Window(call.measure, keys, value, time, is_date, call.span(is_date)), self._steps)
 
     def value(self, node: ast.expr) -> str:
         value, dialect = self.formula.value(node), self._dialect
@@ -178,6 +194,11 @@ class _Writer:
             case ast.BinOp(left=left, op=operator, right=right):
                 return self._call(type(operator).__name__, self._number(left), self._number(right))
         assert isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+        if node.func.id in SIGNATURES:
+            return self._window(WindowCall.of(node.func.id, node.args))
+        if node.func.id == "prefix":
+            length = int(self.formula.value(node.args[1]).as_py())
+            return self._call("prefix", self.value(node.args[0]), str(length))
         if (column := self._column_at(node.args[0])) is None or column.kind is not Kind.DATE:
             return self._call(node.func.id, *map(self._number, node.args))
         date = dialect.subject(column)
@@ -277,17 +298,47 @@ class _Writer:
         )
 
 
-def value_of(formula: str, table: Table, dialect: Dialect) -> str:
+def _is_worked_out(name: str, table: Table) -> bool:
+    """Whether exported code computes this column: it looks at other rows, or comes from one that does."""
+    if (formula := table.computed.get(name)) is None:
+        return False
+    sources = columns_in(formula, {column.name: column.data for column in table.columns})
+    return looks_at_other_rows(formula) or any(_is_worked_out(each, table) for each in sources)
+
+
+def _writer(formula: str, table: Table, steps: Steps) -> _Writer:
+    if steps.dialect.language == "root" and looks_at_other_rows(formula):
+        raise InputError(
+            f"A ROOT selection sees one row at a time, so it cannot work out {formula}. "
+            "Export pandas or SQL, or the rows."
+        )
+    for name in sorted(columns_in(formula, {column.name: column.data for column in table.columns})):
+        define(name, table, steps)
+    return _Writer(formula, table, steps)
+
+
+def define(name: str, table: Table, steps: Steps, is_source: bool = False) -> None:
+    """Adds the steps that compute a column, if it looks at other rows or is a computed source of one that does."""
+    is_needed = _is_worked_out(name, table) or (is_source and name in table.computed)
+    if not is_needed or name in steps.columns or steps.dialect is FORMULA:
+        return
+    for source in sorted(columns_in(table.computed[name], {c.name: c.data for c in table.columns})):
+        define(source, table, steps, is_source=steps.dialect.language != "root")
+    form = "({} = 1)" if steps.dialect.language == "sql" and table.column(name).kind is Kind.BOOLEAN else "{}"
+    steps.define(name, lambda: form.format(value_of(table.computed[name], table, steps)))
+
+
+def value_of(formula: str, table: Table, steps: Steps) -> str:
     """Code for a column that the user's table lacks."""
-    if dialect is FORMULA:
+    if steps.dialect is FORMULA:
         return formula
-    writer = _Writer(formula, table, dialect)
+    writer = _writer(formula, table, steps)
     return writer.value(writer.formula.tree())
 
 
-def unless(condition: str, table: Table, dialect: Dialect) -> str:
+def unless(condition: str, table: Table, steps: Steps) -> str:
     """Code that selects the rows which do not meet a condition."""
-    if dialect is FORMULA:
-        return dialect.unless.format(without_comment(condition))
-    writer = _Writer(condition, table, dialect.for_table(table))
-    return dialect.unless.format(writer.holds(writer.formula.tree(), True))
+    if steps.dialect is FORMULA:
+        return FORMULA.unless.format(without_comment(condition))
+    writer = _writer(condition, table, steps)
+    return steps.dialect.unless.format(writer.holds(writer.formula.tree(), True))

@@ -15,6 +15,7 @@ from ranbox_gui.phrases import counted, listed, mid_sentence
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.selection import match, meeting_any
 from ranbox_gui.tables.assemble import unique_names
+from ranbox_gui.tables.behaviour import check_sources, with_history
 from ranbox_gui.tables.calendar import CYCLES, part_name, with_parts
 from ranbox_gui.tables.settling import conformed
 from ranbox_gui.tables.table import Kind, Table
@@ -72,6 +73,8 @@ def prepared_like(result: Result, box: Box, table: Table) -> Table:
     """Another table, with the columns that a box needs as the searched table had them."""
     first, pca = result.searched_table, result.recipe.pca
     names = [*(cut.column for cut in box.cuts), *(pca.columns if pca else ())]
+    check_sources(table, first, names)
+    table = with_history(table, first, first)
     for date in (c.name for c in first.columns if c.kind is Kind.DATE and c.name in table.names):
         if parts := [
             part

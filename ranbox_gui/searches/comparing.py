@@ -78,7 +78,7 @@ def without(pair: Pair, differences: Sequence[Difference], kept: Collection[str]
 def notices_of(differences: Sequence[Difference], table: Table) -> list[str]:
     notices = [each.notice for each in differences if each.is_news]
     if apart := [f"{each.column} ({each.words})" for each in differences if not each.is_news]:
-        parts = listed(column.name for column in table.columns if column.formula)
+        parts = listed(column.name for column in table.columns if column.formula and not column.behaviour)
         notices.append(
             f"Set aside for telling the table from its reference by construction: {listed(apart, 8)}."
             + (f" Searched instead: {parts}." if parts else "")

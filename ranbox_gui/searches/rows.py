@@ -7,7 +7,7 @@ import numpy as np
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.searches import comparing
+from ranbox_gui.searches import behaviour, comparing
 from ranbox_gui.searches.comparing import Pair
 from ranbox_gui.searches.options import Options
 from ranbox_gui.space.selection import (
@@ -86,6 +86,8 @@ def _compared(
     table: Table, reference: Table | None, options: Options, kept: Collection[str], monitor: Monitor
 ) -> Rows:
     pair, notices = _pair(table, reference, options)
+    pair, unfair = behaviour.compared(pair, kept, options.needs_reference, monitor)
+    notices = [*notices, *unfair]
     # A reference that only checks another search must leave that search's columns as they were.
     differences = comparing.find_differences(pair, kept, monitor) if options.needs_reference else []
     pair = comparing.without(pair, differences, kept)
@@ -119,9 +121,11 @@ def select_rows(
     kept: Collection[str] = (),
 ) -> Rows:
     """`kept` are the columns of an earlier search of these tables, which none of this may set aside."""
+    table, left_out = behaviour.for_method(table, options, monitor)
     if needs_reference:
-        return _compared(table, reference, options, kept, monitor)
-    data = options.chosen.select(table, monitor)
+        data, second = _compared(table, reference, options, kept, monitor)
+        return data.saying(*left_out), second
+    data = options.chosen.select(table, monitor).saying(*left_out)
     if table.weight is not None:
         notice = (
             f"This search counts rows alike: only one against a reference uses the weights in {table.weight.name}. "

@@ -11,7 +11,13 @@ from ranbox_gui.cuts.dialects import FORMULA
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.cvr import CvrReport
 from ranbox_gui.space.pca import PcaReport
-from ranbox_gui.tables.expression import columns_in, evaluate, rows_where, without_comment
+from ranbox_gui.tables.expression import (
+    columns_in,
+    evaluate,
+    looks_at_other_rows,
+    rows_where,
+    without_comment,
+)
 from ranbox_gui.tables.table import Category, Table, as_stored
 
 
@@ -75,14 +81,19 @@ def find_hole(
 ) -> Hole | None:
     """There is no hole unless a condition depends on a searched column."""
     data = {column.name: column.data for column in table.columns}
-    formulas = {name: formula for name, formula in table.computed.items() if name not in searched}
+    # A simulated row has no earlier rows, so a formula that needs them cannot be worked out for it.
+    formulas = {n: f for n, f in table.computed.items() if n not in searched and not looks_at_other_rows(f)}
 
     def needs(formula: str) -> set[str]:
         named = columns_in(formula, data)
         return named.union(*(needs(formulas[name]) for name in named if name in formulas))
 
     filtered = [FORMULA.unless.format(without_comment(table.where))] if table.where else []
-    conditions = tuple(each for each in (*table.without, *filtered) if needs(each) & searched.keys())
+    conditions = tuple(
+        each
+        for each in (*table.without, *filtered)
+        if needs(each) & searched.keys() and not looks_at_other_rows(each)
+    )
     if not conditions:
         return None
     needed = set().union(*map(needs, conditions))

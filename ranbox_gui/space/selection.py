@@ -37,6 +37,8 @@ class Selection:
     """The columns that may hold blanks, as NaN."""
     blank_codes: Mapping[str, float] = field(default_factory=dict)
     """For a column of the table, searched or not: a number such as -999 that counts as a blank."""
+    behaviour: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each behaviour column that is searched, the columns that it is made from."""
     mixed: bool = False
     fewest_columns: int = 2
     weights: np.ndarray | None = None
@@ -70,6 +72,12 @@ class Selection:
         """The columns that hold nothing but finite numbers."""
         numbers = (name for name in self.columns if name not in self.categories and name not in self.blanks)
         return [name for name in numbers if not self.mixed or np.isfinite(self.columns[name]).all()]
+
+    def tied_to(self, name: str) -> set[str]:
+        """The columns that go with one by construction. Behaviour columns do, with one another and their sources."""
+        if name in self.behaviour:
+            return {*self.behaviour, *self.behaviour[name]} - {name}
+        return {each for each, sources in self.behaviour.items() if name in sources}
 
     def take(self, places: np.ndarray) -> "Selection":
         columns = {name: values[places] for name, values in self.columns.items()}
@@ -197,6 +205,9 @@ def columns_behind(formula: str | None, table: Table) -> set[str]:
         return set()
     rows_where(formula, data)
     used, sources = columns_in(formula, data), {n: columns_in(f, data) for n, f in table.computed.items()}
+    for column in table.behaviour_columns:
+        # How often an account was used does not say which account it is, or when that was.
+        sources[column.name] -= set(column.behaviour.keys if column.behaviour else ())
     for name in reversed(sources):
         used |= sources[name] if name in used else set()
     for name in sources:
@@ -248,6 +259,7 @@ def select(table: Table, monitor: Monitor, fewest_columns: int = 2) -> Selection
         categories=categories,
         blanks=frozenset(c.name for c in table.searched if c.missing and np.isnan(values[c.name]).any()),
         blank_codes={c.name: c.blank_code for c in table.columns if c.blank_code and not c.is_category},
+        behaviour={c.name: c.behaviour.needs for c in table.searched if c.behaviour},
         mixed=table.mixed,
         fewest_columns=fewest_columns,
         hole=find_hole(table, rows, values, categories),

@@ -8,12 +8,14 @@ import numpy as np
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.settings import setting
+from ranbox_gui.tables.behaviour import with_behaviour
 from ranbox_gui.tables.from_python import as_table
 from ranbox_gui.tables.gaussian_signal import GaussianKnobs, Knobs, MixtureKnobs, gaussian_columns
 from ranbox_gui.tables.table import Table
 
 Columns = dict[str, np.ndarray]
 _CONFIRMED = 5
+_PAYMENTS_A_CARD, _RING_PAYMENTS_A_CARD = 4, 3
 MOST_CELLS = 500_000_000
 _COUNTRIES = {"Germany": 0.3, "France": 0.25, "Italy": 0.2, "Spain": 0.15, "Malta": 0.1}
 
@@ -47,6 +49,21 @@ def _collider(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
     return columns | {
         "missing_pt": rng.rayleigh(45, rows).round(1),
         "phi_j1": rng.uniform(-np.pi, np.pi, rows).round(3),
+    }
+
+
+def _cards_and_times(hour: np.ndarray, ring: int, rng: np.random.Generator) -> Columns:
+    """Four weeks of payments. The first ring uses each of its cards a few times in one night."""
+    rows = len(hour)
+    card = rng.integers(0, max(rows // _PAYMENTS_A_CARD, 1), rows)
+    day = rng.integers(0, 28, rows)
+    first_use = np.arange(ring) // _RING_PAYMENTS_A_CARD * _RING_PAYMENTS_A_CARD
+    card[:ring], day[:ring] = card.max() + 1 + first_use, day[first_use]
+    seconds = day * 86_400 + (hour * 3600).astype(np.int64)
+    numbers = rng.permutation(card.max() + 1)[card]
+    return {
+        "time": np.datetime64("2026-03-02", "us") + seconds * np.timedelta64(1, "s"),
+        "card": np.char.add("C", (10_000 + numbers).astype(str)),
     }
 
 
@@ -86,6 +103,8 @@ def _fraud(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
         "merchant": merchant,
         "shop": np.char.add("S", shop),
         "country": country,
+        # These have their own random numbers, so that the other columns and the rows' order do not depend on them.
+        **_cards_and_times(hour, ring, rng.spawn(1)[0]),
     }
 
 
@@ -157,9 +176,9 @@ EXAMPLES = {
     ),
     "fraud": Example(
         "Fraud ring",
-        "Card payments. A ring uses young accounts at night, far from home, to spend just under 200. "
-        "Another uses two shops, from one country, and gives no age. Each habit is common enough; only together "
-        "do they stand out.",
+        "Card payments. A ring uses young accounts at night, far from home, to spend just under 200, a few "
+        "times with each card. Another uses two shops, from one country, and gives no age. Each habit is common "
+        "enough; only together do they stand out.",
         MixtureKnobs,
         _fraud,
     ),
@@ -207,4 +226,4 @@ def simulate(example: str, knobs: Knobs) -> Table:
         )
     order = rng.permutation(knobs.rows)
     shuffled = {name: values[order] for name, values in columns.items()}
-    return as_table(shuffled, f"{EXAMPLES[example].title} (simulated)")
+    return with_behaviour(as_table(shuffled, f"{EXAMPLES[example].title} (simulated)"))

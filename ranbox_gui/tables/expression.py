@@ -4,7 +4,7 @@ import ast
 import math
 import re
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ import pyarrow.compute as pc
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import suggestion
 from ranbox_gui.tables.cells.patterns import truth_of
+from ranbox_gui.tables.window_calls import MICROSECONDS, SIGNATURES, WindowCall
+from ranbox_gui.tables.windows import Timeline, group_numbers, group_totals
 
 _MOST_CHARACTERS = 200_000
 _TOKEN = re.compile(
@@ -64,7 +66,9 @@ _OF_DATES = {
     "weekday": pc.day_of_week,
     "epoch": lambda dates: pc.divide(pc.cast(dates.cast(pa.int64()), pa.float64(), safe=False), 1e6),
 }
-FUNCTIONS = (*_OF_NUMBERS, *_OF_DATES, "missing")
+FUNCTIONS = (*_OF_NUMBERS, *_OF_DATES, "missing", "prefix", *SIGNATURES)
+Timelines = dict[tuple[str, ...], Timeline]
+"""Sorted rows that several formulas on the same columns can share, by their group and time as written."""
 
 
 def _sort(value: Any) -> str:
@@ -74,8 +78,11 @@ def _sort(value: Any) -> str:
 
 
 class Formula:
-    def __init__(self, text: str, columns: Mapping[str, pa.ChunkedArray]) -> None:
+    def __init__(
+        self, text: str, columns: Mapping[str, pa.ChunkedArray], timelines: Timelines | None = None
+    ) -> None:
         self._columns = columns
+        self._timelines = {} if timelines is None else timelines
         self._quoted: dict[str, str] = {}
         self._source = _TOKEN.sub(self._translate, " ".join(text.splitlines())).strip()
 
@@ -157,9 +164,69 @@ class Formula:
             sides = [pc.if_else(pc.is_nan(side), None, side) for side in sides]
         return _COMPARISONS[type(operator)](*sides)
 
+    def _varying(self, node: ast.AST) -> pa.ChunkedArray:
+        if isinstance(value := self.value(node), pa.Scalar):
+            raise InputError(f"{self.spelled(node)} is the same for every row, where a column is needed.")
+        return value
+
+    def _timeline(self, keys: tuple[ast.expr, ...], time: ast.expr) -> Timeline:
+        nodes = (*keys, time)
+        written = tuple(self.column_at(node) or f"{ast.dump(node)} {self._quoted}" for node in nodes)
+        if written not in self._timelines:
+            times = self._varying(time)
+            if _sort(times) == "text":
+                raise InputError(f"{self.spelled(time)} is text, where a time is needed.")
+            times = times.cast(pa.int64()) if _sort(times) == "a date" else times
+            self._timelines[written] = Timeline(
+                group_numbers([*map(self._varying, keys)]),
+                pc.cast(times, pa.float64(), safe=False).to_numpy(),
+            )
+        return self._timelines[written]
+
+    def _over_rows(self, call: WindowCall) -> np.ndarray:
+        total: Callable[[np.ndarray], np.ndarray]
+        if call.time is None:
+            groups = group_numbers([*map(self._varying, call.keys)])
+            total = partial(group_totals, groups)
+            if call.value is None:
+                return total(np.ones(len(groups)))
+        else:
+            timeline, is_date = self._timeline(call.keys, call.time), _sort(self.value(call.time)) == "a date"
+            total = partial(timeline.total, span=call.span(is_date))
+            if call.measure == "since":
+                return timeline.since_last() / (MICROSECONDS if is_date else 1.0)
+            if call.value is None:
+                return timeline.count(call.span(is_date))
+            if call.measure == "distinct":
+                return timeline.distinct(group_numbers([self._varying(call.value)]))
+        self._varying(call.value)
+        values = self._number(call.value).to_numpy()
+        sums = total(np.where(np.isfinite(values), values, 0.0))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return sums if call.measure == "sum" else sums / total(np.isfinite(values))
+
+    def _window(self, call: WindowCall) -> pa.ChunkedArray:
+        values = self._over_rows(call)
+        data = pa.chunked_array([pa.array(values, mask=~np.isfinite(values))])
+        return data.cast(pa.int64()) if call.measure in ("count", "distinct") else data
+
+    def _prefix(self, arguments: list[ast.expr]) -> Any:
+        match arguments:
+            case [text, ast.Constant(value=int() as length)] if 0 < length < 2**31:
+                if _sort(value := self.value(text)) != "text":
+                    raise InputError(
+                        f"prefix needs text, and {self.spelled(text)} is {_sort(value)}. Read it as text."
+                    )
+                return pc.utf8_slice_codeunits(value, 0, int(length))
+        raise InputError("write prefix(text, length), such as prefix(card, 6).")
+
     def _call(self, name: str, arguments: list[ast.expr]) -> Any:
         if name not in FUNCTIONS:
             raise InputError(f"there is no function {name!r}. {suggestion(name, FUNCTIONS)}")
+        if name in SIGNATURES:
+            return self._window(WindowCall.of(name, arguments))
+        if name == "prefix":
+            return self._prefix(arguments)
         count, function = _OF_NUMBERS.get(name, (1, None))
         if len(arguments) != count:
             noun = "values" if count > 1 else "value"
@@ -207,12 +274,14 @@ class Formula:
         raise InputError(f"{self.spelled(node)} is not something that a formula can hold.")
 
 
-def evaluate(text: str, columns: Mapping[str, pa.ChunkedArray]) -> pa.ChunkedArray:
+def evaluate(
+    text: str, columns: Mapping[str, pa.ChunkedArray], timelines: Timelines | None = None
+) -> pa.ChunkedArray:
     """A value for each row. One that depends on a missing value is missing too."""
     try:
         if len(text) > _MOST_CHARACTERS:
             raise RecursionError
-        formula = Formula(text, columns)
+        formula = Formula(text, columns, timelines)
         value = formula.value(formula.tree())
     except InputError as error:
         raise InputError(f"In {text!r}, {error}") from error
@@ -229,6 +298,12 @@ def columns_in(text: str, columns: Mapping[str, pa.ChunkedArray]) -> set[str]:
     """The columns that a valid formula uses."""
     formula = Formula(text, columns)
     return {name for node in ast.walk(formula.tree()) if (name := formula.column_at(node)) is not None}
+
+
+def looks_at_other_rows(text: str) -> bool:
+    """Whether a valid formula has a group or window function."""
+    calls = (node.func for node in ast.walk(Formula(text, {}).tree()) if isinstance(node, ast.Call))
+    return any(isinstance(each, ast.Name) and each.id in SIGNATURES for each in calls)
 
 
 def without_comment(text: str) -> str:

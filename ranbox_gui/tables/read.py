@@ -16,7 +16,7 @@ from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed, suggestion
 from ranbox_gui.settings import not_used
-from ranbox_gui.tables import mixing, shaping, stacking
+from ranbox_gui.tables import behaviour, mixing, shaping, stacking
 from ranbox_gui.tables.cells.convert import Converter
 from ranbox_gui.tables.choices import Choices
 from ranbox_gui.tables.collect import Collected, collect
@@ -256,11 +256,14 @@ def read_file(path: Path, options: ReadOptions, monitor: Monitor, recorded: Iter
         )
         origin = replace(origin, choices=origin.choices + own.choices)
         table = mixing.join(table, signal, options.edition).written_like(signal, table)
-    table = shaping.assign_roles(replace(table, origin=origin), options)
+    table = shaping.assign_roles(replace(table, origin=origin), options, monitor)
+    rows_read = table.rows
     if options.drop_duplicates:
         table = shaping.drop_duplicates(table)
     if options.signal_file or options.mix_signal is not None or options.mix_background is not None:
         table = mixing.mix(table, options.mix_signal, options.mix_background, options.sample_seed)
+    if table.behaviour_columns and table.rows < rows_read:
+        table = behaviour.recomputed(table, monitor)
     monitor.checkpoint("Checking the values")
     table = with_hazards(table)
     return replace(table, notices=(*table.notices, *_idle_options(origin)))

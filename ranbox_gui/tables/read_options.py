@@ -132,6 +132,8 @@ class ReadOptions(Settings):
     """The column that says when each row happened, or "" for none."""
     amount: str | None = None
     """The column that holds each row's money, or "" for none."""
+    behaviour: bool | None = None
+    """False for no behaviour columns, and True for every method to search them, and not only the questions."""
     edition: int = EDITION
     """The edition of the rules for reading.
 

@@ -52,7 +52,7 @@ def first_copies(table: Table) -> np.ndarray | None:
     columns = [
         c for c in table.columns if Role.SEARCH in (c.role, c.proposed_if_mixed) and c.role is not Role.LABEL
     ]
-    columns += table.accounts
+    columns = [c for c in columns if not c.behaviour] + table.accounts
     if not columns:
         return None
     firsts = _first_equals(columns)

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, suggestion
+from ranbox_gui.tables import behaviour
 from ranbox_gui.tables.calendar import CYCLES, part_formula, part_name
 from ranbox_gui.tables.cells.numbers import blank_unless
 from ranbox_gui.tables.expression import evaluate, rows_where
@@ -107,6 +108,7 @@ def options_of(table: Table) -> ReadOptions:
         account=None if are_proposed else tuple(column.name for column in table.accounts),
         time=None if table.time is table.proposed_time else name_of(table.time),
         amount=None if table.amount is table.proposed_amount else name_of(table.amount),
+        behaviour=table.behaviour if behaviour.possible_behaviour(table) else None,
         kinds={**table.origin.options.kinds, **ranges},
         signal=table.signal if table.label else None,
         mixed=table.mixed,
@@ -128,7 +130,22 @@ def as_categories(table: Table, names: Collection[str]) -> Table:
     return table.with_categories(names).with_roles(dict.fromkeys(names, Role.SEARCH))
 
 
-def assign_roles(table: Table, options: ReadOptions) -> Table:
+def _with_behaviour(table: Table, options: ReadOptions, monitor: Monitor) -> Table:
+    table = behaviour.asked_for(table, options.behaviour)
+    draws = (options.sample, options.mix_signal, options.mix_background, options.signal_file)
+    if (
+        options.behaviour is None
+        and any(each is not None for each in draws)
+        and behaviour.possible_behaviour(table)
+    ):
+        notice = (
+            "There are no behaviour columns, since a sample or a mixture lacks some of each account's rows."
+        )
+        return replace(table, behaviour=False, notices=(*table.notices, notice))
+    return behaviour.with_behaviour(table, monitor)
+
+
+def assign_roles(table: Table, options: ReadOptions, monitor: Monitor) -> Table:
     # Text that may be misread numbers or dates is not taken for categories.
     doubtful = table.origin.doubtful if table.origin else ()
     columns = (replace(c, proposed_if_mixed=c.proposed) if c.name in doubtful else c for c in table.columns)
@@ -137,17 +154,27 @@ def assign_roles(table: Table, options: ReadOptions) -> Table:
     table = table.with_mixed(options.mixed)
     if options.account is not None:
         table = table.with_accounts(options.account)
-    table = as_categories(table, options.categories).ticked(options.include).with_roles(roles_in(options))
-    table = table.choose(options.columns, options.label, options.signal)
     if options.edition <= 2:
         table = table.with_time_and_amount("", "")
-    return table.with_time_and_amount(options.time, options.amount)
+    table = table.choose(label=options.label).with_time_and_amount(options.time, options.amount)
+    # The behaviour columns follow from the roles so far, and the remaining options may name them.
+    table = _with_behaviour(table, options, monitor)
+    table = as_categories(table, options.categories).ticked(options.include).with_roles(roles_in(options))
+    return behaviour.with_behaviour(table.choose(options.columns, options.label, options.signal), monitor)
 
 
 def with_date_parts(table: Table) -> Table:
-    """Adds the hour and the weekday of each date, where they vary, as if they had been computed on reading."""
+    """Adds the hour and the weekday of each date, where they vary."""
     data, formulas = {column.name: column.data for column in table.columns}, date_parts(table)
-    added = propose({name: evaluate(formula, data) for name, formula in formulas.items()}, Monitor())
+    return with_computed(
+        table, formulas, {name: evaluate(formula, data) for name, formula in formulas.items()}
+    )
+
+
+def with_computed(table: Table, formulas: Mapping[str, str], values: Mapping[str, pa.ChunkedArray]) -> Table:
+    """Adds columns, as if they had been computed on reading."""
+    whole, table = table, behaviour.without_behaviour(table)
+    added = propose(values, Monitor())
     origin = table.origin and replace(
         table.origin,
         options=replace(table.origin.options, compute={**table.origin.options.compute, **formulas}),
@@ -161,7 +188,8 @@ def with_date_parts(table: Table) -> Table:
         *(replace(c, role=table.proposal(c)) for c in added),
         *table.columns[end:],
     )
-    return replace(table, columns=columns, origin=origin, computed={**table.computed, **formulas})
+    table = replace(table, columns=columns, origin=origin, computed={**table.computed, **formulas})
+    return table.with_behaviour_columns(whole.behaviour_columns, whole.behaviour_tried)
 
 
 def date_parts(table: Table) -> dict[str, str]:

@@ -86,6 +86,23 @@ def count_missing(data: pa.ChunkedArray) -> int:
     return len(data) - int(pc.sum(pc.is_finite(data)).as_py() or 0)
 
 
+@dataclass(frozen=True)
+class Behaviour:
+    """How a column about the past of a row's account is made. See `behaviour.py`."""
+
+    name: str
+    formula: str
+    keys: tuple[str, ...]
+    """The accounts and the time, which pick the earlier rows."""
+    seconds: int | None = None
+    """How far it looks back, unless that is to the start of the table."""
+    amount: str | None = None
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return (*self.keys, self.amount) if self.amount else self.keys
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     name: str
@@ -109,6 +126,9 @@ class Column:
     """A number such as -999, which stays in `data` and counts as a blank."""
     formula: str | None = None
     """The formula of a column that a search added by itself, and that the user's own table therefore lacks."""
+    behaviour: Behaviour | None = None
+    history: str | None = None
+    """For a behaviour column: the name of another table whose rows it counts too."""
     storage: Storage = field(default_factory=Storage)
 
     @property
@@ -128,11 +148,15 @@ class Column:
 
     @property
     def can_be_time(self) -> bool:
-        return self.kind in (Kind.DATE, Kind.INTEGER, Kind.NUMBER) and self.role is not Role.LABEL
+        return (
+            self.kind in (Kind.DATE, Kind.INTEGER, Kind.NUMBER)
+            and self.role is not Role.LABEL
+            and not self.behaviour
+        )
 
     @property
     def can_be_amount(self) -> bool:
-        return self.kind in (Kind.INTEGER, Kind.NUMBER) and self.role is not Role.LABEL
+        return self.can_be_time and self.kind is not Kind.DATE
 
     @cached_property
     def holds_days(self) -> bool:
@@ -228,6 +252,10 @@ class Table:
     """The column that says when each row happened. It is "" for none, and None for the proposed one."""
     chosen_amount: str | None = None
     """The column that holds each row's money. It is "" for none, and None for the proposed one."""
+    behaviour: bool | None = None
+    """Whether it gets behaviour columns. With None it does, but only the four questions search them."""
+    behaviour_tried: tuple[Behaviour, ...] = ()
+    """What its behaviour columns were chosen from. Those that say nothing were left out."""
     has_repeats: bool = False
     """Rows were found, on reading, that repeat one another exactly."""
     where: str | None = None
@@ -281,6 +309,21 @@ class Table:
         return [column for column in self.columns if column.is_account]
 
     @property
+    def behaviour_columns(self) -> list[Column]:
+        return [column for column in self.columns if column.behaviour]
+
+    def with_behaviour_columns(self, columns: Sequence[Column], tried: tuple[Behaviour, ...]) -> "Table":
+        """These take the place of those that it has."""
+        gone = {column.name for column in self.behaviour_columns}
+        computed = {name: formula for name, formula in self.computed.items() if name not in gone}
+        return replace(
+            self,
+            columns=(*(column for column in self.columns if not column.behaviour), *columns),
+            computed=computed | {column.name: str(column.formula) for column in columns},
+            behaviour_tried=tried,
+        )
+
+    @property
     def proposed_time(self) -> Column | None:
         """The first column of dates that varies, is mostly filled, and is no birthday or the like."""
         dates = (c for c in self.columns if c.kind is Kind.DATE and c.proposed is Role.SEARCH)
@@ -315,6 +358,8 @@ class Table:
             column = self.column(name)
             if column.role is Role.LABEL:
                 raise InputError(f"{name!r} is the label, so it cannot be the {part} too.")
+            if column.behaviour:
+                raise InputError(f"{name!r} is a behaviour column, so it cannot be the {part}.")
             if not (column.can_be_time if part == "time" else column.can_be_amount):
                 needed = "dates or numbers" if part == "time" else "numbers"
                 raise InputError(
@@ -358,6 +403,8 @@ class Table:
                 changes.setdefault(holder.name, Role.IGNORED)
                 signal = None if sole is Role.LABEL else signal
         for column, role in named:
+            if column.behaviour and role in (Role.LABEL, Role.WEIGHT, Role.ACCOUNT):
+                raise InputError(f"{column.name!r} is a behaviour column, so it cannot be the {role}.")
             if role is Role.WEIGHT and column.kind in (Kind.TEXT, Kind.DATE):
                 raise InputError(
                     f"Column {column.name!r} holds {column.kind}, and a weight must be a number."
@@ -423,17 +470,19 @@ class Table:
 
     def with_roles_of(self, other: "Table") -> "Table":
         """Takes the roles of an earlier state of this table. Columns that it has gained since are ignored."""
-        earlier = {column.name: column for column in other.columns}
-        columns = tuple(earlier.get(c.name) or replace(c, role=Role.IGNORED) for c in self.columns)
+        earlier = {c.name: c for c in other.columns if not c.behaviour}
+        own = self.with_behaviour_columns((), ())
+        columns = tuple(earlier.get(c.name) or replace(c, role=Role.IGNORED) for c in own.columns)
         return replace(
-            self,
+            own,
             columns=columns,
             signal=other.signal,
             mixed=other.mixed,
             has_chosen_accounts=other.has_chosen_accounts,
             chosen_time=other.chosen_time,
             chosen_amount=other.chosen_amount,
-        )
+            behaviour=other.behaviour,
+        ).with_behaviour_columns(other.behaviour_columns, other.behaviour_tried)
 
     def proposal(self, column: Column) -> Role:
         return column.proposed_if_mixed if self.mixed else column.proposed

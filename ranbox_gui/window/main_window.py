@@ -82,6 +82,7 @@ class MainWindow(QMainWindow):
         self.welcome.file_wanted.connect(self.opener.open)
         self.welcome.example_wanted.connect(self.opener.offer_example)
         self.workspace.data.import_wanted.connect(self.opener.reimport)
+        self.workspace.data.column_wanted.connect(self.opener.add_column)
         state.runner.busy_changed.connect(self._clear_error)
         state.table_opened.connect(self._show_workspace)
         state.result_changed.connect(self._show_notices)

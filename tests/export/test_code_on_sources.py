@@ -16,14 +16,13 @@ from ranbox_gui.cuts.box import Objective
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.cuts.dialects import DIALECTS
 from ranbox_gui.export.code import cuts_as_code
-from ranbox_gui.export.formula_code import unless
 from ranbox_gui.export.rows import rows_table
 from ranbox_gui.export.writers import write_table
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.run import revive
 from ranbox_gui.tables.expression import rows_where
 from ranbox_gui.tables.from_python import as_table
-from tests.running_code import HAS_ROOT, selected_by, selected_in_root
+from tests.running_code import HAS_ROOT, selected_by, selected_in_root, unless
 
 ROWS = 120
 PAPER = {"method": "ranbox", "trials": 2, "dims": 2, "max_boxes": 1}

@@ -12,13 +12,12 @@ from ranbox_gui.cuts.box import Objective
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.cuts.dialects import DIALECTS
 from ranbox_gui.export.code import cuts_as_code
-from ranbox_gui.export.formula_code import unless
 from ranbox_gui.export.rows import apply_box
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.selection import select
 from ranbox_gui.tables.expression import rows_where
 from ranbox_gui.tables.from_python import as_table
-from tests.running_code import selected_by
+from tests.running_code import selected_by, unless
 from tests.samples import named
 
 QUADRANT = "x0 > 0.5 and x1 > 0.5"

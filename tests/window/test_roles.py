@@ -54,5 +54,5 @@ def test_the_time_and_the_amount_are_proposed_and_can_be_changed(app):
     data = app.workspace.data
     assert (data.time.currentText(), data.amount.currentText()) == ("when", "amount")
     app.choose(data.amount, "fare")
-    app.choose(data.time, "None")
+    app.choose(data.time, "")
     assert (app.state.table.time, app.state.table.amount.name) == (None, "fare")

@@ -36,7 +36,8 @@ class Peaks(Question):
     @classmethod
     def hints(cls, data: Selection, monitor: Monitor) -> tuple[str, ...]:
         """A search that sees only ranks is blind to a peak in one column."""
-        numeric, peaked = [name for name in data.names if name not in data.categories], {}
+        numeric = [name for name in data.names if name not in data.categories and name not in data.behaviour]
+        peaked = {}
         some = slice(None, None, 1 + data.size // _HINT_ROWS)
         accounts = None if data.accounts is None else data.accounts[some]
         for name in numeric:

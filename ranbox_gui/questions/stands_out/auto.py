@@ -8,10 +8,13 @@
 
 The three before the last mostly find broad correlations, so they are reserves. Those that score against the volume
 can meet higher scores in pseudo-data with strong correlations, and a check may then call a real finding chance.
+
+Behaviour columns are tied to one another, and would draw every box to those ties. So only `outliers` sees them all,
+and a further reserve, `behaviour-grow`, takes them one at a time.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -65,7 +68,19 @@ def _columns_to_leave_out(scorer: Scorer, monitor: Monitor) -> list[tuple[str, .
     choices = [{each.column for each in relations}]
     if relations:
         choices.append({name for each in relations for name in each.sources})
-    return [tuple(sorted(names)) for names in choices if len(scorer.space.names) - len(names) >= 2]
+    return _leaving_two(scorer, (names.union(scorer.space.sample.behaviour) for names in choices))
+
+
+def _leaving_two(scorer: Scorer, choices: Iterable[set[str]]) -> list[tuple[str, ...]]:
+    searched = set(scorer.space.names)
+    return [tuple(sorted(names & searched)) for names in choices if len(searched - names) >= 2]
+
+
+def _one_behaviour_each(scorer: Scorer, monitor: Monitor) -> list[tuple[str, ...]]:
+    """For each behaviour column, the columns to leave out so that it is searched beside none that it is tied to."""
+    sample, following = scorer.space.sample, {each.column for each in scorer.relations(monitor)}
+    names = (name for name in scorer.space.names if name in sample.behaviour)
+    return _leaving_two(scorer, (following | sample.tied_to(name) for name in names))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,6 +98,7 @@ class Auto(Shelved):
         "correlated-excess": "excess growth",
         "correlated-grow": "correlated growth",
         "group-grow": "growth across groups",
+        "behaviour-grow": "growth with behaviour",
         "pair-grow": "growth from pairs",
     }
     effort: str = setting(
@@ -100,14 +116,21 @@ class Auto(Shelved):
             starts = math.comb(columns, min(columns_a_start, columns))
             return trials_for(effort * min(usual, MOST_RESTARTS * starts), rows)
 
-        def search(name: str, method: Method, towards: Objective, is_reserve: bool = True) -> Search:
+        def search(
+            name: str,
+            method: Method,
+            towards: Objective,
+            is_reserve: bool = True,
+            choices: Sequence[tuple[str, ...]] | None = None,
+        ) -> Search:
             if space.size > PROPOSING_ROWS:
                 # A tiny cluster, which growth from pairs is for, would vanish from a sample.
                 sample = 0 if isinstance(method, PairGrow) else PROPOSING_ROWS
                 towards = replace(
                     towards, most_searched=sample, most_simulated=SIMULATED_PER_ROW * PROPOSING_ROWS
                 )
-            choices = left_out[:1] if is_reserve else left_out
+            if choices is None:
+                choices = left_out[:1] if is_reserve else left_out
             scans = tuple(Scan(method, replace(towards, left_out=names)) for names in choices)
             return Search(name, scans, is_reserve=is_reserve)
 
@@ -127,10 +150,18 @@ class Auto(Shelved):
             replace(outliers, cost=3.0),
             search("correlated-grow", Grow(dims=dims, trials=tries(GROWTHS // 5)), clumps),
             search("pair-grow", PairGrow(dims=dims, trials=round(effort * PAIR_STARTS)), by_volume),
+            search(
+                "behaviour-grow",
+                Grow(dims=min(4, columns), trials=tries(GROWTHS // 10)),
+                by_volume,
+                choices=_one_behaviour_each(scorer, monitor),
+            ),
             # The climb is all kernel, and so comes when the work aside has ended and left it every core.
             search("volume-climb", climb, Objective(Volume.name, "zpl")),
         ]
-        is_plain = np.isin(space.names, space.sample.plain)
+        is_plain = np.isin(
+            space.names, [name for name in space.sample.plain if name not in space.sample.behaviour]
+        )
         correlation = scorer.fit(Correlated, monitor).copula.correlation
         if groups := largest_groups(space.names, correlation * np.outer(is_plain, is_plain)):
             grow = Grow(dims=dims, trials=tries(GROWTHS, rows=space.size))

@@ -65,6 +65,8 @@ def _hotelling(scorer: Scorer, box: Box, shift: np.ndarray, covariance: np.ndarr
 def _free_columns(scorer: Scorer, box: Box) -> list[str]:
     """The columns that the box does not cut on, and that take part in no relation."""
     bound = {cut.column for cut in box.cuts}.union(*(each.columns for each in scorer.relations()))
+    sample = scorer.space.sample
+    bound = bound.union(sample.behaviour, *(sample.tied_to(cut.column) for cut in box.cuts))
     return [name for name in scorer.space.names if name not in bound]
 
 

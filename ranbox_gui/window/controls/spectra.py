@@ -19,12 +19,12 @@ class Spectra(QStyledItemDelegate):
     def __init__(self, column_at: Callable[[int], Column], parent: QObject) -> None:
         super().__init__(parent)
         self._column_at = column_at
-        self.heights: dict[tuple[str, bool], np.ndarray] = {}
+        self.heights: dict[tuple[str, bool, str | None], np.ndarray] = {}
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
         column, area = self._column_at(index.row()), QRectF(option.rect).adjusted(1, 2, -3, -2)
-        if (key := (column.name, column.is_category)) not in self.heights:
+        if (key := (column.name, column.is_category, column.formula)) not in self.heights:
             self.heights[key] = small_spectrum(column)
         is_selected, heights = option.state & QStyle.StateFlag.State_Selected, self.heights[key]
         colour = (

@@ -1,6 +1,6 @@
 """The ways in which a table gets opened."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt
@@ -8,14 +8,18 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ranbox_gui.analysis.saved import SUFFIX
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.space.selection import unsearched
+from ranbox_gui.tables.behaviour import without_behaviour
+from ranbox_gui.tables.extending import only_adds, reference_for
 from ranbox_gui.tables.formats.partitioned import stored_bytes
 from ranbox_gui.tables.gaussian_signal import Knobs
 from ranbox_gui.tables.read import list_parts, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.shaping import options_of, remedied
-from ranbox_gui.tables.table import Remedy, Table
+from ranbox_gui.tables.table import Remedy, Role, Table
 from ranbox_gui.window.controls.banner import Banner
 from ranbox_gui.window.dialogs.example import ExampleDialog
+from ranbox_gui.window.dialogs.new_column import NewColumnDialog
 from ranbox_gui.window.files.documents import Documents
 from ranbox_gui.window.files.preferences import Preferences
 from ranbox_gui.window.importing.dialog import ImportDialog
@@ -91,21 +95,54 @@ class Opener(QObject):
         self._opening = path
 
     def preview(self, path: Path, options: ReadOptions | None = None) -> None:
+        self._offer_reading(path, options or ReadOptions(), self._read_with)
+
+    def _offer_reading(
+        self, path: Path, options: ReadOptions, read: Callable[[Path, ReadOptions], None]
+    ) -> None:
         self._opening = None
-        dialog = ImportDialog(path, options or ReadOptions(), self._window)
+        dialog = ImportDialog(path, options, self._window)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.chosen.connect(self._read_with)
+        dialog.chosen.connect(read)
         dialog.open()
+
+    def _read_again(self, path: Path, options: ReadOptions) -> None:
+        """A reading that only adds computed columns keeps the analysis."""
+        old, reference = self._state.table, self._state.reference
+        if old is None or set(options.compute) <= set(old.computed):
+            self._read_with(path, options)
+            return
+
+        def work(monitor: Monitor, _: object) -> tuple[Table, bool, Table | None]:
+            table = read_file(path, options, monitor)
+            if not only_adds(table, old):
+                return table, False, None
+            unticked = [
+                c.name for c in old.behaviour_columns if c.role is Role.IGNORED and c.name in table.names
+            ]
+            return unsearched(table, unticked), True, reference_for(table, reference, monitor)
+
+        def arrived(outcome: tuple[Table, bool, Table | None]) -> None:
+            table, is_kept, second = outcome
+            if is_kept:
+                self._state.extend_table(table, second)
+            else:
+                self._documents.when_safe(lambda: self._state.open_table(table))
+
+        self._state.runner.start(work, arrived)
+
+    def add_column(self) -> None:
+        NewColumnDialog(self._state, self._window).open()
 
     def reimport(self) -> None:
         table = self._state.table
         if table is not None and table.origin is not None:
-            self.preview(table.origin.path, options_of(table))
+            self._offer_reading(table.origin.path, options_of(without_behaviour(table)), self._read_again)
 
     def apply(self, remedy: Remedy) -> None:
         table = self._state.table
         if table is not None and table.origin is not None:
-            self._read_with(table.origin.path, remedied(options_of(table), remedy))
+            self._read_with(table.origin.path, remedied(options_of(without_behaviour(table)), remedy))
 
     def offer_example(self, name: str) -> None:
         dialog = ExampleDialog(name, self._window)

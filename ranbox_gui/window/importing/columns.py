@@ -24,6 +24,7 @@ class ColumnChoices(QWidget):
         self._roles = roles_in(options)
         self._read, self._signal, self._computed = options.read, options.signal, set(options.compute)
         self._accounts = options.account
+        self._behaviour = options.behaviour
         self._parts = {"time": options.time, "amount": options.amount}
         self._stored: list[str] = []
         self._table: Table | None = None
@@ -72,6 +73,8 @@ class ColumnChoices(QWidget):
             read=read,
             signal=self._signal,
             account=accounts,
+            # The preview is of the file's own columns.
+            behaviour=False if preview else self._behaviour,
             time=self._still_there(self._parts.get("time"), gone),
             amount=self._still_there(self._parts.get("amount"), gone),
         )

@@ -23,6 +23,7 @@ from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import revive, run_search, unsearched
 from ranbox_gui.searches.runtime.warmup import EVERYDAY, load_kernels
+from ranbox_gui.tables.behaviour import is_up_to_date, with_behaviour
 from ranbox_gui.tables.examples import EXAMPLES, simulate
 from ranbox_gui.tables.gaussian_signal import Knobs
 from ranbox_gui.tables.read import read_companion, read_file
@@ -33,6 +34,8 @@ from ranbox_gui.window.model.preparation import Preparation
 
 _KEPT_VALUES = 10_000_000
 """Runs other than the current one give up their index once all together hold more values than this."""
+_ROWS_AT_ONCE = 20_000
+"""For up to so many rows, working out behaviour does not stall the window."""
 ALL, STARRED, DISMISSED, THINNED = "all", "starred", "dismissed", "thinned"
 Drawable = tuple[Result, Projector]
 
@@ -64,6 +67,8 @@ class State(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.runner = Runner(self)
+        self._behaving = Runner(self)
+        self._behaving.failed.connect(self.runner.failed)
         self.preparation = Preparation(self)
         self.table: Table | None = None
         self.reference: Table | None = None
@@ -136,6 +141,7 @@ class State(QObject):
     def open_table(self, table: Table, runs: Sequence[Run] = (), current: int = -1) -> None:
         """The current run's record must be a `Result`."""
         self.runner.abandon()
+        self._behaving.abandon()
         self.table, self.runs, self.reference = table, list(runs), None
         self.set_row_marks({})
         self._enter(current, None)
@@ -152,8 +158,21 @@ class State(QObject):
         self.reference_changed.emit()
 
     def change_roles(self, table: Table) -> None:
+        """The behaviour columns follow the roles. In a long table they come a moment later."""
+        if table.rows <= _ROWS_AT_ONCE:
+            table = with_behaviour(table)
         self.table = table
         self.table_changed.emit()
+        if is_up_to_date(table):
+            self._behaving.abandon()
+        else:
+            self._behaving.start(lambda monitor, _: with_behaviour(table, monitor), self.change_roles)
+
+    def extend_table(self, table: Table, reference: Table | None) -> None:
+        """Puts in the open table's place one with the same rows and further columns. The runs stay."""
+        self.change_roles(table)
+        self.set_reference(reference)
+        self.work_changed.emit()
 
     def search(self, options: Options, table: Table | None = None) -> None:
         """`table` is the open one, unless rows are set aside."""

@@ -18,12 +18,14 @@ from PySide6.QtWidgets import (
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted
 from ranbox_gui.settings import settings_of
+from ranbox_gui.tables.behaviour import possible_behaviour, without_behaviour
 from ranbox_gui.tables.labels import label_values, signal_value
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.shaping import as_categories, date_parts, with_date_parts
 from ranbox_gui.tables.table import Column, Kind, Role, Table, name_of
 from ranbox_gui.window.controls.spectra import Spectra
 from ranbox_gui.window.controls.widgets import (
+    STRETCH,
     ElidedLabel,
     column,
     combo,
@@ -49,6 +51,7 @@ def _remark(column: Column) -> str:
 class DataPanel(QWidget):
     refused = Signal(str)
     import_wanted = Signal()
+    column_wanted = Signal()
     column_chosen = Signal(str)
 
     def __init__(self, state: State) -> None:
@@ -75,6 +78,17 @@ class DataPanel(QWidget):
         self.import_button = tool_button("Import…", self.import_wanted.emit, "Change how the file is read")
         self.mixed = QCheckBox("Categories and blanks")
         self.mixed.setToolTip(tooltip(settings_of(ReadOptions)["mixed"].help))
+        self.behaviour = QCheckBox("Behaviour of accounts")
+        self.behaviour.setToolTip(
+            tooltip(
+                "Adds columns about each account's earlier rows, such as how many it had in the last hour."
+            )
+        )
+        self.in_every_method = QAction(
+            "Search behaviour in every method, and not only in the questions", self
+        )
+        self.in_every_method.setCheckable(True)
+        self.add_button = tool_button("Add a column…", self.column_wanted.emit, "Work one out by a formula")
         self.date_button = tool_button(
             "Add hour and weekday", self._add_date_parts, "Of each column of dates."
         )
@@ -82,7 +96,7 @@ class DataPanel(QWidget):
         self.as_categories.setCheckable(True)
         self.as_account = QAction("Treat as an account", self)
         self.as_account.setCheckable(True)
-        self.columns.addActions([self.as_categories, self.as_account])
+        self.columns.addActions([self.as_categories, self.as_account, self.in_every_method])
         self.columns.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.label = combo(
             "Label column", help="Known answers, to score the boxes with. It is never searched."
@@ -115,11 +129,14 @@ class DataPanel(QWidget):
         top = row(heading("Data"), self.title, self.import_button)
         ticks = row(self.size_text, self.all_button, self.none_button)
         top.setStretch(1, 1)
-        self.setLayout(column(top, ticks, self.columns, self.mixed, self.date_button, roles))
+        adding = row(self.add_button, self.date_button, STRETCH)
+        self.setLayout(column(top, ticks, self.columns, adding, self.mixed, self.behaviour, roles))
 
         self.columns.itemChanged.connect(self._on_tick)
         self.columns.itemSelectionChanged.connect(self._show_codes)
         self.mixed.clicked.connect(lambda mixed: state.change_roles(self._table.with_mixed(mixed)))
+        self.behaviour.clicked.connect(lambda is_on: self._set_behaviour(None if is_on else False))
+        self.in_every_method.triggered.connect(lambda is_on: self._set_behaviour(True if is_on else None))
         self.as_categories.triggered.connect(self._declare_categories)
         self.label.activated.connect(self._on_label)
         self.as_account.triggered.connect(self._declare_accounts)
@@ -161,13 +178,23 @@ class DataPanel(QWidget):
         self.mixed.setChecked(table.mixed)
         self.mixed.setVisible(any(each.is_category or each.missing for each in table.columns))
         self.date_button.setVisible(bool(date_parts(table)))
+        self.behaviour.setVisible(bool(possible_behaviour(table)))
+        self.behaviour.setChecked(table.behaviour is not False)
+        self.in_every_method.setVisible(bool(table.behaviour_columns))
+        self.in_every_method.setChecked(bool(table.behaviour))
         self._show_codes()
-        self._show_label(table)
-        self._show_account_and_weight(table)
-        self._show_time_and_amount(table)
+        own = without_behaviour(table)
+        self._show_label(own)
+        self._show_account_and_weight(own)
+        self._show_time_and_amount(own)
+
+    def _set_behaviour(self, behaviour: bool | None) -> None:
+        self._state.change_roles(replace(self._table, behaviour=behaviour))
 
     def _selected(self) -> list[Column]:
-        return [self._table.column(item.text(0)) for item in self.columns.selectedItems()]
+        """Behaviour columns are left out, since they can be neither categories nor accounts."""
+        names = {item.text(0) for item in self.columns.selectedItems()}
+        return [each for each in self._table.columns if each.name in names and not each.behaviour]
 
     def _selected_codes(self) -> list[Column]:
         return [each for each in self._selected() if each.kind in (Kind.INTEGER, Kind.NUMBER)]
@@ -207,8 +234,13 @@ class DataPanel(QWidget):
     def _show_column(self, item: QTreeWidgetItem, column: Column) -> None:
         item.setText(0, column.name)
         item.setText(1, _remark(column))
+        # A behaviour column's name is long, and its end tells it from the others.
+        item.setFirstColumnSpanned(column.behaviour is not None)
         item.setToolTip(
-            0, tooltip(f"{column.name}\n{column.kind}, {column.missing:,} blank\n{column.remark}".strip())
+            0,
+            tooltip(
+                f"{column.name}\n{column.kind}, {column.missing:,} blank\n{column.formula or column.remark}".strip()
+            ),
         )
         item.setCheckState(
             0, Qt.CheckState.Checked if column.role is Role.SEARCH else Qt.CheckState.Unchecked
