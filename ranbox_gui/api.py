@@ -9,16 +9,19 @@ from typing import Any
 import numpy as np
 
 from ranbox_gui.analysis import saved
-from ranbox_gui.analysis.contents import Analysis, Run
-from ranbox_gui.atomic import check_suffix
+from ranbox_gui.analysis.contents import Analysis, Mark, Run
+from ranbox_gui.atomic import check_suffix, refuse_overwriting
 from ranbox_gui.cuts.box import Box
-from ranbox_gui.cuts.dialects import FORMULA
+from ranbox_gui.cuts.dialects import DIALECTS, FORMULA
 from ranbox_gui.display import summary
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.errors import InputError
+from ranbox_gui.export.backtest import Backtest, backtest, kept_findings
+from ranbox_gui.export.case import case_of, write_case
+from ranbox_gui.export.code import cuts_as_code, rules_as_code
 from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import THE_REFERENCE
+from ranbox_gui.phrases import THE_LATER_TABLE, THE_REFERENCE, suggestion
 from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
 from ranbox_gui.settings import refuse_unknown, settings_of
@@ -71,6 +74,34 @@ class Result(internal.Result):
             raise InputError(f"plot needs a box, such as result.findings[0], and not {box!r}.")
         choices = figures.FigureChoices(pairs, Binning(scale="copula" if pairs else "original"))
         return figures.for_notebook(lambda: figures.finding_figure(self, box, "", choices, Monitor()))
+
+    def apply(self, data: Any) -> Backtest:
+        """Run all the findings on a later table, in any form that `search` takes, to see what has become of each."""
+        paths = _paths(data)
+        later = read_companion(paths, self.table, Monitor()) if paths else as_table(data, THE_LATER_TABLE)
+        return backtest(Run(self), self, later, Monitor())
+
+    def to_code(self, language: str, box: Box | None = None) -> str:
+        """Code that selects the rows of a box, or by default those of all the findings: "sql", "pandas" and so on."""
+        if language not in DIALECTS:
+            raise InputError(f"There is no code in {language!r}. {suggestion(str(language), DIALECTS)}")
+        if box is None:
+            return rules_as_code(kept_findings(Run(self)), self, language)
+        if not isinstance(box, Box):
+            raise InputError(f"to_code needs a box, such as result.findings[0], and not {box!r}.")
+        return cuts_as_code(box, self, language)
+
+    def save_case(
+        self, path: str | os.PathLike[str], box: Box | None = None, *, name: str = "", note: str = ""
+    ) -> None:
+        """Write a box, by default the first finding, as an .xlsx or .pdf with its rule, accounts, money and rows."""
+        if box is None and not self.findings:
+            raise InputError("This search found nothing to make a case of.")
+        if not isinstance(box := self.findings[0] if box is None else box, Box):
+            raise InputError(f"save_case needs a box, such as result.findings[0], and not {box!r}.")
+        run = Run(self, marks={box.identity: Mark(name=str(name), note=str(note))})
+        refuse_overwriting([Path(path)], Analysis.of(run).files)
+        write_case(case_of(run, self, box), Path(path), Monitor())
 
     def save(self, path: str | os.PathLike[str], *, embed: bool = False) -> None:
         """Write a .ranbox file, which the window and `ranbox export` open. `embed` puts the table in it too."""

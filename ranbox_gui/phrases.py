@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import os
 from collections.abc import Iterable, Sequence
 
 
@@ -64,16 +63,25 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
+def _shared_start(names: Sequence[str]) -> int:
+    """How many first characters all the names share."""
+    differing = (place for place, letters in enumerate(zip(*names, strict=False)) if len(set(letters)) > 1)
+    return next(differing, min(map(len, names)))
+
+
 def _differing_parts(names: Sequence[str], most: int) -> list[str]:
-    """Each name around the place where they first differ, or from there to where they last do."""
-    start = len(os.path.commonprefix(names))
-    end = len(os.path.commonprefix([name[start:][::-1] for name in names]))
+    """Each name without the start and the end that they all share, as far as there is no room for those."""
+    start = _shared_start(names)
+    end = _shared_start([name[start:][::-1] for name in names])
     spare = max(most - 2 - (max(map(len, names)) - start - end), 0)
     start, end = max(start - spare // 2, 0), max(end - (spare + 1) // 2, 0)
     before, after = "…" if start else "", "…" if end else ""
     room = most - len(before + after)
     parts = [name[start : len(name) - end] for name in names]
-    parts = [part if len(part) <= room else f"{part[: room // 2]}…{part[len(part) - (room - 1) // 2 :]}" for part in parts]
+    parts = [
+        part if len(part) <= room else f"{part[: room // 2]}…{part[len(part) - (room - 1) // 2 :]}"
+        for part in parts
+    ]
     return [before + part + after for part in parts]
 
 
@@ -93,7 +101,9 @@ def shortened_together(names: Sequence[str], most: int) -> list[str]:
         return [group for group in alike.values() if len(group) > 1]
 
     for group in clashes():
-        short.update(zip(group, _differing_parts([" ".join(name.split()) for name in group], most), strict=True))
+        short.update(
+            zip(group, _differing_parts([" ".join(name.split()) for name in group], most), strict=True)
+        )
     for group in clashes():
         short.update((name, f"{shortened(name, max(most - 3, 4))} #{n}") for n, name in enumerate(group, 1))
     return [short[name] for name in names]
@@ -104,9 +114,9 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
-THE_TABLE, THE_REFERENCE = "The table", "The reference"
+THE_TABLE, THE_REFERENCE, THE_LATER_TABLE = "The table", "The reference", "The later table"
 """The names of tables that come from no file."""
 
 
 def mid_sentence(name: str) -> str:
-    return name.lower() if name in (THE_TABLE, THE_REFERENCE) else name
+    return name.lower() if name in (THE_TABLE, THE_REFERENCE, THE_LATER_TABLE) else name

@@ -83,7 +83,12 @@ def _text(result: Result, most: int, order: str) -> str:
         score = f" ({wording.score_text(box)})" if result.options.kind.shows_scores else ""
         lines.append(f"\n{rank}. {wording.headline(box)}{score}")
         folded = f"Stands for {len(box.members):,} similar boxes." if len(box.members) > 1 else ""
-        details = wording.money_text(box, result), wording.expectation_text(box), wording.company_text(box) or folded, wording.signal_text(box)
+        details = (
+            wording.money_text(box, result),
+            wording.expectation_text(box),
+            wording.company_text(box) or folded,
+            wording.signal_text(box),
+        )
         lines += [
             f"   {line}" for line in (*details, is_checked and verdicts.explanation(box, result)) if line
         ]
@@ -91,7 +96,10 @@ def _text(result: Result, most: int, order: str) -> str:
     if result.thinned:
         lines.append("\nThinned out:")
     for rank, box in enumerate(result.thinned, 1):
-        lines += [f"{rank}. {wording.headline(box)}. {wording.money_text(box, result)}".rstrip(), *(f"     {cut}" for cut in box.cuts)]
+        lines += [
+            f"{rank}. {wording.headline(box)}. {wording.money_text(box, result)}".rstrip(),
+            *(f"     {cut}" for cut in box.cuts),
+        ]
     if review := review_data(result, PRINTED_BOXES):
         lines.append(f"\nReview first: rows {', '.join(str(each['row']) for each in review)}.")
     return printable("\n".join(filter(None, lines)))

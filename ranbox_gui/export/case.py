@@ -62,7 +62,10 @@ def case_of(run: Run, result: Result, box: Box) -> Case:
     facts += _lines("Accounts", counts)
     if table.time is not None and (ends := _ends(table, rows)):
         facts += _lines("Period", [" to ".join(wording.cell_text(table.time, row) for row in ends)])
-    facts += _lines("Why it is listed", [f"{wording.headline(box)}.", wording.expectation_text(box), wording.signal_text(box)])
+    facts += _lines(
+        "Why it is listed",
+        [f"{wording.headline(box)}.", wording.expectation_text(box), wording.signal_text(box)],
+    )
     facts += _lines("How sure", [verdicts.explanation(box, result)])
     facts += _lines("Source", [f"{table.name}, {counted(table.rows, 'row')}. RanBox GUI {__version__}."])
     return Case(name, facts, accounts, table, rows)
@@ -82,5 +85,7 @@ def write_case(case: Case, path: Path, monitor: Monitor) -> None:
         write_pages(case, path, monitor)
         return
     # A column's name may be no name for a sheet, so the sheets are numbered, and the name heads the first column.
-    sheets = {f"Accounts {n}" if n > 1 else "Accounts": each for n, each in enumerate(case.accounts.values(), 1)}
+    sheets = {
+        f"Accounts {n}" if n > 1 else "Accounts": each for n, each in enumerate(case.accounts.values(), 1)
+    }
     write_workbook("Case", case.facts, sheets | {"Rows": rows_table(case.table, case.rows)}, path, monitor)

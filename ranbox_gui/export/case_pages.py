@@ -46,7 +46,7 @@ def _draw_timeline(page: Figure, case: "Case", top: float) -> None:
         times = times.astype("int64").astype("datetime64[s]")
     axes.plot(times, heights, "o", color=IN_BOX, markersize=3, rasterized=len(times) > MOST_LINES)
     if line.has_dates:
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
     axes.set(xlabel=shortened(line.titles[0], 60), ylabel=shortened(line.titles[1], 30))
 
 
@@ -75,7 +75,9 @@ def _cell(value: object) -> str:
         return ""
     if isinstance(value, datetime):
         return edge_text(value.replace(tzinfo=None))
-    return f"{value:.12g}" if isinstance(value, float) and not value.is_integer() else printable(spelled(value))
+    return (
+        f"{value:.12g}" if isinstance(value, float) and not value.is_integer() else printable(spelled(value))
+    )
 
 
 def _text_columns(table: pa.Table) -> list[list[str]]:

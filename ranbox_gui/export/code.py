@@ -15,6 +15,7 @@ from ranbox_gui.export.formula_code import as_number, define, unless, value_of
 from ranbox_gui.export.window_code import Steps
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.pca import PcaReport
+from ranbox_gui.tables.assemble import unique_names
 from ranbox_gui.tables.table import Column, Table
 
 _LARGEST = 1.7976931348623157e308
@@ -154,10 +155,9 @@ def rules_as_sql(boxes: Mapping[str, Box], result: Result) -> str:
     return _query(result, steps, ",\n  ".join(["*", *flags]), steps.dialect.any_of(conditions.values()))
 
 
-def cuts_as_code(box: Box, result: Result, dialect_name: str) -> str:
-    """A condition. In SQL it is a whole query if it looks at other rows, which a condition alone cannot."""
-    steps = _steps(result, dialect_name)
-    code, language = _condition(box, result, steps), steps.dialect.language
+def _finished(code: str, result: Result, steps: Steps) -> str:
+    """A condition, with the columns that must be worked out before it."""
+    language = steps.dialect.language
     if language == "root" and len(_ROOT_OPERATION.findall(code)) >= _MOST_ROOT_OPERATIONS:
         raise InputError("These cuts are longer than a ROOT selection can be. Export the rows instead.")
     if not steps.columns:
@@ -165,3 +165,20 @@ def cuts_as_code(box: Box, result: Result, dialect_name: str) -> str:
     if language == "sql":
         return _query(result, steps, "*", code)
     return "\n".join([*_notes(result, steps, "#"), steps.in_pandas(code)])
+
+
+def cuts_as_code(box: Box, result: Result, dialect_name: str) -> str:
+    """A condition. In SQL it is a whole query if it looks at other rows, which a condition alone cannot."""
+    steps = _steps(result, dialect_name)
+    return _finished(_condition(box, result, steps), result, steps)
+
+
+def rules_as_code(boxes: Mapping[int, Box], result: Result, dialect_name: str) -> str:
+    """Code for the rows that any of some numbered findings holds: a whole query in SQL, and otherwise a condition."""
+    if dialect_name == "sql":
+        taken = [name.lower() for name in result.searched_table.names]
+        names = unique_names([*taken, *(f"finding_{number}" for number in boxes)])[0][len(taken) :]
+        return rules_as_sql(dict(zip(names, boxes.values(), strict=True)), result)
+    steps = _steps(result, dialect_name)
+    conditions = [_condition(box, result, steps) for box in boxes.values()]
+    return _finished(steps.dialect.any_of(conditions), result, steps)

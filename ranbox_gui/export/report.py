@@ -67,7 +67,12 @@ def _cover(run: Run, result: Result, number: int, box: Box | None) -> Iterator[L
     }
     if box is not None:
         rule = (f"      {line}" for line in wording.rule_lines(box, result))
-        said = wording.money_text(box, result), wording.expectation_text(box), wording.signal_text(box), *run.mark(box).note.splitlines()
+        said = (
+            wording.money_text(box, result),
+            wording.expectation_text(box),
+            wording.signal_text(box),
+            *run.mark(box).note.splitlines(),
+        )
         parts["The finding"] = [f"{_title(number, box, run)}. They are the rows with:", *rule, *said]
         parts["How sure is it?"] = [verdicts.explanation(box, result), *verdicts.summary(result)[1:]]
         if box.p_global is None and box.p_holdout is None:

@@ -124,7 +124,11 @@ def _write_xlsx(table: pa.Table, path: Path, monitor: Monitor) -> None:
 
 
 def write_workbook(
-    title: str, facts: Sequence[tuple[str, object]], sheets: Mapping[str, pa.Table], path: Path, monitor: Monitor
+    title: str,
+    facts: Sequence[tuple[str, object]],
+    sheets: Mapping[str, pa.Table],
+    path: Path,
+    monitor: Monitor,
 ) -> None:
     """A first sheet of facts beside their headings, and then a sheet for each table."""
     with replacing(path) as draft, _workbook(draft) as book:

@@ -28,7 +28,11 @@ class Trend:
 
 
 def trend(
-    before: tuple[int, int], after: tuple[int, int], ordinary: float = 0.0, effect: float = 1.0, tests: int = 1
+    before: tuple[int, int],
+    after: tuple[int, int],
+    ordinary: float = 0.0,
+    effect: float = 1.0,
+    tests: int = 1,
 ) -> Trend:
     """`before` and `after` are each the rows in the box and all the rows.
 

@@ -11,7 +11,7 @@ from ranbox_gui.phrases import listed
 from ranbox_gui.settings import flag
 from ranbox_gui.tables.table import Role, Table
 
-KNOWN_ROWS = "like_rows"
+KNOWN_ROWS, KNOWN_CONDITION = "like_rows", "like"
 MARKS = {KNOWN_ROWS: 1, "unlike_rows": -1}
 """The options that list rows by number, each with the mark that it gives them."""
 

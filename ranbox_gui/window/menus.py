@@ -96,6 +96,9 @@ class Menus:
     def _has_box(self) -> object:
         return self._state.box
 
+    def _has_kept(self) -> object:
+        return self._state.box and self._state.run and self._state.run.kept
+
     def _has_selection(self) -> object:
         return len(self._state.selected)
 
@@ -132,11 +135,22 @@ class Menus:
             "&Histograms as a figure…": partial(exporter.export_figure, False),
             "&Pairs as a figure…": partial(exporter.export_figure, True),
             "P&DF report…": exporter.export_report,
+            "The case as a &workbook or PDF…": exporter.export_case,
             "Apply the box to another &table…": exporter.apply_elsewhere,
         }
         menu.addMenu(self._workspace.box.export_menu)
         for text, act in exports.items():
             self._add(self._workspace.box.export_menu, text, act, when=self._has_box_and_time)
+        for text, act in (
+            ("Apply all the &findings to another table…", exporter.apply_all),
+            ("Rows of a&ll the findings…", exporter.export_all_rows),
+        ):
+            self._add(
+                self._workspace.box.export_menu,
+                text,
+                act,
+                when=lambda: self._has_kept() and not state.runner.busy,
+            )
         self._add(
             self._workspace.box.export_menu,
             "&Significance as a figure…",
@@ -166,6 +180,13 @@ class Menus:
             shortcut = "Ctrl+Shift+C" if form == "text" else ""
             self._add(
                 panel.copy_menu, text, partial(self._commands.exporter.copy, form), shortcut, self._has_box
+            )
+        for form, text in (
+            ("sql", "All the findings as one SQL &query"),
+            ("pandas", "All the findings as one pandas &expression"),
+        ):
+            self._add(
+                panel.copy_menu, text, partial(self._commands.exporter.copy_all, form), when=self._has_kept
             )
         self._add(menu, "&Star the box", panel.star.click, "Ctrl+D", self._has_box)
         self._add(menu, "Dis&miss the box, or bring it back", editor.dismiss, when=self._has_box)

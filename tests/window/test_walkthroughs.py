@@ -103,7 +103,7 @@ def test_an_analyst_works_through_findings_and_applies_one(app, naming):
     app.trigger("Save")
     app.window.opener.open(path)
     app.settle()
-    assert "night ring" in views.boxes.items()[0].text(9)
+    assert "night ring" in views.boxes.items()[0].text(10)
     app.choose(views.boxes.side, "dismissed")
     assert app.state.listed == findings[2:3]
     app.click(views.box.dismiss)

@@ -16,8 +16,9 @@ from ranbox_gui.display import wording
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.display.looking import TableLook
 from ranbox_gui.errors import InputError
-from ranbox_gui.export import rows
-from ranbox_gui.export.code import cuts_as_code
+from ranbox_gui.export import case, rows
+from ranbox_gui.export.backtest import Backtest, backtest
+from ranbox_gui.export.code import cuts_as_code, rules_as_code
 from ranbox_gui.export.command import run_as_command
 from ranbox_gui.export.writers import WRITERS, write_table
 from ranbox_gui.monitor import Monitor
@@ -27,6 +28,7 @@ from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.widgets import ask_save_path, em
 from ranbox_gui.window.dialogs import preview
 from ranbox_gui.window.dialogs.applied import AppliedDialog, Comparison
+from ranbox_gui.window.dialogs.backtest import BacktestDialog
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.workspace import Workspace
 
@@ -70,6 +72,15 @@ class Exporter(QObject):
         QGuiApplication.clipboard().setText(text)
         self.said.emit("Copied.")
 
+    def copy_all(self, form: str) -> None:
+        run, result, _ = self._current()
+        try:
+            QGuiApplication.clipboard().setText(rules_as_code(run.kept, result, form))
+        except InputError as error:
+            self.refused.emit(str(error))
+        else:
+            self.said.emit("Copied.")
+
     def _write(
         self, what: str, suffixes: Iterable[str], write: Callable[[Path, Monitor], None], *tables: Table
     ) -> None:
@@ -99,6 +110,23 @@ class Exporter(QObject):
             lambda path, monitor: write_table(
                 rows.rows_table(result.table, result.rows_in(box), with_the_rest), path, monitor
             ),
+        )
+
+    def export_all_rows(self) -> None:
+        run, result, _ = self._current()
+
+        def write(path: Path, monitor: Monitor) -> None:
+            held = {number: result.rows_in(box) for number, box in run.kept.items()}
+            write_table(rows.held_rows_table(result.table, held), path, monitor)
+
+        self._write("rows", WRITERS, write)
+
+    def export_case(self) -> None:
+        current = self._current()
+        self._write(
+            "case",
+            case.SUFFIXES,
+            lambda path, monitor: case.write_case(case.case_of(*current), path, monitor),
         )
 
     def export_review(self) -> None:
@@ -166,6 +194,29 @@ class Exporter(QObject):
 
         self._write("report", (".pdf",), write)
 
+    def apply_all(self) -> None:
+        run, result, _ = self._current()
+        name = QFileDialog.getOpenFileName(self._window, "Apply all the findings to a table")[0]
+
+        def work(monitor: Monitor, _: object) -> Backtest:
+            return backtest(run, result, read_companion([Path(name)], result.table, monitor), monitor)
+
+        def arrived(tested: Backtest) -> None:
+            def export(what: str, make: Callable[[], Any]) -> None:
+                self._write(
+                    what, WRITERS, lambda path, monitor: write_table(make(), path, monitor), tested.table
+                )
+
+            actions = {
+                "Export the rows…": partial(export, "later rows", tested.rows_table),
+                "Export this list…": partial(export, "backtest", tested.findings_table),
+                "Copy as SQL": partial(self.copy_all, "sql"),
+            }
+            BacktestDialog(tested, actions, self._window).open()
+
+        if name:
+            self._state.runner.start(work, arrived)
+
     def apply_elsewhere(self) -> None:
         _, result, box = self._current()
         name = QFileDialog.getOpenFileName(self._window, "Apply this box to a table")[0]
@@ -177,7 +228,7 @@ class Exporter(QObject):
                 table,
                 inside,
                 sentence,
-                _compared(box, result.searched_table, rows.prepared_like(result, box, table)),
+                _compared(box, result.searched_table, rows.prepared_like(result, box.cuts, table)),
             )
 
         def arrived(outcome: Any) -> None:

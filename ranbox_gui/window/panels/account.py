@@ -70,7 +70,9 @@ class AccountDialog(QDialog):
         self.view = table_view(self.model, "Rows of this account")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
-        key = row(LegendEntry("In the box", DOT, IN_BOX), LegendEntry("Its other rows", RING, ALL_ROWS), STRETCH)
+        key = row(
+            LegendEntry("In the box", DOT, IN_BOX), LegendEntry("Its other rows", RING, ALL_ROWS), STRETCH
+        )
         top = row(self.account, self.text)
         top.setStretch(1, 1)
         layout = column(top, self.chart, key, self.view, buttons, margin=em(self, 0.6))

@@ -175,7 +175,9 @@ class BoxTable(QWidget):
             if field in _NUMBERS:
                 self.tree.headerItem().setTextAlignment(place, _RIGHT)
         self.tree.headerItem().setData(
-            _FIELDS.index(_MONEY) + 1, Qt.ItemDataRole.InitialSortOrderRole, Qt.SortOrder.DescendingOrder.value
+            _FIELDS.index(_MONEY) + 1,
+            Qt.ItemDataRole.InitialSortOrderRole,
+            Qt.SortOrder.DescendingOrder.value,
         )
         self.tree.setIndentation(em(self, 1))
         self.tree.setUniformRowHeights(True)

@@ -12,7 +12,7 @@ from ranbox_gui.display.axis import Axis
 from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.errors import InputError
 from ranbox_gui.tables.table import Category
-from ranbox_gui.window.controls.widgets import column, combo, em, holding, row, tooltip
+from ranbox_gui.window.controls.widgets import column, combo, em, fitted_together, holding, row, tooltip
 from ranbox_gui.window.model.editing import Editor
 
 _MOST_LISTED = 200
@@ -52,6 +52,7 @@ class CutEditor(QWidget):
         self.categories = QListWidget()
         self.categories.setAccessibleName("Categories that pass the selected cut")
         self.categories.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.categories.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.categories.setFixedHeight(em(self, 7))
         self.blanks = combo("Blank cells", _BLANKS)
         self._edges = holding(row(QLabel("From"), self.low, QLabel("to"), self.high))
@@ -97,7 +98,12 @@ class CutEditor(QWidget):
         matching = (each for each in axis.categories if wanted in str(each).casefold())
         self._listed = sorted(matching, key=lambda each: each not in named)[:_MOST_LISTED]
         self.categories.clear()
-        self.categories.addItems([f"{category_text(each)} ({counts[each]:,})" for each in self._listed])
+        names = [category_text(each) for each in self._listed]
+        short = fitted_together(names, self.fontMetrics(), max(self.width() - em(self, 6), em(self, 10)))
+        for each, name, text in zip(self._listed, names, short, strict=True):
+            item = QListWidgetItem(f"{text} ({counts[each]:,})")
+            item.setToolTip(tooltip(name) if text != name else "")
+            self.categories.addItem(item)
         self._show_ticks(cut)
 
     def _show_ticks(self, cut: Cut) -> None:

@@ -57,4 +57,6 @@ class GroupsView(QWidget):
     def _sort(self, by: int, order: Qt.SortOrder) -> None:
         if (table := self.model.table) is not None and 0 <= by < len(table.columns):
             way = "ascending" if order == Qt.SortOrder.AscendingOrder else "descending"
-            self.model.show(table, pc.array_sort_indices(table.columns[by].data, way).to_numpy().astype(np.intp))
+            self.model.show(
+                table, pc.array_sort_indices(table.columns[by].data, way).to_numpy().astype(np.intp)
+            )

@@ -142,9 +142,13 @@ class RowsView(LazyView):
         self.filter = QLineEdit(placeholderText="Filter: any text, or a condition", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter the rows")
         self.filter.setToolTip(
-            tooltip("Type text to look for in every cell, or a condition such as amount > 100, and press Enter.")
+            tooltip(
+                "Type text to look for in every cell, or a condition such as amount > 100, and press Enter."
+            )
         )
-        self.group_by = combo("Group the rows by", help="Counts the rows, and their money, for each value of a column.")
+        self.group_by = combo(
+            "Group the rows by", help="Counts the rows, and their money, for each value of a column."
+        )
         self.group_by.setMinimumContentsLength(15)
         self.account_button = button(
             "All rows of this account",
@@ -178,7 +182,7 @@ class RowsView(LazyView):
         ):
             changed.connect(self.invalidate)
         self.filter.editingFinished.connect(self._take_filter)
-        self.filter.textChanged.connect(lambda text: text or self._take_filter())
+        self.filter.textChanged.connect(lambda text: None if text else self._take_filter())
         self.groups.view.selectionModel().selectionChanged.connect(self._choose_group)
         self.groups.view.activated.connect(self.show_account)
         self.view.doubleClicked.connect(self.show_account)
