@@ -22,7 +22,7 @@ from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.tables.accounts import account_numbers
 from ranbox_gui.tables.money import amounts, net
-from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.table import Column, Table
 
 _MEASURES = ("n_in", "share", "amount", "n_signal", "precision", "recall")
 
@@ -165,6 +165,13 @@ def _account_totals(table: Table, result: Result) -> AccountTotals:
     )
 
 
+def _not_later(table: Table, time: Column) -> int:
+    """How many of the table's rows are earlier than the last of these times."""
+    if time.name not in table.names or table.column(time.name).kind is not time.kind:
+        return 0
+    return int((table.column(time.name).numbers() < np.fmax.reduce(time.numbers())).sum())
+
+
 def _notices(run: Run, result: Result, table: Table, aside: int) -> list[str]:
     first, notices = result.table, []
     if first.amount is not None and table.amount is None:
@@ -174,6 +181,11 @@ def _notices(run: Run, result: Result, table: Table, aside: int) -> list[str]:
     if aside:
         notices.append(f"Left out {counted(aside, 'row')} that met a condition of Search without.")
     time = first.time
+    if time is not None and (early := _not_later(table, time)):
+        notices.append(
+            f"{table.name} has {counted(early, 'row')} from before the end of the searched table. "
+            "Only later rows test a rule fairly."
+        )
     if dated := [
         n for n, box in run.kept.items() if time and any(cut.column == time.name for cut in box.cuts)
     ]:

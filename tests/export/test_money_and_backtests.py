@@ -110,6 +110,18 @@ def test_a_later_table_may_lack_the_label_and_the_amount(result):
         result.apply(NEW.drop(columns="shop"))
 
 
+def test_rows_that_are_not_later_get_a_notice(result):
+    assert not any("Only later rows" in each for each in result.apply(NEW).notices)
+    assert any("has 899 rows from before" in each for each in result.apply(OLD).notices)
+
+
+def test_a_later_month_can_be_simulated(ranbox, tmp_path):
+    for name, days in (("a.parquet", 0), ("b.parquet", 28)):
+        assert ranbox("generate", tmp_path / name, "--example", "fraud", "--rows", 500, "--signal-rows", 20, "--days-later", days)[0] == 0
+    assert pd.read_parquet(tmp_path / "a.parquet").time.max() < pd.read_parquet(tmp_path / "b.parquet").time.min()
+    assert ranbox("generate", tmp_path / "c.csv", "--days-later", 28)[0] == 2
+
+
 def test_a_label_of_words_keeps_its_signal_value():
     old, new = (frame.assign(fraud=frame.fraud.map({0: "fine", 1: "bad"})) for frame in (OLD, NEW))
     result = with_rules(ranbox_gui.search(old, label="fraud", method="ranbox", trials=5, dims=2), RULES[:1])
@@ -206,7 +218,7 @@ def test_a_case_as_a_workbook_keeps_text_as_text(ranbox, files, tmp_path):
         30,
     ]
     assert facts["Money"] == pytest.approx(ring.amount.sum())
-    sheets = pd.read_excel(tmp_path / "case.xlsx", None)
+    sheets = pd.read_excel(tmp_path / "case.xlsx", None, engine="openpyxl")
     assert sheets["Accounts"].set_index("card").money.to_dict() == pytest.approx(
         ring.groupby("card").amount.sum().to_dict()
     )

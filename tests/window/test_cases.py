@@ -111,7 +111,7 @@ def test_all_the_findings_are_applied_and_a_case_is_exported(opened, result, mon
     opened.qtbot.keyClicks(opened.workspace.box.name, "<b>ring")
     path = naming(opened, monkeypatch, "case.xlsx")
     opened.trigger("The case as a workbook or PDF…")
-    assert pd.read_excel(path, header=None).iloc[0].tolist() == ["Name", "<b>ring"]
+    assert pd.read_excel(path, header=None, engine="openpyxl").iloc[0].tolist() == ["Name", "<b>ring"]
     opened.click_item(opened.workspace.boxes.tree, opened.workspace.boxes.items()[4])
     opened.click(opened.workspace.box.dismiss)
     path = naming(opened, monkeypatch, "old.csv")
