@@ -9,8 +9,9 @@
 The three before the last mostly find broad correlations, so they are reserves. Those that score against the volume
 can meet higher scores in pseudo-data with strong correlations, and a check may then call a real finding chance.
 
-Behaviour columns are tied to one another, and would draw every box to those ties. So only `outliers` sees them all,
-and a further reserve, `behaviour-grow`, takes them one at a time.
+Behaviour columns are tied to one another, and would draw every box to those ties. So these searches leave them out.
+`behaviour-outliers` looks for odd rows in them alone, and a further reserve, `behaviour-grow`, takes them one at a time
+beside the other columns.
 """
 
 import math
@@ -93,7 +94,7 @@ class Auto(Shelved):
     search_titles = {  # noqa: RUF012
         "sideband-climb": "the sideband climb",
         "volume-climb": "the volume climb",
-        "outliers": "the outlier search",
+        **Outliers.search_titles,
         "volume-grow": "volume growth",
         "correlated-excess": "excess growth",
         "correlated-grow": "correlated growth",
@@ -139,7 +140,7 @@ class Auto(Shelved):
         # A climb takes as much longer as a simulation has more rows.
         climbs = CLIMBS // SIMULATED_PER_ROW if scorer.fit(Volume, monitor).is_simulated else CLIMBS
         climb = RanBox(seeding="centre", dims=dims, trials=tries(climbs, USUAL_DIMS))
-        (outliers,) = Outliers(dims=dims, trials=tries(7 * GROUPS)).plan(scorer, objective, monitor)
+        outliers = Outliers(dims=dims, trials=tries(7 * GROUPS)).plan(scorer, objective, monitor)
         searches = [
             search(
                 "volume-grow",
@@ -147,7 +148,7 @@ class Auto(Shelved):
                 by_volume,
                 is_reserve=False,
             ),
-            replace(outliers, cost=3.0),
+            *(replace(each, cost=3.0) for each in outliers),
             search("correlated-grow", Grow(dims=dims, trials=tries(GROWTHS // 5)), clumps),
             search("pair-grow", PairGrow(dims=dims, trials=round(effort * PAIR_STARTS)), by_volume),
             search(

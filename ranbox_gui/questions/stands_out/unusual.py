@@ -27,7 +27,11 @@ class Unusual(Volume):
 
     def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:
         super().__init__(inputs, objective, monitor)
-        self.paths = isolation_paths(self.space.sample, self.seed, monitor)
+        sample = self.space.sample
+        own = [name for name in sample.names if name not in sample.behaviour]
+        self.columns = objective.groups[0] if objective.groups else own or sample.names
+        """Those in which rows can be odd. Behaviour is a group by itself, or it would split every other group."""
+        self.paths = isolation_paths(sample.only(self.columns), self.seed, monitor)
         self.oddest = np.argsort(self.paths, kind="stable")
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
