@@ -149,7 +149,9 @@ def headline(record: Record) -> str:
         return f"Too few pseudo-experiments to tell. It takes at least {FEWEST_TOYS}."
     if CHANCE in verdicts:
         has_gap = any(map(_rests_on_gap, record.findings))
-        start = "Only a gap in one column stands out" if has_gap else _nothing(record)
+        is_timing = any(_rests_on_gap(box) and box.objective.groups for box in record.findings)
+        only = "Only the timing of some rows" if is_timing else "Only a gap in one column"
+        start = f"{only} stands out" if has_gap else _nothing(record)
         explained = "every other finding" if has_gap else "every finding"
         return f"{start}: chance explains {explained}, given {given}."
     if {box.stands_out for box in record.findings if box.shelf != SHIFT} == {False}:

@@ -21,6 +21,8 @@ from ranbox_gui.tables.differences import covers_another_period
 from ranbox_gui.tables.table import Behaviour, Role, Table
 from ranbox_gui.tables.window_calls import MICROSECONDS
 
+Sides = tuple[np.ndarray, np.ndarray]
+"""Times of the table, and of its reference."""
 _NOISE = 2.0
 """A bias of fewer standard deviations than this cannot make a discovery."""
 _DENSER = 1.25
@@ -36,7 +38,7 @@ def for_method(table: Table, options: Options, monitor: Monitor) -> tuple[Table,
     # A user who has left nothing else to search has asked for them.
     if not names or table.behaviour or options.kind.question or len(table.searched) - len(names) < 2:
         return table, []
-    notice = f"{options.kind.title} leaves out the behaviour columns, unless it is asked to search them (--behaviour)."
+    notice = f"{options.kind.title} leaves out the behaviour columns, unless it is asked to search them."
     return unsearched(table, names), [notice]
 
 
@@ -46,13 +48,12 @@ def _cut_short(times: np.ndarray, history: np.ndarray, span: float) -> float:
     return float(np.mean(times - span < start))
 
 
-def _is_fair(behaviour: Behaviour, own: np.ndarray, other: np.ndarray, is_continued: bool) -> bool:
-    """Whether the two sides' periods leave a column the same meaning on both, given their times."""
+def _is_fair(behaviour: Behaviour, times: Sides, histories: Sides) -> bool:
+    """Whether a column means the same on two sides that cover different periods."""
     if behaviour.seconds is None:
         return False
-    span, both = behaviour.seconds * MICROSECONDS, np.r_[own, other]
-    here = _cut_short(own, both if is_continued else own, span)
-    there = _cut_short(other, other, span)
+    (own, other), span = times, behaviour.seconds * MICROSECONDS
+    here, there = (_cut_short(each, history, span) for each, history in zip(times, histories, strict=True))
     # Rows that are cut short could be a box of their own, and so could all the others.
     too_many_short = (here - there) * len(own) > _NOISE * math.sqrt(there * len(own) + 1)
     too_many_whole = (there - here) * math.sqrt(min(len(own), len(other))) > _NOISE
@@ -60,12 +61,14 @@ def _is_fair(behaviour: Behaviour, own: np.ndarray, other: np.ndarray, is_contin
 
 
 def _follows_on(own: np.ndarray, other: np.ndarray) -> bool:
-    """Whether the reference runs up to the start of the table, without a gap longer than those within it."""
-    start = np.quantile(own, _STRAYS, method="lower")
-    earlier = np.unique(other[other < start])
-    if len(earlier) < 2:
-        return False
-    return bool(start - np.quantile(earlier, 1 - _STRAYS, method="higher") <= 2 * np.diff(earlier).max())
+    """Whether the reference runs up to the start of the table, without a gap much longer than those within it."""
+    first, last = np.quantile(other, [_STRAYS, 1 - _STRAYS], method="nearest")
+    start, moments = np.quantile(own, _STRAYS, method="lower"), np.unique(np.r_[own, other])
+
+    def longest_gap(low: float, high: float) -> float:
+        return float(np.diff(moments[(moments >= low) & (moments <= high)]).max(initial=0.0))
+
+    return bool(first < start and longest_gap(last, start) <= 2 * longest_gap(first, last))
 
 
 def _is_denser(pair: Pair, account: str) -> bool:
@@ -95,7 +98,9 @@ def compared(pair: Pair, kept: Collection[str], may_change: bool, monitor: Monit
         fair = []
     elif covers_another_period(own, other):
         is_continued = _follows_on(own, other)
-        fair = [each for each in fair if _is_fair(each, own, other, is_continued)]
+        both = np.r_[own, other]
+        histories = (both if is_continued or is_split else own, both if is_split else other)
+        fair = [each for each in fair if _is_fair(each, (own, other), histories)]
         if fair and is_continued and not is_split:
             continued = with_history(table, table, reference, monitor)
             columns = [

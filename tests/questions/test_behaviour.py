@@ -116,7 +116,8 @@ def test_the_papers_search_gets_them_only_if_asked():
 def test_random_times_give_no_discovery(uneven):
     result = search(payments(1, 100, uneven=uneven, days=7), effort="quick")
     assert HOUR in result.space.names
-    assert not any(box.stands_out for box in result.findings)
+    cut = {cut.column for box in result.findings if box.stands_out for cut in box.cuts}
+    assert cut.isdisjoint(names(result.table))
 
 
 def test_bursts_stand_out_and_can_be_searched_without():

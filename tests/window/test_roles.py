@@ -65,13 +65,13 @@ def test_the_time_and_the_amount_are_proposed_and_can_be_changed(app):
 
 def test_behaviour_follows_the_roles_and_its_tick(app):
     app.open(payments(0, 40))
-    data, hour = app.workspace.data, "customer_id rows in last day"
+    data, day = app.workspace.data, "customer_id rows in last day"
     assert data.columns.topLevelItemCount() > 8
-    assert hour not in app.search(method="grow", trials=2).space.names
+    assert day not in app.search(method="grow", trials=2).space.names
     data.in_every_method.trigger()
-    assert hour in app.search(method="grow", trials=2).space.names
-    app.choose(data.amount, "income")
-    assert app.state.table.names[-1] == "income over usual for customer_id"
+    assert day in app.search(method="grow", trials=2).space.names
+    app.choose(data.amount, "")
+    assert app.state.table.names[-1] == "customer_id first seen"
     app.click(data.behaviour, pos=QPoint(8, data.behaviour.height() // 2))
     assert data.columns.topLevelItemCount() == 5
     app.state.recall(1)
