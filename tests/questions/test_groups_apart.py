@@ -33,7 +33,7 @@ def scorer_of(table):
 
 def sample_of(space):
     """The first rows count as the oddest."""
-    return Sample(space, np.arange(space.size, dtype=float), np.random.default_rng(0), Monitor())
+    return Sample(space, space.names, np.arange(space.size, dtype=float), np.random.default_rng(0), Monitor())
 
 
 def neighbours_of(table):

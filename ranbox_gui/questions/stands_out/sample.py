@@ -5,6 +5,7 @@ mean from that of the other rows, in the columns' normal scores. For both, furth
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -30,10 +31,17 @@ def _drawn(oddest: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np
 class Sample:
     """All the rows of a short table, or some of a long one. A group is an array of places in its `space`."""
 
-    def __init__(self, whole: Space, paths: np.ndarray, rng: np.random.Generator, monitor: Monitor) -> None:
-        """`paths` has each row's path length in an isolation forest."""
+    def __init__(
+        self,
+        whole: Space,
+        names: Sequence[str],
+        paths: np.ndarray,
+        rng: np.random.Generator,
+        monitor: Monitor,
+    ) -> None:
+        """`paths` has each row's path length in an isolation forest of the named columns."""
         places, self.weight = _drawn(np.argsort(paths, kind="stable"), rng)
-        data, cells = whole.sample.take(places), whole.index.position.shape[1] - 1
+        data, cells = whole.sample.only(names).take(places), whole.index.position.shape[1] - 1
         self.space = Space(data, index_of(data, cells, monitor, fine_tails=True), whole.recipe)
         self.share_odder = shares_below(paths)[places]
         self.oddest_first = np.argsort(self.share_odder, kind="stable")

@@ -32,6 +32,8 @@ EXPLAINED = 1.5
 """A dense box with less than this many times the rows that the correlations predict only shows those."""
 SHORTENING_KEEPS = 0.8
 """A shorter rule must keep this share of a box's purity, or else of its evidence."""
+ODD_BEHAVIOUR, _MOST_ODD_BEHAVIOURS = "behaviour-outliers", 2
+"""This search's name, and how many of its groups are listed. Further ones are the same tails cut in other places."""
 
 
 def _shelved(scorer: Scorer, box: Box) -> Box:
@@ -149,7 +151,10 @@ class Shelved(Method):
         every = [box for boxes in shelved.values() for box in boxes]
         clusters, clumps = _clusters_and_clumps(scorer, shelved)
         # The best cluster has a turn of its own, or it would push the second clump out of the first five.
-        turns = in_turns([[box for box in every if box.shelf == APART], clusters[:1], clusters[1:] + clumps])
+        apart = [box for box in every if box.shelf == APART and box.search != ODD_BEHAVIOUR]
+        behaving = [box for box in every if box.shelf == APART and box.search == ODD_BEHAVIOUR]
+        behaving.sort(key=lambda box: not box.stands_out)
+        turns = in_turns([apart, clusters[:1], clusters[1:] + clumps, behaving[:_MOST_ODD_BEHAVIOURS]])
         # Boxes with largely the same rows are shown as the first of them that is beyond chance.
         findings = [
             as_finding(sorted(same, key=lambda box: not box.stands_out)) for same in alike(space, turns)
