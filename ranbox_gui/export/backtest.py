@@ -189,7 +189,7 @@ def _notices(run: Run, result: Result, table: Table, aside: int) -> list[str]:
     if dated := [
         n for n, box in run.kept.items() if time and any(cut.column == time.name for cut in box.cuts)
     ]:
-        notices.append(f"A finding that cuts on the time may hold no later row. These do: {listed(dated)}.")
+        notices.append(f"A cut on the time may keep out all later rows. Findings with such a cut: {listed(dated)}.")
     return notices
 
 

@@ -80,11 +80,21 @@ def _cell(value: object) -> str:
     )
 
 
+def _texts(data: pa.ChunkedArray) -> list[str]:
+    """Numbers that are all whole cents are written as money, so that their points line up."""
+    values = data.to_pylist()
+    if pa.types.is_floating(data.type):
+        numbers = [each for each in values if each is not None and each == each]
+        if all(round(each, 2) == each for each in numbers) and not all(each.is_integer() for each in numbers):
+            return [_cell(each) and f"{each:.2f}" for each in values]
+    return shortened_together([_cell(each) for each in values], _WIDEST_CELL)
+
+
 def _text_columns(table: pa.Table) -> list[list[str]]:
     """Each column as its name and its cells, padded to one width."""
     columns = []
     for name, data in zip(shortened_together(table.column_names, _WIDEST_CELL), table.columns, strict=True):
-        cells = [name, *shortened_together([_cell(each) for each in data.to_pylist()], _WIDEST_CELL)]
+        cells = [name, *_texts(data)]
         pad = str.ljust if pa.types.is_string(data.type) else str.rjust
         width = max(map(len, cells))
         columns.append([pad(cell, width) for cell in cells])
@@ -112,12 +122,14 @@ def _table_pages(title: str, table: pa.Table, count: int) -> Iterator[Figure]:
 
 
 def _pages(case: "Case") -> Iterator[Figure]:
+    table = case.table
     yield from _fact_pages(case)
     for name, accounts in case.accounts.items():
         yield from _table_pages(f"Accounts by {shortened(name, 20)}", accounts, len(accounts))
     rows = rows_table(case.table, case.rows[:MOST_LINES])
-    last = rows.num_columns - 1
-    yield from _table_pages("Rows", rows.select([last, *range(last)]), len(case.rows))
+    leading = [column.name for column in (table.time, *table.accounts, table.amount) if column]
+    order = dict.fromkeys([rows.column_names[-1], *leading, *rows.column_names])
+    yield from _table_pages("Rows", rows.select(list(order)), len(case.rows))
 
 
 def write_pages(case: "Case", path: Path, monitor: Monitor) -> None:

@@ -46,7 +46,7 @@ def test_findings_show_their_money_and_are_ordered_by_it(opened, result):
     place = next(n for n in range(header.count()) if boxes.tree.headerItem().text(n) == "Money")
     opened.click(header.viewport(), pos=QPoint(header.sectionViewportPosition(place) + 15, 8))
     largest_first = sorted((box.amount for box in result.findings), reverse=True)
-    assert [item.text(place) for item in boxes.items()] == [f"{each:,.2f}" for each in largest_first]
+    assert [item.text(place).strip() for item in boxes.items()] == [f"{each:,.2f}" for each in largest_first]
 
 
 def test_rows_are_filtered_and_grouped(opened):
@@ -121,7 +121,7 @@ def test_all_the_findings_are_applied_and_a_case_is_exported(opened, result, mon
     opened.trigger("Apply all the findings to another table…")
     dialog = opened.window.findChild(BacktestDialog)
     lines = [dialog.tree.topLevelItem(place) for place in range(dialog.tree.topLevelItemCount())]
-    assert [line.text(1) for line in lines] == ["", "Recurring", "Grown", "Gone", "Recurring"]
+    assert [line.text(1).strip() for line in lines] == ["", "Recurring", "Grown", "Gone", "Recurring"]
     assert "precision" in dialog.text.text()
     total = dialog.model.rowCount()
     opened.click_item(dialog.tree, lines[2])

@@ -23,7 +23,7 @@ _COLUMNS = {
     "Rule": "Its name and its cuts.",
 }
 _WORDS = ("#", "Now", "Rule")
-_SHOWN_NOTICES = 3
+_SHOWN_NOTICES, _GAP = 3, "   "
 
 
 def _cells(catch: Catch) -> dict[str, str]:
@@ -90,10 +90,10 @@ class BacktestDialog(QDialog):
         tree.setRootIsDecorated(False)
         tree.setAlternatingRowColors(True)
         tree.setAllColumnsShowFocus(True)
-        tree.setHeaderLabels(list(_COLUMNS))
+        tree.setHeaderLabels([_GAP + title for title in _COLUMNS])
         tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         tree.header().setSectionResizeMode(len(_COLUMNS) - 1, QHeaderView.ResizeMode.Stretch)
-        items = [QTreeWidgetItem(tree, [cells.get(title, "") for title in _COLUMNS]) for cells in lines]
+        items = [QTreeWidgetItem(tree, [_GAP + cells.get(title, "") for title in _COLUMNS]) for cells in lines]
         for place, (title, help) in enumerate(_COLUMNS.items()):
             tree.headerItem().setToolTip(place, tooltip(help))
             tree.setColumnHidden(place, not any(title in cells for cells in lines))

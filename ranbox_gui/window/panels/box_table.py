@@ -52,7 +52,7 @@ _MONEY = _Field(
     "Money",
     "The net sum of the amount over the box's rows. Click here to list the largest first.",
     lambda box: box.amount,
-    money,
+    lambda amount: _GAP + money(amount),
     lambda result: result.table.amount is not None,
 )
 _NUMBERS = (

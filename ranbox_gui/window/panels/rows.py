@@ -30,7 +30,7 @@ from ranbox_gui.tables.money import amounts, net
 from ranbox_gui.tables.repeats import repeated_rows
 from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.table_model import Index, TableModel, fit_columns, table_view
-from ranbox_gui.window.controls.widgets import ElidedLabel, button, column, combo, em, row, tooltip
+from ranbox_gui.window.controls.widgets import STRETCH, ElidedLabel, button, column, combo, em, row, tooltip
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.account import AccountDialog
 from ranbox_gui.window.panels.lazy import LazyView
@@ -168,10 +168,9 @@ class RowsView(LazyView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._anchor, self._is_selecting = 0, False
         self._fitted: Sequence[str] = ()
-        top = row(self.which, self.count, self.like_button, self.unlike_button, self.copy_button)
-        top.setStretch(1, 1)
-        narrowing = row(self.filter, self.group_by, self.account_button)
-        self.setLayout(column(top, narrowing, self.view, self.groups, margin=em(self, 0.3)))
+        top = row(self.which, STRETCH, self.account_button, self.like_button, self.unlike_button, self.copy_button)
+        narrowing = row(self.filter, self.group_by)
+        self.setLayout(column(top, narrowing, self.view, self.groups, self.count, margin=em(self, 0.3)))
 
         for changed in (
             state.box_changed,
