@@ -3,22 +3,22 @@
 import argparse
 import json
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.cli.flags import add_settings, given_settings
-from ranbox_gui.cli.reading import add_table_arguments, repeats_offer, table_from
+from ranbox_gui.cli.reading import add_table_arguments, repeats_offer
+from ranbox_gui.cli.reference import add_reference_arguments, own_table_from, reference_from, settle_files
 from ranbox_gui.cli.terminal import notify, watching
+from ranbox_gui.cuts.box import SHIFT
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.plain_data import result_data, review_data
-from ranbox_gui.inference.request import answer, make_request
+from ranbox_gui.inference.request import answer, make_request, with_reference_terms
 from ranbox_gui.phrases import printable
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.runtime.warmup import compiling
-from ranbox_gui.tables.read import read_companion
 from ranbox_gui.tables.table import Table
 
 PRINTED_BOXES = 10
@@ -30,21 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--preset", choices=list(PRESETS), help="a set-up from the paper; other flags override it"
     )
-    parser.add_argument(
-        "--reference",
-        type=Path,
-        nargs="+",
-        action="extend",
-        metavar="FILE",
-        help="a second table, to find what is new",
-    )
-    parser.add_argument(
-        "--reference-part",
-        metavar="NAME",
-        help="the reference's sheet, tree or dataset; without --reference, one of the table's own file",
-    )
-    help = "do not search the rows that meet this condition"
-    parser.add_argument("--without", action="append", default=[], metavar="FORMULA", help=help)
+    add_reference_arguments(parser)
     parser.add_argument("--save", type=Path, metavar="FILE.ranbox", help="save the analysis")
     parser.add_argument("--embed", action="store_true", help="with --save: put the table in the file too")
     checks = parser.add_argument_group("checks against chance")
@@ -76,7 +62,8 @@ def _text(result: Result, most: int) -> str:
     lines += (
         verdicts.summary(result) if is_checked else ["To check against chance, add --check or --holdout."]
     )
-    for rank, box in enumerate(result.findings[:most], 1):
+    numbered = list(enumerate(result.findings, 1))
+    for rank, box in [each for each in numbered if each[1].shelf != SHIFT][:most]:
         score = f" ({wording.score_text(box)})" if result.options.kind.shows_scores else ""
         lines.append(f"\n{rank}. {wording.headline(box)}{score}")
         folded = f"Stands for {len(box.members):,} similar boxes." if len(box.members) > 1 else ""
@@ -85,6 +72,10 @@ def _text(result: Result, most: int) -> str:
             f"   {line}" for line in (*details, is_checked and verdicts.explanation(box, result)) if line
         ]
         lines += [f"     {cut}" for cut in box.cuts]
+    if shifts := [each for each in numbered if each[1].shelf == SHIFT]:
+        lines.append("\nShifts of the whole table, which are no discoveries:")
+    for rank, box in shifts:
+        lines += [f"{rank}. {wording.headline(box)}", f"   {wording.expectation_text(box)}"]
     if result.thinned:
         lines.append("\nThinned out:")
     for rank, box in enumerate(result.thinned, 1):
@@ -111,10 +102,7 @@ def run(parsed: argparse.Namespace) -> int:
     from ranbox_gui.analysis.saved import SUFFIX, save
     from ranbox_gui.atomic import check_suffix, check_writable, refuse_overwriting
 
-    if not parsed.file and len(parsed.reference or ()) > 1:
-        parsed.file = [parsed.reference.pop()]  # As in: --reference then.csv now.csv
-    if parsed.reference_part and not parsed.reference:
-        parsed.reference = parsed.file
+    settle_files(parsed)
     given = given_settings(parsed, Options)
     request = make_request(
         given,
@@ -129,14 +117,14 @@ def run(parsed: argparse.Namespace) -> int:
     if parsed.save:
         check_suffix(parsed.save, (SUFFIX,))
         check_writable(parsed.save)
-    table = replace(table_from(parsed, weight=None), without=tuple(parsed.without))
+    table, skipped = own_table_from(parsed)
     with watching() as monitor, compiling():
-        reference = parsed.reference and read_companion(
-            parsed.reference, table, monitor, parsed.reference_part
-        )
+        reference = reference_from(parsed, table, monitor)
         refuse_overwriting(
             filter(None, [parsed.save]), [*table.files, *(reference.files if reference else ())]
         )
+        if skipped and reference:
+            request = with_reference_terms(request, skipped, table, reference)
         result = answer(request, table, reference, monitor)
     was_stopped = monitor.cancelled
     # Saved first, as whoever reads the output may stop at any line. A failure to save still shows the findings.

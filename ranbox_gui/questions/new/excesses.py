@@ -36,7 +36,9 @@ class Excesses:
         self._scorer, self._trials, self._executor = scorer, trials, executor
         self._space, self._background = scorer.space, reference_for(scorer, objective, executor.monitor)
         self._sides, reference = self._background.sides(objective, executor.monitor), self._background.rows
-        self._novelty, self._trust = novelty(self._space.sample, reference, executor.monitor)
+        self._novelty, self._trust = novelty(
+            self._background.mismatch.aligned(self._space.sample), reference, executor.monitor
+        )
         self._is_free = [np.ones(self._space.size, bool), np.ones(reference.size, bool)]
         self._rows: dict[Cuts, tuple[np.ndarray, np.ndarray]] = {}
         """Each box's rows in the table, and in the reference."""
