@@ -1,8 +1,8 @@
 """The functions that `import ranbox_gui` offers, and the result that they give."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,8 @@ from ranbox_gui.atomic import check_suffix, refuse_overwriting
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.cuts.dialects import DIALECTS, FORMULA
 from ranbox_gui.display import summary
+from ranbox_gui.display.control import ControlPlots
+from ranbox_gui.display.control_request import compare_tables
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.backtest import Backtest, backtest, kept_findings
@@ -21,14 +23,15 @@ from ranbox_gui.export.case import case_of, write_case
 from ranbox_gui.export.code import cuts_as_code, rules_as_code
 from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import THE_LATER_TABLE, THE_REFERENCE, suggestion
+from ranbox_gui.phrases import THE_LATER_TABLE, THE_REFERENCE, printable, suggestion
 from ranbox_gui.searches import result as internal
 from ranbox_gui.searches.run import revive
+from ranbox_gui.searches.scaling import scale_text
 from ranbox_gui.settings import refuse_unknown, settings_of
-from ranbox_gui.tables import shaping
+from ranbox_gui.tables import samples, shaping
 from ranbox_gui.tables.behaviour import asked_for, with_behaviour
 from ranbox_gui.tables.from_python import as_table
-from ranbox_gui.tables.read import read_companion, read_file
+from ranbox_gui.tables.read import read_alike, read_companion, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.repeats import repeated_rows
 from ranbox_gui.tables.table import Table
@@ -76,9 +79,12 @@ class Result(internal.Result):
         return figures.for_notebook(lambda: figures.finding_figure(self, box, "", choices, Monitor()))
 
     def apply(self, data: Any) -> Backtest:
-        """Run all the findings on a later table, in any form that `search` takes, to see what has become of each."""
-        paths = _paths(data)
-        later = read_companion(paths, self.table, Monitor()) if paths else as_table(data, THE_LATER_TABLE)
+        """Run all the findings on a later table, given as a path, a table or a data frame, to see what has become of each."""
+        if len(paths := _paths(data)) > 1:
+            raise InputError(
+                "apply takes one file. Read several as one table with read_table, and give it that."
+            )
+        later = read_alike(paths[0], self.table, Monitor()) if paths else as_table(data, THE_LATER_TABLE)
         return backtest(Run(self), self, later, Monitor())
 
     def to_code(self, language: str, box: Box | None = None) -> str:
@@ -111,6 +117,26 @@ class Result(internal.Result):
 
 def _unpickled(record: internal.Record) -> Result:
     return Result(**vars(revive(record, Monitor())))
+
+
+class Comparison(ControlPlots):
+    """What `compare` found. docs/commands.md lists its attributes."""
+
+    def __repr__(self) -> str:
+        return printable(self.as_text())
+
+    def plot(self, columns: Sequence[str] = (), *, logarithmic: bool = True) -> Any:
+        """A matplotlib figure of the named columns, by default of the twelve that agree worst."""
+        from ranbox_gui.export import control_figure, figures
+
+        known = {each.name: each for each in self.columns}
+        for name in _names(columns):
+            if name not in known:
+                raise InputError(f"No column {name!r} was compared. {suggestion(name, known)}")
+        chosen = [known[name] for name in _names(columns)]
+        return figures.for_notebook(
+            lambda: control_figure.control_figure(self, Monitor(), chosen, logarithmic)
+        )
 
 
 def _paths(given: Any) -> list[Path]:
@@ -160,6 +186,77 @@ def _as_formula(box: Box, table: Table) -> str:
     return FORMULA.all_of(conditions)
 
 
+def _is_samples(given: Any) -> bool:
+    """Whether it is a dict of paths and tables, and not one of columns."""
+    if not isinstance(given, Mapping) or not given:
+        return False
+    return all(
+        isinstance(each, str | os.PathLike | Table) or hasattr(each, "columns") for each in given.values()
+    )
+
+
+def _read_reference(given: Any, table: Table, part: str | Sequence[str] | None) -> Table:
+    sources = list(given.values()) if _is_samples(given) else given
+    names = [samples.checked_name(name) for name in given] if _is_samples(given) else []
+    if paths := _paths(sources):
+        return read_companion(paths, table, Monitor(), part, names)
+    if part is not None:
+        raise InputError("reference_part names a sheet, tree or dataset of a file, and there is no file.")
+    if not names:
+        return as_table(given, THE_REFERENCE)
+    tables = [
+        read_alike(Path(each), table, Monitor(), skips_terms=True) if _paths(each) else as_table(each, name)
+        for name, each in zip(names, sources, strict=True)
+    ]
+    stacked = samples.stack_samples(tables, names, ReadOptions(), Monitor())
+    samples.refuse_second_names(stacked)
+    files = tuple(file for each in tables for file in each.files)
+    return replace(stacked, name=THE_REFERENCE, origin=None, copied_from=files).with_mixed(True)
+
+
+def _reference(given: Any, table: Table, part: str | Sequence[str] | None) -> Table | None:
+    if part is not None and given is None:
+        given = table.files
+    return None if given is None else _read_reference(given, table, part)
+
+
+def _as_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """The options with a dict of scale factors as the text that the setting takes."""
+    return {
+        name: scale_text(value) if name == "reference_scale" else value for name, value in options.items()
+    }
+
+
+def compare(
+    data: Any,
+    /,
+    *,
+    reference: Any = None,
+    reference_part: str | Sequence[str] | None = None,
+    columns: Sequence[str] | None = None,
+    label: str | None = None,
+    weight: str | None = None,
+    account: Sequence[str] | None = None,
+    mixed: bool | None = None,
+    categories: Sequence[str] = (),
+    **options: Any,
+) -> Comparison:
+    """Compare each column with a reference, without searching. The columns that agree worst come first.
+
+    The arguments mean what they do in `search`. The options are the flags under "reference" in
+    `ranbox compare --help`, with underscores.
+    """
+    table = read_table(data) if _paths(data) else as_table(data)
+    table = _with_roles(table, categories, account, mixed).choose(
+        None if columns is None else _names(columns), None if label is None else str(label), None
+    )
+    second = _reference(reference, table, reference_part)
+    plots = compare_tables(
+        table, second, _as_settings(options), None if weight is None else str(weight), Monitor()
+    )
+    return Comparison(**vars(plots))
+
+
 def search(
     data: Any,
     /,
@@ -175,7 +272,7 @@ def search(
     mixed: bool | None = None,
     categories: Sequence[str] = (),
     reference: Any = None,
-    reference_part: str | None = None,
+    reference_part: str | Sequence[str] | None = None,
     preset: str | None = None,
     check: bool = False,
     toys: int = 0,
@@ -190,7 +287,8 @@ def search(
     `signal` is its value for signal rows. `weight` says what each row counts for, and rows that share an
     `account` are not independent. Text is searched as categories, and blanks as a value, unless `mixed` is
     false or the table was read so; `categories` names columns of codes to search in that way. `reference` is a
-    second table, without signal, to take the expectation from.
+    second table, without signal, to take the expectation from, or a dict of samples by name.
+    `reference_scale` is a dict of their scale factors, or one number.
     `time` and `amount` name the columns that say when a row happened and for how much, or are "" for none.
     With a time and an account, columns about each account's past are searched too, unless `behaviour` is false.
     The options are the flags of `ranbox search`, with underscores.
@@ -203,21 +301,15 @@ def search(
     table = table.choose(None if columns is None else _names(columns), label, signal)
     if isinstance(box := options.get("within"), Box):
         options["within"] = _as_formula(box, table)
-    if reference_part is not None and not _paths(
-        reference := table.files if reference is None else reference
-    ):
-        raise InputError("reference_part names a sheet, tree or dataset of a file, and there is no file.")
+    second = _reference(reference, table, reference_part)
     request = make_request(
-        options,
+        _as_settings(options),
         preset=preset,
-        has_reference=reference is not None,
+        has_reference=second is not None,
         null=null,
         toys=toys,
         holdout=holdout,
         check=check,
         weight=None if weight is None else str(weight),
     )
-    if _paths(reference):
-        reference = read_companion(_paths(reference), table, Monitor(), reference_part)
-    second = None if reference is None else as_table(reference, THE_REFERENCE)
     return Result(**vars(answer(request, table, second, Monitor())))

@@ -135,17 +135,20 @@ class Reference(Background):
         effect = self.design_effect(own, others) if by_account else 1.0
         n_on, n_off = weight / unit / effect, other_weight / other_unit / effect
         tau, share = self._exposure * other_unit / unit, self.uncertainty(cuts)
+        lift = self.mismatch.in_tails(cuts)
         n_expected = kernels.sample_expectation(n_off * effect, tau) * unit * self._own.scale
         facts = ReferenceCounts(
-            len(others), n_expected_error=n_expected * math.sqrt(1 / (n_off + 1) + share**2)
+            len(others), n_expected_error=n_expected * math.sqrt(1 / (n_off + 1) + share**2 + (lift - 1) ** 2)
         )
         if self._own.weights is not None:
             facts = replace(facts, weight_in=float(self._own.weights[own].sum()) * self._own.scale)
         if self._own.weights is not None or self.space.sample.accounts is not None:
             facts = replace(facts, n_effective=n_on)
         # However many rows a reference has in a box, its mismatch makes them worth no more than 1 / share**2.
-        discount, expected = 1 + share**2 * n_off, kernels.sample_expectation(n_off, tau)
-        return Counts(n_on, n_off / discount, tau * discount, expected, facts, {"n_expected": n_expected})
+        discount, expected = 1 + share**2 * n_off, kernels.sample_expectation(n_off, lift * tau)
+        return Counts(
+            n_on, n_off / discount, lift * tau * discount, expected, facts, {"n_expected": n_expected}
+        )
 
     def count(self, objective: Objective, region: Region) -> Counts:
         return self.counts(
@@ -164,7 +167,7 @@ class Reference(Background):
         mismatch = mismatch_for(data, reference, objective.uncertainty, objective.absolute, monitor)
         return Permutation(data, reference, mismatch.largest, objective.absolute)
 
-    def _chance_by_gamma(self, own: np.ndarray, others: np.ndarray, share: float) -> float:
+    def _chance_by_gamma(self, own: np.ndarray, others: np.ndarray, cuts: Sequence[Cut]) -> float:
         """Compares two weighted sums as Gamma variables (Fay and Feuer). For equal rows it is the binomial test.
 
         The reference gets one heavy row more. A box may lack heavy rows by luck, and then looks surer than it is.
@@ -174,13 +177,13 @@ class Reference(Background):
         (weight, variance), (other_weight, other_variance) = self._own.sums(own), self._other.sums(others)
         if not weight:
             return 1.0
-        effect = self.design_effect(own, others)
+        effect, share = self.design_effect(own, others), self.uncertainty(cuts)
         extra = effect * self._other.heavy
         unit = effect * variance / weight
         other_unit = (effect * other_variance + extra**2 + (share * other_weight) ** 2) / (
             other_weight + extra
         )
-        tau = self._exposure * other_unit / unit
+        tau = self.mismatch.in_tails(cuts) * self._exposure * other_unit / unit
         return float(betainc(weight / unit, (other_weight + extra) / other_unit, tau / (1 + tau)))
 
     def test(self, cuts: Sequence[Cut]) -> HeldOut:
@@ -196,7 +199,7 @@ class Reference(Background):
         if is_unweighted and is_exact and self.design_effect(own, others) == 1:
             chance = hypergeom.sf(len(own) - 1, size + self.rows.size, len(own) + len(others), size)
         else:
-            chance = self._chance_by_gamma(own, others, share)
+            chance = self._chance_by_gamma(own, others, cuts)
         # In rows, as the count beside it is: what they would be if they had their own mean weight.
         weight = self._own.sums(own)[0]
         expected = self._other.sums(others)[0] * self._exposure

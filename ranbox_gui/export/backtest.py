@@ -180,6 +180,11 @@ def _notices(run: Run, result: Result, table: Table, aside: int) -> list[str]:
         )
     if aside:
         notices.append(f"Left out {counted(aside, 'row')} that met a condition of Search without.")
+    kept = {box.identity for box in run.kept.values()}
+    if any(box.identity not in kept and not run.mark(box).dismissed for box in run.edits):
+        notices.append(
+            "Edited copies and drawn boxes are not among the findings. Apply each of those by itself."
+        )
     time = first.time
     if time is not None and (early := _not_later(table, time)):
         notices.append(
@@ -189,7 +194,9 @@ def _notices(run: Run, result: Result, table: Table, aside: int) -> list[str]:
     if dated := [
         n for n, box in run.kept.items() if time and any(cut.column == time.name for cut in box.cuts)
     ]:
-        notices.append(f"A cut on the time may keep out all later rows. Findings with such a cut: {listed(dated)}.")
+        notices.append(
+            f"A cut on the time may keep out all later rows. Findings with such a cut: {listed(dated)}."
+        )
     return notices
 
 

@@ -8,7 +8,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.tables.behaviour import with_behaviour, without_behaviour
 from ranbox_gui.tables.expression import columns_in, evaluate
-from ranbox_gui.tables.read import read_companion, read_file
+from ranbox_gui.tables.read import read_again, read_file
 from ranbox_gui.tables.shaping import with_computed
 from ranbox_gui.tables.table import Column, Kind, Table
 
@@ -54,6 +54,6 @@ def reference_for(table: Table, reference: Table | None, monitor: Monitor) -> Ta
     if reference is None or reference.origin is None:
         return reference
     try:
-        return read_companion(reference.origin.files, table, monitor, reference.origin.options.part)
+        return read_again(reference.origin, table, monitor)
     except InputError:
         return reference

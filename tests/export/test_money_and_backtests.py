@@ -117,8 +117,25 @@ def test_rows_that_are_not_later_get_a_notice(result):
 
 def test_a_later_month_can_be_simulated(ranbox, tmp_path):
     for name, days in (("a.parquet", 0), ("b.parquet", 28)):
-        assert ranbox("generate", tmp_path / name, "--example", "fraud", "--rows", 500, "--signal-rows", 20, "--days-later", days)[0] == 0
-    assert pd.read_parquet(tmp_path / "a.parquet").time.max() < pd.read_parquet(tmp_path / "b.parquet").time.min()
+        assert (
+            ranbox(
+                "generate",
+                tmp_path / name,
+                "--example",
+                "fraud",
+                "--rows",
+                500,
+                "--signal-rows",
+                20,
+                "--days-later",
+                days,
+            )[0]
+            == 0
+        )
+    assert (
+        pd.read_parquet(tmp_path / "a.parquet").time.max()
+        < pd.read_parquet(tmp_path / "b.parquet").time.min()
+    )
     assert ranbox("generate", tmp_path / "c.csv", "--days-later", 28)[0] == 2
 
 

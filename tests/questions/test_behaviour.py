@@ -230,3 +230,36 @@ def test_the_commands_take_and_repeat_the_roles(path, capsys):
     assert [box["n_in"] for box in json.loads(capsys.readouterr().out)["boxes"]] == [
         b.n_in for b in result.boxes
     ]
+
+
+def test_a_window_reaches_over_several_files(tmp_path):
+    paths = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    for place, each in enumerate(paths):
+        BURSTS[place::2].to_csv(each, index=False)
+    compute = {"today": "count_before(customer_id, time, 86400)"}
+    table = read_table(paths, compute=compute)
+    np.testing.assert_array_equal(table["today"], table[DAY])
+    with pytest.raises(InputError, match="filtered one by one"):
+        read_table(paths, compute=compute, where="amount > 5")
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%Y-%m-%dT%H:%M:%S+02:00"])
+def test_exported_code_runs_on_a_text_file(path, form):
+    BURSTS.assign(time=BURSTS.time.dt.strftime(form), place=BURSTS.index).to_csv(path, index=False)
+    result = search(read_table(path), behaviour=True, **QUICK)
+    box = result.scorer.measure([Cut(DAY, 1.0), Cut(USUAL, 1.0)], result.options.objective)
+    rows = result.rows_in(box).tolist()
+    mask = eval(cuts_as_code(box, result, "pandas"), {"df": pd.read_csv(path), "np": np})  # noqa: S307
+    found = duckdb.read_csv(str(path)).query("t", cuts_as_code(box, result, "sql")).df()
+    assert np.flatnonzero(mask).tolist() == sorted(found.place) == rows != []
+
+
+def test_code_says_when_it_needs_the_references_rows():
+    frame = payments(2, 400, days=90)
+    is_now = (frame.time >= "2025-05-02").to_numpy()
+    result = search(frame[is_now], reference=frame[~is_now])
+    box = result.scorer.measure([Cut(DAY, 1.0)], result.options.objective)
+    code = cuts_as_code(box, result, "pandas")
+    assert code.startswith("# Behaviour counts the reference's rows")
+    mask = eval(code, {"df": frame, "np": np})  # noqa: S307
+    assert np.flatnonzero(mask[is_now]).tolist() == result.rows_in(box).tolist()

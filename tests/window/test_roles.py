@@ -84,6 +84,9 @@ def test_behaviour_follows_the_roles_and_its_tick(app):
 
 def test_adding_a_column_keeps_the_analysis(app, tmp_path):
     app.open(payments(0, 40))
+    payments(1, 40).to_csv(tmp_path / "other.csv", index=False)
+    app.state.open_reference([tmp_path / "other.csv"])
+    app.settle()
     first = app.search(method="grow", trials=2)
     app.click(app.workspace.data.add_button)
     dialog = app.window.findChild(NewColumnDialog)
@@ -102,6 +105,7 @@ def test_adding_a_column_keeps_the_analysis(app, tmp_path):
     app.click(importing.open_button)
     app.settle()
     assert app.state.result is first
+    assert {"visits", "share"} <= set(app.state.reference.names)
     assert {"visits", "share"} <= set(app.search(method="grow", trials=2).space.names)
     saved.save(Analysis(app.state.table, tuple(app.state.runs)), tmp_path / "a.ranbox", False, Monitor())
     loaded = saved.load(tmp_path / "a.ranbox", {}, Monitor())

@@ -1,11 +1,13 @@
 """The columns in which a table as a whole differs from its reference. A shift is worth knowing, and is no discovery."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from ranbox_gui.backgrounds.mismatch import deciles
 from ranbox_gui.backgrounds.reference import Reference
 from ranbox_gui.cuts.box import SHIFT, Box
 from ranbox_gui.cuts.cut import Cut
@@ -13,10 +15,11 @@ from ranbox_gui.cuts.edges import roundest_edge
 from ranbox_gui.cuts.facts import Reason, RunFacts
 from ranbox_gui.phrases import duration, figure
 from ranbox_gui.space.selection import Selection
+from ranbox_gui.tables.table import Category
 
 LEAST_SHIFT, SHIFT_SIGMAS = 0.02, 4.5
 """A column has shifted if this share of its rows has moved, and more than chance would move."""
-_QUANTILES = np.linspace(0.1, 0.9, 9)
+_NEARLY = 0.93
 
 
 @dataclass(frozen=True)
@@ -66,11 +69,11 @@ class _Side:
     def share_at(self, values: np.ndarray) -> np.ndarray:
         return np.asarray(self.up_to(values) - self.up_to(values, "left"))
 
-    def quantiles(self) -> np.ndarray:
-        rising = np.maximum.accumulate(self._passed[1 : self.filled + 1])
-        return np.asarray(
-            self.values[np.minimum(np.searchsorted(rising, _QUANTILES * rising[-1]), self.filled - 1)]
-        )
+    def passing(self, cut: Cut, categories: Sequence[Category] | None = None) -> float:
+        return float(self.weights[cut.admits(self.values, categories)].sum())
+
+    def deciles(self) -> np.ndarray:
+        return deciles(self.values[: self.filled], self.weights[: self.filled])
 
 
 def _widest_gap(data: Selection, name: str, own: _Side, other: _Side) -> tuple[Cut, float]:
@@ -89,18 +92,22 @@ def _widest_gap(data: Selection, name: str, own: _Side, other: _Side) -> tuple[C
     elif len(values) > 1:
         below = (own.up_to(values) - other.up_to(values))[:-1]
         above, is_date = -below - more_blanks, name in data.dates
-        low, high = (values[place : place + 2].tolist() for place in (above.argmax(), below.argmax()))
-        found.append(
-            (Cut.between(name, roundest_edge(low[1], low[0], is_date), None, is_date), float(above.max()))
-        )
-        found.append(
-            (Cut.between(name, None, roundest_edge(high[0], high[1], is_date), is_date), float(below.max()))
-        )
+        for gaps, is_low in ((above, True), (below, False)):
+            # Any edge with nearly the widest gap will do, so the roundest of those around it is taken.
+            best, is_narrower = int(gaps.argmax()), np.r_[gaps < _NEARLY * gaps.max(), True]
+            first = best - int(np.r_[is_narrower[:best][::-1], True].argmax())
+            last = best + max(int(is_narrower[best:].argmax()), 1)
+            lowest, highest = values[[first, last]].tolist()
+            if is_low:
+                cut = Cut.between(name, roundest_edge(highest, lowest, is_date), None, is_date)
+            else:
+                cut = Cut.between(name, None, roundest_edge(lowest, highest, is_date), is_date)
+            found.append((cut, own.passing(cut) - other.passing(cut)))
     return max(found, key=lambda each: each[1])
 
 
 def _throughout(name: str, own: np.ndarray, other: np.ndarray, is_date: bool) -> str | None:
-    """Words for quantiles that have all moved one way, by a factor or by a step, or that have moved apart."""
+    """Words for deciles that have all moved one way, by a factor or by a step, or that have moved apart."""
     if not np.isfinite([own, other]).all():
         return None
     steps = own - other
@@ -134,10 +141,10 @@ def shifts(background: Reference, kept: list[np.ndarray]) -> list[tuple[Cut, Shi
             background.design_effect(data.passing([cut]), reference.passing([cut]))
         ):
             continue
-        share = float(own.weights[cut.admits(own.values, data.categories.get(name))].sum())
+        share = own.passing(cut, data.categories.get(name))
         words = None
         if cut.edges and own.filled and other.filled:
-            words = _throughout(name, own.quantiles(), other.quantiles(), name in data.dates)
+            words = _throughout(name, own.deciles(), other.deciles(), name in data.dates)
         words = words or f"{cut} in {share:.0%} of the rows, against {share - gap:.0%}"
         found.append((cut, Shift(words, str(cut), share, share - gap)))
     return sorted(found, key=lambda each: each[1].reference_share - each[1].share)

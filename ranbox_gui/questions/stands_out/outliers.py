@@ -19,7 +19,7 @@ from ranbox_gui.questions.stands_out.gaps import into_gaps
 from ranbox_gui.questions.stands_out.neighbours import Neighbours
 from ranbox_gui.questions.stands_out.sample import Sample
 from ranbox_gui.questions.stands_out.shelves import ODD_BEHAVIOUR, Shelved
-from ranbox_gui.questions.stands_out.timing import ShuffledTimes
+from ranbox_gui.questions.stands_out.timing import ShuffledTimes, bursts
 from ranbox_gui.questions.stands_out.unusual import Unusual
 from ranbox_gui.streams import stream
 
@@ -34,6 +34,22 @@ def _whole_evidence(scorer: Scorer, box: Box, sample: Sample) -> float:
     best = max(evidence(scorer, box), evidence_of_shifts(scorer, box, sample))
     if best < _BEYOND_DOUBT:
         best = max(best, evidence_with_hulls(scorer, box, partial(evidence, scorer)))
+    return best
+
+
+def _plainest_burst(
+    scorer: Scorer, objective: Objective, shuffled: ShuffledTimes, max_volume: float
+) -> Box | None:
+    """The burst that shuffled times explain least, if any is beyond chance.
+
+    It need not lie apart, since the rows of a burst count up from an ordinary first one.
+    """
+    best, most = None, 0.0
+    for cuts in bursts(scorer.space.sample):
+        box, expected = scorer.measure(cuts, objective), shuffled.expected(cuts)
+        if expected and box.volume <= max_volume and (value := evidence(scorer, box, expected)) > most:
+            reason = Apartness(gap=1.0, rarity=box.volume, at_random_times=expected)
+            best, most = replace(box, shelf=APART, reason=reason), value
     return best
 
 
@@ -73,7 +89,9 @@ class Outliers(Shelved, Limits):
             Climb(dims=self.dims, max_volume=self.max_volume),
         )
         groups = groups_apart(sample, neighbours, limits, self.trials, scorer.seed, executor)
-        for number, group in enumerate(groups):
+        if shuffled and (burst := _plainest_burst(scorer, objective, shuffled, self.max_volume)):
+            yield MeasuredBoxes([burst], 0, [as_raw_score(evidence(scorer, burst))]), 0.0
+        for number, group in enumerate(groups, 1 if shuffled else 0):
             monitor.checkpoint("Searching")
             short = shortened(
                 group.cuts, unearned_terms(sample.space, group.target.f1, term_price(len(group.rows)))
@@ -95,4 +113,4 @@ class Outliers(Shelved, Limits):
                 at_random_times=at_random if at_random and evidence(scorer, box, at_random) > 0 else None,
             )
             box = replace(box, shelf=APART, reason=reason)
-            yield MeasuredBoxes([box], number, [as_raw_score(best)]), (number + 1) / len(groups)
+            yield MeasuredBoxes([box], number, [as_raw_score(best)]), min((number + 1) / len(groups), 1.0)

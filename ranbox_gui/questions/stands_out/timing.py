@@ -5,13 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ranbox_gui.cuts.cut import Cuts
+from ranbox_gui.cuts.cut import Cut, Cuts
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.tables.behaviour import recomputed
 
 _SHUFFLED_ROWS, _MOST_SHUFFLES = 50_000, 10
 """A short table is shuffled several times, so that a small expected count is not all noise."""
+_BURST_SIZES = (1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0)
+
+
+def bursts(data: Selection) -> list[Cuts]:
+    """Rules for the rows that follow many others of their account within a window."""
+    columns = data.table.searched if data.table else []
+    counts = [c.name for c in columns if c.behaviour and c.behaviour.seconds and c.name in data.columns]
+    return [
+        (Cut(name, size),) for name in counts for size in _BURST_SIZES if np.any(data.columns[name] >= size)
+    ]
 
 
 class ShuffledTimes:

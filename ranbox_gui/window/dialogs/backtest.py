@@ -93,7 +93,9 @@ class BacktestDialog(QDialog):
         tree.setHeaderLabels([_GAP + title for title in _COLUMNS])
         tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         tree.header().setSectionResizeMode(len(_COLUMNS) - 1, QHeaderView.ResizeMode.Stretch)
-        items = [QTreeWidgetItem(tree, [_GAP + cells.get(title, "") for title in _COLUMNS]) for cells in lines]
+        items = [
+            QTreeWidgetItem(tree, [_GAP + cells.get(title, "") for title in _COLUMNS]) for cells in lines
+        ]
         for place, (title, help) in enumerate(_COLUMNS.items()):
             tree.headerItem().setToolTip(place, tooltip(help))
             tree.setColumnHidden(place, not any(title in cells for cells in lines))

@@ -23,7 +23,7 @@ from ranbox_gui.export.command import run_as_command
 from ranbox_gui.export.writers import WRITERS, write_table
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
-from ranbox_gui.tables.read import read_companion
+from ranbox_gui.tables.read import read_alike
 from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.widgets import ask_save_path, em
 from ranbox_gui.window.dialogs import preview
@@ -53,6 +53,7 @@ class Exporter(QObject):
         super().__init__(window)
         self._window, self._state, self._workspace = window, state, workspace
         self._folder: Path | None = None
+        workspace.control.export_wanted.connect(self.export_control_plots)
 
     def _current(self) -> tuple[Run, Result, Box]:
         state = self._state
@@ -84,11 +85,11 @@ class Exporter(QObject):
     def _write(
         self, what: str, suffixes: Iterable[str], write: Callable[[Path, Monitor], None], *tables: Table
     ) -> None:
-        if (result := self._state.result) is None:
+        if (source := self._state.result.table if self._state.result else self._state.table) is None:
             return
-        folder = self._folder or (result.table.origin.path.parent if result.table.origin else Path())
+        folder = self._folder or (source.origin.path.parent if source.origin else Path())
         path = ask_save_path(
-            self._window, f"Export the {what}", folder / f"{Path(result.table.name).stem} {what}", suffixes
+            self._window, f"Export the {what}", folder / f"{Path(source.name).stem} {what}", suffixes
         )
         if path is None:
             return
@@ -180,6 +181,23 @@ class Exporter(QObject):
             ),
         )
 
+    def export_control_plots(self) -> None:
+        view = self._workspace.control
+        if (plots := view.plots) is None:
+            return
+        if self._state.runner.busy:
+            self.refused.emit("Wait for the work in hand to end, or press Stop, and then export.")
+            return
+        chosen = [each for each in plots.columns if each.name == view.grid.enlarged]
+        logarithmic = view.logarithmic.isChecked()
+
+        def draw(_: object, monitor: Monitor) -> Any:
+            from ranbox_gui.export.control_figure import control_figure
+
+            return control_figure(plots, monitor, chosen, logarithmic)
+
+        self._preview("control plots", draw)
+
     def export_significance(self) -> None:
         result = self._current()[1]
         self._preview("significance", lambda figures, _: figures.significance_figure(result))
@@ -199,7 +217,7 @@ class Exporter(QObject):
         name = QFileDialog.getOpenFileName(self._window, "Apply all the findings to a table")[0]
 
         def work(monitor: Monitor, _: object) -> Backtest:
-            return backtest(run, result, read_companion([Path(name)], result.table, monitor), monitor)
+            return backtest(run, result, read_alike(Path(name), result.table, monitor), monitor)
 
         def arrived(tested: Backtest) -> None:
             def export(what: str, make: Callable[[], Any]) -> None:
@@ -222,7 +240,7 @@ class Exporter(QObject):
         name = QFileDialog.getOpenFileName(self._window, "Apply this box to a table")[0]
 
         def work(monitor: Monitor, _: object) -> Any:
-            table = read_companion([Path(name)], result.table, monitor)
+            table = read_alike(Path(name), result.table, monitor)
             inside, sentence = rows.apply_box(box, result, table, monitor)
             return (
                 table,

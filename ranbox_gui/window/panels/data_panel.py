@@ -78,7 +78,7 @@ class DataPanel(QWidget):
         self.import_button = tool_button("Import…", self.import_wanted.emit, "Change how the file is read")
         self.mixed = QCheckBox("Categories and blanks")
         self.mixed.setToolTip(tooltip(settings_of(ReadOptions)["mixed"].help))
-        self.behaviour = QCheckBox("Behaviour of accounts")
+        self.behaviour = QCheckBox("Behaviour")
         self.behaviour.setToolTip(
             tooltip(
                 "Adds columns about each account's earlier rows, such as how many it had in the last hour."
@@ -130,7 +130,9 @@ class DataPanel(QWidget):
         ticks = row(self.size_text, self.all_button, self.none_button)
         top.setStretch(1, 1)
         adding = row(self.add_button, self.date_button, STRETCH)
-        self.setLayout(column(top, ticks, self.columns, adding, self.mixed, self.behaviour, roles))
+        self.setLayout(
+            column(top, ticks, self.columns, adding, row(self.mixed, self.behaviour, STRETCH), roles)
+        )
 
         self.columns.itemChanged.connect(self._on_tick)
         self.columns.itemSelectionChanged.connect(self._show_codes)

@@ -168,7 +168,9 @@ class RowsView(LazyView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._anchor, self._is_selecting = 0, False
         self._fitted: Sequence[str] = ()
-        top = row(self.which, STRETCH, self.account_button, self.like_button, self.unlike_button, self.copy_button)
+        top = row(
+            self.which, STRETCH, self.account_button, self.like_button, self.unlike_button, self.copy_button
+        )
         narrowing = row(self.filter, self.group_by)
         self.setLayout(column(top, narrowing, self.view, self.groups, self.count, margin=em(self, 0.3)))
 
