@@ -124,7 +124,7 @@ def _notes(result: Result, steps: Steps, mark: str) -> list[str]:
     table = result.searched_table
     used = [column for column in table.behaviour_columns if column.name in steps.columns]
     notes = []
-    if any(column.history for column in used):
+    if any(column.has_history for column in used):
         notes.append(
             "Behaviour counts the reference's rows as history. Put both tables together to get the same."
         )

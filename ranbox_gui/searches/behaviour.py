@@ -18,6 +18,7 @@ from ranbox_gui.searches.options import Options
 from ranbox_gui.space.selection import unsearched
 from ranbox_gui.tables.behaviour import check_sources, with_behaviour, with_history
 from ranbox_gui.tables.differences import covers_another_period
+from ranbox_gui.tables.settling import conformed
 from ranbox_gui.tables.table import Behaviour, Role, Table
 from ranbox_gui.tables.window_calls import MICROSECONDS
 
@@ -92,7 +93,12 @@ def compared(pair: Pair, kept: Collection[str], may_change: bool, monitor: Monit
     if not may_change or not searched:
         return pair, []
     fair = [each for each in searched if each.name in reference.names]
-    times = [c.numbers() for c in pair.columns(table.time.name)] if fair else [np.zeros(0)] * 2
+    times = [np.zeros(0)] * 2
+    if fair:
+        clock = [table.time.name]
+        times = [
+            c.numbers() for c in replace(pair, reference=conformed(reference, table, clock)).columns(*clock)
+        ]
     own, other = (each[np.isfinite(each)] for each in times)
     if not len(own) or not len(other):
         fair = []
@@ -112,6 +118,6 @@ def compared(pair: Pair, kept: Collection[str], may_change: bool, monitor: Monit
     unfair = [each.name for each in searched if each not in fair and each.name not in kept]
     table = unsearched(table, unfair)
     notices = [
-        f"Not compared, since the two sides do not have the same length of history: {listed(unfair, 8)}."
+        f"Not compared, since the two sides do not have a like history of their accounts: {listed(unfair, 8)}."
     ]
     return replace(pair, table=table, reference=table if is_split else reference), notices if unfair else []

@@ -4,7 +4,7 @@ They stand after the table's own columns, and follow its roles. They are never s
 """
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -149,12 +149,6 @@ def recomputed(table: Table, monitor: Monitor) -> Table:
     return with_history(table, table, None, monitor)
 
 
-def sources_of(table: Table) -> list[str]:
-    """The columns that the table's behaviour columns are made from."""
-    made = (column.behaviour for column in table.behaviour_columns if column.behaviour)
-    return list(dict.fromkeys(name for each in made for name in each.needs))
-
-
 def _stacked(old: pa.ChunkedArray, new: pa.ChunkedArray) -> pa.ChunkedArray:
     kind = old.type
     if kind != new.type:
@@ -162,12 +156,28 @@ def _stacked(old: pa.ChunkedArray, new: pa.ChunkedArray) -> pa.ChunkedArray:
     return pa.chunked_array([*old.cast(kind, safe=False).chunks, *new.cast(kind, safe=False).chunks], kind)
 
 
-def _after_history(table: Table, history: Table, names: Collection[str]) -> Mapping[str, pa.ChunkedArray]:
-    """These columns of both tables, end to end. A row that both have, as overlapping exports do, counts once."""
-    both = {name: _stacked(history.column(name).data, table.column(name).data) for name in names}
+def _alike(name: str, tables: Sequence[Table]) -> list[pa.ChunkedArray] | None:
+    """A column of several tables in the kind that the first has, or None if they do not all have it so.
+
+    An account that is text in any of them becomes text in all, since that loses no name.
+    """
+    if any(name not in table.names for table in tables):
+        return None
+    like = tables[0]
+    if like.column(name).is_account:
+        like = next((table for table in tables if table.column(name).kind is Kind.TEXT), like)
+    try:
+        return [conformed(table, like, [name]).column(name).data for table in tables]
+    except InputError:
+        return None
+
+
+def _after_history(parts: Mapping[str, Sequence[pa.ChunkedArray]]) -> Mapping[str, pa.ChunkedArray]:
+    """Each column's old and new values, end to end. A row that both have, as overlapping exports do, counts once."""
+    both, old = {name: _stacked(*each) for name, each in parts.items()}, len(next(iter(parts.values()))[0])
     codes = [pa.chunked_array([group_numbers([data])]) for data in both.values()]
     rows = group_numbers(codes)
-    is_kept = np.r_[~np.isin(rows[: history.rows], rows[history.rows :]), np.ones(table.rows, bool)]
+    is_kept = np.r_[~np.isin(rows[:old], rows[old:]), np.ones(len(rows) - old, bool)]
     return {name: data.filter(is_kept) for name, data in both.items()}
 
 
@@ -176,24 +186,22 @@ def with_history(table: Table, like: Table, history: Table | None, monitor: Moni
 
     For next month's file, both are the table that was searched. A column whose sources the table lacks is left out.
     """
-    made = [c.behaviour for c in like.behaviour_columns if c.behaviour]
     own = without_behaviour(table)
-    made = [each for each in made if set(each.needs) <= set(own.names) and each.name not in own.names]
-    names = list(dict.fromkeys(name for each in made for name in each.needs))
-    if not made:
+    made = [c.behaviour for c in like.behaviour_columns if c.behaviour and c.name not in own.names]
+    tables = [like, own] if history is None else [like, history, own]
+    needed = dict.fromkeys(name for each in made for name in each.needs)
+    parts = {name: found[1:] for name in needed if (found := _alike(name, tables))}
+    if not (made := [each for each in made if parts.keys() >= set(each.needs)]):
         return own
-    own = conformed(own, like, names)
-    data: Mapping[str, pa.ChunkedArray] = {name: own.column(name).data for name in names}
-    if history is not None:
-        data = _after_history(own, conformed(history, like, names), names)
-    has_history = history is not None and len(data[names[0]]) > own.rows
+    data = {name: each[0] for name, each in parts.items()} if history is None else _after_history(parts)
+    has_history = len(next(iter(data.values()))) > own.rows
     timelines: Timelines = {}
     columns = []
     for place, each in enumerate(made):
         (monitor or Monitor()).checkpoint("Working out behaviour", place / len(made))
         values = evaluate(each.formula, data, timelines)[-own.rows :]
         column = like.column(each.name).with_data(values)
-        columns.append(replace(column, history=history.name if history and has_history else None))
+        columns.append(replace(column, has_history=has_history))
     return own.with_behaviour_columns(columns, like.behaviour_tried)
 
 

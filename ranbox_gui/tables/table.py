@@ -127,8 +127,8 @@ class Column:
     formula: str | None = None
     """The formula of a column that a search added by itself, and that the user's own table therefore lacks."""
     behaviour: Behaviour | None = None
-    history: str | None = None
-    """For a behaviour column: the name of another table whose rows it counts too."""
+    has_history: bool = False
+    """It is a behaviour column that counts the rows of another table too."""
     storage: Storage = field(default_factory=Storage)
 
     @property
