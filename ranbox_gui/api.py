@@ -79,7 +79,7 @@ class Result(internal.Result):
         return figures.for_notebook(lambda: figures.finding_figure(self, box, "", choices, Monitor()))
 
     def apply(self, data: Any) -> Backtest:
-        """Run all the findings on a later table, given as a path, a table or a data frame, to see what has become of each."""
+        """Run all the findings on a later table (a path, a table or a data frame), to see what has become of each."""
         if len(paths := _paths(data)) > 1:
             raise InputError(
                 "apply takes one file. Read several as one table with read_table, and give it that."
