@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.selection import meeting_any
 from ranbox_gui.tables.assemble import unique_names
-from ranbox_gui.tables.money import amounts, net
+from ranbox_gui.tables.money import amounts, net_by_group
 from ranbox_gui.tables.table import Column, Kind, Table, as_stored
 
 _CONDITION = re.compile(r"[<>=]|\w\(.*\)|\bin\s*\[")
@@ -51,8 +51,7 @@ def grouped(table: Table, rows: np.ndarray, by: str) -> Groups:
     measures: dict[str, np.ndarray | pa.ChunkedArray] = {"rows": counts}
     largest = counts.astype(float)
     if (money := amounts(table)) is not None:
-        sums = np.bincount(which, money[rows], len(values))
-        measures["money"] = largest = np.array([net(each) for each in sums], float)
+        measures["money"] = largest = net_by_group(money[rows], which, len(values))
     if (time := table.time) is not None and time.name != by:
         for name, choose in (("first", np.fmin), ("last", np.fmax)):
             ends = np.full(len(values), np.nan)

@@ -22,6 +22,14 @@ def net(values: np.ndarray) -> float:
     return round(float(np.nan_to_num(float(f"{total:.{_DIGITS}g}"))), _DECIMALS) + 0.0
 
 
+def net_by_group(values: np.ndarray, groups: np.ndarray, count: int) -> np.ndarray:
+    """The sum of the `amounts` in each of `count` numbered groups."""
+    sums = np.nan_to_num(np.bincount(groups, values, count).astype(float))
+    digits = np.floor(np.log10(np.maximum(np.abs(sums), 1))) + 1
+    scale = 10.0 ** np.clip(_DIGITS - digits, 0, _DECIMALS)
+    return np.asarray(np.round(sums * scale) / scale + 0.0)
+
+
 def amount_of(table: Table, rows: np.ndarray) -> float | None:
     """The money in these rows, or None without an amount column."""
     values = amounts(table)

@@ -5,39 +5,36 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit
 
 from ranbox_gui import phrases
-from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.grouping import Groups, filtered, grouped
-from ranbox_gui.display.projection import FAILING, SELECTED
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.rows import rows_table
 from ranbox_gui.export.writers import defused
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, rows_and_money, shortened
+from ranbox_gui.phrases import counted, rows_and_money
 from ranbox_gui.questions.registry import question_with
 from ranbox_gui.searches.result import Result
 from ranbox_gui.tables.identifiers import KNOWN_ROWS
 from ranbox_gui.tables.money import amounts, net
 from ranbox_gui.tables.repeats import repeated_rows
 from ranbox_gui.tables.table import Table
-from ranbox_gui.window.controls.table_model import Index, TableModel, fit_columns, table_view
+from ranbox_gui.window.controls.table_model import fit_columns, table_view
 from ranbox_gui.window.controls.widgets import STRETCH, ElidedLabel, button, column, combo, em, row, tooltip
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.account import AccountDialog
 from ranbox_gui.window.panels.lazy import LazyView
 from ranbox_gui.window.panels.row_groups import GroupsView
+from ranbox_gui.window.panels.rows_model import MarkedModel
 
 MOST_COPIED = 100_000
-_SIGNS = {0: "", 1: "✓ ", -1: "✗ "}
 
 
 def _repeated_places(table: Table, result: Result | None) -> np.ndarray:
@@ -60,58 +57,6 @@ class _Listing:
     unfiltered: int
     problem: str
     """Why the filter could not be used."""
-
-
-class _MarkedModel(TableModel):
-    """Selected rows are tinted. Qt's own selection would take seconds over a million scattered rows."""
-
-    def __init__(self, state: State) -> None:
-        super().__init__()
-        self._state = state
-        self.places = np.arange(0)
-        """The places of the shown rows among the searched ones."""
-        self.failing: RowSets | None = None
-        """A box's row sets, while the shown rows are those that fail one of its cuts."""
-
-    def is_selected(self, line: int) -> bool:
-        selected = self._state.selected
-        if not len(selected):
-            return False
-        found = np.searchsorted(selected, self.places[line])
-        return bool(found < len(selected) and selected[found] == self.places[line])
-
-    def failed_cut(self, line: int) -> Cut | None:
-        return (
-            self.failing.failed_cut(int(self.places[line]))
-            if self.failing and line < len(self.places)
-            else None
-        )
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
-    ) -> Any:
-        text = super().headerData(section, orientation, role)
-        if text and orientation == Qt.Orientation.Vertical and role == Qt.ItemDataRole.DisplayRole:
-            failed = self.failed_cut(section)
-            return (
-                _SIGNS[self._state.row_marks.get(int(text), 0)]
-                + text
-                + (f" fails {shortened(failed.column, 18)}" if failed else "")
-            )
-        if text and orientation == Qt.Orientation.Vertical and (failed := self.failed_cut(section)):
-            return tooltip(f"{text}. It fails only: {failed}")
-        return text
-
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        if role != Qt.ItemDataRole.BackgroundRole:
-            return super().data(index, role)
-        if (
-            self.table
-            and (failed := self.failed_cut(index.row()))
-            and failed.column == self.table.columns[index.column()].name
-        ):
-            return QColor(f"#66{FAILING[1:]}")
-        return QColor(f"#55{SELECTED[1:]}") if self.is_selected(index.row()) else None
 
 
 class RowsView(LazyView):
@@ -159,7 +104,7 @@ class RowsView(LazyView):
         self.groups.hide()
         self._listing: _Listing | None = None
         self._filter_text = ""
-        self.model = _MarkedModel(state)
+        self.model = MarkedModel(state)
         self.view = table_view(self.model, "Rows")
         self.view.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         header = self.view.horizontalHeader()
