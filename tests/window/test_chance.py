@@ -17,7 +17,7 @@ def test_on_noise_nothing_stands_out(app):
     app.settle()
     assert view.headline.text().startswith("Nothing stands out")
     assert app.workspace.boxes.standing.text() == view.headline.text()
-    assert app.workspace.boxes.items()[0].text(7).strip() == "could be"
+    assert app.workspace.boxes.items()[0].text(8).strip() == "could be"
     early = sum(view.chart.plot.listDataItems()[0].getData()[1])
     assert (early < 30, "stopped early" in app.state.result.notices[-1]) == (True, True)
     app.click(view.start)

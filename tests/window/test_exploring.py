@@ -19,7 +19,7 @@ def test_a_table_shows_its_rows_spectra_and_a_histogram_as_soon_as_it_opens(app)
     drawn = views.explore.histogram.histogram
     assert drawn.counts["all"].tolist() == np.histogram(frame.v1.clip(*drawn.ends), drawn.edges)[0].tolist()
     assert len(drawn.edges) <= 21
-    assert {name for name, _ in views.data.spectra.heights} == set(frame)
+    assert {name for name, *_ in views.data.spectra.heights} == set(frame)
     assert app.show(views.rows).model.rowCount() == 1500
 
 

@@ -218,8 +218,8 @@ def test_findings_are_sentences_on_shelves_and_expand(app):
     assert [item.box for item in boxes.items()] == list(result.findings)
     assert boxes.tree.isColumnHidden(1)
     assert "Also found by" in app.workspace.box.details.toolTip()
-    assert {item.text(8).strip() for item in boxes.items()} >= {"Set apart", "Dense within"}
-    assert first.text(9).strip() == wording.sentence(result.findings[0])
+    assert {item.text(9).strip() for item in boxes.items()} >= {"Set apart", "Dense within"}
+    assert first.text(10).strip() == wording.sentence(result.findings[0])
     app.key(boxes.tree, Qt.Key.Key_Right)
     app.click_item(boxes.tree, first.child(1))
     assert app.state.box == result.findings[0].members[1]
