@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from ranbox_gui.display.control import RATIO, STATISTICAL, ControlPlot, ControlPlots
 from ranbox_gui.display.projection import spaced
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import shortened
+from ranbox_gui.phrases import shortened, shortened_together
 
 MOST_PANELS = 12
 """More than this would be illegible on a slide or a page."""
@@ -66,7 +66,7 @@ def _draw(upper: Any, lower: Any, plot: ControlPlot, colours: dict[str, str], lo
     upper.tick_params(labelbottom=False)
     upper.text(0.97, 0.96, plot.remark, transform=upper.transAxes, ha="right", va="top", size=7)
     if histogram.bars:
-        labels = [shortened(text, 18) for text in histogram.bars.labels]
+        labels = shortened_together(histogram.bars.labels, 18)
         slanted = {"rotation": 40, "ha": "right", "rotation_mode": "anchor", "size": 7}
         is_long = len(labels) * (max(map(len, labels)) + 1) > _LETTERS_ACROSS
         lower.set_xticks(plot.centres, labels, **(slanted if is_long else {}))
@@ -93,7 +93,10 @@ def control_figure(
         pair: Any = cells[number].subgridspec(2, 1, height_ratios=(3, 1), hspace=0).subplots(sharex=True)
         _draw(pair[0], pair[1], plot, plots.colours, logarithmic)
     entries: list[tuple[Any, str]] = [(Line2D([], [], **_POINTS), "Data")]
-    entries += [(Patch(color=colour), shortened(name, 24)) for name, colour in plots.colours.items()]
+    names = shortened_together(list(plots.colours), 24)
+    entries += [
+        (Patch(color=colour), name) for name, colour in zip(names, plots.colours.values(), strict=True)
+    ]
     entries.append((Patch(**_HATCHED), STATISTICAL))
     if plots.wide_band:
         entries.append((Patch(**_WIDE), plots.wide_band))

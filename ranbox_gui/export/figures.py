@@ -36,7 +36,7 @@ from ranbox_gui.display.projection import (
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import shortened
+from ranbox_gui.phrases import shortened, shortened_together
 from ranbox_gui.searches.result import Record, Result
 
 SUFFIXES = (".png", ".svg", ".pdf")
@@ -147,7 +147,7 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
     counted_axis.set_label_text("Density" if choices.unit_area else histogram.counted.capitalize())
     if histogram.bars:
         axes.set_yticks(
-            range(len(histogram.bars.labels)), [shortened(t, 16) for t in histogram.bars.labels], size=8
+            range(len(histogram.bars.labels)), shortened_together(histogram.bars.labels, 16), size=8
         )
         axes.invert_yaxis()
         _draw_strip(axes, histogram, choices)
@@ -157,6 +157,11 @@ def _draw_histogram(axes: Any, projector: Projector, cut: Cut, sets: RowSets, ch
         letter = np.ptp(histogram.edges) / _LETTERS_ACROSS
         axes.set_xticks(*zip(*spaced(histogram.ticks, lambda text: letter * (len(text) + 1)), strict=True))
     axes.set_xlabel(shortened(histogram.title, 36))
+
+
+def _short_ticks(ticks: Sequence[tuple[float, str]]) -> list[tuple[float, str]]:
+    names = shortened_together([text for _, text in ticks], 10)
+    return [(place, name) for (place, _), name in zip(ticks, names, strict=True)]
 
 
 def _draw_pair(axes: Any, projector: Projector, pair: Any, sets: RowSets, choices: FigureChoices) -> None:
@@ -174,7 +179,7 @@ def _draw_pair(axes: Any, projector: Projector, pair: Any, sets: RowSets, choice
     for (left, right), (bottom, top) in scatter.tiles:
         style: Any = {"fill": False, "lw": 0.8, "label": "The box", "zorder": 3, "clip_on": False}
         axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, **style))
-    along, upwards = ([(place, shortened(text, 10)) for place, text in ticks] for ticks in scatter.ticks)
+    along, upwards = map(_short_ticks, scatter.ticks)
     for axis, ticks in (
         (axes.xaxis, spaced(along, lambda text: 0.065 * (len(text) + 1))),
         (axes.yaxis, spaced(upwards, lambda _: 0.11)),

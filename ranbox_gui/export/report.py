@@ -69,7 +69,12 @@ def _cover(run: Run, result: Result, number: int, box: Box | None) -> Iterator[L
     }
     if box is not None:
         rule = (f"      {line}" for line in wording.rule_lines(box, result))
-        said = wording.expectation_text(box), wording.signal_text(box), *run.mark(box).note.splitlines()
+        said = (
+            wording.money_text(box, result),
+            wording.expectation_text(box),
+            wording.signal_text(box),
+            *run.mark(box).note.splitlines(),
+        )
         parts["The finding"] = [f"{_title(number, box, run)}. They are the rows with:", *rule, *said]
         if box.shelf == SHIFT:
             parts["The finding"] = [f"{_title(number, box, run)}.", *said]
@@ -121,6 +126,7 @@ def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) ->
             yield from ((line, _TEXT) for line in said)
             continue
         lines = [
+            wording.money_text(box, result),
             basis,
             wording.company_text(box),
             wording.signal_text(box),

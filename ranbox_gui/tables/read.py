@@ -18,7 +18,7 @@ from ranbox_gui.errors import Cancelled, InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed, suggestion
 from ranbox_gui.settings import not_used
-from ranbox_gui.tables import mixing, samples, shaping, stacking
+from ranbox_gui.tables import behaviour, mixing, samples, shaping, stacking
 from ranbox_gui.tables.cells.convert import Converter
 from ranbox_gui.tables.choices import Choices
 from ranbox_gui.tables.collect import Collected, collect
@@ -249,7 +249,7 @@ def _read_all(
     if options.samples:
         table = samples.stack_samples(tables, [name for _, _, name in wanted], options, monitor)
     elif len(tables) > 1:
-        table = stacking.stack(tables, options, monitor)
+        table = shaping.across_files(stacking.stack(tables, options, monitor), options).written_like(*tables)
     else:
         return table, origin
     # A column that one file leaves in doubt follows the others, so the doubt remains only if it is still text.
@@ -279,11 +279,14 @@ def read_file(path: Path, options: ReadOptions, monitor: Monitor, recorded: Iter
         )
         origin = replace(origin, choices=origin.choices + own.choices)
         table = mixing.join(table, signal, options.edition).written_like(signal, table)
-    table = shaping.assign_roles(replace(table, origin=origin), options)
+    table = shaping.assign_roles(replace(table, origin=origin), options, monitor)
+    rows_read = table.rows
     if options.drop_duplicates:
         table = shaping.drop_duplicates(table)
     if options.signal_file or options.mix_signal is not None or options.mix_background is not None:
         table = mixing.mix(table, options.mix_signal, options.mix_background, options.sample_seed)
+    if table.behaviour_columns and table.rows < rows_read:
+        table = behaviour.recomputed(table, monitor)
     monitor.checkpoint("Checking the values")
     table = with_hazards(table)
     return replace(table, notices=(*table.notices, *_idle_options(origin)))
@@ -300,6 +303,14 @@ def _read_like(like: Table, paths: Sequence[Path], monitor: Monitor, **own: Any)
 def read_alike(path: Path, like: Table, monitor: Monitor, skips_terms: bool = False) -> Table:
     """A second table, read with the first one's conventions, computed columns and filter."""
     return _read_like(like, [path], monitor, skips_terms=skips_terms)
+
+
+def read_again(reference: Origin, like: Table, monitor: Monitor) -> Table:
+    """A reference, for a table whose computed columns have changed."""
+    own = {
+        name: getattr(reference.options, name) for name in ("part", "more_parts", "samples", "skips_terms")
+    }
+    return _read_like(like, reference.files, monitor, **own)
 
 
 def _parts_named(given: str | Sequence[str] | None, path: Path, monitor: Monitor) -> list[str]:

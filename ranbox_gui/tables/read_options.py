@@ -134,6 +134,12 @@ class ReadOptions(Settings):
     weight: str | None = None
     account: tuple[str, ...] | None = None
     """The only columns that are accounts."""
+    time: str | None = None
+    """The column that says when each row happened, or "" for none."""
+    amount: str | None = None
+    """The column that holds each row's money, or "" for none."""
+    behaviour: bool | None = None
+    """False for no behaviour columns, and True for every method to search them, and not only the questions."""
     edition: int = EDITION
     """The edition of the rules for reading.
 
@@ -157,7 +163,7 @@ class ReadOptions(Settings):
         ):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _texts(getattr(self, name)))
-        for name in ("label", "signal", "weight"):
+        for name in ("label", "signal", "weight", "time", "amount"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, str(getattr(self, name)))
         for name in ("kinds", "compute"):

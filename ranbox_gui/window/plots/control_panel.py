@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from ranbox_gui.display.axis import Ticks, round_numbers
 from ranbox_gui.display.control import RATIO, ControlPlot
 from ranbox_gui.phrases import figure, with_error
-from ranbox_gui.window.controls.widgets import em, tooltip
+from ranbox_gui.window.controls.widgets import em, fitted_together, tooltip
 from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.histogram_panel import logarithmic_ticks
 from ranbox_gui.window.plots.panel import Panel, set_axis_title, set_ticks
@@ -91,7 +91,7 @@ class ControlPanel(Panel):
         metrics, room = QFontMetrics(self.ratio.getAxis("bottom").style["tickFont"]), across // len(labels)
         if all(metrics.horizontalAdvance(text) < room - 2 for text in labels):
             return list(enumerate(labels))
-        short = (metrics.elidedText(text, Qt.TextElideMode.ElideRight, 2 * room - 2) for text in labels)
+        short = fitted_together(labels, metrics, 2 * room - 2)
         return [(place, "\n" * (place % 2) + text) for place, text in enumerate(short)]
 
     def _label_columns(self, shown: ControlPlot) -> None:
