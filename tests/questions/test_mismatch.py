@@ -32,7 +32,7 @@ def events(seed, rows, scale=1.0):
 
 
 OFF, SIMULATED = events(0, 3000, 1.2), events(1, 6000)
-WITH_SIGNAL = with_cluster(OFF, range(20), 2, met=120, mass=250)
+WITH_SIGNAL = with_cluster(OFF, range(30), 2, met=120, mass=250)
 
 
 def rows_of(*frames):
@@ -55,7 +55,7 @@ def test_the_mismatch_is_twice_the_spread_of_the_ratio_and_only_where_there_is_o
 
 def test_a_sharp_signal_comes_first_and_a_shift_last(result):
     first, last = result.findings[0], result.findings[-1]
-    assert (f1(result, first, range(20)) > 0.8, first.stands_out) == (True, True)
+    assert (f1(result, first, range(30)) > 0.8, first.stands_out) == (True, True)
     assert not any(box.stands_out for box in result.findings[1:])
     assert (last.shelf, [cut.column for cut in last.cuts], result.remarks.facts.columns) == (
         "shift",

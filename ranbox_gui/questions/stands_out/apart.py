@@ -21,6 +21,8 @@ GROUPS = 12
 """So many branches of the tree are candidates, and so many candidates become boxes. More only cost time."""
 HANDFUL = 16
 """A group of so many rows counts half. Most tables have a few stray rows that happen to be alike."""
+WELL_SEPARATED = 3.0
+"""Two Gaussians whose means lie so many standard deviations apart have a clear valley between them."""
 SHARPNESS = 6
 """A group with twice the merit of another is 2 to this power as likely to be the one sought."""
 
@@ -49,8 +51,9 @@ def _judged(sample: Sample, neighbours: Neighbours, rows: np.ndarray, conductanc
 def _best_branches(sample: Sample, neighbours: Neighbours) -> list[np.ndarray]:
     """The branches are many, so they are judged only by what is cheap. Near copies of a better one are skipped."""
     every = [(rows, neighbours.conductance(rows)) for rows in candidates.branches(sample, neighbours)]
-    # The most cut off is taken however large it is, since rare parts of it would otherwise be listed in its place.
-    best = [rows for rows, _ in sorted(every, key=lambda each: each[1])[:1]]
+    # A well separated cluster is taken however large it is, since rare parts of it would be listed in its place.
+    most_cut_off = sorted(every, key=lambda each: each[1])[:1]
+    best = [rows for rows, _ in most_cut_off if sample.mahalanobis(rows) > WELL_SEPARATED]
     for rows, _ in sorted(every, key=lambda each: each[1] / _rarity(sample, each[0])):
         shared = (np.isin(rows, other).sum() / math.sqrt(len(rows) * len(other)) for other in best)
         if max(shared, default=0) < 0.8:

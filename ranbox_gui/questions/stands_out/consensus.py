@@ -10,6 +10,8 @@ from ranbox_gui.findings.fold import PART, SAME_ROWS
 
 WHOLE_CONDUCTANCE = 3
 """A part's neighbours are the rest of its cluster. So it gives way to a whole with so many times less conductance."""
+CUT_OFF = 0.03
+"""Below this conductance a group is wholly cut off, and a lower one only says that it is larger."""
 
 
 class Candidate(NamedTuple):
@@ -35,7 +37,7 @@ class Consensus:
         overlap = shared / np.sqrt(np.outer(sizes, sizes))
         self.is_copy = overlap >= PART
         lies_in = shared > SAME_ROWS * sizes[:, None]
-        is_more_open = self._conductance[:, None] > WHOLE_CONDUCTANCE * self._conductance
+        is_more_open = self._conductance[:, None] > WHOLE_CONDUCTANCE * np.maximum(self._conductance, CUT_OFF)
         self._is_part = lies_in & (sizes[:, None] < sizes) & is_more_open
         self.is_covered = (overlap >= SAME_ROWS) | lies_in
         """Whether the first of two groups would stand out only by the second's rows."""
