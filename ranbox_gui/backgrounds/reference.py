@@ -20,8 +20,11 @@ from ranbox_gui.kernels.layout import Index, Sides
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, figure, mid_sentence, with_error
 from ranbox_gui.space.accounts import AccountTotals, design_effect
+from ranbox_gui.space.placing import at_least
 from ranbox_gui.space.selection import Selection, complete_rows
 
+_AROUND = 0.1
+"""A cut is widened to this share of the table, to see what rows the reference has near it."""
 _REMEMBERED_BITS = 2**28
 
 
@@ -123,6 +126,12 @@ class Reference(Background):
         if self.space.sample.accounts is None and self.rows.accounts is None:
             return 1.0
         return design_effect((self._own.account_totals, own), (self._other.account_totals, others))
+
+    def heaviness(self, cuts: Sequence[Cut]) -> float:
+        """How many times heavier than usual the reference's rows are around a box, in the worst of its columns."""
+        usual = self._other.count(np.arange(0))[1]
+        around = (self.rows_in([at_least(self.space, cut, _AROUND)]) for cut in cuts)
+        return max([usual, *(self._other.count(rows)[1] for rows in around)]) / usual
 
     def uncertainty(self, cuts: Sequence[Cut]) -> float:
         return self.mismatch.of(cuts)

@@ -65,5 +65,7 @@ def guide(scorer: Scorer, box: Box) -> Guide:
     space, background = scorer.space, reference_for(scorer, box.objective)
     counts = background.counts(box.cuts, space.rows_in(box.cuts), background.rows_in(box.cuts))
     worth, bar = counts.n_on / max(box.n_in, 1), price(box.cuts, space) + SINGLE_MARGIN
-    beyond = bisect_left(range(space.size + 1), bar, key=lambda rows: log_likelihood(worth * rows, counts))
+    # Where a reference's rows are few and heavy, a box may well hold none of them.
+    ratio = (counts.n_off + background.heaviness(box.cuts)) / (counts.n_off + 1)
+    beyond = bisect_left(range(space.size + 1), bar, key=lambda rows: log_likelihood(worth * rows, counts, ratio))
     return Guide(box.n_expected, beyond - 1)

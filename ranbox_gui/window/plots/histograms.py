@@ -78,7 +78,7 @@ class HistogramsView(LinkedView[HistogramPanel]):
             self._signal_entry,
             self._reference_entry,
             self._selected_entry,
-            LegendEntry("Cut (drag it)", legend.DASHED),
+            LegendEntry("Cut", legend.DASHED),
             STRETCH,
         )
         order = (
