@@ -41,19 +41,27 @@ class Target:
         cut_cost: float = DESCRIBED_CUT_COST,
         limits: Climb | None = None,
         starts: int = DESCRIBING_STARTS,
+        room: float | None = None,
+        start: Cuts = (),
     ) -> list[Cuts]:
-        """Distinct boxes that agree well with the rows, the best first."""
+        """Distinct boxes that agree well with the rows, the best first.
+
+        They maximise wanted rows / (all rows + `room`). That is F1 by default, and more room gives wider boxes.
+        With a `start`, the one box that grows from those cuts is returned.
+        """
         space, limits = self.space, limits or Climb()
         own, every = space.index_some(self._rows), space.index
         if self._wanted.dtype != bool:
             own = own._replace(weight=self._wanted[self._rows])
         if self._weight is not None:
             every = every._replace(weight=self._weight)
-        # With this regulariser, the kernel's ratio is in proportion to F1.
-        objective = Objective("", "ratio", self._total**2 / layout.total_weight(every), cut_cost=cut_cost)
-        job, merits = GrowJob(layout.Sides(own, every, layout.SHARE), objective, limits, seed), {}
+        # With this regulariser, the kernel's ratio is in proportion to the one above.
+        regulariser = self._total * (self._total if room is None else room) / layout.total_weight(every)
+        objective, merits = Objective("", "ratio", regulariser, cut_cost=cut_cost), {}
         dims = min(limits.dims or USUAL_DIMS, len(space.names))
-        for batch in executor.local.run(job, random_starts(starts, dims)):
+        begun = space.on_grid(start, dims) if start else None
+        job = GrowJob(layout.Sides(own, every, layout.SHARE), objective, limits, seed, begun)
+        for batch in executor.local.run(job, begun.columns if begun else random_starts(starts, dims)):
             for place in np.flatnonzero(batch.scores > 0).tolist():
                 cells = batch.key(space, place)
                 merits[cells] = batch.scores[place] / (1 + cut_cost) ** len(cells)
