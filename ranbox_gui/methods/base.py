@@ -10,6 +10,7 @@ from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.cuts.box import Box, Objective
 from ranbox_gui.cuts.cut import Cuts
 from ranbox_gui.cuts.facts import RunFacts
+from ranbox_gui.cuts.rule_set import RuleSet
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.proposals import Proposals
@@ -40,6 +41,8 @@ class Remarks:
     changed: tuple[str, ...] = ()
     """Columns that differ from the reference so much that they were not searched."""
     facts: RunFacts | None = None
+    rule_set: RuleSet | None = None
+    """Given if the findings are one set of rules, with rows put by to test it on."""
 
     @property
     def doubt(self) -> str | None:

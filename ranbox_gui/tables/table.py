@@ -256,6 +256,8 @@ class Table:
     """Whether it gets behaviour columns. With None it does, but only the four questions search them."""
     behaviour_tried: tuple[Behaviour, ...] = ()
     """What its behaviour columns were chosen from. Those that say nothing were left out."""
+    named: frozenset[str] = frozenset()
+    """The columns that the user chose for the search by name, whether or not they were proposed."""
     has_repeats: bool = False
     """Rows were found, on reading, that repeat one another exactly."""
     where: str | None = None
@@ -438,7 +440,8 @@ class Table:
         Identifiers such as `user_id` have no order, so they become categories.
         """
         unordered = [n for n in names if self.column(n).is_unordered and self.chosen_kinds.get(n) != "number"]
-        return self.with_categories(unordered).with_roles(dict.fromkeys(names, Role.SEARCH))
+        table = replace(self, named=self.named.union(names))
+        return table.with_categories(unordered).with_roles(dict.fromkeys(names, Role.SEARCH))
 
     def written_as(
         self, zoned: Collection[str], truth_words: Mapping[str, tuple[tuple[str, ...], ...]]
@@ -481,6 +484,7 @@ class Table:
             has_chosen_accounts=other.has_chosen_accounts,
             chosen_time=other.chosen_time,
             chosen_amount=other.chosen_amount,
+            named=other.named,
             behaviour=other.behaviour,
         ).with_behaviour_columns(other.behaviour_columns, other.behaviour_tried)
 

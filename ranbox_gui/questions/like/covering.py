@@ -2,117 +2,174 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ranbox_gui.cuts.cut import Cuts
+from ranbox_gui.cuts.cut import Cut, Cuts
+from ranbox_gui.cuts.edges import roundest_edge
+from ranbox_gui.cuts.rule_set import Rules
 from ranbox_gui.findings.shorten import shortened, unearned_terms
 from ranbox_gui.methods.describing import Target
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.questions.like.lesson import Lesson
+from ranbox_gui.settings import setting
+from ranbox_gui.space.placing import edge_places, with_equalities
+from ranbox_gui.space.space import Space
 
 MOST_RULES, MOST_RULE_CUTS = 8, 5
 """A longer set is not read."""
-CUT_ROWS = 0.4
+CUT_ROWS = 0.15
 """Each cut must be worth so many known rows. One that is worth less fits a stray row."""
 STARTS = 8
-GEOMETRIC = True
+"""Every start lies among the rows sought, so a few find their best box."""
+STEPS, STEP_ODDS = 4, 2.0
+"""A set has so many stricter and looser versions. Each step changes the odds that a row needs by this factor."""
 
-Rules = tuple[Cuts, ...]
 
+@dataclass(frozen=True, kw_only=True)
+class _AnySize(Climb):
+    """Most of a lesson's rows lie near the known ones, so a rule may hold any share of them."""
 
-def _mean(alerts: float, known: float) -> float:
-    return (alerts + known) / 2 if alerts <= known or not GEOMETRIC else math.sqrt(alerts * known)
+    max_volume: float = setting(1.0, "Largest box volume", "", limits=(0.0, 1.0))
 
 
 def agreement(caught: float, alerts: float, known: float) -> float:
-    """F1, as long as there are no more alerts than known rows, and beyond that the geometric mean of precision and recall.
+    """F1 while there are fewer alerts than known rows, and beyond that the geometric mean of precision and recall.
 
     Further alerts may be true ones that nobody has marked. The geometric mean favours the same rules whatever share
     of the true rows is marked (Lee and Liu, 2003), where F1 would keep only their densest part.
     """
-    return caught / _mean(alerts, known) if caught else 0.0
+    if not caught:
+        return 0.0
+    return caught / ((alerts + known) / 2 if alerts <= known else math.sqrt(alerts * known))
 
 
+def held_by(space: Space, rules: Sequence[Cuts]) -> np.ndarray:
+    """A mask of the rows that pass any of the rules."""
+    if not rules:
+        return np.zeros(space.size, bool)
+    return space.unpack(np.bitwise_or.reduce([space.bitset(rule) for rule in rules]))
+
+
+def _centred(space: Space, cut: Cut, is_candidate: np.ndarray) -> Cut:
+    """The cut with each edge at a round number in the middle of the gap between the candidates on its two sides."""
+    edges, is_date = list(cut.numbers), cut.column in space.dates
+    for order, at, is_low in edge_places(space, cut):
+        (_, start, end), values = space.span(cut), space.column(cut.column)
+        sides = (order[at:end], order[:at][::-1]) if is_low else (order[start:at][::-1], order[at:])
+        inside, outside = (float(values[rows[np.argmax(is_candidate[rows])]]) for rows in sides)
+        if not math.isfinite(third := (outside - inside) / 3):
+            continue
+        edge = roundest_edge(inside + third, outside - third, is_date)
+        if inside.is_integer() and outside.is_integer():
+            edge = float(math.ceil(edge) if is_low else math.floor(edge))
+        if min(inside, outside) < edge < max(inside, outside) or edge == inside:
+            edges[0 if is_low else 1] = edge
+    return Cut.between(cut.column, edges[0], edges[1], is_date, cut.missing) if edges != list(cut.numbers) else cut
+
+
+@dataclass(frozen=True, eq=False)
 class Covering:
-    def __init__(self, lesson: Lesson, seed: int, executor: Executor) -> None:
-        self._lesson, self._space, self._seed, self._executor = lesson, lesson.space, seed, executor
-        self._wanted = lesson.belief * lesson.weight
-        self._known = float(self._wanted.sum())
-        self._limits = Climb(dims=MOST_RULE_CUTS)
-
-    def _inside(self, rules: Sequence[Cuts]) -> np.ndarray:
-        return self._space.unpack(np.bitwise_or.reduce([self._space.bitset(()) & np.uint64(0), *map(self._space.bitset, rules)]))
+    lesson: Lesson
+    seed: int
+    executor: Executor
+    bar: float | None = None
+    """If given, the rules take the rows whose chance of being known is above this. Otherwise `agreement` decides."""
 
     def _counts(self, inside: np.ndarray) -> tuple[float, float]:
-        return float(self._wanted @ inside), float(self._lesson.weight @ inside)
+        return float(self.lesson.wanted @ inside), float(self.lesson.weight @ inside)
+
+    def _held(self, rules: Sequence[Cuts]) -> np.ndarray:
+        return held_by(self.lesson.space, rules)
+
+    def _worth(self, inside: np.ndarray) -> float:
+        """What it is worth to hold these rows, in units of one known row."""
+        (caught, alerts), known = self._counts(inside), self.lesson.known
+        return known * agreement(caught, alerts, known) if self.bar is None else caught - self.bar * alerts
 
     def _merit(self, rules: Sequence[Cuts]) -> float:
-        cost = CUT_ROWS * sum(map(len, rules)) / (2 * self._known)
-        return agreement(*self._counts(self._inside(rules)), self._known) - cost
+        return self._worth(self._held(rules)) - CUT_ROWS * sum(map(len, rules))
 
     def _bar(self, rules: Sequence[Cuts]) -> float:
-        """The precision above which further rows raise these rules' agreement."""
-        caught, alerts = self._counts(self._inside(rules))
-        return caught / (alerts + (max(alerts, self._known) if GEOMETRIC else self._known))
+        """The precision above which further rows are worth holding."""
+        caught, alerts = self._counts(self._held(rules))
+        return self.bar or caught / (alerts + max(alerts, self.lesson.known))
 
-    def _target(self, others: Sequence[Cuts]) -> Target | None:
-        weight = np.where(self._inside(others), 0.0, self._lesson.weight)
-        return Target(self._space, self._lesson.belief, weight) if self._lesson.belief @ weight > CUT_ROWS else None
+    def _grown(self, others: Sequence[Cuts], cost: float, room: float, start: Cuts = ()) -> list[Cuts]:
+        """The best boxes for the rows that the other rules have left."""
+        target = Target(self.lesson.space, self.lesson.belief, np.where(self._held(others), 0.0, self.lesson.weight))
+        limits = _AnySize(dims=MOST_RULE_CUTS)
+        return target.boxes(self.seed + len(others), self.executor, cost, limits, STARTS, room, start)[:2]
 
-    def _refitted(self, rule: Cuts, others: Sequence[Cuts], bar: float, starts: int = 0) -> list[Cuts]:
-        """What a rule may become, if it is to take those of the rows left whose precision is above `bar`."""
-        caught, alerts = self._counts(self._space.inside(rule) & ~self._inside(others))
-        if (target := self._target(others)) is None or caught <= 0:
-            return []
-        # At its best, the kernel's ratio equals the precision of the rows at the box's edge.
-        room, cost = max(caught / bar - alerts, 1.0), CUT_ROWS / 2 / max(caught - bar * alerts, 1.0)
-        cost *= max(1 - bar * alerts / caught, 0.05) * 2
-        found = target.boxes(self._seed, self._executor, cost, self._limits, room=room, start=rule)
-        if starts:
-            found += target.boxes(self._seed + len(others) + 1, self._executor, cost, self._limits, starts, room)[:2]
-        return found
-
-    def _improved(self, rules: Rules, place: int, starts: int = 0) -> Rules:
+    def _refitted(self, rules: Rules, place: int) -> Rules:
         before, rule, after = rules[:place], rules[place], rules[place + 1 :]
-        versions = [rule, *self._refitted(rule, before + after, self._bar(rules), starts)]
+        caught, alerts = self._counts(self.lesson.space.inside(rule) & ~self._held(before + after))
+        if caught <= CUT_ROWS:
+            return rules
+        # At its best, the kernel's ratio equals the precision of the rows at the box's edge. This room makes it the bar.
+        room = max(caught / self._bar(rules) - alerts, 1.0)
+        versions = [rule, *self._grown(before + after, CUT_ROWS / caught, room, rule)]
         return max(((*before, each, *after) for each in versions), key=self._merit)
 
+    def _all_refitted(self, rules: Rules) -> Rules:
+        for place in range(len(rules)):
+            rules = self._refitted(rules, place)
+        return rules
+
     def _extended(self, rules: Rules) -> Rules | None:
-        if (target := self._target(rules)) is None:
+        if (left := self._counts(~self._held(rules))[0]) <= CUT_ROWS:
             return None
-        left = float(self._wanted @ ~self._inside(rules))
-        # A rule that adds a few precise rows and one that adds many are both worth a try.
-        found = [
-            rule
-            for room in (left, left / 5)
-            for rule in target.boxes(self._seed + len(rules), self._executor, 0.01, self._limits, STARTS, room)[:2]
-        ]
-        longer = [self._improved((*rules, rule), len(rules)) for rule in dict.fromkeys(found)]
-        return max(longer, key=self._merit, default=None)
+        # A rule that adds many rows and one that adds a few precise ones are both worth a try.
+        found = [rule for room in (left, left / 5) for rule in self._grown(rules, 0.01, room)]
+        longer = [self._refitted((*rules, rule), len(rules)) for rule in dict.fromkeys(found)]
+        return self._all_refitted(max(longer, key=self._merit)) if longer else None
 
     def sets(self, most: int = MOST_RULES) -> Iterator[Rules]:
         """The best set of one rule, of two, and so on, for as long as a further rule helps."""
         rules: Rules = ()
         while len(rules) < most and (longer := self._extended(rules)):
-            for place in range(len(longer)):
-                longer = self._improved(longer, place)
             if rules and self._merit(longer) <= self._merit(rules):
                 return
-            yield (rules := longer)
+            rules = longer
+            yield rules
 
     def tidied(self, rules: Rules) -> Rules:
-        """The rules without the edges and categories that add too little, and with the most useful first."""
-        left, ordered = list(rules), []
+        """The rules without the edges and categories that add too little, and with room around their rows."""
+        space, made, known = self.lesson.space, list(rules), self.lesson.known
         for place, rule in enumerate(rules):
-            covered = self._inside(left[:place] + left[place + 1 :])
+            covered = self._held(made[:place] + made[place + 1 :])
 
             def merit(cuts: Cuts, covered: np.ndarray = covered) -> float:
-                return agreement(*self._counts(covered | self._space.inside(cuts)), self._known)
+                return math.exp(max(self._worth(covered | space.inside(cuts)) / known, -100))
 
-            left[place] = shortened(rule, unearned_terms(self._space, merit, CUT_ROWS / (2 * self._known)))
+            cuts = list(shortened(rule, unearned_terms(space, merit, CUT_ROWS / known)))
+            for slot, cut in enumerate(cuts):
+                cuts[slot] = _centred(space, cut, space.inside(cuts[:slot] + cuts[slot + 1 :]))
+            made[place] = with_equalities(space, cuts)
+        return tuple(made)
+
+    def in_order(self, rules: Rules) -> Rules:
+        """Each rule is the one that adds most to those before it."""
+        left, ordered = list(dict.fromkeys(rules)), []
         while left:
             ordered.append(max(left, key=lambda rule: self._merit([*ordered, rule])))
             left.remove(ordered[-1])
         return tuple(ordered)
+
+    def versions(self, rules: Rules) -> list[Rules]:
+        """The rules refitted for fewer alerts and for more, from the strictest. They are among them as they are."""
+        bar = min(max(self._bar(rules), 1e-6), 0.5)
+
+        def steps(factor: float) -> Iterator[Rules]:
+            odds, last = bar / (1 - bar), rules
+            for _ in range(STEPS):
+                odds *= factor
+                covering = replace(self, bar=odds / (1 + odds))
+                if (refitted := covering._all_refitted(covering._all_refitted(last))) != last:
+                    last = covering.tidied(refitted)
+                    yield last
+
+        distinct = dict.fromkeys([rules, *steps(STEP_ODDS), *steps(1 / STEP_ODDS)])
+        return sorted(distinct, key=lambda each: self._counts(self._held(each))[1])

@@ -10,6 +10,7 @@ from ranbox_gui.backgrounds.base import Background, Counts, HeldOut, Inputs, Pse
 from ranbox_gui.cuts.box import Box, Objective
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.cuts.facts import Facts
+from ranbox_gui.cuts.rule_set import RuleSet
 from ranbox_gui.errors import InputError
 from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.layout import Sides
@@ -67,6 +68,8 @@ class Known(Background):
         self._kinds: list[Kind] = []
         self.recovery: Recovery | None = None
         """Kept here by the search, which may need it twice."""
+        self.rule_set: RuleSet | None = None
+        """Left here by a search with many known rows, for its remarks."""
 
     def kinds(self, monitor: Monitor) -> list[Kind]:
         self._kinds = self._kinds or kinds(self.space.sample, self.seed, monitor)

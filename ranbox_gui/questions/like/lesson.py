@@ -6,6 +6,7 @@ Niculescu-Mizil, 2006), by exchanging values between neighbours, so every value 
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -37,6 +38,15 @@ class Lesson:
     """How far each row belongs with the known ones, from 0 to 1."""
     weight: np.ndarray
     """How many real rows each stands for."""
+
+    @cached_property
+    def wanted(self) -> np.ndarray:
+        """How many known rows each stands for."""
+        return np.asarray(self.belief * self.weight)
+
+    @cached_property
+    def known(self) -> float:
+        return float(self.wanted.sum())
 
 
 def _coordinates(data: Selection, is_known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -11,13 +11,14 @@ from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.cuts.box import Box, Objective
 from ranbox_gui.cuts.cut import Cuts
 from ranbox_gui.errors import InputError
-from ranbox_gui.methods.base import SHORT_LIST, Question, Remarks, Steps
+from ranbox_gui.methods.base import SHORT_LIST, Question, Remarks, Scan, Search, Steps
 from ranbox_gui.methods.proposals import MeasuredBoxes
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.questions.like.known import Known
 from ranbox_gui.questions.like.likeness import account_of_each_row, likeness
+from ranbox_gui.questions.like.many import ManyKnown, are_many, short_lived
 from ranbox_gui.questions.like.recovery import FALSE_ALARMS, Recovery
 from ranbox_gui.questions.like.rules import rules
 from ranbox_gui.settings import setting
@@ -61,6 +62,24 @@ def _is_beyond_chance(scorer: Scorer, cuts: Cuts, executor: Executor) -> bool:
         return False
     recovery = _recovery(scorer, executor)
     return recovery is not None and not recovery.is_chance
+
+
+def _of_a_set(scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
+    background = scorer.fit(Known)
+    recovery, rule_set = background.recovery, background.rule_set
+    assert rule_set is not None
+    # The rows to review are rated now, so that no view has to wait for them.
+    background.kinds(executor.monitor)
+    notices = [recovery.words] if recovery is not None and recovery.is_chance else []
+    if left_out := short_lived(scorer.space.sample):
+        notices.append(
+            f"The rules do not cut on {listed(left_out)}, since such a cut would not hold for later rows. "
+            "To allow it, choose that column for the search by name, or untick it and tick it again."
+        )
+    # Fewer rules may be listed than were found.
+    versions = tuple(dict.fromkeys(rules[: len(findings)] for rules in rule_set.versions))
+    kept = replace(rule_set, versions=versions) if findings else None
+    return Remarks(facts=recovery, notices=tuple(notices), rule_set=kept)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,6 +139,12 @@ class Like(Question):
             notices.append(f"{table.label.name} picks the known rows, so it is no test of the findings.")
         return replace(data, known=marks[data.rows]).saying(*notices)
 
+    def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:
+        if not are_many(data := scorer.space.sample):
+            return super().plan(scorer, objective, monitor)
+        scan = Scan(ManyKnown(), replace(objective, left_out=short_lived(data)))
+        return (Search(self.name, (scan,), is_final=True),)
+
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
         ceiling = math.inf
         for number, cuts in enumerate(_short_list(scorer, executor)):
@@ -134,6 +159,8 @@ class Like(Question):
         return 0.0 if first is None else max(scorer.measure(first, objective).score, 0.0)
 
     def remarks(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Remarks:
+        if scorer.fit(Known).rule_set is not None:
+            return _of_a_set(scorer, findings, executor)
         if (recovery := _recovery(scorer, executor)) is not None:
             return Remarks(facts=recovery, notices=(recovery.words,))
         is_single = (scorer.fit(Known).marks > 0).sum() == 1
