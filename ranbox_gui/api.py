@@ -13,7 +13,7 @@ from ranbox_gui.analysis.contents import Analysis, Mark, Run
 from ranbox_gui.atomic import check_suffix, refuse_overwriting
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.cuts.dialects import DIALECTS, FORMULA
-from ranbox_gui.display import summary
+from ranbox_gui.display import rule_figures, summary
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.backtest import Backtest, backtest, kept_findings
@@ -46,6 +46,11 @@ class Result(internal.Result):
     def __reduce__(self) -> tuple[Any, ...]:
         # The index is several times the size of the table, and quick to make again.
         return _unpickled, (self.without_index(),)
+
+    @property
+    def rule_set(self) -> rule_figures.SetFigures | None:
+        """After `like` with many known rows: how the findings do on rows that played no part in choosing them."""
+        return rule_figures.as_found(self)
 
     def rows_to_review(self) -> np.ndarray:
         """After `like`: the places in the table of the rows that are not known, the most alike first."""

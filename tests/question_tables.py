@@ -67,3 +67,14 @@ def shops(seed, rows=3000):
     kind = np.where(rng.random(rows) < 0.7, shop % 3, rng.integers(0, 3, rows))
     columns = {"shop": [f"s{n}" for n in shop], "kind": [f"k{n}" for n in kind]}
     return pd.DataFrame(columns | {"amount": rng.normal(shop / 4, 0.5), "hour": rng.uniform(0, 24, rows)})
+
+
+def two_frauds():
+    """2,000 payments in time order. Most of those in two regions are frauds, and so are a few others."""
+    frame, rng = plain(7, 2000), np.random.default_rng(7)
+    chance = np.where(((frame.a > 0.8) & (frame.b > 0.6)) | (frame.c < -1.9), 0.95, 0.004)
+    return frame.assign(
+        time=pd.date_range("2024-03-01 00:30", periods=2000, freq="h"),
+        amount=rng.integers(-500, 9000, 2000) / 100,
+        fraud=rng.random(2000) < chance,
+    )

@@ -36,8 +36,18 @@ class Run:
     @property
     def kept(self) -> dict[int, Box]:
         """The findings that were not dismissed, by their numbers. Shifts and relations are no rules to keep."""
-        findings = enumerate(self.record.findings, 1)
+        findings = enumerate(self.rules, 1)
         return {n: box for n, box in findings if not (box.is_background or self.mark(box).dismissed)}
+
+    def forms_of(self, number: int) -> list[Box]:
+        """The finding with this number, and then the edited copies that were made to take its place."""
+        return [self.record.findings[number - 1], *(box for box in self.edits if box.original == number)]
+
+    @property
+    def rules(self) -> list[Box]:
+        """Each finding as it now stands: the last of its forms that was not dismissed, or else simply the last."""
+        forms = (self.forms_of(number) for number in range(1, len(self.record.findings) + 1))
+        return [max(reversed(each), key=lambda box: not self.mark(box).dismissed) for each in forms]
 
     @property
     def every_box(self) -> tuple[Box, ...]:

@@ -10,7 +10,7 @@ from ranbox_gui.backgrounds.registry import nulls
 from ranbox_gui.cli.flags import add_settings, given_settings
 from ranbox_gui.cli.reading import add_table_arguments, repeats_offer, table_from
 from ranbox_gui.cli.terminal import notify, watching
-from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display import rule_figures, verdicts, wording
 from ranbox_gui.display.ordering import FOUND, ORDERS, check_order, in_order
 from ranbox_gui.display.plain_data import result_data, review_data
 from ranbox_gui.inference.request import answer, make_request
@@ -93,6 +93,8 @@ def _text(result: Result, most: int, order: str) -> str:
             f"   {line}" for line in (*details, is_checked and verdicts.explanation(box, result)) if line
         ]
         lines += [f"     {cut}" for cut in box.cuts]
+    if tested := rule_figures.as_found(result):
+        lines.append("\n" + "\n".join(tested.lines))
     if result.thinned:
         lines.append("\nThinned out:")
     for rank, box in enumerate(result.thinned, 1):

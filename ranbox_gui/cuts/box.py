@@ -111,6 +111,8 @@ class Box:
     """For a finding: the boxes that were folded into it, as their searches found them."""
     copy: int = 0
     """For a box that the user edited, its number among a run's edited copies, from 1."""
+    original: int = 0
+    """For an edited copy of a rule in a set: the number of the finding whose place it takes, from 1."""
     raw_score: float | None = field(default=None, repr=False)
     """What the search maximised, and pseudo-experiments are compared with."""
 

@@ -7,7 +7,7 @@ from typing import Any
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.cuts.cut import Cut, Edge
-from ranbox_gui.display import shelves, verdicts
+from ranbox_gui.display import rule_figures, shelves, verdicts
 from ranbox_gui.display.ordering import FOUND, in_order
 from ranbox_gui.inference.p_values import NullDistribution
 from ranbox_gui.monitor import Monitor
@@ -107,6 +107,7 @@ def review_data(result: Result, most: int) -> list[dict[str, Any]]:
 
 def result_data(result: Result, order: str = FOUND) -> dict[str, Any]:
     cvr, pca, facts = result.space.cvr, result.space.pca, result.remarks.facts
+    tested = rule_figures.as_found(result)
     return {
         "rows": result.rows,
         "seconds": result.seconds,
@@ -132,5 +133,6 @@ def result_data(result: Result, order: str = FOUND) -> dict[str, Any]:
         "shifted": [],
         "recovery": None,
         **(facts.as_json() if facts else {}),
+        "rule_set": tested and tested.as_json(),
         "review": review_data(result, _REVIEWED),
     }

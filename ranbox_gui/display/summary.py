@@ -6,7 +6,7 @@ from typing import Any
 
 from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.cuts.box import Box
-from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display import rule_figures, verdicts, wording
 from ranbox_gui.phrases import counted, money, printable, shortened
 from ranbox_gui.searches.result import Record, Result
 
@@ -46,10 +46,12 @@ def box_columns(boxes: Sequence[Box], record: Record) -> dict[str, list[Any]]:
 
 def _heading(result: Result) -> list[str]:
     found = counted(len(result.findings), "finding")
+    tested = rule_figures.as_found(result)
     return [
         f"{found}. {wording.run_summary(result)}",
         *wording.changed_columns(result),
         verdicts.headline(result),
+        *([f"Together, on rows that did not choose them: {tested.total.words}."] if tested else []),
     ]
 
 

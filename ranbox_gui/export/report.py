@@ -12,7 +12,7 @@ from ranbox_gui.analysis.contents import Run
 from ranbox_gui.analysis.saved_tables import fingerprint
 from ranbox_gui.atomic import buffered, check_suffix
 from ranbox_gui.cuts.box import BY_HAND, Box
-from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display import rule_figures, verdicts, wording
 from ranbox_gui.display.histogram import Binning
 from ranbox_gui.display.null_plot import null_plot
 from ranbox_gui.display.projection import Projector
@@ -89,6 +89,21 @@ def _cover(run: Run, result: Result, number: int, box: Box | None) -> Iterator[L
         yield from ((line, _TEXT) for line in lines if line)
 
 
+def _set_of_rules(run: Run, result: Result) -> list[str]:
+    """The figures of the rules as they now stand, if the findings are a set of rules."""
+    if result.remarks.rule_set is None:
+        return []
+    rules = run.rules
+    left_out = {place for place, box in enumerate(rules) if run.mark(box).dismissed}
+    lines = rule_figures.RuleTest(result).of([box.cuts for box in rules], left_out).lines
+    edited = [
+        f"Rule {box.original} is edited copy {run.numbered.index(box) + 1}."
+        for box in run.kept.values()
+        if box.copy
+    ]
+    return [*lines, *edited, rule_figures.CHANGED] if edited or left_out else lines
+
+
 def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) -> Iterator[Line]:
     table = result.table
     data = [
@@ -107,7 +122,15 @@ def _lines(run: Run, result: Result, boxes: dict[int, Box], monitor: Monitor) ->
     ]
     search += [wording.run_summary(result)]
     findings = [wording.SCORE_CAVEAT, *verdicts.summary(result)]
-    for heading, lines in (("Data", data), ("Search", search), ("Findings", findings)):
+    parts = {
+        "Data": data,
+        "Search": search,
+        "The set of rules": _set_of_rules(run, result),
+        "Findings": findings,
+    }
+    for heading, lines in parts.items():
+        if not lines:
+            continue
         yield heading, _HEADING
         yield from ((line, _TEXT) for line in lines if line)
     for number, box in boxes.items():

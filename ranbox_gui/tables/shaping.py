@@ -97,6 +97,9 @@ def options_of(table: Table) -> ReadOptions:
         column.name: column.role for column in table.columns if column.role is not table.proposal(column)
     }
     changed |= {column.name: Role.SEARCH for column in table.searched if column.is_account}
+    # A set of rules cuts on a time only if it is named.
+    times = (column for column in table.searched if column is table.time or column.kind is Kind.DATE)
+    changed |= {column.name: Role.SEARCH for column in times if column.name in table.named}
     are_proposed = not table.has_chosen_accounts and all(
         column.is_account == (column.proposed is Role.ACCOUNT) for column in table.columns
     )

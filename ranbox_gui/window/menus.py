@@ -246,8 +246,12 @@ class Menus:
                 tabs.tabText(place),
                 partial(self._show_tab, place),
                 f"Ctrl+{place + 1}",
-                lambda: state.table,
+                partial(self._has_tab, place),
             )
+
+    def _has_tab(self, place: int) -> bool:
+        view, rules = self._workspace.tabs.widget(place), self._workspace.rules
+        return self._state.table is not None and (view is not rules or rules.applies)
 
     def _add(
         self,

@@ -82,11 +82,12 @@ def run_self_test(window: MainWindow, folder: Path, given: Path | None) -> str:
     state.search(make_options(trials=20, dims=3, cvr=1, pca=6))
     _settle(window)
     state.check("correlated", 20, None)
-    for place in range(workspace.tabs.count()):
+    views = [place for place in range(workspace.tabs.count()) if workspace.tabs.isTabVisible(place)]
+    for place in views:
         workspace.tabs.setCurrentIndex(place)
         _settle(window)
         _require(not window.grab().isNull(), f"{workspace.tabs.tabText(place)} was not drawn")
     _require(workspace.histograms.grid.panels and workspace.pairs.grid.panels, "a view has no plots")
     _export(window, folder)
     _settle(window)
-    return f"opened {formats} formats, found the example's signal, drew {workspace.tabs.count()} views and exported"
+    return f"opened {formats} formats, found the example's signal, drew {len(views)} views and exported"

@@ -20,11 +20,15 @@ from tests.benchmarks.common import parser, print_head, print_machine, print_row
 def halves(case, seed):
     """Two tables with their labels. Each has up to 4,000 background and 250 signal rows, at most one to eight."""
     (frame, labels), rng = _stored(case.path), np.random.default_rng(seed)
-    normal, signal = (rng.permutation(np.flatnonzero(labels == each)) for each in ("normal", case.signal_class))
+    normal, signal = (
+        rng.permutation(np.flatnonzero(labels == each)) for each in ("normal", case.signal_class)
+    )
     background = min(4000, len(normal) // 2)
     count = min(250, len(signal) // 2, background // 8)
     for half in range(2):
-        rows = rng.permutation(np.r_[normal[half * background :][:background], signal[half * count :][:count]])
+        rows = rng.permutation(
+            np.r_[normal[half * background :][:background], signal[half * count :][:count]]
+        )
         yield frame.iloc[rows].reset_index(drop=True), labels[rows] != "normal"
 
 
@@ -37,7 +41,11 @@ def passing(rules, table):
 
 def tree(first, labels, second):
     sizes = {"max_leaf_nodes": [2, 4, 8, 12, 16]}
-    return GridSearchCV(DecisionTreeClassifier(random_state=0), sizes, scoring="f1", cv=3).fit(first, labels).predict(second)
+    return (
+        GridSearchCV(DecisionTreeClassifier(random_state=0), sizes, scoring="f1", cv=3)
+        .fit(first, labels)
+        .predict(second)
+    )
 
 
 def boosting(first, labels, second):

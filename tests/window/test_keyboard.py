@@ -35,7 +35,7 @@ def tab_stops(app):
 
 def test_tab_reaches_every_control_of_every_view(searched):
     kinds, tabs = (QAbstractButton, QAbstractItemView, QComboBox, QLineEdit), searched.workspace.tabs
-    for place in range(tabs.count()):
+    for place in filter(tabs.isTabVisible, range(tabs.count())):
         view, stops = searched.show(tabs.widget(place)), tab_stops(searched)
         for widget in view.findChildren(QWidget):
             takes_tab = widget.focusPolicy() & Qt.FocusPolicy.TabFocus

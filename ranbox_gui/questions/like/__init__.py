@@ -5,8 +5,8 @@ with the most votes are then described as a short rule (`rules.py`). Known rows 
 kind (`kinds.py`). To say how far the rules can be trusted, the search is repeated with some known rows left out,
 to see whether it finds them again (`recovery.py`).
 
-Many known rows get a set of rules instead (`many.py`). A fifth of the rows is put by to test it (`splits.py`). A boosted
-model learns from the others (`lesson.py`), and rules are fitted to what it says, one after another (`covering.py`).
+Many known rows get a set of rules instead (`many.py`). A fifth of the rows is put by to test it (`splits.py`).
+A boosted model learns from the others (`lesson.py`), and rules are fitted to what it says (`covering.py`).
 """
 
 from ranbox_gui.questions.like.known import Known

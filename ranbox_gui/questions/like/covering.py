@@ -20,7 +20,7 @@ from ranbox_gui.space.space import Space
 
 MOST_RULES, MOST_RULE_CUTS = 8, 5
 """A longer set is not read."""
-CUT_ROWS = 0.15
+CUT_ROWS = 0.1
 """Each cut must be worth so many known rows. One that is worth less fits a stray row."""
 STARTS = 8
 """Every start lies among the rows sought, so a few find their best box."""
@@ -67,7 +67,11 @@ def _centred(space: Space, cut: Cut, is_candidate: np.ndarray) -> Cut:
             edge = float(math.ceil(edge) if is_low else math.floor(edge))
         if min(inside, outside) < edge < max(inside, outside) or edge == inside:
             edges[0 if is_low else 1] = edge
-    return Cut.between(cut.column, edges[0], edges[1], is_date, cut.missing) if edges != list(cut.numbers) else cut
+    return (
+        Cut.between(cut.column, edges[0], edges[1], is_date, cut.missing)
+        if edges != list(cut.numbers)
+        else cut
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +103,9 @@ class Covering:
 
     def _grown(self, others: Sequence[Cuts], cost: float, room: float, start: Cuts = ()) -> list[Cuts]:
         """The best boxes for the rows that the other rules have left."""
-        target = Target(self.lesson.space, self.lesson.belief, np.where(self._held(others), 0.0, self.lesson.weight))
+        target = Target(
+            self.lesson.space, self.lesson.belief, np.where(self._held(others), 0.0, self.lesson.weight)
+        )
         limits = _AnySize(dims=MOST_RULE_CUTS)
         return target.boxes(self.seed + len(others), self.executor, cost, limits, STARTS, room, start)[:2]
 
@@ -108,7 +114,7 @@ class Covering:
         caught, alerts = self._counts(self.lesson.space.inside(rule) & ~self._held(before + after))
         if caught <= CUT_ROWS:
             return rules
-        # At its best, the kernel's ratio equals the precision of the rows at the box's edge. This room makes it the bar.
+        # The kernel's best ratio is the precision at the box's edge. With this room, that is the bar.
         room = max(caught / self._bar(rules) - alerts, 1.0)
         versions = [rule, *self._grown(before + after, CUT_ROWS / caught, room, rule)]
         return max(((*before, each, *after) for each in versions), key=self._merit)
@@ -152,7 +158,7 @@ class Covering:
 
     def in_order(self, rules: Rules) -> Rules:
         """Each rule is the one that adds most to those before it."""
-        left, ordered = list(dict.fromkeys(rules)), []
+        left, ordered = list(dict.fromkeys(rules)), list[Cuts]()
         while left:
             ordered.append(max(left, key=lambda rule: self._merit([*ordered, rule])))
             left.remove(ordered[-1])

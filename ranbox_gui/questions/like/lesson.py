@@ -18,9 +18,9 @@ from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Recipe, Space
 from ranbox_gui.streams import stream
 
-COPIES, NEIGHBOURS = 6000, 10
+COPIES, NEIGHBOURS = 12_000, 10
 """So many copies are made in all. Each takes half of its values from one of its row's nearest neighbours."""
-COPIED_SHARE = 0.6
+COPIED_SHARE = 0.85
 """A row's copies together take this share of its weight. The rest stays with the row and its true mark."""
 BORDER = 3
 """The known rows are copied, and so many times as many of the others: those that the model rates highest."""
@@ -73,12 +73,18 @@ def _thinned(rows: np.ndarray, most: int, weight: np.ndarray, rng: np.random.Gen
     return kept
 
 
-def _partners(points: np.ndarray, rows: np.ndarray, copies: int, rng: np.random.Generator, monitor: Monitor) -> np.ndarray:
+def _partners(
+    points: np.ndarray, rows: np.ndarray, copies: int, rng: np.random.Generator, monitor: Monitor
+) -> np.ndarray:
     """For each of the rows in turn, so many of its nearest neighbours among them."""
     count = min(NEIGHBOURS, len(rows) - 1)
     chunks = distances_in_chunks(points[rows], points[rows], monitor)
-    nearest = np.concatenate([np.argsort(each, axis=1, kind="stable")[:, 1 : count + 1] for _, each in chunks])
-    return np.asarray(rows[np.take_along_axis(nearest, rng.integers(count, size=(len(rows), copies)), 1)].ravel())
+    nearest = np.concatenate(
+        [np.argsort(each, axis=1, kind="stable")[:, 1 : count + 1] for _, each in chunks]
+    )
+    return np.asarray(
+        rows[np.take_along_axis(nearest, rng.integers(count, size=(len(rows), copies)), 1)].ravel()
+    )
 
 
 def lesson_from(data: Selection, seed: int, monitor: Monitor) -> Lesson:

@@ -45,7 +45,9 @@ def short_lived(data: Selection) -> tuple[str, ...]:
     return left_out if len(left_out) < len(data.names) else ()
 
 
-def _recovery(data: Selection, trials: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]]) -> Recovery | None:
+def _recovery(
+    data: Selection, trials: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]]
+) -> Recovery | None:
     """Each trial has masks of the rows that some rules were fitted to, that they were tried on, and that they hold."""
     assert data.known is not None
     accounts, is_known, folds = account_of_each_row(data), data.known > 0, []
@@ -56,13 +58,17 @@ def _recovery(data: Selection, trials: Sequence[tuple[np.ndarray, np.ndarray, np
     return Recovery.of(folds, accounts) if folds else None
 
 
-def _fitted(scorer: Scorer, left_out: Sequence[str], executor: Executor) -> tuple[Rules, RuleSet, Recovery | None]:
+def _fitted(
+    scorer: Scorer, left_out: Sequence[str], executor: Executor
+) -> tuple[Rules, RuleSet, Recovery | None]:
     space, data, seed = scorer.space, scorer.space.sample, scorer.seed
     usable = data.only([name for name in data.names if name not in left_out])
     parts, is_known = splits(data, seed), scorer.fit(Known).marks > 0
 
     def covering(rows: np.ndarray) -> Covering:
-        return Covering(lesson_from(usable.take(np.flatnonzero(rows)), seed, executor.monitor), seed, executor)
+        return Covering(
+            lesson_from(usable.take(np.flatnonzero(rows)), seed, executor.monitor), seed, executor
+        )
 
     trials = []
     for own, _ in parts.folds:
@@ -101,7 +107,10 @@ class ManyKnown(Question):
             boxes = [box for box in boxes[:1] if 2 * box.n_in <= scorer.space.size]
         ceiling = self.best_score(scorer, objective, executor)
         for number, box in enumerate(boxes):
-            yield MeasuredBoxes([box], number, [min(box.score, ceiling) if number else ceiling]), (number + 1) / len(boxes)
+            yield (
+                MeasuredBoxes([box], number, [min(box.score, ceiling) if number else ceiling]),
+                (number + 1) / len(boxes),
+            )
 
     def best_score(self, scorer: Scorer, objective: Objective, executor: Executor) -> float:
         """The score of the best single box for the known rows, which pseudo-experiments can afford to find.

@@ -20,6 +20,7 @@ from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.questions.registry import question_with
 from ranbox_gui.space.placing import rounded
 from ranbox_gui.tables.expression import without_comment
+from ranbox_gui.window.model import rule_editing
 from ranbox_gui.window.model.state import State
 
 
@@ -102,9 +103,8 @@ class Editor(QObject):
         except InputError as error:
             self.refused.emit(str(error))
             return None
-        return replace(
-            box, copy=state.box.copy or 1 + max((each.copy for each in state.run.edits), default=0)
-        )
+        copy = state.box.copy or 1 + max((each.copy for each in state.run.edits), default=0)
+        return replace(box, copy=copy, original=rule_editing.original_of(state.run, state.box))
 
     def _with_cut(self, cut: Cut) -> list[Cut]:
         cuts = self._state.box.cuts if self._state.box else ()
@@ -181,6 +181,21 @@ class Editor(QObject):
                 following := [*listed[listed.index(box) + 1 :], *state.listed[-1:]]
             ) and box not in state.listed:
                 state.pick(following[0])
+
+    def tick_rule(self, number: int, is_ticked: bool) -> None:
+        """Puts one rule of a set in, or leaves it out."""
+        if (run := self._state.run) is not None:
+            self._commit(self._now(), marks=rule_editing.ticked(run, number, is_ticked).marks)
+
+    def use_version(self, place: int) -> None:
+        """Makes a set of rules stricter or looser. The current rule stays current in its new form."""
+        run, result, box = self._state.run, self._state.result, self._state.box
+        if run is None or result is None:
+            return
+        changed = rule_editing.with_version(run, result.scorer, place)
+        if box is not None and (number := rule_editing.original_of(run, box)):
+            box = changed.rules[number - 1]
+        self._commit(self._now(), "version", edits=changed.edits, marks=changed.marks, box=box)
 
     def delete_copy(self) -> None:
         run, box = self._state.run, self._state.box

@@ -16,6 +16,7 @@ from ranbox_gui.window.panels.overview import OverviewView
 from ranbox_gui.window.panels.preprocessing import PreprocessingView
 from ranbox_gui.window.panels.replay import ReplayBar
 from ranbox_gui.window.panels.rows import RowsView
+from ranbox_gui.window.panels.rules import RulesView
 from ranbox_gui.window.panels.search_panel import SearchPanel
 from ranbox_gui.window.plots.histograms import HistogramsView
 from ranbox_gui.window.plots.pairs import PairsView
@@ -28,7 +29,7 @@ class Workspace(QWidget):
         self.boxes, self.replay, self.box = BoxTable(state, editor), ReplayBar(state), BoxPanel(state, editor)
         self.histograms, self.pairs = HistogramsView(state, editor), PairsView(state, editor)
         self.rows, self.other_columns = RowsView(state), OtherColumnsView(state, editor)
-        self.explore = ExploreView(state, editor)
+        self.explore, self.rules = ExploreView(state, editor), RulesView(state, editor)
         self.overview, self.preprocessing = OverviewView(state), PreprocessingView(state)
         self.chance = ChanceView(state, lambda: self.search.options().scheduler)
         self.chance.null_chosen.connect(self.search.set_null)
@@ -43,10 +44,12 @@ class Workspace(QWidget):
             "chance": "Significance",
             "overview": "Overview",
             "preprocessing": "CVR and PCA",
+            "rules": "Rules",
         }
         for name, title in titles.items():
             getattr(self, name).setObjectName(name)
             self.tabs.addTab(getattr(self, name), title)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.rules), False)
 
         top = self._top = holding(column(self.boxes, self.replay))
         self._state, self._runs_seen = state, 0
@@ -91,6 +94,18 @@ class Workspace(QWidget):
         if is_new and self.tabs.currentWidget() is self.explore:
             self.tabs.setCurrentWidget(self.histograms)
         self._runs_seen = len(state.runs)
+        self._offer_rules()
+
+    def _offer_rules(self) -> None:
+        """Only a set of rules has that view, which comes forward when it appears."""
+        place, applies = self.tabs.indexOf(self.rules), self.rules.applies
+        if applies == self.tabs.isTabVisible(place):
+            return
+        if not applies and self.tabs.currentWidget() is self.rules:
+            self.tabs.setCurrentWidget(self.histograms if self._state.runs else self.explore)
+        self.tabs.setTabVisible(place, applies)
+        if applies:
+            self.tabs.setCurrentWidget(self.rules)
 
     def _split(self, direction: Qt.Orientation, lines: dict[QWidget, int], growing: QWidget) -> QSplitter:
         splitter = QSplitter(direction)
