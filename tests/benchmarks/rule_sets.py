@@ -12,6 +12,8 @@ from sklearn.tree import DecisionTreeClassifier
 from threadpoolctl import threadpool_limits
 
 import ranbox_gui
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.tables.behaviour import with_behaviour
 from ranbox_gui.tables.from_python import as_table
 from tests.benchmarks.cases import _stored, f1, families
 from tests.benchmarks.common import parser, print_head, print_machine, print_row
@@ -88,7 +90,7 @@ def chargebacks(path, seed, peers):
     began = time.process_time()
     result = ranbox_gui.search(frame[:half], like="chargeback", seed=seed, threads=1)
     seconds = time.process_time() - began
-    whole = as_table(frame)
+    whole = with_behaviour(as_table(frame), Monitor())
     own = f1(np.flatnonzero(passing([box.cuts for box in result.findings], whole)[half:]), labels[half:])
     columns = pd.DataFrame({name: whole[name] for name in result.space.names if name not in ("time", "card")})
     sides = (columns[:half], labels[:half]), (columns[half:], labels[half:])

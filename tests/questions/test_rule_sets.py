@@ -13,14 +13,10 @@ from ranbox_gui.export import report
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.execution import best_scores
-from tests.question_tables import plain, two_frauds
+from tests.question_tables import f1, plain, two_frauds, with_cluster
 
 FRAME = two_frauds()
 LATEST = FRAME[1600:]
-
-
-def held(result, boxes=None):
-    return np.unique(np.concatenate([result.rows_in(box) for box in boxes or result.findings]))
 
 
 def cut_columns(result):
@@ -114,5 +110,12 @@ def test_the_figures_reach_the_command_the_saved_file_and_the_report(result, ran
     flags, lines = ("search", tmp_path / "t.parquet", "--like", "fraud"), result.rule_set.lines
     assert "\n".join(lines) in ranbox(*flags, "--save", tmp_path / "t.ranbox")[1]
     assert json.loads(ranbox(*flags, "--json")[1])["rule_set"] == result.rule_set.as_json()
-    assert load(tmp_path / "t.ranbox", Monitor()).runs[0].record.remarks.rule_set == result.remarks.rule_set
+    assert load(tmp_path / "t.ranbox", {}, Monitor()).analysis.runs[0].record.remarks.rule_set == result.remarks.rule_set
     assert set(lines) <= {text for text, _ in report._lines(Run(result), result, {}, Monitor())}
+
+
+def test_known_rows_that_are_a_quarter_of_their_kind_find_the_rest():
+    frame = with_cluster(plain(2, 1500), range(100), 0.3, a=2.2, b=-2.2)
+    found = search(frame.assign(known=frame.index < 25), like="known")
+    assert f1(found, found.findings[0], range(100)) > 0.85
+    assert found.rule_set.known == 5 and "figures are rough" in found.rule_set.basis

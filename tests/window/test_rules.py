@@ -56,7 +56,7 @@ def test_ticks_and_edits_change_the_totals_and_the_kept_rules(app, view):
     assert app.state.run.kept[2].cuts[0].high == -1.0 and alerts(app) > both and says(view, alerts(app))
     assert view.tree.topLevelItem(1).text(0) == "2 (edited). c ≤ -1"
     save(Analysis.of(app.state.run), app.folder / "a.ranbox", False, Monitor())
-    assert load(app.folder / "a.ranbox", Monitor()).runs[0].kept == app.state.run.kept
+    assert load(app.folder / "a.ranbox", {}, Monitor()).analysis.runs[0].kept == app.state.run.kept
 
     press(app, view.slider, Qt.Key.Key_Home)
     assert app.state.run.kept[2].cuts[0].high == -1.0

@@ -7,6 +7,7 @@ to see whether it finds them again (`recovery.py`).
 
 Many known rows get a set of rules instead (`many.py`). A fifth of the rows is put by to test it (`splits.py`).
 A boosted model learns from the others (`lesson.py`), and rules are fitted to what it says (`covering.py`).
+Each must then earn its place on rows that it was not fitted to (`earning.py`).
 """
 
 from ranbox_gui.questions.like.known import Known

@@ -20,8 +20,6 @@ from ranbox_gui.space.space import Space
 
 MOST_RULES, MOST_RULE_CUTS = 8, 5
 """A longer set is not read."""
-CUT_ROWS = 0.1
-"""Each cut must be worth so many known rows. One that is worth less fits a stray row."""
 STARTS = 8
 """Every start lies among the rows sought, so a few find their best box."""
 STEPS, STEP_ODDS = 4, 2.0
@@ -94,7 +92,7 @@ class Covering:
         return known * agreement(caught, alerts, known) if self.bar is None else caught - self.bar * alerts
 
     def _merit(self, rules: Sequence[Cuts]) -> float:
-        return self._worth(self._held(rules)) - CUT_ROWS * sum(map(len, rules))
+        return self._worth(self._held(rules)) - self.lesson.cut_cost * sum(map(len, rules))
 
     def _bar(self, rules: Sequence[Cuts]) -> float:
         """The precision above which further rows are worth holding."""
@@ -112,34 +110,34 @@ class Covering:
     def _refitted(self, rules: Rules, place: int) -> Rules:
         before, rule, after = rules[:place], rules[place], rules[place + 1 :]
         caught, alerts = self._counts(self.lesson.space.inside(rule) & ~self._held(before + after))
-        if caught <= CUT_ROWS:
+        if caught <= self.lesson.cut_cost:
             return rules
         # The kernel's best ratio is the precision at the box's edge. With this room, that is the bar.
         room = max(caught / self._bar(rules) - alerts, 1.0)
-        versions = [rule, *self._grown(before + after, CUT_ROWS / caught, room, rule)]
+        versions = [rule, *self._grown(before + after, self.lesson.cut_cost / caught, room, rule)]
         return max(((*before, each, *after) for each in versions), key=self._merit)
 
-    def _all_refitted(self, rules: Rules) -> Rules:
+    def refitted_all(self, rules: Rules) -> Rules:
         for place in range(len(rules)):
             rules = self._refitted(rules, place)
         return rules
 
     def _extended(self, rules: Rules) -> Rules | None:
-        if (left := self._counts(~self._held(rules))[0]) <= CUT_ROWS:
+        if (left := self._counts(~self._held(rules))[0]) <= self.lesson.cut_cost:
             return None
         # A rule that adds many rows and one that adds a few precise ones are both worth a try.
         found = [rule for room in (left, left / 5) for rule in self._grown(rules, 0.01, room)]
         longer = [self._refitted((*rules, rule), len(rules)) for rule in dict.fromkeys(found)]
-        return self._all_refitted(max(longer, key=self._merit)) if longer else None
+        return self.refitted_all(max(longer, key=self._merit)) if longer else None
 
-    def sets(self, most: int = MOST_RULES) -> Iterator[Rules]:
-        """The best set of one rule, of two, and so on, for as long as a further rule helps."""
+    def fitted(self) -> Rules:
+        """Rules are added for as long as a further one helps on the lesson's own rows."""
         rules: Rules = ()
-        while len(rules) < most and (longer := self._extended(rules)):
+        while len(rules) < MOST_RULES and (longer := self._extended(rules)):
             if rules and self._merit(longer) <= self._merit(rules):
-                return
+                break
             rules = longer
-            yield rules
+        return self.in_order(self.tidied(rules))
 
     def tidied(self, rules: Rules) -> Rules:
         """The rules without the edges and categories that add too little, and with room around their rows."""
@@ -150,7 +148,7 @@ class Covering:
             def merit(cuts: Cuts, covered: np.ndarray = covered) -> float:
                 return math.exp(max(self._worth(covered | space.inside(cuts)) / known, -100))
 
-            cuts = list(shortened(rule, unearned_terms(space, merit, CUT_ROWS / known)))
+            cuts = list(shortened(rule, unearned_terms(space, merit, self.lesson.cut_cost / known)))
             for slot, cut in enumerate(cuts):
                 cuts[slot] = _centred(space, cut, space.inside(cuts[:slot] + cuts[slot + 1 :]))
             made[place] = with_equalities(space, cuts)
@@ -173,7 +171,7 @@ class Covering:
             for _ in range(STEPS):
                 odds *= factor
                 covering = replace(self, bar=odds / (1 + odds))
-                if (refitted := covering._all_refitted(covering._all_refitted(last))) != last:
+                if (refitted := covering.refitted_all(covering.refitted_all(last))) != last:
                     last = covering.tidied(refitted)
                     yield last
 

@@ -1,34 +1,45 @@
-"""The rows that a set of rules is fitted to: the real ones, and many near copies that a boosted model has rated.
+"""What a set of rules is fitted to. Rules that are fitted to the marks alone hug the known rows, and miss the next.
 
-Rules that are fitted to the marks alone hug the known rows, and miss the next ones. Gradient boosting draws a
-smoother border, and the copies show the rules where it runs. They are made as in MUNGE (Bucila, Caruana and
-Niculescu-Mizil, 2006), by exchanging values between neighbours, so every value is one that the table has.
+If most of the true rows are known, gradient boosting draws a smoother border, and near copies of the rows, which it
+rates, show the rules where that runs. They are made as in MUNGE (Bucila, Caruana and Niculescu-Mizil, 2006), by
+exchanging values between neighbours, so every value is one that the table has.
+
+If only some are known, boosting would learn to tell them from the rest of their kind. The rules are then fitted to the
+rows that are most alike, as they are for a few known rows.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.questions.like.likeness import account_of_each_row, likeness
+from ranbox_gui.questions.like.rules import MARKED_WEIGHT, alike
 from ranbox_gui.space.categories import index_of
 from ranbox_gui.space.features import distances_in_chunks, shares_below
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Recipe, Space
 from ranbox_gui.streams import stream
 
-COPIES, NEIGHBOURS = 12_000, 10
+COPIES, NEIGHBOURS = 12_000, 15
 """So many copies are made in all. Each takes half of its values from one of its row's nearest neighbours."""
-COPIED_SHARE = 0.85
+COPIED_SHARE = 0.75
 """A row's copies together take this share of its weight. The rest stays with the row and its true mark."""
-BORDER = 3
+BORDER = 5
 """The known rows are copied, and so many times as many of the others: those that the model rates highest."""
+CUT_ROWS = 0.1
+"""Each cut must be worth so many known rows, or bursts of them. One that is worth less fits a stray."""
+CUT_SHARE = 0.015
+"""The edge of the alike rows is ragged, so there each cut must be worth this share of them."""
 UNLIKE_WEIGHT = 4.0
 """A row that the user has refused counts for so many that nobody has looked at."""
-_MOST_KNOWN, _MOST_TAUGHT, _MOST_FAR = 1000, 20_000, 4000
-_CELLS, _NAMED_CATEGORIES = 100, 30
-ROUNDS, RATE, LEAVES, FEATURES = 60, 0.15, 8, 0.3
+ROUNDS, RATE, LEAVES, FEATURES = 100, 0.15, 8, 0.2
+"""The model has many small trees, and each split sees this share of the columns, which smooths its border."""
+_MOST_KNOWN, _MOST_TAUGHT, _MOST_FAR = 600, 20_000, 4000
+"""A longer table is thinned to so many known rows, other rows for the model, and rows far from the border."""
+_CELLS, _NAMED_CATEGORIES = 250, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +49,8 @@ class Lesson:
     """How far each row belongs with the known ones, from 0 to 1."""
     weight: np.ndarray
     """How many real rows each stands for."""
+    cut_cost: float
+    """How many wanted rows a cut must be worth."""
 
     @cached_property
     def wanted(self) -> np.ndarray:
@@ -87,7 +100,20 @@ def _partners(
     )
 
 
-def lesson_from(data: Selection, seed: int, monitor: Monitor) -> Lesson:
+def _indexed(rows: Selection, monitor: Monitor) -> Space:
+    return Space(rows, index_of(rows, _CELLS, monitor, fine_tails=True), Recipe(rows.names))
+
+
+def from_likeness(data: Selection, seed: int, monitor: Monitor) -> Lesson:
+    """Supposes that the known rows are only some of their kind."""
+    assert data.known is not None
+    is_alike = alike(likeness(data, data.known, seed, monitor).votes, data.known)
+    weight = np.where(data.known == 0, 1.0, 1 + MARKED_WEIGHT * is_alike.sum() / (data.known > 0).sum())
+    return Lesson(_indexed(data, monitor), is_alike.astype(float), weight, CUT_SHARE * is_alike.sum())
+
+
+def from_boosting(data: Selection, seed: int, monitor: Monitor) -> Lesson:
+    """Supposes that the rows which are not known are nearly all ordinary."""
     from sklearn.ensemble import HistGradientBoostingClassifier
 
     assert data.known is not None
@@ -97,12 +123,15 @@ def lesson_from(data: Selection, seed: int, monitor: Monitor) -> Lesson:
     weight, others = np.where(data.known < 0, UNLIKE_WEIGHT, 1.0), np.flatnonzero(~is_known)
     known, taught_weight = _thinned(np.flatnonzero(is_known), _MOST_KNOWN, weight, rng), weight.copy()
     taught = np.r_[known, _thinned(others, _MOST_TAUGHT, taught_weight, rng)]
+    # The known rows of one account come in a burst, which is only one piece of evidence.
+    sizes = np.unique(account_of_each_row(data)[is_known], return_counts=True)[1]
+    burst = float(sizes @ sizes / sizes.sum())
     model = HistGradientBoostingClassifier(
         learning_rate=RATE,
         max_iter=ROUNDS,
         max_leaf_nodes=LEAVES,
-        min_samples_leaf=5,
-        l2_regularization=1.0,
+        min_samples_leaf=round(min(5 * burst, max(len(known) / 4, 1))),
+        l2_regularization=burst,
         max_features=FEATURES,
         early_stopping=False,
         random_state=int(rng.integers(2**31)),
@@ -124,6 +153,5 @@ def lesson_from(data: Selection, seed: int, monitor: Monitor) -> Lesson:
     of_copies = weight[own] * COPIED_SHARE / copies
     weight[border] *= 1 - COPIED_SHARE
     values = [np.r_[each[real], each[givers[:, place]]] for place, each in enumerate(data.columns.values())]
-    rows = replace(data.with_values(values), hole=None)
-    space = Space(rows, index_of(rows, _CELLS, monitor, fine_tails=True), Recipe(rows.names))
-    return Lesson(space, np.r_[is_known[real], rated], np.r_[weight[real], of_copies])
+    space = _indexed(data.with_values(values), monitor)
+    return Lesson(space, np.r_[is_known[real], rated], np.r_[weight[real], of_copies], CUT_ROWS * burst)

@@ -1,6 +1,6 @@
-"""With many known rows: a short set of rules, as long as rows that it was not fitted to will bear."""
+"""With many known rows: a short set of rules, each of which has earned its place."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,20 +13,25 @@ from ranbox_gui.methods.best_boxes import BestBoxes
 from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.proposals import MeasuredBoxes
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
-from ranbox_gui.questions.like.covering import MOST_RULE_CUTS, MOST_RULES, Covering, agreement, held_by
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.questions.like.covering import MOST_RULE_CUTS, Covering, agreement, held_by
+from ranbox_gui.questions.like.earning import Trial, earned, unseen_counts
 from ranbox_gui.questions.like.known import Known
-from ranbox_gui.questions.like.lesson import lesson_from
+from ranbox_gui.questions.like.lesson import Lesson, from_boosting, from_likeness
 from ranbox_gui.questions.like.likeness import account_of_each_row
 from ranbox_gui.questions.like.recovery import Recovery
 from ranbox_gui.questions.like.splits import splits
 from ranbox_gui.space.selection import Selection
+from ranbox_gui.space.space import Space
 from ranbox_gui.tables.names import names_another_date
 
 FEWEST_KNOWN, FEWEST_ACCOUNTS = 20, 10
 """With fewer known rows, or fewer accounts among them, none can be spared to test the rules on."""
-LEAST_GAIN = 0.002
-"""Each further rule must add this much to the agreement on rows that it was not fitted to."""
+MOSTLY_KNOWN = 0.7
+"""If rules reach this precision on unseen rows, most of the true rows are known. Otherwise both lessons are tried."""
 _CHECK_STARTS = 24
+
+Teacher = Callable[[Selection, int, Monitor], Lesson]
 
 
 def are_many(data: Selection) -> bool:
@@ -45,16 +50,14 @@ def short_lived(data: Selection) -> tuple[str, ...]:
     return left_out if len(left_out) < len(data.names) else ()
 
 
-def _recovery(
-    data: Selection, trials: Sequence[tuple[np.ndarray, np.ndarray, np.ndarray]]
-) -> Recovery | None:
-    """Each trial has masks of the rows that some rules were fitted to, that they were tried on, and that they hold."""
-    assert data.known is not None
-    accounts, is_known, folds = account_of_each_row(data), data.known > 0, []
-    for own, other, inside in trials:
-        is_new = other & ~np.isin(accounts, accounts[own & is_known]) & (data.known >= 0)
-        if is_known[is_new].any():
-            folds.append((inside, np.where(is_new, is_known, -1)))
+def _recovery(space: Space, trials: Sequence[Trial]) -> Recovery | None:
+    """An account with a known row among those fitted to would be easy to recover, and does not count."""
+    marks, accounts, folds = space.sample.known, account_of_each_row(space.sample), []
+    assert marks is not None
+    for trial in trials:
+        is_new = trial.unseen & ~np.isin(accounts, accounts[trial.seen & (marks > 0)]) & (marks >= 0)
+        if marks[is_new].any():
+            folds.append((held_by(space, trial.rules), np.where(is_new, marks, -1)))
     return Recovery.of(folds, accounts) if folds else None
 
 
@@ -62,33 +65,27 @@ def _fitted(
     scorer: Scorer, left_out: Sequence[str], executor: Executor
 ) -> tuple[Rules, RuleSet, Recovery | None]:
     space, data, seed = scorer.space, scorer.space.sample, scorer.seed
-    usable = data.only([name for name in data.names if name not in left_out])
-    parts, is_known = splits(data, seed), scorer.fit(Known).marks > 0
+    usable, parts = data.only([name for name in data.names if name not in left_out]), splits(data, seed)
 
-    def covering(rows: np.ndarray) -> Covering:
-        return Covering(
-            lesson_from(usable.take(np.flatnonzero(rows)), seed, executor.monitor), seed, executor
-        )
+    def covering(teach: Teacher, rows: np.ndarray) -> Covering:
+        return Covering(teach(usable.take(np.flatnonzero(rows)), seed, executor.monitor), seed, executor)
 
-    trials = []
-    for own, _ in parts.folds:
-        trial = covering(own)
-        trials.append([trial.tidied(rules) for rules in trial.sets()] or [()])
+    def tried(teach: Teacher) -> list[Trial]:
+        return [Trial(seen, unseen, covering(teach, seen).fitted()) for seen, unseen in parts.folds]
 
-    def tried(count: int) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        sets = (each[:count][-1] for each in trials)
-        return [(*fold, held_by(space, rules)) for fold, rules in zip(parts.folds, sets, strict=True)]
-
-    def merit(count: int) -> float:
-        counts = [
-            ((other & inside & is_known).sum(), (other & inside).sum(), (other & is_known).sum())
-            for _, other, inside in tried(count)
-        ]
-        return agreement(*np.sum(counts, axis=0).tolist()) - LEAST_GAIN * count
-
-    count, final = max(range(1, MOST_RULES + 1), key=merit), covering(~parts.tested)
-    rules = final.in_order(final.tidied([(), *final.sets(count)][-1]))
-    recovery = _recovery(data, [*tried(count), (~parts.tested, parts.tested, held_by(space, rules))])
+    teacher: Teacher = from_boosting
+    trials = tried(teacher)
+    caught, alerts, known = unseen_counts(space, trials)
+    if caught < MOSTLY_KNOWN * max(alerts, 1):
+        others = tried(from_likeness)
+        if agreement(*unseen_counts(space, others)) > agreement(caught, alerts, known):
+            teacher, trials = from_likeness, others
+    final = covering(teacher, ~parts.tested)
+    found = final.fitted()
+    rules = earned(space, found, trials) or found[:1]
+    if rules != found:
+        rules = final.in_order(final.tidied(final.refitted_all(rules)))
+    recovery = _recovery(space, [*trials, Trial(~parts.tested, parts.tested, rules)])
     versions = tuple(final.versions(rules)) if rules else ()
     return rules, RuleSet(packed_rows(data.rows[parts.tested]), parts.words, versions), recovery
 

@@ -18,7 +18,7 @@ MARKED_WEIGHT = 0.25
 """The known rows together count for this share of all those alike, on top of their own weight."""
 
 
-def _alike(votes: np.ndarray, marks: np.ndarray) -> np.ndarray:
+def alike(votes: np.ndarray, marks: np.ndarray) -> np.ndarray:
     unmarked = marks == 0
     if not unmarked.any():
         return marks > 0
@@ -30,7 +30,7 @@ def rules(
     space: Space, votes: np.ndarray, marks: np.ndarray, seed: int, executor: Executor
 ) -> Iterator[Cuts]:
     """Each rule describes the alike rows that those before it have left, and holds a known row among them."""
-    is_known, is_left = marks > 0, _alike(votes, marks)
+    is_known, is_left = marks > 0, alike(votes, marks)
     for _ in range(SHORT_LIST):
         if not (known_left := is_known & is_left).any():
             return

@@ -1,4 +1,4 @@
-"""Parts the rows into those that a set of rules is fitted to, those that decide its length, and those that test it."""
+"""Parts the rows into those that a set of rules is fitted to, those that each must earn its place on, and those that test it."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from ranbox_gui.tables.table import Kind, to_date
 PARTS = 5
 """The last of so many parts tests the rules. A larger one would be missed in fitting them."""
 FEWEST_TO_LEARN = 5
-"""Rules that are fitted to fewer known rows say nothing of how many rules all the rows will bear."""
+"""Rules that are fitted to fewer known rows say nothing of those that all the rows give."""
 FEWEST_TO_TEST = 3
 """A period with fewer known rows is no test."""
 
