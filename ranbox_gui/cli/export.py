@@ -155,7 +155,7 @@ def run(parsed: argparse.Namespace) -> int:
     from ranbox_gui.analysis import saved, saved_tables
     from ranbox_gui.export import case, command, figures, rows, writers
     from ranbox_gui.searches.run import revive
-    from ranbox_gui.tables.read import read_companion
+    from ranbox_gui.tables.read import read_alike
 
     outputs = {name: path for name in _OUTPUTS if (path := getattr(parsed, name))}
     if not (outputs or parsed.code or parsed.apply):
@@ -198,7 +198,7 @@ def run(parsed: argparse.Namespace) -> int:
         check_order(parsed.order, result.table)
         other, printed = None, []
         if parsed.apply:
-            other = read_companion([parsed.apply], result.table, monitor)
+            other = read_alike(parsed.apply, result.table, monitor)
             notify(f"{other.name}: {notice}" for notice in other.notices)
             refuse_overwriting(outputs.values(), other.files)
         repeating = [command.run_as_command(result)] if parsed.code == "command" else []

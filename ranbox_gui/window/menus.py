@@ -245,13 +245,13 @@ class Menus:
                 menu,
                 tabs.tabText(place),
                 partial(self._show_tab, place),
-                f"Ctrl+{place + 1}",
+                f"Ctrl+{(place + 1) % 10}",
                 partial(self._has_tab, place),
             )
+        self._workspace.control.reference_changed.connect(self._enable)
 
     def _has_tab(self, place: int) -> bool:
-        view, rules = self._workspace.tabs.widget(place), self._workspace.rules
-        return self._state.table is not None and (view is not rules or rules.applies)
+        return self._state.table is not None and self._workspace.tabs.isTabVisible(place)
 
     def _add(
         self,

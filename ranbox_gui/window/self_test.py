@@ -82,7 +82,7 @@ def run_self_test(window: MainWindow, folder: Path, given: Path | None) -> str:
     state.search(make_options(trials=20, dims=3, cvr=1, pca=6))
     _settle(window)
     state.check("correlated", 20, None)
-    views = [place for place in range(workspace.tabs.count()) if workspace.tabs.isTabVisible(place)]
+    views = list(filter(workspace.tabs.isTabVisible, range(workspace.tabs.count())))
     for place in views:
         workspace.tabs.setCurrentIndex(place)
         _settle(window)

@@ -51,7 +51,7 @@ def test_each_question_shows_only_its_own_settings(app):
     assert {"seeding", "statistic", "cvr", "pca"} < shown.pop("ranbox")
     assert shown == {
         "auto": {"effort"},
-        "new": {"reference_where", "reference_weight"},
+        "new": {"reference_where", "reference_weight", "uncertainty", "absolute"},
         "like": {"like", "like_rows", "unlike_rows"},
         "peaks": {"within"},
     }

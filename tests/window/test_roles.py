@@ -1,10 +1,15 @@
 """Accounts, weights and repeated rows in the window."""
 
 import pandas as pd
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 
+from ranbox_gui.analysis import saved
+from ranbox_gui.analysis.contents import Analysis
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.window.dialogs.new_column import NewColumnDialog
+from ranbox_gui.window.importing.dialog import ImportDialog
 from tests.question_tables import plain
-from tests.untidy_tables import customers, two_samples
+from tests.untidy_tables import customers, payments, two_samples
 
 
 def test_the_account_is_proposed_can_be_changed_and_can_be_searched(app):
@@ -56,3 +61,53 @@ def test_the_time_and_the_amount_are_proposed_and_can_be_changed(app):
     app.choose(data.amount, "fare")
     app.choose(data.time, "")
     assert (app.state.table.time, app.state.table.amount.name) == (None, "fare")
+
+
+def test_behaviour_follows_the_roles_and_its_tick(app):
+    app.open(payments(0, 40))
+    data, day = app.workspace.data, "customer_id rows in last day"
+    assert data.columns.topLevelItemCount() > 8
+    assert day not in app.search(method="grow", trials=2).space.names
+    data.in_every_method.trigger()
+    assert day in app.search(method="grow", trials=2).space.names
+    app.choose(data.amount, "")
+    assert app.state.table.names[-1] == "customer_id first seen"
+    app.click(data.behaviour, pos=QPoint(8, data.behaviour.height() // 2))
+    assert data.columns.topLevelItemCount() == 5
+    app.state.recall(1)
+    app.settle()
+    assert (data.behaviour.isChecked(), app.state.table.names[-1]) == (
+        True,
+        "amount over usual for customer_id",
+    )
+
+
+def test_adding_a_column_keeps_the_analysis(app, tmp_path):
+    app.open(payments(0, 40))
+    payments(1, 40).to_csv(tmp_path / "other.csv", index=False)
+    app.state.open_reference([tmp_path / "other.csv"])
+    app.settle()
+    first = app.search(method="grow", trials=2)
+    app.click(app.workspace.data.add_button)
+    dialog = app.window.findChild(NewColumnDialog)
+    app.qtbot.keyClicks(dialog.name, "visits")
+    app.qtbot.keyClicks(dialog.formula, "count_by(age")
+    app.click(dialog.add_button)
+    app.settle()
+    assert "not a complete formula" in dialog.error.text.text()
+    app.qtbot.keyClicks(dialog.formula, ")")
+    app.click(dialog.add_button)
+    app.settle()
+    app.click(app.workspace.data.import_button)
+    app.settle()
+    importing = app.window.findChild(ImportDialog)
+    importing.form.computed.appendPlainText("share = amount / income")
+    app.click(importing.open_button)
+    app.settle()
+    assert app.state.result is first
+    assert {"visits", "share"} <= set(app.state.reference.names)
+    assert {"visits", "share"} <= set(app.search(method="grow", trials=2).space.names)
+    saved.save(Analysis(app.state.table, tuple(app.state.runs)), tmp_path / "a.ranbox", False, Monitor())
+    loaded = saved.load(tmp_path / "a.ranbox", {}, Monitor())
+    assert (loaded.warning, len(loaded.analysis.runs)) == ("", 2)
+    assert loaded.analysis.table.names == app.state.table.names

@@ -1,9 +1,10 @@
 """Why a group of rows is listed as set apart, in figures and in words."""
 
+import math
 from dataclasses import dataclass
 
 from ranbox_gui.cuts.facts import Reason
-from ranbox_gui.phrases import listed
+from ranbox_gui.phrases import counted, listed
 
 RARE_SHARE = 0.1
 """A larger share of the table is a population of its own, and not odd."""
@@ -24,6 +25,8 @@ class Apartness(Reason):
     """Whether its rows are alike beyond chance in the columns that it does not cut on."""
     beyond_gap: str | None = None
     """A column in which an empty stretch parts its rows from the rest."""
+    at_random_times: float | None = None
+    """For a box of behaviour that is beyond chance: about how many rows it would hold if the times were shuffled."""
 
     @property
     def headline(self) -> str:
@@ -31,6 +34,9 @@ class Apartness(Reason):
 
     @property
     def sentence(self) -> str:
+        if self.at_random_times is not None:
+            rows = counted(math.ceil(self.at_random_times), "row")
+            return f"If the times were shuffled among the rows, no more than about {rows} would behave like this."
         ways = []
         if self.beyond_gap is not None:
             ways.append(f"lie beyond a gap in {self.beyond_gap}")
@@ -49,10 +55,12 @@ class Apartness(Reason):
 
     @property
     def beyond_chance(self) -> str | None:
+        if self.at_random_times is not None:
+            return "rows with such timing"
         if self.are_alike:
             return "rows that share so much in other columns"
         return None if self.beyond_gap is None else "rows beyond such a gap"
 
     @property
     def can_be_checked(self) -> bool:
-        return self.beyond_gap is None
+        return self.beyond_gap is None and self.at_random_times is None
