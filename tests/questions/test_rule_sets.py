@@ -88,7 +88,7 @@ def test_known_rows_of_one_period_are_tested_at_random():
 
 def test_fewer_known_rows_get_no_set():
     assert (
-        search(FRAME.assign(fraud=FRAME.fraud & (FRAME.fraud.cumsum() < 20)), like="fraud").rule_set is None
+        search(FRAME.assign(fraud=FRAME.fraud & (FRAME.fraud.cumsum() < 15)), like="fraud").rule_set is None
     )
 
 

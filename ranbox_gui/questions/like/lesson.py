@@ -29,8 +29,9 @@ COPIED_SHARE = 0.75
 """A row's copies together take this share of its weight. The rest stays with the row and its true mark."""
 BORDER = 5
 """The known rows are copied, and so many times as many of the others: those that the model rates highest."""
-CUT_ROWS = 0.1
-"""Each cut must be worth so many known rows, or bursts of them. One that is worth less fits a stray."""
+CUT_ROWS, CUT_BURSTS, _DEAREST_CUT = 0.1, 0.5, 0.05
+"""A cut must be worth so many known rows. Where they come in bursts, it can fit one stray account, and must be worth
+this share of a burst's further rows too. It never costs more than a twentieth of the known rows."""
 CUT_SHARE = 0.015
 """The edge of the alike rows is ragged, so there each cut must be worth this share of them."""
 UNLIKE_WEIGHT = 4.0
@@ -154,4 +155,5 @@ def from_boosting(data: Selection, seed: int, monitor: Monitor) -> Lesson:
     weight[border] *= 1 - COPIED_SHARE
     values = [np.r_[each[real], each[givers[:, place]]] for place, each in enumerate(data.columns.values())]
     space = _indexed(data.with_values(values), monitor)
-    return Lesson(space, np.r_[is_known[real], rated], np.r_[weight[real], of_copies], CUT_ROWS * burst)
+    cut_cost = min(CUT_ROWS + CUT_BURSTS * (burst - 1), _DEAREST_CUT * is_known.sum())
+    return Lesson(space, np.r_[is_known[real], rated], np.r_[weight[real], of_copies], cut_cost)

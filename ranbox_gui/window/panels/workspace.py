@@ -54,7 +54,6 @@ class Workspace(QWidget):
         for name, title in titles.items():
             getattr(self, name).setObjectName(name)
             self.tabs.addTab(getattr(self, name), title)
-        self.tabs.setTabVisible(self.tabs.indexOf(self.rules), False)
 
         top = self._top = holding(column(self.boxes, self.replay))
         self._state, self._runs_seen = state, 0
@@ -93,17 +92,24 @@ class Workspace(QWidget):
         self._follow_runs()
 
     def _fit_tabs(self) -> None:
-        """The control plots take the place of the tab for CVR and PCA, unless that has something to show."""
+        """The control plots or the rules take the place of the tab for CVR and PCA, unless that has something to show.
+
+        A set of rules comes forward when it appears.
+        """
         result, has_reference = self._state.result, self.control.has_reference
         is_preprocessed = result is not None and bool(result.space.cvr or result.space.pca)
+        has_rules, had_rules = self.rules.applies, self.tabs.isTabVisible(self.tabs.indexOf(self.rules))
         for view, is_shown in (
+            (self.rules, has_rules),
             (self.control, has_reference),
-            (self.preprocessing, is_preprocessed or not has_reference),
+            (self.preprocessing, is_preprocessed or not (has_reference or has_rules)),
         ):
             if not is_shown and self.tabs.currentWidget() is view:
                 self.tabs.setCurrentWidget(self.histograms if self._state.runs else self.explore)
             if self.tabs.isTabVisible(place := self.tabs.indexOf(view)) != is_shown:
                 self.tabs.setTabVisible(place, is_shown)
+        if has_rules and not had_rules:
+            self.tabs.setCurrentWidget(self.rules)
 
     def _follow_reference(self, has_reference: bool) -> None:
         self._fit_tabs()
@@ -127,18 +133,6 @@ class Workspace(QWidget):
         if is_new and self.tabs.currentWidget() in (self.explore, self.control):
             self.tabs.setCurrentWidget(self.histograms)
         self._runs_seen = len(state.runs)
-        self._offer_rules()
-
-    def _offer_rules(self) -> None:
-        """Only a set of rules has that view, which comes forward when it appears."""
-        place, applies = self.tabs.indexOf(self.rules), self.rules.applies
-        if applies == self.tabs.isTabVisible(place):
-            return
-        if not applies and self.tabs.currentWidget() is self.rules:
-            self.tabs.setCurrentWidget(self.histograms if self._state.runs else self.explore)
-        self.tabs.setTabVisible(place, applies)
-        if applies:
-            self.tabs.setCurrentWidget(self.rules)
 
     def _split(self, direction: Qt.Orientation, lines: dict[QWidget, int], growing: QWidget) -> QSplitter:
         splitter = QSplitter(direction)
