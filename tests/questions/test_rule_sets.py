@@ -110,7 +110,10 @@ def test_the_figures_reach_the_command_the_saved_file_and_the_report(result, ran
     flags, lines = ("search", tmp_path / "t.parquet", "--like", "fraud"), result.rule_set.lines
     assert "\n".join(lines) in ranbox(*flags, "--save", tmp_path / "t.ranbox")[1]
     assert json.loads(ranbox(*flags, "--json")[1])["rule_set"] == result.rule_set.as_json()
-    assert load(tmp_path / "t.ranbox", {}, Monitor()).analysis.runs[0].record.remarks.rule_set == result.remarks.rule_set
+    assert (
+        load(tmp_path / "t.ranbox", {}, Monitor()).analysis.runs[0].record.remarks.rule_set
+        == result.remarks.rule_set
+    )
     assert set(lines) <= {text for text, _ in report._lines(Run(result), result, {}, Monitor())}
 
 

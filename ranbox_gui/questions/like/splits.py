@@ -1,4 +1,4 @@
-"""Parts the rows into those that a set of rules is fitted to, those that each must earn its place on, and those that test it."""
+"""Parts the rows into those that rules are fitted to, those that they earn a place on, and those that test them."""
 
 from dataclasses import dataclass
 
