@@ -78,6 +78,16 @@ def _coordinates(data: Selection, is_known: np.ndarray) -> tuple[np.ndarray, np.
     return np.stack(coordinates, axis=1), np.array(sources)
 
 
+def _binned(points: np.ndarray, known: np.ndarray, taught: np.ndarray) -> np.ndarray:
+    """The points in bins, half of which lie among the known rows. In a long table, the model's own are too coarse."""
+    shares, binned = np.linspace(0, 1, 126), np.empty(points.shape, np.uint8)
+    for place, values in enumerate(points.T):
+        edges = [np.quantile(values[rows], shares, method="lower") for rows in (known, taught)]
+        above = np.nextafter(edges[0][-1:], np.float32(np.inf))
+        binned[:, place] = np.searchsorted(np.unique(np.concatenate([*edges, above])), values, "right")
+    return binned
+
+
 def _thinned(rows: np.ndarray, most: int, weight: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """At most so many of the rows. Their `weight` is raised to stand for the others too."""
     if len(rows) <= most:
@@ -124,6 +134,7 @@ def from_boosting(data: Selection, seed: int, monitor: Monitor) -> Lesson:
     weight, others = np.where(data.known < 0, UNLIKE_WEIGHT, 1.0), np.flatnonzero(~is_known)
     known, taught_weight = _thinned(np.flatnonzero(is_known), _MOST_KNOWN, weight, rng), weight.copy()
     taught = np.r_[known, _thinned(others, _MOST_TAUGHT, taught_weight, rng)]
+    seen = _binned(points, known, taught) if len(others) > _MOST_TAUGHT else points
     # The known rows of one account come in a burst, which is only one piece of evidence.
     sizes = np.unique(account_of_each_row(data)[is_known], return_counts=True)[1]
     burst = float(sizes @ sizes / sizes.sum())
@@ -140,15 +151,15 @@ def from_boosting(data: Selection, seed: int, monitor: Monitor) -> Lesson:
     with threadpool_limits(1, "openmp"):
         # Weights would make the model's binning slow, and matter only in a table that was thinned.
         is_even = (taught_weight[taught] == 1).all()
-        model.fit(points[taught], is_known[taught], None if is_even else taught_weight[taught])
+        model.fit(seen[taught], is_known[taught], None if is_even else taught_weight[taught])
         monitor.checkpoint("Learning from the known rows")
-        others = others[np.argsort(-model.decision_function(points[others]), kind="stable")]
+        others = others[np.argsort(-model.decision_function(seen[others]), kind="stable")]
         near, rest = np.split(others, [BORDER * len(known)])
         border = np.r_[known, near]
         copies = max(COPIES // len(border), 1)
         own, partner = np.repeat(border, copies), _partners(points, border, copies, rng, monitor)
         givers = np.where(rng.random((len(own), len(data.names))) < 0.5, own[:, None], partner[:, None])
-        rated = model.predict_proba(np.take_along_axis(points, givers[:, sources], 0))[:, 1]
+        rated = model.predict_proba(np.take_along_axis(seen, givers[:, sources], 0))[:, 1]
     # The rows that come closest to the border are all kept, since they decide a rule's precision.
     real = np.r_[border, rest[:_MOST_FAR], _thinned(rest[_MOST_FAR:], _MOST_FAR, weight, rng)]
     of_copies = weight[own] * COPIED_SHARE / copies
