@@ -11,7 +11,7 @@ from ranbox_gui.cli.reading import add_table_arguments, repeats_offer
 from ranbox_gui.cli.reference import add_reference_arguments, own_table_from, reference_from, settle_files
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.cuts.box import SHIFT
-from ranbox_gui.display import verdicts, wording
+from ranbox_gui.display import rule_figures, verdicts, wording
 from ranbox_gui.display.ordering import FOUND, ORDERS, check_order, in_order
 from ranbox_gui.display.plain_data import result_data, review_data
 from ranbox_gui.inference.request import answer, make_request, with_reference_terms
@@ -84,6 +84,8 @@ def _text(result: Result, most: int, order: str) -> str:
         lines.append("\nShifts of the whole table, which are no discoveries:")
     for rank, box in shifts:
         lines += [f"{rank}. {wording.headline(box)}", f"   {wording.expectation_text(box)}"]
+    if tested := rule_figures.as_found(result):
+        lines.append("\n" + "\n".join(tested.lines))
     if result.thinned:
         lines.append("\nThinned out:")
     for rank, box in enumerate(result.thinned, 1):

@@ -245,7 +245,7 @@ class Menus:
                 menu,
                 tabs.tabText(place),
                 partial(self._show_tab, place),
-                f"Ctrl+{place + 1}",
+                f"Ctrl+{(place + 1) % 10}",
                 partial(self._has_tab, place),
             )
         self._workspace.control.reference_changed.connect(self._enable)

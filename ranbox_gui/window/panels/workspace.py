@@ -18,6 +18,7 @@ from ranbox_gui.window.panels.overview import OverviewView
 from ranbox_gui.window.panels.preprocessing import PreprocessingView
 from ranbox_gui.window.panels.replay import ReplayBar
 from ranbox_gui.window.panels.rows import RowsView
+from ranbox_gui.window.panels.rules import RulesView
 from ranbox_gui.window.panels.search_panel import SearchPanel
 from ranbox_gui.window.plots.histograms import HistogramsView
 from ranbox_gui.window.plots.pairs import PairsView
@@ -30,7 +31,7 @@ class Workspace(QWidget):
         self.boxes, self.replay, self.box = BoxTable(state, editor), ReplayBar(state), BoxPanel(state, editor)
         self.histograms, self.pairs = HistogramsView(state, editor), PairsView(state, editor)
         self.rows, self.other_columns = RowsView(state), OtherColumnsView(state, editor)
-        self.explore = ExploreView(state, editor)
+        self.explore, self.rules = ExploreView(state, editor), RulesView(state, editor)
         self.overview, self.preprocessing = OverviewView(state), PreprocessingView(state)
         self.chance = ChanceView(state, lambda: self.search.options().scheduler)
         self.chance.null_chosen.connect(self.search.set_null)
@@ -48,6 +49,7 @@ class Workspace(QWidget):
             "overview": "Overview",
             "preprocessing": "CVR and PCA",
             "control": "Control plots",
+            "rules": "Rules",
         }
         for name, title in titles.items():
             getattr(self, name).setObjectName(name)
@@ -90,17 +92,24 @@ class Workspace(QWidget):
         self._follow_runs()
 
     def _fit_tabs(self) -> None:
-        """The control plots take the place of the tab for CVR and PCA, unless that has something to show."""
+        """The control plots or the rules take the place of the tab for CVR and PCA, unless that has something to show.
+
+        A set of rules comes forward when it appears.
+        """
         result, has_reference = self._state.result, self.control.has_reference
         is_preprocessed = result is not None and bool(result.space.cvr or result.space.pca)
+        has_rules, had_rules = self.rules.applies, self.tabs.isTabVisible(self.tabs.indexOf(self.rules))
         for view, is_shown in (
+            (self.rules, has_rules),
             (self.control, has_reference),
-            (self.preprocessing, is_preprocessed or not has_reference),
+            (self.preprocessing, is_preprocessed or not (has_reference or has_rules)),
         ):
             if not is_shown and self.tabs.currentWidget() is view:
                 self.tabs.setCurrentWidget(self.histograms if self._state.runs else self.explore)
             if self.tabs.isTabVisible(place := self.tabs.indexOf(view)) != is_shown:
                 self.tabs.setTabVisible(place, is_shown)
+        if has_rules and not had_rules:
+            self.tabs.setCurrentWidget(self.rules)
 
     def _follow_reference(self, has_reference: bool) -> None:
         self._fit_tabs()
