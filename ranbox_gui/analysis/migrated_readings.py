@@ -14,9 +14,10 @@ from typing import Any
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.tables.choices import Choices
+from ranbox_gui.tables.column import Kind
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import AUTO, ReadOptions
-from ranbox_gui.tables.table import Kind, Origin, Table
+from ranbox_gui.tables.table import Origin, Table
 
 _MOST_SPELLINGS = 32
 """This many cover every set of five columns."""

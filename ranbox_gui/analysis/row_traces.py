@@ -17,7 +17,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.tables.table import Column, Kind, Role, Table
+from ranbox_gui.tables.column import Column, Kind, Role
+from ranbox_gui.tables.table import Table
 
 _PROBES = 64
 _MOST_PROBES = 2 / 3

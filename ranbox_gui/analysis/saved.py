@@ -19,7 +19,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import mid_sentence
 from ranbox_gui.tables.calendar import CYCLES, part_name
-from ranbox_gui.tables.table import Kind
+from ranbox_gui.tables.column import Kind
 from ranbox_gui.version import __version__
 
 SUFFIX = ".ranbox"

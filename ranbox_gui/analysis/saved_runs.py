@@ -23,7 +23,8 @@ from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.plan import Plan
 from ranbox_gui.searches.result import Outcome, Record, Toys
 from ranbox_gui.space.space import Recipe
-from ranbox_gui.tables.table import Category, Table
+from ranbox_gui.tables.column import Category
+from ranbox_gui.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

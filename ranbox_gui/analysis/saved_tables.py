@@ -21,12 +21,13 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.tables.behaviour import with_behaviour, without_behaviour
 from ranbox_gui.tables.choices import Choices
 from ranbox_gui.tables.collect import collect
+from ranbox_gui.tables.column import Column, Kind, Role, count_missing, name_of
 from ranbox_gui.tables.formats.columnar import parquet_chunks
 from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.read import read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.storage import Storage
-from ranbox_gui.tables.table import Column, Kind, Role, Table, count_missing, name_of
+from ranbox_gui.tables.table import Table
 
 _PIECE_BYTES = 3 * 2**18
 

@@ -24,7 +24,7 @@ from ranbox_gui.space.placing import at_least
 from ranbox_gui.space.selection import Selection, complete_rows
 
 _AROUND = 0.1
-"""A cut is widened to this share of the table, to see what rows the reference has near it."""
+"""A cut is widened to at least this share of the table, to see what rows the reference has near it."""
 _REMEMBERED_BITS = 2**28
 
 
@@ -127,11 +127,19 @@ class Reference(Background):
             return 1.0
         return design_effect((self._own.account_totals, own), (self._other.account_totals, others))
 
-    def heaviness(self, cuts: Sequence[Cut]) -> float:
-        """How many times heavier than usual the reference's rows are around a box, in the worst of its columns."""
-        usual = self._other.count(np.arange(0))[1]
-        around = (self.rows_in([at_least(self.space, cut, _AROUND)]) for cut in cuts)
-        return max([usual, *(self._other.count(rows)[1] for rows in around)]) / usual
+    def cautious_counts(self, cuts: Sequence[Cut]) -> Counts:
+        """A box's counts with one more reference row, as heavy as those around it, which it may lack by luck."""
+        counts, others = self.counts(cuts, self.space.rows_in(cuts), self.rows_in(cuts)), self.rows_in(cuts)
+        if self._other.weights is None:
+            return counts
+        wider = [at_least(self.space, cut, min(max(2 * self.space.width(cut), _AROUND), 1.0)) for cut in cuts]
+        around = np.abs(self._other.weights[self.rows_in(wider)])
+        heavy = float((around**3).sum() / (around**2).sum()) if np.any(around**2) else self._other.heavy
+        (weight, variance), unit = self._other.sums(others), self._other.count(others)[1]
+        growth = max((variance + heavy**2) / (weight + heavy) / unit, 1.0)
+        # The same expectation then rests on fewer, heavier rows, and the further row adds to it.
+        added = 1 + min(heavy / weight, 1.0) if weight and growth > 1 else 1.0
+        return replace(counts, n_off=counts.n_off * added / growth, tau=counts.tau * growth)
 
     def uncertainty(self, cuts: Sequence[Cut]) -> float:
         return self.mismatch.of(cuts)

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from ranbox_gui.cuts.dialects import Dialect
-from ranbox_gui.tables.table import Category, Column, Kind, from_date, to_date
+from ranbox_gui.tables.column import Category, Column, Kind, from_date, to_date
 
 Edge = float | datetime | None
 Cuts = tuple["Cut", ...]

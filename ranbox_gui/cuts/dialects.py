@@ -11,7 +11,8 @@ import pyarrow as pa
 from ranbox_gui.cuts import subjects
 from ranbox_gui.cuts.root_names import selectors
 from ranbox_gui.errors import InputError
-from ranbox_gui.tables.table import Category, Column, Kind, Table, from_date
+from ranbox_gui.tables.column import Category, Column, Kind, from_date
+from ranbox_gui.tables.table import Table
 
 
 def _root_text(text: str) -> str:

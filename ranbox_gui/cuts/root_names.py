@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from ranbox_gui.tables.table import Kind, Table
+from ranbox_gui.tables.column import Kind
+from ranbox_gui.tables.table import Table
 
 _PLAIN = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 _PATH = r"(?P<array>[A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*)"

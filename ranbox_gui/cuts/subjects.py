@@ -6,7 +6,7 @@ import numpy as np
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.tables.cells.patterns import MISSING_ANYWHERE
-from ranbox_gui.tables.table import Column, Kind
+from ranbox_gui.tables.column import Column, Kind
 
 _BLANK_IN_READ_CSV = frozenset(MISSING_ANYWHERE) - {"\\N"}
 """pandas makes blanks of these by itself."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from ranbox_gui.cuts.cut import Cut, Edge
 from ranbox_gui.cuts.edges import readable_edge
-from ranbox_gui.tables.table import to_date
+from ranbox_gui.tables.column import to_date
 
 BINS = 50
 DENSITY_BINS = 80

@@ -8,7 +8,7 @@ import numpy as np
 
 from ranbox_gui.cuts.cut import Cut, category_text
 from ranbox_gui.display.axis import BLANK, Axis, Ticks
-from ranbox_gui.tables.table import Category
+from ranbox_gui.tables.column import Category
 
 _NARROWEST_NAMED = 0.07
 

@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.selection import meeting_any
 from ranbox_gui.tables.assemble import unique_names
+from ranbox_gui.tables.column import Column, Kind, as_stored
 from ranbox_gui.tables.money import amounts, net_by_group
-from ranbox_gui.tables.table import Column, Kind, Table, as_stored
+from ranbox_gui.tables.table import Table
 
 _CONDITION = re.compile(r"[<>=]|\w\(.*\)|\bin\s*\[")
 

@@ -10,7 +10,8 @@ from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.display.histogram import Binning, Histogram, binned, coordinates
 from ranbox_gui.display.projection import Scatter, density, scattered
 from ranbox_gui.display.scales import Axes
-from ranbox_gui.tables.table import Column, Kind, Table
+from ranbox_gui.tables.column import Column, Kind
+from ranbox_gui.tables.table import Table
 
 _NO_ROWS = np.arange(0)
 _SPECTRUM_ROWS, _SPECTRUM_BINS = 2000, 16

@@ -20,7 +20,7 @@ from ranbox_gui.display.histogram import Binning, Histogram, binned, coordinates
 from ranbox_gui.display.row_sets import RowSets
 from ranbox_gui.display.scales import Axes
 from ranbox_gui.space.space import Space
-from ranbox_gui.tables.table import Kind
+from ranbox_gui.tables.column import Kind
 
 ALL_ROWS, IN_BOX, FAILING, SELECTED = "#0072B2", "#009E73", "#D55E00", "#CC33AA"
 REFERENCE, EXPECTED = "#8A63D2", "#E69F00"

@@ -11,7 +11,7 @@ from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.cuts.edges import readable_edge
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
-from ranbox_gui.tables.table import Category, Column, Kind, Role
+from ranbox_gui.tables.column import Category, Column, Kind, Role
 
 MOST_ROWS = 20_000
 

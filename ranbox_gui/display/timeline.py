@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ranbox_gui.tables.table import Kind, Table
+from ranbox_gui.tables.column import Kind
+from ranbox_gui.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)

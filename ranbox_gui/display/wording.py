@@ -13,8 +13,9 @@ from ranbox_gui.questions.registry import search_title
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Record, Result
 from ranbox_gui.settings import settings_of
+from ranbox_gui.tables.column import Column, Kind, Role
 from ranbox_gui.tables.labels import signal_value
-from ranbox_gui.tables.table import Column, Kind, Role, Table
+from ranbox_gui.tables.table import Table
 
 SCORE_CAVEAT = "The score only ranks boxes. The best of many tries scores high even in pure noise."
 

@@ -21,8 +21,9 @@ from ranbox_gui.searches.result import Result
 from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.tables.accounts import account_numbers
+from ranbox_gui.tables.column import Column
 from ranbox_gui.tables.money import amounts, net
-from ranbox_gui.tables.table import Column, Table
+from ranbox_gui.tables.table import Table
 
 _MEASURES = ("n_in", "share", "amount", "n_signal", "precision", "recall")
 

@@ -19,7 +19,7 @@ from ranbox_gui.export.figures import styled
 from ranbox_gui.export.rows import rows_table
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import money, printable, shortened, shortened_together
-from ranbox_gui.tables.table import spelled
+from ranbox_gui.tables.column import spelled
 from ranbox_gui.version import __version__
 
 if TYPE_CHECKING:

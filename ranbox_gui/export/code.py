@@ -16,7 +16,8 @@ from ranbox_gui.export.window_code import Steps
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.tables.assemble import unique_names
-from ranbox_gui.tables.table import Column, Table
+from ranbox_gui.tables.column import Column
+from ranbox_gui.tables.table import Table
 
 _LARGEST = 1.7976931348623157e308
 _MOST_ROOT_OPERATIONS = 1000

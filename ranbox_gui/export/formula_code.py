@@ -10,8 +10,9 @@ import pyarrow as pa
 from ranbox_gui.cuts.dialects import FORMULA, Dialect
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.window_code import Steps, Window, microseconds, window_code
+from ranbox_gui.tables.column import Column, Kind
 from ranbox_gui.tables.expression import Formula, columns_in, looks_at_other_rows, without_comment
-from ranbox_gui.tables.table import Column, Kind, Table
+from ranbox_gui.tables.table import Table
 from ranbox_gui.tables.window_calls import SIGNATURES, WindowCall
 
 _SIGNS: dict[type, tuple[str, str]] = {

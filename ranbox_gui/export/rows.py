@@ -20,9 +20,10 @@ from ranbox_gui.space.selection import match, meeting_any
 from ranbox_gui.tables.assemble import unique_names
 from ranbox_gui.tables.behaviour import check_sources, with_history
 from ranbox_gui.tables.calendar import CYCLES, part_name, with_parts
+from ranbox_gui.tables.column import Kind
 from ranbox_gui.tables.money import amount_of
 from ranbox_gui.tables.settling import conformed
-from ranbox_gui.tables.table import Kind, Table
+from ranbox_gui.tables.table import Table
 
 
 def rows_table(table: Table, rows: np.ndarray, with_the_rest: bool = False) -> pa.Table:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ranbox_gui.cuts.dialects import Dialect
-from ranbox_gui.tables.table import Column
+from ranbox_gui.tables.column import Column
 from ranbox_gui.tables.window_calls import MICROSECONDS
 
 

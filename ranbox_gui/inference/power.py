@@ -21,8 +21,9 @@ from ranbox_gui.searches.runtime.workers import Task, Workers, open_workers
 from ranbox_gui.settings import Settings, setting, settings_of
 from ranbox_gui.space.selection import Selection, select
 from ranbox_gui.streams import stream
+from ranbox_gui.tables.column import Column, Role, as_stored
 from ranbox_gui.tables.gaussian_signal import GaussianKnobs, gaussian_columns, gaussian_signal
-from ranbox_gui.tables.table import Column, Role, Table, as_stored
+from ranbox_gui.tables.table import Table
 
 ALPHAS = (0.05, 0.01, 0.001)
 _FEWEST_IN_TAIL = 10

@@ -14,7 +14,8 @@ from ranbox_gui.searches.presets import default_null, fitted_preset, make_option
 from ranbox_gui.searches.result import Result
 from ranbox_gui.searches.run import run_search
 from ranbox_gui.settings import flag, not_used
-from ranbox_gui.tables.table import Role, Table
+from ranbox_gui.tables.column import Role
+from ranbox_gui.tables.table import Table
 from ranbox_gui.tables.terms import absent_columns, joined, terms_of
 
 

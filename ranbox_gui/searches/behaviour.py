@@ -17,9 +17,10 @@ from ranbox_gui.searches.comparing import Pair
 from ranbox_gui.searches.options import Options
 from ranbox_gui.space.selection import unsearched
 from ranbox_gui.tables.behaviour import check_sources, with_behaviour, with_history
+from ranbox_gui.tables.column import Behaviour, Role
 from ranbox_gui.tables.differences import covers_another_period
 from ranbox_gui.tables.settling import conformed
-from ranbox_gui.tables.table import Behaviour, Role, Table
+from ranbox_gui.tables.table import Table
 from ranbox_gui.tables.window_calls import MICROSECONDS
 
 Sides = tuple[np.ndarray, np.ndarray]

@@ -10,6 +10,7 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed, mid_sentence, suggestion
 from ranbox_gui.space.selection import Selection, unsearched
 from ranbox_gui.tables import calendar
+from ranbox_gui.tables.column import Column, Kind, Role
 from ranbox_gui.tables.differences import Difference, difference
 from ranbox_gui.tables.limits import FEW_CATEGORIES
 from ranbox_gui.tables.names import names_a_date, names_the_calendar
@@ -17,7 +18,7 @@ from ranbox_gui.tables.precision import at_common_rounding
 from ranbox_gui.tables.roles import repeated_values
 from ranbox_gui.tables.samples import may_be_weight
 from ranbox_gui.tables.settling import is_empty
-from ranbox_gui.tables.table import Column, Kind, Role, Table
+from ranbox_gui.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,10 +21,11 @@ from ranbox_gui.space.selection import (
     unsearched,
 )
 from ranbox_gui.tables.accounts import account_numbers
+from ranbox_gui.tables.column import Role
 from ranbox_gui.tables.limits import FEWEST_ROWS
 from ranbox_gui.tables.samples import names_no_sample, possible_sample_columns
 from ranbox_gui.tables.settling import conformed, settled
-from ranbox_gui.tables.table import Role, Table
+from ranbox_gui.tables.table import Table
 from ranbox_gui.tables.terms import absent_columns, joined, split_filter
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted, figure, listed, suggestion
 from ranbox_gui.space.selection import Selection
+from ranbox_gui.tables.column import spelled
 from ranbox_gui.tables.limits import FEWEST_ROWS
 from ranbox_gui.tables.samples import sample_column
-from ranbox_gui.tables.table import spelled
 
 _LARGEST_FACTOR = 1e100
 """Beyond this, the squares of weights could overflow."""

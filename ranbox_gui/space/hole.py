@@ -11,6 +11,7 @@ from ranbox_gui.cuts.dialects import FORMULA
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.cvr import CvrReport
 from ranbox_gui.space.pca import PcaReport
+from ranbox_gui.tables.column import Category, as_stored
 from ranbox_gui.tables.expression import (
     columns_in,
     evaluate,
@@ -18,7 +19,7 @@ from ranbox_gui.tables.expression import (
     rows_where,
     without_comment,
 )
-from ranbox_gui.tables.table import Category, Table, as_stored
+from ranbox_gui.tables.table import Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,10 +13,11 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.space.hole import Hole, find_hole
 from ranbox_gui.space.pca import PcaReport
+from ranbox_gui.tables.column import Category, Column, Kind, Role
 from ranbox_gui.tables.differences import Difference
 from ranbox_gui.tables.expression import columns_in, rows_where
 from ranbox_gui.tables.limits import FEWEST_ROWS
-from ranbox_gui.tables.table import Category, Column, Kind, Role, Table
+from ranbox_gui.tables.table import Table
 from ranbox_gui.tables.terms import absent_columns, split_filter
 
 MOST_ROWS = 2**23  # Mid-ranks are exact in float32 up to here.

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ranbox_gui.phrases import counted, listed
+from ranbox_gui.tables.column import spelled
 from ranbox_gui.tables.repeats import first_copies
-from ranbox_gui.tables.table import Table, spelled
+from ranbox_gui.tables.table import Table
 
 
 def _first_of_account(tables: Sequence[Table], name: str) -> np.ndarray:

@@ -14,9 +14,10 @@ import pyarrow.compute as pc
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed, mid_sentence
+from ranbox_gui.tables.column import Behaviour, Column, Kind, Role
 from ranbox_gui.tables.expression import Timelines, columns_in, evaluate
 from ranbox_gui.tables.settling import conformed
-from ranbox_gui.tables.table import Behaviour, Column, Kind, Role, Table
+from ranbox_gui.tables.table import Table
 from ranbox_gui.tables.windows import group_numbers
 
 WINDOWS = {"hour": 3600, "day": 86_400, "week": 604_800}

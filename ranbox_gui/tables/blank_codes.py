@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ranbox_gui.tables.table import Column, Kind, spelled
+from ranbox_gui.tables.column import Column, Kind, spelled
 
 _USUAL_CODES = re.compile(
     r"-?(99+(\.9+)?|9\.99+e\+\d+|1e\+[1-9]\d+|3\.40282\d*e\+38|2147483647|32767)|-(1|32768|2147483648|888+|777+)"

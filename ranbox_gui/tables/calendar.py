@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ranbox_gui.tables.column import Column, Role
 from ranbox_gui.tables.differences import covers_another_period
 from ranbox_gui.tables.expression import evaluate
-from ranbox_gui.tables.table import Column, Role, Table
+from ranbox_gui.tables.table import Table
 
 _DAY = 86_400e6
 CYCLES = {"hour": _DAY, "weekday": 7 * _DAY}

@@ -11,9 +11,9 @@ import scipy
 
 from ranbox_gui.phrases import counted, listed, shortened
 from ranbox_gui.tables.cells.date_numbers import COMPACT, numbered_dates
+from ranbox_gui.tables.column import Column, Kind, spelled, to_date
 from ranbox_gui.tables.limits import FEW_CATEGORIES
 from ranbox_gui.tables.names import names_a_date, names_the_calendar
-from ranbox_gui.tables.table import Column, Kind, spelled, to_date
 
 _SAMPLE_ROWS = 20_000
 _BEYOND_CHANCE = 1e-5

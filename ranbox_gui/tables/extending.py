@@ -7,10 +7,11 @@ import numpy as np
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.tables.behaviour import with_behaviour, without_behaviour
+from ranbox_gui.tables.column import Column, Kind
 from ranbox_gui.tables.expression import columns_in, evaluate
 from ranbox_gui.tables.read import read_again, read_file
 from ranbox_gui.tables.shaping import with_computed
-from ranbox_gui.tables.table import Column, Kind, Table
+from ranbox_gui.tables.table import Table
 
 
 def _is_same(old: Column, new: Column) -> bool:

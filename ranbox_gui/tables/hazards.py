@@ -7,9 +7,10 @@ import numpy as np
 
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.tables.cells.date_numbers import COMPACT, numbered_dates
+from ranbox_gui.tables.column import Kind, spelled
 from ranbox_gui.tables.names import names_a_date
 from ranbox_gui.tables.repeats import first_copies
-from ranbox_gui.tables.table import Kind, Remedy, Table, spelled
+from ranbox_gui.tables.table import Remedy, Table
 
 
 def _dates_as_numbers(table: Table) -> Iterator[tuple[str, str]]:

@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed
 from ranbox_gui.settings import flag
-from ranbox_gui.tables.table import Role, Table
+from ranbox_gui.tables.column import Role
+from ranbox_gui.tables.table import Table
 
 KNOWN_ROWS, KNOWN_CONDITION = "like_rows", "like"
 MARKS = {KNOWN_ROWS: 1, "unlike_rows": -1}

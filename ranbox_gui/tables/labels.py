@@ -7,7 +7,8 @@ import pyarrow.compute as pc
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.tables.cells.patterns import truth_of
-from ranbox_gui.tables.table import Column, Kind, Table
+from ranbox_gui.tables.column import Column, Kind
+from ranbox_gui.tables.table import Table
 
 MOST_VALUES = 200
 _USUAL_SIGNAL = ("1", "true", "yes", "y", "signal", "sig", "s", "fraud", "anomaly", "outlier")

@@ -8,9 +8,10 @@ import pyarrow as pa
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed
 from ranbox_gui.tables.assemble import unique_names
+from ranbox_gui.tables.column import Column, Kind, Role, kind_of
 from ranbox_gui.tables.labels import signal_rows, signal_value
 from ranbox_gui.tables.settling import stacked
-from ranbox_gui.tables.table import Column, Kind, Role, Table, kind_of
+from ranbox_gui.tables.table import Table
 
 
 def join(background: Table, signal: Table, edition: int) -> Table:

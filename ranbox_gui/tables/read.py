@@ -22,13 +22,14 @@ from ranbox_gui.tables import behaviour, mixing, samples, shaping, stacking
 from ranbox_gui.tables.cells.convert import Converter
 from ranbox_gui.tables.choices import Choices
 from ranbox_gui.tables.collect import Collected, collect
+from ranbox_gui.tables.column import Kind
 from ranbox_gui.tables.formats import partitioned
 from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.formats.source import Source, archive_members, format_of
 from ranbox_gui.tables.hazards import with_hazards
 from ranbox_gui.tables.read_options import AUTO, ReadOptions
 from ranbox_gui.tables.sum_row import ends_in_sums, may_have_subtotals, subtotal_rows
-from ranbox_gui.tables.table import Kind, Origin, Table
+from ranbox_gui.tables.table import Origin, Table
 
 _CONVENTIONS = ("decimal", "date_order", "elements", "missing", "kinds", "compute", "where")
 _OF_FORMATS = (

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ranbox_gui.tables.table import Column, Role, Table
+from ranbox_gui.tables.column import Column, Role
+from ranbox_gui.tables.table import Table
 
 _SAMPLE_ROWS = 20_000
 _BEYOND_CHANCE = 3

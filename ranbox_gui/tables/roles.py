@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.tables import names
 from ranbox_gui.tables.blank_codes import find_blank_code
+from ranbox_gui.tables.column import Column, Kind, Role, count_missing, kind_of
 from ranbox_gui.tables.limits import FEW_CATEGORIES
 from ranbox_gui.tables.read_options import ReadOptions
-from ranbox_gui.tables.table import Column, Kind, Role, count_missing, kind_of
 
 NEAR_UNIQUE, FREQUENT_VALUE = 0.9, 10
 """Text with this share of distinct values is an identifier, unless one of them is repeated this often."""

@@ -13,9 +13,10 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.tables import stacking
+from ranbox_gui.tables.column import Column, Kind, Role
 from ranbox_gui.tables.names import names_any_weight
 from ranbox_gui.tables.read_options import ReadOptions
-from ranbox_gui.tables.table import Column, Kind, Role, Table
+from ranbox_gui.tables.table import Table
 
 SAMPLE = "sample"
 _NAMES = (SAMPLE, "process")

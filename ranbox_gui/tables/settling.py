@@ -12,11 +12,12 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed, mid_sentence
 from ranbox_gui.tables.cells.convert import Converter, are_codes
 from ranbox_gui.tables.cells.patterns import truth_of
+from ranbox_gui.tables.column import Column, Kind, kind_of, spelled
 from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.precision import in_single_precision_of
 from ranbox_gui.tables.read_options import AUTO, ReadOptions
 from ranbox_gui.tables.roles import propose
-from ranbox_gui.tables.table import Column, Kind, Table, kind_of, spelled
+from ranbox_gui.tables.table import Table
 
 _CONVENTIONS = {"decimal": ("point", "comma"), "date_order": ("dmy", "mdy", "ymd")}
 _CONTENTS = {

@@ -14,11 +14,12 @@ from ranbox_gui.phrases import counted, listed, suggestion
 from ranbox_gui.tables import behaviour
 from ranbox_gui.tables.calendar import CYCLES, part_formula, part_name
 from ranbox_gui.tables.cells.numbers import blank_unless
+from ranbox_gui.tables.column import Kind, Role, kind_of, name_of
 from ranbox_gui.tables.expression import evaluate, looks_at_other_rows, rows_where
 from ranbox_gui.tables.read_options import EDITION, ReadOptions
 from ranbox_gui.tables.repeats import row_keys
 from ranbox_gui.tables.roles import propose
-from ranbox_gui.tables.table import Kind, Remedy, Role, Table, kind_of, name_of
+from ranbox_gui.tables.table import Remedy, Table
 from ranbox_gui.tables.terms import absent_columns, split_filter
 
 _DATES_LOOKED_AT = 2000

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ranbox_gui.tables.table import Kind, kind_of
+from ranbox_gui.tables.column import Kind, kind_of
 
 _FEWEST_TERMS = 4
 _ROUNDING = 1e-3

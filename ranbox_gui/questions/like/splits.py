@@ -8,7 +8,7 @@ from ranbox_gui.cuts.cut import edge_text
 from ranbox_gui.questions.like.likeness import account_of_each_row
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.streams import stream
-from ranbox_gui.tables.table import Kind, to_date
+from ranbox_gui.tables.column import Kind, to_date
 
 PARTS = 5
 """The last of so many parts tests the rules. A larger one would be missed in fitting them."""

@@ -62,10 +62,7 @@ def is_clear(z: float, cuts: Cuts, space: Space) -> bool:
 
 def guide(scorer: Scorer, box: Box) -> Guide:
     """The most rows that chance and the mismatch put in a box like this one."""
-    space, background = scorer.space, reference_for(scorer, box.objective)
-    counts = background.counts(box.cuts, space.rows_in(box.cuts), background.rows_in(box.cuts))
+    space, counts = scorer.space, reference_for(scorer, box.objective).cautious_counts(box.cuts)
     worth, bar = counts.n_on / max(box.n_in, 1), price(box.cuts, space) + SINGLE_MARGIN
-    # Where a reference's rows are few and heavy, a box may well hold none of them.
-    ratio = (counts.n_off + background.heaviness(box.cuts)) / (counts.n_off + 1)
-    beyond = bisect_left(range(space.size + 1), bar, key=lambda rows: log_likelihood(worth * rows, counts, ratio))
+    beyond = bisect_left(range(space.size + 1), bar, key=lambda rows: log_likelihood(worth * rows, counts))
     return Guide(box.n_expected, beyond - 1)

@@ -15,7 +15,7 @@ from ranbox_gui.cuts.edges import roundest_edge
 from ranbox_gui.cuts.facts import Reason, RunFacts
 from ranbox_gui.phrases import duration, figure
 from ranbox_gui.space.selection import Selection
-from ranbox_gui.tables.table import Category
+from ranbox_gui.tables.column import Category
 
 LEAST_SHIFT, SHIFT_SIGMAS = 0.02, 4.5
 """A column has shifted if this share of its rows has moved, and more than chance would move."""

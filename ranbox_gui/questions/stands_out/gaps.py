@@ -20,19 +20,27 @@ def _steps(values: np.ndarray) -> np.ndarray:
     return np.asarray(steps[np.isfinite(steps) & (steps > 0)][:_STEPS])
 
 
-def _first_steps(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """The first few steps between distinct values. Only ties make it look beyond the first few rows."""
-    count = _STEPS + 1
-    while len(steps := _steps(values[rows[:count]])) < _STEPS and count < len(rows):
+def _first_steps(space: Space, column: str, rows: np.ndarray) -> np.ndarray:
+    """The first few steps between distinct values. An account's rows lie close in any case, so it counts once."""
+    count, accounts = _STEPS + 1, space.sample.accounts
+    while True:
+        some = rows[:count]
+        if accounts is not None:
+            some = some[np.sort(np.unique(accounts[some], return_index=True)[1])]
+        if len(steps := _steps(space.column(column)[some])) == _STEPS or count >= len(rows):
+            return steps
         count *= 8
-    return steps
 
 
 def gap_evidence(space: Space, cut: Cut) -> float:
     """Minus the logarithm of the chance that a smooth column has such a gap, given the steps on its two sides."""
     best, values = 0.0, space.column(cut.column)
     for order, at, _ in edge_places(space, cut):
-        sides = [steps for rows in (order[:at][::-1], order[at:]) if len(steps := _first_steps(values, rows))]
+        sides = [
+            steps
+            for rows in (order[:at][::-1], order[at:])
+            if len(steps := _first_steps(space, cut.column, rows))
+        ]
         if sides and len(gap := _steps(values[order[at - 1 : at + 1]])):
             best = max(best, min(len(each) * math.log1p(gap[0] / each.sum()) for each in sides))
     return best

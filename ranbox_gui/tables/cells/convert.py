@@ -19,11 +19,11 @@ from ranbox_gui.tables.cells.dates import DateCells
 from ranbox_gui.tables.cells.numbers import NumberCells, blank_unless, count
 from ranbox_gui.tables.cells.sixtieths import SixtiethCells
 from ranbox_gui.tables.cells.zones import SHARED_NAMES
+from ranbox_gui.tables.column import Kind, kind_of
 from ranbox_gui.tables.formats.request import Request
 from ranbox_gui.tables.limits import FEW_CATEGORIES, FEWEST_IN_CATEGORY
 from ranbox_gui.tables.names import names_an_identifier
 from ranbox_gui.tables.read_options import AUTO
-from ranbox_gui.tables.table import Kind, kind_of
 
 FEW_BAD = 0.05
 _PROBE_CELLS = 500

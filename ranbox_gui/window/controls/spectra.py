@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from ranbox_gui.display.looking import small_spectrum
 from ranbox_gui.display.projection import ALL_ROWS
-from ranbox_gui.tables.table import Column
+from ranbox_gui.tables.column import Column
 from ranbox_gui.window.controls.table_model import Index
 
 

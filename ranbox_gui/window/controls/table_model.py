@@ -7,7 +7,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from ranbox_gui.display.wording import cell_text
-from ranbox_gui.tables.table import Kind, Table
+from ranbox_gui.tables.column import Kind
+from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.widgets import em, tooltip
 
 Index = QModelIndex | QPersistentModelIndex

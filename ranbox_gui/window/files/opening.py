@@ -10,13 +10,14 @@ from ranbox_gui.analysis.saved import SUFFIX
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.selection import unsearched
 from ranbox_gui.tables.behaviour import without_behaviour
+from ranbox_gui.tables.column import Role
 from ranbox_gui.tables.extending import only_adds, reference_for
 from ranbox_gui.tables.formats.partitioned import stored_bytes
 from ranbox_gui.tables.gaussian_signal import Knobs
 from ranbox_gui.tables.read import list_parts, read_file
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.shaping import options_of, remedied
-from ranbox_gui.tables.table import Remedy, Role, Table
+from ranbox_gui.tables.table import Remedy, Table
 from ranbox_gui.window.controls.banner import Banner
 from ranbox_gui.window.dialogs.example import ExampleDialog
 from ranbox_gui.window.dialogs.new_column import NewColumnDialog

@@ -6,9 +6,10 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractItemView, QLabel, QTreeWidget, QTreeWidgetItem, QWidget
 
+from ranbox_gui.tables.column import Role
 from ranbox_gui.tables.read_options import AUTO, KINDS, ReadOptions
 from ranbox_gui.tables.shaping import roles_in, with_roles
-from ranbox_gui.tables.table import Role, Table
+from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.widgets import STRETCH, column, combo, em, row
 
 UNREAD, CATEGORIES = "unread", "categories"

@@ -11,7 +11,7 @@ from ranbox_gui.cuts.cut import Cut, Edge, category_text, edge_text
 from ranbox_gui.display.axis import Axis
 from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.errors import InputError
-from ranbox_gui.tables.table import Category
+from ranbox_gui.tables.column import Category
 from ranbox_gui.window.controls.widgets import column, combo, em, fitted_together, holding, row, tooltip
 from ranbox_gui.window.model.editing import Editor
 

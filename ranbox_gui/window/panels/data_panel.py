@@ -19,10 +19,11 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted
 from ranbox_gui.settings import settings_of
 from ranbox_gui.tables.behaviour import possible_behaviour, without_behaviour
+from ranbox_gui.tables.column import Column, Kind, Role, name_of
 from ranbox_gui.tables.labels import label_values, signal_value
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.shaping import as_categories, date_parts, with_date_parts
-from ranbox_gui.tables.table import Column, Kind, Role, Table, name_of
+from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.spectra import Spectra
 from ranbox_gui.window.controls.widgets import (
     STRETCH,

@@ -12,7 +12,7 @@ from ranbox_gui.display.histogram import Binning, Histogram
 from ranbox_gui.display.looking import TableLook
 from ranbox_gui.display.projection import Scatter
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.tables.table import Role
+from ranbox_gui.tables.column import Role
 from ranbox_gui.window.controls.widgets import STRETCH, ElidedLabel, column, combo, em, row, tool_button
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import figure, shortened
 from ranbox_gui.searches.scaling import Sample, parse_factor, parse_scale, scale_text
-from ranbox_gui.tables.table import spelled
+from ranbox_gui.tables.column import spelled
 from ranbox_gui.window.controls.banner import ERROR, Banner
 from ranbox_gui.window.controls.widgets import column, em, heading, holding, plain_label, scrolling
 

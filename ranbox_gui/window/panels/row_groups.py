@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QAbstractItemView, QWidget
 
 from ranbox_gui.display.grouping import Groups
 from ranbox_gui.phrases import money
-from ranbox_gui.tables.table import Column, Table
+from ranbox_gui.tables.column import Column
+from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.table_model import Index, TableModel, fit_columns, table_view
 from ranbox_gui.window.controls.widgets import column
 

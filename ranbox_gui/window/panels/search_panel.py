@@ -18,10 +18,10 @@ from ranbox_gui.searches.presets import PRESETS, fitted_preset, make_options, se
 from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.searches.scaling import Sample, samples_of
 from ranbox_gui.settings import settings_of
+from ranbox_gui.tables.column import Kind
 from ranbox_gui.tables.identifiers import KNOWN_ROWS, MARKS, row_numbers
 from ranbox_gui.tables.read import list_parts
 from ranbox_gui.tables.samples import possible_sample_columns
-from ranbox_gui.tables.table import Kind
 from ranbox_gui.window.controls.settings_form import ChoiceEditor, SettingsForm
 from ranbox_gui.window.controls.widgets import (
     ElidedLabel,
