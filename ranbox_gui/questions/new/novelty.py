@@ -29,12 +29,14 @@ def _whiten(points: np.ndarray, landmarks: np.ndarray) -> None:
         block[:] = block @ turn
 
 
-def _to_nearest(points: np.ndarray, landmarks: np.ndarray, monitor: Monitor) -> np.ndarray:
-    """The squared distance from each row to the nearest landmark other than itself."""
+def _to_nearest(points: np.ndarray, landmarks: np.ndarray, accounts: np.ndarray | None, monitor: Monitor) -> np.ndarray:
+    """The squared distance from each row to the nearest landmark that is neither itself nor of its account."""
     nearest = []
     for start, squares in distances_in_chunks(points, points[landmarks], monitor):
         own = np.flatnonzero((landmarks >= start) & (landmarks < start + len(squares)))
         squares[landmarks[own] - start, own] = np.inf
+        if accounts is not None:
+            squares[accounts[start : start + len(squares), None] == accounts[landmarks]] = np.inf
         nearest.append(squares.min(axis=1))
     # Rounding hides the last bits, in which linear algebra libraries differ.
     return np.concatenate(nearest).round(3)
@@ -68,14 +70,16 @@ def novelty(data: Selection, reference: Selection, monitor: Monitor) -> tuple[np
     both, rng = data.followed_by(reference), stream(0, "novelty")
     count = min(reference.size, _MOST_LANDMARKS, max(_MOST_DISTANCES // both.size, _MOST_LANDMARKS // 10))
     landmarks = data.size + rng.choice(reference.size, count, replace=False)
+    has_accounts = data.accounts is not None and reference.accounts is not None
+    accounts = np.r_[data.accounts, reference.accounts] if has_accounts else None
     columns, surprises = numeric_columns(both), []
     points = np.empty((both.size, len(columns)), np.float32)
     for scaled in (map(normal_scores, columns), columns):
         for place, values in enumerate(scaled):
             points[:, place] = standardised(values)
-        surprises.append(_surprise(_to_nearest(points, landmarks, monitor)))
+        surprises.append(_surprise(_to_nearest(points, landmarks, accounts, monitor)))
         _whiten(points, landmarks)
-        surprises.append(_surprise(_to_nearest(points, landmarks, monitor)))
+        surprises.append(_surprise(_to_nearest(points, landmarks, accounts, monitor)))
     shuffled, signed = rng.permutation(both.size), _signed_weights(data, reference)
     excesses = np.array([_excess(each, signed, shuffled) for each in surprises])
     trust = float(np.interp(excesses.max(), TRUSTED_SIGMAS, (LEAST_TRUST, 1)))
