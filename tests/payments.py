@@ -42,7 +42,7 @@ def with_rules(result, rules=RULES):
     boxes = tuple(
         result.scorer.measure(cuts, result.findings[0].objective, result.findings[0].search) for cuts in rules
     )
-    return replace(result, boxes=boxes, findings=boxes)
+    return replace(result, boxes=boxes, findings=boxes, remarks=replace(result.remarks, rule_set=None))
 
 
 def searched(data, **options):

@@ -129,7 +129,7 @@ class _General:
     max_boxes: int = setting(
         50,
         "Boxes to list",
-        "Raise it to look further down the ranking.",
+        "Raise it to look further down the ranking. Shifts from a reference are listed besides.",
         limits=(1, 2000),
         advanced=True,
     )

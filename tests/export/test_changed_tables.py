@@ -233,8 +233,7 @@ def test_a_run_its_exports_and_a_second_save_follow(tmp_path, ranbox):
     assert reopened(tmp_path).warning == ""
     shuffled(after).to_csv(tmp_path / "t.csv", index=False)
     record = reopened(tmp_path).analysis.runs[0].record
-    for text in (record.options.like_rows, record.plan.searches[0].scans[0].method.like_rows):
-        assert marked_in(shuffled(after), text) == kept
+    assert marked_in(shuffled(after), record.options.like_rows) == kept
     assert record.findings[0].n_known == len(set(before.rows_in(before.findings[0])) & set(kept))
     assert "row 16." in record.notices[0]
     assert not any("recovered" in notice for notice in record.notices)

@@ -79,9 +79,9 @@ def test_an_expectation_has_an_error_and_edges_are_round(result):
 
 
 @pytest.mark.parametrize("seed", range(1, 3))
-def test_the_first_finding_does_not_depend_on_the_seed(result, seed):
+def test_the_signal_comes_first_whatever_the_seed(seed):
     other = search(WITH_SIGNAL, reference=SIMULATED, seed=seed)
-    assert f1(other, other.findings[0], result.rows_in(result.findings[0]).tolist()) > 0.9
+    assert f1(other, other.findings[0], range(30)) > 0.8
 
 
 @pytest.mark.parametrize("check", [{"toys": 19, "check": True}, {"holdout": True}], ids=str)

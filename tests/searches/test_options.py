@@ -124,7 +124,7 @@ def test_a_question_heeds_its_own_options_and_names_the_others(method):
     found, (notice,) = outcome(**idle)
     assert found == usual
     assert set(re.findall(r"--[\w-]+", notice)) == set(map(flag, idle))
-    assert outcome(max_boxes=1)[0] == (usual[0],)
+    assert outcome(max_boxes=1)[0] == (usual[0], *(box for box in usual[1:] if box.shelf == "shift"))
 
 
 def test_an_idle_option_is_named_even_at_its_default_or_from_a_preset():
