@@ -29,7 +29,9 @@ def _whiten(points: np.ndarray, landmarks: np.ndarray) -> None:
         block[:] = block @ turn
 
 
-def _to_nearest(points: np.ndarray, landmarks: np.ndarray, accounts: np.ndarray | None, monitor: Monitor) -> np.ndarray:
+def _to_nearest(
+    points: np.ndarray, landmarks: np.ndarray, accounts: np.ndarray | None, monitor: Monitor
+) -> np.ndarray:
     """The squared distance from each row to the nearest landmark that is neither itself nor of its account."""
     nearest = []
     for start, squares in distances_in_chunks(points, points[landmarks], monitor):
