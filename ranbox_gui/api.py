@@ -306,6 +306,8 @@ def search(
     table = table.choose(None if columns is None else _names(columns), label, signal)
     if isinstance(box := options.get("within"), Box):
         options["within"] = _as_formula(box, table)
+        if not options.get("resonance"):
+            options.setdefault("lift_cuts", True)
     second = _reference(reference, table, reference_part)
     request = make_request(
         _as_settings(options),

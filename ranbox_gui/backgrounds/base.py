@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ranbox_gui.backgrounds.peak_picture import PeakPicture
 from ranbox_gui.cuts.box import Box, HeldOut, Objective
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.cuts.facts import Facts
@@ -81,6 +82,7 @@ class Background(ABC):
     """The background that takes its place in growth, if it cannot be used there."""
     expects_rows: ClassVar[bool] = True
     """Whether `n_expected` is what its score compares with."""
+    has_peak_pictures: ClassVar[bool] = False
 
     def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:
         """Fits the background to the rows."""
@@ -114,6 +116,10 @@ class Background(ABC):
 
     def curve(self, cuts: Sequence[Cut], column: str) -> tuple[np.ndarray, np.ndarray] | None:
         """Bins for one of a box's columns and the rows expected in each, from a background without a stand-in."""
+        return None
+
+    def peak_picture(self, cuts: Sequence[Cut], monitor: Monitor) -> PeakPicture | None:
+        """The spectrum around a box's window, if it has one with two edges."""
         return None
 
     def row_scores(self, monitor: Monitor) -> np.ndarray | None:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ranbox_gui.kernels.indexing import rank_column as rank_column
     from ranbox_gui.kernels.jit import prepare_compiler as prepare_compiler
     from ranbox_gui.kernels.jit import unvectorised as unvectorised
+    from ranbox_gui.kernels.peak_boxes import grow_peak_boxes as grow_peak_boxes
     from ranbox_gui.kernels.seeding import seed_boxes as seed_boxes
     from ranbox_gui.kernels.set_moves import climb_sets as climb_sets
     from ranbox_gui.kernels.set_moves import seed_sets as seed_sets
@@ -33,6 +34,7 @@ _MODULES = {
     "grow": ("grow_boxes",),
     "indexing": ("count_pairs", "grid_columns", "rank_column"),
     "jit": ("prepare_compiler", "unvectorised"),
+    "peak_boxes": ("grow_peak_boxes",),
     "seeding": ("seed_boxes",),
     "shrinking": ("shrink_boxes",),
     "statistics": ("r_reg", "sample_expectation", "z_pl"),

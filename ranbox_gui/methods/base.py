@@ -103,6 +103,11 @@ class Method(Settings):
         """Notices for an automatic search of these rows, where this method would see what that one cannot."""
         return ()
 
+    @classmethod
+    def kernel_parts(cls, data: Selection) -> tuple[str, ...]:
+        """The parts of the kernels that only this method needs, for these rows."""
+        return ()
+
     @property
     def set_aside(self) -> tuple[str, ...]:
         """Conditions for the rows that its settings leave out."""

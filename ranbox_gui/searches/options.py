@@ -247,7 +247,10 @@ class Options:
 
     @property
     def used_background(self) -> type[Background]:
-        return background_named(self.kind.background or self.effective().background)
+        if self.kind.background:
+            # A question's settings may choose among its backgrounds.
+            return background_named(self.chosen.objective(Objective(self.kind.background)).background)
+        return background_named(self.effective().background)
 
     @property
     def objective(self) -> Objective:

@@ -28,6 +28,16 @@ class NoiseKnobs(Knobs):
     )
 
 
+@dataclass(frozen=True)
+class DijetKnobs(MixtureKnobs):
+    signal_rows: int = setting(
+        70,
+        "Signal rows",
+        "How many of the rows are signal. Fewer are harder to find.",
+        limits=(0, 10_000_000),
+    )
+
+
 def _noise(knobs: NoiseKnobs, rng: np.random.Generator) -> Columns:
     return {f"x{number}": rng.random(knobs.rows) for number in range(knobs.columns)}
 
@@ -150,6 +160,25 @@ def _spectrum(knobs: MixtureKnobs, rng: np.random.Generator) -> Columns:
     }
 
 
+def _dijets(knobs: DijetKnobs, rng: np.random.Generator) -> Columns:
+    rows, signal = knobs.rows, knobs.signal_rows
+    m_jj = 2000 + rng.gamma(2, 450, rows)
+    m_jj[:signal] = rng.normal(3100, 110, signal)
+    # Jet masses rise with the dijet mass, so cuts on them sculpt its spectrum.
+    masses = np.sort(rng.gamma(2.5, 0.03 * m_jj, (2, rows)), axis=0)
+    masses[:, :signal] = rng.normal([[170], [400]], [[14], [28]], (2, signal))
+    tau21 = rng.beta(5, 3.5, (2, rows))
+    tau21[:, :signal] = rng.beta(5, 10, (2, signal))
+    return {
+        "m_jj": m_jj.round(1),
+        "m_heavy": masses[1].round(1),
+        "m_light": masses[0].round(1),
+        "tau21_heavy": tau21[1].round(3),
+        "tau21_light": tau21[0].round(3),
+        "jet_energy": (m_jj * rng.lognormal(0.1, 0.05, rows)).round(1),
+    }
+
+
 @dataclass(frozen=True)
 class Example:
     title: str
@@ -212,6 +241,13 @@ EXAMPLES = {
         MixtureKnobs,
         _spectrum,
         {"method": "peaks"},
+    ),
+    "resonance": Example(
+        "Hidden resonance",
+        "Where does a column peak? A dijet resonance of unknown mass, which shows only after cuts.",
+        DijetKnobs,
+        _dijets,
+        {"method": "peaks", "resonance": "m_jj"},
     ),
     "noise": Example(
         "Pure noise",

@@ -7,6 +7,7 @@ import numpy as np
 
 from ranbox_gui.cuts.edges import readable_edge
 from ranbox_gui.questions.peaks.spectrum import FEWEST_CELLS, LARGEST_PEAK_SHARE, Spectrum
+from ranbox_gui.questions.peaks.whole_fit import NARROWEST
 
 FEWEST_IN_PEAK = 8
 """A window of fewer rows cannot be told from chance, however narrow it is."""
@@ -100,6 +101,11 @@ def _windows(spectrum: Spectrum) -> tuple[np.ndarray, np.ndarray]:
             if len(counts) > _FITS_PER_WIDTH:
                 widths = bounds[size::step] - bounds[:-size:step]
                 tried = _most_crowded(counts, widths, -(-size // step))
+                if spectrum.whole is not None and size >= NARROWEST * cells / 2:
+                    # On a steep slope a broad bump is no denser than the window before it.
+                    every = np.arange(len(counts)) * step
+                    z = spectrum.by_whole_curve(every, every + size).z
+                    tried = np.union1d(tried, np.argsort(-z)[: _FITS_PER_WIDTH // 8])
             starts.append(tried * step)
             stops.append(tried * step + size)
         size = max(size + 1, round(size * WIDTH_RATIO))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ranbox_gui.questions.peaks.rounding import rounding_cells
+from ranbox_gui.questions.peaks.whole_fit import whole_fit
 from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.selection import Selection
 
@@ -17,6 +18,8 @@ FEWEST_CELLS = 20
 """With fewer distinct values a column is a code or a small count, and has no shape to stand out from."""
 LARGEST_PEAK_SHARE = 0.8
 """A window with more of the rows than this is the column itself, with only its tails for sidebands."""
+BEYOND_SIDEBANDS = 1.5
+"""The whole curve adds at most so much to the z between the near sidebands. More would be a flaw of the curve."""
 DRAWN_BINS = 52
 """Four bins across the window, which is a thirteenth of the range drawn."""
 
@@ -46,7 +49,10 @@ def finite_in_order(values: np.ndarray) -> np.ndarray:
 class Spectrum:
     """The finite values of a column, sorted and grouped into cells that respect their rounding."""
 
-    def __init__(self, values: np.ndarray, accounts: np.ndarray | None = None) -> None:
+    def __init__(
+        self, values: np.ndarray, accounts: np.ndarray | None = None, is_quick: bool = False
+    ) -> None:
+        """A quick one has only sidebands for its background, and no curve through the whole spectrum."""
         ordered = np.sort(np.asarray(values, np.float64))
         self.values = ordered[np.searchsorted(ordered, -np.inf, "right") : np.searchsorted(ordered, np.inf)]
         largest = max(-self.values[0], self.values[-1]) if len(self.values) else 1.0
@@ -54,6 +60,7 @@ class Spectrum:
         self.unit = 1.0 if 1e-30 < largest < 1e30 else math.ldexp(0.5, max(math.frexp(largest)[1], -1000))
         self.bounds, self.ranks = rounding_cells(self.values if self.unit == 1 else self.values / self.unit)
         self.cells = len(self.ranks) - 1
+        self.whole = None if is_quick else whole_fit(self.bounds, self.ranks)
         self.accounts, self._totals = None, None
         if accounts is not None and len(self.values):
             rows = finite_in_order(values)
@@ -109,11 +116,30 @@ class Spectrum:
         return self._in_units(edges), np.add.reduceat(curve, np.searchsorted(fine, edges[:-1]))
 
     def fit(self, start: np.ndarray, stop: np.ndarray) -> Fit:
-        """Judges the windows of cells `start` to `stop - 1` by the background that flatters them least.
+        """Judges the windows of cells `start` to `stop - 1`, by the whole curve where that shows more of an excess.
+
+        Its z takes the rows to be independent: see `discount`.
+        """
+        (near, between), whole = self._by_sidebands(start, stop), self.by_whole_curve(start, stop)
+        whole = whole._replace(z=np.minimum(whole.z, between + BEYOND_SIDEBANDS))
+        is_clearer = whole.z > np.maximum(near.z, 0)
+        return Fit(*(np.where(is_clearer, *both) for both in zip(whole, near, strict=True)))
+
+    def by_whole_curve(self, start: np.ndarray, stop: np.ndarray) -> Fit:
+        """A window that no curve covers expects what it holds."""
+        n_in = self.ranks[stop] - self.ranks[start]
+        expected, z = n_in.astype(float), np.zeros(len(n_in))
+        if self.whole is not None:
+            covered = self.whole.covers(self.ranks, start, stop)
+            expected[covered], control = self.whole.predict(*self.bounds[[start[covered], stop[covered]]])
+            z[covered] = _significance(n_in[covered], expected[covered], control)
+        return Fit(n_in, expected, z)
+
+    def _by_sidebands(self, start: np.ndarray, stop: np.ndarray) -> tuple[Fit, np.ndarray]:
+        """Judges each window by the background that flatters it least, and gives its z by the first one too.
 
         The backgrounds are exponentials: one through both near sidebands, and one carried on from each
         side alone. A slope stays under the first, and an edge, a step or a hump under one of the others.
-        Its z takes the rows to be independent: see `discount`.
         """
         marks = self._bands(start, stop)
         limits, counts = self.bounds[marks], np.diff(self.ranks[marks], axis=0)
@@ -144,7 +170,7 @@ class Spectrum:
             n_in,
             np.where(excess, expected[least], np.where(deficit, expected[0], n_in)),
             np.where(excess, scores[least], np.where(deficit, scores[0], 0.0)),
-        )
+        ), scores[0]
 
     def _is_at_edge(self, limits: np.ndarray, widths: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """Whether the background on one side of each window has given way to a few strays on the other.

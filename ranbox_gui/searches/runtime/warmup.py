@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
@@ -21,7 +21,7 @@ import numpy as np
 
 from ranbox_gui import kernels
 from ranbox_gui.cuts.box import Objective
-from ranbox_gui.kernels import layout
+from ranbox_gui.kernels import layout, peak_layout
 from ranbox_gui.kernels.cache import mark_compiled, needs_compiling
 from ranbox_gui.kernels.layout import Sides
 from ranbox_gui.methods.base import Method
@@ -77,7 +77,18 @@ def _load(part: str) -> None:
         _load_small_ones()
 
 
-PARTS = {part: partial(_load, part) for part in ("grow", "climb", "sets", "seed")}
+def _load_peaks() -> None:
+    grid = peak_layout.peak_grid([np.zeros(1)], [1], [0], np.zeros(1))
+    terms, space = peak_layout.PeakTerms(0.0, 0.0, np.zeros(1), 0.0, 0.0, 0), peak_layout.peak_space(grid, 1)
+    bands, boxes = np.zeros((0, 3, 2), np.int64), np.zeros((0, 1, 1, 3), np.int64)
+    with kernels.unvectorised():
+        kernels.grow_peak_boxes(grid, terms, space, bands, boxes, np.zeros((0, 1)))
+
+
+PARTS: dict[str, Callable[[], None]] = {
+    **{part: partial(_load, part) for part in ("grow", "climb", "sets", "seed")},
+    "peaks": _load_peaks,
+}
 """Every kernel has one signature, so tiny searches compile them all. The parts can compile side by side."""
 
 
@@ -101,7 +112,7 @@ def parts_needed(kind: type[Method], data: Selection | None) -> list[str]:
         parts.append("sets")
     if issubclass(kind, Climb):
         parts.append("seed")
-    return parts
+    return parts if data is None else [*parts, *kind.kernel_parts(data)]
 
 
 def _load_part(name: str) -> None:

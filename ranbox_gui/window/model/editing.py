@@ -234,4 +234,6 @@ class Editor(QObject):
                 cuts_as_formula(box, result),
                 *(FORMULA.unless.format(without_comment(each)) for each in result.set_aside),
             ]
-            self._state.ask(method=peaks.name, within=FORMULA.all_of(conditions))
+            self._state.ask(
+                method=peaks.name, within=FORMULA.all_of(conditions), lift_cuts=True, resonance=None
+            )
