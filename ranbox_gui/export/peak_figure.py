@@ -6,9 +6,12 @@ from typing import Any
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from ranbox_gui.display.peak_plot import BACKGROUND, CAVEAT, DATA, LOCAL_P, PULL, WINDOW, PeakPlot
+from ranbox_gui.cuts.box import Box
+from ranbox_gui.display.peak_plot import BACKGROUND, CAVEAT, DATA, LOCAL_P, PULL, WINDOW, PeakPlot, peak_plot
 from ranbox_gui.display.projection import ALL_ROWS, IN_BOX
+from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import shortened
+from ranbox_gui.searches.result import Result
 
 _POINTS: Any = {"color": "black", "marker": "o", "markersize": 3, "linestyle": "none", "elinewidth": 0.8}
 _LETTERS_ACROSS = 115
@@ -20,8 +23,9 @@ def _label_column(axes: Any, plot: PeakPlot, low: float, high: float) -> None:
     axes.set_xlabel(shortened(plot.picture.column, 40), loc="right")
 
 
-def peak_figure(plot: PeakPlot, title: str) -> Figure:
+def peak_figure(result: Result, box: Box, name: str, monitor: Monitor) -> Figure:
     """It must be made and saved within `styled`."""
+    plot, title = peak_plot(result, box, monitor), name or result.table.name
     picture, figure = plot.picture, Figure((8.25, 4.8), layout="constrained")
     cells = figure.add_gridspec(1, 2, width_ratios=(5, 4))
     pair: Any = cells[0].subgridspec(2, 1, height_ratios=(3, 1), hspace=0).subplots(sharex=True)

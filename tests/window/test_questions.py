@@ -165,7 +165,7 @@ def test_peaks_in_the_rows_of_a_finding_are_drawn_on_their_background(app):
 
     app.window.editor.set_cuts([type(box.cuts[0])("x", None, 0.5)])
     app.trigger("Look for peaks in these rows")
-    assert app.state.result.rows == (frame.x <= 0.5).sum()
+    assert app.state.box.n_in == (frame.mass.between(*app.state.box.cuts[0].numbers) & (frame.x <= 0.5)).sum()
     assert app.state.box.cuts[0].low < 40 < app.state.box.cuts[0].high
     assert app.state.box.n_in / app.state.box.n_expected > box.n_in / box.n_expected
 
