@@ -125,6 +125,6 @@ def peak_plot(result: Result, box: Box, monitor: Monitor) -> PeakPlot:
         picture,
         picture.column in result.space.dates,
         f"{wording.cut_title(window)}: {counts}",
-        f"After the cuts {others}" if others else "With no other cut",
+        f"After the cuts: {others}" if others else "With no other cut",
         how_sure,
     )

@@ -41,6 +41,7 @@ def peak_figure(result: Result, box: Box, name: str, monitor: Monitor) -> Figure
         plot.centres, picture.counts, [picture.counts - lower, upper - picture.counts], label=DATA, **_POINTS
     )
     spectrum.set(ylim=(0, plot.top), ylabel="Rows in each bin")
+    spectrum.locator_params("y", integer=True)
     pulls.stairs(plot.pulls, picture.edges, fill=True, color="0.35")
     pulls.axhline(0, color="black", linewidth=0.6)
     pulls.set(ylim=plot.pull_limits, ylabel=PULL)
@@ -55,6 +56,6 @@ def peak_figure(result: Result, box: Box, name: str, monitor: Monitor) -> Figure
     _label_column(scan, plot, *plot.scanned_ends)
 
     figure.legend(*spectrum.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
-    lines = shortened(title, 90), plot.headline, shortened(plot.cuts, 330), f"{plot.how_sure} {CAVEAT}"
+    lines = shortened(title, 90), plot.headline, shortened(plot.cuts, 330), plot.how_sure, CAVEAT
     figure.suptitle("\n".join(textwrap.fill(line, _LETTERS_ACROSS) for line in lines), fontsize=9)
     return figure

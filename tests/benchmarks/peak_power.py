@@ -88,6 +88,11 @@ def power(seeds, rng):
         found = [[m(v) > limit for v in samples] for m, limit in zip(methods.values(), limits, strict=True)]
         print_row(width, extra, *(f"{np.mean(hits):.0%}" for hits in found))
     print_row("One scan", "", *taken)
+    width, extra = BUMPS[5]
+    passed = np.mean([alarms(falling(rng, width, extra), rng)[0] for _ in range(seeds // 2)])
+    print(
+        f"\nBy its own pseudo-experiments, a bump of {extra} rows with σ = {width} has p <= 5% in {passed:.0%}."
+    )
 
 
 def speed(rng):

@@ -106,3 +106,21 @@ def twisting(rng, rows):
 
 
 SCULPTING = (proportional, correlated, turn_on, mixture, determined, twisting)
+
+
+def payments(rng, rows, burst):
+    """Four weeks of payments. The first few fall within two hours, at one kind of merchant."""
+    seconds = rng.uniform(0, 28 * 86_400, rows)
+    seconds[:burst] = 17.5 * 86_400 + rng.uniform(0, 7200, burst)
+    merchant = rng.choice(
+        ["food", "fuel", "travel", "toys", "gift cards"], rows, p=[0.45, 0.25, 0.15, 0.1, 0.05]
+    )
+    # One kind opens halfway through, which is a step and no burst.
+    merchant[(merchant == "toys") & (seconds < 14 * 86_400)] = "food"
+    merchant[:burst] = "gift cards"
+    return {
+        "time": np.datetime64("2026-03-02", "s") + seconds.astype(int),
+        "merchant": merchant,
+        "amount": rng.lognormal(3.5 + seconds / 5e6, 1).round(2),
+        "hour": (seconds // 3600 % 24).astype(int),
+    }

@@ -38,7 +38,7 @@ def test_within_a_condition_or_a_finding():
     assert (part.options.method, part.rows) == ("peaks", (FRAME.a > 0.4).sum())
     assert f1(part, part.findings[0], range(90)) > f1(whole, whole.findings[0], range(90)) > 0.6
     box = search(FRAME, like_rows="1,2,3,4,5").findings[0]
-    assert search(FRAME, within=box).rows == selected(FRAME, box.cuts).sum() == box.n_in
+    assert search(FRAME, within=box, lift_cuts=False).rows == selected(FRAME, box.cuts).sum() == box.n_in
 
 
 def test_a_condition_that_leaves_no_rows_is_named():

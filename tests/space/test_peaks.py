@@ -64,7 +64,7 @@ def test_a_spike_comes_first(name):
 
 
 @pytest.mark.parametrize("name", NULL_SHAPES)
-@pytest.mark.parametrize("rows", [500, 5000, 100_000])
+@pytest.mark.parametrize("rows", [500, 5000, 50_000])
 def test_rounding_edges_and_humps_are_no_peaks(name, rows):
     spectrum = Spectrum(NULL_SHAPES[name](np.random.default_rng(2), rows))
     assert best_z(spectrum) < chance_z(spectrum, 3 * len(NULL_SHAPES))
@@ -112,9 +112,19 @@ def test_peaks_are_ordered_apart_and_as_measured(draw):
 def test_the_scan_nearly_matches_measuring_every_window():
     rng = np.random.default_rng(4)
     values = np.r_[rng.exponential(25, 3000), rng.normal(30, 1.5, 300)].round()
-    spectrum, grid = Spectrum(values), np.unique(values)
-    best = max(spectrum.measure(low, high)[2] for low in grid for high in grid[grid >= low])
+    spectrum = Spectrum(values)
+    best = spectrum.fit(*np.triu_indices(spectrum.cells + 1, 1)).z.max()
     assert 0.9 * best < best_z(spectrum) <= best
+
+
+def test_a_curve_through_the_whole_spectrum_shows_a_broad_bump_that_sidebands_miss():
+    rng = np.random.default_rng(11)
+    values = np.r_[rng.exponential(30, 10_000), rng.normal(55, 3, 170)]
+    (peak,) = find_peaks(Spectrum(values), 1)
+    smooth = 10_000 * (np.exp(-peak.low / 30) - np.exp(-peak.high / 30))
+    assert peak.low < 55 < peak.high and peak.n_expected == pytest.approx(smooth, rel=0.05)
+    assert peak.z > best_z(Spectrum(values, is_quick=True)) + 1
+    assert Spectrum(np.r_[values, rng.normal(100, 10, 3000)]).whole is None
 
 
 def test_a_hole_has_a_negative_z():

@@ -4,7 +4,7 @@ Each column is scanned on its own, in its original units. Windows of many widths
 rows in each are compared with what its sidebands predict (`spectrum.py`), or with one curve through the whole spectrum
 where that fits (`whole_fit.py`). Rounded values are first grouped, so that a heap at every round number is no peak
 (`rounding.py`). Checks against chance repeat the scan on columns of the same broad shape without peaks
-(`simulating.py`).
+(`simulating.py`). In the rows of a finding, each column is scanned without the finding's cut on it (`within.py`).
 
 A resonance may show only within cuts on the other columns (`resonance.py`). In each window, boxes are grown (`hunt.py`)
 whose share of the rows exceeds that in both sidebands (`excess.py`). Cuts on columns that drift along the scanned one

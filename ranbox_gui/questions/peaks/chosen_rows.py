@@ -19,6 +19,8 @@ class ChosenRows(Selection):
     """The one column that a search for a resonance scans."""
     cuts: Cuts = ()
     """Each column is scanned in the rows that pass those of these cuts that are on other columns."""
+    share_z: float = 0.0
+    """In pseudo-data, which has no cuts: the best z that chance gave to the share of the rows that pass them."""
 
     @classmethod
     def of(cls, data: Selection) -> "ChosenRows":

@@ -14,6 +14,8 @@ ENTANGLED = 0.01
 """With their drifts taken out, columns should explain none of it. If they do, the way they go together drifts too."""
 FOLLOWING = 0.3
 """A column whose neighbouring rows agree this much follows from the scanned one, as the hour does from the time."""
+CLOSE, TRACKING = 0.01, 0.05
+"""So does one in which this many more neighbours than by chance lie this close in rank, as at a limit that it sets."""
 _MOST_ROWS, _MOST_PRODUCTS, _ROWS_A_PRODUCT = 20_000, 60, 100
 """The fits take a sample of the rows, and only the most telling products of two columns, which bounds their cost."""
 
@@ -70,17 +72,19 @@ def _explaining(columns: Mapping[str, np.ndarray], target: np.ndarray, limit: fl
     return tuple(taken)
 
 
-def _agreement(lineup: Lineup, name: str) -> float:
-    """How much more alike neighbouring rows of different accounts are than any two, which is 0 by chance."""
-    pairs, accounts = np.arange(lineup.size - 1), lineup.data.accounts
+def _follows(lineup: Lineup, name: str) -> bool:
+    """Whether neighbouring rows of different accounts are far more alike in this column than any two are."""
+    rows, accounts = np.arange(lineup.size - 1), lineup.data.accounts
     if accounts is not None:
-        pairs = np.flatnonzero(np.diff(accounts[lineup.rows]))
-    if trend := lineup.trend(name):
-        levels = np.nan_to_num(trend.levels).clip(-3, 3)
-        return float(levels[pairs] @ levels[pairs + 1]) / lineup.size
-    codes = np.nan_to_num(lineup.column(name), nan=-1)
-    shares = np.unique(codes, return_counts=True)[1] / lineup.size
-    return float(np.sum(codes[pairs] == codes[pairs + 1]) / lineup.size - shares @ shares)
+        rows = np.flatnonzero(np.diff(accounts[lineup.rows]))
+    if (trend := lineup.trend(name)) is None:
+        codes = np.nan_to_num(lineup.column(name), nan=-1)
+        shares = np.unique(codes, return_counts=True)[1] / lineup.size
+        return bool(np.sum(codes[rows] == codes[rows + 1]) / lineup.size - shares @ shares > FOLLOWING)
+    levels, ranks = np.nan_to_num(trend.levels).clip(-3, 3), np.searchsorted(trend.ordered, trend.values)
+    apart = np.abs(ranks[rows] - ranks[rows + 1])
+    close = np.count_nonzero((apart > 0) & (apart < CLOSE * lineup.size)) / lineup.size
+    return bool(levels[rows] @ levels[rows + 1] / lineup.size > FOLLOWING or close - 2 * CLOSE > TRACKING)
 
 
 def set_aside(lineup: Lineup, names: Sequence[str]) -> SetAside:
@@ -93,7 +97,7 @@ def set_aside(lineup: Lineup, names: Sequence[str]) -> SetAside:
         scores[name] = np.where(np.isnan(values), 0.0, middles[which])
     determining = _explaining(scores, lineup.scores[some], DETERMINED)
     left = [name for name in names if name not in determining]
-    following = tuple(name for name in left if _agreement(lineup, name) > FOLLOWING)
+    following = tuple(name for name in left if _follows(lineup, name))
     levels = {
         name: np.nan_to_num(trends[name].levels[some]).clip(-3, 3)
         for name in left

@@ -11,6 +11,8 @@ from ranbox_gui.kernels.peak_layout import LEFT, RIGHT, WINDOW
 
 SIDEBAND, GAP = 4, 0.5
 """A sideband has up to so many times the window's rows. The gap before it keeps a peak's tails out of it."""
+SIDEBAND_ROWS = 400
+"""Those of a narrow window reach further, to hold this many."""
 LEAST_SIDEBAND, FEWEST_BESIDE = 0.2, 16
 """A window needs this share of its own rows on each side, and this many. Otherwise it is an end of the column."""
 DISAGREEMENT = 2.0
@@ -37,7 +39,7 @@ def bands_around(bounds: np.ndarray, start: np.ndarray, stop: np.ndarray) -> np.
     gap = (GAP * rows).astype(np.intp)
     left, right = start - np.minimum(gap, start // 4), stop + np.minimum(gap, (size - stop) // 4)
     left, right = bounds[np.searchsorted(bounds, left)], bounds[np.searchsorted(bounds, right, "right") - 1]
-    reach = np.maximum(SIDEBAND * rows, FEWEST_BESIDE)
+    reach = np.maximum(SIDEBAND * rows, SIDEBAND_ROWS)
     lowest = bounds[np.searchsorted(bounds, np.maximum(left - reach, 0), "right") - 1]
     highest = bounds[np.searchsorted(bounds, np.minimum(right + reach, size))]
     return np.stack([lowest, left, start, stop, right, highest], axis=-1).reshape(-1, 3, 2).astype(np.int64)

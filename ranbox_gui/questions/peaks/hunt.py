@@ -15,7 +15,6 @@ from scipy.special import ndtri, xlogy
 
 from ranbox_gui import kernels
 from ranbox_gui.cuts.cut import Cut, Cuts
-from ranbox_gui.cuts.edges import readable_edge
 from ranbox_gui.findings.fold import SAME_ROWS
 from ranbox_gui.kernels.layout import UNUSED
 from ranbox_gui.kernels.peak_layout import (
@@ -31,28 +30,22 @@ from ranbox_gui.questions.peaks.excess import (
     ALLOWANCE,
     DISAGREEMENT,
     UNSEEN,
-    bands_around,
-    excess,
-    has_sidebands,
     sizes_of,
 )
-from ranbox_gui.questions.peaks.lineup import Lineup
+from ranbox_gui.questions.peaks.lineup import Lineup, interval
+from ranbox_gui.questions.peaks.windows import coarse_windows, finer_window, window_price
 
 LEVEL_EDGES = ndtri(np.r_[0.005, 0.015, np.linspace(0, 1, 29)[1:-1], 0.985, 0.995])
 """The cells of a column hold equal shares of the rows, except for finer ones in its tails."""
 MOST_CATEGORIES = 250
 """Only the commonest categories of a column can be cut on."""
 MOST_CUTS = 5
-EDGE_PRICE = 2.0
-"""What an edge must add to the log-likelihood ratio: about what the best one gains in noise."""
-WIDEST, MOST_WINDOWS, FEWEST_IN_WINDOW = 0.25, 512, 24
-"""Windows halve from this share of the rows, until so many fit side by side, or they hold this few rows."""
+EDGE_PRICE = 0.5
+"""What an edge must add to the log-likelihood ratio. At more, a faint peak that needs four cuts never gets them."""
 MOST_STARTS, STARTS_A_ROOT = 8, 0.15
 """A window's boxes start from this many times the square root of its rows: in a narrow one a peak is soon met."""
 MOST_CANDIDATES = 20
 """At most so many boxes of the first pass get a finer window and plain cuts."""
-_MOVES = np.mgrid[-6:7, -6:7].reshape(2, -1) / 16
-"""The ways in which the two edges of a window are moved, as shares of its rows."""
 
 
 class Candidate(NamedTuple):
@@ -60,11 +53,6 @@ class Candidate(NamedTuple):
     box: np.ndarray
     rows: np.ndarray
     """Those in the window that pass."""
-
-
-def window_price(rows: np.ndarray | int, size: int) -> np.ndarray:
-    """The log-likelihood that noise gains from the number of places that a window of so many rows can be in."""
-    return np.asarray(np.log(size / np.maximum(rows, 1)))
 
 
 def cut_price(cut: Cut, columns: int, categories: int) -> float:
@@ -123,28 +111,6 @@ class Hunt:
         kernels.grow_peak_boxes(grid, terms, peak_space(grid, boxes.shape[2]), bands, boxes, scores)
         return scores
 
-    def _bands(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-        """The distinct windows that hold whole values, lie nearest to these, and have sidebands."""
-        bounds = self._lineup.bounds
-        ends = np.rint([start, stop]).astype(np.intp)
-        above = np.searchsorted(bounds[1:-1], ends) + 1
-        first, last = above - (ends - bounds[above - 1] < bounds[above] - ends)
-        first, last = np.divmod(np.unique(first * len(bounds) + last), len(bounds))
-        bands = bands_around(bounds, bounds[first], bounds[last])
-        return np.asarray(bands[has_sidebands(bands)])
-
-    def _windows(self) -> Iterator[tuple[np.ndarray, int]]:
-        """The windows of each size, which overlap by half, and how many boxes start in each."""
-        size = self._lineup.size
-        rows = WIDEST * size
-        while rows >= max(size / MOST_WINDOWS, min(FEWEST_IN_WINDOW, WIDEST * size)):
-            start = np.arange(rows / 4, size - rows, rows / 2)
-            yield (
-                self._bands(start, start + rows),
-                int(np.clip(STARTS_A_ROOT * math.sqrt(rows), 1, MOST_STARTS)),
-            )
-            rows /= 2
-
     def _members(self, box: np.ndarray) -> np.ndarray:
         """The rows that pass a box of the first pass, wherever they lie."""
         grid = self._grid
@@ -156,18 +122,14 @@ class Hunt:
 
     def _with_finer_window(self, bands: np.ndarray, box: np.ndarray) -> Candidate:
         members = self._members(box)
-        for _ in range(2):
-            start, stop = bands[WINDOW]
-            tried = self._bands(*(bands[WINDOW][:, None] + _MOVES * (stop - start)))
-            sizes = sizes_of(tried)
-            gains = excess(sizes_of(np.searchsorted(members, tried)), sizes).gain
-            bands = tried[np.argmax(gains - window_price(sizes[:, WINDOW], self._lineup.size))]
+        bands = finer_window(self._lineup.bounds, members, bands)
         return Candidate(bands, box, members[slice(*np.searchsorted(members, bands[WINDOW]))])
 
     def _first_pass(self, monitor: Monitor) -> list[tuple[float, np.ndarray, np.ndarray]]:
         """The score, bands and box of the best few for each size of window, best first."""
-        found, sizes = [], list(self._windows())
-        for number, (bands, starts) in enumerate(sizes):
+        found, sizes = [], list(coarse_windows(self._lineup.bounds))
+        for number, (rows, bands) in enumerate(sizes):
+            starts = int(np.clip(STARTS_A_ROOT * math.sqrt(rows), 1, MOST_STARTS))
             monitor.checkpoint("Searching", number / len(sizes))
             boxes = np.full((len(bands), starts, MOST_CUTS, 3), UNUSED, np.int64)
             scores = self._grow(self._grid, self._names, bands, boxes)
@@ -220,7 +182,7 @@ class Hunt:
         grid = self._grid_of(names, cells, [len(each) for each in edges])
         if not np.isfinite(self._grow(grid, names, np.c_[ends - sizes, ends][None], box[None, None])[0, 0]):
             return ()
-        window = interval(lineup.along, lineup.values, start, stop, lineup.along in lineup.data.dates)
+        window = lineup.window(candidate.bands)
         kept = sorted(each for each in box.tolist() if each[COLUMN] != UNUSED)
         return (window, *(self._cut(names[column], edges[column], low, high) for column, low, high in kept))
 
@@ -243,10 +205,3 @@ def are_alike(first: np.ndarray, second: np.ndarray) -> bool:
     """Whether two boxes hold largely the same rows."""
     shared = len(np.intersect1d(first, second, assume_unique=True))
     return shared >= SAME_ROWS * math.sqrt(len(first) * len(second))
-
-
-def interval(name: str, ordered: np.ndarray, start: int, stop: int, is_date: bool) -> Cut:
-    """The cut that takes just the sorted values from `start` to `stop`. At an end of the column it is open."""
-    low = readable_edge(float(ordered[start]), float(ordered[start - 1])) if start else None
-    high = readable_edge(float(ordered[stop - 1]), float(ordered[stop])) if stop < len(ordered) else None
-    return Cut.between(name, low, high, is_date)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ranbox_gui.cuts.cut import Cut
+from ranbox_gui.cuts.edges import readable_edge
 from ranbox_gui.kernels.peak_layout import LEFT, RIGHT, WINDOW
 from ranbox_gui.questions.peaks.excess import bands_around, excess, has_sidebands, sizes_of
 from ranbox_gui.questions.peaks.spectrum import finite_in_order
@@ -34,7 +35,7 @@ class Lineup:
         self.rows = shuffled[finite_in_order(data.columns[along][shuffled])]
         """Their places in `data`."""
         self.values, self.size = data.columns[along][self.rows], len(self.rows)
-        self.bounds = np.flatnonzero(np.r_[True, self.values[1:] != self.values[:-1], True])
+        self.bounds = np.unique(np.r_[0, np.flatnonzero(self.values[1:] != self.values[:-1]) + 1, self.size])
         self.ranks = np.repeat((self.bounds[1:] + self.bounds[:-1] - 1) / 2, np.diff(self.bounds))
         self.scores = normal_scores(self.ranks, self.size)
         end = float(np.abs(self.scores).max(initial=1.0))
@@ -54,11 +55,19 @@ class Lineup:
             self._trends[name] = Trend(values, self.steps, self._places, luck) if can_move else None
         return self._trends[name]
 
+    def span(self, low: float | None, high: float | None) -> tuple[int, int]:
+        """The start and stop of the rows in an inclusive window."""
+        start = 0 if low is None else int(np.searchsorted(self.values, low))
+        stop = self.size if high is None else int(np.searchsorted(self.values, high, "right"))
+        return start, max(start, stop)
+
     def bands(self, low: float | None, high: float | None) -> np.ndarray:
-        """The bands of an inclusive window."""
-        start = 0 if low is None else np.searchsorted(self.values, low)
-        stop = self.size if high is None else np.searchsorted(self.values, high, "right")
-        return np.asarray(bands_around(self.bounds, np.array([start]), np.array([max(start, stop)]))[0])
+        start, stop = self.span(low, high)
+        return np.asarray(bands_around(self.bounds, np.array([start]), np.array([stop]))[0])
+
+    def window(self, bands: np.ndarray) -> Cut:
+        start, stop = bands[WINDOW]
+        return interval(self.along, self.values, start, stop, self.along in self.data.dates)
 
     @staticmethod
     def beside(bands: np.ndarray) -> np.ndarray:
@@ -104,3 +113,10 @@ class Lineup:
 def _evenly(count: int) -> np.ndarray:
     """Numbers from 0 to 1, of which any run is spread evenly: the multiples of the golden ratio."""
     return np.asarray(np.arange(count) * (math.sqrt(5) - 1) / 2 % 1)
+
+
+def interval(name: str, ordered: np.ndarray, start: int, stop: int, is_date: bool) -> Cut:
+    """The cut that takes just the sorted values from `start` to `stop`. At an end of the column it is open."""
+    low = readable_edge(float(ordered[start]), float(ordered[start - 1])) if start else None
+    high = readable_edge(float(ordered[stop - 1]), float(ordered[stop])) if stop < len(ordered) else None
+    return Cut.between(name, low, high, is_date)

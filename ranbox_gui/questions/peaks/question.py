@@ -17,9 +17,10 @@ from ranbox_gui.phrases import listed
 from ranbox_gui.questions.peaks.chosen_rows import ChosenRows, cuts_of, split_condition
 from ranbox_gui.questions.peaks.resonance import find_resonances, resonance_rows, set_aside_notices
 from ranbox_gui.questions.peaks.resonant import Resonant
-from ranbox_gui.questions.peaks.scan import Peak, best_z, chance_z, find_peaks
+from ranbox_gui.questions.peaks.scan import best_z, chance_z, find_peaks
 from ranbox_gui.questions.peaks.smooth import Smooth
 from ranbox_gui.questions.peaks.spectrum import Spectrum
+from ranbox_gui.questions.peaks.within import peaks_within
 from ranbox_gui.settings import setting
 from ranbox_gui.space.selection import Selection, meeting_any, select, unsearched
 from ranbox_gui.tables.expression import without_comment
@@ -27,6 +28,10 @@ from ranbox_gui.tables.limits import FEWEST_ROWS
 from ranbox_gui.tables.table import Table
 from ranbox_gui.tables.terms import absent_columns, joined
 
+_CUTS_AS_GIVEN = (
+    "These cuts are taken as given. If a search chose them in these same rows, they favour a peak in their own "
+    "columns, and no check allows for that."
+)
 _HINT_ROWS = 30_000
 """A hint only points to a peak, so it looks at no more rows than this."""
 
@@ -102,7 +107,7 @@ class Peaks(Question):
             return data
         terms = split_condition(without_comment(self.within))[0]
         if self._is_lifting:
-            return replace(ChosenRows.of(data), cuts=cuts_of(terms, table))
+            return replace(ChosenRows.of(data), cuts=cuts_of(terms, table)).saying(_CUTS_AS_GIVEN)
         if narrowed := [name for name in data.names if any(absent_columns(t, ()) == [name] for t in terms)]:
             return data.saying(
                 f"The condition cuts on {listed(narrowed)}, so a peak there has no sidebands beyond that cut. "
@@ -129,15 +134,22 @@ class Peaks(Question):
             found = find_resonances(scorer, objective, executor.monitor)
             yield MeasuredBoxes([box for _, box in found], 0, [as_raw_score(each) for each, _ in found]), 1.0
             return
-        space, background, chosen = scorer.space, scorer.fit(Smooth), ChosenRows.of(scorer.space.sample)
+        space, background = scorer.space, scorer.fit(Smooth)
+        if cuts := ChosenRows.of(space.sample).cuts:
+            yield MeasuredBoxes(peaks_within(scorer, objective, cuts, executor.monitor)), 1.0
+            return
         for number, name in enumerate(space.names):
             executor.monitor.checkpoint("Searching", number / len(space.names))
-            others = chosen.cuts_beside(name)
-            peaks = _peaks_at(background.spectrum(name, others), [c for c in chosen.cuts if c.column == name])
+            peaks = find_peaks(background.spectrum(name, ()), MOST_ANSWERS)
             windows = (Cut.between(name, peak.low, peak.high, name in space.dates) for peak in peaks)
-            measured = (scorer.measure([window, *others], objective) for window in windows)
+            measured = (scorer.measure([window], objective) for window in windows)
             boxes = [box for box in measured if box.n_in > box.n_expected]
             yield MeasuredBoxes(boxes, number * MOST_ANSWERS), (number + 1) / len(space.names)
+
+    def best_score(self, scorer: Scorer, objective: Objective, executor: Executor) -> float:
+        return max(
+            super().best_score(scorer, objective, executor), ChosenRows.of(scorer.space.sample).share_z
+        )
 
     def judged(self, scorer: Scorer, box: Box) -> Box:
         return replace(box, guide=scorer.fit(Resonant).guide(box)) if self.resonance else box
@@ -156,12 +168,3 @@ def _each_on_its_own(table: Table, monitor: Monitor) -> Selection:
     if categories:
         return data.saying(f"Not scanned, because categories have no order: {listed(categories)}.")
     return data
-
-
-def _peaks_at(spectrum: Spectrum, lifted: Sequence[Cut]) -> list[Peak]:
-    """The best peaks that reach into the column's own cut, if it had one."""
-    if not lifted:
-        return find_peaks(spectrum, MOST_ANSWERS)
-    inside = spectrum.values[lifted[0].admits(spectrum.values)]
-    peaks = find_peaks(spectrum, 4 * MOST_ANSWERS) if len(inside) else []
-    return [peak for peak in peaks if peak.low <= inside[-1] and peak.high >= inside[0]][:MOST_ANSWERS]

@@ -62,7 +62,7 @@ def find_resonances(scorer: Scorer, objective: Objective, monitor: Monitor) -> l
     for peak in find_peaks(background.spectrum(along, ()), SHORT_LIST):
         offer((Cut.between(along, peak.low, peak.high, along in space.dates),))
     if names := background.columns(objective):
-        for promise, cuts in Hunt(background.lineup, names).boxes(monitor):
+        for promise, cuts in Hunt(background.lineup(along), names).boxes(monitor):
             offer(cuts)
             # A box seldom ends far above its first score, so those that follow would not be listed.
             if len(found) >= SHORT_LIST and promise < found[SHORT_LIST - 1][0]:
@@ -81,11 +81,11 @@ def set_aside_notices(background: Resonant) -> tuple[str, ...]:
     aside, along, notices = background.set_aside, background.along, []
     if carving := (*aside.determining, *aside.entangled):
         notices.append(
-            f"Set aside, because alone or with others they largely determine {along}, so that cuts on them would "
-            f"make a peak of their own: {listed(carving, 12)}."
+            f"Set aside as largely determining {along}, alone or with others: {listed(carving, 12)}. "
+            "A cut on such a column makes a peak of its own."
         )
     if aside.following:
-        notices.append(f"Set aside, because they follow from {along}: {listed(aside.following, 12)}.")
+        notices.append(f"Set aside as following from {along}: {listed(aside.following, 12)}.")
     if len(aside.names) == len(background.space.names) - 1:
         notices.append(f"No column is left to cut on, so {along} was only scanned as a whole.")
     return tuple(notices)

@@ -109,8 +109,9 @@ class SpectrumView(LazyView):
                 picture.edges, shown.pulls, stepMode="center", fillLevel=0, pen=None, brush=faint
             )
         )
+        pen = pg.mkPen(faint, style=Qt.PenStyle.DashLine)
         for place, text in shown.sigma_lines:
-            pen, where = pg.mkPen(faint, style=Qt.PenStyle.DashLine), {"position": 0.93, "color": ink}
+            where = {"position": 0.93, "color": ink, "anchors": [(0.5, 0.85)] * 2}
             self.scan.plot.addItem(pg.InfiniteLine(place, angle=0, pen=pen, label=text, labelOpts=where))
         self.scan.plot.addItem(pg.PlotCurveItem(picture.places, shown.log_p, pen=pg.mkPen(ink, width=2)))
         ends = float(picture.edges[0]), float(picture.edges[-1])
