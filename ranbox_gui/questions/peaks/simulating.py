@@ -48,7 +48,10 @@ def _smoothed_once(
 
 
 def _smooth_shares(spectrum: Spectrum) -> np.ndarray:
-    """Each cell's share of the rows under a smooth curve through a few quantiles, with the peaks cut off."""
+    """Each cell's share of the rows under a smooth curve through a few quantiles, with the peaks cut off.
+
+    Where one curve fits the whole spectrum, that takes its place.
+    """
     from scipy.interpolate import PchipInterpolator
 
     bounds, counts = spectrum.bounds, np.diff(spectrum.ranks).astype(float)
@@ -69,6 +72,10 @@ def _smooth_shares(spectrum: Spectrum) -> np.ndarray:
         shares = counts
     # Knots hundreds of decades apart overflow the cubic, in its slopes or in its values.
     shares = np.maximum(shares, 0) if np.isfinite(shares).all() else counts
+    if (whole := spectrum.whole) is not None:
+        # Beside that curve, the quantiles' own noise would pass for broad bumps.
+        ends = bounds[whole.first : whole.last + 1]
+        shares[whole.first : whole.last] = whole.predict(ends[:-1], ends[1:])[0]
     return shares / shares.sum()
 
 
