@@ -66,15 +66,15 @@ def add_path_lengths(
     columns: np.ndarray,
     splits: np.ndarray,
     lengths: np.ndarray,
-    nodes: np.ndarray,
+    ends: np.ndarray,
     total: np.ndarray,
 ) -> None:
     """Adds the path lengths of (rows, columns) values, over (trees, nodes) arrays.
 
-    `nodes` is room for one number a row.
+    `ends` gets the node at which each row ends, as (trees, rows).
     """
     for tree in range(len(columns)):
-        column, split, length = columns[tree], splits[tree], lengths[tree]
+        column, split, length, nodes = columns[tree], splits[tree], lengths[tree], ends[tree]
         for row in range(len(values)):
             nodes[row] = 0
         # All rows take a step together, so that none waits for its own last one.
