@@ -126,6 +126,8 @@ class Column:
     has_history: bool = False
     """It is a behaviour column that counts the rows of another table too."""
     storage: Storage = field(default_factory=Storage)
+    unit: str = ""
+    """The unit of its values as the file spells it, such as "mas/yr", or "" if the file gives none."""
 
     @property
     def is_category(self) -> bool:
