@@ -24,17 +24,23 @@ from ranbox_gui.tables.column import Kind
 from ranbox_gui.tables.money import amount_of
 from ranbox_gui.tables.settling import conformed
 from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.units import UNIT_KEY
 
 
 def rows_table(table: Table, rows: np.ndarray, with_the_rest: bool = False) -> pa.Table:
-    """Every original column, and the row's number in the source. With the rest, `in_box` marks the rows."""
+    """Every original column with its unit, and the row's number in the source. With the rest, `in_box` marks the rows."""
     places = np.arange(table.rows) if with_the_rest else rows
     stored = (c.data.cast(pa.timestamp("us", "UTC")) if c.is_zoned else c.data for c in table.columns)
     arrays = [data if with_the_rest else data.take(rows) for data in stored]
     extra = {"source_row": table.source_rows(places) + 1}
     if with_the_rest:
         extra["in_box"] = np.isin(places, rows, kind="table")
-    return pa.table([*arrays, *extra.values()], unique_names([*table.names, *extra])[0])
+    made = pa.table([*arrays, *extra.values()], unique_names([*table.names, *extra])[0])
+    units = {column.name: {UNIT_KEY: column.unit} for column in table.columns if column.unit}
+    fields = [
+        field.with_metadata(units[field.name]) if field.name in units else field for field in made.schema
+    ]
+    return pa.table(made.columns, schema=pa.schema(fields))
 
 
 def held_rows_table(table: Table, held: Mapping[int, np.ndarray], with_the_rest: bool = False) -> pa.Table:

@@ -1,7 +1,6 @@
 """One small table in every format that can be written, for the self-test to open."""
 
 import gzip
-import importlib.util
 import zipfile
 from pathlib import Path
 
@@ -45,9 +44,4 @@ def write_samples(values: np.ndarray, folder: Path) -> list[Path]:
     _write_ods(values, folder / "sample.ods")
     with h5py.File(folder / "sample.h5", "w") as file:
         file.create_dataset("data", data=values, **hdf5plugin.Blosc())
-    if importlib.util.find_spec("astropy"):
-        from astropy.io import fits
-
-        records = np.ascontiguousarray(values).view([("a", "f8"), ("b", "f8")]).ravel()
-        fits.BinTableHDU(records).writeto(folder / "sample.fits")
     return sorted(folder.iterdir())

@@ -1,4 +1,4 @@
-"""Writes an Arrow table as CSV, xlsx, Parquet or ROOT, whole or not at all."""
+"""Writes an Arrow table as CSV, xlsx, Parquet, ROOT, FITS, VOTable or ECSV, whole or not at all."""
 
 import io
 import math
@@ -156,11 +156,33 @@ def _write_root(table: pa.Table, path: Path, monitor: Monitor) -> None:
             written.extend(tree.branches(batch))
 
 
+def _write_fits(table: pa.Table, path: Path, monitor: Monitor) -> None:
+    from ranbox_gui.export.astro_tables import write_fits
+
+    write_fits(table, _batches(table, monitor), path)
+
+
+def _write_votable(table: pa.Table, path: Path, monitor: Monitor) -> None:
+    from ranbox_gui.export.astro_tables import write_votable
+
+    write_votable(table, _batches(table, monitor, _BATCH_CELLS // 10), path)
+
+
+def _write_ecsv(table: pa.Table, path: Path, monitor: Monitor) -> None:
+    from ranbox_gui.export.astro_tables import write_ecsv
+
+    write_ecsv(table, _batches(table, monitor), path)
+
+
 WRITERS: dict[str, Callable[[pa.Table, Path, Monitor], None]] = {
     ".csv": _write_csv,
     ".xlsx": _write_xlsx,
     ".parquet": _write_parquet,
     ".root": _write_root,
+    ".fits": _write_fits,
+    ".vot": _write_votable,
+    ".xml": _write_votable,
+    ".ecsv": _write_ecsv,
 }
 
 

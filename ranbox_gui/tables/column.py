@@ -127,7 +127,7 @@ class Column:
     """It is a behaviour column that counts the rows of another table too."""
     storage: Storage = field(default_factory=Storage)
     unit: str = ""
-    """The unit of its values as the file spells it, such as "mas/yr", or "" if the file gives none."""
+    """The unit of its numbers, such as "mas/yr", or "" if the file gives none."""
 
     @property
     def is_category(self) -> bool:

@@ -10,6 +10,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import THE_TABLE
 from ranbox_gui.tables.assemble import assemble
 from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.units import plain_unit, unit_of_field
 
 
 def to_arrow(name: str, values: Any) -> pa.Array:
@@ -33,11 +34,17 @@ def array_columns(array: np.ndarray) -> list[tuple[str, np.ndarray]]:
     return [(f"x{number}", values) for number, values in enumerate(array.T)]
 
 
+def _unit_of(values: Any) -> str:
+    """astropy's columns and quantities have units. What pandas calls a unit is something else."""
+    return plain_unit(getattr(values, "unit", None)) if type(values).__module__.startswith("astropy") else ""
+
+
 def as_table(data: Any, name: str = THE_TABLE) -> Table:
     if isinstance(data, Table):
         return data
     if isinstance(data, pa.Table):
-        return assemble(name, list(zip(data.column_names, data.columns, strict=True)))
+        table = assemble(name, list(zip(data.column_names, data.columns, strict=True)))
+        return table.with_units(dict(zip(table.names, map(unit_of_field, data.schema), strict=True)))
     if isinstance(data, Mapping) or (hasattr(data, "columns") and hasattr(data, "items")):
         columns = [(str(key), values) for key, values in data.items()]
     else:
@@ -50,4 +57,5 @@ def as_table(data: Any, name: str = THE_TABLE) -> Table:
     arrays = [(key, to_arrow(key, values)) for key, values in columns]
     if len({len(values) for _, values in arrays}) > 1:
         raise InputError("The columns are not all of the same length.")
-    return assemble(name, arrays)
+    table = assemble(name, arrays)
+    return table.with_units(dict(zip(table.names, (_unit_of(values) for _, values in columns), strict=True)))

@@ -12,6 +12,7 @@ from ranbox_gui.tables.column import Column, Kind, Role, kind_of
 from ranbox_gui.tables.labels import signal_rows, signal_value
 from ranbox_gui.tables.settling import stacked
 from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.units import disagreement
 
 
 def join(background: Table, signal: Table, edition: int) -> Table:
@@ -28,7 +29,7 @@ def join(background: Table, signal: Table, edition: int) -> Table:
         if kind_of(data) is Kind.TEXT:
             column = column.with_blank_code(None)
         columns.append(column.with_data(data))
-        notices += said
+        notices += [*said, *disagreement(column.name, (column.unit, signal.column(column.name).unit))]
     name = unique_names([*shared, "signal"])[0][-1]
     is_signal = pa.chunked_array([np.repeat([0, 1], [background.rows, signal.rows])])
     places = np.concatenate([table.source_rows(np.arange(table.rows)) for table in (background, signal)])

@@ -216,6 +216,7 @@ def _read_one(
         worded=tuple(request.worded),
         choices=(choices,),
     )
+    table = table.with_units(request.units)
     return table.stored_as(storages).written_as(request.zoned, request.truth_words), origin
 
 

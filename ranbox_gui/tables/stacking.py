@@ -14,6 +14,7 @@ from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.roles import propose
 from ranbox_gui.tables.settling import stacked
 from ranbox_gui.tables.table import Table
+from ranbox_gui.tables.units import disagreement
 
 
 def expand(paths: Sequence[Path]) -> list[Path]:
@@ -42,7 +43,7 @@ def stack(tables: Sequence[Table], options: ReadOptions, monitor: Monitor) -> Ta
     columns, notices = {}, [f"{table.name}: {notice}" for table in tables for notice in table.notices]
     for name in first.names:
         columns[name], said = stacked(tables, name, widens=options.edition > 2)
-        notices += said
+        notices += [*said, *disagreement(name, (table.column(name).unit for table in tables))]
     return replace(
         first,
         name=f"{first.name} and {len(rest)} more",

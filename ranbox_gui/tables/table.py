@@ -18,6 +18,7 @@ from ranbox_gui.tables.column import (
 from ranbox_gui.tables.names import money_rank, names_another_date
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.storage import Storage
+from ranbox_gui.tables.units import common_unit
 
 
 @dataclass(frozen=True)
@@ -282,12 +283,25 @@ class Table:
             self, columns=tuple(replace(c, storage=storages.get(c.name, c.storage)) for c in self.columns)
         )
 
+    def with_units(self, units: Mapping[str, str]) -> "Table":
+        """Only numbers have units. The elements of a vector, such as `flux[0]`, have the vector's."""
+
+        def unit(column: Column) -> str:
+            if column.kind not in (Kind.NUMBER, Kind.INTEGER):
+                return ""
+            return units.get(column.name, units.get(column.name.partition("[")[0], column.unit))
+
+        return replace(self, columns=tuple(replace(c, unit=unit(c)) for c in self.columns))
+
     def written_like(self, *others: "Table") -> "Table":
         columns = [column for table in others for column in table.columns]
         storages: dict[str, Storage] = {}
+        units: dict[str, list[str]] = {}
         for column in columns:
             storages[column.name] = column.storage.joined(storages.get(column.name, column.storage))
-        return self.stored_as(storages).written_as(
+            units.setdefault(column.name, []).append(column.unit)
+        table = self.with_units({name: common_unit(each) for name, each in units.items()})
+        return table.stored_as(storages).written_as(
             {c.name for c in columns if c.is_zoned}, {c.name: c.truth_words for c in columns if c.truth_words}
         )
 

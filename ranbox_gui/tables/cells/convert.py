@@ -306,6 +306,8 @@ class Converter:
     def _values(self, name: str, cells: Cells, agreed: dict[str, str | None]) -> pa.ChunkedArray | None:
         if isinstance(cells, SixtiethCells):
             self._units[cells.unit].append(name)
+            if self._request.units.get(name):
+                self._request.units[name] = "deg" if cells.unit == "degrees" else "h"
             return cells.numbers
         if isinstance(cells, NumberCells):
             option, own, usual, others = "decimal", cells.decimal, "point", agreed["decimal"]

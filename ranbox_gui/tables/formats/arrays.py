@@ -27,6 +27,7 @@ class Field:
     member: str | None = None
     place: tuple[int, ...] = ()
     convert: Callable[[np.ndarray], Any] | None = None
+    unit: str = ""
 
 
 def text(value: object) -> str:
@@ -42,7 +43,7 @@ def is_table(array: Any) -> bool:
     return len(array.shape) == (1 if array.dtype.names else 2)
 
 
-def fields_of(name: str, array: Any, names: Sequence[str] = ()) -> list[Field]:
+def fields_of(name: str, array: Any, names: Sequence[str] = (), unit: str = "") -> list[Field]:
     """The columns of one array. `names` are used if there is one for each column."""
     members = {member: array.dtype[member].shape for member in array.dtype.names or ()} or {
         None: array.shape[1:]
@@ -57,7 +58,7 @@ def fields_of(name: str, array: Any, names: Sequence[str] = ()) -> list[Field]:
                 title = (member or name) + "".join(f"[{index}]" for index in place)
             else:
                 title = f"x{number}"
-            fields.append(Field(title, array, member, place))
+            fields.append(Field(title, array, member, place, unit=unit))
     return fields
 
 
@@ -118,6 +119,7 @@ def field_chunks(fields: Sequence[Field], request: Request) -> Iterator[Chunk]:
         raise InputError("it has no columns that can be read.")
     rows = fields[0].array.shape[0]
     chosen = {name: fields[place] for place, name in request.choose([f.name for f in fields], rows).items()}
+    request.units |= {name: field.unit for name, field in chosen.items() if field.unit}
     arrays = {id(field.array): field.array for field in chosen.values()}
     # A file may declare cells of any width, and store none of them.
     row_bytes = sum(array.dtype.itemsize * math.prod(array.shape[1:]) for array in arrays.values())

@@ -18,6 +18,7 @@ from ranbox_gui.tables.assemble import unique_names
 from ranbox_gui.tables.formats import arrays, encoding
 from ranbox_gui.tables.formats.request import Chunk, Request
 from ranbox_gui.tables.formats.source import ASTRO_TEXT, Source, head_text
+from ranbox_gui.tables.units import readable_unit
 
 _ELSEWHERE = re.compile(rb"<(\w+:)?(STREAM|FITS|PARQUET)\b(\"[^\"]*\"|'[^']*'|[^>\"'])*?\bhref\s*=|<!ENTITY")
 _FIELD = re.compile(rb"<(\w+:)?FIELD\b(\"[^\"]*\"|'[^']*'|[^>\"'])*>")
@@ -114,5 +115,8 @@ def chunks(source: Source, request: Request) -> Iterator[Chunk]:
                 )
         table = represent_mixins_as_columns(table)
     request.untyped, request.decimal_shown = True, "point"
-    fields = (arrays.fields_of(name, np.ma.asarray(table[name].data)) for name in table.colnames)
+    fields = (
+        arrays.fields_of(name, np.ma.asarray(table[name].data), unit=readable_unit(table[name].unit))
+        for name in table.colnames
+    )
     yield from arrays.field_chunks([field for each in fields for field in each], request)

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from pyarrow import feather, parquet
 
 from ranbox_gui.tables import limits
+from ranbox_gui.tables.formats import stated_units
 from ranbox_gui.tables.formats.request import Chunk, Request, is_part_of
 from ranbox_gui.tables.formats.source import Source
 
@@ -59,6 +60,7 @@ def parquet_chunks(
         masks, rows, done = _masks(file.schema_arrow), file.metadata.num_rows, 0
         stored = [name for name in file.schema_arrow.names if name not in masks.values()]
         chosen = request.choose([*stored, *keys], rows)
+        request.note_units(file.schema_arrow.names, stated_units.in_schema(file.schema_arrow))
         wanted = [stored[place] for place in chosen if place < len(stored)]
         texts = _check_sizes(file, wanted, request)
     # Columns are asked for by name, which cannot tell repeated ones apart.
@@ -86,7 +88,9 @@ def parquet_chunks(
 
 def _feather_chunks(source: Source, request: Request) -> Iterator[Chunk]:
     with pa.OSFile(str(source.path)) as file:
-        chosen = request.choose(pa.ipc.open_file(file).schema.names)
+        schema = pa.ipc.open_file(file).schema
+        chosen = request.choose(schema.names)
+        request.note_units(schema.names, stated_units.in_schema(schema))
         reader = pa.ipc.open_file(file, options=pa.ipc.IpcReadOptions(included_fields=list(chosen)))
         for number in range(reader.num_record_batches):
             batch = reader.get_batch(number)

@@ -6,12 +6,18 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from astropy.io import fits
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.tables.formats import arrays
 from ranbox_gui.tables.formats.request import Chunk, Request
 from ranbox_gui.tables.formats.source import Source
+from ranbox_gui.tables.units import readable_unit
+
+KIND_KEYWORD, TIMESTAMP = "RBKND", "timestamp"
+"""FITS has no type for dates. RanBox writes them as ISO text, and marks column 3 so with RBKND3 = 'timestamp'."""
 
 
 @contextmanager
@@ -52,10 +58,21 @@ def parts(source: Source) -> list[str]:
         return sorted(tables, key=lambda name: -tables[name].header["NAXIS2"])
 
 
+def _dates(cells: np.ndarray) -> pa.Array:
+    texts = pa.array([arrays.text(cell).strip() or None for cell in cells.tolist()], pa.string())
+    is_zoned = pc.any(pc.ends_with(texts, "Z")).as_py()
+    return texts.cast(pa.timestamp("us", "UTC" if is_zoned else None))
+
+
+def _fields(unit: Any, number: int, column: Any) -> list[arrays.Field]:
+    values = _values(unit, column)
+    if unit.header.get(f"{KIND_KEYWORD}{number}") == TIMESTAMP and values.dtype.kind in "SU":
+        return [arrays.Field(column.name, values, convert=_dates)]
+    return arrays.fields_of(column.name, values, unit=readable_unit(column.unit))
+
+
 def chunks(source: Source, request: Request) -> Iterator[Chunk]:
     with _tables(source) as tables:
         unit = tables[request.part]
-        fields = [
-            field for column in unit.columns for field in arrays.fields_of(column.name, _values(unit, column))
-        ]
+        fields = [field for numbered in enumerate(unit.columns, 1) for field in _fields(unit, *numbered)]
         yield from arrays.field_chunks(fields, request)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed
-from ranbox_gui.tables.formats import arrays, pandas_hdf5
+from ranbox_gui.tables.formats import arrays, pandas_hdf5, stated_units
 from ranbox_gui.tables.formats.request import Chunk, Request
 from ranbox_gui.tables.formats.source import Source
 
@@ -93,9 +93,10 @@ def chunks(source: Source, request: Request) -> Iterator[Chunk]:
         node = file[request.part]
         request.notices += filter(None, [_not_followed(file)])
         if isinstance(node, h5py.Dataset):
-            fields = arrays.fields_of("", node, _column_names(node))
+            description = _datasets(node.parent).get(f"{node.name.rpartition('/')[2]}.__table_column_meta__")
+            fields = stated_units.of_datasets(arrays.fields_of("", node, _column_names(node)), description)
         elif pandas_hdf5.is_frame(node):
             fields = pandas_hdf5.frame_fields(node, _datasets(node), _reach, request)
         else:
-            fields = arrays.group_fields(_datasets(node), request)
+            fields = stated_units.of_datasets(arrays.group_fields(_datasets(node), request), None)
         yield from arrays.field_chunks(fields, request)

@@ -10,6 +10,7 @@ from ranbox_gui.tables.cells.patterns import is_missing, is_value
 from ranbox_gui.tables.choices import Heading
 from ranbox_gui.tables.formats.records import Record, body_of, usual_width
 from ranbox_gui.tables.formats.request import Request
+from ranbox_gui.tables.units import units_in_line
 
 HEAD_RECORDS = 300
 _WHOLE = re.compile(r"\s*-?[0-9]+\s*")
@@ -243,6 +244,13 @@ def _layout(heading: Heading, records: list[Record], delimiter: str) -> Layout:
     return Layout(names + [""] * (width - len(names)), heading.first_line, header.cells)
 
 
+def _units(heading: Heading, records: list[Record]) -> list[str]:
+    """What stands between the names and the data, and is no line of dashes, gives units."""
+    between = range((heading.names_line or heading.first_line) + 1, heading.first_line)
+    lines = (r for r in records if r.line in between and len(r.cells) == heading.width and not is_rule(r))
+    return next((units for record in lines if any(units := units_in_line(record.cells))), [])
+
+
 def find_layout(records: list[Record], delimiter: str, request: Request) -> Layout:
     """`records` are the first non-blank ones after any lines that the user said to skip."""
     if not records:
@@ -250,4 +258,6 @@ def find_layout(records: list[Record], delimiter: str, request: Request) -> Layo
     if request.options.edition > 2:  # Before edition 3, repeated headers counted as rows here.
         records = _without_repeated_headers(records)
     request.heading = request.recorded.heading or _find_heading(records, delimiter, request)
-    return _layout(request.heading, records, delimiter)
+    layout = _layout(request.heading, records, delimiter)
+    request.note_units(layout.names, _units(request.heading, records))
+    return layout

@@ -1,6 +1,6 @@
 """What passes between `read_file` and the reader of a format."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -60,6 +60,7 @@ class Request:
     truth_words: dict[str, tuple[tuple[str, ...], ...]] = field(default_factory=dict)
     format: str = ""
     storages: dict[str, Storage] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
     blank_words: set[str] = field(default_factory=set)
     """The words that the reader may itself have made blanks of, in columns of numbers."""
     worded: list[str] = field(default_factory=list)
@@ -86,6 +87,10 @@ class Request:
         limits.check_shape(self.rows, len(chosen))
         limits.check_memory(self.rows * (len(chosen) + _BOOKKEEPING) * 8)
         return chosen
+
+    def note_units(self, stored: Sequence[str], units: Iterable[str]) -> None:
+        """Takes the unit of each column, in the order of the stored names."""
+        self.units |= dict(zip(unique_names(stored)[0], units, strict=False))
 
     def storage(self, name: str, cells: pa.ChunkedArray, values: pa.ChunkedArray) -> Storage:
         """The storage of a column that the reader gave as `cells`, and that became `values`."""
