@@ -8,7 +8,6 @@ from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.axis import Axis
 from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.display.histogram import Binning, Histogram, binned, coordinates
-from ranbox_gui.display.projection import Scatter, density, scattered
 from ranbox_gui.display.scales import Axes
 from ranbox_gui.tables.column import Column, Kind
 from ranbox_gui.tables.table import Table
@@ -58,23 +57,3 @@ class TableLook:
         for key, rows in {"in_box": near & own, "failing": near & ~own}.items():
             histogram.counts[key] = histogram.count(coordinates(axis, binning.scale)[rows], None)
         return histogram
-
-    def scatter(self, across: str, up: str, scale: str) -> Scatter:
-        x = self.axis(across, scale)
-        y = self.axis(up, scale)
-        none = dict.fromkeys(("failing", "in_box", "selected"), _NO_ROWS)
-        return scattered(x, y, (Cut.open(across), Cut.open(up)), density(x, y), none, 1)
-
-    def stretch(self, histogram: Histogram, name: str, start: float, end: float, scale: str) -> Cut:
-        """The cut for a stretch of one of its histograms."""
-        axis = self.axis(name, "copula" if scale == "original" else scale)
-        if histogram.bars is not None and isinstance(axis, CategoryAxis):
-            chosen = (histogram.bars.of_value >= start - 0.5) & (histogram.bars.of_value <= end + 0.5)
-            return axis.only(chosen[:-1], bool(chosen[-1]))
-        if histogram.blank_bin is not None and start > histogram.ends[1]:
-            return Cut(name, values=(), missing=True)
-        if scale == "original":
-            # The end bins hold the tails.
-            start = -np.inf if start <= histogram.ends[0] else start
-            end = np.inf if end >= histogram.ends[1] else end
-        return axis.spanning(start, end, scale != "original")

@@ -28,7 +28,7 @@ from ranbox_gui.tables.units import UNIT_KEY
 
 
 def rows_table(table: Table, rows: np.ndarray, with_the_rest: bool = False) -> pa.Table:
-    """Every original column with its unit, and the row's number in the source. With the rest, `in_box` marks the rows."""
+    """Every column with its unit, and the row's number in the source. With the rest, `in_box` marks the rows."""
     places = np.arange(table.rows) if with_the_rest else rows
     stored = (c.data.cast(pa.timestamp("us", "UTC")) if c.is_zoned else c.data for c in table.columns)
     arrays = [data if with_the_rest else data.take(rows) for data in stored]

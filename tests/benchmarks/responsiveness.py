@@ -1,4 +1,4 @@
-"""The real window: starting, redrawing, dragging, stopping, and the longest stall of its event loop."""
+"""The real window: starting, redrawing, dragging, zooming, stopping, and the longest stall of its event loop."""
 
 import os
 import subprocess
@@ -106,6 +106,52 @@ def drawing(window, settle):
         )
 
 
+def zooming(window, settle):
+    """Times are the processor's, in the window's thread and in all threads, so a busy machine does not add to them."""
+    from PySide6.QtCore import QCoreApplication, QEventLoop, QPointF, QRectF, QTimer
+
+    from ranbox_gui.tables.from_python import as_table
+
+    state, view = window.state, window.workspace.explore
+    state.open_table(as_table(simulated(1_000_000)))
+    across, up, third = state.table.names[:3]
+    settle()
+
+    def measured(act):
+        """The processor time until the new picture is painted, the window's longest turn, and the time by the clock."""
+        before, began, started = view.canvas.picture, time.process_time(), time.perf_counter()
+        QTimer.singleShot(0, act)
+        longest, is_shown = 0.0, False
+        while not is_shown:
+            # Waiting for events takes no processor time, as polling would. The last turn paints.
+            is_shown, turn = view.canvas.picture is not before, time.thread_time()
+            flags = QEventLoop.ProcessEventsFlag
+            QCoreApplication.processEvents(flags.AllEvents if is_shown else flags.WaitForMoreEvents)
+            longest = max(longest, 1e3 * (time.thread_time() - turn))
+        return 1e3 * (time.process_time() - began), longest, 1e3 * (time.perf_counter() - started)
+
+    steps = {
+        "a histogram": lambda: view.show_columns(across),
+        "a pair": lambda: view.show_columns(across, up),
+        "a pair with a box": lambda: view.canvas.brushed.emit(QRectF(0.2, 0.2, 0.3, 0.3)),
+        "that pair in a third column's colours": lambda: view.controls.colour.setCurrentText(third),
+        "that pair over as large a reference": lambda: state.set_reference(state.table),
+    }
+    for title, act in steps.items():
+        blocked = measured(act)[1]
+        settle()
+        notches = [0.75] * 14 + [1 / 0.75] * 14
+        taken = np.array(
+            [measured(partial(view.canvas.zoomed.emit, QPointF(0.4, 0.4), f, f)) for f in notches]
+        )
+        print_row(
+            f"1,000,000 rows, zooming {title}: processor time, median and longest; the window's longest turn; "
+            "the longest by the clock",
+            f"{np.median(taken[:, 0]):.0f} ms, {taken[:, 0].max():.0f} ms; "
+            f"{max(blocked, taken[:, 1].max()):.0f} ms; {taken[:, 2].max():.0f} ms",
+        )
+
+
 def timed(act, grid=None):
     """Until it is all drawn and painted."""
     began = time.perf_counter()
@@ -154,9 +200,7 @@ def stalls(window, settle, folder):
     steps = {
         "opening a CSV": lambda: state.open_file(folder / "big.csv", ReadOptions()),
         "exploring a pair": lambda: workspace.explore.up.setCurrentIndex(2),
-        "drawing a box": lambda: workspace.explore.pair.pointer.brushed.emit(
-            QRectF(0.2, 0.2, 0.3, 0.3), False
-        ),
+        "drawing a box": lambda: workspace.explore.canvas.brushed.emit(QRectF(0.2, 0.2, 0.3, 0.3)),
         "the automatic search, quick": lambda: state.search(make_options(effort="quick")),
         "choosing another finding": lambda: state.pick(state.result.findings[1]),
         "changing to log axes": lambda: showing(workspace.histograms, workspace.histograms.units, 1),
@@ -202,7 +246,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder, app = Path(scratch), QApplication([])
         print_head("The window at 1366 x 768", "Measured")
-        if "--warm" not in sys.argv:
+        if not {"--warm", "--zoom"}.intersection(sys.argv):
             starting(folder)
         app.collector = tune_interpreter()
         window = MainWindow(
@@ -218,8 +262,10 @@ def main():
                 longest, spin(lambda: time.perf_counter() > end and all(runner.at_rest for runner in runners))
             )
 
-        drawing(window, settle)
-        stalls(window, settle, folder)
+        if "--zoom" not in sys.argv:
+            drawing(window, settle)
+            stalls(window, settle, folder)
+        zooming(window, settle)
         window.close_now()
 
 

@@ -83,6 +83,8 @@ class Monkey:
                 views.pairs.zoomed,
                 views.explore.logarithmic,
                 views.explore.reset,
+                views.explore.only_box,
+                views.explore.controls.blanks,
                 views.box.dismiss,
             ]
         ).click()
@@ -111,7 +113,7 @@ class Monkey:
         view = self.workspace.explore
         self.workspace.tabs.setCurrentWidget(view)
         self.app.qtbot.wait(20)
-        viewport = (view.pair if view.pair.isVisible() else view.histogram).plot.viewport()
+        viewport = view.canvas
         start, end = (QPoint(*self.rng.integers(-20, 600, 2).tolist()) for _ in range(2))
         self.app.qtbot.mousePress(viewport, Qt.MouseButton.LeftButton, pos=start)
         self.app.qtbot.mouseMove(viewport, end)

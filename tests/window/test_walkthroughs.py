@@ -117,7 +117,7 @@ def test_a_teacher_takes_the_tour(app):
         app.settle()
         assert (step.text in tour.text.text(), views.tabs.currentWidget().objectName()) == (True, step.view)
         if step.columns and not step.columns[1]:
-            seen.append(views.explore.histogram.histogram.counts["all"])
+            seen.append(views.explore.canvas.picture.bins.counts["all"])
         if step.replays:
             assert views.replay.timer.isActive()
             assert views.replay.steps[-1].cuts == app.state.result.findings[0].cuts
