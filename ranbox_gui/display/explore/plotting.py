@@ -25,6 +25,9 @@ _MOST_OUTLINES, _MOST_TICKS = 400, 10
 _LETTER = 0.5
 """The width of a digit, in lines of text."""
 _NAME_LETTERS = 22
+_BESIDE_NAMES = 5
+"""Names beside the frame, on an axis or in a key, take about so many more lines of its width than numbers do."""
+_MOST_OF_BOX_HIDDEN = 0.1
 Rows = np.ndarray | slice
 
 
@@ -49,7 +52,8 @@ def _span(name: str, ends: Ends, view: View, sources: Sources, layers: dict[str,
         low, high = ruler.bulk(places, names)
     if None in ends and ALL in layers and BOX in layers and not isinstance(ruler, CategoryRuler):
         inside = ruler.places[layers[BOX]]
-        if len(inside := inside[~np.isnan(inside)]) and not low <= np.median(inside) <= high:
+        inside = inside[~np.isnan(inside)]
+        if np.count_nonzero((inside < low) | (inside > high)) > _MOST_OF_BOX_HIDDEN * len(inside):
             first, last = ruler.bulk(inside, names)
             low, high = min(low, first), max(high, last)
     if len(view.columns) > 1:
@@ -191,6 +195,8 @@ def picture_of(
         monitor.checkpoint("Sorting the rows")
         laid.append(sources.laid(name, view.scale))
     layers, is_pair = _rows_of_layers(view, sources, marked), len(laid) > 1
+    beside = [sources.table.column(name) for name in (view.up, view.colour) if name and is_pair]
+    room = replace(room, width=max(room.width - _BESIDE_NAMES * sum(each.is_category for each in beside), 4))
     names = [max(int(each), 3) for each in ((room.width / 1.5, room.height) if is_pair else (room.height,))]
     spans = [
         _span(name, ends, view, sources, layers, most)

@@ -287,7 +287,9 @@ class CategoryRuler(Ruler):
 
     def bulk(self, places: np.ndarray, room: int) -> Stretch:
         """It opens on as many as there is room to name."""
-        low, high = (round(end) for end in (places.min(), places.max())) if len(places) else (1, 1)
+        low, high = 1, max(self.count, 1)
+        if self.count > room and len(places):
+            low, high = round(places.min()), round(places.max())
         return low - 0.5, min(high, low + room - 1) + 0.5
 
     def whole(self, places: np.ndarray) -> Stretch:

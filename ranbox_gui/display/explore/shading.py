@@ -12,7 +12,7 @@ from ranbox_gui.display.explore.rulers import CategoryRuler, Ruler
 from ranbox_gui.display.explore.ticks import linear_ticks, power_ticks
 
 _STEPS = 256
-_PEAKED = 8
+_PEAKED = 15
 """Where the fullest cell has so many times the rows of the usual one, shades follow the logarithm of the count."""
 _TICKS = 6
 

@@ -120,6 +120,8 @@ class ExploreView(LazyView):
         side.setSpacing(em(self, 0.25))
         scroll = scrolling(holding(side))
         scroll.setFixedWidth(em(self, 13.5))
+        for part in filter(None, (scroll.viewport(), scroll.widget())):
+            part.setAutoFillBackground(False)
         set_font(self.hint, scale=0.88)
         layout = column(row(scroll, self.canvas), self.note, self.hint, margin=em(self, 0.3))
         layout.setSpacing(em(self, 0.2))

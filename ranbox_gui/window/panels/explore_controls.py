@@ -61,6 +61,7 @@ class ExploreControls(QWidget):
             "shows_blanks": self.blanks,
         }
         self._labels = {text: QLabel(text) for text in ("Across", "Up", "Colour", "Bins", "Scale")}
+        self._end_layouts = [row(*pair) for pair in self.ends]
         self._arrange()
         for name, chooser in self._choosers.items():
             chooser.currentIndexChanged.connect(partial(self._report, name, chooser.currentData))
@@ -80,7 +81,7 @@ class ExploreControls(QWidget):
             grid.addWidget(labels[text], line, 0)
             grid.addWidget(chooser, line, 1)
             grid.addWidget(self.flips[line // 2], line + 1, 0)
-            grid.addLayout(row(*self.ends[line // 2]), line + 1, 1)
+            grid.addLayout(self._end_layouts[line // 2], line + 1, 1)
         for line, text, widget in (
             (4, "Colour", self.colour),
             (5, "Bins", self.bins),
@@ -148,5 +149,9 @@ class ExploreControls(QWidget):
             for field, text, end in zip(fields, span.end_texts(), chosen, strict=True):
                 field.setEnabled(has_values)
                 field.put(text if has_values else "", end is not None)
+        for span, layout in zip(picture.spans, self._end_layouts, strict=False):
+            # Two dates have no room side by side.
+            are_dates = span.ruler.axis.is_date and picture.view.scale != "copula"
+            layout.setDirection(layout.Direction.TopToBottom if are_dates else layout.Direction.LeftToRight)
         self.bins.setEnabled(picture.horizontal.span is not None)
         self.blanks.setVisible(any(span.ruler.has_blanks for span in picture.spans))

@@ -168,7 +168,9 @@ class Canvas(QWidget):
             shape = self._polygon(*((along, heights) if picture.horizontal.span else (heights, along)))
             if layer in (ALL, BOX):
                 painter.setPen(QColor(COLOURS[layer]))
-                painter.setBrush(_tint(COLOURS[layer], 0.3 if layer == ALL else 0.85))
+                painter.setBrush(
+                    _tint(COLOURS[layer], 0.85 if layer == BOX else 0.55 if self.is_dark else 0.3)
+                )
                 painter.drawPolygon(shape)
             else:
                 painter.setPen(QPen(QColor(COLOURS[layer]), 2))
