@@ -56,9 +56,9 @@ class Sources:
         self._sides: tuple[np.ndarray | None, np.ndarray | None, np.ndarray | None] | None = None
 
     @classmethod
-    def of(cls, record: Record) -> "Sources":
-        """A run's table, and what it was compared with."""
-        return cls(record.table, record.reference, reference_condition(record))
+    def of(cls, record: Record, table: Table) -> "Sources":
+        """A table, which may have gained columns since a run, and what that run compared it with."""
+        return cls(table, record.reference, reference_condition(record))
 
     def sides(self) -> tuple[np.ndarray | None, np.ndarray | None, np.ndarray | None]:
         """The table's own rows and the reference's, unless those are all the rows, and the reference's weights."""

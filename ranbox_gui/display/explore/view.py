@@ -41,6 +41,11 @@ class View:
         return [self.across] if self.up in (None, self.across) else [self.across, str(self.up)]
 
     @property
+    def subject(self) -> str:
+        """What a figure's title belongs to."""
+        return " and ".join(self.columns)
+
+    @property
     def ends(self) -> list[Ends]:
         return [self.across_ends, self.up_ends][: len(self.columns)]
 
