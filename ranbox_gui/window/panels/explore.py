@@ -127,7 +127,7 @@ class ExploreView(LazyView):
         layout.setSpacing(em(self, 0.2))
         self.setLayout(layout)
         self.setFocusProxy(self.across)
-        order = (self.usual, *self.controls.in_tab_order, *layers, self.reset, self.export, self.canvas)
+        order = (*self.controls.in_tab_order, *layers, self.usual, self.reset, self.export, self.canvas)
         for before, after in itertools.pairwise(order):
             self.setTabOrder(before, after)
 
