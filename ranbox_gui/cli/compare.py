@@ -11,6 +11,7 @@ from ranbox_gui.cli.reference import add_reference_arguments, own_table_from, re
 from ranbox_gui.cli.terminal import notify, watching
 from ranbox_gui.display.control import ControlSettings
 from ranbox_gui.display.control_request import compare_tables
+from ranbox_gui.display.figure_choices import FigureChoices
 from ranbox_gui.phrases import printable
 
 
@@ -42,7 +43,9 @@ def run(parsed: argparse.Namespace) -> int:
         if parsed.figure:
             refuse_overwriting([parsed.figure], [*table.files, *(reference.files if reference else ())])
             figures.save_figure(
-                lambda: control_figure.control_figure(plots, monitor, logarithmic=not parsed.linear),
+                lambda: control_figure.control_figure(
+                    plots, monitor, (), FigureChoices(logarithmic=not parsed.linear)
+                ),
                 parsed.figure,
             )
     if reference:

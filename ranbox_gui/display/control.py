@@ -8,24 +8,23 @@ from typing import Any
 import numpy as np
 
 from ranbox_gui.backgrounds.mismatch import mismatch_for
-from ranbox_gui.cuts.cut import Cut, category_text
+from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.agreement import Agreement, Side, agreement
 from ranbox_gui.display.axis import BLANK, Axis
 from ranbox_gui.display.category_axis import CategoryAxis
-from ranbox_gui.display.histogram import Binning, Histogram, binned
+from ranbox_gui.display.histogram import Binning, Histogram, axis_title, binned
+from ranbox_gui.display.projection import unit_of
+from ranbox_gui.display.samples import SAMPLE_COLOURS, samples_of, stacked
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import counted, figure
+from ranbox_gui.phrases import counted, figure, shortened
 from ranbox_gui.questions.registry import question_for_a_reference
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.settings import Setting, settings_of
 from ranbox_gui.space.selection import Selection, complete_rows
-from ranbox_gui.tables.samples import sample_column
 from ranbox_gui.tables.table import Table
 
 STATISTICAL, RATIO = "Statistical error", "Data / ref."
-SAMPLE_COLOURS = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#F0E442", "#D55E00", "#0072B2", "#999999")
-"""Okabe and Ito's colours, which colour-blind readers can tell apart. The largest sample gets the first."""
 _FEWEST_BINS, _MOST_BINS = 8, 30
 _NO_ROWS = np.arange(0)
 Band = tuple[np.ndarray, np.ndarray]
@@ -54,6 +53,13 @@ class ControlPlot:
     agreement: Agreement
     samples: Mapping[str, np.ndarray]
     """What each sample expects in each bin, the largest sample first."""
+    unit: str = ""
+    is_stretched: bool = False
+    """Whether its bins are even in the logarithm."""
+
+    def axis_title(self, label: str = "", unit: str | None = None) -> str:
+        title = axis_title(label or self.name, self.unit if unit is None else unit)
+        return f"{title} (log scale)" if self.is_stretched else title
 
     def __repr__(self) -> str:
         return f"<{self.title}>"
@@ -95,9 +101,7 @@ class ControlPlot:
         return np.asarray(self.histogram.edges[:-1] / 2 + self.histogram.edges[1:] / 2)
 
     def stack(self) -> dict[str, np.ndarray]:
-        """The top of each sample's layer, from the highest down. A negative bin lowers the layers beneath it."""
-        tops = np.cumsum(list(self.samples.values())[::-1], axis=0)[::-1]
-        return dict(zip(self.samples, np.minimum.accumulate(tops), strict=True))
+        return stacked(self.samples)
 
     def points(self, ratio: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The data's places, heights and errors. An empty bin has a point only as a ratio of zero."""
@@ -150,6 +154,10 @@ class ControlPlots:
     """A sentence for each column that differs so wholly that it is set aside, and has no plot."""
 
     @property
+    def title(self) -> str:
+        return f"{shortened(self.table_name, 50)} against {shortened(self.reference_name, 60)}"
+
+    @property
     def colours(self) -> dict[str, str]:
         return dict(zip(self.samples, SAMPLE_COLOURS, strict=False))
 
@@ -189,21 +197,6 @@ class ControlPlots:
         }
 
 
-def _samples(data: Selection, reference: Side) -> tuple[list[str], np.ndarray]:
-    """The samples' names, the largest first, and each row's place among them. Those beyond the colours share one."""
-    table, rows = reference.rows.table, reference.rows.rows
-    if table is None or data.table is None or (name := sample_column(table, data.table)) is None:
-        return ["Reference"], np.zeros(len(rows), np.intp)
-    known = table.column(name).categories()
-    codes = np.nan_to_num(table.column(name).codes(known)[rows], nan=len(known)).astype(np.intp)
-    present, which = np.unique(codes, return_inverse=True)
-    order = np.argsort(-np.bincount(which, reference.weights), kind="stable")
-    names = [category_text(known[code]) if code < len(known) else BLANK for code in present[order]]
-    if len(names) > (most := len(SAMPLE_COLOURS)):
-        names[most - 1 :] = [f"{len(names) - most + 1} others"]
-    return names, np.minimum(np.argsort(order), len(names) - 1)[which]
-
-
 def _stretched(axis: Axis, binning: Binning) -> tuple[Axis, Histogram]:
     """Bins that are even in the logarithm, away from zero, so that amounts and the like are not all in one bin."""
     sizes = np.abs(axis.ascending[np.isfinite(axis.ascending) & (axis.ascending != 0)])
@@ -216,11 +209,11 @@ def _stretched(axis: Axis, binning: Binning) -> tuple[Axis, Histogram]:
     ]
     ticks = [tick for tick in ticks if histogram.ends[0] <= tick[0] <= histogram.ends[1]]
     blank = [(sum(histogram.blank_bin) / 2, BLANK)] if histogram.blank_bin else []
-    return stretched, replace(histogram, ticks=blank + ticks, title=f"{axis.name} (log scale)")
+    return stretched, replace(histogram, ticks=blank + ticks)
 
 
-def _bins(name: str, data: Selection, reference: Selection) -> tuple[Histogram, np.ndarray]:
-    """Bins that suit both sides, and the bin of each of the table's rows and then of the reference's."""
+def _bins(name: str, data: Selection, reference: Selection) -> tuple[Histogram, np.ndarray, bool]:
+    """Bins that suit both sides, the bin of each row of the table and then of the reference, and `is_stretched`."""
     both, cut = np.r_[data.columns[name], reference.columns[name]], Cut.open(name)
     binning = Binning(bins=int(np.clip(math.sqrt(min(data.size, reference.size)), _FEWEST_BINS, _MOST_BINS)))
     if name in data.categories:
@@ -228,14 +221,16 @@ def _bins(name: str, data: Selection, reference: Selection) -> tuple[Histogram, 
     else:
         axis = Axis(name, both, name in data.dates)
     histogram = binned(axis, cut, _NO_ROWS, np.arange(len(both)), binning)
+    is_stretched = False
     if histogram.bars is None and not axis.is_date:
         counts = histogram.counts["all"][: -2 if histogram.blank_bin else None]
         crowded = histogram.edges[counts.argmax() :][:2]
         values = np.unique(axis.ascending[slice(*axis.ascending.searchsorted(crowded))])
-        if counts.max() > 0.4 * counts.sum() and len(values) > binning.bins:
+        is_stretched = bool(counts.max() > 0.4 * counts.sum() and len(values) > binning.bins)
+        if is_stretched:
             axis, histogram = _stretched(axis, binning)
     counted_as = "rows" if data.weights is None else "weighted rows"
-    return replace(histogram, counted=counted_as), histogram.bins_of(axis.values)
+    return replace(histogram, counted=counted_as), histogram.bins_of(axis.values), is_stretched
 
 
 def control_plots(table: Table, reference: Table | None, options: Options, monitor: Monitor) -> ControlPlots:
@@ -247,10 +242,10 @@ def control_plots(table: Table, reference: Table | None, options: Options, monit
     own, other = Side(data), Side(second)
     if not objective.absolute:
         other = Side(replace(second, weights=other.weights * (own.weights.sum() / other.weights.sum())))
-    (names, sample_of), plots = _samples(data, other), []
+    (names, sample_of), plots = samples_of(data, other), []
     for number, name in enumerate(data.names):
         monitor.checkpoint("Comparing with the reference", number / len(data.names))
-        histogram, bins = _bins(name, data, second)
+        histogram, bins, is_stretched = _bins(name, data, second)
         found, expected = np.split(bins, [data.size])
         count, share = len(histogram.edges) - 1, mismatch.of([Cut.open(name)])
         compared = agreement(
@@ -259,7 +254,8 @@ def control_plots(table: Table, reference: Table | None, options: Options, monit
         layers = np.bincount(sample_of * count + expected, other.weights, len(names) * count).reshape(
             -1, count
         )
-        plots.append(ControlPlot(name, histogram, compared, dict(zip(names, layers, strict=True))))
+        samples, unit = dict(zip(names, layers, strict=True)), unit_of(data.table, name)
+        plots.append(ControlPlot(name, histogram, compared, samples, unit, is_stretched))
     return ControlPlots(
         tuple(sorted(plots, key=lambda each: -each.chi2_per_bin)),
         table.name,

@@ -1,7 +1,8 @@
 """A histogram as arrays, and how a column is binned."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +13,13 @@ from ranbox_gui.display.category_axis import Bars, CategoryAxis
 
 MOST_BARS, _STEPS_IN_A_BIN = 10, 20
 Marks = tuple[float | None, float | None]
-TAILS, TAILS_BRIEFLY = " (tails in end bins)", " (+ tails)"
+_TAIL_NOTES = {
+    (True, False): "first bin holds the tail",
+    (False, True): "last bin holds the tail",
+    (True, True): "end bins hold the tails",
+}
+_FEWEST_FITTED_BINS, _BINS_IN_A_CUT = 15, 4
+"""However few the rows, this many bins show a column's shape, and this many its shape within the cut."""
 STRIPS = {"ratio": "rows / expected", "pull": "pull (σ)"}
 
 
@@ -33,6 +40,28 @@ class Histogram:
     counted: str = "rows"
     agreement: Agreement | None = None
     """Against a reference: the rows that pass the other cuts and those expected, with their errors."""
+    tails: dict[str, tuple[bool, bool]] = field(default_factory=dict)
+    """For each of the `counts`, whether its first and its last bin hold rows that lie beyond them."""
+    samples: dict[str, np.ndarray] = field(default_factory=dict)
+    """On request, each sample's part of what a reference expects, the largest sample first."""
+    variances: np.ndarray | None = None
+    """The variances of `passing`, if the rows have weights or accounts."""
+
+    @property
+    def passing(self) -> np.ndarray:
+        """The rows that pass the other cuts. These are the ones to compare with what is expected."""
+        return np.asarray(self.counts["in_box"] + self.counts["failing"])
+
+    def tail_note(self, layers: Collection[str] | None = None) -> str:
+        """Says which end bins of these layers hold rows from beyond them, or is empty if none does."""
+        piled = [ends for key, ends in self.tails.items() if layers is None or key in layers]
+        return _TAIL_NOTES.get((any(low for low, _ in piled), any(high for _, high in piled)), "")
+
+    def note_tails(self, key: str, values: np.ndarray, ends: tuple[float, float] | None = None) -> None:
+        """Records whether a layer has values beyond the `ends`, which are by default those of the bins."""
+        if self.bars is None and not self.is_cropped:
+            low, high = ends or self.ends
+            self.tails[key] = bool((values < low).any()), bool((values > high).any())
 
     @property
     def ends(self) -> tuple[float, float]:
@@ -97,13 +126,22 @@ class Histogram:
             totals["expected"] = totals["all"]
         return {key: each / (totals[key] or 1) / np.diff(self.edges) for key, each in self.counts.items()}
 
+    def drawn(self, unit_area: bool, layers: Collection[str] | None = None) -> dict[str, np.ndarray]:
+        """The heights of the chosen layers. In a bin that the cut divides, the failing rows stand on the box's."""
+        heights = {
+            key: each for key, each in self.heights(unit_area).items() if layers is None or key in layers
+        }
+        if "in_box" in heights and "failing" in heights and not unit_area:
+            heights["failing"] = np.where(heights["failing"] != 0, self.passing, 0)
+        return heights
+
     def compared(self, strip: str) -> np.ndarray | None:
         """The rows that pass the other cuts, against what is expected of them. NaN where nothing is."""
         if self.agreement is not None and strip in STRIPS:
             return self.agreement.pulls() if strip == "pull" else self.agreement.ratios()
         if strip not in STRIPS or "expected" not in self.counts or self.bars is not None:
             return None
-        found, expected = self.counts["in_box"] + self.counts["failing"], self.counts["expected"]
+        found, expected = self.passing, self.counts["expected"]
         ratio = np.divide(found, expected, out=np.full(len(found), np.nan), where=expected > 0)
         # The signed root of Poisson's likelihood ratio, which stays sensible for a few rows.
         deviance = 2 * (found * np.log(np.maximum(ratio, 1e-300)) - found + expected)
@@ -130,6 +168,8 @@ def strip_limits(strip: str, values: np.ndarray, is_shift: bool) -> tuple[float,
 class Binning:
     scale: str = "original"
     bins: int = BINS
+    is_fitted: bool = False
+    """Whether to use fewer bins where few rows pass the other cuts."""
     most_bars: int = MOST_BARS
     zoomed: bool = False
     """Whether to zoom to the box's rows and their surroundings."""
@@ -141,10 +181,9 @@ def _numeric_bins(axis: Axis, cut: Cut, edges: np.ndarray) -> Histogram:
     counts = np.diff(
         np.searchsorted(axis.ascending, edges[1:-1]), prepend=0, append=len(axis.values) - axis.blanks
     )
-    overflows = axis.ascending[0] < edges[0] or axis.ascending[-1] > edges[-1]
-    title = cut.column + TAILS if overflows else cut.column
     ticks = axis.ticks(edges[0], edges[-1])
-    histogram = Histogram(edges, {"all": counts}, axis.place_of(cut, False), title, ticks)
+    histogram = Histogram(edges, {"all": counts}, axis.place_of(cut, False), cut.column, ticks)
+    histogram.note_tails("all", axis.ascending[[0, -1]])
     if not axis.blanks:
         return histogram
     start, end = (edges[-1] + (edges[-1] - edges[0]) * np.array([0.17, 0.27])).tolist()
@@ -177,6 +216,24 @@ def _around(axis: Axis, rows: np.ndarray, bins: int) -> np.ndarray | None:
     return axis.edges_between(low - (high - low), high + (high - low), bins)
 
 
+def fitted_bins(axis: Axis, cut: Cut, in_box: np.ndarray, rows: int, binning: Binning) -> int:
+    """Few enough bins for so many rows to fill them, and enough to show a narrow cut."""
+    bins, is_unit = 2.5 * math.sqrt(rows), binning.scale != "original"
+    low, high = axis.place_of(cut, is_unit)
+    if not binning.zoomed and (low is not None or high is not None):
+        start, end = (0.0, 1.0) if is_unit else axis.bin_edges(cut, in_box)[[0, -1]].tolist()
+        width = (end if high is None else min(high, end)) - (start if low is None else max(low, start))
+        bins = max(bins, _BINS_IN_A_CUT * (end - start) / width if 0 < width < math.inf else binning.bins)
+    return round(min(max(bins, _FEWEST_FITTED_BINS), binning.bins))
+
+
+def axis_title(label: str, unit: str, scale: str = "original") -> str:
+    """Ranks have no unit."""
+    if scale == "copula":
+        return f"{label} (rank)"
+    return f"{label} [{unit}]" if unit else label
+
+
 def binned(
     axis: Axis,
     cut: Cut,
@@ -198,7 +255,7 @@ def binned(
         is_rank, counts = binning.scale == "copula", {"all": axis.unit_counts(binning.bins)}
         ticks = axis.copula_ticks(cut) if axis.blanks or not is_rank else None
         edges = np.linspace(0, 1, binning.bins + 1)
-        title = f"{cut.column} (rank)" if is_rank else cut.column
+        title = axis_title(cut.column, "", binning.scale)
         return Histogram(edges, counts, axis.place_of(cut, True), title, ticks)
     if earlier:
         kept = earlier.edges[earlier.edges <= earlier.ends[1]]

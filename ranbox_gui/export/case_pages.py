@@ -15,8 +15,8 @@ from ranbox_gui.atomic import buffered
 from ranbox_gui.cuts.cut import edge_text
 from ranbox_gui.display.projection import IN_BOX
 from ranbox_gui.display.timeline import timeline
-from ranbox_gui.export.figures import styled
 from ranbox_gui.export.rows import rows_table
+from ranbox_gui.export.sheet import styled
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import money, printable, shortened, shortened_together
 from ranbox_gui.tables.column import spelled

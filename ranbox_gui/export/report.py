@@ -13,12 +13,14 @@ from ranbox_gui.analysis.saved_tables import fingerprint
 from ranbox_gui.atomic import buffered, check_suffix
 from ranbox_gui.cuts.box import BY_HAND, SHIFT, Box
 from ranbox_gui.display import rule_figures, verdicts, wording
-from ranbox_gui.display.histogram import Binning
+from ranbox_gui.display.captions import box_caption
+from ranbox_gui.display.figure_choices import HISTOGRAMS, PAIRS, SIGNIFICANCE, FigureStyles, as_viewed
 from ranbox_gui.display.null_plot import null_plot
 from ranbox_gui.display.projection import Projector
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.command import run_as_command
-from ranbox_gui.export.figures import FigureChoices, box_figure, how_sure, significance_figure, styled
+from ranbox_gui.export.figures import box_figure, significance_figure
+from ranbox_gui.export.sheet import styled
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed, mid_sentence
 from ranbox_gui.searches.result import Result
@@ -178,8 +180,19 @@ def _pages(lines: Iterator[Line]) -> Iterator[Figure]:
     yield from filter(None, [page])
 
 
-def write_report(run: Run, result: Result, path: Path, monitor: Monitor, featured: Box | None = None) -> None:
-    """It plots the first findings, the shifts, the featured box, and every box that was edited, starred or named."""
+def write_report(
+    run: Run,
+    result: Result,
+    path: Path,
+    monitor: Monitor,
+    featured: Box | None = None,
+    styles: FigureStyles | None = None,
+) -> None:
+    """It plots the first findings, the shifts, the featured box, and every box that was edited, starred or named.
+
+    Its figures take only their labels and units from the `styles`.
+    """
+    styles = styles or FigureStyles()
     check_suffix(path, (".pdf",))
     marked = {
         box.identity: box for box in (*run.edits, *run.every_box) if box.copy or box.identity in run.marks
@@ -204,11 +217,11 @@ def write_report(run: Run, result: Result, path: Path, monitor: Monitor, feature
             pdf.savefig(page)
         for number, box in described.items():
             if number <= PLOTTED or box.shelf == SHIFT or box.identity in marked:
-                for pairs, fewest_cuts in ((False, 1), (True, 2)):
+                for kind, fewest_cuts in ((HISTOGRAMS, 1), (PAIRS, 2)):
                     if len(box.cuts) < fewest_cuts:
                         continue
-                    choices = FigureChoices(pairs, Binning(scale="copula" if pairs else "original"))
+                    choices = styles.applied(as_viewed({}, kind))
                     title = _title(number, box, run)
-                    pdf.savefig(box_figure(projector, box, title, choices, monitor, how_sure(box, result)))
+                    pdf.savefig(box_figure(projector, box, title, choices, monitor, box_caption(box, result)))
         if null_plot(result) is not None:
-            pdf.savefig(significance_figure(result))
+            pdf.savefig(significance_figure(result, styles.applied(as_viewed({}, SIGNIFICANCE))))

@@ -162,6 +162,10 @@ def stalls(window, settle, folder):
         "changing to log axes": lambda: showing(workspace.histograms, workspace.histograms.units, 1),
         "adding a strip": lambda: showing(workspace.histograms, workspace.histograms.strip, 2),
         "showing pairs in original units": lambda: showing(workspace.pairs, workspace.pairs.units, 1),
+        "showing all rows in the histograms": lambda: (
+            workspace.tabs.setCurrentWidget(workspace.histograms),
+            workspace.histograms.legend.switches["all"].click(),
+        ),
         "exporting every row": lambda: export("rows.csv", lambda: window.exporter.export_rows(True)),
         "previewing a figure": lambda: window.exporter.export_figure(False),
         "exporting it": lambda: export("figure.png", window.findChildren(PreviewDialog)[-1].accept),

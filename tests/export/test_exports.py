@@ -144,19 +144,22 @@ def test_a_failed_write_leaves_the_file_whole(tmp_path):
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("t.xlsx", "before")]
 
 
-def test_figures_report_and_applying(frame, analysis_file, ranbox, tmp_path):
-    starts = {"f.png": b"\x89PNG", "f.svg": b"<?xml", "f.pdf": b"%PDF"}
-    for name, start in starts.items():
-        assert (
-            ranbox("export", analysis_file, "--figure", tmp_path / name, *["--pairs"] * (name == "f.pdf"))[0]
-            == 0
-        )
+def test_figures_report_and_applying(frame, path, ranbox, tmp_path):
+    result, analysis_file = search(path, trials=5, dims=2, max_boxes=1), tmp_path / "a.ranbox"
+    result.save(analysis_file)
+    flags = {
+        "f.png": ["--size", 9, 12],
+        "f.svg": ["--title", "$1 and $2", "--strip", "pull"],
+        "f.pdf": ["--pairs", "--report", tmp_path / "r.pdf", "--boxes", tmp_path / "b.csv"],
+    }
+    for (name, given), start in zip(flags.items(), (b"\x89PNG", b"<?xml", b"%PDF"), strict=True):
+        assert ranbox("export", analysis_file, "--figure", tmp_path / name, *given)[0] == 0
         assert (tmp_path / name).read_bytes().startswith(start)
-    assert "Fail only this cut" in (tmp_path / "f.svg").read_text()
-    assert (
-        ranbox("export", analysis_file, "--report", tmp_path / "r.pdf", "--boxes", tmp_path / "b.csv")[0] == 0
-    )
-    assert (tmp_path / "r.pdf").read_bytes().count(b"/Type /Page ") >= 7
+    drawn = (tmp_path / "f.svg").read_text("utf-8")
+    assert all(text in drawn for text in ("Fail only this cut", ">$1 and $2<", "pull"))
+    assert (tmp_path / "r.pdf").read_bytes().count(b"/Type /Page ") == 4
+    refused = ranbox("export", analysis_file, "--figure", tmp_path / "g.png", "--layers", "points,samples")
+    assert (refused[0], "nothing to draw as 'samples'" in refused[2]) == (2, True)
     n_in = pd.read_csv(tmp_path / "b.csv")["n_in"][0]
     pd.concat([frame] * 2).iloc[:, ::-1].to_csv(tmp_path / "new.csv", index=False)
     assert ranbox("export", analysis_file, "--apply", tmp_path / "new.csv")[1].startswith(

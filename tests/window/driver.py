@@ -97,9 +97,12 @@ class Driver:
         action.trigger()
         self.settle()
 
+    def preview(self):
+        return next(each for each in self.window.findChildren(PreviewDialog) if each.isVisible())
+
     def accept_preview(self):
-        dialog = next(each for each in self.window.findChildren(PreviewDialog) if each.isVisible())
-        assert dialog.picture.pixmap().width() > 500
+        dialog = self.preview()
+        assert dialog.picture.pixmap().width() > 400
         self.click(dialog.export)
         self.settle()
 

@@ -38,7 +38,7 @@ def test_bars_tiles_and_selecting_a_bar(app, frame):
     assert panels["shop"].histogram.bars.labels[-1].endswith(" others")
     app.click(panels["land"].plot.viewport(), pos=panels["land"].pointer.to_pixel(1, 0))
     assert app.state.selected.tolist() == np.flatnonzero(frame["land"] == "C").tolist()
-    for panel in app.show(app.workspace.pairs).grid.panels.values():
+    for panel in app.show(app.workspace.pairs).scatterplots:
         x, y = panel.scatter.points["in_box"]
         tiles = panel.scatter.tiles
         assert np.any([(x >= a) & (x <= b) & (y >= c) & (y <= d) for (a, b), (c, d) in tiles], axis=0).all()

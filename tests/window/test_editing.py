@@ -55,7 +55,7 @@ def test_dragging_an_edge_makes_a_copy_that_follows_live_and_can_be_undone(app, 
 def test_dragging_in_a_scatterplot_and_drawing_sidebands(app, frame):
     app.workspace.histograms.sidebands.setChecked(True)
     grid, name, found = app.show(app.workspace.pairs).grid, smooth_cut(app, frame).column, app.state.box
-    grid.toggle(next(pair for pair in grid.keys if name in pair))
+    grid.toggle(next(pair for pair in grid.keys if pair.count(name) == 1))
     app.settle()
     (panel,) = grid.panels.values()
     assert panel.sideband.isVisible()
@@ -129,7 +129,7 @@ def test_rows_sort_copy_and_link_with_the_plots(app, frame):
     assert view.model.rowCount() == (sum(~selected(frame, [cut]) for cut in app.state.box.cuts) == 1).sum()
 
     assert all(len(p.pointers.data) == 2 for p in app.show(app.workspace.histograms).grid.panels.values())
-    panels = list(app.show(app.workspace.pairs).grid.panels.values())
+    panels = app.show(app.workspace.pairs).scatterplots
     assert all(len(panel.markers["selected"].points[0]) == 2 for panel in panels)
     panel = panels[0]
     panel.pointer.handles = []

@@ -90,7 +90,7 @@ def test_pairs_in_original_units_keep_a_boxs_rows_inside_it_and_can_be_dragged(a
     view, found = app.show(app.workspace.pairs), app.state.box
     app.choose(view.units, "original")
     app.settle()
-    panel = next(iter(view.grid.panels.values()))
+    panel = view.scatterplots[0]
     for places, (low, high) in zip(panel.scatter.points["in_box"], panel.scatter.spans, strict=True):
         assert low - 1e-6 <= places.min() <= places.max() <= high + 1e-6
     view.zoomed.setChecked(True)

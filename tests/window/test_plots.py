@@ -1,12 +1,15 @@
 import itertools
+import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QFileDialog
 from scipy.stats import rankdata
 
-from ranbox_gui.tables.gaussian_signal import GaussianKnobs
+from ranbox_gui.cuts.cut import Cut
 from tests.samples import passes
 from tests.window.driver import clustered_frame
 
@@ -23,11 +26,24 @@ def failures(frame, box):
     return {cut.column: ~passes(frame[cut.column].to_numpy(), cut.low, cut.high) for cut in box.cuts}
 
 
-@pytest.mark.parametrize("rank", [0, 3, 9])
-def test_histograms_show_independently_computed_sets(app, frame, rank):
+def test_histograms_show_independently_computed_sets(app, frame):
     view = app.workspace.histograms
-    app.click(view.logarithmic, pos=view.logarithmic.rect().center())
-    app.click_item(app.workspace.boxes.tree, app.workspace.boxes.items()[rank])
+    for panel in view.grid.panels.values():
+        shown = {key for key, curve in panel.curves.items() if curve.isVisible()}
+        assert shown == {"in_box", "failing", "expected"}
+    assert not view.legend.switches["reference"].isVisible()
+    for layer in ("all", "signal"):
+        app.key(view.legend.switches[layer], Qt.Key.Key_Space)
+    # All rows would dwarf the box, so they bring a logarithmic axis until the user chooses.
+    assert view.logarithmic.isChecked()
+    app.key(view.logarithmic, Qt.Key.Key_Space)
+    for rank in (0, 3, 9):
+        app.click_item(app.workspace.boxes.tree, app.workspace.boxes.items()[rank])
+        check_histograms(app, view, frame)
+    check_ranks_of_unit_area(app, view, frame)
+
+
+def check_histograms(app, view, frame):
     fails = failures(frame, app.state.box)
     failed = sum(fails.values())
     assert list(view.grid.panels) != []
@@ -39,16 +55,19 @@ def test_histograms_show_independently_computed_sets(app, frame, rank):
             "failing": (failed == 1) & fails[cut.column],
             "signal": (failed == 0) & (frame["Class"] == 1),
         }
+        counts = {}
         for key, rows in sets.items():
             edges, drawn = panel.curves[key].getData()
-            assert drawn.tolist() == np.histogram(values[rows].clip(edges[0], edges[-1]), edges)[0].tolist()
+            counts[key] = np.histogram(values[rows].clip(edges[0], edges[-1]), edges)[0]
+            beneath = np.where(counts[key] > 0, counts["in_box"], 0) if key == "failing" else 0
+            assert drawn.tolist() == (counts[key] + beneath).tolist()
+        is_piled = values.min() < edges[0] or values.max() > edges[-1]
+        assert ("the tail" in panel.plot.getAxis("bottom").labelText) == is_piled
         low, high = (mark.value() if mark.isVisible() else None for mark in panel.marks)
         assert np.array_equal(passes(values, low, high), ~fails[cut.column])
 
 
-def test_copula_units_and_unit_area(app, frame):
-    view = app.workspace.histograms
-    view.logarithmic.setChecked(False)
+def check_ranks_of_unit_area(app, view, frame):
     app.choose(view.units, "copula")
     app.choose(view.scaling, "area")
     app.settle()
@@ -64,15 +83,36 @@ def test_copula_units_and_unit_area(app, frame):
         assert [m.value() for m in panel.marks if m.isVisible()] == [e for e in (low, high) if 0 < e < 1]
 
 
-@pytest.mark.parametrize("exactly_one", [False, True])
-def test_pairs_show_independently_computed_sets(app, frame, exactly_one):
+def test_pairs_show_independently_computed_sets(app, frame):
     view = app.show(app.workspace.pairs)
-    view.exactly_one.setChecked(exactly_one)
+    for exactly_one in (False, True):
+        view.exactly_one.setChecked(exactly_one)
+        app.settle()
+        check_pairs(app, view, frame, exactly_one)
+    app.key(view.legend.switches["failing"], Qt.Key.Key_Space)
     app.settle()
+    assert not any(panel.markers["failing"].isVisible() for panel in view.scatterplots)
+
+    name = max((cut.column for cut in app.state.box.cuts), key=lambda each: frame[each].nunique())
+    diagonal, found = view.grid.panels[name, name], app.state.box
+    assert diagonal.histogram.counts["in_box"].sum() == found.n_in
+    handle = min(diagonal.pointer.handles, key=lambda each: abs(each.place - 0.5))
+    app.drag(diagonal, (handle.place, 1), (1.01 if handle.side else -0.01, 1))
+    assert {cut.column for cut in set(app.state.box.cuts) ^ set(found.cuts)} == {name}
+    assert app.state.box.n_in == (sum(failures(frame, app.state.box).values()) == 0).sum()
+    diagonal.pointer.handles = []
+    app.drag(diagonal, (0.3, 1), (0.6, 2))
+    assert len(app.state.selected) == pytest.approx(0.3 * len(frame), rel=0.1)
+
+
+def check_pairs(app, view, frame, exactly_one):
     fails = failures(frame, app.state.box)
-    failed = sum(fails.values())
-    assert set(view.grid.panels) == set(itertools.combinations(fails, 2))
-    for pair, panel in view.grid.panels.items():
+    failed, panels = sum(fails.values()), view.grid.panels
+    assert set(panels) == set(itertools.combinations_with_replacement(fails, 2))
+    for pair in itertools.combinations(fails, 2):
+        panel, above, beside = panels[pair], panels[pair[0], pair[0]], panels[pair[1], pair[1]]
+        assert (panel.x(), panel.y()) == (above.x(), beside.y())
+        assert panel.pointer.to_pixel(0.3, 0).x() == above.pointer.to_pixel(0.3, 0).x()
         shown = fails[pair[0]].astype(int) + fails[pair[1]]
         failing = (failed == shown) & ((shown == 1) if exactly_one else (shown >= 1))
         assert panel.scatter.density.sum() == len(frame)
@@ -89,35 +129,87 @@ def test_pairs_show_independently_computed_sets(app, frame, exactly_one):
             )
 
 
-def test_66_pairs_stay_legible_and_any_can_be_enlarged(app):
-    app.window.opener.open_example("gaussian", GaussianKnobs())
+def test_a_box_of_twelve_columns_stays_legible_and_any_plot_can_be_enlarged(app):
+    frame = pd.DataFrame(np.random.default_rng(0).random((300, 12)).round(4)).add_prefix("v")
+    app.open(frame)
+    app.search(method="ranbox", trials=2, dims=2)
+    app.window.editor.set_cuts([Cut(f"v{n}", None, 0.99 - 0.04 * n) for n in range(12)])
+    view = app.show(app.workspace.pairs)
+    grid, bar = view.grid, view.grid.verticalScrollBar()
+    assert set(grid.columns) == {"v7", "v8", "v9", "v10", "v11"}
+    assert (len(grid.panels), bar.maximum()) == (15, 0)
+    app.key(view.every, Qt.Key.Key_Space)
     app.settle()
-    app.search(method="ranbox", trials=200, dims=12, statistic="zpl", background="volume")
-    boxes = app.workspace.boxes
-    app.click_item(boxes.tree, next(item for item in boxes.items() if len(item.box.cuts) == 12))
-    grid = app.show(app.workspace.pairs).grid
-    assert len(grid.keys) == 66
-    seen, bar = set(), grid.verticalScrollBar()
-    for top in range(0, bar.maximum() + bar.pageStep(), bar.pageStep()):
-        bar.setValue(top)
-        app.settle()
-        seen |= set(grid.panels)
-        assert all(
-            min(panel.width(), panel.height()) > 10 * grid.fontMetrics().height()
-            for panel in grid.panels.values()
-        )
-    assert seen == set(grid.keys)
-    app.click(grid.panels[grid.keys[-1]].enlarge)
+    assert len(grid.keys) == 66 + 12
+    assert min(grid.panels[grid.keys[0]].size().toTuple()) > 2.5 * grid.fontMetrics().height()
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Right, Qt.Key.Key_Return):
+        app.key(grid, key)
     app.settle()
-    assert list(grid.panels) == [grid.keys[-1]]
-    assert grid.panels[grid.keys[-1]].width() == grid.viewport().width()
+    pair = grid.columns[1], grid.columns[2]
+    assert list(grid.panels) == [pair]
+    assert grid.panels[pair].width() == grid.viewport().width()
+    assert pair[1] in grid.panels[pair].plot.getAxis("left").labelText
     app.key(grid, Qt.Key.Key_Escape)
     app.settle()
-    assert len(grid.panels) > 4
-    app.key(grid, Qt.Key.Key_Left)
-    app.key(grid, Qt.Key.Key_Return)
+    assert len(grid.panels) > 15
+    bar.setValue(bar.maximum())
+    assert grid._cells()[grid.keys[-1]].bottom() - bar.value() < grid.viewport().height()
+    app.key(view.every, Qt.Key.Key_Space)
+
+
+def test_a_figure_is_styled_in_its_preview_and_the_analysis_keeps_that(app, frame, ranbox, monkeypatch):
+    def name_file(name):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(app.folder / name), ""))
+        return app.folder / name
+
+    view, (first, *others) = app.workspace.histograms, (cut.column for cut in app.state.box.cuts)
+    app.key(view.legend.switches["all"], Qt.Key.Key_Space)
+    app.window.exporter.export_figure(False)
+    dialog = app.preview()
+    assert dialog.layers["all"].isChecked()
+    assert "samples" not in dialog.layers
+    for name in others:
+        dialog.ticks[name].click()
+    dialog.physics.click()
+    for line, text in (
+        (dialog.title, "$5 <b>$"),
+        (dialog.labels[first], "Mass"),
+        (dialog.units[first], "GeV"),
+    ):
+        app.qtbot.keyClicks(line, text)
+    for length, value in zip(dialog.lengths, (5.0, 5.0), strict=True):
+        length.setValue(value)
     app.settle()
-    assert list(grid.panels) == [grid.keys[-2]]
+    assert "do not fit" in dialog.picture.text()
+    assert not dialog.export.isEnabled()
+    app.choose(dialog.sizes, "Page width")
+    app.settle()
+    exported = name_file("window.svg")
+    app.accept_preview()
+    saved = name_file("a.ranbox")
+    app.window.documents.save()
+    app.settle()
+    assert ranbox("export", saved, "--figure", app.folder / "command.svg")[0] == 0
+    texts = [
+        re.findall(r">([^<]+)</text>", (app.folder / name).read_text("utf-8"))
+        for name in (exported, "command.svg")
+    ]
+    assert texts[0] == texts[1]
+    assert {"$5 &lt;b&gt;$", "Mass [GeV]", "Data passing other cuts"} < set(texts[0])
+    assert f'width="{17 / 2.54 * 72:.3f}'[:-1] in exported.read_text("utf-8")
+
+    app.key(view.legend.switches["all"], Qt.Key.Key_Space)
+    app.window.documents.open(saved)
+    app.settle()
+    assert "all" in view.legend.layers
+    app.state.pick(app.state.result.boxes[5])
+    app.window.exporter.export_figure(False)
+    dialog = app.preview()
+    # The title was another box's, and the style is the analysis's.
+    assert (dialog.title.text(), dialog.layers["points"].isChecked()) == ("", True)
+    app.click(dialog.reset)
+    assert (dialog.layers["points"].isChecked(), dialog.layers["all"].isChecked()) == (False, True)
+    dialog.reject()
 
 
 def test_plots_follow_a_change_of_theme(app, frame, qapp):

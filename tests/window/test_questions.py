@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
+from ranbox_gui.display.layers import LAYERS
 from ranbox_gui.export.figures import FigureChoices, box_figure, styled
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.window.panels.known_rows import IdentifiersDialog
@@ -81,8 +82,8 @@ def test_the_scaled_reference_is_drawn_and_what_thinned_out_has_its_own_list(app
                 weights[600:][passing].sum() * total / weights[600:].sum()
             )
     with styled():
-        legend = box_figure(app.state.projector, box, "", FigureChoices(), Monitor()).legends[0]
-    assert {"Reference, scaled", "Expected"} < {text.get_text() for text in legend.texts}
+        legend = box_figure(app.state.projector, box, "", FigureChoices(layers=LAYERS), Monitor()).legends[0]
+    assert {"Reference, scaled", "Expected ± 1σ"} < {text.get_text() for text in legend.texts}
 
     app.choose(app.workspace.boxes.side, "thinned")
     assert [str(cut) for cut in app.state.box.cuts] == ["shop is gone"]

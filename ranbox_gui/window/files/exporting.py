@@ -1,6 +1,7 @@
 """The Export and Copy commands. Files are written off the GUI thread."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,23 @@ from ranbox_gui.analysis.contents import Run
 from ranbox_gui.atomic import refuse_overwriting
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.display import wording
+from ranbox_gui.display.captions import finding_title
+from ranbox_gui.display.figure_choices import (
+    CONTROL,
+    HISTOGRAMS,
+    PAIRS,
+    SIGNIFICANCE,
+    STRIP_NAMES,
+    FigureChoices,
+    as_viewed,
+    settled,
+    subject_of,
+    subject_of_run,
+)
 from ranbox_gui.display.histogram import Binning
+from ranbox_gui.display.layers import IN_CONTROL_PLOTS, IN_PAIRS, available
 from ranbox_gui.display.looking import TableLook
+from ranbox_gui.display.null_plot import null_plot
 from ranbox_gui.errors import InputError
 from ranbox_gui.export import case, rows
 from ranbox_gui.export.backtest import Backtest, backtest
@@ -25,10 +41,12 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.result import Result
 from ranbox_gui.tables.read import read_alike
 from ranbox_gui.tables.table import Table
-from ranbox_gui.window.controls.widgets import ask_save_path, em
-from ranbox_gui.window.dialogs import preview
+from ranbox_gui.window.controls.widgets import ask_save_path
 from ranbox_gui.window.dialogs.applied import AppliedDialog, Comparison
 from ranbox_gui.window.dialogs.backtest import BacktestDialog
+from ranbox_gui.window.dialogs.preview import Offer
+from ranbox_gui.window.files.previewing import Drawing, Previewer
+from ranbox_gui.window.files.saved_view import SavedView
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.workspace import Workspace
 
@@ -53,6 +71,9 @@ class Exporter(QObject):
         super().__init__(window)
         self._window, self._state, self._workspace = window, state, workspace
         self._folder: Path | None = None
+        self._previewer = Previewer(window)
+        self._previewer.styled.connect(state.work_changed)
+        self._previewer.accepted.connect(self._write_figure)
         workspace.control.export_wanted.connect(self.export_control_plots)
 
     def _current(self) -> tuple[Run, Result, Box]:
@@ -142,44 +163,44 @@ class Exporter(QObject):
         run = self._current()[0]
         self._write("boxes", WRITERS, lambda path, monitor: write_table(rows.boxes_table(run), path, monitor))
 
-    def _preview(self, what: str, draw: Callable[[Any, Monitor], Any]) -> None:
-        """`draw` gets the module of figures, which takes so long to import that a worker does it."""
-        width = round(em(self._window, preview.WIDTH) * self._window.devicePixelRatioF())
+    def _viewed(self, kind: str) -> FigureChoices:
+        return as_viewed(SavedView(self._state, self._workspace).capture(), kind)
 
-        def work(monitor: Monitor, _: object) -> bytes:
-            from ranbox_gui.export import figures
+    def _preview(self, drawing: Drawing) -> None:
+        self._previewer.open(drawing, self._workspace.histograms.figure_styles)
 
-            return figures.preview(lambda: draw(figures, monitor), width)
-
+    def _write_figure(self, drawing: Drawing, choices: FigureChoices) -> None:
         def write(path: Path, monitor: Monitor) -> None:
             from ranbox_gui.export import figures
 
-            figures.save_figure(lambda: draw(figures, monitor), path)
+            figures.save_figure(lambda: drawing.draw(choices, monitor), path)
 
-        def arrived(picture: bytes) -> None:
-            dialog = preview.PreviewDialog(picture, self._window)
-            dialog.accepted.connect(lambda: self._write(what, (".png", ".svg", ".pdf"), write))
-            dialog.open()
-
-        self._state.runner.start(work, arrived)
+        self._write(drawing.offer.kind, (".png", ".svg", ".pdf"), write)
 
     def export_figure(self, pairs: bool) -> None:
-        (run, result, box), view, other = self._current(), self._workspace.histograms, self._workspace.pairs
-        choices = {
-            "pairs": pairs,
-            "binning": Binning(scale=other.units.currentData()) if pairs else view.binning,
-            "strip": view.strip.currentData() if view.strip.currentIndex() > 0 and not pairs else "",
-            "unit_area": view.scaling.currentData() == "area",
-            "logarithmic": view.logarithmic.isChecked(),
-            "exactly_one": other.exactly_one.isChecked(),
-            "extra_columns": [cut.column for cut in self._state.plotted if cut.is_open],
-        }
-        self._preview(
-            "pairs" if pairs else "histograms",
-            lambda figures, monitor: figures.finding_figure(
-                result, box, run.mark(box).name, figures.FigureChoices(**choices), monitor
-            ),
-        )
+        (run, result, box), state, kind = self._current(), self._state, PAIRS if pairs else HISTOGRAMS
+        projector, sets, name = state.projector, state.sets, run.mark(box).name
+        assert projector is not None and sets is not None
+        own = [cut.column for cut in box.cuts]
+        extra = [cut.column for cut in state.plotted if cut.column not in own]
+        if len(own) + len(extra) < (2 if pairs else 1):
+            self.refused.emit("This box has too few cuts for that figure.")
+            return
+
+        def draw(choices: FigureChoices, monitor: Monitor) -> Any:
+            from ranbox_gui.export.figures import finding_figure
+
+            return finding_figure(result, box, name, choices, monitor, projector)
+
+        layers, columns = available(projector, sets), {each: projector.unit(each) for each in (*own, *extra)}
+        title, viewed = finding_title(result, box, name), replace(self._viewed(kind), extra_columns=extra)
+        if pairs:
+            self._preview(
+                Drawing(Offer(kind, title, layers & IN_PAIRS, columns), subject_of(box), viewed, draw)
+            )
+            return
+        offer = Offer(kind, title, layers, columns, "Rows", list(STRIP_NAMES))
+        self._preview(Drawing(offer, subject_of(box), viewed, draw, partial(settled, projector, box, sets)))
 
     def export_control_plots(self) -> None:
         view = self._workspace.control
@@ -189,26 +210,42 @@ class Exporter(QObject):
             self.refused.emit("Wait for the work in hand to end, or press Stop, and then export.")
             return
         chosen = [each for each in plots.columns if each.name == view.grid.enlarged]
-        logarithmic = view.logarithmic.isChecked()
 
-        def draw(_: object, monitor: Monitor) -> Any:
+        def draw(choices: FigureChoices, monitor: Monitor) -> Any:
             from ranbox_gui.export.control_figure import control_figure
 
-            return control_figure(plots, monitor, chosen, logarithmic)
+            return control_figure(plots, monitor, chosen, choices)
 
-        self._preview("control plots", draw)
+        columns = {each.name: each.unit for each in chosen or plots.columns}
+        offer = Offer(
+            CONTROL, plots.title, IN_CONTROL_PLOTS, columns, "Rows", ("ratio", "none"), can_hide=not chosen
+        )
+        self._preview(Drawing(offer, chosen[0].name if chosen else "", self._viewed(CONTROL), draw))
 
     def export_significance(self) -> None:
         result = self._current()[1]
-        self._preview("significance", lambda figures, _: figures.significance_figure(result))
+        if (plot := null_plot(result)) is None:
+            self.refused.emit("This run has no pseudo-experiments to draw. Press Check against chance first.")
+            return
+
+        def draw(choices: FigureChoices, _: Monitor) -> Any:
+            from ranbox_gui.export.figures import significance_figure
+
+            return significance_figure(result, choices)
+
+        layers, subject = frozenset({"caption"}), subject_of_run(self._state.run_number + 1)
+        offer = Offer(
+            SIGNIFICANCE, result.table.name, layers, {}, "Pseudo-experiments", score_label=plot.axis_title
+        )
+        self._preview(Drawing(offer, subject, self._viewed(SIGNIFICANCE), draw))
 
     def export_report(self) -> None:
-        run, result, box = self._current()
+        (run, result, box), styles = self._current(), self._workspace.histograms.figure_styles
 
         def write(path: Path, monitor: Monitor) -> None:
             from ranbox_gui.export.report import write_report
 
-            write_report(run, result, path, monitor, box)
+            write_report(run, result, path, monitor, box, styles)
 
         self._write("report", (".pdf",), write)
 

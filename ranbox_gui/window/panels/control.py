@@ -45,7 +45,7 @@ class ControlView(LazyView):
         self._sides: tuple[object, object] = (None, None)
         self._had_reference = False
         self.plots: ControlPlots | None = None
-        self.grid = PanelGrid(ControlPanel, self._draw, aspect=1.4)
+        self.grid = PanelGrid(lambda parent, _: ControlPanel(parent), self._draw, aspect=1.4)
         self.grid.least_height = 15
         self.grid.setAccessibleName("Control plots")
         self.summary, self.logarithmic = ElidedLabel(), QCheckBox("Log counts")

@@ -15,7 +15,7 @@ from ranbox_gui.phrases import figure, with_error
 from ranbox_gui.window.controls.widgets import em, fitted_together, tooltip
 from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.histogram_panel import logarithmic_ticks
-from ranbox_gui.window.plots.panel import Panel, set_axis_title, set_ticks
+from ranbox_gui.window.plots.panel import Panel, set_axis_title, set_column_title, set_ticks
 from ranbox_gui.window.plots.steps import BandItem
 
 WIDE_BAND = "#777777"
@@ -97,7 +97,9 @@ class ControlPanel(Panel):
     def _label_columns(self, shown: ControlPlot) -> None:
         histogram, across, axis = shown.histogram, self.width() - em(self, 4.4), self.ratio.getAxis("bottom")
         axis.setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 9)])
-        set_axis_title(self.ratio, "bottom", "" if histogram.bars else histogram.title, across)
+        set_column_title(
+            self.ratio, "" if histogram.bars else shown.axis_title(), histogram.tail_note(), across
+        )
         if histogram.bars:
             axis.setTicks([self._category_ticks(histogram.bars.labels, across)])
             return

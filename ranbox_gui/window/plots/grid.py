@@ -1,7 +1,9 @@
 """Lays out small plots at a legible size, and draws only those scrolled into view."""
 
+import itertools
 import math
 import time
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Generic, TypeVar
 
@@ -18,7 +20,10 @@ _SLICE_SECONDS = 0.012
 
 
 class PanelGrid(QAbstractScrollArea, Generic[P]):
-    def __init__(self, make: Callable[[QWidget], P], draw: Callable[[P, Any], None], aspect: float) -> None:
+    def __init__(
+        self, make: Callable[[QWidget, Any], P], draw: Callable[[P, Any], None], aspect: float
+    ) -> None:
+        """`make` gives a panel for a key, and `draw` fills it."""
         super().__init__()
         self._make, self._draw, self._aspect = make, draw, aspect
         self.keys: list[Hashable] = []
@@ -26,7 +31,7 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         """The panels in view, by key."""
         self.enlarged: Hashable | None = None
         self.placeholder, self.least_height = "", 11.5
-        self._spare: list[P] = []
+        self._spare: defaultdict[Hashable, list[P]] = defaultdict(list)
         self._drawn: set[Hashable] = set()
         self._current, self._across = 0, 1
         self.filling = QTimer(self, singleShot=True, interval=0)
@@ -59,6 +64,21 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         self._drawn.clear()
         self._reveal_current()
 
+    def _kind(self, key: Any) -> Hashable:
+        """A panel is used again for any key of the same kind."""
+        return None
+
+    def _make_room(self) -> None:
+        """Sets the margins around the panels. A plain grid has none."""
+
+    def _place(self, panel: P, cell: QRect) -> None:
+        panel.setGeometry(cell)
+        panel.set_enlarged(self.enlarged is not None)
+
+    def _neighbour(self, down: int) -> int:
+        """The number of the panel below the current one, or with -1 above it."""
+        return self._current + down * self._across
+
     def _cells(self) -> dict[Hashable, QRect]:
         """Every panel's place on the whole scrolled page."""
         keys = self.keys if self.enlarged is None else [self.enlarged]
@@ -88,6 +108,7 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
     def _arrange(self, seconds: float = _SLICE_SECONDS) -> None:
         if not self.isVisible():
             return
+        self._make_room()
         cells, view, bar = self._cells(), self.viewport().rect(), self.verticalScrollBar()
         bar.blockSignals(True)
         bar.setPageStep(view.height())
@@ -98,12 +119,14 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
         placed = {key: cell.translated(0, -bar.value()) for key, cell in self._cells().items()}
         placed = {key: cell for key, cell in placed.items() if cell.intersects(view)}
         for key in [key for key in self.panels if key not in placed]:
-            self._spare.insert(0, self.panels.pop(key))
+            self._spare[self._kind(key)].insert(0, self.panels.pop(key))
             self._drawn.discard(key)
         deadline = time.perf_counter() + seconds
-        for key, cell in placed.items():
-            if key not in self.panels and self._spare:
-                self.panels[key] = self._spare.pop()
+        # The plot in which an edge is being dragged never waits for the others.
+        held = [key for key, panel in self.panels.items() if panel.pointer.holds_edge]
+        for key, cell in ({key: placed[key] for key in held} | placed).items():
+            if key not in self.panels and (spare := self._spare[self._kind(key)]):
+                self.panels[key] = spare.pop()
             panel = self.panels.get(key)
             if panel is None or key not in self._drawn or panel.size() != cell.size():
                 if time.perf_counter() >= deadline:
@@ -112,19 +135,18 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
                         panel.hide()
                     self.filling.start()
                     continue
-                panel = self.panels[key] = panel or self._new_panel()
-                panel.setGeometry(cell)
-                panel.set_enlarged(self.enlarged is not None)
+                panel = self.panels[key] = panel or self._new_panel(key)
+                self._place(panel, cell)
                 self._draw(panel, key)
                 self._drawn.add(key)
             panel.move(cell.topLeft())
             panel.set_current(self.hasFocus() and key == self.keys[self._current])
             panel.show()
-        for panel in self._spare:
+        for panel in itertools.chain(*self._spare.values()):
             panel.hide()
 
-    def _new_panel(self) -> P:
-        panel = self._make(self.viewport())
+    def _new_panel(self, key: Hashable) -> P:
+        panel = self._make(self.viewport(), key)
         panel.apply_theme()
         panel.toggled.connect(self._on_toggle)
         return panel
@@ -141,15 +163,15 @@ class PanelGrid(QAbstractScrollArea, Generic[P]):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
-        steps = {
-            Qt.Key.Key_Left: -1,
-            Qt.Key.Key_Right: 1,
-            Qt.Key.Key_Up: -self._across,
-            Qt.Key.Key_Down: self._across,
+        reached = {
+            Qt.Key.Key_Left: self._current - 1,
+            Qt.Key.Key_Right: self._current + 1,
+            Qt.Key.Key_Up: self._neighbour(-1),
+            Qt.Key.Key_Down: self._neighbour(1),
         }
         leaving = key == Qt.Key.Key_Escape and self.enlarged is not None
-        if self.keys and key in steps:
-            self._current = min(max(self._current + steps[key], 0), len(self.keys) - 1)
+        if self.keys and key in reached:
+            self._current = min(max(reached[key], 0), len(self.keys) - 1)
             if self.enlarged is not None:
                 self.enlarged = self.keys[self._current]
             self._reveal_current()

@@ -1,6 +1,7 @@
 """One histogram, with its cut and on request a strip that compares it with what is expected."""
 
 import math
+from collections.abc import Collection
 from itertools import zip_longest
 from typing import Any
 
@@ -11,7 +12,7 @@ from PySide6.QtGui import QColor, QPainterPath, QPalette
 from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
 from ranbox_gui.display.axis import Ticks
-from ranbox_gui.display.histogram import STRIPS, TAILS, TAILS_BRIEFLY, Histogram, Marks, strip_limits
+from ranbox_gui.display.histogram import STRIPS, Histogram, Marks, strip_limits
 from ranbox_gui.display.projection import (
     ALL_ROWS,
     EXPECTED,
@@ -23,14 +24,14 @@ from ranbox_gui.display.projection import (
 from ranbox_gui.window.controls.widgets import em, tooltip
 from ranbox_gui.window.plots import legend
 from ranbox_gui.window.plots.legend import brush_for
-from ranbox_gui.window.plots.panel import Panel, set_axis_title, set_ticks
+from ranbox_gui.window.plots.panel import Panel, set_axis_title, set_column_title, set_ticks
 from ranbox_gui.window.plots.pointer import Handle
 from ranbox_gui.window.plots.steps import BandItem
 
 FILLS = {
     "all": (legend.PALE, ALL_ROWS),
-    "in_box": (legend.SOLID, IN_BOX),
     "failing": (legend.HATCHED, FAILING),
+    "in_box": (legend.SOLID, IN_BOX),
 }
 
 
@@ -56,6 +57,8 @@ class HistogramPanel(Panel):
             key: pg.PlotCurveItem(pen=pg.mkPen(colour), brush=brush_for(style, colour))
             for key, (style, colour) in FILLS.items()
         }
+        # The failing rows stand behind the box's, and must not show through them.
+        self.curves["in_box"].setBrush(QColor(IN_BOX))
         self.curves |= {
             "signal": pg.PlotCurveItem(),
             "reference": pg.PlotCurveItem(pen=pg.mkPen(REFERENCE, width=2)),
@@ -93,19 +96,16 @@ class HistogramPanel(Panel):
         for key, bars in self.bars.items():
             bars.setPen(self.curves[key].opts["pen"])
             if key in FILLS:
-                bars.setBrush(brush_for(*FILLS[key]))
+                bars.setBrush(self.curves[key].opts["brush"])
         for mark, sideband, end in zip(self.marks, self.sidebands, self.open_ends, strict=True):
             mark.setPen(pg.mkPen(self.ink, width=self.devicePixelRatioF(), style=Qt.PenStyle.DashLine))
             sideband.setPen(pg.mkPen(self.ink, style=Qt.PenStyle.DotLine))
             end.setPen(pg.mkPen(faint, style=Qt.PenStyle.DashLine))
 
-    def _set_axes(self, histogram: Histogram, unit_area: bool, logarithmic: bool) -> None:
-        filled = np.concatenate(
-            [
-                [] if unit_area else [2 * histogram.least],
-                *(h[h > 0] for h in histogram.heights(unit_area).values()),
-            ]
-        )
+    def _set_axes(
+        self, histogram: Histogram, filled: np.ndarray, note: str, unit_area: bool, logarithmic: bool
+    ) -> None:
+        """`filled` are the heights that must show, all above zero."""
         floor, top = 0.0, 1.05 * filled.max()
         ticks: Ticks | None = None
         if logarithmic:
@@ -113,6 +113,9 @@ class HistogramPanel(Panel):
             top = math.log10(1.4 * filled.max())
             ticks = logarithmic_ticks(floor, top)
         self._floor, self._top = floor, top
+        if self.is_bare:
+            self.plot.setYRange(floor + 0.012 * (top - floor), top, padding=0)
+            return
         counted = "density" if unit_area else histogram.counted
         across = self.width() - em(self, 4)
         upwards = self.height() - em(self, 4.5)
@@ -138,10 +141,7 @@ class HistogramPanel(Panel):
             yRange=(floor + 0.012 * (top - floor), top),
             padding=0,
         )
-        title = histogram.title
-        if title.endswith(TAILS) and self.plot.fontMetrics().horizontalAdvance(title) > across:
-            title = title.removesuffix(TAILS) + TAILS_BRIEFLY
-        set_axis_title(self.plot, "bottom", title, across)
+        set_column_title(self.plot, histogram.title, note, across)
         set_axis_title(self.plot, "left", counted, self.height())
 
     @property
@@ -155,19 +155,34 @@ class HistogramPanel(Panel):
         self.bars[key].setPath(path)
 
     def show_histogram(
-        self, histogram: Histogram, unit_area: bool, logarithmic: bool, keep_axes: bool
+        self,
+        histogram: Histogram,
+        unit_area: bool,
+        logarithmic: bool,
+        keep_axes: bool,
+        layers: Collection[str] | None = None,
     ) -> None:
-        self.histogram, heights = histogram, histogram.heights(unit_area)
-        if not keep_axes:
-            self._set_axes(histogram, unit_area, logarithmic)
-        self.band.setVisible((band := histogram.band(unit_area)) is not None)
+        """Without `layers`, it draws all that the histogram has. Axes that are kept still grow to hold it."""
+        self.histogram, heights = histogram, histogram.drawn(unit_area, layers)
+        band = histogram.band(unit_area) if layers is None or "band" in layers else None
+        filled = np.concatenate([[], *heights.values(), [] if band is None else band[1]])
+        filled = filled[filled > 0]
+        if not (unit_area and len(filled)):
+            filled = np.r_[filled, 2 * histogram.least]
+        highest = math.log10(filled.max()) if logarithmic else filled.max()
+        if not keep_axes or highest > self._top:
+            along = self.plot.viewRange()[0]
+            self._set_axes(histogram, filled, histogram.tail_note(layers), unit_area, logarithmic)
+            if keep_axes and histogram.bars is None:
+                self.plot.setXRange(*along, padding=0)
+        self.band.setVisible(band is not None)
         if band is not None:
             low, high = np.log10(np.maximum(band, 10**self._floor)) if logarithmic else band
             self.band.show_band(histogram.edges, low, high, sideways=histogram.bars is not None)
         for key, curve in self.curves.items():
             curve.setVisible(key in heights and histogram.bars is None)
             self.bars[key].setVisible(key in heights and histogram.bars is not None)
-            if key in heights and not (keep_axes and key == "all"):
+            if key in heights:
                 drawn = np.log10(np.maximum(heights[key], 10**self._floor)) if logarithmic else heights[key]
                 if histogram.bars is not None:
                     self._draw_bars(key, drawn)

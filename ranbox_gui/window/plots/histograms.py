@@ -10,10 +10,12 @@ from PySide6.QtWidgets import QCheckBox
 
 from ranbox_gui.cuts.box import SHIFT
 from ranbox_gui.display import wording
+from ranbox_gui.display.axis import BINS
+from ranbox_gui.display.figure_choices import FEWEST_BINS, STRIP_NAMES, FigureStyles
 from ranbox_gui.display.histogram import Binning, coordinates
+from ranbox_gui.display.layers import USUAL, shows_whole_table, suits_logarithm
 from ranbox_gui.display.projection import (
     EXPECTED,
-    EXPECTED_ERROR,
     REFERENCE,
     SELECTED,
     closed,
@@ -23,25 +25,52 @@ from ranbox_gui.window.controls.widgets import STRETCH, column, combo, em, row, 
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.plots import legend
-from ranbox_gui.window.plots.choosers import bins_box, units_box
+from ranbox_gui.window.plots.choosers import fitted_bins_box, units_box
+from ranbox_gui.window.plots.grid import PanelGrid
 from ranbox_gui.window.plots.histogram_panel import FILLS, HistogramPanel
-from ranbox_gui.window.plots.legend import LegendEntry
+from ranbox_gui.window.plots.legend import LayerSwitch, Legend, LegendEntry
 from ranbox_gui.window.plots.linked import PRESS_RUN, LinkedView
 
-_MOST_POINTERS = 30
+
+def _switches() -> dict[str, LayerSwitch]:
+    return {
+        "in_box": LayerSwitch("In the box", *FILLS["in_box"], "The rows that pass every cut."),
+        "failing": LayerSwitch(
+            "Fail only this cut",
+            *FILLS["failing"],
+            "The rows that the box would gain without this plot's cut.",
+        ),
+        "expected": LayerSwitch(
+            "Expected",
+            legend.LINE,
+            EXPECTED,
+            "How many rows would pass the other cuts if nothing were there. Against a reference, its band is "
+            "one standard error, from the reference's size and its mismatch.",
+        ),
+        "all": LayerSwitch("All rows", *FILLS["all"], "The whole table, without any cut."),
+        "reference": LayerSwitch(
+            "Reference", legend.LINE, REFERENCE, "All its rows, scaled as the search scales them."
+        ),
+        "signal": LayerSwitch(
+            "Signal", legend.OUTLINE, None, "The rows in the box that are labelled signal."
+        ),
+    }
 
 
 class HistogramsView(LinkedView[HistogramPanel]):
     def __init__(self, state: State, editor: Editor) -> None:
-        super().__init__(state, editor, HistogramPanel, aspect=1.25)
-        self.units, self.bins = units_box("original"), bins_box()
+        super().__init__(state, editor)
+        self.grid = PanelGrid(lambda parent, _: self._linked(HistogramPanel(parent)), self._draw, aspect=1.25)
+        self.figure_styles = FigureStyles()
+        """What the user has changed in the previews of this analysis's figures."""
+        self.units, self.bins = units_box("original"), fitted_bins_box()
         self.scaling = combo(
             "Heights", {"counts": "Counts", "area": "Unit area"}, "Unit area compares the sets' shapes."
         )
         self.scaling.setMinimumContentsLength(6)
         self.strip = combo(
             "Strip",
-            {"none": "No strip", "ratio": "Ratio", "pull": "Pull"},
+            STRIP_NAMES,
             "Under each histogram: the rows that pass the other cuts, over those expected or in standard deviations.",
         )
         self.strip.setMinimumContentsLength(6)
@@ -50,37 +79,20 @@ class HistogramsView(LinkedView[HistogramPanel]):
             tooltip("To the box and its surroundings. An enlarged plot also zooms with the wheel.")
         )
         self.logarithmic, self.sidebands = QCheckBox("Log counts"), QCheckBox("Sidebands")
-        self.logarithmic.setChecked(True)
-        self.whole = QCheckBox("Whole spectrum")
-        self._reference_entry = LegendEntry("Reference", legend.LINE, REFERENCE)
-        self._reference_entry.setToolTip(tooltip("All its rows, scaled as the search scales them."))
-        self._expected_entry = LegendEntry("Expected", legend.LINE, EXPECTED)
-        self._expected_entry.setToolTip(tooltip("Of the rows that pass the other cuts."))
-        self._band_entry = LegendEntry(EXPECTED_ERROR, legend.BAND, EXPECTED)
-        self._band_entry.setToolTip(
-            tooltip(
-                "Of the rows that pass the other cuts. The error is from the reference's size and its mismatch."
-            )
+        self.logarithmic.setToolTip(
+            tooltip("Until you click it, this is on only where other rows would dwarf those of the box.")
         )
+        self.chosen_logarithmic: bool | None = None
+        self._is_dwarfed = False
+        self.whole = QCheckBox("Whole spectrum")
         self._shows_shift = self._strip_is_lent = False
         self.sidebands.setToolTip(
             tooltip("Draws the region around the box as dotted lines, in the pairs too.")
         )
         self.grid.setAccessibleName("Histograms of the box's columns")
-        self._signal_entry = LegendEntry("Labelled signal", legend.OUTLINE)
         self._selected_entry = LegendEntry("Selected", legend.OUTLINE, SELECTED)
-        key = row(
-            LegendEntry("All rows", *FILLS["all"]),
-            LegendEntry("In the box", *FILLS["in_box"]),
-            LegendEntry("Fail only this cut", *FILLS["failing"]),
-            self._expected_entry,
-            self._band_entry,
-            self._signal_entry,
-            self._reference_entry,
-            self._selected_entry,
-            LegendEntry("Cut", legend.DASHED),
-            STRETCH,
-        )
+        self._cut_entry = LegendEntry("Cut", legend.DASHED)
+        self.legend = Legend(_switches(), USUAL, self._selected_entry, self._cut_entry)
         order = (
             self.units,
             self.bins,
@@ -91,13 +103,15 @@ class HistogramsView(LinkedView[HistogramPanel]):
             self.sidebands,
             self.whole,
         )
-        self.setLayout(column(row(*order, STRETCH), self.grid, shrinking(key), margin=em(self, 0.3)))
-        for before, after in itertools.pairwise((*order, self.grid)):
+        self.setLayout(
+            column(row(*order, STRETCH), self.grid, shrinking(row(self.legend)), margin=em(self, 0.3))
+        )
+        for before, after in itertools.pairwise((*order, self.grid, *self.legend.switches.values())):
             self.setTabOrder(before, after)
         for changed in (
             self.units.currentIndexChanged,
             self.scaling.currentIndexChanged,
-            self.logarithmic.toggled,
+            self.legend.changed,
             self.whole.toggled,
             self.zoomed.toggled,
             self.bins.valueChanged,
@@ -105,7 +119,25 @@ class HistogramsView(LinkedView[HistogramPanel]):
         ):
             changed.connect(self._show)
         self.sidebands.toggled.connect(state.show_sidebands)
+        self.logarithmic.toggled.connect(self.choose_logarithmic)
+        state.table_opened.connect(self._forget_styles)
         self._show()
+
+    def _forget_styles(self) -> None:
+        self.figure_styles = FigureStyles()
+
+    def choose_logarithmic(self, logarithmic: bool | None) -> None:
+        """With None, the axis suits each box."""
+        self.chosen_logarithmic = logarithmic
+        self._show()
+
+    def _follow_heights(self) -> None:
+        state = self._state
+        if state.box and state.sets and not self._is_in_motion():
+            self._is_dwarfed = suits_logarithm(state.box, state.sets)
+        suits = self._is_dwarfed or shows_whole_table(self.legend.layers & self._available())
+        with QSignalBlocker(self.logarithmic):
+            self.logarithmic.setChecked(suits if self.chosen_logarithmic is None else self.chosen_logarithmic)
 
     @property
     def _scale(self) -> str:
@@ -119,7 +151,8 @@ class HistogramsView(LinkedView[HistogramPanel]):
     def binning(self) -> Binning:
         return Binning(
             scale=self._scale,
-            bins=self.bins.value(),
+            bins=max(self.bins.value() or BINS, FEWEST_BINS),
+            is_fitted=not self.bins.value(),
             zoomed=self.zoomed.isChecked(),
             whole=self.whole.isChecked(),
         )
@@ -140,19 +173,16 @@ class HistogramsView(LinkedView[HistogramPanel]):
     def _show(self) -> None:
         state = self._state
         self._follow_shifts()
-        self._signal_entry.setVisible(state.box is not None and state.box.n_signal is not None)
-        box, sets, projector = state.box, state.sets, state.projector
-        has_reference = bool(box and projector and projector.stand_in(box.objective))
+        self._follow_heights()
+        sets, projector, layers = state.sets, state.projector, self._available()
         has_curve = bool(sets and projector and any(projector.curve(sets, cut.column) for cut in sets.cuts))
-        self._reference_entry.setVisible(has_reference)
-        self._band_entry.setVisible(has_reference)
-        self._expected_entry.setVisible(
-            not has_reference and (has_curve or bool(sets and sets.expected is not None))
-        )
+        self.legend.offer(layers)
+        self.legend.switches["expected"].show_symbol(legend.BAND if "band" in layers else legend.LINE)
         self.whole.setVisible(has_curve)
         self.sidebands.setVisible(state.result is None or state.result.options.kind.shows_scores)
         self.grid.least_height = 14.5 if self.strip.currentIndex() > 0 else 11.5
         self._selected_entry.setVisible(len(state.selected) > 0)
+        self._cut_entry.setVisible(bool(layers) and not len(state.selected))
         self._show_keys(
             [cut.column for cut in state.plotted], "This box has no cuts." if state.box else PRESS_RUN
         )
@@ -171,15 +201,20 @@ class HistogramsView(LinkedView[HistogramPanel]):
         binning = replace(self.binning, most_bars=panel.room_for_bars)
         histogram = state.projector.histogram(cut, state.sets, binning, state.selected, earlier)
         panel.show_histogram(
-            histogram, self.scaling.currentData() == "area", self.logarithmic.isChecked(), earlier is not None
+            histogram,
+            self.scaling.currentData() == "area",
+            self.logarithmic.isChecked(),
+            earlier is not None,
+            self.legend.layers | {"selected"},
         )
         if binning.zoomed and self._in_copula and earlier is None and histogram.bars is None:
             panel.plot.setXRange(*surroundings(closed(axis, cut)), padding=0)
         panel.show_strip(self.strip.currentData(), self._shows_shift)
         sideband = self._sideband(name)
-        few = state.selected if len(state.selected) <= _MOST_POINTERS else state.selected[:0]
         outer = axis.place_of(sideband, self._in_copula) if sideband else (None, None)
-        panel.show_marks(outer, self._coordinates(name)[few], draggable=self._is_draggable(name))
+        panel.show_marks(
+            outer, self._coordinates(name)[self._pointed_at()], draggable=self._is_draggable(name)
+        )
 
     def _between(self, panel: HistogramPanel, low: float, high: float) -> np.ndarray:
         assert panel.histogram is not None

@@ -1,6 +1,5 @@
 """What the histograms and the scatterplots share: a grid whose panels edit cuts and select rows."""
 
-import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Generic, TypeVar
 
@@ -12,6 +11,7 @@ from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import wording
 from ranbox_gui.display.axis import Axis
 from ranbox_gui.display.category_axis import CategoryAxis
+from ranbox_gui.display.layers import available
 from ranbox_gui.window.controls.widgets import tooltip
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State
@@ -22,13 +22,17 @@ from ranbox_gui.window.plots.pointer import Handle
 P = TypeVar("P", bound=Panel)
 PRESS_RUN = "Tick the columns to search, and press Run."
 _QUICK_ROWS, _QUICK_SECONDS = 250_000, 0.04
+_DRAG_SECONDS = 0.06
+"""Plots that take longer than this to follow a dragged edge catch up when it rests."""
+_MOST_POINTERS = 30
 
 
 class LinkedView(QWidget, Generic[P]):
-    def __init__(self, state: State, editor: Editor, make: Callable[[QWidget], P], aspect: float) -> None:
+    grid: PanelGrid[P]
+
+    def __init__(self, state: State, editor: Editor) -> None:
         super().__init__()
-        self._state, self._editor, self._make = state, editor, make
-        self.grid = PanelGrid(self._new_panel, self._draw, aspect)
+        self._state, self._editor = state, editor
         for changed in (state.box_changed, state.selection_changed):
             changed.connect(self._show)
 
@@ -45,9 +49,8 @@ class LinkedView(QWidget, Generic[P]):
         """All panels change together where that is quick."""
         state = self._state
         is_slow = state.runner.busy or (state.result is not None and state.result.rows > _QUICK_ROWS)
-        self.grid.show_keys(
-            keys, placeholder, math.inf if state.dragging else 0 if is_slow else _QUICK_SECONDS
-        )
+        seconds = _DRAG_SECONDS if state.dragging else 0 if is_slow else _QUICK_SECONDS
+        self.grid.show_keys(keys, placeholder, seconds)
 
     def _show(self) -> None:
         raise NotImplementedError
@@ -79,8 +82,21 @@ class LinkedView(QWidget, Generic[P]):
             else None
         )
 
-    def _new_panel(self, parent: QWidget) -> P:
-        panel = self._make(parent)
+    def _is_in_motion(self) -> bool:
+        """Whether the box is a moment of a drag or of a replay, through which the plots' layout holds still."""
+        state = self._state
+        return state.dragging or (state.run is not None and state.box not in state.run.every_box)
+
+    def _pointed_at(self) -> np.ndarray:
+        """The selected rows, if they are few enough for each to be marked above a histogram."""
+        selected = self._state.selected
+        return selected if len(selected) <= _MOST_POINTERS else selected[:0]
+
+    def _available(self) -> frozenset[str]:
+        state = self._state
+        return available(state.projector, state.sets) if state.projector and state.sets else frozenset()
+
+    def _linked(self, panel: P) -> P:
         pointer = panel.pointer
         pointer.dragged.connect(self._drag)
         pointer.drag_ended.connect(self._editor.end_drag)

@@ -1,6 +1,6 @@
 """One scatterplot: all rows as a density, and some as markers."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pyqtgraph as pg
@@ -50,6 +50,11 @@ class PairPanel(Panel):
             path.addRect(rectangle(tile))
         self.outline.setPath(path)
 
+    def show_layers(self, layers: Collection[str]) -> None:
+        self.image.setVisible("all" in layers)
+        for key in ("failing", "in_box"):
+            self.markers[key].setVisible(key in layers)
+
     def show_scatter(self, scatter: Scatter, enlarged: bool, keep_axes: bool) -> None:
         if self.scatter is None or scatter.density is not self.scatter.density:
             pixels = np.empty((*scatter.density.shape, 4), np.uint8)
@@ -57,10 +62,12 @@ class PairPanel(Panel):
             pixels[..., 3] = 255 * scatter.shading()
             self.image.setImage(pixels, autoLevels=False, rect=QRectF(0, 0, 1, 1))
         self.scatter, size = scatter, em(self, 0.42 if enlarged else 0.24)
+        if self.width() < em(self, 5):
+            size -= 1
         for (key, markers), extra in zip(self.markers.items(), (1, 0, 5), strict=True):
             markers.show_points(*scatter.points[key], size + extra)
         self.show_outline(scatter.tiles)
-        if not keep_axes:
+        if not (keep_axes or self.is_bare):
             sizes = self.width() - em(self, 5), self.height() - em(self, 4.5)
             for side, ticks, pixels_along in zip(("bottom", "left"), scatter.ticks, sizes, strict=True):
                 is_plain = [place for place, _ in ticks] == [0, 0.5, 1]

@@ -25,6 +25,15 @@ def set_axis_title(plot: Any, side: str, title: str, room: int) -> None:
         axis.resizeEvent()
 
 
+def set_column_title(plot: Any, title: str, note: str, room: int) -> None:
+    """Without room for both, a note on the bins takes the title's place. The panel names the column too."""
+    if note:
+        both = f"{title} ({note})"
+        unit = title[title.rindex("[") :] if "[" in title and title.endswith("]") else ""
+        title = both if plot.fontMetrics().horizontalAdvance(both) <= room else f"{unit} ({note})".strip()
+    set_axis_title(plot, "bottom", title, room)
+
+
 def set_ticks(plot: Any, side: str, ticks: Ticks | None, span: float, pixels: int) -> None:
     """Sets as many ticks as fit without overprinting, on an axis that shows `span` in about so many pixels."""
     if ticks is not None:
@@ -60,7 +69,7 @@ class Panel(QWidget):
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
-        self.is_current = self._enlarged = False
+        self.is_current = self.is_bare = self._enlarged = False
         self.title = ElidedLabel()
         self.enlarge = QToolButton()
         self.enlarge.setAutoRaise(True)
@@ -94,6 +103,20 @@ class Panel(QWidget):
         if is_current != self.is_current:
             self.is_current = is_current
             self.update()
+
+    def set_bare(self, is_bare: bool) -> None:
+        """A bare plot fills its frame. It has no title and no axes, since it shares those of a triangle."""
+        if is_bare == self.is_bare:
+            return
+        self.is_bare = is_bare
+        for widget in (self.title, self.enlarge):
+            widget.setVisible(not is_bare)
+        for side in ("left", "bottom"):
+            self.plot.showAxis(side, not is_bare)
+        self.parts.setContentsMargins(*[1 if is_bare else em(self, 0.2)] * 4)
+        margins = (0, 0, 0, 0) if is_bare else (0, em(self, 0.3), em(self, 0.5), 0)
+        self.plot.getPlotItem().setContentsMargins(*margins)
+        self.plot.getAxis("bottom").setHeight(0 if is_bare else em(self, 2.4))
 
     def set_enlarged(self, enlarged: bool) -> None:
         self._enlarged = enlarged

@@ -38,6 +38,10 @@ class Pointer(QObject):
         self._band = QRubberBand(QRubberBand.Shape.Rectangle, plot.viewport())
         plot.viewport().installEventFilter(self)
 
+    @property
+    def holds_edge(self) -> bool:
+        return self._pressed is not None and self._held is not None
+
     def to_data(self, pixel: QPoint) -> QPointF:
         return QPointF(self._plot.getViewBox().mapSceneToView(self._plot.mapToScene(pixel)))
 
