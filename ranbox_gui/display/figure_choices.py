@@ -194,7 +194,8 @@ def subject_of_run(number: int) -> str:
 class FigureStyles:
     """What the user has changed in the previews. Everything else follows the window's tabs.
 
-    Labels and units hold for all figures, a title for one subject, and the rest for one kind of figure.
+    Labels and units hold for all figures, the title and the hidden columns for one subject,
+    and the rest for one kind of figure.
     """
 
     def __init__(self, saved: Any = None) -> None:
@@ -206,7 +207,8 @@ class FigureStyles:
 
     def change(self, kind: str, subject: str, name: str, value: Any) -> None:
         """None takes a choice back."""
-        places = {"labels": "columns", "units": "columns", "title": f"{kind} of {subject}"}
+        own = f"{kind} of {subject}"
+        places = {"labels": "columns", "units": "columns", "title": own, "hidden": own}
         part = self._parts.setdefault(places.get(name, kind), {})
         if value is None:
             part.pop(name, None)

@@ -20,6 +20,7 @@ _TAIL_NOTES = {
 }
 _FEWEST_FITTED_BINS, _BINS_IN_A_CUT = 15, 4
 """However few the rows, this many bins show a column's shape, and this many its shape within the cut."""
+_MOST_ZOOMED_BINS = 400
 STRIPS = {"ratio": "rows / expected", "pull": "pull (σ)"}
 
 
@@ -44,8 +45,8 @@ class Histogram:
     """For each of the `counts`, whether its first and its last bin hold rows that lie beyond them."""
     samples: dict[str, np.ndarray] = field(default_factory=dict)
     """On request, each sample's part of what a reference expects, the largest sample first."""
-    variances: np.ndarray | None = None
-    """The variances of `passing`, if the rows have weights or accounts."""
+    errors: np.ndarray | None = None
+    """The standard errors of `passing`, if the rows have weights or accounts."""
 
     @property
     def passing(self) -> np.ndarray:
@@ -218,13 +219,20 @@ def _around(axis: Axis, rows: np.ndarray, bins: int) -> np.ndarray | None:
 
 def fitted_bins(axis: Axis, cut: Cut, in_box: np.ndarray, rows: int, binning: Binning) -> int:
     """Few enough bins for so many rows to fill them, and enough to show a narrow cut."""
-    bins, is_unit = 2.5 * math.sqrt(rows), binning.scale != "original"
+    if binning.scale == "linear" and axis.is_whole and not axis.blanks:
+        # Each of a few whole numbers has a cell of that axis, and bins must not straddle the cells.
+        cells = float(axis.ascending[-1]) - float(axis.ascending[0]) + 1
+        if cells <= binning.bins:
+            return int(cells)
+    bins, is_unit = min(2.5 * math.sqrt(rows), binning.bins), binning.scale != "original"
     low, high = axis.place_of(cut, is_unit)
-    if not binning.zoomed and (low is not None or high is not None):
+    if (is_unit or not binning.zoomed) and (low is not None or high is not None):
         start, end = (0.0, 1.0) if is_unit else axis.bin_edges(cut, in_box)[[0, -1]].tolist()
         width = (end if high is None else min(high, end)) - (start if low is None else max(low, start))
         bins = max(bins, _BINS_IN_A_CUT * (end - start) / width if 0 < width < math.inf else binning.bins)
-    return round(min(max(bins, _FEWEST_FITTED_BINS), binning.bins))
+    # An axis from 0 to 1 is zoomed after it is binned, so most of its bins are then out of sight.
+    most = _MOST_ZOOMED_BINS if is_unit and binning.zoomed else binning.bins
+    return round(min(max(bins, _FEWEST_FITTED_BINS), most))
 
 
 def axis_title(label: str, unit: str, scale: str = "original") -> str:

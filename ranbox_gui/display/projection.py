@@ -232,7 +232,7 @@ class Projector:
             histogram,
             counts=histogram.counts | counts,
             agreement=compared,
-            variances=compared.found.error**2,
+            errors=compared.found.error,
         )
 
     def _add_model(self, histogram: Histogram, cut: Cut, sets: RowSets) -> None:
@@ -300,10 +300,10 @@ class Projector:
                 histogram.counts[key] = histogram.count(own, None if weights is None else weights[rows])
                 histogram.note_tails(key, own)
         if weights is not None:
-            # Weights too large to square give errors that are infinite, and are not drawn.
-            with np.errstate(over="ignore"):
-                variances = histogram.count(values[near], weights[near] ** 2)
-            histogram = replace(histogram, counted="weighted rows", variances=variances)
+            # Weights are squared in units of the largest, so that they stay finite.
+            largest = np.abs(weights[near]).max(initial=0) or 1.0
+            errors = largest * np.sqrt(histogram.count(values[near], (weights[near] / largest) ** 2))
+            histogram = replace(histogram, counted="weighted rows", errors=errors)
             histogram.counts["all"] = histogram.count(values, weights)
         if curve:
             histogram.counts["expected"] = rebinned(*curve, histogram.edges)

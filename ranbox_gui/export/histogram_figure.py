@@ -66,9 +66,9 @@ def cut_title(cut: Cut, choices: FigureChoices, unit: str) -> str:
 
 def error_bars(histogram: Histogram) -> np.ndarray:
     """How far each bar reaches down and up: Garwood's 68% interval for plain counts, or else one standard error."""
-    found, variances = histogram.passing, histogram.variances
-    if variances is not None and not np.allclose(variances, found):
-        return np.sqrt([variances, variances])
+    found, errors = histogram.passing, histogram.errors
+    if errors is not None and (found.min() < 0 or not np.allclose(errors, np.sqrt(found), atol=0)):
+        return np.array([errors, errors])
     low = np.where(found > 0, gammaincinv(np.maximum(found, 1), ndtr(-1)), 0)
     return np.array([found - low, gammaincinv(found + 1, ndtr(1)) - found])
 

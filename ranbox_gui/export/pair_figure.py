@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -156,7 +155,7 @@ def pair_figure(
                 axes.set_ylim(ends[row])
                 axes.spines[:].set_visible(True)
             else:
-                histogram = projector.diagonal(cut, sets, replace(choices.binning, zoomed=False))
+                histogram = projector.diagonal(cut, sets, choices.binning)
                 logarithmic = is_dwarfed(sets, [cut.column])
                 _draw_diagonal(axes, histogram, layers, logarithmic)
                 remarks = ["log counts" if logarithmic else "", histogram.tail_note(layers & ON_DIAGONAL)]

@@ -96,7 +96,7 @@ def drawing(window, settle):
         handle = max(pointer.handles[:2], key=lambda each: 1 - each.place if each.side else each.place)
         frames = []
         for place in np.linspace(handle.place, handle.side, 61)[1:]:
-            frames.append(timed(partial(pointer.dragged.emit, handle, place)))
+            frames.append(timed(partial(pointer.dragged.emit, handle, place), view.grid))
             seen.add(state.box.cuts)
         assert len(seen) == len(frames)
         pointer.drag_ended.emit()

@@ -52,7 +52,7 @@ def test_counts_have_garwoods_intervals_and_weights_their_own_errors():
     counts = {"in_box": np.array([1, 10]), "failing": np.zeros(2)}
     plain = Histogram(np.arange(3.0), counts, (None, None), "x", None)
     assert error_bars(plain) == pytest.approx(np.array([[0.827, 3.109], [2.300, 4.267]]), abs=1e-3)
-    assert error_bars(replace(plain, variances=np.array([4, 9]))).tolist() == [[2, 3], [2, 3]]
+    assert error_bars(replace(plain, errors=np.array([2, 3]))).tolist() == [[2, 3], [2, 3]]
 
 
 def test_a_p_value_comes_with_what_qualifies_it(sides, result):

@@ -162,6 +162,8 @@ def test_a_figure_is_styled_in_its_preview_and_the_analysis_keeps_that(app, fram
         monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(app.folder / name), ""))
         return app.folder / name
 
+    app.workspace.boxes.grouped.setChecked(True)
+    app.state.pick(app.state.result.findings[0])
     view, (first, *others) = app.workspace.histograms, (cut.column for cut in app.state.box.cuts)
     app.key(view.legend.switches["all"], Qt.Key.Key_Space)
     app.window.exporter.export_figure(False)
@@ -196,13 +198,14 @@ def test_a_figure_is_styled_in_its_preview_and_the_analysis_keeps_that(app, fram
     ]
     assert texts[0] == texts[1]
     assert {"$5 &lt;b&gt;$", "Mass [GeV]", "Data passing other cuts"} < set(texts[0])
-    assert f'width="{17 / 2.54 * 72:.3f}'[:-1] in exported.read_text("utf-8")
+    points = re.search(r'width="([\d.]+)pt"', exported.read_text("utf-8"))[1]
+    assert float(points) / 72 * 2.54 == pytest.approx(17)
 
     app.key(view.legend.switches["all"], Qt.Key.Key_Space)
     app.window.documents.open(saved)
     app.settle()
     assert "all" in view.legend.layers
-    app.state.pick(app.state.result.boxes[5])
+    app.state.pick(app.state.result.findings[1])
     app.window.exporter.export_figure(False)
     dialog = app.preview()
     # The title was another box's, and the style is the analysis's.

@@ -151,7 +151,6 @@ class PreviewDialog(QDialog):
         self.reset = buttons.addButton("Reset", QDialogButtonBox.ButtonRole.ResetRole)
         self.reset.setToolTip(tooltip("Back to what the window shows. Your labels and units stay."))
         self.export = buttons.addButton("Export…", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.export.setDefault(True)
         for pushed in (self.physics, self.reset):
             pushed.setAutoDefault(False)
         buttons.accepted.connect(self.accept)
@@ -163,6 +162,8 @@ class PreviewDialog(QDialog):
         controls.setFixedWidth(em(self, 24))
         self.setLayout(column(row(self.picture, controls), buttons, margin=em(self, 0.6)))
         self.resize(min(em(self, WIDTH + 26), parent.width()), min(em(self, 48), parent.height()))
+        self._show_size(_SIZES["Page width"])
+        self.export.setDefault(True)
         self._listen()
 
     def _page(self) -> QLayout:
@@ -238,10 +239,7 @@ class PreviewDialog(QDialog):
         )
 
     def _change_hidden(self) -> None:
-        others = [name for name in self._choices.hidden if name not in self.ticks]
-        self.changed.emit(
-            "hidden", [*others, *(name for name, each in self.ticks.items() if not each.isChecked())]
-        )
+        self.changed.emit("hidden", [name for name, each in self.ticks.items() if not each.isChecked()])
 
     def _change_size(self) -> None:
         self.changed.emit("size", [each.value() for each in self.lengths])

@@ -84,6 +84,7 @@ class HistogramPanel(Panel):
         ):
             self.plot.addItem(item, ignoreBounds=True)
         self.plot.getAxis("bottom").setTickDensity(0.8)
+        self.plot.getAxis("left").setTickDensity(0.5)
         self.strip: Any = None
         self._strip_curve = pg.PlotCurveItem()
         self._strip_level = pg.InfiniteLine(angle=0, pen=pg.mkPen(EXPECTED))

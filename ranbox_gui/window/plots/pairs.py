@@ -131,7 +131,7 @@ class PairsView(LinkedView[Panel]):
             f"Fail only {'one of the' if self.exactly_one.isChecked() else 'the'} cuts shown"
         )
         self._selected_entry.setVisible(len(state.selected) > 0)
-        self._box_entry.setVisible(bool(columns))
+        self._box_entry.setVisible(bool(columns) and not len(state.selected))
         self.every.setText(f"All {len(self._order)} columns")
         self.every.setVisible(len(self._order) > MOST_IN_FULL)
         is_part = 0 < len(columns) < len(self._order)
@@ -172,7 +172,7 @@ class PairsView(LinkedView[Panel]):
         panel.name = name
         panel.title.setText(wording.cut_title(cut))
         panel.setAccessibleName(f"Histogram of {name}")
-        binning = Binning(scale=self._scale, is_fitted=True)
+        binning = Binning(scale=self._scale, is_fitted=True, zoomed=self.zoomed.isChecked())
         histogram = state.projector.diagonal(cut, state.sets, binning, state.selected, earlier)
         layers = (self.legend.layers & ON_DIAGONAL) | {"selected"}
         panel.show_histogram(histogram, False, self._logarithmic[name], earlier is not None, layers)
