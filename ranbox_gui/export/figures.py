@@ -74,7 +74,7 @@ def customised_figure(
 
 def significance_figure(record: Record, choices: FigureChoices | None = None) -> Figure:
     if (plot := null_plot(record)) is None:
-        raise InputError("This run has no pseudo-experiments to draw. Check it against chance first.")
+        raise InputError("This run has no pseudo-experiments to draw. Run some first (--toys 99).")
     choices = choices or FigureChoices()
     fit: Any = {"linestyle": "--", "color": FAILING}
     data: Any = {"color": IN_BOX, "linewidth": 2.5}
