@@ -16,11 +16,16 @@ from ranbox_gui.cuts.dialects import DIALECTS, FORMULA
 from ranbox_gui.display import rule_figures, summary
 from ranbox_gui.display.control import ControlPlots
 from ranbox_gui.display.control_request import compare_tables
-from ranbox_gui.display.histogram import Binning
+from ranbox_gui.display.figure_choices import HISTOGRAMS, PAIRS, FigureChoices, as_viewed, with_given
+from ranbox_gui.display.layers import IN_CONTROL_PLOTS
+from ranbox_gui.display.explore.request import asked_view
+from ranbox_gui.display.explore.sources import Marked, Sources
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.backtest import Backtest, backtest, kept_findings
 from ranbox_gui.export.case import case_of, write_case
 from ranbox_gui.export.code import cuts_as_code, rules_as_code
+from ranbox_gui.export.rows import rows_table
+from ranbox_gui.export.writers import write_table
 from ranbox_gui.inference.request import answer, make_request
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import THE_LATER_TABLE, THE_REFERENCE, printable, suggestion
@@ -72,16 +77,21 @@ class Result(internal.Result):
         numbers = pandas.RangeIndex(1, len(self.findings) + 1, name="finding")
         return pandas.DataFrame(summary.box_columns(self.findings, self), numbers)
 
-    def plot(self, box: Box | None = None, *, pairs: bool = False) -> Any:
-        """A matplotlib figure of a box, by default the first finding: its histograms, or with `pairs` scatterplots."""
+    def plot(self, box: Box | None = None, *, pairs: bool = False, **style: Any) -> Any:
+        """A matplotlib figure of a box, by default the first finding: its histograms, or a triangle of its `pairs`.
+
+        The style is any of `title`, `labels`, `units`, `counts_label`, `size`, `layers`, `strip` and `logarithmic`.
+        """
         from ranbox_gui.export import figures
 
         if box is None and not self.findings:
             raise InputError("This search found nothing to plot.")
         if not isinstance(box := self.findings[0] if box is None else box, Box):
             raise InputError(f"plot needs a box, such as result.findings[0], and not {box!r}.")
-        choices = figures.FigureChoices(pairs, Binning(scale="copula" if pairs else "original"))
-        return figures.for_notebook(lambda: figures.finding_figure(self, box, "", choices, Monitor()))
+        choices = as_viewed({}, PAIRS if pairs else HISTOGRAMS)
+        return figures.for_notebook(
+            lambda: figures.customised_figure(self, box, "", choices, style, Monitor())
+        )
 
     def apply(self, data: Any) -> Backtest:
         """Run all the findings on a later table (a path, a table or a data frame), to see what has become of each."""
@@ -101,6 +111,44 @@ class Result(internal.Result):
         if not isinstance(box, Box):
             raise InputError(f"to_code needs a box, such as result.findings[0], and not {box!r}.")
         return cuts_as_code(box, self, language)
+
+    def _box_or_first(self, box: object, purpose: str) -> Box | None:
+        if box is not None and not isinstance(box, Box):
+            raise InputError(f"{purpose} needs a box, such as result.findings[0], and not {box!r}.")
+        return box or next(iter(self.findings), None)
+
+    def explore(
+        self,
+        across: str,
+        up: str | None = None,
+        box: Box | None = None,
+        *,
+        only_box: bool = False,
+        colour: str | None = None,
+        scale: str = "original",
+        ranges: Mapping[str, Sequence[Any]] | None = None,
+        flip: Sequence[str] | None = None,
+        bins: int = 50,
+        logarithmic: bool = False,
+        title: str = "",
+    ) -> Any:
+        """A matplotlib figure of any one or two columns, with the rows of a box: by default the first finding."""
+        from ranbox_gui.export import figures
+        from ranbox_gui.export.explore_figure import Lettering, explore_figure
+
+        if (box := self._box_or_first(box, "explore")) is None and only_box:
+            raise InputError("This search found nothing, so there is no box to show alone.")
+        columns, counts = {"across": across, "up": up, "colour": colour}, {"bins": bins, "logarithmic": logarithmic}
+        view = asked_view(self.table, ranges or {}, flip, **columns, **counts, scale=scale, only_box=only_box)
+        sources, marked = Sources.of(self, self.table), Marked.of(self, box)
+        return figures.for_notebook(lambda: explore_figure(view, sources, marked, Monitor(), Lettering(str(title))))
+
+    def save_rows(self, path: str | os.PathLike[str], box: Box | None = None, *, all_rows: bool = False) -> None:
+        """Write the rows of a box, by default the first finding, in the format that the path's ending names."""
+        if (box := self._box_or_first(box, "save_rows")) is None:
+            raise InputError("This search found nothing, so there are no rows to save.")
+        refuse_overwriting([Path(path)], Analysis.of(Run(self)).files)
+        write_table(rows_table(self.table, self.rows_in(box), all_rows), Path(path), Monitor())
 
     def save_case(
         self, path: str | os.PathLike[str], box: Box | None = None, *, name: str = "", note: str = ""
@@ -130,8 +178,8 @@ class Comparison(ControlPlots):
     def __repr__(self) -> str:
         return printable(self.as_text())
 
-    def plot(self, columns: Sequence[str] = (), *, logarithmic: bool = True) -> Any:
-        """A matplotlib figure of the named columns, by default of the twelve that agree worst."""
+    def plot(self, columns: Sequence[str] = (), *, logarithmic: bool = True, **style: Any) -> Any:
+        """A matplotlib figure of the named columns, by default of the twelve that agree worst, styled as a box's."""
         from ranbox_gui.export import control_figure, figures
 
         known = {each.name: each for each in self.columns}
@@ -139,9 +187,8 @@ class Comparison(ControlPlots):
             if name not in known:
                 raise InputError(f"No column {name!r} was compared. {suggestion(name, known)}")
         chosen = [known[name] for name in _names(columns)]
-        return figures.for_notebook(
-            lambda: control_figure.control_figure(self, Monitor(), chosen, logarithmic)
-        )
+        choices = with_given(FigureChoices(logarithmic=bool(logarithmic)), IN_CONTROL_PLOTS, known, style)
+        return figures.for_notebook(lambda: control_figure.control_figure(self, Monitor(), chosen, choices))
 
 
 def _paths(given: Any) -> list[Path]:

@@ -88,6 +88,7 @@ def table_data(table: Table, folder: Path, embed: bool, monitor: Monitor) -> dic
                     "remark": c.remark,
                     "code": c.blank_code,
                     "storage": asdict(c.storage),
+                    "unit": c.unit,
                 }
                 for c in table.columns
             ],
@@ -136,6 +137,7 @@ def _embedded_table(saved: Mapping[str, Any], folder: Path, monitor: Monitor) ->
             Role(c.get("if_mixed", c["proposed"])),
             is_account=c["proposed"] == Role.ACCOUNT,
             storage=Storage.from_saved(c["storage"]) if "storage" in c else Storage(),
+            unit=str(c.get("unit", "")),
         ).with_blank_code(c.get("code") and float(c["code"]))
         for c, array in zip(data["columns"], arrays, strict=True)
     )

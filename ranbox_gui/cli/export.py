@@ -3,9 +3,10 @@
 import argparse
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ranbox_gui.atomic import check_suffix, refuse_overwriting
 from ranbox_gui.cli.terminal import notify, watching
@@ -15,18 +16,20 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.settings import not_used
 
 if TYPE_CHECKING:
-    from ranbox_gui.analysis.contents import Run
+    from ranbox_gui.analysis.contents import Analysis, Run
+    from ranbox_gui.cuts.box import Box
     from ranbox_gui.searches.result import Result
     from ranbox_gui.tables.table import Table
 
 T = TypeVar("T")
 ALL = "all"
 _OUTPUTS = {
-    "rows": "the box's rows: .csv, .xlsx, .parquet or .root",
+    "rows": "the box's rows: .csv, .xlsx, .parquet, .root, .fits, .vot or .ecsv",
     "review": "for --like: the other rows, the most alike first, in the same formats",
     "boxes": "the table of boxes, in the same formats",
     "figure": "the box's histograms: .png, .svg or .pdf",
     "significance": "the pseudo-experiments beside the data's score, in the same formats",
+    "explore": "the plot that the window's Explore tab showed, with the box's rows, in the same formats",
     "report": "a PDF report of the run",
     "case": "the box's name, note, rule, accounts, money and rows: .xlsx or .pdf",
 }
@@ -54,8 +57,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, help in _OUTPUTS.items():
         parser.add_argument(f"--{name}", type=Path, metavar="FILE", help=f"write {help}")
     parser.add_argument("--all-rows", action="store_true", help="with --rows: every row, and a column in_box")
-    parser.add_argument("--pairs", action="store_true", help="with --figure: the scatterplots instead")
-    parser.add_argument("--copula", action="store_true", help="with --figure: histograms of ranks")
+    parser.add_argument("--pairs", action="store_true", help="with --figure: the triangle of pairs instead")
+    parser.add_argument("--copula", action="store_true", help="with --figure: axes of ranks")
+    parser.add_argument("--title", metavar="TEXT", help="with --figure, --significance or --explore: its title")
+    parser.add_argument(
+        "--size",
+        type=float,
+        nargs=2,
+        metavar="CM",
+        help="with --figure, --significance or --explore: its width and height",
+    )
+    parser.add_argument(
+        "--layers",
+        type=lambda text: [each.strip() for each in text.split(",")],
+        metavar="A,B",
+        help="with --figure: what it draws, such as points,samples,band,cut,caption",
+    )
+    parser.add_argument(
+        "--strip", choices=["none", "ratio", "pull"], help="with --figure: under each histogram"
+    )
     parser.add_argument(
         "--code", choices=["pandas", "sql", "root", "formula", "command"], help="print the cuts, or the run"
     )
@@ -84,19 +104,86 @@ def _idle_flags(parsed: argparse.Namespace) -> list[str]:
     has_use = {
         "all_rows": parsed.rows,
         "pairs": parsed.figure,
-        "copula": parsed.figure and not parsed.pairs,
-        "box": _uses_box(parsed) or parsed.box == 1,
+        "copula": parsed.figure,
+        "title": parsed.figure or parsed.significance or parsed.explore,
+        "size": parsed.figure or parsed.significance or parsed.explore,
+        "layers": parsed.figure,
+        "strip": parsed.figure,
+        "box": _uses_box(parsed) or parsed.explore or parsed.box == 1,
         "order": parsed.boxes or (parsed.box == ALL and parsed.apply) or parsed.order == FOUND,
     }
     return [name for name, is_used in has_use.items() if getattr(parsed, name) and not is_used]
 
 
+def _write_figure(
+    parsed: argparse.Namespace,
+    run: "Run",
+    result: "Result",
+    box: "Box",
+    view: Mapping[str, Any],
+    monitor: Monitor,
+) -> None:
+    """The figure is as the window would preview it, but for what the flags change."""
+    from ranbox_gui.display import figure_choices as styles
+    from ranbox_gui.export import figures
+
+    kind = styles.PAIRS if parsed.pairs else styles.HISTOGRAMS
+    choices = styles.FigureStyles(view.get("figures")).applied(
+        styles.as_viewed(view, kind), kind, styles.subject_of(box)
+    )
+    if parsed.copula:
+        choices = replace(choices, binning=replace(choices.binning, scale="copula"))
+    given = {name: getattr(parsed, name) for name in ("title", "size", "layers", "strip")}
+    figures.save_figure(
+        lambda: figures.customised_figure(result, box, run.mark(box).name, choices, given, monitor),
+        parsed.figure,
+    )
+
+
+def _write_significance(
+    parsed: argparse.Namespace, result: "Result", number: int, view: Mapping[str, Any]
+) -> None:
+    from ranbox_gui.display import figure_choices as styles
+    from ranbox_gui.export import figures
+
+    kept = styles.FigureStyles(view.get("figures"))
+    choices = kept.applied(styles.FigureChoices(), styles.SIGNIFICANCE, styles.subject_of_run(number))
+    choices = styles.with_given(choices, (), (), {"title": parsed.title, "size": parsed.size})
+    figures.save_figure(lambda: figures.significance_figure(result, choices), parsed.significance)
+
+
+def _write_explored(
+    parsed: argparse.Namespace, analysis: "Analysis", run: "Run | None", result: "Result | None", monitor: Monitor
+) -> None:
+    from ranbox_gui.display import figure_choices as styles
+    from ranbox_gui.display.explore.sources import Marked, Sources
+    from ranbox_gui.display.explore.view import View
+    from ranbox_gui.export import figures
+    from ranbox_gui.export.explore_figure import Lettering, explore_figure
+
+    if (view := View.from_data(analysis.view.get("explore"), analysis.table)) is None:
+        raise InputError("This analysis has no plot under Explore. Choose one in the window, and save it.")
+    boxes, sources, marked = run.numbered if run else (), Sources(analysis.table), Marked()
+    box = _numbered(boxes, parsed.box, "box") if boxes or parsed.box != 1 else None
+    if result is not None:
+        sources, marked = Sources.of(result, analysis.table), Marked.of(result, box)
+    kept = styles.FigureStyles(analysis.view.get("figures"))
+    choices = kept.applied(styles.FigureChoices(), styles.EXPLORED, view.subject)
+    lettering = Lettering.of(styles.with_given(choices, (), (), {"title": parsed.title, "size": parsed.size}))
+    figures.save_figure(lambda: explore_figure(view, sources, marked, monitor, lettering), parsed.explore)
+
+
 def _export_one(
-    parsed: argparse.Namespace, run: "Run", result: "Result", other: "Table | None", monitor: Monitor
+    parsed: argparse.Namespace,
+    run: "Run",
+    result: "Result",
+    other: "Table | None",
+    view: Mapping[str, Any],
+    monitor: Monitor,
 ) -> list[str]:
     """Writes what is asked of one box, and gives what is to be printed."""
-    from ranbox_gui.display.histogram import Binning
-    from ranbox_gui.export import case, code, figures, report, rows, writers
+    from ranbox_gui.display.figure_choices import FigureStyles
+    from ranbox_gui.export import case, code, report, rows, writers
 
     box, printed = _numbered(run.numbered, parsed.box, "box"), []
     inside = result.rows_in(box)
@@ -110,11 +197,9 @@ def _export_one(
             rows.rows_table(other or result.table, inside, parsed.all_rows), parsed.rows, monitor
         )
     if parsed.figure:
-        scale = "copula" if parsed.copula or parsed.pairs else "original"
-        choices = figures.FigureChoices(parsed.pairs, Binning(scale=scale))
-        figures.write_figure(result, box, run.mark(box).name, parsed.figure, choices, monitor)
+        _write_figure(parsed, run, result, box, view, monitor)
     if parsed.report:
-        report.write_report(run, result, parsed.report, monitor, box)
+        report.write_report(run, result, parsed.report, monitor, box, FigureStyles(view.get("figures")))
     if parsed.case:
         if other is not None:
             notify([f"The case holds the rows of {result.table.name}, and not those of {other.name}."])
@@ -123,9 +208,15 @@ def _export_one(
 
 
 def _export_all(
-    parsed: argparse.Namespace, run: "Run", result: "Result", other: "Table | None", monitor: Monitor
+    parsed: argparse.Namespace,
+    run: "Run",
+    result: "Result",
+    other: "Table | None",
+    view: Mapping[str, Any],
+    monitor: Monitor,
 ) -> list[str]:
     """The same for all the kept findings. With another table, --boxes is the table of what became of them."""
+    from ranbox_gui.display.figure_choices import FigureStyles
     from ranbox_gui.export import backtest, code, report, rows, writers
 
     kept, printed = backtest.kept_findings(run), []
@@ -147,7 +238,7 @@ def _export_all(
         held = {number: result.rows_in(box) for number, box in kept.items()}
         writers.write_table(rows.held_rows_table(result.table, held, parsed.all_rows), parsed.rows, monitor)
     if parsed.report:
-        report.write_report(run, result, parsed.report, monitor)
+        report.write_report(run, result, parsed.report, monitor, None, FigureStyles(view.get("figures")))
     return printed
 
 
@@ -160,15 +251,13 @@ def run(parsed: argparse.Namespace) -> int:
     outputs = {name: path for name in _OUTPUTS if (path := getattr(parsed, name))}
     if not (outputs or parsed.code or parsed.apply):
         raise InputError(
-            "Say what to export: --rows, --review, --boxes, --figure, --significance, --report, --case, "
+            "Say what to export: --rows, --review, --boxes, --figure, --significance, --explore, --report, --case, "
             "--code or --apply."
         )
-    if parsed.box == ALL and (parsed.figure or parsed.case):
-        raise InputError(
-            f"--{'case' if parsed.case else 'figure'} is of one finding. Give its number as --box."
-        )
+    if parsed.box == ALL and (single := [name for name in ("case", "figure", "explore") if name in outputs]):
+        raise InputError(f"--{single[0]} is of one finding. Give its number as --box.")
     notify(not_used("This export", _idle_flags(parsed)))
-    suffixes = dict.fromkeys(("figure", "significance"), figures.SUFFIXES) | {
+    suffixes = dict.fromkeys(("figure", "significance", "explore"), figures.SUFFIXES) | {
         "report": (".pdf",),
         "case": case.SUFFIXES,
     }
@@ -193,6 +282,10 @@ def run(parsed: argparse.Namespace) -> int:
             ]
         )
         runs = loaded.analysis.runs
+        if not runs and list(outputs) == ["explore"] and not (parsed.code or parsed.apply or parsed.run_number):
+            _write_explored(parsed, loaded.analysis, None, None, monitor)
+            notify([f"Wrote {parsed.explore}."])
+            return 0
         chosen = _numbered(runs, len(runs) if parsed.run_number is None else parsed.run_number, "run")
         result = revive(chosen.record, monitor)
         check_order(parsed.order, result.table)
@@ -204,14 +297,16 @@ def run(parsed: argparse.Namespace) -> int:
         repeating = [command.run_as_command(result)] if parsed.code == "command" else []
         if _uses_box(parsed):
             printed = (_export_all if parsed.box == ALL else _export_one)(
-                parsed, chosen, result, other, monitor
+                parsed, chosen, result, other, loaded.analysis.view, monitor
             )
+        if parsed.explore:
+            _write_explored(parsed, loaded.analysis, chosen, result, monitor)
         if parsed.review:
             writers.write_table(rows.review_table(result, monitor), parsed.review, monitor)
         if parsed.boxes and not (parsed.box == ALL and parsed.apply):
             writers.write_table(rows.boxes_table(chosen, parsed.order), parsed.boxes, monitor)
         if parsed.significance:
-            figures.save_figure(lambda: figures.significance_figure(result), parsed.significance)
+            _write_significance(parsed, result, runs.index(chosen) + 1, loaded.analysis.view)
     notify(f"Wrote {path}." for path in outputs.values())
     # Last, as whoever reads the output may stop at any line. Code is UTF-8, since a code page would change its names.
     if parsed.code and isinstance(sys.stdout, io.TextIOWrapper):

@@ -25,6 +25,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed, suggestion
 
 HISTOGRAMS, PAIRS, CONTROL, SIGNIFICANCE = "histograms", "pairs", "control plots", "significance"
+EXPLORED = "plot"
 STRIP_NAMES = {"none": "No strip", "ratio": "Ratio", "pull": "Pull"}
 LEAST_CM, MOST_CM = 5.0, 60.0
 """A smaller figure has no room for its labels, and a larger one takes gigabytes as a PNG."""

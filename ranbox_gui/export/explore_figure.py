@@ -16,6 +16,7 @@ from ranbox_gui.display.explore.plotting import picture_of
 from ranbox_gui.display.explore.rulers import Ruler
 from ranbox_gui.display.explore.sources import Marked, Sources
 from ranbox_gui.display.explore.view import View
+from ranbox_gui.display.figure_choices import EXPLORED, FigureChoices
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import shortened
 
@@ -36,6 +37,11 @@ class Lettering:
     size: Sequence[float] | None = None
     """The width and height in centimetres."""
     has_caption: bool = True
+
+    @classmethod
+    def of(cls, choices: FigureChoices) -> "Lettering":
+        has_caption = "caption" in choices.layers_of(EXPLORED)
+        return cls(choices.title, choices.labels, choices.units, choices.counts_label, choices.size, has_caption)
 
     @property
     def inches(self) -> tuple[float, float]:

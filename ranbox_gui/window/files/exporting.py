@@ -17,6 +17,7 @@ from ranbox_gui.display import wording
 from ranbox_gui.display.captions import finding_title
 from ranbox_gui.display.figure_choices import (
     CONTROL,
+    EXPLORED,
     HISTOGRAMS,
     PAIRS,
     SIGNIFICANCE,
@@ -75,6 +76,7 @@ class Exporter(QObject):
         self._previewer.styled.connect(state.work_changed)
         self._previewer.accepted.connect(self._write_figure)
         workspace.control.export_wanted.connect(self.export_control_plots)
+        workspace.explore.export_wanted.connect(self.export_explored)
 
     def _current(self) -> tuple[Run, Result, Box]:
         state = self._state
@@ -221,6 +223,25 @@ class Exporter(QObject):
             CONTROL, plots.title, IN_CONTROL_PLOTS, columns, "Rows", ("ratio", "none"), can_hide=not chosen
         )
         self._preview(Drawing(offer, chosen[0].name if chosen else "", self._viewed(CONTROL), draw))
+
+    def export_explored(self) -> None:
+        explore = self._workspace.explore
+        view, sources, marking = explore.view, explore.sources, explore.marking()
+        if view is None or sources is None:
+            return
+        if self._state.runner.busy:
+            self.refused.emit("Wait for the work in hand to end, or press Stop, and then export.")
+            return
+
+        def draw(choices: FigureChoices, monitor: Monitor) -> Any:
+            from ranbox_gui.export.explore_figure import Lettering, explore_figure
+
+            return explore_figure(view, sources, marking(), monitor, Lettering.of(choices))
+
+        table, is_pair = sources.table, len(view.columns) > 1
+        columns = {name: table.column(name).unit for name in (*view.columns, view.colour if is_pair else None) if name}
+        offer = Offer(EXPLORED, table.name, frozenset({"caption"}), columns, "" if is_pair else "rows", can_hide=False)
+        self._preview(Drawing(offer, view.subject, FigureChoices(), draw))
 
     def export_significance(self) -> None:
         result = self._current()[1]

@@ -6,6 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
+from ranbox_gui.display.figure_choices import HISTOGRAMS, PAIRS, FigureStyles, as_viewed, saved_layers
 from ranbox_gui.errors import InputError
 from ranbox_gui.searches.options import Options
 from ranbox_gui.window.model.state import ALL, THINNED, State
@@ -17,12 +18,12 @@ class SavedView:
         self._state, self._workspace = state, workspace
         self._switches: dict[str, QCheckBox] = {
             "grouped": workspace.boxes.grouped,
-            "logarithmic": workspace.histograms.logarithmic,
             "control_logarithmic": workspace.control.logarithmic,
             "sidebands": workspace.histograms.sidebands,
             "whole_spectrum": workspace.histograms.whole,
             "zoomed": workspace.histograms.zoomed,
             "pairs_zoomed": workspace.pairs.zoomed,
+            "every_pair": workspace.pairs.every,
             "exactly_one": workspace.pairs.exactly_one,
         }
         self._choices: dict[str, QComboBox] = {
@@ -41,7 +42,12 @@ class SavedView:
             "box": boxes.index(state.box.identity) if state.box and state.box.identity in boxes else None,
             "tab": tabs.currentWidget().objectName(),
             "bins": self._workspace.histograms.bins.value(),
+            "logarithmic": self._workspace.histograms.chosen_logarithmic,
+            "layers": sorted(self._workspace.histograms.legend.layers),
+            "pair_layers": sorted(self._workspace.pairs.legend.layers),
+            "figures": self._workspace.histograms.figure_styles.as_saved(),
             "extra_columns": list(state.extra_columns),
+            "explore": explored.as_data() if (explored := self._workspace.explore.view) else None,
             "options": self._workspace.search.form.values() | {"scheduler": None},
             **{name: switch.isChecked() for name, switch in self._switches.items()},
             **{name: chooser.currentData() for name, chooser in self._choices.items()},
@@ -56,6 +62,10 @@ class SavedView:
             chooser.setCurrentIndex(max(chooser.findData(str(view.get(name))), 0))
         with suppress(TypeError, LookupError, OverflowError):
             workspace.histograms.bins.setValue(view["bins"])
+        workspace.histograms.choose_logarithmic(as_viewed(view, HISTOGRAMS).logarithmic)
+        workspace.histograms.legend.switch_to(saved_layers(view, HISTOGRAMS))
+        workspace.pairs.legend.switch_to(saved_layers(view, PAIRS))
+        workspace.histograms.figure_styles = FigureStyles(view.get("figures"))
         if state.run is not None and state.result is not None:
             state.restore_run()
             with suppress(TypeError, LookupError):
@@ -67,6 +77,7 @@ class SavedView:
                 state.plot_also([name for name in view["extra_columns"] if name in known])
         with suppress(TypeError, LookupError, InputError):
             workspace.search.form.set_values(Options(**view["options"] | {"scheduler": None}))
+        workspace.explore.restore(view.get("explore"))
         # The tab comes last, since the reference and the settings decide which tabs there are.
         for place in filter(workspace.tabs.isTabVisible, range(workspace.tabs.count())):
             if (tab := workspace.tabs.widget(place)) and tab.objectName() == view.get("tab"):
