@@ -58,7 +58,7 @@ class Apartness(Reason):
         if self.at_random_times is not None:
             return "rows with such timing"
         if self.are_alike:
-            return "rows that share so much in other columns"
+            return "rows that are so alike in other columns too"
         return None if self.beyond_gap is None else "rows beyond such a gap"
 
     @property

@@ -23,6 +23,7 @@ from ranbox_gui.methods.best_boxes import best_of
 from ranbox_gui.methods.describing import DESCRIBING_STARTS, Target
 from ranbox_gui.methods.kernel_settings import PROPOSING_ROWS, Climb
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
+from ranbox_gui.questions.stands_out.admitting import with_blanks_admitted
 from ranbox_gui.questions.stands_out.apartness import RARE_SHARE, Apartness
 from ranbox_gui.questions.stands_out.coherence import are_alike_beyond_links
 from ranbox_gui.space.placing import at_least, rounded
@@ -98,6 +99,14 @@ def _readable(scorer: Scorer, box: Box, max_volume: float = 1.0) -> Box:
     return _shelved(scorer, plainer if plainer.volume <= max_volume else box)
 
 
+def _whole(scorer: Scorer, box: Box, max_volume: float) -> Box:
+    """A dense finding with the rows that it had lost to blanks. Its core has already earned it its place."""
+    if box.shelf != WITHIN or (wider := with_blanks_admitted(scorer, box)) is box:
+        return box
+    whole = _shelved(scorer, scorer.recut(wider, rounded(scorer.space, wider.cuts)))
+    return whole if whole.shelf == WITHIN and whole.volume <= max_volume else box
+
+
 def relation_boxes(scorer: Scorer, executor: Executor) -> list[Box]:
     """A box that shows each of the first few relations. No check counts these, since they belong to no search."""
     objective, boxes = Objective(Volume.name, "zpl", most_searched=PROPOSING_ROWS), []
@@ -163,7 +172,7 @@ class Shelved(Method):
             findings[:SHORT_LIST], key=lambda box: not _deserves_the_top(space, box)
         )
         relations = fold(space, [box for box in every if box.shelf == RELATION])
-        return [_with_links(scorer, box) for box in findings] + relations
+        return [_with_links(scorer, _whole(scorer, box, limits.max_volume)) for box in findings] + relations
 
     def judged(self, scorer: Scorer, box: Box) -> Box:
         return _with_links(scorer, _shelved(scorer, box)) if box.shelf else super().judged(scorer, box)
