@@ -9,10 +9,20 @@ import numpy as np
 
 FEWEST_DIGITS = 3
 _TIME_STEPS = [seconds * 10**6 for seconds in (86_400, 3600, 60, 1)]
+_SECOND, _MILLISECOND = 10**6, 10**3
+
+
+def _readable_moment(inside: float, outside: float) -> float:
+    """A whole second in the gap between two moments, or else a whole millisecond, if there is one."""
+    for step in (_SECOND, _MILLISECOND):
+        edge = float(inside // step * step if outside < inside else -(-inside // step) * step)
+        if edge == inside or min(inside, outside) < edge < max(inside, outside):
+            return edge
+    return inside
 
 
 @lru_cache(2**14)
-def readable_edge(inside: float, outside: float) -> float:
+def readable_edge(inside: float, outside: float, is_date: bool = False) -> float:
     """The shortest decimal that admits `inside` and not `outside`, also in single precision.
 
     A cut within the gap survives a reader that parses a value one bit differently.
@@ -20,6 +30,8 @@ def readable_edge(inside: float, outside: float) -> float:
     if math.isinf(inside):
         # No format has a number for infinity, so the edge goes well beyond the last finite value.
         inside = math.copysign(min(10 * abs(outside) + 1, sys.float_info.max), inside)
+    if is_date:
+        return _readable_moment(inside, outside)
     if inside.is_integer():
         return inside
     exact = Decimal(repr(inside))
@@ -48,4 +60,4 @@ def roundest_edge(inside: float, outside: float, is_date: bool = False) -> float
             is_clear = np.float32(edge) != np.float32(outside) or is_date
         if edge == inside or (min(inside, outside) < edge < max(inside, outside) and is_clear):
             return edge
-    return readable_edge(inside, outside)
+    return readable_edge(inside, outside, is_date)

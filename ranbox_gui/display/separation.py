@@ -56,9 +56,10 @@ def _by_range(column: Column, inside: np.ndarray, outside: np.ndarray) -> Separa
     start = int(lead[: end + 1].argmin())
     if start == end:
         return Separation(Cut.open(column.name), 0.0, 0.0)
-    low = readable_edge(float(values[start]), float(values[start - 1])) if start else None
-    high = readable_edge(float(values[end - 1]), float(values[end])) if end < len(values) else None
-    cut = Cut.between(column.name, low, high, column.kind is Kind.DATE)
+    is_date = column.kind is Kind.DATE
+    low = readable_edge(float(values[start]), float(values[start - 1]), is_date) if start else None
+    high = readable_edge(float(values[end - 1]), float(values[end]), is_date) if end < len(values) else None
+    cut = Cut.between(column.name, low, high, is_date)
     return Separation(cut, float(own[end] - own[start]), float(other[end] - other[start]))
 
 

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from ranbox_gui.backgrounds.base import Background
 from ranbox_gui.backgrounds.guide import guided
+from ranbox_gui.backgrounds.rounding import with_fewer_digits
 from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.cuts.box import Box, Objective
 from ranbox_gui.cuts.cut import Cuts
@@ -137,7 +138,10 @@ class Method(Settings):
 
     def listed(self, scorer: Scorer, found: Mapping["Search", Sequence[Box]], limits: Climb) -> list[Box]:
         """The findings of all its searches, in the order in which they are shown."""
-        return [self.judged(scorer, box) for findings in found.values() for box in findings]
+        boxes = [box for findings in found.values() for box in findings]
+        if self.shows_scores:
+            boxes[:MOST_ANSWERS] = [with_fewer_digits(scorer, box) for box in boxes[:MOST_ANSWERS]]
+        return [self.judged(scorer, box) for box in boxes]
 
     def appended(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> list[Box]:
         """Boxes that follow the findings of a complete search, and belong to none of its searches."""

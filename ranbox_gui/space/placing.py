@@ -10,6 +10,7 @@ from ranbox_gui.cuts.edges import roundest_edge
 from ranbox_gui.space.space import Space
 
 _LEEWAY = 0.05
+"""An edge may move by this share of its cut's rows, to reach a round number."""
 
 
 def _is_interval(space: Space, cut: Cut) -> bool:
@@ -24,13 +25,14 @@ def edge_places(space: Space, cut: Cut) -> Iterator[tuple[np.ndarray, int, bool]
         yield from ((order, at, at == start) for at in (start, end) if 0 < at < len(order) and start < end)
 
 
-def _rounded(space: Space, cut: Cut, is_candidate: np.ndarray) -> Cut:
+def rounded_cut(space: Space, cut: Cut, is_candidate: np.ndarray, leeway: float = _LEEWAY) -> Cut:
+    """The cut with round edges, which let the same ones of the candidate rows pass."""
     edges, is_date = list(cut.numbers), cut.column in space.dates
     for order, at, is_low in edge_places(space, cut):
         (_, start, end), values = space.span(cut), space.column(cut.column)
         inner, outer = (order[at:end], order[:at][::-1]) if is_low else (order[start:at][::-1], order[at:])
         # The edge may pass a few rows that other cuts stop anyway.
-        reach = int(_LEEWAY * (end - start)) + 1
+        reach = int(leeway * (end - start)) + 1
         inside, outside = (
             float(values[rows[np.argmax(np.r_[is_candidate[rows[: min(reach, len(rows)) - 1]], True])]])
             for rows in (inner, outer)
@@ -57,7 +59,7 @@ def rounded(space: Space, cuts: Iterable[Cut]) -> tuple[Cut, ...]:
     """Each edge at the roundest number nearby that leaves the box its rows."""
     made = list(cuts)
     for place, cut in enumerate(made):
-        made[place] = _rounded(space, cut, space.inside(made[:place] + made[place + 1 :]))
+        made[place] = rounded_cut(space, cut, space.inside(made[:place] + made[place + 1 :]))
     return with_equalities(space, made)
 
 

@@ -149,7 +149,9 @@ class Space:
             return Cut(name, values=(), missing=missing)
 
         def edge(inside: int, outside: int) -> float:
-            return readable_edge(float(values[order[inside]]), float(values[order[outside]]))
+            return readable_edge(
+                float(values[order[inside]]), float(values[order[outside]]), name in self.dates
+            )
 
         low = edge(start, start - 1) if start else None
         high = edge(end - 1, end) if end < self.ordered[column] else None
