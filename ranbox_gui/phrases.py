@@ -33,6 +33,13 @@ def figure(value: float) -> str:
     return f"{value:.3g}" if abs(value) >= 0.001 or value == 0 else f"{value:.1e}"
 
 
+def some_rows(expected: float) -> str:
+    """An expected count as a newcomer would say it, since nobody pictures 0.00414 rows."""
+    if expected < 0.1:
+        return "almost no rows"
+    return "at most a row or so" if expected < 1.5 else f"about {expected:,.0f} rows"
+
+
 def money(value: float) -> str:
     """A sum with two decimals, unless those would hide it or be lost in it."""
     return f"{value:,.2f}" if value == 0 or 0.01 <= abs(value) < 1e13 else figure(value)

@@ -68,6 +68,8 @@ class Background(ABC):
     null: ClassVar[str]
     null_words: ClassVar[str]
     """The hypothesis that checks test by default. The class that names one supplies its pseudo-data and test."""
+    beyond_null: ClassVar[str | None] = None
+    """Completes "Unlikely to be chance:", for a null that is about something other than the rows in a box."""
 
     needs_reference: ClassVar[bool] = False
     simulations: ClassVar[int] = 0

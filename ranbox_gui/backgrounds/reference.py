@@ -234,10 +234,14 @@ class Reference(Background):
     def explanation(cls, box: Box) -> str:
         if box.n_reference is None:
             return super().explanation(box)
-        text = f"The reference has {counted(box.n_reference, 'row')} here."
+        text = f"The expectation is scaled from the reference's {counted(box.n_reference, 'row')} within these cuts."
+        if not box.n_reference:
+            text = "No row of the reference lies within these cuts."
         if box.n_effective is None or (box.weight_in is None and box.n_effective > 0.8 * box.n_in):
             return text
         worth = figure(box.n_effective)
         if box.weight_in is None:
-            return f"{text} The table's rows come in sets, by account or as repeats, and are worth {worth} single ones."
-        return f"{text} The table's weighted rows are worth {worth} equal ones."
+            return (
+                f"{text} The box's rows share accounts or repeat, so they count as {worth} independent ones."
+            )
+        return f"{text} With their weights, the box's rows count as {worth} equal ones."

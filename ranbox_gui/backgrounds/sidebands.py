@@ -67,4 +67,7 @@ class Sidebands(Volume):
     def explanation(cls, box: Box) -> str:
         if box.background == cls.name:
             return super().explanation(box)
-        return "No row lies just outside it, so it is compared with independent columns."
+        return (
+            "Its sidebands, a thin shell around it, are empty: any rows that fail a cut lie further out. "
+            "So it is compared with independent columns."
+        )

@@ -31,7 +31,7 @@ class Reason(Facts):
 
     @property
     def beyond_chance(self) -> str | None:
-        """What chance does not give, whatever the count: "rows that share so much in other columns"."""
+        """What chance does not give, whatever the count: "rows beyond such a gap"."""
         return None
 
     @property

@@ -11,9 +11,7 @@ FOUND, AMOUNT = ORDERS = ("found", "amount")
 
 def check_order(order: str, table: Table) -> None:
     if order == AMOUNT and table.amount is None:
-        raise InputError(
-            f"{table.name} has no amount to order the findings by. Name its column with --amount."
-        )
+        raise InputError(f"{table.name} has no amount to order the findings by. Name its column (--amount).")
 
 
 def in_order(boxes: Sequence[Box], order: str) -> list[tuple[int, Box]]:

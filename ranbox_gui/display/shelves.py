@@ -1,7 +1,7 @@
 """Why a finding is listed, and how it compares with chance before any check is run."""
 
 from ranbox_gui.cuts.box import APART, RELATION, SHIFT, WITHIN, Box
-from ranbox_gui.phrases import counted, figure, listed
+from ranbox_gui.phrases import counted, listed, some_rows
 
 TITLES = {APART: "Set apart", WITHIN: "Dense within", RELATION: "Relation", SHIFT: "Shift"}
 
@@ -31,21 +31,19 @@ def reason(box: Box) -> str:
         return f"{listed(cut.column for cut in box.cuts)} go together in the whole table, which explains this crowd."
     if box.reason:
         return box.reason.sentence
-    expected, lift = box.guide.expected, box.guide.lift
-    allowed = f", or {figure(expected)} given what goes with each category" if lift > 1 else ""
-    return (
-        f"Its rows crowd together where the columns' correlations predict {figure(expected / lift)}{allowed}."
-    )
+    usual = "correlations and what is usual in each category" if box.guide.lift > 1 else "correlations"
+    return f"Its rows crowd together. The columns' {usual} would put {some_rows(box.guide.expected)} here."
 
 
 def chance(box: Box) -> str:
     if box.guide is None or box.shelf == RELATION:
         return ""
-    given = "By chance alone"
+    given = ""
     if box.guide.has_links:
-        links = " and what goes with each category" if box.guide.lift > 1 else ""
-        given = f"By chance, given the columns' correlations{links}"
-    text = f"{given}, a search can find up to about {counted(box.guide.most_rows, 'row')} in such a box"
+        links = " and what is usual in each category" if box.guide.lift > 1 else ""
+        given = f", given the columns' correlations{links}"
+    most = counted(box.guide.most_rows, "row")
+    text = f"A search tries so many boxes that luck alone can put up to {most} in one like this{given}"
     if box.reason and box.reason.beyond_chance and box.n_in <= box.guide.most_rows:
-        return f"{text}, but not {box.reason.beyond_chance}."
+        return f"{text}. But luck does not give {box.reason.beyond_chance}."
     return f"{text}."

@@ -12,6 +12,8 @@ from ranbox_gui.searches.result import Record, Toys
 LEVEL, FEWEST_TOYS = 0.05, 19
 UNCHECKED, CHANCE = "unchecked", "consistent with chance"
 NOTHING, NOT_CHECKED = "Nothing stands out", "Not checked against chance yet."
+NOT_YET = "Not yet checked against chance."
+"""This is said of one finding, and `NOT_CHECKED` of a whole run."""
 _WITH_LINKS = f"{Linked.null_words} and category links"
 _MEANINGS = {
     Volume.null_words: (
@@ -82,6 +84,32 @@ def verdict(box: Box, record: Record) -> str:
     return CHANCE if results and not _rests_on_gap(box) else UNCHECKED
 
 
+def is_like_chance(box: Box, record: Record) -> bool:
+    """Whether a finding is no more than chance gives: by the checks if they have judged it, or else by its guide."""
+    if box.is_background or box.copy:
+        return False
+    words = verdict(box, record)
+    return box.stands_out is False if words == UNCHECKED else words == CHANCE
+
+
+def is_beyond_chance(box: Box, record: Record) -> bool:
+    """Whether a check has found it so."""
+    return verdict(box, record) not in (UNCHECKED, CHANCE)
+
+
+def _own_words(null_words: str) -> str | None:
+    return next((each.beyond_null for each in nulls().values() if each.null_words == null_words), None)
+
+
+def _as_sentence(words: str) -> str:
+    if words == UNCHECKED:
+        return NOT_YET
+    if words == CHANCE:
+        return "It could be chance."
+    null = words.removeprefix("exceeds ")
+    return f"Unlikely to be chance: {_own_words(null) or f'it holds more rows than {null} can explain'}."
+
+
 def briefly(box: Box, record: Record) -> str:
     words = verdict(box, record)
     return {UNCHECKED: "", CHANCE: "could be"}.get(words, f"no, p ≤ {LEVEL}")
@@ -103,13 +131,13 @@ def explanation(box: Box, record: Record) -> str:
         return f"A {box.shelf} is no discovery, and is not checked against chance."
     words = verdict(box, record)
     if words == UNCHECKED and _results(box, record):
-        return "The checks keep each column's own values, so they cannot judge a gap in one column."
-    sentences = [
-        "Not yet checked against chance." if words == UNCHECKED else f"{words[0].upper()}{words[1:]}."
-    ]
+        return (
+            "The checks cannot judge it: their simulated tables keep each column's own values, gaps included."
+        )
+    sentences = [_as_sentence(words)]
     if words not in (UNCHECKED, CHANCE) and _is_lifted(box, record):
         sentences.append(
-            "The check does not allow for what goes with each category, which alone can cause that."
+            "The check does not allow for what is usual in each category, which alone can cause that."
         )
     if box.p_global is not None and record.toys and not record.toys.wanted:
         count = len(record.toys.best_scores)
@@ -135,10 +163,11 @@ def headline(record: Record) -> str:
     if not record.complete:
         return "The search has not run to its end, so these findings may not be its best."
     verdicts = [verdict(box, record) for box in record.findings if box.shelf != SHIFT]
-    given = " or ".join(_checked_against(record))
+    against = " or ".join(_checked_against(record))
+    given = "" if _own_words(against) else f", given {against}"
     standing_out = sum(each not in (UNCHECKED, CHANCE) for each in verdicts)
     if standing_out:
-        return f"{standing_out} of {counted(len(verdicts), 'finding')} cannot be put down to chance, given {given}."
+        return f"{standing_out} of {counted(len(verdicts), 'finding')} cannot be put down to chance{given}."
     if record.remarks.doubt:
         return record.remarks.doubt
     if any(
@@ -153,7 +182,7 @@ def headline(record: Record) -> str:
         only = "Only the timing of some rows" if is_timing else "Only a gap in one column"
         start = f"{only} stands out" if has_gap else _nothing(record)
         explained = "every other finding" if has_gap else "every finding"
-        return f"{start}: chance explains {explained}, given {given}."
+        return f"{start}: chance explains {explained}{given}."
     if {box.stands_out for box in record.findings if box.shelf != SHIFT} == {False}:
         return f"{_nothing(record)}: by a rough guide, chance alone gives findings like these. A check can say more."
     return NOT_CHECKED

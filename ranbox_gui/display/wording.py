@@ -8,7 +8,7 @@ from ranbox_gui.backgrounds.registry import background_of
 from ranbox_gui.cuts.box import SHIFT, Box
 from ranbox_gui.cuts.cut import Cut, edge_text
 from ranbox_gui.display import shelves
-from ranbox_gui.phrases import counted, duration, figure, listed, money
+from ranbox_gui.phrases import counted, duration, figure, listed, money, some_rows
 from ranbox_gui.questions.registry import search_title
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.result import Record, Result
@@ -17,7 +17,7 @@ from ranbox_gui.tables.column import Column, Kind, Role
 from ranbox_gui.tables.labels import signal_value
 from ranbox_gui.tables.table import Table
 
-SCORE_CAVEAT = "The score only ranks boxes. The best of many tries scores high even in pure noise."
+SCORE_CAVEAT = "A high score alone proves nothing: the best of many tries scores high even in pure noise."
 
 
 def rule_lines(box: Box, record: Record) -> list[str]:
@@ -37,11 +37,30 @@ def score_text(box: Box) -> str:
     return f"{symbol(box)} = {figure(box.score)}"
 
 
-def expectation_text(box: Box) -> str:
+def reason_text(box: Box) -> str:
+    """Why the box is listed, or what it is compared with."""
     why = shelves.reason(box) or background_of(box).explanation(box)
     if box.guide is not None and box.shelf is None and box.n_reference is None:
-        why += f" That expects {figure(box.n_expected)}."
-    return f"{why} {shelves.chance(box)}".strip()
+        why += f" That gives {some_rows(box.n_expected)}."
+    return why
+
+
+def expectation_text(box: Box) -> str:
+    return f"{reason_text(box)} {shelves.chance(box)}".strip()
+
+
+def ranking_score(box: Box) -> float:
+    """The score that gave a finding its place: that of the best box which it was made from."""
+    return box.members[0].score if box.members and not box.copy else box.score
+
+
+def score_sentence(box: Box) -> str:
+    text, best = f"Its score is {score_text(box)}.", figure(ranking_score(box))
+    if best != figure(box.score):
+        text += (
+            f" It is listed by the {best} of the best box that it was made from, before its rule was tidied."
+        )
+    return text
 
 
 def company_text(box: Box) -> str:
@@ -52,7 +71,7 @@ def company_text(box: Box) -> str:
 def signal_text(box: Box) -> str:
     if box.n_signal is None or box.shelf == SHIFT:
         return ""
-    text = f"{box.n_signal:,} of its rows {'is' if box.n_signal == 1 else 'are'} labelled signal"
+    text = f"The label marks {box.n_signal:,} of the box's {counted(box.n_in, 'row')} as signal"
     if not box.efficiency or box.gain is None:
         return f"{text}."
     return f"{text}: {box.efficiency:.1%} of all the signal, at {figure(box.gain)} times the table's rate."
@@ -116,7 +135,7 @@ def label_summary(result: Result) -> str:
         return start
     return (
         f"{start} {result.signal_rich} of the first {min(len(result.boxes), 10)} boxes have over "
-        f"{result.options.rich_gain:g} times the table's rate of it (SR)."
+        f"{result.options.rich_gain:g} times the table's rate of it (the paper's SR)."
     )
 
 

@@ -242,7 +242,7 @@ def finding_figure(result: Result, box: Box, name: str, choices: FigureChoices, 
 
 def significance_figure(record: Record) -> Figure:
     if (plot := null_plot(record)) is None:
-        raise InputError("This run has no pseudo-experiments to draw. Run some first, as with --toys 99.")
+        raise InputError("This run has no pseudo-experiments to draw. Run some first (--toys 99).")
     figure = Figure((8.25, 4.2), layout="constrained")
     axes: Any = figure.add_subplot(xlim=plot.ends, xlabel=plot.axis_title, ylabel="Pseudo-experiments")
     axes.stairs(plot.counts, plot.edges, **_SETS["all"] | {"label": "Pseudo-experiments"})

@@ -134,7 +134,7 @@ def weighted(rows: Selection, name: str | None, side: str) -> Selection:
     if unusable := int(np.count_nonzero(~np.isfinite(weights))):
         raise InputError(
             f"Column {name!r} of {mid_sentence(rows.name)} has {counted(unusable, 'blank or infinite weight')}. "
-            "Leave those rows out with --where, or choose other weights."
+            "Leave those rows out (--where), or choose other weights."
         )
     if not weights.any():
         raise InputError(f"Every weight in column {name!r} is zero.")

@@ -107,7 +107,7 @@ def _converted(
     if data is None or (kind_of(data) is Kind.DATE) != (like.kind is Kind.DATE):
         raise InputError(
             f"Column {column.name!r} holds {_CONTENTS[column.kind]} in {mid_sentence(table.name)}, and "
-            f"{_CONTENTS[like.kind]} in another table. Set its --kind, or leave it out."
+            f"{_CONTENTS[like.kind]} in another table. Set its kind (--kind), or leave it out."
         )
     notices = []
     if len(lost := _lost(column, data)):

@@ -65,6 +65,7 @@ class MainWindow(QMainWindow):
             begin_tour=self.tour.begin,
         )
         self.menus = Menus(self, commands)
+        self.workspace.box.check_wanted.connect(self.menus.actions["Check against chance"].trigger)
         self.toolbar = toolbar(self.menus, self.workspace)
         self.addToolBar(self.toolbar)
         self.toolbar.hide()

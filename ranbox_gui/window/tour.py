@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QTimer
 
+from ranbox_gui.tables.column import Role
 from ranbox_gui.tables.examples import EXAMPLES
 from ranbox_gui.window.controls.banner import NEWS, Banner
 from ranbox_gui.window.files.documents import Documents
@@ -20,8 +21,13 @@ class _Step:
     columns: tuple[str, str | None, str] | None = None
     """The columns that Explore shows, with their scale. Any other view needs a search."""
     replays: bool = False
+    searched: tuple[str, ...] = ()
+    """The only columns that its search is given, if not all."""
 
 
+_FEW_TRIES = 50
+_SEEN = ("m_j1", "tau21_j1")
+"""The tour points at a patch in these two columns, and then searches for it in the same two."""
 STEPS = (
     _Step(
         "These are simulated collisions, and a few hide a new particle. This is the mass of one jet: most rows are "
@@ -34,23 +40,23 @@ STEPS = (
         "collider", "explore", ("m_j1", None, "copula"),
     ),
     _Step(
-        "Two columns together can still crowd. The dark patch at the lower right is heavy jets that also have two "
+        "Two columns together can still crowd. The dense patch at the lower right is heavy jets that also have two "
         "prongs. RanBox looks for such patches in many columns at once.",
-        "collider", "explore", ("m_j1", "tau21_j1", "copula"),
+        "collider", "explore", (*_SEEN, "copula"),
     ),
     _Step(
-        "This is one climb. It starts from a rough box, and moves an edge whenever that makes the box more crowded "
-        "for its size. Thousands of climbs are made, and the best are kept.",
-        "collider", "pairs", replays=True,
+        "This is one try at that patch, with only those two columns ticked. It starts from a rough box, and moves the "
+        "edges while that makes the box more crowded. A real search makes thousands of tries, in many columns.",
+        "collider", "pairs", replays=True, searched=_SEEN,
     ),
     _Step(
         "Green rows are in the box, and the orange line is what was expected there. Hatched rows fail only this cut. "
         "Where they fall to the line, the crowd really ends. Try dragging an edge.",
-        "collider", "histograms",
+        "collider", "histograms", searched=_SEEN,
     ),
     _Step(
         "This table is pure noise, and its best box still looks crowded: among so many boxes, some are full by luck. "
-        "So each finding says what chance gives, and Check against chance measures it.",
+        "So the list folds such findings away, and Check against chance measures the odds.",
         "noise", "histograms",
     ),
 )  # fmt: skip
@@ -107,9 +113,16 @@ class Tour(Banner):
             self._state.open_example(name, EXAMPLES[name].knobs(), runs=False)
 
     def _search(self) -> None:
-        result = self._state.result
-        if STEPS[self.step].columns is None and (result is None or not result.findings):
-            self._workspace.search.choose_preset("synthetic", dims=4, statistic="ratio")
+        step, table, result = STEPS[self.step], self._state.table, self._state.result
+        if step.columns is None and table is not None and (result is None or not result.findings):
+            if step.searched:
+                others = [each.name for each in table.searched if each.name not in step.searched]
+                self._state.change_roles(table.with_roles(dict.fromkeys(others, Role.IGNORED)))
+                self._workspace.search.choose_preset(
+                    "synthetic", method="grow", dims=len(step.searched), trials=_FEW_TRIES
+                )
+            else:
+                self._workspace.search.choose_preset("synthetic", dims=4, statistic="ratio")
             self._workspace.search.run()
 
     def _show(self) -> None:

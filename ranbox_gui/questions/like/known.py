@@ -56,6 +56,7 @@ def _known_at_random(data: Selection, rng: np.random.Generator) -> tuple[Selecti
 class Known(Background):
     name, against = "known", "all the other rows"
     null, null_words = "random", "known rows picked at random"
+    beyond_null = "if the known rows had been picked at random, a rule would seldom fit them this well"
     fewest_cuts, can_climb, expects_rows = 1, False, False
 
     def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:

@@ -300,7 +300,7 @@ class Converter:
             first, last = (f"{each:%Y-%m-%d}" for each in pc.min_max(values).as_py().values())
             self._request.notices.append(
                 f"Column {name!r} has years of two digits, and is read as {first} to {last}. If that is wrong, "
-                "set --date-order to dmy, mdy or ymd."
+                "choose the order of day, month and year (--date-order dmy, mdy or ymd)."
             )
 
     def _values(self, name: str, cells: Cells, agreed: dict[str, str | None]) -> pa.ChunkedArray | None:

@@ -74,7 +74,7 @@ def line_blocks(source: Source, encoding: str, any_length: bool = False) -> Iter
                 text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
             if b"\0" in text:
                 raise InputError(
-                    "it has zero bytes among its text, so it is damaged, or in another --encoding."
+                    "it has zero bytes among its text, so it is damaged, or in another encoding (--encoding)."
                 )
             if is_last:
                 if text := text.rstrip(b"\x1a\n"):
@@ -101,7 +101,7 @@ def decoding(source: Source, request: Request, read: Callable[[str], Iterator[T]
         if not given and not codec.startswith("utf"):
             request.notices[:] = [
                 *notices,
-                f"The text is read as {codec}. If letters or signs look wrong, set --encoding: "
+                f"The text is read as {codec}. If letters or signs look wrong, choose another (--encoding): "
                 "cp1252 is usual in Western Europe and the Americas.",
             ]
         try:
@@ -112,6 +112,8 @@ def decoding(source: Source, request: Request, read: Callable[[str], Iterator[T]
             words = dict.fromkeys(_WORD.findall(error.object[start : error.start + _SAMPLE_BYTES]))
             found = _detected(b" ".join(words)) if not given and codec == "utf-8" else codec
             if found == codec:
-                cause = f"it is not valid {codec} text. It may be cut short, or in another --encoding."
+                cause = (
+                    f"it is not valid {codec} text. It may be cut short, or in another encoding (--encoding)."
+                )
                 raise InputError(cause) from error
             codec = found

@@ -221,7 +221,7 @@ def _find_heading(records: list[Record], delimiter: str, request: Request) -> He
     names = _names_in(header, delimiter, width)
     if options.header == "auto" and all(is_value(name) for name in names if name.strip()):
         request.notices.append(
-            "The first row's numbers are taken as names. If they are data, use --header no."
+            "The first row's numbers are taken as names. If they are data, say that there is no header (--header no)."
         )
     last = _last_of_heading(header, records, width, request) if options.header == "auto" else header
     return Heading(width, last.line + 1 + sum(cell.count("\n") for cell in last.cells), header.line)

@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from ranbox_gui.window.controls.widgets import STRETCH, column, em, plain_label, row, tool_button
+from ranbox_gui.window.model.control_names import on_screen
 
 ERROR, NOTICE, NEWS = "#D55E00", "#E69F00", "#0072B2"
 _FIRST_LINES = 3
@@ -16,7 +17,7 @@ class Banner(QWidget):
         super().__init__()
         self.setAccessibleName(name)
         self._colour, self._first = colour, first_lines
-        self._lines: Sequence[str] = ()
+        self._lines: list[str] = []
         self.text = plain_label(selectable=True)
         self.offers: list[QToolButton] = []
         self.more = tool_button("", self._unfold)
@@ -31,16 +32,17 @@ class Banner(QWidget):
         self.hide()
 
     def say(self, text: str) -> None:
-        self._lines = ()
+        self._lines = [""]
         self.keep_saying([text] if text else [])
         self.setVisible(bool(text))
 
     def keep_saying(self, lines: Sequence[str]) -> None:
         """Like `say`, but lines that were dismissed stay dismissed."""
+        lines = list(map(on_screen, lines))
         if lines != self._lines:
             self._lines = lines
             self.text.setText("\n".join(lines[: self._first]))
-            self.more.setText(f"{len(lines) - self._first} more")
+            self.more.setText(f"Show {len(lines) - self._first} more")
             self.more.setVisible(len(lines) > self._first)
             self.offer({})
             self.setVisible(bool(lines))

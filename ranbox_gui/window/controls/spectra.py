@@ -11,6 +11,10 @@ from ranbox_gui.display.looking import small_spectrum
 from ranbox_gui.display.projection import ALL_ROWS
 from ranbox_gui.tables.column import Column
 from ranbox_gui.window.controls.table_model import Index
+from ranbox_gui.window.controls.widgets import em
+
+SPECTRUM_WIDTH, _SPECTRUM_COLUMN = 3.2, 2
+"""Its width in lines of text, and its place in the list."""
 
 
 class Spectra(QStyledItemDelegate):
@@ -22,8 +26,21 @@ class Spectra(QStyledItemDelegate):
         self.heights: dict[tuple[str, bool, str | None], np.ndarray] = {}
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        super().paint(painter, option, index)
-        column, area = self._column_at(index.row()), QRectF(option.rect).adjusted(1, 2, -3, -2)
+        column, area = self._column_at(index.row()), QRectF(option.rect)
+        if column.behaviour is not None:
+            # Its name spans the whole line, and leaves the end of it free.
+            room, name = em(option.widget, SPECTRUM_WIDTH), QStyleOptionViewItem(option)
+            option.widget.style().drawPrimitive(
+                QStyle.PrimitiveElement.PE_PanelItemViewItem, option, painter, option.widget
+            )
+            name.rect = option.rect.adjusted(0, 0, -room, 0)
+            super().paint(painter, name, index)
+            area.setLeft(area.right() - room)
+        else:
+            super().paint(painter, option, index)
+            if index.column() != _SPECTRUM_COLUMN:
+                return
+        area.adjust(1, 2, -3, -2)
         if (key := (column.name, column.is_category, column.formula)) not in self.heights:
             self.heights[key] = small_spectrum(column)
         is_selected, heights = option.state & QStyle.StateFlag.State_Selected, self.heights[key]

@@ -29,10 +29,23 @@ from ranbox_gui.phrases import shortened_together
 
 L = TypeVar("L", bound=QBoxLayout)
 STRETCH = None
+_PRIMARY = """
+QPushButton { background: #0072B2; color: white; border: 2px solid transparent; border-radius: 4px; padding: 3px 14px; }
+QPushButton:hover { background: #1482C2; }
+QPushButton:pressed { background: #005A8D; }
+QPushButton:focus { border-color: #7FC4EE; }
+QPushButton:disabled { background: rgba(128, 128, 128, 130); }
+"""
 
 
 def app_icon() -> QIcon:
     return QIcon(str(resources.files("ranbox_gui.window") / "icon.svg"))
+
+
+def icon(name: str) -> QIcon:
+    """One of the drawings in `icons/`. Their colours are mid-tones, which suit a light theme and a dark one."""
+    path = resources.files("ranbox_gui.window") / "icons" / f"{name}.svg"
+    return QIcon(str(path)) if path.is_file() else QIcon()
 
 
 def em(widget: QWidget, lines: float) -> int:
@@ -81,8 +94,33 @@ def heading(text: str) -> QLabel:
     return label
 
 
-def button(text: str, action: Callable[[], object], help: str = "") -> QPushButton:
+def make_primary(pushed: QPushButton) -> None:
+    """Marks the one button on a screen that takes the work forward."""
+    set_font(pushed, bold=True)
+    pushed.setStyleSheet(_PRIMARY)
+
+
+def disclosure(text: str, shown: QWidget) -> QToolButton:
+    """A flat button that opens and closes a part of a panel, which starts closed."""
+    pushed = QToolButton()
+    pushed.setText(text)
+    pushed.setCheckable(True)
+    pushed.setAutoRaise(True)
+    pushed.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+
+    def follow(is_open: bool) -> None:
+        pushed.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        shown.setVisible(is_open)
+
+    pushed.toggled.connect(follow)
+    follow(False)
+    return pushed
+
+
+def button(text: str, action: Callable[[], object], help: str = "", picture: str = "") -> QPushButton:
     pushed = QPushButton(text)
+    if picture:
+        pushed.setIcon(icon(picture))
     pushed.setToolTip(tooltip(help))
     pushed.clicked.connect(lambda: action())
     return pushed

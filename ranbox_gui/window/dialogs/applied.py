@@ -10,6 +10,7 @@ from ranbox_gui.display.histogram import Histogram
 from ranbox_gui.tables.table import Table
 from ranbox_gui.window.controls.table_model import TableModel, fit_columns, table_view
 from ranbox_gui.window.controls.widgets import STRETCH, column, em, holding, plain_label, row, scrolling
+from ranbox_gui.window.model.control_names import on_screen
 from ranbox_gui.window.plots.histogram_panel import FILLS, HistogramPanel
 from ranbox_gui.window.plots.legend import LegendEntry
 
@@ -30,7 +31,7 @@ class AppliedDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("The box in another table")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.text = plain_label("\n".join(lines), selectable=True)
+        self.text = plain_label("\n".join(map(on_screen, lines)), selectable=True)
         self.model = TableModel()
         self.tabs = QTabWidget()
         self.panels: list[HistogramPanel] = []

@@ -10,6 +10,7 @@ from ranbox_gui.export.backtest import AppliedFinding, Backtest, Catch
 from ranbox_gui.phrases import money, rows_and_money
 from ranbox_gui.window.controls.table_model import TableModel, fit_columns, table_view
 from ranbox_gui.window.controls.widgets import ElidedLabel, column, em, plain_label, set_font, tooltip
+from ranbox_gui.window.model.control_names import on_screen
 
 _COLUMNS = {
     "#": "The finding's number in the list.",
@@ -57,7 +58,7 @@ class BacktestDialog(QDialog):
         self._table, self._lines = tested.table, (tested.total, *tested.findings)
         self.text = plain_label("\n".join(tested.summary), selectable=True)
         set_font(self.text, bold=True)
-        notices = [*tested.notices, *tested.table.notices]
+        notices = list(map(on_screen, (*tested.notices, *tested.table.notices)))
         more = [f"Hover here for all {len(notices)} notices."] if len(notices) > _SHOWN_NOTICES else []
         self.notices = plain_label("\n".join([*notices[:_SHOWN_NOTICES], *more]), selectable=True)
         self.notices.setToolTip(tooltip("\n".join(notices)))

@@ -1,26 +1,40 @@
 """The current box in words, with what can be done to it."""
 
-from PySide6.QtWidgets import QLineEdit, QMenu, QPlainTextEdit, QPushButton, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QLabel, QLineEdit, QMenu, QPlainTextEdit, QPushButton, QWidget
 
 from ranbox_gui.analysis.contents import Mark
-from ranbox_gui.cuts.box import BY_HAND, SHIFT
-from ranbox_gui.display import verdicts, wording
+from ranbox_gui.cuts.box import BY_HAND, SHIFT, Box
+from ranbox_gui.display import shelves, verdicts, wording
+from ranbox_gui.display.sizes import size_of
+from ranbox_gui.searches.result import Record
 from ranbox_gui.window.controls.widgets import (
     button,
     column,
+    disclosure,
     em,
     heading,
+    holding,
+    icon,
     plain_label,
     row,
     tool_button,
-    tooltip,
 )
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.cut_list import CutList
 
 
+def _sureness(box: Box, record: Record) -> str:
+    """The name of the verdict's icon."""
+    if verdicts.is_beyond_chance(box, record):
+        return "passed"
+    return "like-chance" if verdicts.verdict(box, record) == verdicts.CHANCE else "unchecked"
+
+
 class BoxPanel(QWidget):
+    check_wanted = Signal()
+
     def __init__(self, state: State, editor: Editor) -> None:
         super().__init__()
         self._state = state
@@ -41,13 +55,26 @@ class BoxPanel(QWidget):
         self.headline = plain_label(bold=True, scale=1.2, selectable=True)
         self.details = plain_label(selectable=True)
         self.verdict = plain_label(selectable=True)
+        self.sureness = QLabel()
+        self.sureness.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.check = button(
+            "Check against chance",
+            self.check_wanted.emit,
+            "Repeats the search on simulated tables with nothing in them, to see how often luck does as well.",
+            "chance",
+        )
+        self.background = plain_label(selectable=True)
+        self.more = disclosure("Details", self.background)
         self.cuts = CutList(state, editor)
-        self.refine = button("Refine", editor.refine, "Refine from here: resumes the search from this box.")
+        self.refine = button("Refine", editor.refine, "Resumes the search from this box.", "refine")
         self.without = button(
-            "Search without", editor.search_without, "Searches again without these rows, for the next thing."
+            "Search without",
+            editor.search_without,
+            "Searches again without these rows, for the next thing.",
+            "without",
         )
         self.copy_menu, self.export_menu = QMenu("&Copy", self), QMenu("&Export", self)
-        copy, export = QPushButton("Copy"), QPushButton("Export")
+        copy, export = QPushButton(icon("copy"), "Copy"), QPushButton(icon("export"), "Export")
         copy.setMenu(self.copy_menu)
         export.setMenu(self.export_menu)
         self._needing_a_box = (
@@ -61,10 +88,15 @@ class BoxPanel(QWidget):
             copy,
             export,
         )
+        how_sure = row(self.sureness, self.verdict)
+        how_sure.setStretch(1, 1)
         parts = (
             self.headline,
             self.details,
-            self.verdict,
+            holding(how_sure),
+            self.check,
+            self.more,
+            self.background,
             self.cuts,
             self.note,
             row(self.refine, self.without),
@@ -100,14 +132,24 @@ class BoxPanel(QWidget):
         made = box and box.copy and ("Drawn box" if box.search == BY_HAND else "Edited copy")
         self.title.setText(made or ("This shift" if box and box.shelf == SHIFT else "This box"))
         self.verdict.setText(verdicts.explanation(box, run.record) if box and run else "")
-        if box is None:
+        self.sureness.setVisible(box is not None)
+        self.more.setEnabled(box is not None)
+        if box is None or run is None:
             self.headline.setText("No box yet")
             self.details.setText("Press Run to search, or draw one under Explore.")
+            self.background.clear()
+            self.check.hide()
             return
+        record = run.record
         self.headline.setText(wording.headline(box))
-        basis = wording.expectation_text(box)
-        if run and run.record.options.kind.shows_scores:
-            basis += f" Its score, {wording.score_text(box)}, only ranks boxes."
-        self.details.setToolTip(tooltip(wording.company_text(box)))
-        money = wording.money_text(box, run.record) if run else ""
-        self.details.setText("\n".join(filter(None, (money, basis, wording.signal_text(box)))))
+        first = wording.reason_text(box), wording.money_text(box, record), wording.signal_text(box)
+        self.details.setText("\n".join(filter(None, first)))
+        self.sureness.setPixmap(icon(_sureness(box, record)).pixmap(em(self, 1.1)))
+        can_check = record.complete and bool(record.best_scores) and not self._state.runner.busy
+        if self.check.hasFocus() and not can_check:
+            self.more.setFocus()
+        self.check.setVisible(can_check and self.verdict.text() == verdicts.NOT_YET)
+        further = [shelves.chance(box) or size_of(box).words, wording.company_text(box)]
+        if record.options.kind.shows_scores:
+            further += [wording.score_sentence(box), wording.SCORE_CAVEAT]
+        self.background.setText(" ".join(filter(None, further)))

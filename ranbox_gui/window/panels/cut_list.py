@@ -1,6 +1,6 @@
 """A box's cuts: what each adds, and a click to drop it."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -14,6 +14,7 @@ from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.cut_editor import CutEditor
 
 DROP = 1
+_MOST_LINES = 6
 _EFFECT_HELP = "The rows that the box would hold without this cut, and how many are expected there."
 
 
@@ -28,6 +29,7 @@ class CutList(QWidget):
         self.tree.setRootIsDecorated(False)
         self.tree.setAlternatingRowColors(True)
         self.tree.setAllColumnsShowFocus(True)
+        self.tree.setWordWrap(True)
         self.tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.tree.header().setStretchLastSection(False)
         self.tree.header().setMinimumSectionSize(1)
@@ -43,6 +45,7 @@ class CutList(QWidget):
         QShortcut(
             QKeySequence.StandardKey.Delete, self.tree, self._drop, context=Qt.ShortcutContext.WidgetShortcut
         )
+        self.tree.header().sectionResized.connect(self._show_cuts)
         state.box_changed.connect(self._show)
         self._show()
 
@@ -53,7 +56,7 @@ class CutList(QWidget):
     def _effect(self, cut: Cut) -> str:
         box, projector = self._state.box, self._state.projector
         if box is None or projector is None or cut.is_open:
-            return "only plotted"
+            return "plotted, but not cut on"
         if len(box.cuts) == 1:
             return "its only cut"
         wider = projector.without(box, cut)
@@ -68,7 +71,16 @@ class CutList(QWidget):
             (each for each in (longer, text) if self.fontMetrics().horizontalAdvance(each) < room), shortest
         )
 
+    def _height(self, text: str) -> int:
+        room = QRect(0, 0, max(self.tree.columnWidth(0) - em(self, 0.5), em(self, 8)), 0)
+        needed = self.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, text).height()
+        return min(needed, em(self, _MOST_LINES)) + em(self, 0.4)
+
     def _show(self) -> None:
+        self._show_cuts()
+        self._show_in_editor()
+
+    def _show_cuts(self) -> None:
         cuts, line = self._state.plotted, self.tree.currentIndex().row()
         if self.tree.topLevelItemCount() != len(cuts):
             self.tree.clear()
@@ -79,10 +91,9 @@ class CutList(QWidget):
                 item.setText(0, text)
                 item.setToolTip(0, tooltip(f"{text}\n{_EFFECT_HELP}"))
                 item.setToolTip(DROP, "Drop this cut (Delete)")
-                item.setSizeHint(0, QSize(0, em(self, 2.4)))
+                item.setSizeHint(0, QSize(0, self._height(text)))
                 if place == min(max(line, 0), len(cuts) - 1):
                     self.tree.setCurrentItem(item)
-        self._show_in_editor()
 
     def _show_in_editor(self) -> None:
         cut, projector = self._current(), self._state.projector

@@ -24,14 +24,16 @@ from ranbox_gui.tables.labels import label_values, signal_value
 from ranbox_gui.tables.read_options import ReadOptions
 from ranbox_gui.tables.shaping import as_categories, date_parts, with_date_parts
 from ranbox_gui.tables.table import Table
-from ranbox_gui.window.controls.spectra import Spectra
+from ranbox_gui.window.controls.spectra import SPECTRUM_WIDTH, Spectra
 from ranbox_gui.window.controls.widgets import (
     STRETCH,
     ElidedLabel,
     column,
     combo,
+    disclosure,
     em,
     heading,
+    holding,
     row,
     tool_button,
     tooltip,
@@ -63,9 +65,10 @@ class DataPanel(QWidget):
         self.columns.setAccessibleName("Columns to search")
         self.columns.setColumnCount(3)
         self.spectra = Spectra(lambda place: self._table.columns[place], self)
-        self.columns.setItemDelegateForColumn(2, self.spectra)
+        self.columns.setItemDelegate(self.spectra)
+        self.columns.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.columns.header().setMinimumSectionSize(1)
-        self.columns.setColumnWidth(2, em(self, 3.2))
+        self.columns.setColumnWidth(2, em(self, SPECTRUM_WIDTH))
         self.columns.setHeaderHidden(True)
         self.columns.setRootIsDecorated(False)
         self.columns.setUniformRowHeights(True)
@@ -113,6 +116,7 @@ class DataPanel(QWidget):
         self.time = combo("Time column", help="When each row happened.")
         self.amount = combo("Amount column", help="Each row's money.")
         roles = QGridLayout()
+        roles.setContentsMargins(0, 0, 0, 0)
         roles.setVerticalSpacing(em(self, 0.2))
         choosers = {
             "Label": self.label,
@@ -131,8 +135,18 @@ class DataPanel(QWidget):
         ticks = row(self.size_text, self.all_button, self.none_button)
         top.setStretch(1, 1)
         adding = row(self.add_button, self.date_button, STRETCH)
+        role_choosers = holding(roles)
+        self.roles = disclosure("Roles: label, account and more", role_choosers)
         self.setLayout(
-            column(top, ticks, self.columns, adding, row(self.mixed, self.behaviour, STRETCH), roles)
+            column(
+                top,
+                ticks,
+                self.columns,
+                adding,
+                row(self.mixed, self.behaviour, STRETCH),
+                self.roles,
+                role_choosers,
+            )
         )
 
         self.columns.itemChanged.connect(self._on_tick)
@@ -155,7 +169,13 @@ class DataPanel(QWidget):
         )
         state.table_opened.connect(self.spectra.heights.clear)
         state.table_opened.connect(self.columns.scrollToTop)
+        state.table_opened.connect(self._open_proposed_roles)
         state.table_changed.connect(self._show)
+
+    def _open_proposed_roles(self) -> None:
+        """Roles that were proposed need a look. Without any, the list of columns has the room."""
+        table = self._table
+        self.roles.setChecked(any((table.label, table.accounts, table.weight, table.time, table.amount)))
 
     @property
     def _table(self) -> Table:

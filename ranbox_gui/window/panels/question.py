@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QRadioButton, QWidget
 
 from ranbox_gui.methods.ranbox import RanBox
 from ranbox_gui.questions.registry import METHODS
-from ranbox_gui.window.controls.widgets import column
+from ranbox_gui.window.controls.widgets import column, em, icon
 
 
 class QuestionChooser(QWidget):
@@ -18,9 +18,10 @@ class QuestionChooser(QWidget):
         titles[RanBox.name] = "The paper's search (RanBox)"
         self.buttons = {name: QRadioButton(title) for name, title in titles.items()}
         for name, radio in self.buttons.items():
+            radio.setIcon(icon(name))
             radio.clicked.connect(lambda _=False, name=name: self.chosen.emit(name))
         layout = column(*self.buttons.values())
-        layout.setSpacing(0)
+        layout.setSpacing(em(self, 0.1))
         self.setLayout(layout)
 
     def show_method(self, method: str) -> None:

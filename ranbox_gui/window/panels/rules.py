@@ -20,7 +20,8 @@ _COLUMNS = {
     "Precision": "The share of its alerts that are known rows.",
     "Recall": "The share of the known rows that it catches.",
     "Money caught": "The amount of the known rows that it catches.",
-    "Adds": "The known rows that it catches, and the alerts that it raises, beyond the ticked rules above it.",
+    "Extra caught": "The known rows that it catches and the ticked rules above it miss.",
+    "Extra alerts": "The alerts that it raises and the ticked rules above it do not.",
 }
 _MONEY = list(_COLUMNS).index("Money caught")
 
@@ -98,16 +99,15 @@ class RulesView(LazyView):
                 title = (
                     f"{place + 1}{' (edited)' if box.copy else ''}. {run.mark(box).name or '; '.join(cuts)}"
                 )
-                adds = "" if rule.added is None else f"{rule.added.caught:,} in {rule.added.alerts:,}"
+                adds = (
+                    ("", "") if rule.added is None else (f"{rule.added.caught:,}", f"{rule.added.alerts:,}")
+                )
                 item.setText(0, title)
                 item.setToolTip(0, tooltip("\n".join(cuts)))
                 item.setCheckState(0, Qt.CheckState.Unchecked if place in left_out else Qt.CheckState.Checked)
-                for number, text in enumerate([*_cells(rule.alone), adds], 1):
+                for number, text in enumerate([*_cells(rule.alone), *adds], 1):
                     item.setText(number, text)
                     item.setTextAlignment(number, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-                item.setToolTip(
-                    len(_COLUMNS) - 1, tooltip(f"It adds {rule.added.words}." if rule.added else "")
-                )
                 if self._state.box is not None and box.identity == self._state.box.identity:
                     self.tree.setCurrentItem(item)
         self.tree.setColumnHidden(_MONEY, figures.total.amount is None)

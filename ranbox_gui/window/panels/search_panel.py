@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.phrases import counted
 from ranbox_gui.questions.registry import METHODS, USUAL_METHOD, question_with
 from ranbox_gui.searches.comparing import Pair, reference_weight
 from ranbox_gui.searches.options import OF_THE_REFERENCE, Options, offered_backgrounds
@@ -29,10 +30,11 @@ from ranbox_gui.window.controls.widgets import (
     column,
     combo,
     heading,
+    make_primary,
     row,
     scrolling,
-    set_font,
     tool_button,
+    tooltip,
 )
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.known_rows import IdentifiersDialog
@@ -85,9 +87,11 @@ class SearchPanel(QWidget):
         self.setTabOrder(editors["reference_where"], editors[_WEIGHT])
         self.setTabOrder(editors[_WEIGHT], self.samples_button)
         self.setTabOrder(before_paste, self.paste_button)
-        self.run_button = button("Run", self.run, "Search the ticked columns (Ctrl+R).")
-        self.stop_button = button("Stop", state.runner.stop, "Stop, and keep what was found (Ctrl+.).")
-        set_font(self.run_button, bold=True)
+        self.run_button = button("Run", self.run, "Search the ticked columns (Ctrl+R).", "run")
+        self.stop_button = button(
+            "Stop", state.runner.stop, "Stop, and keep what was found (Ctrl+.).", "stop"
+        )
+        make_primary(self.run_button)
         self.setLayout(
             column(
                 heading("Question"),
@@ -231,6 +235,10 @@ class SearchPanel(QWidget):
         if reference and reference.origin and (read := reference.origin.options).part and not read.more_parts:
             name += f" ({read.part})"
         self.reference_name.setText(name)
+        if reference and reference.origin and (more := reference.origin.options.more_files):
+            files = [reference.origin.path.name, *(Path(each).name for each in more)]
+            self.reference_name.setText(counted(len(files), "file"))
+            self.reference_name.setToolTip(tooltip("\n".join(files)))
         self._offer_weights()
         if reference is not None:
             self._put(reference_where=None, reference_scale=None, reference_filter=None)
@@ -249,10 +257,9 @@ class SearchPanel(QWidget):
             return
         options = Options(**values)
         self.question.show_method(options.method)
-        # A question has so few settings that the others would only be clutter.
-        unused = [name for name, spec in settings_of(options).items() if not spec.applies(options)]
-        asked = {name for each in METHODS.values() if each.question for name in settings_of(each)}
-        hidden = ["method", *unused] if options.kind.question else [name for name in unused if name in asked]
+        hidden = [name for name, spec in settings_of(options).items() if not spec.applies(options)]
+        if options.kind.question:
+            hidden.append("method")
         if not options.needs_reference:
             hidden.append("reference_where")
         if not self._is_reference_needed(options):

@@ -8,6 +8,7 @@ from ranbox_gui.window.controls.widgets import ElidedLabel, button, em
 from ranbox_gui.window.model.state import State
 
 _STEPS = 1000
+_READY = "Choose a question and press Run, or drag over the plot to draw a box of your own."
 
 
 class Status(QStatusBar):
@@ -57,4 +58,4 @@ class Status(QStatusBar):
         if state.result is not None:
             self.text.setText(wording.run_summary(state.result))
         else:
-            self.text.setText("Open a table or an example." if state.table is None else "Ready to run.")
+            self.text.setText("Open a table or an example." if state.table is None else _READY)

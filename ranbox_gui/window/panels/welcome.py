@@ -14,9 +14,9 @@ from ranbox_gui.window.controls.widgets import (
     em,
     heading,
     holding,
+    make_primary,
     plain_label,
     row,
-    set_font,
     tooltip,
 )
 
@@ -38,7 +38,7 @@ class Welcome(QWidget):
         title.setStretch(1, 1)
         title.setSpacing(em(self, 0.8))
         self.open_button = button("Open a table…", self.browse_wanted.emit)
-        set_font(self.open_button, bold=True)
+        make_primary(self.open_button)
         self.open_button.setMinimumSize(em(self, 11), em(self, 2.2))
         self.recent = QListWidget()
         self.recent.setAccessibleName("Recent files")
@@ -58,7 +58,7 @@ class Welcome(QWidget):
             self.example_buttons[name] = pushed
 
         self.tour_button = button(
-            "Take the tour", self.tour_wanted.emit, "Six short steps, on simulated data."
+            "Take the tour", self.tour_wanted.emit, "Six short steps, on simulated data.", "tour"
         )
         self.tour_button.setMinimumSize(self.open_button.minimumSize())
         opening = row(self.open_button, QLabel("or drop a file on this window"), STRETCH, self.tour_button)
