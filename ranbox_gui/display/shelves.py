@@ -14,7 +14,7 @@ def headline(box: Box) -> str | None:
     if box.guide is None or box.n_reference is not None:
         return None
     if box.shelf == RELATION:
-        return f"{rows} that only show related columns"
+        return f"{rows} that related columns explain"
     if not box.stands_out:
         return f"{rows}, no more than chance gives"
     if box.reason:

@@ -31,6 +31,6 @@ def size_of(box: Box) -> Size:
         return Size(box.weight_in, box.n_expected, None, "Weight")
     if box.guide is None:
         return Size(box.n_in, box.n_expected, None, "Rows")
-    # A search can push down its own expectation, and not that of its guide. A reference's has an error to say so.
-    expected = box.guide.expected if box.n_reference is None else box.n_expected
+    # Findings on shelves come from searches with different backgrounds, and only their guides can be compared.
+    expected = box.guide.expected if box.shelf and box.n_reference is None else box.n_expected
     return Size(box.n_in, expected, box.guide.most_rows, "Rows")

@@ -41,7 +41,7 @@ def reason_text(box: Box) -> str:
     """Why the box is listed, or what it is compared with."""
     why = shelves.reason(box) or background_of(box).explanation(box)
     if box.guide is not None and box.shelf is None and box.n_reference is None:
-        why += f" That gives {some_rows(box.n_expected)}."
+        why += f" That predicts {some_rows(box.n_expected)} here."
     return why
 
 
@@ -137,6 +137,15 @@ def label_summary(result: Result) -> str:
         f"{start} {result.signal_rich} of the first {min(len(result.boxes), 10)} boxes have over "
         f"{result.options.rich_gain:g} times the table's rate of it (the paper's SR)."
     )
+
+
+def label_briefly(result: Result) -> str:
+    """The label's summary, where there is only half a line for it."""
+    if result.signal is None or not result.signal.any():
+        return label_summary(result)
+    if result.options.kind.shows_scores:
+        return f"{result.signal_rich} of the top {min(len(result.boxes), 10)} boxes are rich in signal."
+    return f"The label marks {counted(int(result.signal.sum()), 'row')} as signal."
 
 
 def cvr_summary(result: Result) -> str:

@@ -119,6 +119,6 @@ def compared(pair: Pair, kept: Collection[str], may_change: bool, monitor: Monit
     unfair = [each.name for each in searched if each not in fair and each.name not in kept]
     table = unsearched(table, unfair)
     notices = [
-        f"Not compared, since the two sides do not have a like history of their accounts: {listed(unfair, 8)}."
+        f"Not compared, since the two sides know their accounts for unlike lengths of time: {listed(unfair, 8)}."
     ]
     return replace(pair, table=table, reference=table if is_split else reference), notices if unfair else []

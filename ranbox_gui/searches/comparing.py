@@ -82,7 +82,7 @@ def notices_of(differences: Sequence[Difference], table: Table) -> list[str]:
     if apart := [f"{each.column} ({each.words})" for each in differences if not each.is_news]:
         parts = listed(column.name for column in table.columns if column.formula and not column.behaviour)
         notices.append(
-            f"Set aside for telling the table from its reference by construction: {listed(apart, 8)}."
+            f"Not searched, since each alone tells the table from its reference: {listed(apart, 8)}."
             + (f" Searched instead: {parts}." if parts else "")
         )
     return notices

@@ -102,7 +102,7 @@ def _pair(table: Table, reference: Table | None, options: Options) -> tuple[Pair
         _check_split(is_reference, condition)
         table = _without_samples(table, is_reference)
         if table.label is not None and table.label.name in used:
-            notice = f"{table.label.name} picks the reference, so it is no test of the findings."
+            notice = f"{table.label.name} picks the reference, so as a label it is no test of the findings."
             return Pair(table, table, is_reference), [notice]
         return Pair(table, table, is_reference), []
     if reference is None:

@@ -50,13 +50,13 @@ STEPS = (
         "collider", "pairs", replays=True, searched=_SEEN,
     ),
     _Step(
-        "Green rows are in the box, and the orange line is what was expected there. Hatched rows fail only this cut. "
-        "Where they fall to the line, the crowd really ends. Try dragging an edge.",
+        "Green rows are in the box, and the orange line is what was expected. Between the dashed edges, the rows stand "
+        "far above that line. Try dragging an edge.",
         "collider", "histograms", searched=_SEEN,
     ),
     _Step(
         "This table is pure noise, and its best box still looks crowded: among so many boxes, some are full by luck. "
-        "So the list folds such findings away, and Check against chance measures the odds.",
+        "The list says so, and Check against chance measures it.",
         "noise", "histograms",
     ),
 )  # fmt: skip

@@ -194,7 +194,7 @@ def test_a_column_that_tells_the_sides_apart_by_construction_is_set_aside(name, 
     now = with_cluster(NOW, range(0, 600, 15), a=2.5, b=-2.5).assign(**{name: ours})
     result = search(now, reference=THEN.assign(**{name: theirs}))
     assert name not in result.space.names
-    assert any(f"by construction: {name} (" in notice for notice in result.notices)
+    assert any(f"from its reference: {name} (" in notice for notice in result.notices)
     assert f1(result, result.findings[0], range(0, 600, 15)) > 0.8
 
 

@@ -142,7 +142,7 @@ def test_the_allowance_for_categories_is_said_and_saved(tmp_path):
 def test_the_papers_null_says_that_it_makes_no_such_allowance():
     result = search(shops(0), mixed=True, effort="quick", holdout=True, null="independent")
     said = {
-        (box.guide.lift > 1, "goes with each category" in verdicts.explanation(box, result))
+        (box.guide.lift > 1, "usual in each category" in verdicts.explanation(box, result))
         for box in result.findings
         if verdicts.verdict(box, result).startswith("exceeds")
     }

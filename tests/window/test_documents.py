@@ -26,7 +26,8 @@ def naming(app, monkeypatch):
 @pytest.fixture
 def worked(app):
     app.open(clustered_frame())
-    app.search()
+    app.workspace.search.form.editors["max_boxes"].put(3)
+    app.search(method="ranbox", trials=20, dims=3)
     app.window.editor.drop_cut(app.state.box.cuts[0].column)
     app.trigger("Star the box")
     app.qtbot.keyClicks(app.workspace.box.note, "look here")

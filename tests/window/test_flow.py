@@ -17,11 +17,13 @@ from ranbox_gui.searches.presets import PRESETS, make_options
 from ranbox_gui.tables.examples import EXAMPLES, simulate
 from ranbox_gui.window.dialogs.example import ExampleDialog
 from ranbox_gui.window.main_window import MainWindow
+from ranbox_gui.window.panels.box_items import FINDING, place_of
 from tests.window.driver import clustered_frame
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_shows_a_result_in_two_clicks(app, name):
+    app.workspace.search.form.editors["effort"].put("quick")
     app.click(app.window.welcome.example_buttons[name])
     app.click(app.window.findChild(ExampleDialog).go)
     app.settle()
@@ -75,20 +77,22 @@ def test_choosing_a_label(app):
     assert (result.signal.sum(), len(result.space.names)) == (1440, 6)
 
 
-def test_presets_fill_the_form_and_options_that_do_not_apply_are_disabled(app):
+def test_presets_fill_the_form_and_options_that_do_not_apply_are_hidden(app):
     app.open(clustered_frame(22, 200))
     panel = app.workspace.search
     for name in PRESETS:
         app.choose(panel.preset, name)
         assert panel.options() == make_options(name)
         assert panel.preset.currentData() == name
-        assert panel.form.editors["keep"].isEnabled() != panel.form.editors["trials"].isEnabled()
+        assert panel.form.editors["keep"].isVisible() != panel.form.editors["trials"].isVisible()
     app.fill(panel.form, statistic="zpl")
     assert panel.preset.currentText() == "Custom"
-    assert not panel.form.editors["regulariser"].isVisible()
     app.click(panel.form.more)
+    assert not panel.form.editors["regulariser"].isVisible()
+    app.fill(panel.form, statistic="ratio")
     assert panel.form.editors["regulariser"].isVisible()
-    assert not panel.form.editors["regulariser"].isEnabled()
+    app.click(panel.form.more)
+    assert not panel.form.editors["regulariser"].isVisible()
 
 
 def test_sorting_and_selecting_boxes(app):
@@ -209,20 +213,60 @@ def test_kernels_are_cached_where_the_user_asks(tmp_path):
     assert list(tmp_path.rglob("*.nbc"))
 
 
-def test_findings_are_sentences_on_shelves_and_expand(app):
-    app.open(clustered_frame())
-    form, boxes = app.workspace.search.form, app.workspace.boxes
+def test_findings_are_whole_sentences_with_chance_folded_away(app):
+    views, tabs = app.workspace, app.workspace.tabs
+
+    def shown_tabs():
+        return {tabs.widget(n).objectName() for n in range(tabs.count()) if tabs.isTabVisible(n)}
+
+    app.open(
+        clustered_frame().rename(columns=lambda name: name.replace("v", "a_rather_long_name_of_a_column_"))
+    )
+    form, boxes, tree = views.search.form, views.boxes, views.boxes.tree
     assert [name for name, editor in form.editors.items() if editor.isVisible()] == ["effort", "seed"]
+    assert not shown_tabs() & {"histograms", "pairs", "chance", "overview"}
+    assert not views.box.isVisible()
     result = app.search(method="auto", effort="quick")
+    assert shown_tabs() >= {"histograms", "pairs", "chance", "overview"}
+    assert "preprocessing" not in shown_tabs()
     first = boxes.items()[0]
-    assert [item.box for item in boxes.items()] == list(result.findings)
-    assert boxes.tree.isColumnHidden(1)
-    assert "Also found by" in app.workspace.box.details.toolTip()
-    assert {item.text(9).strip() for item in boxes.items()} >= {"Set apart", "Dense within"}
-    assert first.text(10).strip() == wording.sentence(result.findings[0])
-    app.key(boxes.tree, Qt.Key.Key_Right)
-    app.click_item(boxes.tree, first.child(1))
+    assert sorted(map(id, result.findings)) == sorted(id(item.box) for item in boxes.items())
+    assert (tree.isColumnHidden(1), first.text(place_of(FINDING))) == (True, wording.headline(first.box))
+    assert (first.size.found, first.size.expected) == (first.box.n_in, first.box.guide.expected)
+    for item in boxes.items():
+        assert " ".join(tree.rule_lines(item)).split() == "; ".join(map(str, item.box.cuts)).split()
+    assert max(len(tree.rule_lines(item)) for item in boxes.items()) > 1
+
+    assert not views.box.background.isVisible()
+    app.click(views.box.more)
+    assert (views.box.background.isVisible(), "Also found by" in views.box.background.text()) == (True, True)
+    app.key(tree, Qt.Key.Key_Right)
+    app.click_item(tree, first.child(1))
     assert app.state.box == result.findings[0].members[1]
+
+    fold, by_chance = (
+        boxes.folds()[0],
+        [b for b in result.findings if not b.stands_out and not b.is_background],
+    )
+    assert ([item.box for item in boxes.items(fold)], fold.isExpanded()) == (by_chance, False)
+    for order in (Qt.SortOrder.DescendingOrder, Qt.SortOrder.AscendingOrder):
+        tree.sortByColumn(0, order)
+        assert tree.indexOfTopLevelItem(fold) == tree.topLevelItemCount() - len(boxes.folds())
+    app.click_item(tree, fold)
+    assert fold.isExpanded()
+    app.click_item(tree, fold.child(0))
+    app.click(views.box.star)
+    assert (tree.currentItem().box, tree.currentItem().parent()) == (by_chance[0], None)
+
+
+def test_scored_findings_are_listed_by_the_score_that_they_show(app):
+    app.open(clustered_frame())
+    app.search(method="ranbox", trials=60, dims=5)
+    app.workspace.boxes.grouped.setChecked(True)
+    items = sorted(app.workspace.boxes.items(), key=lambda item: int(item.text(0)))
+    scores = [float(item.text(1)) for item in items if item.box.n_in >= 3]
+    assert len(scores) > 3
+    assert scores == sorted(scores, reverse=True)
 
 
 def test_a_reference_table_is_chosen_in_the_window(app, monkeypatch):

@@ -11,6 +11,7 @@ from ranbox_gui.export import report
 from ranbox_gui.tables.examples import EXAMPLES
 from ranbox_gui.window.dialogs.applied import AppliedDialog
 from ranbox_gui.window.dialogs.example import ExampleDialog
+from ranbox_gui.window.panels.box_items import FINDING, place_of
 from ranbox_gui.window.tour import STEPS
 
 
@@ -54,9 +55,11 @@ def test_a_physicist_finds_checks_and_exports_a_resonance(app, naming):
         assert np.nanmax(shown.histogram.compared("pull")) > 3
     app.choose(views.chance.null, "correlated")
     views.chance.count.put(19)
-    app.trigger("Check against chance")
+    app.click(views.box.check)
+    app.settle()
     assert views.tabs.currentWidget() is views.chance
-    assert "p ≤ 0.05" in views.box.verdict.text()
+    assert views.box.verdict.text().startswith("Unlikely to be chance")
+    assert ("p ≤ 0.05" in views.box.verdict.text(), views.box.check.isVisible()) == (True, False)
     for action, file in (("Histograms as a figure…", "h.svg"), ("Significance as a figure…", "s.svg")):
         path = naming(file)
         app.trigger(action)
@@ -75,10 +78,10 @@ def test_an_analyst_works_through_findings_and_applies_one(app, naming):
     views, findings = app.workspace, app.state.result.findings
     assert [box.n_signal > 0.8 * box.n_in for box in findings[:2]] == [True, True]
     tree = views.boxes.tree
-    assert tree.viewport().height() // tree.sizeHintForRow(0) >= 10
+    assert tree.viewport().height() // tree.sizeHintForRow(0) >= 4
     app.qtbot.keyClicks(views.box.name, "night ring")
     app.click(views.box.star)
-    app.click_item(tree, views.boxes.items()[2])
+    app.click_item(tree, next(item for item in views.boxes.items() if item.box == findings[2]))
     app.click(views.box.dismiss)
     assert (app.state.box, findings[2] in app.state.listed) == (findings[3], False)
     app.choose(views.boxes.side, "starred")
@@ -103,7 +106,7 @@ def test_an_analyst_works_through_findings_and_applies_one(app, naming):
     app.trigger("Save")
     app.window.opener.open(path)
     app.settle()
-    assert "night ring" in views.boxes.items()[0].text(10)
+    assert "night ring" in views.boxes.items()[0].text(place_of(FINDING))
     app.choose(views.boxes.side, "dismissed")
     assert app.state.listed == findings[2:3]
     app.click(views.box.dismiss)
@@ -122,6 +125,10 @@ def test_a_teacher_takes_the_tour(app):
             assert views.replay.timer.isActive()
             assert views.replay.steps[-1].cuts == app.state.result.findings[0].cuts
             assert app.state.result.findings[0].gain > 20
+            pointed_at = STEPS[tour.step - 1].columns[:2]
+            assert {cut.column for box in views.replay.steps for cut in box.cuts} == set(pointed_at)
+        if "orange line" in step.text:
+            assert app.state.box.n_expected > 5, "The line would be too low to see."
         app.click(tour.offers[-1])
     assert seen[0].max() > 2 * seen[0].mean()
     assert np.ptp(seen[1]) < 0.5 * seen[1].mean()

@@ -136,7 +136,9 @@ class Like(Question):
             problem = f"{count:,} of the {data.size:,} rows are known: give from one to half of them."
             raise InputError(" ".join([*notices, problem]))
         if table.label is not None and table.label.name in used:
-            notices.append(f"{table.label.name} picks the known rows, so it is no test of the findings.")
+            notices.append(
+                f"{table.label.name} picks the known rows, so as a label it is no test of the findings."
+            )
         return replace(data, known=marks[data.rows]).saying(*notices)
 
     def plan(self, scorer: Scorer, objective: Objective, monitor: Monitor) -> tuple[Search, ...]:

@@ -9,7 +9,7 @@ from ranbox_gui.findings.shorten import shortened, unearned_terms
 from ranbox_gui.methods.base import SHORT_LIST
 from ranbox_gui.methods.describing import Target
 from ranbox_gui.methods.scanning import Executor
-from ranbox_gui.space.placing import with_equalities
+from ranbox_gui.space.placing import rounded
 from ranbox_gui.space.space import Space
 
 LIKE_VOTES = 0.4
@@ -42,5 +42,5 @@ def rules(
         if cuts is None:
             return
         short = shortened(cuts, unearned_terms(space, target.f1))
-        yield with_equalities(space, short)
+        yield rounded(space, short)
         is_left = is_left & ~space.inside(cuts) & ~space.inside(short)

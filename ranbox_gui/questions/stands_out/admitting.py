@@ -14,7 +14,7 @@ from ranbox_gui.findings.widen import LEAST_EXCESS
 
 
 def _belong(scorer: Scorer, box: Box, wider: Box) -> bool:
-    """Whether the rows that only the wider box holds are part of the same excess. More rows than its own would be another."""
+    """Whether the rows that only the wider box holds are part of this box's excess. They must not outnumber its own."""
     if not 0 < (added := wider.n_in - box.n_in) <= box.n_in:
         return False
     further = max(expected_rows(scorer, wider) - expected_rows(scorer, box), 1e-9)

@@ -47,7 +47,7 @@ class Apartness(Reason):
             ways.append(f"are typically among the oddest {percent:g}% of the table")
         if not ways and (self.seclusion or 0) >= _PLAIN_SECLUSION:
             ways.append(
-                f"are the neighbours of other rows {self.seclusion:.0f} times less often than is usual"
+                f"keep to themselves: other rows have them as neighbours {self.seclusion:.0f} times less often"
             )
         if not ways:
             return "Its rows are more like one another than like the rest, but no gap parts them."

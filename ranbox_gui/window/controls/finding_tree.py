@@ -1,11 +1,18 @@
 """A tree whose lines have a row of cells, a bar for their size, and a rule that wraps across the whole width."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from PySide6.QtCore import QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette, QResizeEvent
-from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import (
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QTreeWidgetItemIterator,
+)
 
 from ranbox_gui.display.projection import EXPECTED, IN_BOX
 from ranbox_gui.display.sizes import Size
@@ -36,10 +43,13 @@ class _Cells(QStyledItemDelegate):
         self._tree = tree
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        tree, hint = self._tree, super().sizeHint(option, index)
+        """Qt takes a line's height from its tallest cell. The widths are set by `fit_columns`."""
+        if index.column():
+            return QSize(0, 0)
+        tree = self._tree
         item = tree.itemFromIndex(index)
         lines = 1 + (len(tree.rule_lines(item)) if isinstance(item, RuleItem) else 0)
-        return QSize(hint.width(), lines * em(tree, 1) + 2 * em(tree, _PADDING))
+        return QSize(0, lines * em(tree, 1) + 2 * em(tree, _PADDING))
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         tree, first = self._tree, QStyleOptionViewItem(option)
@@ -58,7 +68,7 @@ class _Cells(QStyledItemDelegate):
         """The scale is the square root of a count, so that a dozen rows can be seen beside a thousand."""
 
         def up_to(value: float, inset: float) -> QRectF:
-            width = area.width() * min(math.sqrt(max(value, 0.0) / self._tree.full_scale), 1.0)
+            width = area.width() * math.sqrt(max(value, 0.0) / max(self._tree.full_scale, size.largest))
             return QRectF(area.left(), area.top() + inset, width, area.height() - 2 * inset)
 
         painter.fillRect(area, self._tree.palette().base())
@@ -110,7 +120,27 @@ class FindingTree(QTreeWidget):
                 lines[-1] += part
         return [metrics.elidedText(line.rstrip(), Qt.TextElideMode.ElideMiddle, room) for line in lines]
 
+    def fit_columns(self, places: Iterable[int]) -> None:
+        """Qt's own fitting would measure every line again for each that comes or goes, which takes seconds."""
+        lines, walk = [], QTreeWidgetItemIterator(self)
+        while (item := walk.value()) is not None:
+            lines.append(item)
+            walk += 1
+        lines, advance = (
+            [item for item in lines if isinstance(item, RuleItem)],
+            self.fontMetrics().horizontalAdvance,
+        )
+        for place in places:
+            widths = [advance(item.text(place)) + (0 if place else self._indent_of(item)) for item in lines]
+            title = advance(self.headerItem().text(place)) + em(self, 0.6)
+            self.setColumnWidth(place, max([title, *widths]) + em(self, 0.6))
+
+    def _indent_of(self, item: QTreeWidgetItem | None) -> int:
+        return 0 if item is None else self.indentation() + self._indent_of(item.parent())
+
     def clear(self) -> None:
+        # Otherwise each line that goes makes the next one current, and has the rest laid out again.
+        self.selectionModel().clear()
         super().clear()
         self._wrapped.clear()
 

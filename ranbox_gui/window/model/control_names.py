@@ -33,7 +33,6 @@ _NEEDLESS = ("--method", "--locate")
 """A sentence that cites one of these in brackets has named the question or the button already."""
 _FLAG = r"--[a-z]+(?:-[a-z]+)*"
 _ASIDE = re.compile(rf" \(({_FLAG}[^()]*)\)")
-# A user's own names stand in quotes, and must stay as they are.
 _BARE = re.compile(rf"(?<![^\s(]){_FLAG}\b")
 
 
@@ -56,6 +55,8 @@ def on_screen(message: str) -> str:
     """The message with the names of controls in place of flags."""
     if "--" not in message:
         return message
-    return _BARE.sub(
-        lambda match: f"“{name}”" if (name := _name(match[0])) else match[0], _ASIDE.sub(_aside, message)
+    # A user's own names stand in quotes or in a list after a colon, and must stay as they are.
+    start, colon, rest = _ASIDE.sub(_aside, message).partition(": ")
+    return (
+        _BARE.sub(lambda match: f"“{name}”" if (name := _name(match[0])) else match[0], start) + colon + rest
     )

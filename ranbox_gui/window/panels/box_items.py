@@ -19,7 +19,7 @@ from ranbox_gui.window.controls.finding_tree import RuleItem
 from ranbox_gui.window.controls.widgets import tooltip
 
 LIKE_CHANCE = "chance"
-_FOLDS = {LIKE_CHANCE: "no more than chance gives", RELATION: "only a relation between columns"}
+_FOLDS = {LIKE_CHANCE: "no more than chance gives", RELATION: "explained by related columns"}
 _SCORE_HELP = f"For a finding, that of the best box which it was made from. {wording.SCORE_CAVEAT}"
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _GAP = "  "
@@ -77,7 +77,7 @@ _NUMBERS = (
     ),
     Field(
         "Gain",
-        "The box's signal fraction over the table's.",
+        "How many times richer in signal the box is than the whole table.",
         lambda box: box.gain,
         figure,
         lambda result: _is_labelled(result) and is_scored(result),

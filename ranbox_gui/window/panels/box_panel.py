@@ -70,7 +70,7 @@ class BoxPanel(QWidget):
         self.without = button(
             "Search without",
             editor.search_without,
-            "Searches again without these rows, for the next thing.",
+            "Searches again without these rows, to see what they were hiding.",
             "without",
         )
         self.copy_menu, self.export_menu = QMenu("&Copy", self), QMenu("&Export", self)
@@ -151,5 +151,5 @@ class BoxPanel(QWidget):
         self.check.setVisible(can_check and self.verdict.text() == verdicts.NOT_YET)
         further = [shelves.chance(box) or size_of(box).words, wording.company_text(box)]
         if record.options.kind.shows_scores:
-            further += [wording.score_sentence(box), wording.SCORE_CAVEAT]
-        self.background.setText(" ".join(filter(None, further)))
+            further.append(wording.score_sentence(box))
+        self.background.setText("\n".join(filter(None, further)))

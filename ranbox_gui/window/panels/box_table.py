@@ -55,7 +55,7 @@ class BoxTable(QWidget):
         self.tree.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         header = self.tree.header()
         header.setStretchLastSection(False)
-        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         header.setSectionResizeMode(place_of(FINDING), QHeaderView.ResizeMode.Stretch)
         header.moveSection(place_of(FINDING), 1)
         QShortcut(
@@ -153,6 +153,10 @@ class BoxTable(QWidget):
         elif isinstance(item, BoxItem) and not item.childCount():
             members = enumerate(item.box.members[:_MOST_MEMBERS], 1)
             item.addChildren([BoxItem(n, f"{item.text(0)}.{n}", box, self._run) for n, box in members])
+            self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        self.tree.fit_columns([0, *(place_of(field) for field in FIELDS if field not in (FINDING, BAR))])
 
     def _on_click(self, item: QTreeWidgetItem) -> None:
         if isinstance(item, Fold):
@@ -198,7 +202,8 @@ class BoxTable(QWidget):
         expanded = {item.box.identity for item in self.items() if item.isExpanded()}
         listed_before = {item.box.identity for item in self.items()}
         self._show_runs()
-        self.summary.setText(wording.label_summary(result) if result else "")
+        self.summary.setText(wording.label_briefly(result) if result else "")
+        self.summary.setToolTip(tooltip(wording.label_summary(result)) if result else "")
         self.grouped.setVisible(result is not None and is_scored(result))
         self._show_lists()
         self._show_standing()
@@ -207,6 +212,7 @@ class BoxTable(QWidget):
             self._run_number, self._opened, scrolled = self._state.run_number, set(), 0
         with QSignalBlocker(self.tree):
             self._list_boxes()
+        self._fit_columns()
         items = self.items()
         for item in items:
             item.setExpanded(item.box.identity in expanded)

@@ -39,7 +39,8 @@ _NULL_HELP = (
 )
 _INTRODUCTION = (
     "The best of thousands of tries always looks striking. Pseudo-experiments repeat the whole search on data "
-    "with nothing in it, to see how often chance does as well. The held-out check costs a single search."
+    "with nothing in it, to see how often chance does as well. The held-out check is quicker: "
+    "it searches half the rows, and counts in the other half."
 )
 
 
@@ -52,6 +53,7 @@ class ChanceView(LazyView):
         self._scheduler = scheduler
         self.null = combo("Null hypothesis", help=_NULL_HELP)
         self._offered: list[str] = []
+        self._asked: object = None
         self._usual: tuple[str, list[str]] | None = None
         self.null.setMinimumContentsLength(19)
         self.count = NumberEditor(COUNT)
@@ -100,6 +102,10 @@ class ChanceView(LazyView):
             self.null.clear()
             for name in offered:
                 self.null.addItem(nulls()[name].null_words.capitalize(), name)
+        # Every edit and every partial result comes here, and the presets are slow to compare with.
+        if (asked := (result.options, result.table) if result else None) == self._asked and self._usual:
+            return
+        self._asked = asked
         # A choice stays for as long as the searches have the same default.
         if (usual := (self._usual_null(), offered)) != self._usual:
             self._usual = usual

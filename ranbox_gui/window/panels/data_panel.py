@@ -92,9 +92,11 @@ class DataPanel(QWidget):
             "Search behaviour in every method, and not only in the questions", self
         )
         self.in_every_method.setCheckable(True)
-        self.add_button = tool_button("Add a column…", self.column_wanted.emit, "Work one out by a formula")
+        self.add_button = tool_button(
+            "Add a column…", self.column_wanted.emit, "Works out a new column by a formula."
+        )
         self.date_button = tool_button(
-            "Add hour and weekday", self._add_date_parts, "Of each column of dates."
+            "Add hour and weekday", self._add_date_parts, "Adds two columns for each column of dates."
         )
         self.as_categories = QAction("Treat as categories", self)
         self.as_categories.setCheckable(True)

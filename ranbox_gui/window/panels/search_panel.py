@@ -276,7 +276,10 @@ class SearchPanel(QWidget):
             self._state.set_reference(None)
         if (marks := self._typed_marks()) is not None:
             self._state.set_row_marks(marks)
-        self._name_preset()
+        if options.kind.question:
+            self.preset.setCurrentIndex(self.preset.findData(_DEFAULTS))
+        else:
+            self._name_preset()
 
     def options(self) -> Options:
         options = Options(**self.form.committed_values())
@@ -308,7 +311,8 @@ class SearchPanel(QWidget):
 
     def _name_preset(self) -> None:
         candidates = [name for name in (self.preset.currentData(), _DEFAULTS, *PRESETS) if name != _CUSTOM]
-        matching = (name for name in candidates if self._options_of(name) == Options(**self.form.values()))
+        current = Options(**self.form.values())
+        matching = (name for name in candidates if self._options_of(name) == current)
         self.preset.setCurrentIndex(self.preset.findData(next(matching, _CUSTOM)))
 
     def _enable(self) -> None:
