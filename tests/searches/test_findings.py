@@ -124,7 +124,8 @@ def test_idle_cuts_are_pruned():
     result = search(table, method="ranbox", dims=10, trials=20, statistic="zpl", background="volume")
     box, finding = result.boxes[0], result.findings[0]
     assert len(finding.cuts) <= 6 < len(box.cuts)
-    assert set(finding.cuts) < set(box.cuts)
+    assert {cut.column for cut in finding.cuts} < {cut.column for cut in box.cuts}
+    assert set(result.rows_in(box)) <= set(result.rows_in(finding))
     assert box.n_in <= finding.n_in <= 1.05 * box.n_in
 
 

@@ -16,7 +16,6 @@ from ranbox_gui.cuts.box import Objective
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display import shelves, verdicts
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.phrases import figure
 from ranbox_gui.questions.stands_out.shelves import Shelved
 from tests.question_tables import f1, plain, related, shops, with_cluster
 
@@ -132,7 +131,7 @@ def test_the_allowance_for_categories_is_said_and_saved(tmp_path):
     )
     plain_count = result.scorer.measure(box.cuts, Objective("correlated")).n_expected
     assert box.guide.expected > 2 * plain_count
-    assert f"predict {figure(plain_count)}, or {figure(box.guide.expected)} given" in shelves.reason(box)
+    assert f"usual in each category would put about {box.guide.expected:.0f} rows" in shelves.reason(box)
     result.save(tmp_path / "a.ranbox", embed=True)
     record = saved.load(tmp_path / "a.ranbox", {}, Monitor()).analysis.runs[0].record
     assert [each.guide for each in record.findings] == [each.guide for each in result.findings]

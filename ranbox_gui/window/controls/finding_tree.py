@@ -21,8 +21,8 @@ from ranbox_gui.window.controls.widgets import em
 
 _MOST_LINES = 8
 """A cut can name thousands of categories. Its tooltip and the box's panel have the rest."""
-_INDENT, _PADDING = 2.6, 0.2
-"""In lines of text: where a rule starts, and the space above and below a finding."""
+_PADDING = 0.2
+"""The space above and below a finding, in lines of text."""
 _BETWEEN = ";  "
 
 
@@ -94,6 +94,15 @@ class FindingTree(QTreeWidget):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
+    @property
+    def _rule_start(self) -> int:
+        """A rule stands below the text of the second column."""
+        return self.columnWidth(0) + 1 + self.style().pixelMetric(QStyle.PixelMetric.PM_FocusFrameHMargin)
+
+    def _wrap_afresh(self) -> None:
+        self._wrapped.clear()
+        self.scheduleDelayedItemsLayout()
+
     def rule_lines(self, item: RuleItem) -> list[str]:
         """A rule is broken between its cuts, and within one only if that alone is wider than the list."""
         if (key := tuple(item.cuts)) not in self._wrapped:
@@ -103,7 +112,7 @@ class FindingTree(QTreeWidget):
     def _wrap(self, cuts: Sequence[str]) -> list[str]:
         metrics, room = (
             self.fontMetrics(),
-            max(self.viewport().width() - em(self, _INDENT + 0.4), em(self, 10)),
+            max(self.viewport().width() - self._rule_start - em(self, 0.4), em(self, 10)),
         )
         lines = [""]
         for number, cut in enumerate(cuts, 1):
@@ -134,6 +143,7 @@ class FindingTree(QTreeWidget):
             widths = [advance(item.text(place)) + (0 if place else self._indent_of(item)) for item in lines]
             title = advance(self.headerItem().text(place)) + em(self, 0.6)
             self.setColumnWidth(place, max([title, *widths]) + em(self, 0.6))
+        self._wrap_afresh()
 
     def _indent_of(self, item: QTreeWidgetItem | None) -> int:
         return 0 if item is None else self.indentation() + self._indent_of(item.parent())
@@ -147,8 +157,7 @@ class FindingTree(QTreeWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if event.size().width() != event.oldSize().width():
-            self._wrapped.clear()
-            self.scheduleDelayedItemsLayout()
+            self._wrap_afresh()
 
     def drawRow(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().drawRow(painter, option, index)
@@ -159,6 +168,6 @@ class FindingTree(QTreeWidget):
         painter.save()
         painter.setPen(option.palette.color(role))
         for number, line in enumerate(self.rule_lines(item), 1):
-            place = QRect(em(self, _INDENT), top + number * height, self.viewport().width(), height)
+            place = QRect(self._rule_start, top + number * height, self.viewport().width(), height)
             painter.drawText(place, Qt.AlignmentFlag.AlignLeft | Qt.TextFlag.TextSingleLine, line)
         painter.restore()

@@ -108,6 +108,7 @@ def place_of(field: Field) -> int:
 
 def header_item() -> QTreeWidgetItem:
     header = QTreeWidgetItem(["#", *(_GAP + field.title for field in FIELDS)])
+    header.setText(place_of(FINDING), FINDING.title)
     for place, field in enumerate(FIELDS, 1):
         header.setToolTip(place, tooltip(field.help))
         if field in _NUMBERS:
