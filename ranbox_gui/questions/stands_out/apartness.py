@@ -47,7 +47,7 @@ class Apartness(Reason):
             ways.append(f"are typically among the oddest {percent:g}% of the table")
         if not ways and (self.seclusion or 0) >= _PLAIN_SECLUSION:
             ways.append(
-                f"are the neighbours of other rows {self.seclusion:.0f} times less often than is usual"
+                f"keep to themselves: other rows have them as neighbours {self.seclusion:.0f} times less often"
             )
         if not ways:
             return "Its rows are more like one another than like the rest, but no gap parts them."
@@ -58,7 +58,7 @@ class Apartness(Reason):
         if self.at_random_times is not None:
             return "rows with such timing"
         if self.are_alike:
-            return "rows that share so much in other columns"
+            return "rows that are so alike in other columns too"
         return None if self.beyond_gap is None else "rows beyond such a gap"
 
     @property
