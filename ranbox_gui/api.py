@@ -16,10 +16,10 @@ from ranbox_gui.cuts.dialects import DIALECTS, FORMULA
 from ranbox_gui.display import rule_figures, summary
 from ranbox_gui.display.control import ControlPlots
 from ranbox_gui.display.control_request import compare_tables
-from ranbox_gui.display.figure_choices import HISTOGRAMS, PAIRS, FigureChoices, as_viewed, with_given
-from ranbox_gui.display.layers import IN_CONTROL_PLOTS
 from ranbox_gui.display.explore.request import asked_view
 from ranbox_gui.display.explore.sources import Marked, Sources
+from ranbox_gui.display.figure_choices import HISTOGRAMS, PAIRS, FigureChoices, as_viewed, with_given
+from ranbox_gui.display.layers import IN_CONTROL_PLOTS
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.backtest import Backtest, backtest, kept_findings
 from ranbox_gui.export.case import case_of, write_case
@@ -138,12 +138,19 @@ class Result(internal.Result):
 
         if (box := self._box_or_first(box, "explore")) is None and only_box:
             raise InputError("This search found nothing, so there is no box to show alone.")
-        columns, counts = {"across": across, "up": up, "colour": colour}, {"bins": bins, "logarithmic": logarithmic}
+        columns, counts = (
+            {"across": across, "up": up, "colour": colour},
+            {"bins": bins, "logarithmic": logarithmic},
+        )
         view = asked_view(self.table, ranges or {}, flip, **columns, **counts, scale=scale, only_box=only_box)
         sources, marked = Sources.of(self, self.table), Marked.of(self, box)
-        return figures.for_notebook(lambda: explore_figure(view, sources, marked, Monitor(), Lettering(str(title))))
+        return figures.for_notebook(
+            lambda: explore_figure(view, sources, marked, Monitor(), Lettering(str(title)))
+        )
 
-    def save_rows(self, path: str | os.PathLike[str], box: Box | None = None, *, all_rows: bool = False) -> None:
+    def save_rows(
+        self, path: str | os.PathLike[str], box: Box | None = None, *, all_rows: bool = False
+    ) -> None:
         """Write the rows of a box, by default the first finding, in the format that the path's ending names."""
         if (box := self._box_or_first(box, "save_rows")) is None:
             raise InputError("This search found nothing, so there are no rows to save.")

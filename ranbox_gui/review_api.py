@@ -1,7 +1,5 @@
 """`ranbox_gui.review`, and the queue that it gives."""
 
-import inspect
-import operator
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,19 +10,18 @@ from typing import Any
 import numpy as np
 
 from ranbox_gui.analysis import saved
+from ranbox_gui.analysis.answers import NO, SKIPPED, YES, Answer, Answers, answers_in, marks_of, with_answers
 from ranbox_gui.analysis.contents import Analysis, Run
-from ranbox_gui.api import TABLE_ARGUMENTS, Result, prepared_table, search
+from ranbox_gui.api import Result, search
 from ranbox_gui.atomic import check_suffix
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
-from ranbox_gui.reviewing.answers import NO, SKIPPED, YES, Answer, Answers, answers_in, marks_of, with_answers
 from ranbox_gui.reviewing.ranking import Pick, Why
 from ranbox_gui.reviewing.reasons import Explainer
 from ranbox_gui.reviewing.start import condition_of, options_for_rules, ranking_for
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.run import run_search
-from ranbox_gui.tables.table import Table
 
 
 def _mark(answer: object) -> int:
@@ -38,16 +35,18 @@ def _mark(answer: object) -> int:
 class Queue:
     """The rows to review. Rows are places in the table, counted from 0. docs/review.md describes it."""
 
-    def __init__(self, table: Table, options: Options, found: Result | None) -> None:
-        self._table, self._options, self._found = table, options, found
-        self._ranking = ranking_for(table, found, Run(found).kept if found else {}, options.seed, Monitor())
-        self._history: list[Answers] = [answers_in(options.values)]
+    def __init__(self, found: Result) -> None:
+        self._table, self._options, self._found = found.table, found.options, found
+        self._ranking = ranking_for(found.table, Run(found), Monitor())
+        self._history: list[Answers] = [answers_in(found.options.values)]
         self._shown: dict[int, Pick] = {}
         self._rules: tuple[Options, Result] | None = None
 
     def __repr__(self) -> str:
         marks = list(self.marks.values())
-        return f"<Review of {self._table.name!r}: {counted(len(marks), 'row')} seen, {marks.count(True):,} yes>"
+        return (
+            f"<Review of {self._table.name!r}: {counted(len(marks), 'row')} seen, {marks.count(True):,} yes>"
+        )
 
     def _marks(self) -> dict[int, int]:
         return marks_of(self._history[-1], self._table)
@@ -76,9 +75,13 @@ class Queue:
     def mark(self, rows: Any, answers: Any, notes: str | Sequence[str] = "") -> None:
         """Give each row True, False, or None to skip it. One answer or one note serves all the rows."""
         places = self._checked(rows)
-        given, noted = ([each] * len(places) if np.ndim(each) == 0 else list(each) for each in (answers, notes))
+        given, noted = (
+            [each] * len(places) if np.ndim(each) == 0 else list(each) for each in (answers, notes)
+        )
         if not len(places) == len(given) == len(noted):
-            raise InputError(f"There must be one answer, and one note if any, for each of the {counted(len(places), 'row')}.")
+            raise InputError(
+                f"There must be one answer, and one note if any, for each of the {counted(len(places), 'row')}."
+            )
         numbers = (self._table.source_rows(places) + 1).tolist()
         new = [Answer(*each) for each in zip(numbers, map(_mark, given), map(str, noted), strict=True)]
         self._history.append(with_answers(self._history[-1], new))
@@ -115,8 +118,8 @@ class Queue:
 
     def result(self) -> Result:
         """The rules that hold the yeses so far. It is the answer to "What else is like these rows?"."""
-        condition, shared = condition_of(self._options), {"seed": self._options.seed, "threads": self._options.threads}
-        options = options_for_rules(self._history[-1], condition, **shared)
+        condition = condition_of(self._options)
+        options = options_for_rules(self._history[-1], condition, self._options)
         if options is None or not (condition or True in self.marks.values()):
             raise InputError("There are no rules before the first yes.")
         if self._rules is None or self._rules[0] != options:
@@ -138,5 +141,4 @@ def review(data: Any, /, **options: Any) -> Queue:
     It takes what `search` takes, runs that search, and shows typical rows of its findings among the odd rows.
     Rows given by `like`, `like_rows` or `unlike_rows` count as answered.
     """
-    found = search(data, **options)
-    return Queue(found.table, found.options, found)
+    return Queue(search(data, **options))

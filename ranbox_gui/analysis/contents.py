@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ranbox_gui.analysis.answers import Answers, answers_in
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.searches.result import Record
 from ranbox_gui.tables.table import Table
@@ -61,6 +62,7 @@ class Analysis:
     runs: tuple[Run, ...] = ()
     view: Mapping[str, Any] = field(default_factory=dict)
     """What the window showed, as plain data."""
+    answers: Answers = ()
 
     @property
     def files(self) -> list[Path]:
@@ -70,4 +72,6 @@ class Analysis:
 
     @classmethod
     def of(cls, run: Run) -> "Analysis":
-        return cls(replace(run.record.table, without=()), (run,))
+        return cls(
+            replace(run.record.table, without=()), (run,), answers=answers_in(run.record.options.values)
+        )

@@ -1,13 +1,13 @@
-"""Keeps the marks of a saved analysis on their rows. They are row numbers, in its runs and in its view."""
+"""Keeps the marks of a saved analysis on their rows. They are row numbers, in its runs and in its answers."""
 
 from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import cattrs
 import numpy as np
 
+from ranbox_gui.analysis.answers import Answers, answers_in, as_options
 from ranbox_gui.analysis.contents import Analysis, Run
 from ranbox_gui.analysis.row_traces import Trace, find_rows, trace_rows
 from ranbox_gui.errors import InputError
@@ -16,28 +16,17 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.tables.behaviour import without_behaviour
-from ranbox_gui.tables.identifiers import MARKS, row_numbers
 
 _MOST_IN_WARNING = 40
 """More would fill the window. A run's own notices name them all."""
 
 
-def _marked(options: object) -> dict[str, list[int]]:
-    """The marked row numbers, by option. The view holds whatever was typed, which may be no list of numbers."""
-    found = {}
-    for name in MARKS:
-        if isinstance(options, Mapping) and isinstance(text := options.get(name), str):
-            with suppress(InputError):
-                found[name] = row_numbers(text, name)
-    return found
-
-
-def _numbers(options: Iterable[object]) -> set[int]:
-    return {number for each in options for numbers in _marked(each).values() for number in numbers}
+def _numbers(runs: Iterable[Run]) -> set[int]:
+    return {each.number for run in runs for each in answers_in(run.record.options.values)}
 
 
 def _all_numbers(analysis: Analysis) -> set[int]:
-    return _numbers([analysis.view.get("options"), *(run.record.options.values for run in analysis.runs)])
+    return _numbers(analysis.runs) | {each.number for each in analysis.answers}
 
 
 def marked_rows_data(analysis: Analysis, monitor: Monitor) -> dict[str, Any] | None:
@@ -52,11 +41,14 @@ class _Moves:
     identifiers: Mapping[int, str | None]
     cause: str
 
-    def changes(self, options: object) -> dict[str, Any]:
-        return {
-            name: ", ".join(str(self.present[n]) for n in numbers if n in self.present) or None
-            for name, numbers in _marked(options).items()
-        }
+    def of(self, answers: Answers) -> Answers:
+        return tuple(
+            replace(each, number=self.present[each.number]) for each in answers if each.number in self.present
+        )
+
+    def changes(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        moved = as_options(self.of(answers_in(options)))
+        return {name: text for name, text in moved.items() if options.get(name)}
 
     def losses(self, numbers: Collection[int], most: int) -> list[str]:
         names = [
@@ -72,7 +64,7 @@ class _Moves:
 
 def _moved(run: Run, moves: _Moves) -> Run:
     record = run.record
-    if not (numbers := _numbers([record.options.values])):
+    if not (numbers := _numbers([run])):
         return run
 
     def moved(scan: Scan) -> Scan:
@@ -90,7 +82,7 @@ def _moved(run: Run, moves: _Moves) -> Run:
 def _holds_as_many_known(run: Run, monitor: Monitor) -> bool:
     """Whether its row numbers still put as many known rows in each finding as were saved."""
     record = run.record
-    if not _numbers([record.options.values]):
+    if not _numbers([run]):
         return True
     try:
         data, _ = select_rows(record.table, None, record.options, False, monitor)
@@ -135,8 +127,6 @@ def with_marks_followed(
     moves = _moves(analysis, numbers, trace, is_same, monitor)
     if all(moves.present.get(number) == number for number in numbers):
         return analysis, []
-    view = dict(analysis.view)
-    if changes := moves.changes(view.get("options")):
-        view["options"] = view["options"] | changes
     runs = tuple(_moved(run, moves) for run in analysis.runs)
-    return replace(analysis, runs=runs, view=view), moves.losses(numbers, _MOST_IN_WARNING)
+    moved = replace(analysis, runs=runs, answers=moves.of(analysis.answers))
+    return moved, moves.losses(numbers, _MOST_IN_WARNING)

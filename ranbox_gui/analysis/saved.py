@@ -1,14 +1,15 @@
 """The `.ranbox` file: an analysis as versioned JSON. docs/saving.md describes it."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
 from ranbox_gui.analysis import saved_tables
+from ranbox_gui.analysis.answers import Answer, Answers, answers_in, with_answers
 from ranbox_gui.analysis.contents import Analysis, Run
 from ranbox_gui.analysis.marked_rows import marked_rows_data, with_marks_followed
 from ranbox_gui.analysis.migrations import FORMAT, migrate
@@ -43,6 +44,7 @@ def save(analysis: Analysis, path: Path, embed: bool, monitor: Monitor) -> None:
         "written_by": __version__,
         "table": saved_tables.roles_data(analysis.table),
         "view": analysis.view,
+        "answers": [asdict(each) for each in analysis.answers],
         "marked_rows": marked_rows_data(analysis, monitor),
         "runs": [
             run_data(run, tables.index(ref, 1) if ref else None)
@@ -88,6 +90,14 @@ def _check_columns(run: Run) -> None:
             )
 
 
+def _answers(data: Mapping[str, Any], runs: Sequence[Run]) -> Answers:
+    """Format 2 kept its marks only among the settings: those of the window, or else those of its search."""
+    if "answers" in data:
+        given = (Answer(int(each["number"]), each["mark"], str(each["note"])) for each in data["answers"])
+        return with_answers((), given)
+    return answers_in(data["view"].get("options", runs[-1].record.options.values if runs else None))
+
+
 def load(path: Path, located: Mapping[str, Path], monitor: Monitor) -> Loaded:
     monitor.checkpoint(f"Opening {path.name}")
     try:
@@ -100,7 +110,8 @@ def load(path: Path, located: Mapping[str, Path], monitor: Monitor) -> Loaded:
         runs = tuple(read_run(run, tables) for run in data["runs"])
         for run in runs:
             _check_columns(run)
-        analysis = Analysis(saved_tables.with_saved_roles(tables[0], data["table"]), runs, dict(data["view"]))
+        table, answers = saved_tables.with_saved_roles(tables[0], data["table"]), _answers(data, runs)
+        analysis = Analysis(table, runs, dict(data["view"]), answers)
         analysis, lost = with_marks_followed(analysis, data["marked_rows"], found[0][1], monitor)
         if lost and not changed:
             changed = [analysis.table.name]

@@ -25,7 +25,8 @@ T = TypeVar("T")
 ALL = "all"
 _OUTPUTS = {
     "rows": "the box's rows: .csv, .xlsx, .parquet, .root, .fits, .vot or .ecsv",
-    "review": "for --like: the other rows, the most alike first, in the same formats",
+    "review": "the rows without a yes or a no, the most promising first, with their scores, in the same formats",
+    "marks": "the marked rows, with their marks and notes, in the same formats",
     "boxes": "the table of boxes, in the same formats",
     "figure": "the box's histograms: .png, .svg or .pdf",
     "significance": "the pseudo-experiments beside the data's score, in the same formats",
@@ -33,6 +34,7 @@ _OUTPUTS = {
     "report": "a PDF report of the run",
     "case": "the box's name, note, rule, accounts, money and rows: .xlsx or .pdf",
 }
+_OF_THE_TABLE = {"review", "marks", "explore"}
 
 
 def _box(text: str) -> int | str:
@@ -59,7 +61,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--all-rows", action="store_true", help="with --rows: every row, and a column in_box")
     parser.add_argument("--pairs", action="store_true", help="with --figure: the triangle of pairs instead")
     parser.add_argument("--copula", action="store_true", help="with --figure: axes of ranks")
-    parser.add_argument("--title", metavar="TEXT", help="with --figure, --significance or --explore: its title")
+    parser.add_argument(
+        "--title", metavar="TEXT", help="with --figure, --significance or --explore: its title"
+    )
     parser.add_argument(
         "--size",
         type=float,
@@ -153,7 +157,11 @@ def _write_significance(
 
 
 def _write_explored(
-    parsed: argparse.Namespace, analysis: "Analysis", run: "Run | None", result: "Result | None", monitor: Monitor
+    parsed: argparse.Namespace,
+    analysis: "Analysis",
+    run: "Run | None",
+    result: "Result | None",
+    monitor: Monitor,
 ) -> None:
     from ranbox_gui.display import figure_choices as styles
     from ranbox_gui.display.explore.sources import Marked, Sources
@@ -171,6 +179,30 @@ def _write_explored(
     choices = kept.applied(styles.FigureChoices(), styles.EXPLORED, view.subject)
     lettering = Lettering.of(styles.with_given(choices, (), (), {"title": parsed.title, "size": parsed.size}))
     figures.save_figure(lambda: explore_figure(view, sources, marked, monitor, lettering), parsed.explore)
+
+
+def _export_of_the_table(
+    parsed: argparse.Namespace,
+    analysis: "Analysis",
+    run: "Run | None",
+    result: "Result | None",
+    monitor: Monitor,
+) -> None:
+    """Writes what an analysis has even before a search."""
+    from ranbox_gui.export.review import marks_table, review_table
+    from ranbox_gui.export.writers import write_table
+    from ranbox_gui.reviewing.start import ranking_for
+
+    if parsed.marks:
+        write_table(marks_table(analysis.table, analysis.answers), parsed.marks, monitor)
+    if parsed.explore:
+        _write_explored(parsed, analysis, run, result, monitor)
+    if parsed.review:
+        table, source = (
+            (result.table, replace(run, record=result)) if run and result else (analysis.table, None)
+        )
+        ranking = ranking_for(table, source, monitor)
+        write_table(review_table(ranking, analysis.answers, result, monitor), parsed.review, monitor)
 
 
 def _export_one(
@@ -251,8 +283,8 @@ def run(parsed: argparse.Namespace) -> int:
     outputs = {name: path for name in _OUTPUTS if (path := getattr(parsed, name))}
     if not (outputs or parsed.code or parsed.apply):
         raise InputError(
-            "Say what to export: --rows, --review, --boxes, --figure, --significance, --explore, --report, --case, "
-            "--code or --apply."
+            "Say what to export: --rows, --review, --marks, --boxes, --figure, --significance, --explore, "
+            "--report, --case, --code or --apply."
         )
     if parsed.box == ALL and (single := [name for name in ("case", "figure", "explore") if name in outputs]):
         raise InputError(f"--{single[0]} is of one finding. Give its number as --box.")
@@ -282,9 +314,10 @@ def run(parsed: argparse.Namespace) -> int:
             ]
         )
         runs = loaded.analysis.runs
-        if not runs and list(outputs) == ["explore"] and not (parsed.code or parsed.apply or parsed.run_number):
-            _write_explored(parsed, loaded.analysis, None, None, monitor)
-            notify([f"Wrote {parsed.explore}."])
+        needs_a_run = set(outputs) - _OF_THE_TABLE or parsed.code or parsed.apply or parsed.run_number
+        if not runs and not needs_a_run:
+            _export_of_the_table(parsed, loaded.analysis, None, None, monitor)
+            notify(f"Wrote {path}." for path in outputs.values())
             return 0
         chosen = _numbered(runs, len(runs) if parsed.run_number is None else parsed.run_number, "run")
         result = revive(chosen.record, monitor)
@@ -299,10 +332,7 @@ def run(parsed: argparse.Namespace) -> int:
             printed = (_export_all if parsed.box == ALL else _export_one)(
                 parsed, chosen, result, other, loaded.analysis.view, monitor
             )
-        if parsed.explore:
-            _write_explored(parsed, loaded.analysis, chosen, result, monitor)
-        if parsed.review:
-            writers.write_table(rows.review_table(result, monitor), parsed.review, monitor)
+        _export_of_the_table(parsed, loaded.analysis, chosen, result, monitor)
         if parsed.boxes and not (parsed.box == ALL and parsed.apply):
             writers.write_table(rows.boxes_table(chosen, parsed.order), parsed.boxes, monitor)
         if parsed.significance:

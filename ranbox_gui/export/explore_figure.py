@@ -41,7 +41,9 @@ class Lettering:
     @classmethod
     def of(cls, choices: FigureChoices) -> "Lettering":
         has_caption = "caption" in choices.layers_of(EXPLORED)
-        return cls(choices.title, choices.labels, choices.units, choices.counts_label, choices.size, has_caption)
+        return cls(
+            choices.title, choices.labels, choices.units, choices.counts_label, choices.size, has_caption
+        )
 
     @property
     def inches(self) -> tuple[float, float]:

@@ -3,10 +3,10 @@
 import numpy as np
 import pyarrow as pa
 
+from ranbox_gui.analysis.answers import WORDS, YES, Answers, marks_of, places_of
 from ranbox_gui.errors import InputError
 from ranbox_gui.export.rows import rows_table
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.reviewing.answers import WORDS, YES, Answers, marks_of, places_of
 from ranbox_gui.reviewing.ranking import Ranking
 from ranbox_gui.searches.result import Result
 from ranbox_gui.tables.assemble import unique_names
@@ -29,12 +29,18 @@ def review_table(ranking: Ranking, answers: Answers, result: Result | None, moni
     marks = marks_of(answers, table)
     places, given = ranking.answered(marks)
     scores, name = ranking.scores(marks), "likeness" if (given == YES).any() else "promise"
-    if result and np.array_equal(result.space.rows, data.rows) and (own := result.row_scores(monitor)) is not None:
+    if (
+        result
+        and np.array_equal(result.space.rows, data.rows)
+        and (own := result.row_scores(monitor)) is not None
+    ):
         scores, name = own, "likeness"
     order = np.argsort(-scores, kind="stable")
     order = order[~np.isin(order, places[given != 0])]
     added = {name: scores[order], "oddness": ranking.oddness[order]}
-    return _with_columns(rows_table(table, data.rows[order]), **{n: v.astype(float).round(6) for n, v in added.items()})
+    return _with_columns(
+        rows_table(table, data.rows[order]), **{n: v.astype(float).round(6) for n, v in added.items()}
+    )
 
 
 def marks_table(table: Table, answers: Answers) -> pa.Table:

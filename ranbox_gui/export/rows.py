@@ -54,16 +54,6 @@ def held_rows_table(table: Table, held: Mapping[int, np.ndarray], with_the_rest:
     return made.append_column(unique_names([*made.column_names, "findings"])[0][-1], findings)
 
 
-def review_table(result: Result, monitor: Monitor) -> pa.Table:
-    order, scores = result.review_order(monitor), result.row_scores(monitor)
-    if scores is None:
-        raise InputError("Only a search for rows like known ones (--like) ranks the rows.")
-    table = rows_table(result.table, result.space.rows[order])
-    return table.append_column(
-        unique_names([*table.column_names, "likeness"])[0][-1], pa.array(scores[order].round(6))
-    )
-
-
 def boxes_table(run: Run, order: str = FOUND) -> pa.Table:
     boxes = run.numbered
     columns = {

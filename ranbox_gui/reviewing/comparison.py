@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ranbox_gui.analysis.answers import NO, YES
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.display.axis import Axis, Ticks
 from ranbox_gui.display.category_axis import CategoryAxis
 from ranbox_gui.display.grouping import same_value
 from ranbox_gui.display.scales import ScaledAxis
-from ranbox_gui.reviewing.answers import NO, YES
 from ranbox_gui.reviewing.ranking import Marks
 from ranbox_gui.reviewing.reasons import Explanation
 from ranbox_gui.space.selection import Selection
@@ -18,7 +18,7 @@ from ranbox_gui.space.selection import Selection
 MOST_OTHERS, MOST_OF_A_KIND = 1200, 200
 """More points would only be slower to draw."""
 _LONG_TAIL = 20
-"""An axis is logarithmic if its range is more than so many times that of the middle half of the rows."""
+"""An axis is logarithmic if its range is more than so many times the rows' median distance from their median."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ def _axis(data: Selection, name: str, places: np.ndarray) -> tuple[Axis, Cut]:
         named = () if np.isnan(values[-1]) else (known[int(values[-1])],)
         return CategoryAxis(name, known, values), Cut(name, values=named)
     finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
-    middle = np.ptp(np.quantile(finite, [0.25, 0.75])) or 1.0
+    middle = np.median(np.abs(finite - np.median(finite))) or 1.0
     axis = ScaledAxis(Axis(name, values, name in data.dates), bool(np.ptp(finite) > _LONG_TAIL * middle))
     return axis, Cut.open(name)
 
@@ -56,7 +56,9 @@ def comparison(data: Selection, sample: np.ndarray, row: int, why: Explanation, 
         places[kind] = found[data.rows[found] == own][-MOST_OF_A_KIND:]
     every = np.concatenate(list(places.values()))
     axes = [_axis(data, name, every) for name in (names * 2)[:2]]
-    points = np.split(np.array([axis.copula for axis, _ in axes]), np.cumsum([len(p) for p in places.values()])[:-1], 1)
+    points = np.split(
+        np.array([axis.copula for axis, _ in axes]), np.cumsum([len(p) for p in places.values()])[:-1], 1
+    )
     return Comparison(
         [axis.name for axis, _ in axes],
         [axis.copula_ticks(cut) for axis, cut in axes],

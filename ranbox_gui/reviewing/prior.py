@@ -7,11 +7,12 @@ import numpy as np
 
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.methods.base import SHORT_LIST
-from ranbox_gui.searches.result import Result
 from ranbox_gui.space.features import shares_below
 
-BEST_PROMISE = 0.87
+BEST_PROMISE = 0.72
 """That of the first row, where a yes is 1 and a no is 0. So the likes of a yes come before any odd row."""
+TURN = 2
+"""The findings' rows take every second rank, and the odd rows keep their own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +25,6 @@ class Lead:
     """Their places in the table."""
     is_asked_for: bool
     """It answers a question that had more than the table to go by, so its rows come before the odd ones."""
-
-
-def leads_of(result: Result, kept: Sequence[tuple[int, Box]]) -> list[Lead]:
-    """`kept` has the findings that may be shown, with their numbers."""
-    is_asked_for = result.options.kind.background is not None
-    return [Lead(number, box, result.rows_in(box), is_asked_for) for number, box in kept[:SHORT_LIST]]
 
 
 def typical_first(rows: np.ndarray, directions: np.ndarray) -> np.ndarray:
@@ -45,15 +40,19 @@ def ranks_in_findings(size: int, findings: Sequence[np.ndarray], is_asked_for: b
     """
     ranks, passed = np.full(size, np.inf), 0
     for place, rows in enumerate(findings):
-        own = passed + np.arange(1.0, len(rows) + 1) if is_asked_for else TURN * (place + 1 + SHORT_LIST * np.arange(len(rows)))
+        own = (
+            passed + np.arange(1.0, len(rows) + 1)
+            if is_asked_for
+            else TURN * (place + 1 + SHORT_LIST * np.arange(len(rows)))
+        )
         ranks[rows], passed = np.minimum(ranks[rows], own), passed + len(rows)
     return ranks
 
-TURN = 2
-
 
 def promise(paths: np.ndarray, in_findings: np.ndarray, is_asked_for: bool) -> np.ndarray:
-    """It falls with the logarithm of a row's rank. `paths` has the rows' path lengths in an isolation forest."""
+    """It falls slowly with a row's rank, to 0 for the last. `paths` has the path lengths of an isolation forest."""
     ahead = np.isfinite(in_findings).sum() if is_asked_for else 0
     ranks = np.minimum(shares_below(paths) * len(paths) + 0.5 + ahead, in_findings)
-    return np.asarray(BEST_PROMISE * (1 - np.log(ranks) / np.log(len(paths))), np.float32)
+    return np.asarray(
+        BEST_PROMISE * np.sqrt(np.maximum(1 - np.log(ranks) / np.log(len(paths)), 0)), np.float32
+    )

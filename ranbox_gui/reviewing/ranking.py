@@ -1,7 +1,8 @@
 """Ranks the rows by the answers so far, and chooses those to show next.
 
 A row's promise is the mean of a Gaussian process, whose prior is in `prior.py` and whose kernel is in `similarity.py`.
-So a yes raises the rows like it, and a no lowers them. This is close to Active Anomaly Discovery (Das and others, 2016).
+So a yes raises the rows like it, and a no lowers them.
+The idea of learning from a forest's leaves is that of Active Anomaly Discovery (Das and others, 2016).
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,13 +11,13 @@ from enum import Enum, auto
 
 import numpy as np
 
+from ranbox_gui.analysis.answers import NO, SKIPPED, YES
 from ranbox_gui.methods.isolation import isolation_paths, outlier_scores
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.reviewing.prior import Lead, promise, ranks_in_findings, typical_first
 from ranbox_gui.reviewing.similarity import NO_GROUP, Similarity
 from ranbox_gui.space.selection import Selection
 
-YES, NO, SKIPPED = 1, -1, 0
 Marks = Mapping[int, int]
 """The mark of each row that was shown, by its place in the table, the latest last."""
 
@@ -24,7 +25,7 @@ NOISE = 0.1
 """The variance of an answer. It lets a mistaken one be outvoted."""
 RECENT = 5
 """Without a yes in so many answers, the review is hunting, and expects a no."""
-EXPLORE_EVERY, FIRST_EXPLORING = 16, 10
+EXPLORE_EVERY, FIRST_EXPLORING = 24, 12
 """While yeses keep coming, one turn in so many goes to a row unlike all that were seen, beginning with this turn."""
 MOST_LEARNED = 300
 """Each answer costs a pass over the rows, so only the latest so many count. Half of them are kept for the yeses."""
@@ -40,6 +41,7 @@ class Why(Enum):
     LIKE = auto()
     ACCOUNT = auto()
     EXPLORING = auto()
+    AGAIN = auto()
 
 
 @dataclass(frozen=True)
@@ -75,14 +77,20 @@ class Ranking:
         paths = isolation_paths(data, seed, monitor)
         self.oddness = outlier_scores(paths)
         members = {lead: np.flatnonzero(np.isin(data.rows, lead.rows)) for lead in leads}
-        findings = {lead: typical_first(rows, self._similarity.directions) for lead, rows in members.items() if len(rows)}
+        findings = {
+            lead: typical_first(rows, self._similarity.directions)
+            for lead, rows in members.items()
+            if len(rows)
+        }
         self._leads, is_asked_for = list(findings), any(lead.is_asked_for for lead in leads)
         self._lead_of = np.full(data.size, NO_GROUP)
         for number, rows in reversed(list(enumerate(findings.values(), 1))):
             self._lead_of[rows] = number
         if findings:
             self._similarity.groups.append(self._lead_of)
-        self._prior = promise(paths, ranks_in_findings(data.size, list(findings.values()), is_asked_for), is_asked_for)
+        self._prior = promise(
+            paths, ranks_in_findings(data.size, list(findings.values()), is_asked_for), is_asked_for
+        )
         self._is_led = self._prior > promise(paths, np.full(data.size, np.inf), False)
 
     def answered(self, marks: Marks) -> tuple[np.ndarray, np.ndarray]:
@@ -96,7 +104,9 @@ class Ranking:
         before = np.random.default_rng(0).permutation(before)
         return np.r_[before, places], np.r_[known[before], given[is_here]]
 
-    def _posterior(self, rows: np.ndarray | slice, learned: np.ndarray, targets: np.ndarray, kernel: np.ndarray) -> np.ndarray:
+    def _posterior(
+        self, rows: np.ndarray | slice, learned: np.ndarray, targets: np.ndarray, kernel: np.ndarray
+    ) -> np.ndarray:
         if not len(learned):
             return self._prior[rows].copy()
         weights = np.linalg.solve(kernel + NOISE * np.eye(len(learned)), targets - self._prior[learned])
@@ -112,7 +122,13 @@ class Ranking:
         if self.data.accounts is None:
             return {}
         places, marks = places[marks != SKIPPED], marks[marks != SKIPPED]
-        latest = dict(zip(self.data.accounts[places].tolist(), zip(places.tolist(), marks.tolist(), strict=True), strict=True))
+        latest = dict(
+            zip(
+                self.data.accounts[places].tolist(),
+                zip(places.tolist(), marks.tolist(), strict=True),
+                strict=True,
+            )
+        )
         return {account: place for account, (place, mark) in latest.items() if mark == YES}
 
     def _explained(self, place: int, yeses: np.ndarray, score: float, accounts: Mapping[int, int]) -> Pick:
@@ -159,7 +175,9 @@ class Ranking:
                 border = self._similarity.between(np.array(passed), learned)
                 kernel = np.block([[kernel, border[:, : len(kernel)].T], [border]])
                 own = self._posterior(rows, learned, targets, kernel)
-            best = int(np.argmax(np.where(is_open, unlike_all[rows] if is_exploring else own + first[rows], -np.inf)))
+            best = int(
+                np.argmax(np.where(is_open, unlike_all[rows] if is_exploring else own + first[rows], -np.inf))
+            )
             is_open[best], place = False, int(rows[best])
             picks.append(
                 Pick(int(self.data.rows[place]), Why.EXPLORING)

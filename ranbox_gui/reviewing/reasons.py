@@ -1,5 +1,6 @@
 """Why a row is shown, in the units of its own columns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,9 @@ import numpy as np
 from ranbox_gui.cuts.cut import category_text
 from ranbox_gui.display.wording import cell_text
 from ranbox_gui.methods.kernel_settings import PROPOSING_ROWS
-from ranbox_gui.phrases import figure, shortened
+from ranbox_gui.phrases import counted, duration, shortened
 from ranbox_gui.reviewing.ranking import Pick, Why
-from ranbox_gui.space.features import LEAST_VARIANCE, normal_scores
+from ranbox_gui.space.features import LEAST_VARIANCE, normal_scores, shares_below
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.tables.behaviour import WINDOWS
 from ranbox_gui.tables.column import Column, Kind
@@ -19,6 +20,13 @@ RARE = 0.03
 """A value is worth a mention if no more than this share of the rows go as far."""
 SURPRISING = 2.5
 """So is one that lies this many standard deviations from what the row's other values predict."""
+_ALIKE = 0.97
+"""Of two columns whose rank correlation is higher, such as a flux and its magnitude, one is enough."""
+_HEADLINES = {
+    Why.ODD: "It is among the oddest rows.",
+    Why.EXPLORING: "For a change: an odd row that is unlike those so far.",
+    Why.AGAIN: "Its answer was taken back.",
+}
 
 
 @dataclass(frozen=True)
@@ -54,13 +62,17 @@ class Explainer:
         self._sorted = {name: np.sort(values[self.sample]) for name, values in data.columns.items()}
         self._plain = [name for name in data.plain if name not in data.dates and name not in data.behaviour]
         scores = np.array([normal_scores(data.columns[name][self.sample]) for name in self._plain], float)
-        covariance = scores.reshape(-1, len(self.sample)) @ scores.reshape(-1, len(self.sample)).T / len(self.sample)
+        covariance = (
+            scores.reshape(-1, len(self.sample)) @ scores.reshape(-1, len(self.sample)).T / len(self.sample)
+        )
         self._precision = np.linalg.inv(covariance + LEAST_VARIANCE * np.eye(len(covariance)))
 
     def _shares(self, name: str, place: int) -> tuple[float, float]:
         """The shares of the rows below this row's value, and up to it. Blanks come last."""
         ascending, value = self._sorted[name], self._data.columns[name][place]
-        below, up_to = (float(ascending.searchsorted(value, side)) / len(ascending) for side in ("left", "right"))  # type: ignore[call-overload]
+        below, up_to = (
+            float(ascending.searchsorted(value, side)) / len(ascending) for side in ("left", "right")
+        )
         return below, up_to
 
     def _tail(self, name: str, place: int) -> float:
@@ -79,25 +91,44 @@ class Explainer:
         return 1.0 if name in self._data.categories and own != others else float(np.ptp([*own, *others]))
 
     def _of_behaviour(self, column: Column, row: int, value: float) -> str | None:
-        if (behaviour := column.behaviour) is None:
+        if (behaviour := column.behaviour) is None or len(behaviour.keys) > 2:
             return None
-        account = behaviour.keys[0]
+        account, time = behaviour.keys
         if behaviour.amount is not None:
             amount = self._table.column(behaviour.amount)
             own = _number(amount, float(cell_text(amount, row) or "nan"))
-            return f"{amount.name} {own} is {float(f'{value:.2g}'):,g} times this {account}'s usual"
-        window = next((name for name, seconds in WINDOWS.items() if seconds == behaviour.seconds), None)
-        return window and f"{value + 1:,.0f} rows of this {account} within one {window}"
+            times = float(f"{value:.2g}")
+            return (
+                f"{amount.name} {own} is {'' if times == 1 else f'{times:,g} times '}this {account}'s usual"
+            )
+        if window := next((name for name, seconds in WINDOWS.items() if seconds == behaviour.seconds), None):
+            return f"This {account} has {counted(int(value), 'other row')} in the {window} before"
+        if column.kind is Kind.BOOLEAN:
+            return f"This {account} {'is new' if value else 'has been seen before'}"
+        clock = self._table.column(time)
+        if behaviour.formula.startswith("since_last") and clock.kind is Kind.DATE:
+            seconds = value * WINDOWS["day"] if clock.holds_days else value
+            gap = (
+                counted(round(seconds / WINDOWS["day"]), "day")
+                if seconds >= WINDOWS["day"]
+                else duration(seconds)
+            )
+            return f"This {account}'s last row was " + (f"{gap} earlier" if value else "no earlier")
+        return None
 
     def _text(self, name: str, place: int) -> str:
         data, column = self._data, self._table.column(name)
-        row, value, (below, up_to) = int(data.rows[place]), data.columns[name][place], self._shares(name, place)
+        row, value = int(data.rows[place]), data.columns[name][place]
+        if not np.isnan(value) and (text := self._of_behaviour(column, row, value)):
+            return text
         if np.isnan(value) or name in data.categories or column.kind is Kind.BOOLEAN:
             shown = "blank" if np.isnan(value) else shortened(category_text(cell_text(column, row)), 40)
-            count = int((np.isnan(data.columns[name]) if np.isnan(value) else data.columns[name] == value).sum())
-            return f"{name} is {shown}, " + ("as in no other row" if count == 1 else f"as in {_percent(count / data.size)} of the rows")
-        if text := self._of_behaviour(column, row, value):
-            return text
+            count = int(
+                (np.isnan(data.columns[name]) if np.isnan(value) else data.columns[name] == value).sum()
+            )
+            return f"{name} is {shown}, " + (
+                "as in no other row" if count == 1 else f"as in {_percent(count / data.size)} of the rows"
+            )
         if column.kind is Kind.DATE:
             return f"{name} is {cell_text(column, row)}"
         ascending = self._sorted[name]
@@ -124,13 +155,15 @@ class Explainer:
         if abs(pull) < SURPRISING:
             return None
         value = _number(self._table.column(name), self._data.columns[name][place])
-        return Reason(name, f"{name} is {value}, which is {'high' if pull > 0 else 'low'} for its other values")
+        return Reason(
+            name, f"{name} is {value}, which is {'high' if pull > 0 else 'low'} for its other values"
+        )
 
     def _headline(self, pick: Pick) -> str:
         if pick.lead is not None:
             return f"{'A' if pick.lead.is_asked_for else 'A typical'} row of finding {pick.lead.number}."
         if pick.beside is None:
-            return "Something different: unlike the rows so far." if pick.why is Why.EXPLORING else "An odd row."
+            return _HEADLINES[pick.why]
         yes = f"row {int(self._table.source_rows(np.array(pick.beside))) + 1:,}, which is a yes"
         if pick.why is Why.LIKE:
             return f"Like {yes}."
@@ -145,21 +178,41 @@ class Explainer:
         # Being early or late in the table says nothing about a row.
         names = [name for name in data.names if name not in data.dates] or list(data.names)
         tails = {name: self._tail(name, place) for name in names}
-        if pick.why is Why.LIKE:
-            other = int(data.rows.searchsorted(pick.beside))  # type: ignore[call-overload]
+        if pick.why is Why.LIKE and pick.beside is not None:
+            other = int(data.rows.searchsorted(pick.beside))
             chosen = sorted(names, key=lambda name: tails[name] + self._between(name, place, other))
-        elif pick.lead is not None and (cut := [c.column for c in pick.lead.box.cuts if c.column in data.names]):
+        elif pick.lead is not None and (
+            cut := [c.column for c in pick.lead.box.cuts if c.column in data.names]
+        ):
             chosen = cut
         else:
             by_tail = sorted(names, key=tails.__getitem__)
             chosen = [name for name in by_tail if tails[name] <= RARE] or by_tail[:2]
-        # One account's counts for an hour, a day and a week would all say the same.
-        distinct = {self._subject(name): name for name in reversed(chosen)}
-        reasons = [Reason(name, self._text(name, place)) for name in chosen if name in distinct.values()][:MOST_REASONS]
-        if pick.why in (Why.ODD, Why.EXPLORING) and min(tails.values()) > RARE and (surprise := self._surprise(place)):
+        reasons = [Reason(name, self._text(name, place)) for name in self._distinct(chosen)]
+        if (
+            pick.why in (Why.ODD, Why.EXPLORING)
+            and min(tails.values()) > RARE
+            and (surprise := self._surprise(place))
+        ):
             reasons = [surprise, *(each for each in reasons if each.column != surprise.column)]
         return Explanation(self._headline(pick), tuple(reasons))
 
-    def _subject(self, name: str) -> object:
-        behaviour = self._table.column(name).behaviour
-        return behaviour.keys if behaviour and behaviour.seconds else name
+    def _say_the_same(self, one: str, other: str) -> bool:
+        """Two columns do if they count one account's rows, are about one amount, or rise and fall together."""
+        own, others = (self._table.column(name).behaviour for name in (one, other))
+        if own and others and own.seconds and others.seconds and own.keys == others.keys:
+            return True
+        if (own and own.amount == other) or (others and others.amount == one):
+            return True
+        ranks = (
+            shares_below(np.nan_to_num(self._data.columns[name][self.sample])) - 0.5 for name in (one, other)
+        )
+        first, second = ranks
+        return bool((first @ second) ** 2 > _ALIKE**2 * (first @ first) * (second @ second))
+
+    def _distinct(self, names: Sequence[str]) -> list[str]:
+        kept: list[str] = []
+        for name in names:
+            if len(kept) < MOST_REASONS and not any(self._say_the_same(name, each) for each in kept):
+                kept.append(name)
+        return kept

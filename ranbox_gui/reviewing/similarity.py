@@ -93,7 +93,9 @@ class Similarity:
     def between(self, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
         """The kernel, as (rows, others)."""
         by_forest, starts = np.zeros((len(rows), len(others))), (DEPTH + 1) * np.arange(len(rows))[:, None]
-        for rarity, own, other in zip(self._rarity, self._leaves[:, rows], self._leaves[:, others], strict=True):
+        for rarity, own, other in zip(
+            self._rarity, self._leaves[:, rows], self._leaves[:, others], strict=True
+        ):
             by_forest += rarity[own].take(starts + _SHARED_STEPS[own[:, None] ^ other])
         alike = OF_FOREST * by_forest * np.outer(self._scale[rows], self._scale[others])
         alike += OF_DIRECTION * _alignment(self.directions[rows], self.directions[others])
@@ -104,7 +106,9 @@ class Similarity:
     def weighted(self, rows: np.ndarray | slice, others: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """This is `between(rows, others) @ weights`, in one pass over the rows and without that matrix."""
         in_leaves, by_leaf = np.zeros((TREES, _LEAVES)), np.zeros((TREES, _LEAVES))
-        np.add.at(in_leaves, (np.arange(TREES)[:, None], self._leaves[:, others]), weights * self._scale[others])
+        np.add.at(
+            in_leaves, (np.arange(TREES)[:, None], self._leaves[:, others]), weights * self._scale[others]
+        )
         for steps in range(1, DEPTH + 1):
             in_nodes = np.repeat(in_leaves.reshape(TREES, 2**steps, -1).sum(axis=2), _LEAVES >> steps, 1)
             by_leaf += in_nodes * (self._rarity[:, :, steps] - self._rarity[:, :, steps - 1])
@@ -112,7 +116,9 @@ class Similarity:
         own, other = self.directions[rows], self.directions[others]
         of_direction = (OF_DIRECTION * weights).astype(np.float32)
         for start in range(0, len(total), _CHUNK_ROWS):
-            total[start : start + _CHUNK_ROWS] += _alignment(own[start : start + _CHUNK_ROWS], other) @ of_direction
+            total[start : start + _CHUNK_ROWS] += (
+                _alignment(own[start : start + _CHUNK_ROWS], other) @ of_direction
+            )
         for group in self.groups:
             in_groups = np.bincount(group[others], weights * (group[others] != NO_GROUP), group.max() + 1)
             total += OF_GROUP * in_groups[group[rows]]

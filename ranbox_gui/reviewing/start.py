@@ -1,15 +1,15 @@
 """Makes the ranking for a table, and for the run that the user has in hand."""
 
-from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ranbox_gui.cuts.box import Box
+from ranbox_gui.analysis.answers import Answers, as_options
+from ranbox_gui.analysis.contents import Run
 from ranbox_gui.methods.base import SHORT_LIST
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.questions.registry import question_with
-from ranbox_gui.reviewing.answers import Answers, as_options
 from ranbox_gui.reviewing.prior import Lead
 from ranbox_gui.reviewing.ranking import Ranking
 from ranbox_gui.searches.options import Options
@@ -39,22 +39,23 @@ def condition_of(options: Options) -> str | None:
     return getattr(options.chosen, KNOWN_CONDITION, None)
 
 
-def ranking_for(
-    table: Table, result: Result | None, findings: Mapping[int, Box], seed: int, monitor: Monitor
-) -> Ranking:
-    """`findings` are those of the result that may lead to rows, by their numbers."""
+def ranking_for(table: Table, run: Run | None, monitor: Monitor) -> Ranking:
+    """The run's record must be a `Result`. Its first few findings lead to rows, unless they were dismissed."""
     load_kernels(monitor, ["climb"])
-    if result is None:
-        return Ranking(_rows(table, None, monitor), [], seed, monitor)
+    if run is None:
+        return Ranking(_rows(table, None, monitor), [], Options().seed, monitor)
+    result, options = run.record, run.record.options
+    assert isinstance(result, Result)
     # A reference's rows are not for review, and nor are the columns that only tell them from the others.
-    needs_reference, is_asked_for = result.options.needs_reference, result.options.kind.background is not None
-    data = result.space.sample if needs_reference else _rows(table, condition_of(result.options), monitor)
-    leads = [Lead(n, box, result.rows_in(box), is_asked_for) for n, box in list(findings.items())[:SHORT_LIST]]
-    return Ranking(data, leads, seed, monitor)
+    data = result.space.sample if options.needs_reference else _rows(table, condition_of(options), monitor)
+    findings, is_asked_for = list(run.kept.items())[:SHORT_LIST], options.kind.background is not None
+    leads = [Lead(number, box, result.rows_in(box), is_asked_for) for number, box in findings]
+    return Ranking(data, leads, options.seed, monitor)
 
 
-def options_for_rules(answers: Answers, condition: str | None, **shared: object) -> Options | None:
+def options_for_rules(answers: Answers, condition: str | None, earlier: Options) -> Options | None:
     """Those of the search that describes the yeses as rules. It is None if no question takes marked rows."""
     if (question := question_with(KNOWN_ROWS)) is None:
         return None
-    return Options(method=question.name, **{KNOWN_CONDITION: condition}, **as_options(answers), **shared)  # type: ignore[arg-type]
+    known: dict[str, Any] = {KNOWN_CONDITION: condition, **as_options(answers)}
+    return Options(method=question.name, seed=earlier.seed, threads=earlier.threads, **known)

@@ -134,7 +134,7 @@ class Result(Record):
         )
 
     def review_order(self, monitor: Monitor) -> np.ndarray:
-        """The searched rows that nobody has marked, the most promising first."""
+        """The searched rows that nobody has marked, the most alike first, if the question ranks rows."""
         scores, known = self.row_scores(monitor), self.space.sample.known
         if scores is None or known is None:
             return np.arange(0)

@@ -23,11 +23,28 @@ def row_numbers(text: str | None, option: str) -> list[int]:
     return [int(each) for each in re.findall(r"\d+", text or "")]
 
 
+def _rows_numbered(table: Table, text: str) -> np.ndarray:
+    if not re.fullmatch(r"[\d,;\s]*", text, re.ASCII):
+        raise InputError(
+            "No column has the role Identifier. Give it to the one that names the rows, or paste row numbers."
+        )
+    numbers, wanted = (
+        table.source_rows(np.arange(table.rows)) + 1,
+        {int(each) for each in re.findall(r"\d+", text)},
+    )
+    if absent := sorted(wanted - set(numbers.tolist())):
+        raise InputError(f"{table.name} has no row numbered {listed(absent)}.")
+    return np.flatnonzero(np.isin(numbers, list(wanted)))
+
+
 def rows_named(table: Table, text: str) -> np.ndarray:
-    """Places in the table. A line is one identifier if any row has it, and otherwise a list of them."""
+    """Places in the table. A line is one identifier if any row has it, and otherwise a list of them.
+
+    In a table without identifiers, the rows go by their numbers.
+    """
     columns = [column for column in table.columns if column.role is Role.IDENTIFIER or column.is_account]
     if not columns:
-        raise InputError("No column has the role Identifier. Give it to the one that names the rows.")
+        return _rows_numbered(table, text)
     cells = [column.data.cast("string") for column in columns]
 
     def holding(names: list[str]) -> list[np.ndarray]:

@@ -82,6 +82,7 @@ class Menus:
             state.table_changed,
             state.box_changed,
             state.selection_changed,
+            state.answers_changed,
             state.result_changed,
             state.runner.busy_changed,
             editor.history_changed,
@@ -101,6 +102,9 @@ class Menus:
 
     def _has_selection(self) -> object:
         return len(self._state.selected)
+
+    def _has_time_for(self, has_work: Callable[[], object]) -> object:
+        return has_work() and not self._state.runner.busy
 
     def _has_box_and_time(self) -> object:
         return self._state.box and not self._state.runner.busy
@@ -157,14 +161,13 @@ class Menus:
             exporter.export_significance,
             when=lambda: self._has_box_and_time() and state.result and state.result.toys,
         )
-        self._add(
-            self._workspace.box.export_menu,
-            "Rows to re&view…",
-            exporter.export_review,
-            when=lambda: (
-                self._has_box_and_time() and state.result and state.result.space.sample.known is not None
-            ),
-        )
+        for text, act, has_rows in (
+            ("Rows to re&view, with their scores…", exporter.export_review, lambda: state.table),
+            ("&Marked rows, with their notes…", exporter.export_marks, lambda: state.answers),
+        ):
+            when = partial(self._has_time_for, has_rows)
+            action = self._add(self._workspace.box.export_menu, text, act, when=when)
+            self._workspace.review.export_menu.addAction(action)
         menu.addSeparator()
         self._add(menu, "&Quit", window.close, "Ctrl+Q")
 
@@ -245,7 +248,9 @@ class Menus:
                 menu,
                 tabs.tabText(place),
                 partial(self._show_tab, place),
-                f"Ctrl+{(place + 1) % 10}",
+                "Ctrl+Shift+R"
+                if tabs.widget(place) is self._workspace.review
+                else f"Ctrl+{(place + 1) % 10}",
                 partial(self._has_tab, place),
             )
         self._workspace.control.reference_changed.connect(self._enable)

@@ -10,6 +10,7 @@ import pytest
 
 from ranbox_gui import read_table, search
 from ranbox_gui.analysis import saved
+from ranbox_gui.analysis.answers import answers_in, as_options
 from ranbox_gui.analysis.contents import Analysis, Mark, Run
 from ranbox_gui.backgrounds.guide import truest_guide, with_links
 from ranbox_gui.monitor import Monitor
@@ -75,6 +76,9 @@ def as_text(rows):
     return ", ".join(str(row + 1) for row in rows)
 
 
+ANSWERS = answers_in({"like_rows": as_text(MARKED)})
+
+
 def reopened(folder):
     return saved.load(folder / "a.ranbox", {}, Monitor())
 
@@ -86,13 +90,15 @@ def marked_in(frame, text):
 def followed(folder, before, after, **reading):
     """The rows that have the window's marks after a change, and the warning."""
     before.to_csv(folder / "t.csv", index=False)
-    view = {"options": {"like_rows": as_text(MARKED)}}
     saved.save(
-        Analysis(read_table(folder / "t.csv", **reading), (), view), folder / "a.ranbox", False, Monitor()
+        Analysis(read_table(folder / "t.csv", **reading), answers=ANSWERS),
+        folder / "a.ranbox",
+        False,
+        Monitor(),
     )
     after.to_csv(folder / "t.csv", index=False)
     loaded = reopened(folder)
-    return marked_in(after, loaded.analysis.view["options"]["like_rows"]), loaded.warning
+    return marked_in(after, as_options(loaded.analysis.answers)["like_rows"]), loaded.warning
 
 
 PLAIN, NAMED = payments(), identified(payments())
@@ -191,13 +197,13 @@ def test_marks_outside_a_new_sample_are_named(tmp_path):
 def test_stacked_files_that_each_count_their_rows(tmp_path):
     numbered(PLAIN[200:]).to_csv(tmp_path / "u.csv", index=False)
     numbered(PLAIN[:200]).to_csv(tmp_path / "t.csv", index=False)
-    table, view = (
-        read_table([tmp_path / "t.csv", tmp_path / "u.csv"]),
-        {"options": {"like_rows": as_text(MARKED)}},
-    )
-    saved.save(Analysis(table, (), view), tmp_path / "a.ranbox", False, Monitor())
+    table = read_table([tmp_path / "t.csv", tmp_path / "u.csv"])
+    saved.save(Analysis(table, answers=ANSWERS), tmp_path / "a.ranbox", False, Monitor())
     numbered(added(PLAIN[:200], at=150)).to_csv(tmp_path / "t.csv", index=False)
-    assert marked_in(added(PLAIN, at=150), reopened(tmp_path).analysis.view["options"]["like_rows"]) == MARKED
+    assert (
+        marked_in(added(PLAIN, at=150), as_options(reopened(tmp_path).analysis.answers)["like_rows"])
+        == MARKED
+    )
 
 
 def test_a_number_that_a_signal_file_shares_does_not_mark_a_stranger(tmp_path):

@@ -97,6 +97,5 @@ def test_exported_rows_boxes_and_command(asked, ranbox, tmp_path):
     assert pd.read_csv(boxes).n_in.tolist() == [box.n_in for box in (*result.findings, *result.thinned)]
     repeated = json.loads(ranbox(*shlex.split(command)[1:], "--json")[1])
     assert without_time(repeated) == without_time(result_data(result))
-    if result.options.method != "like":
-        status, _, message = ranbox("export", analysis, "--review", rows)
-        assert (status, "--like" in message) == (2, True)
+    assert ranbox("export", analysis, "--review", rows)[0] == 0
+    assert np.isin(pd.read_csv(rows).source_row[:5] - 1, result.rows_in(result.findings[0])).any()

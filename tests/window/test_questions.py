@@ -53,7 +53,7 @@ def test_each_question_shows_only_its_own_settings(app):
     assert shown == {
         "auto": {"effort"},
         "new": {"reference_where", "reference_weight", "uncertainty", "absolute"},
-        "like": {"like", "like_rows", "unlike_rows"},
+        "like": {"like"},
         "peaks": {"within"},
     }
 
@@ -109,7 +109,7 @@ def test_a_reference_file_and_a_condition_replace_one_another(app, monkeypatch):
     assert (app.state.table.rows, app.workspace.search.options().method) == (1000, "auto")
 
 
-def test_rows_are_pasted_reviewed_marked_and_saved(app):
+def test_rows_are_pasted_marked_and_saved(app):
     app.open(months())
     ask(app, "like")
     app.click(app.workspace.search.paste_button)
@@ -126,15 +126,13 @@ def test_rows_are_pasted_reviewed_marked_and_saved(app):
         assert histogram.counts["expected"].sum() == pytest.approx(ROWS * np.prod(passing), rel=0.02)
 
     rows = app.show(app.workspace.rows)
-    app.choose(rows.which, "review")
+    app.choose(rows.which, "all")
     app.settle()
-    assert rows.model.rowCount() == ROWS - 4
-    assert (rows.model.rows[:10] < NOVEL).all()
-    yes, no = (rows.model.rows[:2] + 1).tolist()
-    for line, pushed in enumerate((rows.like_button, rows.unlike_button)):
+    yes, no = 5, 6
+    for line, pushed in enumerate((rows.like_button, rows.unlike_button), 4):
         app.click(rows.view.viewport(), pos=rows.view.visualRect(rows.model.index(line, 0)).center())
         app.click(pushed)
-    assert [rows.model.headerData(n, Qt.Orientation.Vertical) for n in (0, 1)] == [f"✓ {yes}", f"✗ {no}"]
+    assert [rows.model.headerData(n, Qt.Orientation.Vertical) for n in (4, 5)] == [f"✓ {yes}", f"✗ {no}"]
     marks = {1: 1, 2: 1, 3: 1, 4: 1, yes: 1, no: -1}
 
     path = app.folder / "marked.ranbox"

@@ -55,7 +55,7 @@ class Documents(QObject):
 
     def _analysis(self) -> Analysis:
         assert self._state.table is not None
-        return Analysis(self._state.table, tuple(self._state.runs), self._view.capture())
+        return Analysis(self._state.table, tuple(self._state.runs), self._view.capture(), self._state.answers)
 
     def _on_work(self) -> None:
         self._changes += 1
@@ -169,7 +169,7 @@ class Documents(QObject):
 
     def _show(self, path: Path, loaded: saved.Loaded, current: int, was_moved: bool) -> None:
         analysis, is_draft = loaded.analysis, path.parent == self._folder
-        self._state.open_table(analysis.table, analysis.runs, current)
+        self._state.open_table(analysis.table, analysis.runs, current, analysis.answers)
         self._view.restore(analysis.view)
         self.path, self.embeds = None if is_draft else path, loaded.is_embedded
         self._banner.say(loaded.warning)

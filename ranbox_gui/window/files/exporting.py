@@ -37,8 +37,10 @@ from ranbox_gui.export import case, rows
 from ranbox_gui.export.backtest import Backtest, backtest
 from ranbox_gui.export.code import cuts_as_code, rules_as_code
 from ranbox_gui.export.command import run_as_command
+from ranbox_gui.export.review import marks_table, review_table
 from ranbox_gui.export.writers import WRITERS, write_table
 from ranbox_gui.monitor import Monitor
+from ranbox_gui.reviewing.start import ranking_for
 from ranbox_gui.searches.result import Result
 from ranbox_gui.tables.read import read_alike
 from ranbox_gui.tables.table import Table
@@ -154,11 +156,22 @@ class Exporter(QObject):
         )
 
     def export_review(self) -> None:
-        result = self._current()[1]
+        table, answers, result = self._state.table, self._state.answers, self._state.result
+        source = self._workspace.review.reviewer.source
+        assert table is not None
+
+        def write(path: Path, monitor: Monitor) -> None:
+            write_table(
+                review_table(ranking_for(table, source, monitor), answers, result, monitor), path, monitor
+            )
+
+        self._write("rows to review", WRITERS, write)
+
+    def export_marks(self) -> None:
+        table, answers = self._state.table, self._state.answers
+        assert table is not None
         self._write(
-            "rows to review",
-            WRITERS,
-            lambda path, monitor: write_table(rows.review_table(result, monitor), path, monitor),
+            "marks", WRITERS, lambda path, monitor: write_table(marks_table(table, answers), path, monitor)
         )
 
     def export_boxes(self) -> None:
@@ -239,8 +252,14 @@ class Exporter(QObject):
             return explore_figure(view, sources, marking(), monitor, Lettering.of(choices))
 
         table, is_pair = sources.table, len(view.columns) > 1
-        columns = {name: table.column(name).unit for name in (*view.columns, view.colour if is_pair else None) if name}
-        offer = Offer(EXPLORED, table.name, frozenset({"caption"}), columns, "" if is_pair else "rows", can_hide=False)
+        columns = {
+            name: table.column(name).unit
+            for name in (*view.columns, view.colour if is_pair else None)
+            if name
+        }
+        offer = Offer(
+            EXPLORED, table.name, frozenset({"caption"}), columns, "" if is_pair else "rows", can_hide=False
+        )
         self._preview(Drawing(offer, view.subject, FigureChoices(), draw))
 
     def export_significance(self) -> None:

@@ -8,9 +8,14 @@ from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from ranbox_gui.display.figure_choices import HISTOGRAMS, PAIRS, FigureStyles, as_viewed, saved_layers
 from ranbox_gui.errors import InputError
+from ranbox_gui.questions.registry import question_with
 from ranbox_gui.searches.options import Options
+from ranbox_gui.tables.identifiers import MARKS
 from ranbox_gui.window.model.state import ALL, THINNED, State
 from ranbox_gui.window.panels.workspace import Workspace
+
+_NOT_KEPT = dict.fromkeys(["scheduler", *filter(question_with, MARKS)])
+"""An address must not lead whoever opens the file to a cluster, and the marks are saved as answers."""
 
 
 class SavedView:
@@ -48,7 +53,7 @@ class SavedView:
             "figures": self._workspace.histograms.figure_styles.as_saved(),
             "extra_columns": list(state.extra_columns),
             "explore": explored.as_data() if (explored := self._workspace.explore.view) else None,
-            "options": self._workspace.search.form.values() | {"scheduler": None},
+            "options": self._workspace.search.form.values() | _NOT_KEPT,
             **{name: switch.isChecked() for name, switch in self._switches.items()},
             **{name: chooser.currentData() for name, chooser in self._choices.items()},
         }
@@ -76,7 +81,7 @@ class SavedView:
                 known = (*state.result.table.names, *state.result.space.names)
                 state.plot_also([name for name in view["extra_columns"] if name in known])
         with suppress(TypeError, LookupError, InputError):
-            workspace.search.form.set_values(Options(**view["options"] | {"scheduler": None}))
+            workspace.search.form.set_values(Options(**view["options"] | _NOT_KEPT))
         workspace.explore.restore(view.get("explore"))
         # The tab comes last, since the reference and the settings decide which tabs there are.
         for place in filter(workspace.tabs.isTabVisible, range(workspace.tabs.count())):

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from ranbox_gui.analysis.answers import SKIPPED, Answer, Answers, with_answers
 from ranbox_gui.analysis.contents import Analysis, Mark, Run
 from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.cuts.box import Box
@@ -40,7 +41,7 @@ ALL, STARRED, DISMISSED, THINNED = "all", "starred", "dismissed", "thinned"
 Drawable = tuple[Result, Projector]
 
 
-def _drawable(result: Result, projector: Projector | None) -> Drawable:
+def drawable(result: Result, projector: Projector | None) -> Drawable:
     """For a worker thread: sorts the first box's columns there, so that the window need not."""
     projector = projector or Projector(result.scorer)
     for box in (*result.findings[:1], *result.boxes[:1]):
@@ -58,7 +59,7 @@ class State(QObject):
     run_recalled = Signal()
     box_changed = Signal()
     selection_changed = Signal()
-    row_marks_changed = Signal()
+    answers_changed = Signal()
     wanted = Signal(dict)
     """Values for the search's settings, to be run at once."""
     work_changed = Signal()
@@ -83,8 +84,10 @@ class State(QObject):
         self.grouped, self.dragging, self.shows_sidebands = True, False, False
         self.listing = ALL
         """Which of the boxes are listed: one of the names above, or a shelf."""
+        self.answers: Answers = ()
+        """The marks and notes of single rows. A search for rows like them is given them."""
         self.row_marks: Mapping[int, int] = {}
-        """The marks by row number: 1 for one of the rows sought, and -1 for not. The next search is given them."""
+        """Their marks, by row number."""
         self._box_was_picked = False
 
     @property
@@ -138,16 +141,19 @@ class State(QObject):
 
         self.runner.start(lambda monitor, _: simulate(example, knobs), opened)
 
-    def open_table(self, table: Table, runs: Sequence[Run] = (), current: int = -1) -> None:
+    def open_table(
+        self, table: Table, runs: Sequence[Run] = (), current: int = -1, answers: Answers = ()
+    ) -> None:
         """The current run's record must be a `Result`."""
         self.runner.abandon()
         self._behaving.abandon()
         self.table, self.runs, self.reference = table, list(runs), None
-        self.set_row_marks({})
+        self.answers, self.row_marks = answers, {each.number: each.mark for each in answers}
         self._enter(current, None)
         self.table_changed.emit()
         self.reference_changed.emit()
         self.table_opened.emit()
+        self.answers_changed.emit()
 
     def open_reference(self, paths: Sequence[Path], parts: Sequence[str] = ()) -> None:
         if (table := self.table) is not None:
@@ -187,13 +193,13 @@ class State(QObject):
 
             def on_partial(result: Result) -> None:
                 nonlocal projector
-                _, projector = drawable = _drawable(result, projector)
-                hand_over(drawable)
+                _, projector = drawable(result, projector)
+                hand_over((result, projector))
 
-            return _drawable(run_search(chosen, options, monitor, on_partial, reference), projector)
+            return drawable(run_search(chosen, options, monitor, on_partial, reference), projector)
 
-        def arrived(drawable: Drawable) -> None:
-            result, projector = drawable
+        def arrived(made: Drawable) -> None:
+            result, projector = made
             if number == len(self.runs):
                 self.runs.append(Run(result))
                 self._enter(number, projector)
@@ -248,14 +254,14 @@ class State(QObject):
     def recall(self, number: int) -> None:
         record = self.runs[number].record
 
-        def arrived(drawable: Drawable) -> None:
-            self.runs[number] = replace(self.runs[number], record=drawable[0])
-            self._enter(number, drawable[1])
+        def arrived(made: Drawable) -> None:
+            self.runs[number] = replace(self.runs[number], record=made[0])
+            self._enter(number, made[1])
             assert self.table is not None
             self.change_roles(self.table.with_roles_of(record.table))
             self.restore_run()
 
-        self.runner.start(lambda monitor, _: _drawable(revive(record, monitor), None), arrived)
+        self.runner.start(lambda monitor, _: drawable(revive(record, monitor), None), arrived)
 
     def annotate(self, edits: tuple[Box, ...], marks: Mapping[object, Mark], box: Box | None) -> None:
         """Puts new edits and marks in the current run, and shows a box of it."""
@@ -280,19 +286,29 @@ class State(QObject):
         self.listing = listing
         self._relist()
 
-    def set_row_marks(self, marks: Mapping[int, int]) -> None:
-        if marks != self.row_marks:
-            self.row_marks = marks
-            self.row_marks_changed.emit()
+    def set_answers(self, answers: Answers) -> None:
+        self.answers, self.row_marks = answers, {each.number: each.mark for each in answers}
+        self.answers_changed.emit()
+        self.work_changed.emit()
 
     def mark_rows(self, places: np.ndarray, mark: int) -> None:
-        """Marks rows of the table. The same mark again takes it off."""
+        """Marks rows of the table, which keep their notes. The same mark again takes it off."""
         assert self.table is not None
         numbers = (self.table.source_rows(places) + 1).tolist()
+        notes = {each.number: each.note for each in self.answers}
         if all(self.row_marks.get(number) == mark for number in numbers):
-            mark = 0
-        marks = {**self.row_marks, **dict.fromkeys(numbers, mark)}
-        self.set_row_marks({number: each for number, each in marks.items() if each})
+            mark = SKIPPED
+        answers = with_answers(self.answers, (Answer(n, mark, notes.get(n, "")) for n in numbers))
+        unmarked = set(numbers if mark == SKIPPED else ())
+        self.set_answers(tuple(each for each in answers if each.note or each.number not in unmarked))
+
+    def show_run(self, made: Drawable, instead_of: Result | None) -> None:
+        """Adds a run, and makes it current. It replaces the other, if that is the last and was left as it came."""
+        last = self.runs[-1] if self.runs else None
+        if last is not None and last.record is instead_of and not (last.edits or last.marks):
+            self.runs.pop()
+        self.runs.append(Run(made[0]))
+        self._enter(len(self.runs) - 1, made[1])
         self.work_changed.emit()
 
     def ask(self, **settings: object) -> None:

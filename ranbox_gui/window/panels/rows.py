@@ -68,7 +68,6 @@ class RowsView(LazyView):
                 "in_box": "In the box",
                 "failing": "Fail exactly one cut",
                 "selected": "Selected",
-                "review": "To review",
                 "repeats": "Repeated rows",
                 "all": "All rows",
             },
@@ -141,7 +140,7 @@ class RowsView(LazyView):
             lambda line: self._choose(line, QGuiApplication.keyboardModifiers())
         )
         self.view.installEventFilter(self)
-        state.row_marks_changed.connect(self._show_marks)
+        state.answers_changed.connect(self._show_marks)
 
     def _begin(self) -> None:
         self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -210,8 +209,7 @@ class RowsView(LazyView):
             if which == "repeats":
                 places = _repeated_places(table, result)
             elif result and sets and which != "all":
-                lists = {"in_box": sets.in_box, "failing": sets.failing_one, "selected": selected}
-                places = lists[which] if which in lists else result.review_order(monitor)
+                places = {"in_box": sets.in_box, "failing": sets.failing_one, "selected": selected}[which]
             rows = result.space.rows[places] if result else places
             unfiltered, problem = len(rows), ""
             if text:
@@ -287,8 +285,6 @@ class RowsView(LazyView):
         if (listing := self._listing) is not None:
             self.count.setText(listing.problem or self._count_text(listing, lines))
         self.account_button.setEnabled(self._account_row() is not None)
-        if self.which.currentData() == "review" and not (listing and listing.unfiltered):
-            self.count.setText(f'Ask "{self._question}" first.')
         for pushed in (self.like_button, self.unlike_button):
             pushed.setEnabled(selected > 0 and bool(self._question))
         if scroll and len(lines):

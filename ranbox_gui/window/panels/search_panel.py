@@ -1,6 +1,5 @@
 """The search's settings, with Run and Stop."""
 
-from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from ranbox_gui.analysis.answers import NO, YES, as_options
 from ranbox_gui.backgrounds.registry import null_named
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
@@ -20,7 +20,7 @@ from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.searches.scaling import Sample, samples_of
 from ranbox_gui.settings import settings_of
 from ranbox_gui.tables.column import Kind
-from ranbox_gui.tables.identifiers import KNOWN_ROWS, MARKS, row_numbers
+from ranbox_gui.tables.identifiers import KNOWN_CONDITION, KNOWN_ROWS, MARKS
 from ranbox_gui.tables.read import list_parts
 from ranbox_gui.tables.samples import possible_sample_columns
 from ranbox_gui.window.controls.settings_form import ChoiceEditor, SettingsForm
@@ -45,14 +45,14 @@ _CUSTOM, _DEFAULTS = "custom", "defaults"
 _KEPT_BY_PRESETS = ("seed", "threads", "max_boxes", "scheduler")
 _WEIGHT = "reference_weight"
 _FIRST = ("method", "seeding", "statistic", "cvr", "pca", "dims", "background")
-_MARKS = {name: mark for name, mark in MARKS.items() if question_with(name)}
+_MARKS = tuple(filter(question_with, MARKS))
 _ABOUT_A_TABLE = ("reference_where", *OF_THE_REFERENCE, *filter(question_with, settings_of(Options)))
 
 
 class SearchPanel(QWidget):
     def __init__(self, state: State) -> None:
         super().__init__()
-        self._state, self._null_is_reference = state, False
+        self._state, self._null_is_reference, self._has_yes = state, False, False
         titles = {_DEFAULTS: "Defaults"} | {name: preset.title for name, preset in PRESETS.items()}
         self.preset = combo("Preset", titles | {_CUSTOM: "Custom"}, "Fills in a set-up that the paper used.")
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0))
@@ -80,8 +80,11 @@ class SearchPanel(QWidget):
             rows.insertRow(2, label, editors[name])
         rows.insertRow(2, "Reference", self._reference_row)
         rows.insertRow(5, "Scaled by", self._samples_row)
-        before_paste = editors[next(reversed(_MARKS), _WEIGHT)]
-        rows.insertRow(rows.getWidgetPosition(before_paste)[0] + 1, "", self.paste_button)  # type: ignore[index]
+        self.marked_text = ElidedLabel("None yet")
+        before_paste = editors.get(KNOWN_CONDITION, editors[_WEIGHT])
+        line = rows.getWidgetPosition(before_paste)[0] + 1  # type: ignore[index]
+        rows.insertRow(line, "", self.paste_button)
+        rows.insertRow(line, "Marked rows", self.marked_text)
         self.setTabOrder(editors["method"], self.reference_button)
         self.setTabOrder(self.reference_button, editors["reference_where"])
         self.setTabOrder(editors["reference_where"], editors[_WEIGHT])
@@ -109,7 +112,7 @@ class SearchPanel(QWidget):
 
         self.question.chosen.connect(self._ask)
         state.wanted.connect(self._run_with)
-        state.row_marks_changed.connect(self._show_marks)
+        state.answers_changed.connect(self._follow_answers)
         state.table_opened.connect(self._forget_table)
         state.table_changed.connect(self._offer_weights)
         state.table_changed.connect(self._refit_preset)
@@ -136,6 +139,7 @@ class SearchPanel(QWidget):
 
     def _forget_table(self) -> None:
         """A question that needs something from the user cannot be put to another table as it stands."""
+        self._has_yes = any(each.mark == YES for each in self._state.answers)
         method = USUAL_METHOD if self.options().kind.background else self.options().method
         self._put(method=method, **{name: settings_of(Options)[name].default for name in _ABOUT_A_TABLE})
 
@@ -161,31 +165,21 @@ class SearchPanel(QWidget):
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.open()
 
-    def _typed_marks(self) -> dict[int, int] | None:
-        """The row marks typed into the form, or None while they make no sense. Run then says why."""
-        with suppress(InputError):
-            values = self.form.values()
-            return {row: mark for name, mark in _MARKS.items() for row in row_numbers(values[name], name)}
-        return None
-
-    def _show_marks(self) -> None:
-        marks = self._state.row_marks
-        if marks != self._typed_marks():
-            texts = {
-                name: ", ".join(str(row) for row in sorted(marks) if marks[row] == mark)
-                for name, mark in _MARKS.items()
-            }
-            if marks and (learning := question_with(KNOWN_ROWS)):
-                texts["method"] = learning.name
-            self._put(**texts)
+    def _follow_answers(self) -> None:
+        """A first yes makes it the question what else is like it."""
+        marks = [each.mark for each in self._state.answers]
+        self.marked_text.setText(
+            f"{marks.count(YES):,} yes, {marks.count(NO):,} no" if any(marks) else "None yet"
+        )
+        had_yes, self._has_yes = self._has_yes, YES in marks
+        if self._has_yes and not had_yes and (learning := question_with(KNOWN_ROWS)):
+            self._put(method=learning.name)
 
     def _recall(self) -> None:
         """Marks belong to the table, so an earlier run does not take them back."""
         if (run := self._state.run) is not None:
-            kept = ["scheduler", *(_MARKS if self._state.row_marks else ())]
-            self.form.set_values(
-                run.record.options.changed(**{name: self.form.values()[name] for name in kept})
-            )
+            kept = {name: self.form.values()[name] for name in ("scheduler", *_MARKS)}
+            self.form.set_values(run.record.options.changed(**kept))
 
     def _browse(self) -> None:
         if names := QFileDialog.getOpenFileNames(self, "Reference table: one file or several")[0]:
@@ -264,9 +258,10 @@ class SearchPanel(QWidget):
             hidden.append("reference_where")
         if not self._is_reference_needed(options):
             hidden += OF_THE_REFERENCE
-        self.form.hide_settings(hidden)
+        self.form.hide_settings([*hidden, *_MARKS])
         self.form.rows.setRowVisible(self.preset, not options.kind.question)
-        self.form.rows.setRowVisible(self.paste_button, KNOWN_ROWS in settings_of(options.kind))
+        for widget in (self.marked_text, self.paste_button):
+            self.form.rows.setRowVisible(widget, KNOWN_ROWS in settings_of(options.kind))
         self.form.rows.setRowVisible(self._reference_row, self._is_reference_needed(options))
         self.form.rows.setRowVisible(
             self._samples_row, self._is_reference_needed(options) and self._may_have_samples(options)
@@ -274,15 +269,14 @@ class SearchPanel(QWidget):
         self.scale_text.setText(options.reference_scale or "1")
         if options.reference_where and options.needs_reference and self._state.reference is not None:
             self._state.set_reference(None)
-        if (marks := self._typed_marks()) is not None:
-            self._state.set_row_marks(marks)
         if options.kind.question:
             self.preset.setCurrentIndex(self.preset.findData(_DEFAULTS))
         else:
             self._name_preset()
 
     def options(self) -> Options:
-        options = Options(**self.form.committed_values())
+        marks = {name: text for name, text in as_options(self._state.answers).items() if name in _MARKS}
+        options = Options(**self.form.committed_values() | marks)
         return options if options.needs_reference else options.changed(reference_where=None)
 
     def run(self) -> None:

@@ -17,6 +17,7 @@ from ranbox_gui.window.panels.other_columns import OtherColumnsView
 from ranbox_gui.window.panels.overview import OverviewView
 from ranbox_gui.window.panels.preprocessing import PreprocessingView
 from ranbox_gui.window.panels.replay import ReplayBar
+from ranbox_gui.window.panels.review import ReviewView
 from ranbox_gui.window.panels.rows import RowsView
 from ranbox_gui.window.panels.rules import RulesView
 from ranbox_gui.window.panels.search_panel import SearchPanel
@@ -32,6 +33,7 @@ class Workspace(QWidget):
         self.histograms, self.pairs = HistogramsView(state, editor), PairsView(state, editor)
         self.rows, self.other_columns = RowsView(state), OtherColumnsView(state, editor)
         self.explore, self.rules = ExploreView(state, editor), RulesView(state, editor)
+        self.review = ReviewView(state)
         self.overview, self.preprocessing = OverviewView(state), PreprocessingView(state)
         self.chance = ChanceView(state, lambda: self.search.options().scheduler)
         self.chance.null_chosen.connect(self.search.set_null)
@@ -50,6 +52,7 @@ class Workspace(QWidget):
             "preprocessing": "CVR and PCA",
             "control": "Control plots",
             "rules": "Rules",
+            "review": "Review",
         }
         for name, title in titles.items():
             getattr(self, name).setObjectName(name)
@@ -65,6 +68,8 @@ class Workspace(QWidget):
         state.result_changed.connect(self._follow_runs)
         self.control.reference_changed.connect(self._follow_reference)
         state.box_changed.connect(self._reveal_shift)
+        self.tabs.currentChanged.connect(self._fit_list)
+        self.review.rules_wanted.connect(lambda: self.tabs.setCurrentWidget(self.histograms))
         self._follow_reference(False)
         self.replay.shown.connect(self._make_room)
         left = self._split(Qt.Orientation.Vertical, {self.data: 21, self.search: 21}, self.data)
@@ -108,7 +113,7 @@ class Workspace(QWidget):
                 self.tabs.setCurrentWidget(self.histograms if self._state.runs else self.explore)
             if self.tabs.isTabVisible(place := self.tabs.indexOf(view)) != is_shown:
                 self.tabs.setTabVisible(place, is_shown)
-        if has_rules and not had_rules:
+        if has_rules and not had_rules and self.tabs.currentWidget() is not self.review:
             self.tabs.setCurrentWidget(self.rules)
 
     def _follow_reference(self, has_reference: bool) -> None:
@@ -122,11 +127,15 @@ class Workspace(QWidget):
         if box is not None and box.shelf == SHIFT and not box.copy and self.tabs.currentWidget() in blind:
             self.tabs.setCurrentWidget(self.histograms)
 
+    def _fit_list(self) -> None:
+        """A review has its own account of the rules, and needs the room."""
+        self._top.setVisible(bool(self._state.runs) and self.tabs.currentWidget() is not self.review)
+
     def _follow_runs(self) -> None:
         """Until there is something to list, the plots have the room. A new search's findings are shown at once."""
         state = self._state
         self._fit_tabs()
-        self._top.setVisible(bool(state.runs))
+        self._fit_list()
         is_new = (
             len(state.runs) > self._runs_seen and state.result is not None and not state.result.is_unsearched
         )

@@ -50,7 +50,9 @@ def answers_in(options: object) -> Answers:
 
 def as_options(answers: Answers) -> dict[str, str | None]:
     """The options that give these answers to a search for rows like them."""
-    numbers = {name: sorted(each.number for each in answers if each.mark == mark) for name, mark in MARKS.items()}
+    numbers = {
+        name: sorted(each.number for each in answers if each.mark == mark) for name, mark in MARKS.items()
+    }
     return {name: ", ".join(map(str, own)) or None for name, own in numbers.items()}
 
 
