@@ -8,11 +8,12 @@ import numba
 
 from ranbox_gui.kernels import bundles  # noqa: F401
 from ranbox_gui.kernels.cache import cache_folder
+from ranbox_gui.kernels.pipeline import Pipeline
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without numba's runtime and its atomic reference counts.
-_FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": Pipeline}
 _INNER = {"no_cpython_wrapper": True, **_FLAGS}
 
 

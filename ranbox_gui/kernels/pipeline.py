@@ -1,0 +1,76 @@
+from types import SimpleNamespace
+from typing import Any
+
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, DefaultPassBuilder
+from numba.core.compiler_machinery import register_pass
+from numba.core.lowering import Lower
+from numba.core.typed_passes import NativeLowering
+
+from ranbox_gui.kernels.bundles import Bundle
+from ranbox_gui.kernels.shortcuts import quick_typing
+
+
+class _Library(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _InnerLibrary(_Library):
+    codegen = SimpleNamespace(set_env=lambda *_: None)
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+
+class _EntryLibrary(_Library):
+    def add_linking_library(self, library: Any) -> None:
+        if library not in self._linking_libraries:
+            super().add_linking_library(library)
+            if isinstance(library, _InnerLibrary):
+                for callee in library._linking_libraries:
+                    self.add_linking_library(callee)
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _Lower(Lower):
+    def extract_function_arguments(self) -> Any:
+        values = super().extract_function_arguments()
+        for kind, value in zip(self.fndesc.argtypes, values, strict=True):
+            if isinstance(kind, Bundle):
+                # LLVM may then read a field before a loop, even if only a branch in it needs the field.
+                value.attributes.dereferenceable, value.attributes.align = 8 * kind.words, 8
+        return values
+
+    def delvar(self, name: str) -> None:
+        """Without reference counts, a value that is no longer used needs no clearing."""
+
+    def incref(self, kind: Any, value: Any) -> None:
+        pass
+
+    decref = incref
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Lowering(NativeLowering):
+    _name = "ranbox_lowering"
+    lowering_class = _Lower
+
+
+_IDLE = {"WithLifting", "InlineClosureLikes", "MakeFunctionToJitFunction", "InlineInlinables", "NopythonRewrites", "FindLiterallyCalls", "LiteralUnroll", "RewriteDynamicRaises", "RewriteSemanticConstants", "DeadBranchPrune"}
+
+
+class Pipeline(Compiler):
+    def define_pipelines(self) -> list[Any]:
+        state = self.state
+        kind = _InnerLibrary if state.flags.no_cpython_wrapper else _EntryLibrary
+        state.typingctx = quick_typing(state.typingctx)
+        state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        manager = DefaultPassBuilder.define_nopython_pipeline(state)
+        manager.passes = [(_Lowering if step is NativeLowering else step, title) for step, title in manager.passes if step.__name__ not in _IDLE]
+        manager.finalize()
+        return [manager]
