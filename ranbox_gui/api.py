@@ -93,6 +93,20 @@ class Result(internal.Result):
             lambda: figures.customised_figure(self, box, "", choices, style, Monitor())
         )
 
+    def plot_spectrum(self, box: Box | None = None, **style: Any) -> Any:
+        """A matplotlib figure of a peak, by default the first finding: its spectrum, pulls and local p-value.
+
+        The style is any of `title`, `labels`, `units`, `counts_label`, `size` and `layers`.
+        """
+        from ranbox_gui.export import figures
+        from ranbox_gui.export.peak_figure import peak_figure
+
+        if (peak := self._box_or_first(box, "plot_spectrum")) is None:
+            raise InputError("This search found nothing to plot.")
+        refuse_unknown(style, ("title", "labels", "units", "counts_label", "size", "layers"))
+        choices = with_given(FigureChoices(), ("caption",), self.table.names, style)
+        return figures.for_notebook(lambda: peak_figure(self, peak, "", choices, Monitor()))
+
     def apply(self, data: Any) -> Backtest:
         """Run all the findings on a later table (a path, a table or a data frame), to see what has become of each."""
         if len(paths := _paths(data)) > 1:

@@ -10,6 +10,7 @@ from ranbox_gui.backgrounds.peak_picture import PeakPicture
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.display import verdicts, wording
 from ranbox_gui.display.axis import Ticks, round_numbers
+from ranbox_gui.display.projection import unit_of
 from ranbox_gui.errors import InputError
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import figure
@@ -17,7 +18,9 @@ from ranbox_gui.searches.result import Result
 from ranbox_gui.tables.column import to_date
 
 DATA, BACKGROUND, WINDOW = "Rows after the cuts", "Background", "Window"
-PULL, LOCAL_P = "Pull (σ)", "Local p-value"
+SPECTRUM = "spectrum"
+"""The kind of figure, under which its style is kept."""
+COUNTED, PULL, LOCAL_P = "Rows in each bin", "Pull (σ)", "Local p-value"
 CAVEAT = "The local p-value takes these cuts as given. It does not allow for the search that chose them."
 _LEAST_EXPECTED = 0.1
 """A bin that expects no rows has only run out of sideband rows. Its pull is against this many."""
@@ -27,6 +30,7 @@ _LEAST_EXPECTED = 0.1
 class PeakPlot:
     picture: PeakPicture
     is_date: bool
+    unit: str
     headline: str
     cuts: str
     """The cuts other than the window, in words."""
@@ -106,6 +110,10 @@ def _log_p(z: np.ndarray | float) -> np.ndarray:
     return np.asarray(log_ndtr(-z) / math.log(10))
 
 
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} [{unit}]" if unit else label
+
+
 def has_peak_plots(result: Result | None) -> bool:
     return result is not None and result.options.used_background.has_peak_pictures
 
@@ -124,6 +132,7 @@ def peak_plot(result: Result, box: Box, monitor: Monitor) -> PeakPlot:
     return PeakPlot(
         picture,
         picture.column in result.space.dates,
+        unit_of(result.searched_table, picture.column),
         f"{wording.cut_title(window)}: {counts}",
         f"After the cuts: {others}" if others else "With no other cut",
         how_sure,

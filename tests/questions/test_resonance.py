@@ -110,6 +110,8 @@ def test_the_picture_agrees_with_the_finding(found):
     assert plot.pulls[inside].max() > 4 > np.abs(plot.pulls[~inside]).max()
     assert picture.local_z.max() == pytest.approx(box.score)
     assert picture.places[picture.local_z.argmax()] == pytest.approx(1500, abs=30)
+    _, pulls, scan = found.plot_spectrum(units={"mass": "GeV"}).axes
+    assert pulls.get_xlabel() == "mass [GeV]" and np.array_equal(scan.lines[-1].get_ydata(), plot.log_p)
 
 
 def test_peaks_in_the_rows_of_a_finding_see_their_sidebands(found):

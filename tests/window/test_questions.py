@@ -54,7 +54,7 @@ def test_each_question_shows_only_its_own_settings(app):
         "auto": {"effort"},
         "new": {"reference_where", "reference_weight", "uncertainty", "absolute"},
         "like": {"like"},
-        "peaks": {"within"},
+        "peaks": {"resonance", "within"},
     }
 
 

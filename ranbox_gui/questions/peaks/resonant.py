@@ -55,6 +55,7 @@ class Resonant(Smooth):
 
     name, against = "resonant", "the sidebands of its window"
     null, null_words = "trends", "smooth trends along the scanned column"
+    beyond_null = "no smooth trend along the scanned column gives such a peak, after any cuts"
 
     def __init__(self, inputs: Inputs, objective: Objective, monitor: Monitor) -> None:
         super().__init__(inputs, objective, monitor)

@@ -122,7 +122,7 @@ class SpectrumView(LazyView):
         across = self.width() * 4 // 9 - em(self, 4)
         for chart, (low, high) in ((self.pulls, ends), (self.scan, shown.scanned_ends)):
             set_ticks(chart.plot, "bottom", shown.ticks(low, high), high - low, across)
-            set_axis_title(chart.plot, "bottom", picture.column, across)
+            set_axis_title(chart.plot, "bottom", peak_plot.with_unit(picture.column, shown.unit), across)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._draw()
