@@ -110,10 +110,6 @@ def _log_p(z: np.ndarray | float) -> np.ndarray:
     return np.asarray(log_ndtr(-z) / math.log(10))
 
 
-def with_unit(label: str, unit: str) -> str:
-    return f"{label} [{unit}]" if unit else label
-
-
 def has_peak_plots(result: Result | None) -> bool:
     return result is not None and result.options.used_background.has_peak_pictures
 

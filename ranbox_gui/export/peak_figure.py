@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 
 from ranbox_gui.cuts.box import Box
 from ranbox_gui.display.figure_choices import FigureChoices
+from ranbox_gui.display.histogram import axis_title
 from ranbox_gui.display.peak_plot import (
     BACKGROUND,
     CAVEAT,
@@ -18,7 +19,6 @@ from ranbox_gui.display.peak_plot import (
     PULL,
     WINDOW,
     peak_plot,
-    with_unit,
 )
 from ranbox_gui.display.projection import ALL_ROWS, IN_BOX
 from ranbox_gui.export.sheet import POINTS, Sheet, legible
@@ -72,5 +72,5 @@ def peak_figure(result: Result, box: Box, name: str, choices: FigureChoices, mon
     for axes, (low, high) in ((pulls, picture.edges[[0, -1]]), (scan, plot.scanned_ends)):
         axes.set_xticks(*legible(plot.ticks(low, high), high - low, width - _AXIS_INCHES))
         axes.set_xlim(low, high)
-        axes.set_xlabel(with_unit(shortened(label, 40), unit), loc="right")
+        axes.set_xlabel(axis_title(shortened(label, 40), unit), loc="right")
     return sheet.figure

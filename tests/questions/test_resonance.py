@@ -15,6 +15,7 @@ from ranbox_gui.display.peak_plot import peak_plot
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.questions.peaks.resonant import Resonant
 from ranbox_gui.searches.run import revive
+from ranbox_gui.tables.examples import EXAMPLES, simulate
 from tests.benchmarks import resonance_tables as tables
 from tests.question_tables import f1
 from tests.samples import selected
@@ -74,6 +75,15 @@ def test_a_burst_at_one_kind_of_merchant_and_not_the_opening_of_another():
     assert (window.low.day, window.high.day, merchant.values) == (19, 19, ("gift cards",))
     assert [box.stands_out for box in result.findings].count(True) == 1
     assert "Set aside as following from time: hour." in result.notices
+
+
+def test_the_example_shows_only_after_cuts():
+    table = simulate("resonance", EXAMPLES["resonance"].knobs())
+    result = search(table, **EXAMPLES["resonance"].asks)
+    first = result.findings[0]
+    assert first.cuts[0].low < 3100 < first.cuts[0].high and first.stands_out and first.efficiency > 0.5
+    assert "jet_energy" in result.notices[0]
+    assert search(table, method="peaks", columns=["m_jj"]).findings[0].score < 4
 
 
 def test_blanks_can_be_the_cut_and_one_account_is_no_resonance():

@@ -59,12 +59,14 @@ QUESTIONS = {
         {"like_rows": "1"},
         {"like": "x5 > 2", "like_rows": "100", "unlike_rows": ",".join(map(str, range(2, 30)))},
     ),
-    "peaks": ({}, {"within": "x5 > 0"}),
+    "peaks": ({}, {"within": "x5 > 0", "resonance": "x0"}),
 }
 OF_QUESTIONS = {name: value for _, heeded in QUESTIONS.values() for name, value in heeded.items()}
 NEVER_CHANGE_A_RESULT = {"threads", "scheduler"}
 OF_SAMPLES = {"reference_scale": "2", "reference_filter": "x4 > 0"}
 """What these do to a reference is tested with its samples."""
+OF_A_CONDITION = {"lift_cuts"}
+"""This needs `within`, and is tested with the resonances."""
 
 
 def clustered(seed, rows=300):
@@ -81,6 +83,7 @@ def test_the_lists_here_are_complete():
         *OTHER_VALUES,
         *OF_QUESTIONS,
         *OF_SAMPLES,
+        *OF_A_CONDITION,
     }
 
 

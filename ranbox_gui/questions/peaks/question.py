@@ -1,6 +1,6 @@
 """Where does a column peak? Windows in one column, against the smooth spectrum around them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ranbox_gui.backgrounds.guide import as_raw_score
@@ -10,12 +10,18 @@ from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.cuts.dialects import FORMULA
 from ranbox_gui.errors import InputError
 from ranbox_gui.methods.base import MOST_ANSWERS, Question, Remarks, Search, Steps
+from ranbox_gui.methods.kernel_settings import Climb
 from ranbox_gui.methods.proposals import MeasuredBoxes
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
 from ranbox_gui.questions.peaks.chosen_rows import ChosenRows, cuts_of, split_condition
-from ranbox_gui.questions.peaks.resonance import find_resonances, resonance_rows, set_aside_notices
+from ranbox_gui.questions.peaks.resonance import (
+    find_resonances,
+    resonance_rows,
+    set_aside_notices,
+    without_idle_cuts,
+)
 from ranbox_gui.questions.peaks.resonant import Resonant
 from ranbox_gui.questions.peaks.scan import best_z, chance_z, find_peaks
 from ranbox_gui.questions.peaks.smooth import Smooth
@@ -150,6 +156,13 @@ class Peaks(Question):
         return max(
             super().best_score(scorer, objective, executor), ChosenRows.of(scorer.space.sample).share_z
         )
+
+    def listed(self, scorer: Scorer, found: Mapping[Search, Sequence[Box]], limits: Climb) -> list[Box]:
+        if self.resonance:
+            found = {
+                search: [without_idle_cuts(scorer, box) for box in each] for search, each in found.items()
+            }
+        return super().listed(scorer, found, limits)
 
     def judged(self, scorer: Scorer, box: Box) -> Box:
         return replace(box, guide=scorer.fit(Resonant).guide(box)) if self.resonance else box

@@ -21,6 +21,8 @@ from ranbox_gui.tables.table import Table
 
 FEWEST_ROWS, FEWEST_VALUES = 100, 5
 """With fewer, no window has a sideband on each side."""
+IDLE_EVIDENCE = 2.0
+"""A cut that adds less evidence than this has probably only dodged a few of the sidebands' rows."""
 
 
 def resonance_rows(table: Table, along: str, monitor: Monitor) -> ChosenRows:
@@ -75,6 +77,19 @@ def find_resonances(scorer: Scorer, objective: Objective, monitor: Monitor) -> l
         if len(distinct) == SHORT_LIST:
             break
     return distinct
+
+
+def without_idle_cuts(scorer: Scorer, box: Box) -> Box:
+    """A finding that is easier to read. It keeps its window and one more cut, and stays beyond chance if it was."""
+    evidence = scorer.fit(Resonant).evidence
+    own = evidence(box)
+    least = max(own - IDLE_EVIDENCE, CHANCE_EVIDENCE if own > CHANCE_EVIDENCE else -np.inf)
+    while len(box.cuts) > 2:
+        shorter = (scorer.recut(box, [cut for cut in box.cuts if cut is not idle]) for idle in box.cuts[1:])
+        if evidence(best := max(shorter, key=evidence)) <= least:
+            break
+        box = best
+    return box
 
 
 def set_aside_notices(background: Resonant) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QColor, QResizeEvent
 
 from ranbox_gui.display import peak_plot
+from ranbox_gui.display.histogram import axis_title
 from ranbox_gui.display.peak_plot import PeakPlot
 from ranbox_gui.display.projection import ALL_ROWS, IN_BOX
 from ranbox_gui.errors import InputError
@@ -122,7 +123,7 @@ class SpectrumView(LazyView):
         across = self.width() * 4 // 9 - em(self, 4)
         for chart, (low, high) in ((self.pulls, ends), (self.scan, shown.scanned_ends)):
             set_ticks(chart.plot, "bottom", shown.ticks(low, high), high - low, across)
-            set_axis_title(chart.plot, "bottom", peak_plot.with_unit(picture.column, shown.unit), across)
+            set_axis_title(chart.plot, "bottom", axis_title(picture.column, shown.unit), across)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._draw()
