@@ -15,6 +15,7 @@ from ranbox_gui.display.peak_plot import peak_plot
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.questions.peaks.resonant import Resonant
 from ranbox_gui.searches.run import revive
+from ranbox_gui.tables.examples import EXAMPLES, simulate
 from tests.benchmarks import resonance_tables as tables
 from tests.question_tables import f1
 from tests.samples import selected
@@ -76,6 +77,15 @@ def test_a_burst_at_one_kind_of_merchant_and_not_the_opening_of_another():
     assert "Set aside as following from time: hour." in result.notices
 
 
+def test_the_example_shows_only_after_cuts():
+    table = simulate("resonance", EXAMPLES["resonance"].knobs())
+    result = search(table, **EXAMPLES["resonance"].asks)
+    first = result.findings[0]
+    assert first.cuts[0].low < 3100 < first.cuts[0].high and first.stands_out and first.efficiency > 0.5
+    assert "jet_energy" in result.notices[0]
+    assert search(table, method="peaks", columns=["m_jj"]).findings[0].score < 4
+
+
 def test_blanks_can_be_the_cut_and_one_account_is_no_resonance():
     frame = hidden().assign(c=lambda own: own.c.mask((own.index < SIGNAL) | (own.index % 20 == 0)))
     frame.loc[frame.index[-9:], "mass"] = np.nan
@@ -110,6 +120,8 @@ def test_the_picture_agrees_with_the_finding(found):
     assert plot.pulls[inside].max() > 4 > np.abs(plot.pulls[~inside]).max()
     assert picture.local_z.max() == pytest.approx(box.score)
     assert picture.places[picture.local_z.argmax()] == pytest.approx(1500, abs=30)
+    _, pulls, scan = found.plot_spectrum(units={"mass": "GeV"}).axes
+    assert pulls.get_xlabel() == "mass [GeV]" and np.array_equal(scan.lines[-1].get_ydata(), plot.log_p)
 
 
 def test_peaks_in_the_rows_of_a_finding_see_their_sidebands(found):
