@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from ranbox_gui.kernels.indexing import grid_columns as grid_columns
     from ranbox_gui.kernels.indexing import rank_column as rank_column
     from ranbox_gui.kernels.jit import prepare_compiler as prepare_compiler
-    from ranbox_gui.kernels.jit import unvectorised as unvectorised
     from ranbox_gui.kernels.peak_boxes import grow_peak_boxes as grow_peak_boxes
     from ranbox_gui.kernels.seeding import seed_boxes as seed_boxes
     from ranbox_gui.kernels.set_moves import climb_sets as climb_sets
@@ -33,7 +32,7 @@ _MODULES = {
     "forest": ("add_path_lengths", "grow_tree"),
     "grow": ("grow_boxes",),
     "indexing": ("count_pairs", "grid_columns", "rank_column"),
-    "jit": ("prepare_compiler", "unvectorised"),
+    "jit": ("prepare_compiler",),
     "peak_boxes": ("grow_peak_boxes",),
     "seeding": ("seed_boxes",),
     "shrinking": ("shrink_boxes",),

@@ -21,7 +21,7 @@ from ranbox_gui.kernels.counting import (
     set_span,
 )
 from ranbox_gui.kernels.draws import below, draw, trial_key
-from ranbox_gui.kernels.jit import entry, inlined, inner
+from ranbox_gui.kernels.jit import inlined, inner, unvectorised_entry
 from ranbox_gui.kernels.layout import MIN_GAIN, Boxes, ClimbSpace, Index, Rules
 from ranbox_gui.kernels.simd import (
     add,
@@ -297,7 +297,7 @@ def _survey(
     return listed
 
 
-@entry
+@unvectorised_entry
 def climb_boxes(
     index: Index, reference: Index, rules: Rules, work: ClimbSpace, seed: int, first_trial: int, boxes: Boxes,
     wanted: np.ndarray, measures: np.ndarray, stop: np.ndarray,

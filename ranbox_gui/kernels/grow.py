@@ -9,7 +9,7 @@ from ranbox_gui.kernels.counting import refresh, set_interval, set_open
 from ranbox_gui.kernels.draws import below, draw
 from ranbox_gui.kernels.histograms import histograms, weight_of
 from ranbox_gui.kernels.intervals import best_interval, score_and_price, with_cut_paid
-from ranbox_gui.kernels.jit import entry, inlined, inner
+from ranbox_gui.kernels.jit import inlined, inner, unvectorised_entry
 from ranbox_gui.kernels.layout import MIN_GAIN, UNUSED, Boxes, GrowSpace, Index, Rules, Tally
 from ranbox_gui.kernels.shrinking import around_row, rows_held, shrink_around
 from ranbox_gui.kernels.simd import is_raised
@@ -192,7 +192,7 @@ def _drop_a_cut(
     return True
 
 
-@entry
+@unvectorised_entry
 def grow_boxes(
     index: Index, reference: Index, rules: Rules, work: GrowSpace, seed: int, first_trial: int,
     boxes: Boxes, measures: np.ndarray, stop: np.ndarray,

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from ranbox_gui.kernels.jit import entry, inlined, inner
+from ranbox_gui.kernels.jit import inlined, inner, unvectorised_entry
 from ranbox_gui.kernels.layout import MIN_GAIN, UNUSED
 from ranbox_gui.kernels.peak_layout import (
     COLUMN,
@@ -227,7 +227,7 @@ def _seed(grid: PeakGrid, terms: PeakTerms, space: PeakSpace, bands: np.ndarray,
             promise[base + edge] = 0.0
 
 
-@entry
+@unvectorised_entry
 def grow_peak_boxes(
     grid: PeakGrid,
     terms: PeakTerms,

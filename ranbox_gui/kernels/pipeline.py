@@ -1,3 +1,9 @@
+"""numba's compiler, without the work that these kernels do not need. That more than halves a first start.
+
+numba optimises every function and makes machine code of it, and does both again for each caller that takes it in.
+Here an inner kernel stays plain LLVM, and each entry is optimised once, with all that it calls.
+"""
+
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,6 +16,12 @@ from numba.core.typed_passes import NativeLowering
 from ranbox_gui.kernels.bundles import Bundle
 from ranbox_gui.kernels.shortcuts import quick_typing
 
+_IDLE_PASSES = {
+    "WithLifting", "InlineClosureLikes", "MakeFunctionToJitFunction", "InlineInlinables", "NopythonRewrites",
+    "FindLiterallyCalls", "LiteralUnroll", "RewriteDynamicRaises", "RewriteSemanticConstants", "DeadBranchPrune",
+}  # fmt: skip
+"""No kernel has a `with`, a closure, a `raise`, arithmetic on whole arrays, or a branch that depends on a type."""
+
 
 class _Library(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
@@ -17,7 +29,8 @@ class _Library(JITCodeLibrary):
 
 
 class _InnerLibrary(_Library):
-    codegen = SimpleNamespace(set_env=lambda *_: None)
+    codegen: Any = SimpleNamespace(set_env=lambda *_: None)
+    """There is no machine code to give a Python environment to."""
 
     def finalize(self) -> None:
         self._finalized = True
@@ -48,29 +61,25 @@ class _Lower(Lower):
     def delvar(self, name: str) -> None:
         """Without reference counts, a value that is no longer used needs no clearing."""
 
-    def incref(self, kind: Any, value: Any) -> None:
-        pass
-
-    decref = incref
-
 
 @register_pass(mutates_CFG=True, analysis_only=False)
 class _Lowering(NativeLowering):
     _name = "ranbox_lowering"
-    lowering_class = _Lower
+    lowering_class: Any = _Lower
 
 
-_IDLE = {"WithLifting", "InlineClosureLikes", "MakeFunctionToJitFunction", "InlineInlinables", "NopythonRewrites", "FindLiterallyCalls", "LiteralUnroll", "RewriteDynamicRaises", "RewriteSemanticConstants", "DeadBranchPrune"}
-
-
-class Pipeline(Compiler):
+class QuickCompiler(Compiler):
     def define_pipelines(self) -> list[Any]:
         state = self.state
         kind = _InnerLibrary if state.flags.no_cpython_wrapper else _EntryLibrary
-        state.typingctx = quick_typing(state.typingctx)
         state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
+        state.typingctx = quick_typing(state.typingctx)
         manager = DefaultPassBuilder.define_nopython_pipeline(state)
-        manager.passes = [(_Lowering if step is NativeLowering else step, title) for step, title in manager.passes if step.__name__ not in _IDLE]
+        manager.passes = [
+            (_Lowering if step is NativeLowering else step, title)
+            for step, title in manager.passes
+            if step.__name__ not in _IDLE_PASSES
+        ]
         manager.finalize()
         return [manager]

@@ -6,7 +6,7 @@ from ranbox_gui.kernels import layout
 from ranbox_gui.kernels.centring import hold_rows
 from ranbox_gui.kernels.density import densest_row
 from ranbox_gui.kernels.draws import draw, trial_key
-from ranbox_gui.kernels.jit import entry
+from ranbox_gui.kernels.jit import unvectorised_entry
 from ranbox_gui.kernels.layout import Index, Rules, SeedSpace
 from ranbox_gui.kernels.neighbours import cluster_rows
 from ranbox_gui.kernels.points import gather_ranks
@@ -14,7 +14,7 @@ from ranbox_gui.kernels.screening import SHARPEST
 from ranbox_gui.kernels.simd import is_raised
 
 
-@entry
+@unvectorised_entry
 def seed_boxes(
     index: Index, rules: Rules, work: SeedSpace, subspaces: np.ndarray, seed: int, first_trial: int,
     boxes: np.ndarray, stop: np.ndarray,

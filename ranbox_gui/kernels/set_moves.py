@@ -9,7 +9,7 @@ from ranbox_gui.kernels.climb import tally_slot
 from ranbox_gui.kernels.counting import count_both, refresh
 from ranbox_gui.kernels.draws import below, draw, trial_key
 from ranbox_gui.kernels.histograms import histograms
-from ranbox_gui.kernels.jit import entry, inner
+from ranbox_gui.kernels.jit import inner, unvectorised_entry
 from ranbox_gui.kernels.layout import MIN_GAIN, Boxes, ClimbSpace, GrowSpace, Index, Rules
 from ranbox_gui.kernels.shrinking import around_row, rows_held
 from ranbox_gui.kernels.statistics import r_reg, sample_expectation, z_pl
@@ -77,7 +77,7 @@ def _propose(
     return sets.propose_sets(found, scratch.rest[:count], scratch.sets)
 
 
-@entry
+@unvectorised_entry
 def seed_sets(index: Index, boxes: Boxes, seed: int, first_trial: int) -> None:
     """A seed takes a random row's categories and blanks, for as long as enough rows are expected in it."""
     rows, cells = len(index.cell), index.position.shape[1] - 1
@@ -103,7 +103,7 @@ def seed_sets(index: Index, boxes: Boxes, seed: int, first_trial: int) -> None:
                     expected = narrowed
 
 
-@entry
+@unvectorised_entry
 def climb_sets(
     index: Index, reference: Index, rules: Rules, work: ClimbSpace, scratch: GrowSpace, boxes: Boxes,
     wanted: np.ndarray, measures: np.ndarray,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ranbox_gui.kernels import sets
-from ranbox_gui.kernels.jit import entry, inlined, inner
+from ranbox_gui.kernels.jit import inlined, inner, unvectorised_entry
 from ranbox_gui.kernels.layout import MIN_GAIN, UNUSED, Boxes, Index
 
 _ROWS_TRIED = 1024
@@ -53,7 +53,7 @@ def shrink_around(index: Index, row: np.ndarray, box: Boxes, max_volume: float) 
             edges[widest, 1] -= 1
 
 
-@entry
+@unvectorised_entry
 def shrink_boxes(index: Index, boxes: Boxes, max_volume: float) -> None:
     """Each around a row near its middle, so that it does not end up empty."""
     rows, cells = len(index.cell), index.position.shape[1] - 1

@@ -11,27 +11,19 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import partial
 from pathlib import Path
-from typing import NoReturn
 
 import numpy as np
 
 from ranbox_gui import kernels
-from ranbox_gui.cuts.box import Objective
-from ranbox_gui.kernels import layout, peak_layout
 from ranbox_gui.kernels.cache import mark_compiled, needs_compiling
-from ranbox_gui.kernels.layout import Sides
+from ranbox_gui.kernels.parts import PARTS as PARTS
+from ranbox_gui.kernels.parts import compile_as_child as compile_as_child
 from ranbox_gui.methods.base import Method
-from ranbox_gui.methods.isolation import path_lengths
 from ranbox_gui.methods.kernel_settings import Climb
-from ranbox_gui.methods.pairs.bins import Bins
-from ranbox_gui.methods.pairs.spots import PairScan
-from ranbox_gui.methods.scanning import ClimbJob
 from ranbox_gui.monitor import POLL_SECONDS, Monitor
-from ranbox_gui.space.copula import build_index
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.tables.from_python import to_arrow
 
@@ -41,58 +33,9 @@ _FRUGAL = {"OPENBLAS_NUM_THREADS": "1", "NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTIN
 _CHILD_POLL_SECONDS = 0.02
 """A child compiles for seconds, and each look at it reports progress."""
 
-
-def _load_scan(part: str) -> None:
-    """Loads a part by calling it with no trials, and an index that needs no kernel to be made."""
-    index, stop, wanted = layout.empty_index([0, 0], 32, 4), np.zeros(1, np.uint8), np.ones(0, bool)
-    rules = ClimbJob(Sides(index, index, layout.VOLUME), Objective(""), Climb(), 0).rules
-    boxes, measures = layout.new_boxes(index, np.zeros((0, 2))), np.zeros((0, layout.N_MEASURES))
-    climbing, growing = layout.climb_space(index, index, 2), layout.grow_space(index, index, 2, None)
-    if part == "climb":
-        kernels.climb_boxes(index, index, rules, climbing, 0, 0, boxes, wanted, measures, stop)
-    elif part == "grow":
-        kernels.grow_boxes(index, index, rules, growing, 0, 0, boxes, measures, stop)
-        kernels.shrink_boxes(index, boxes, 0.5)
-    elif part == "sets":
-        kernels.seed_sets(index, boxes, 0, 0)
-        kernels.climb_sets(index, index, rules, climbing, growing, boxes, wanted, measures)
-    else:
-        kernels.seed_boxes(
-            index, rules, layout.seed_space(index, 2, 32), boxes.columns, 0, 0, boxes.edges, stop
-        )
-
-
-def _load_small_ones() -> None:
-    index = build_index([np.arange(32.0)] * 2, 4, Monitor())
-    boxes = layout.new_boxes(index, np.zeros((0, 2)))
-    kernels.centre_boxes(index.position, 0.5, boxes.columns, boxes.edges)
-    PairScan(Bins(index, np.eye(2), np.ones(2, bool))).spots(1, 1, Monitor())
-    path_lengths([np.arange(4.0)] * 2, 0, Monitor(), trees=1)
-
-
-def _load(part: str) -> None:
-    with kernels.unvectorised():
-        _load_scan(part)
-    if part == "climb":
-        _load_small_ones()
-
-
-def _load_peaks() -> None:
-    grid = peak_layout.peak_grid([np.zeros(1)], [1], [0], np.zeros(1))
-    terms, space = peak_layout.PeakTerms(0.0, 0.0, np.zeros(1), 0.0, 0.0, 0), peak_layout.peak_space(grid, 1)
-    bands, boxes = np.zeros((0, 3, 2), np.int64), np.zeros((0, 1, 1, 3), np.int64)
-    with kernels.unvectorised():
-        kernels.grow_peak_boxes(grid, terms, space, bands, boxes, np.zeros((0, 1)))
-
-
-PARTS: dict[str, Callable[[], None]] = {
-    **{part: partial(_load, part) for part in ("grow", "climb", "sets", "seed")},
-    "peaks": _load_peaks,
-}
-"""Every kernel has one signature, so tiny searches compile them all. The parts can compile side by side."""
-
-
-EVERYDAY = ("grow", "climb")
+ALWAYS = ("small", "grow")
+"""The parts that any search may need. The first is done first, and is loaded while the others compile."""
+EVERYDAY = (*ALWAYS, "climb")
 """All the parts that the four questions need for a table of numbers."""
 
 _children: dict[str, subprocess.Popen[bytes]] = {}
@@ -107,8 +50,9 @@ _importing = threading.Lock()
 
 def parts_needed(kind: type[Method], data: Selection | None) -> list[str]:
     """The parts of the kernels for a search of this kind in these rows, or without any, in simulated numbers."""
-    parts = list(EVERYDAY)
-    if data is not None and (data.categories or data.blanks):
+    climbs = kind.is_automatic or issubclass(kind, Climb)
+    parts = list(EVERYDAY if climbs else ALWAYS)
+    if climbs and data is not None and (data.categories or data.blanks):
         parts.append("sets")
     if issubclass(kind, Climb):
         parts.append("seed")
@@ -146,25 +90,15 @@ def import_libraries(monitor: Monitor) -> None:
         to_arrow("", np.zeros(0))
 
 
-def compile_as_child(name: str) -> NoReturn:
-    """Ends the process at once. A search may be waiting for that, and freeing the compiler's objects is slow."""
-    gc.disable()
-    # numba imports them if it can, and no kernel needs them.
-    sys.modules.update(dict.fromkeys(["scipy.linalg", "awkward"]))  # type: ignore[arg-type]
-    PARTS[name]()
-    mark_compiled(name)
-    os._exit(0)
-
-
 def _start_children(parts: Iterable[str]) -> None:
-    program, quiet = [sys.executable, "-P", "-m", "ranbox_gui.window"], subprocess.DEVNULL
+    program, quiet = [sys.executable, "-P", "-m", "ranbox_gui.kernels.parts"], subprocess.DEVNULL
     if getattr(sys, "frozen", False):
-        program = [str(Path(sys.executable).with_stem("ranbox-gui"))]
+        program = [str(Path(sys.executable).with_stem("ranbox-gui")), "--compile"]
     with _starting:
         for part in parts:
             if _open_blocks and part not in _children and needs_compiling(part):
                 _children[part] = subprocess.Popen(
-                    [*program, "--compile", part], stdin=quiet, stderr=quiet, env=os.environ | _FRUGAL
+                    [*program, part], stdin=quiet, stderr=quiet, env=os.environ | _FRUGAL
                 )
 
 
