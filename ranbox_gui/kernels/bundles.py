@@ -1,4 +1,4 @@
-"""Passes the named tuples of `layout` to kernels by address. A kernel reads their fields by name, and makes none.
+"""Passes the named tuples of the layouts to kernels by address. A kernel reads their fields by name, and makes none.
 
 numba would copy one at every call and assignment, as some hundreds of numbers, which is slow to compile.
 """
@@ -21,6 +21,7 @@ from numba.extending import (
 )
 
 from ranbox_gui.kernels.layout import ClimbSpace, GrowSpace, Index, Rules, SeedSpace, Tally
+from ranbox_gui.kernels.peak_layout import PeakGrid, PeakSpace, PeakTerms
 
 _WORD = ir.IntType(64)
 
@@ -85,7 +86,10 @@ def _fill(bundle: Bundle, source: Any, start: Any, c: Any) -> Any:
     """Copies the fields of a Python tuple to `start`, and returns whether that failed."""
     failed = cgutils.false_bit
     for place, (name, kind) in enumerate(bundle.fields.items()):
-        item, address = c.pyapi.tuple_getitem(source, place), _address(c.context, c.builder, bundle, start, name)
+        item, address = (
+            c.pyapi.tuple_getitem(source, place),
+            _address(c.context, c.builder, bundle, start, name),
+        )
         if isinstance(kind, Bundle):
             is_error = _fill(kind, item, address, c)
         elif isinstance(kind, types.Array):
@@ -110,5 +114,5 @@ def _type_of(value: Any, context: Any) -> Bundle:
     return Bundle(type(value).__name__, fields)
 
 
-for _kind in (Index, Rules, Tally, ClimbSpace, GrowSpace, SeedSpace):
+for _kind in (Index, Rules, Tally, ClimbSpace, GrowSpace, SeedSpace, PeakGrid, PeakTerms, PeakSpace):
     typeof_impl.register(_kind, _type_of)

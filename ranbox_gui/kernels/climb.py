@@ -21,6 +21,7 @@ from ranbox_gui.kernels.counting import (
     set_span,
 )
 from ranbox_gui.kernels.draws import below, draw, trial_key
+from ranbox_gui.kernels.following import follow_move
 from ranbox_gui.kernels.jit import inlined, inner, unvectorised_entry
 from ranbox_gui.kernels.layout import MIN_GAIN, Boxes, ClimbSpace, Index, Rules
 from ranbox_gui.kernels.simd import (
@@ -119,7 +120,7 @@ def _hopeful_moves(
     )
     expected = multiply(span, doubles(peek(box.other_volume, slot)))
     if not rules.use_ratio:
-        return z_may_beat(bound, n_in, expected)
+        return z_may_beat(bound, index.order.shape[1], n_in, expected)
     spare = subtract(multiply(n_in, doubles(1.0000001 / score)), doubles(rules.regulariser))
     if rules.background == layout.SAMPLE:
         return lanes_less(doubles(0.0), spare)
@@ -284,8 +285,9 @@ def _survey(
             if n_jumped < 0:
                 n_jumped = count_inside(index, work.box, slot, column, jump[0], jump[1])
             hopeful &= ~((low == 0) | (high == cells) << 3)
-            # A step as long as the interval stops short, at an edge that was not counted.
-            hopeful &= 0b110 * (step >= high - low) | _hopeful_moves(
+            # A step as long as the interval stops short, at an edge that was not counted. Once is enough.
+            stops_short = (step >= high - low) & (high - low > 1) & (peek(work.tried_step, slot) == 0)
+            hopeful &= 0b110 * stops_short | _hopeful_moves(
                 index, rules, work, bound, score, held, growth, slot, column, lows, highs, jump, n_jumped
             )
         poke(work.tried_step, slot, step)
@@ -332,11 +334,13 @@ def climb_boxes(
             is_seed = round_number < 0
             if is_seed or chosen >= 0:
                 _place(index, reference, rules, work, growth, whole, chosen)
+                follow_move(index, work, columns, chosen, best[1])
+            if round_number == 0 or chosen >= 0:
                 is_bounded = (
                     best[0] > 0 and (rules.use_ratio or rules.background == layout.VOLUME) and not with_blanks
                 )
                 if is_bounded and not rules.use_ratio:
-                    bound = z_bound(best[0], best[1] / best[2], index.order.shape[1])
+                    bound = z_bound(best[0], best[1], best[2], index.order.shape[1])
             if is_seed:
                 listed, work.hopeful[0] = 1, last_ordered << _MOVES | 1
             else:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ranbox_gui.kernels.jit import inlined, inner
 from ranbox_gui.kernels.layout import WORD_LANES, Index, Tally
-from ranbox_gui.kernels.popcount import MOST_WORDS, add_common, no_counts, total_of
+from ranbox_gui.kernels.popcount import BY_TABLE, MOST_WORDS, add_common, no_counts, total_of
 from ranbox_gui.kernels.simd import (
     both,
     differ,
@@ -156,7 +156,7 @@ def count_below(index: Index, tally: Tally, slot: int, column: int, edge: int) -
 def count_inside(index: Index, tally: Tally, slot: int, column: int, low: int, high: int) -> int:
     """`count_between` in one pass, for edges that are not worth remembering."""
     _, edges, words = index.below.shape
-    if words >= LONG_WORDS:
+    if BY_TABLE or words >= LONG_WORDS:
         before, upto = peek(tally.counted, slot * edges + low), peek(tally.counted, slot * edges + high)
         if (before | upto) >= 0:
             return upto - before
@@ -193,10 +193,9 @@ def count_ahead(
         slot * edges + wanted[2],
         slot * edges + wanted[3],
     )
-    if (
-        words >= LONG_WORDS
-        and (peek(counted, first) | peek(counted, second) | peek(counted, third) | peek(counted, fourth)) >= 0
-    ):
+    if (BY_TABLE or words >= LONG_WORDS) and (
+        peek(counted, first) | peek(counted, second) | peek(counted, third) | peek(counted, fourth)
+    ) >= 0:
         return -1
     word = n_first = n_second = n_third = n_fourth = n_jumped = 0
     while word < words:

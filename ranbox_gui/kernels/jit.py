@@ -17,7 +17,7 @@ KNOWN_NUMBA = "0.68."
 if numba.__version__.startswith(KNOWN_NUMBA):
     from ranbox_gui.kernels.pipeline import QuickCompiler as Compiler
 else:
-    from numba.core.compiler import Compiler  # type: ignore[assignment]
+    from numba.core.compiler import Compiler  # type: ignore[no-redef]
 
 # Kernels allocate nothing, so they can do without numba's runtime and its atomic reference counts.
 _FLAGS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -47,7 +47,7 @@ def inner(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """An `inner` kernel so hot that calling it would cost more than its work."""
+    """An `inner` kernel so hot that calling it would cost more than its work. It is copied into each caller."""
     return cast(F, numba.njit(forceinline=True, **_INNER)(function))
 
 

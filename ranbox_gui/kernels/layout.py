@@ -151,6 +151,10 @@ class ClimbSpace(NamedTuple):
     blank_rows: np.ndarray
     """How many of all the rows pass each cut by being blank."""
     outer_set: np.ndarray
+    followed: np.ndarray
+    """uint64 (dims, words): `box.others` as it was when its rows were last visited."""
+    in_cell: np.ndarray
+    """int32 (dims, edges + 1): how many of those lie in the cell below each edge, and last in none."""
 
 
 class GrowSpace(NamedTuple):
@@ -259,7 +263,11 @@ def climb_space(index: Index, reference: Index, dims: int) -> ClimbSpace:
         np.zeros(set_words(index), np.uint64),
     )
     step, jump = np.zeros(dims), np.zeros((dims, 2), np.int64)
-    return ClimbSpace(box, outer, step, tried_step, jumps, hopeful, jump, n_jumped, blank_rows, outer_set)
+    followed = aligned_zeros(box.others.shape, np.uint64)
+    in_cell = np.zeros((dims, index.position.shape[1] + 1), np.int32)
+    return ClimbSpace(
+        box, outer, step, tried_step, jumps, hopeful, jump, n_jumped, blank_rows, outer_set, followed, in_cell
+    )
 
 
 def grow_space(index: Index, reference: Index, dims: int, usable: Sequence[int] | None) -> GrowSpace:

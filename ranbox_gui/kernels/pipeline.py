@@ -13,7 +13,6 @@ from numba.core.compiler_machinery import register_pass
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 
-from ranbox_gui.kernels.bundles import Bundle
 from ranbox_gui.kernels.shortcuts import quick_typing
 
 _IDLE_PASSES = {
@@ -50,13 +49,11 @@ class _EntryLibrary(_Library):
 
 
 class _Lower(Lower):
-    def extract_function_arguments(self) -> Any:
-        values = super().extract_function_arguments()
-        for kind, value in zip(self.fndesc.argtypes, values, strict=True):
-            if isinstance(kind, Bundle):
-                # LLVM may then read a field before a loop, even if only a branch in it needs the field.
-                value.attributes.dereferenceable, value.attributes.align = 8 * kind.words, 8
-        return values
+    def pre_lower(self) -> None:
+        """Only an `inlined` kernel is copied into its callers. Copies take time to compile, and crowd the registers."""
+        super().pre_lower()
+        if not self.flags.forceinline:
+            self.function.attributes.add("noinline")
 
     def delvar(self, name: str) -> None:
         """Without reference counts, a value that is no longer used needs no clearing."""

@@ -17,14 +17,14 @@ from ranbox_gui.kernels.layout import WORD_LANES
 from ranbox_gui.kernels.simd import call
 
 _FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
-_BY_TABLE = "+avx2" in _FEATURES and "+avx512vpopcntdq" not in _FEATURES
+BY_TABLE = "+avx2" in _FEATURES and "+avx512vpopcntdq" not in _FEATURES
 _WORDS, _INSTRUCTION = (8, "llvm.x86.avx512.{}.512") if "+avx512bw" in _FEATURES else (4, "llvm.x86.avx2.{}")
 """How many words a register holds, and how its instructions are named."""
-MOST_WORDS = 255 // (8 * WORD_LANES // _WORDS) * WORD_LANES if _BY_TABLE else 2**40
+MOST_WORDS = 255 // (8 * WORD_LANES // _WORDS) * WORD_LANES if BY_TABLE else 2**40
 """Each register adds up to 8 to a byte."""
 
 _BYTES, _SHORTS, _LONGS = (ir.VectorType(ir.IntType(bits), 64 * _WORDS // bits) for bits in (8, 16, 64))
-_STORED = _BYTES if _BY_TABLE else ir.VectorType(ir.IntType(64), WORD_LANES)
+_STORED = _BYTES if BY_TABLE else ir.VectorType(ir.IntType(64), WORD_LANES)
 
 
 class _Counts(types.Type):
@@ -63,7 +63,7 @@ def _looked_up(builder: Any, shared: Any, own: Any) -> Any:
 @intrinsic
 def add_common(_: Any, counts: Any, shared: Any, own: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        if not _BY_TABLE:
+        if not BY_TABLE:
             return builder.add(args[0], call(builder, "llvm.ctpop.v8i64", _STORED, builder.and_(*args[1:])))
         pairs = zip(_registers(builder, args[1]), _registers(builder, args[2]), strict=True)
         return reduce(builder.add, (_looked_up(builder, *each) for each in pairs), args[0])
@@ -76,7 +76,7 @@ def total_of(_: Any, counts: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         sums = (
             call(builder, _INSTRUCTION.format("psad.bw"), _LONGS, args[0], _BYTES(None))
-            if _BY_TABLE
+            if BY_TABLE
             else args[0]
         )
         return call(builder, f"llvm.vector.reduce.add.v{sums.type.count}i64", ir.IntType(64), sums)

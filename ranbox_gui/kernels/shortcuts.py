@@ -1,4 +1,4 @@
-"""Quicker ways for numba to find the types in a kernel. They find the same ones."""
+"""Quicker ways for numba to find the types in a kernel. `pipeline.py` uses them."""
 
 import copy
 import operator
@@ -43,7 +43,14 @@ _STAND_INS = {id(min): _extreme(operator.lt), id(max): _extreme(operator.gt), id
 def quick_typing(usual: Any) -> Any:
     """A typing context that remembers its answers. numba asks about every operation in a kernel several times."""
     quick = copy.copy(usual)
-    signature = cache(lambda function, args: usual.resolve_function_type(function, args, {}))
+
+    @cache
+    def signature(function: Any, args: tuple[Any, ...]) -> Any:
+        if isinstance(function, types.Dispatcher):
+            # A kernel would be compiled again for each constant that it is given.
+            args = tuple(map(types.unliteral, args))
+        return usual.resolve_function_type(function, args, {})
+
     quick.resolve_function_type = lambda function, args, kws: (
         usual.resolve_function_type(function, args, kws) if kws else signature(function, tuple(args))
     )

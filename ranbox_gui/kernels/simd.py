@@ -1,4 +1,4 @@
-"""512-bit vectors as values in kernels: 8 words of a bitset, 16 floats or 8 doubles.
+"""512-bit vectors as values in kernels: 8 words of a bitset, 16 floats or counts, or 8 doubles.
 
 LLVM splits them to fit any processor. Unlike loops left to the auto-vectoriser they need no alias
 checks or remainder loops, which dominate on bitsets of a few dozen words. Arrays are padded to
@@ -25,7 +25,9 @@ class _Vector(types.Type):
 _WORDS = ir.VectorType(ir.IntType(64), WORD_LANES)
 _FLOATS = ir.VectorType(ir.FloatType(), FLOAT_LANES)
 _DOUBLES = ir.VectorType(ir.DoubleType(), WORD_LANES)
-_LLVM_TYPES = {types.uint64: _WORDS, types.float32: _FLOATS, types.float64: _DOUBLES}
+_INTEGERS = ir.VectorType(ir.IntType(32), FLOAT_LANES)
+"""Also for treating the lanes of a vector of floats as whole numbers."""
+_LLVM_TYPES = {types.uint64: _WORDS, types.int32: _INTEGERS, types.float32: _FLOATS, types.float64: _DOUBLES}
 
 
 @register_model(_Vector)
@@ -150,10 +152,6 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     return a(a, a, a), build
 
 
-# For treating the lanes of a vector of floats as whole numbers.
-_INTEGERS = ir.VectorType(ir.IntType(32), FLOAT_LANES)
-
-
 def _pair_products(builder: Any, a: Any, b: Any) -> Any:
     """The products of the two 16-bit halves of each lane, added up. Most processors have one instruction for it."""
     halves, wide = (ir.VectorType(ir.IntType(bits), 2 * FLOAT_LANES) for bits in (16, 32))
@@ -270,6 +268,34 @@ def lanes_less(_: Any, a: Any, b: Any) -> Any:
         return builder.zext(lanes, ir.IntType(64))
 
     return types.int64(a, a), build
+
+
+@intrinsic
+def lanes_differing(_: Any, a: Any, b: Any) -> Any:
+    """A bit for each lane, set where two vectors of words differ."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        lanes = builder.bitcast(builder.icmp_unsigned("!=", *args), ir.IntType(WORD_LANES))
+        return builder.zext(lanes, ir.IntType(64))
+
+    return types.int64(a, a), build
+
+
+@intrinsic
+def running_totals(_: Any, counts: Any, start: Any) -> Any:
+    """In each lane, `start` and all the counts up to and with its own."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        totals, zeros, lanes = args[0], _INTEGERS(None), range(FLOAT_LANES)
+        # Within fours first, which most processors shift in one step. Then each half adds the last of the one before.
+        moves = [[lane - by if lane % 4 >= by else FLOAT_LANES for lane in lanes] for by in (1, 2)]
+        moves += [[lane - lane % by - 1 if lane & by else FLOAT_LANES for lane in lanes] for by in (4, 8)]
+        for move in moves:
+            totals = builder.add(totals, builder.shuffle_vector(totals, zeros, _INTEGERS(move)))
+        first = builder.insert_element(zeros, args[1], ir.IntType(32)(0))
+        return builder.add(totals, builder.shuffle_vector(first, first, zeros))
+
+    return counts(counts, types.int32), build
 
 
 @intrinsic

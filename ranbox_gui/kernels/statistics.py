@@ -43,23 +43,30 @@ def z_may_pass(n_in: float, n_out: float, inside: float, outside: float, bar: fl
 
 
 @inlined
-def z_bound(score: float, density: float, rows: int) -> Bound:
-    """A bound for Z against a volume of at most a half. `density` is the best box's rows over those expected.
+def z_bound(score: float, n_in: float, n_expected: float, rows: int) -> Bound:
+    """A bound for Z against the volume, which is tight for boxes like the best, whose measures these are.
 
-    The logarithm gives way to its tangent at that density, and the rows outside the box to a parabola: both lie
-    above, and are tight for boxes like the best.
+    Z² / 2 has the logarithms of the densities inside and outside. Each is that of the best box, plus ln x for some x
+    near 1. Inside, ln x is at most (x - 1)(x + 5) / (4x + 2). Outside, x is nearer to 1, and x - 1 will do.
     """
-    return math.log(density) - 2, 1 / density, 0.4999999 * score * score - 1e-9, 2.001 / rows
+    dense, sparse = n_in / n_expected, max(rows - n_in, 1.0) / (rows - n_expected)
+    per_row_outside, bar = math.log(sparse) - 1, 0.4999999 * score * score - 1e-9 - 1e-13 * rows
+    return dense, sparse, math.log(dense) - per_row_outside, rows * per_row_outside - bar
 
 
 @inlined
-def z_may_beat(bound: Bound, n_in: Any, expected: Any) -> int:
-    """A bit for each lane's box, unless it certainly does not beat the best."""
-    intercept, slope, bar, curve = bound
-    excess = subtract(n_in, expected)
-    outside = add(expected, multiply(doubles(curve), multiply(excess, excess)))
-    inside = multiply(n_in, add(multiply(doubles(intercept), expected), multiply(doubles(slope), n_in)))
-    return lanes_less(multiply(subtract(doubles(bar), outside), expected), inside)
+def z_may_beat(bound: Bound, rows: int, n_in: Any, expected: Any) -> int:
+    """A bit for each lane's box, unless it certainly does not beat the best. The divisions are multiplied out."""
+    dense, sparse, slope, intercept = bound
+    every = doubles(float(rows))
+    n_out, due_out = subtract(every, n_in), multiply(subtract(every, expected), doubles(sparse))
+    linear = add(multiply(n_in, doubles(slope)), doubles(intercept))
+    rest = add(multiply(linear, due_out), multiply(n_out, n_out))
+    due = multiply(expected, doubles(dense))
+    loss = multiply(multiply(n_in, subtract(due, n_in)), add(n_in, multiply(due, doubles(5.0))))
+    half_unit = multiply(due, add(add(n_in, n_in), due))
+    beats = lanes_less(multiply(loss, due_out), multiply(add(rest, rest), half_unit))
+    return beats & lanes_less(expected, n_in)
 
 
 @inlined

@@ -1,14 +1,16 @@
 import itertools
 
-import numba
 import numpy as np
 import pytest
 
 from ranbox_gui.kernels.counting import count_both, count_if_few
+from ranbox_gui.kernels.following import follow_rows
+from ranbox_gui.kernels.layout import climb_space
 from ranbox_gui.methods import scanning
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.options import Options
 from tests import naive
+from tests.kernels.compiled import compiled
 from tests.samples import climb_in, index_of, sides_of, tied_values
 
 
@@ -100,10 +102,18 @@ def test_seeding_from_a_sample_equals_the_event_loop(seeding, dims, monkeypatch)
     assert_equals_twin(values, Options(seeding=seeding), np.tile(np.arange(dims), (2, 1)), 150)
 
 
-@pytest.mark.parametrize("background", ["volume", "sidebands"])
-def test_the_climb_on_long_bitsets_equals_the_event_loop(background):
-    values = tied_values(np.random.default_rng(0), 34_000, 6)
-    options = Options(seeding="centre", background=background)
+@pytest.mark.parametrize(
+    ("rows", "background", "statistic"),
+    [
+        (34_000, "volume", "ratio"),
+        (34_000, "sidebands", "ratio"),
+        (4200, "volume", "zpl"),
+        (4200, "sidebands", "ratio"),
+    ],
+)
+def test_the_climb_on_long_bitsets_equals_the_event_loop(rows, background, statistic):
+    values = tied_values(np.random.default_rng(0), rows, 6)
+    options = Options(seeding="centre", background=background, statistic=statistic)
     assert_equals_twin(values, options, np.array([[0, 1, 2, 3, 4, 5], [0, 1, 2, 3, 4, 5]]))
 
 
@@ -117,7 +127,7 @@ def test_long_bitsets_hold_the_rows_below_each_edge():
 
 
 def test_common_bits_are_counted_in_full_bitsets_of_any_length():
-    call, rng = numba.njit(lambda first, second: count_both(first, second)), np.random.default_rng(0)
+    call, rng = compiled(lambda first, second: count_both(first, second)), np.random.default_rng(0)
     for words in (8, 120, 128, 136, 248, 256, 1000):
         full, (first, second) = (
             np.full(words, 2**64 - 1, np.uint64),
@@ -132,10 +142,24 @@ def test_few_rows_are_counted_at_every_edge_and_many_are_left_for_later(passing)
     rng = np.random.default_rng(passing)
     cell, rows = rng.integers(20, size=(512 * 80, 2), dtype=np.uint16), rng.permutation(512 * 80) < passing
     counted = np.full(21, 7, np.int32)
-    call = numba.njit(lambda *arguments: count_if_few(*arguments))
-    call(cell, np.packbits(rows, bitorder="little").view(np.uint64), counted, 1)
+    call = compiled(lambda cell, others, counted: count_if_few(cell, others, counted, 1))
+    call(cell, np.packbits(rows, bitorder="little").view(np.uint64), counted)
     expected = [(cell[rows, 1] < edge).sum() for edge in range(21)] if passing < 100 else [0] + [-1] * 20
     assert counted.tolist() == expected
+
+
+def test_followed_rows_are_counted_at_every_edge():
+    call, rng = compiled(lambda index, work: follow_rows(index, work, 1, 2)), np.random.default_rng(0)
+    for rows, cells in ((300, 16), (4096, 100), (9000, 33)):
+        index = index_of(tied_values(rng, rows, 3), cells)
+        index.cell[::7, 2] = cells  # Blanks lie below no edge.
+        work = climb_space(index, index, 2)
+        for share in (0.01, 0.9, 0.02, 0.0):
+            passing = rng.random(rows) < share
+            work.box.others[1].view(np.uint8)[: -(-rows // 8)] = np.packbits(passing, bitorder="little")
+            call(index, work)
+            expected = [(index.cell[passing, 2] < edge).sum() for edge in range(cells + 1)]
+            assert work.box.counted.tolist() == [[0] * (cells + 1), expected]
 
 
 @pytest.mark.parametrize("seeding", ["kde", "kde-exact"])

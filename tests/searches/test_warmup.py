@@ -16,7 +16,15 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches import run
 from ranbox_gui.searches.runtime import warmup
 
-LATER = {"seed_boxes": "seed", "seed_sets": "sets", "climb_sets": "sets"}
+LATER = {
+    "climb_boxes": "climb",
+    "centre_boxes": "climb",
+    "seed_boxes": "seed",
+    "seed_sets": "sets",
+    "climb_sets": "sets",
+    "grow_peak_boxes": "peaks",
+}
+ALWAYS = "rank_column", "grid_columns", "count_pairs", "grow_tree", "add_path_lengths", "grow_boxes"
 
 
 @pytest.fixture
@@ -67,9 +75,15 @@ def test_the_command_compiles_each_part_when_first_needed_and_never_again(childr
     numbers = pd.DataFrame(np.random.default_rng(0).random((200, 3)), columns=list("abc"))
     numbers.to_csv(tmp_path / "numbers.csv", index=False)
     numbers.assign(kind=list("xyzw") * 50).to_csv(tmp_path / "mixed.csv", index=False)
-    for name, parts in (("numbers", ["climb", "grow"]), ("numbers", []), ("mixed", ["sets"]), ("mixed", [])):
+    known, automatic = ("--like-rows", "1,2,3"), ("--effort", "quick")
+    for name, asks, parts in (
+        ("mixed", known, ["grow", "small"]),
+        ("numbers", automatic, ["climb"]),
+        ("mixed", automatic, ["sets"]),
+        ("mixed", automatic, []),
+    ):
         warmup._loaded.clear()
-        assert ranbox("search", tmp_path / f"{name}.csv", "--mixed", "--effort", "quick")[0] == 0
+        assert ranbox("search", tmp_path / f"{name}.csv", "--mixed", *asks)[0] == 0
         assert taken(children) == parts
 
 
@@ -77,7 +91,7 @@ def test_a_power_study_compiles_only_its_own_parts(children, ranbox):
     sizes = "--rows", 200, "--columns", 3, "--gaussian-columns", 2, "--sets", 1, "--null-sets", 20
     status, _, notices = ranbox("power", "--method", "grow", "--trials", 2, "--values", 20, *sizes)
     assert status == 0, notices
-    assert taken(children) == ["climb", "grow"]
+    assert taken(children) == ["grow", "small"]
 
 
 def test_a_part_that_another_thread_loaded_is_not_waited_for_behind_its_next_one(children):
@@ -98,18 +112,27 @@ def test_nothing_lowers_a_priority():
     assert [path.name for path in sources if lowering.search(path.read_text(encoding="utf-8"))] == []
 
 
-@pytest.mark.parametrize("has_blanks", [False, True])
 @pytest.mark.parametrize(
-    "options",
-    [{"effort": "quick"}, {"like_rows": "1,2,3"}, {"method": "grow"}, {"preset": "physics", "trials": 5}],
+    ("options", "has_blanks", "later"),
+    [
+        ({"effort": "quick"}, False, {"climb"}),
+        ({"effort": "quick"}, True, {"climb", "sets"}),
+        ({"like_rows": "1,2,3"}, True, set()),
+        ({"reference": np.random.default_rng(1).random((200, 3))}, True, set()),
+        ({"method": "peaks"}, True, set()),
+        ({"method": "grow"}, True, set()),
+        ({"preset": "physics", "trials": 5}, True, {"climb", "sets", "seed"}),
+    ],
 )
-def test_no_search_uses_a_kernel_that_it_did_not_wait_for(monkeypatch, options, has_blanks):
+def test_no_search_uses_a_kernel_that_it_did_not_wait_for(monkeypatch, options, has_blanks, later):
     table, awaited, used = np.random.default_rng(0).random((200, 3)), set(), set()
     table[:40, 0] = np.nan if has_blanks else 0.5
+    warmup.load_kernels()
+    loaded = {name: getattr(kernels, name) for name in (*LATER, *ALWAYS)}
     monkeypatch.setattr(run, "load_kernels", lambda _, parts: awaited.update(parts))
     for name, part in LATER.items():
-        kernel = getattr(kernels, name)
-        monkeypatch.setattr(kernels, name, lambda *a, k=kernel, p=part: used.add(p) or k(*a))
+        monkeypatch.setattr(kernels, name, lambda *a, k=loaded[name], p=part: used.add(p) or k(*a))
     ranbox_gui.search(table, mixed=True, **options)
-    assert used <= awaited
-    assert ("sets" in awaited, "seed" in awaited) == (has_blanks, "preset" in options)
+    assert used == later == awaited - set(warmup.ALWAYS)
+    # A part that gave a kernel other types than a search does would leave the search to compile it again.
+    assert [name for name, kernel in loaded.items() if len(kernel.signatures) != 1] == []
