@@ -18,9 +18,10 @@ import numpy as np
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.accounts import AccountTotals, design_effect
-from ranbox_gui.space.selection import Selection
+from ranbox_gui.space.selection import Selection, pool_of
 from ranbox_gui.streams import stream
 
+MISMATCH = "mismatch"
 WORST_CASE = 2.0
 """A search finds where the reference is furthest off, and that is about this many times its typical error."""
 MOST_IN_TAILS = 3.0
@@ -55,11 +56,12 @@ class _Scale:
 
 def _in_order(rows: Selection, name: str) -> tuple[np.ndarray, np.ndarray]:
     """A column's finite values in ascending order, with their weights."""
-    order = np.argsort(values := rows.columns[name], kind="stable")
-    order = order[np.isfinite(values[order])]
-    weights = (
-        np.ones(len(order)) if rows.weights is None else rows.weights[order] / np.abs(rows.weights).max()
-    )
+    is_finite = np.isfinite(values := rows.columns[name])
+    if rows.weights is None:
+        return np.sort(values[is_finite]), np.ones(is_finite.sum())
+    order = np.argsort(values, kind="stable")
+    order = order[is_finite[order]]
+    weights = rows.weights[order] / np.abs(rows.weights).max()
     return values[order], weights
 
 
@@ -116,7 +118,10 @@ def _bins(values: np.ndarray, is_category: bool, count: int) -> np.ndarray:
     some = values[:: len(values) // 10_000 + 1]
     some = np.sort(some[~np.isnan(some)])
     edges = some[np.arange(1, count) * len(some) // count] if len(some) else some
-    return np.where(np.isnan(values), count, np.searchsorted(edges, values)).astype(np.uint8)
+    bins = np.isnan(values) * np.uint8(count)
+    for edge in edges:
+        bins += values > edge
+    return np.asarray(bins)
 
 
 class _Comparison:
@@ -129,14 +134,23 @@ class _Comparison:
         unit = np.abs(own).max()
         own, other = own / unit, other / (unit if is_absolute else np.abs(other).max())
         self._weights = own, other if is_absolute else other * (own.sum() / other.sum())
+        self._are_even = data.weights is None, reference.weights is None
         has_accounts = data.accounts is not None or reference.accounts is not None
         self._accounts = [AccountTotals(each) for each in (data, reference)] if has_accounts else []
+
+    def _sums(self, side: int, bins: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """One side's weight in each bin, and the variance of that."""
+        weights = self._weights[side]
+        if self._are_even[side]:
+            rows = np.bincount(bins, minlength=count)
+            return rows * weights[0], rows * weights[0] ** 2
+        return np.bincount(bins, weights, count), np.bincount(bins, weights**2, count)
 
     def moments(self, bins: np.ndarray, left_out: int = 1) -> np.ndarray:
         """Over the bins: chi-squared beyond its expectation, and the sum of one over each bin's variance."""
         sides, count = np.split(bins, [len(self._weights[0])]), int(bins.max()) + 1
-        found, expected = (np.bincount(*each, count) for each in zip(sides, self._weights, strict=True))
-        variance: np.ndarray = np.bincount(bins, np.concatenate(self._weights) ** 2, count)
+        (found, own_variance), (expected, other_variance) = (self._sums(n, sides[n], count) for n in (0, 1))
+        variance = own_variance + other_variance
         if self._accounts:
             fullest = (np.flatnonzero(side == found.argmax()) for side in sides)
             variance = variance * design_effect(*zip(self._accounts, fullest, strict=True))
@@ -163,13 +177,11 @@ def measure_mismatch(data: Selection, reference: Selection, is_absolute: bool, m
         both, is_category = np.r_[values, reference.columns[name]], name in data.categories
         by_column[name] = _allowance(comparison.moments(_bins(both, is_category, _BINS)))
         coarse.append(_bins(both, is_category, _PAIR_BINS))
-        if by_column[name] and (scale := _scale(data, reference, name)):
+        before = by_column[name] and comparison.moments(_bins(both, is_category, 2 * _BINS), left_out=0)[0]
+        if before > _CLEAR_CHI_SQUARED and (scale := _scale(data, reference, name)):
             # A new or a lost group moves the deciles too, but no change of scale explains it.
             aligned = np.r_[scale.in_reference(values), reference.columns[name]]
-            before, after = (
-                comparison.moments(_bins(each, False, 2 * _BINS), left_out=0) for each in (both, aligned)
-            )
-            if before[0] > max(4 * after[0], _CLEAR_CHI_SQUARED):
+            if before > 4 * comparison.moments(_bins(aligned, False, 2 * _BINS), left_out=0)[0]:
                 scales[name] = scale
     columns = stream(0, "mismatch").permutation(len(coarse)).tolist()
     # Neighbours in a random order come first, so that even the first few pairs cover many columns.
@@ -186,4 +198,10 @@ def measure_mismatch(data: Selection, reference: Selection, is_absolute: bool, m
 def mismatch_for(
     data: Selection, reference: Selection, stated: float | None, is_absolute: bool, monitor: Monitor
 ) -> Mismatch:
-    return measure_mismatch(data, reference, is_absolute, monitor) if stated is None else Mismatch(stated)
+    """A pseudo-experiment has the allowance of the real tables, whose mismatch it keeps."""
+    if stated is not None:
+        return Mismatch(stated)
+    if (pool := pool_of(data, reference)) is None:
+        return measure_mismatch(data, reference, is_absolute, monitor)
+    given: Mismatch = pool.given[MISMATCH]
+    return given

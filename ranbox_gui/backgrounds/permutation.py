@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ranbox_gui.backgrounds.mismatch import MISMATCH, Mismatch
 from ranbox_gui.space.accounts import shuffled_by_account
 from ranbox_gui.space.features import normal_scores, numeric_columns
+from ranbox_gui.space.pool import Pool
 from ranbox_gui.space.selection import Selection
 
 _MOST_FITTED, _ALIKE_ROWS = 20_000, 20
@@ -85,14 +87,15 @@ class Permutation:
     on either side, and goes to a side with odds inverse to that weight. Each side is then as sparse and as uncertain
     as it really is, region by region, and yet the two do not differ. The signs of the weights go to random rows.
 
-    A reference that may be off by the share `mismatch` stays off in the same broad way. The odds of each row are
+    A reference that was measured to be off by some share stays off in the same broad way. The odds of each row are
     tilted by the ratio of the two sides in a large region around it, up to twice that share. A small group has no
     part in that ratio, and so is dealt out evenly.
     """
 
     def __init__(
-        self, data: Selection, reference: Selection, mismatch: float = 0.0, is_absolute: bool = False
+        self, data: Selection, reference: Selection, measured: Mismatch, is_absolute: bool = False
     ) -> None:
+        mismatch = measured.largest
         self._pooled, self._rows = data.followed_by(reference), data.size
         self._blocks = np.arange(self._pooled.size)
         if data.accounts is not None and reference.accounts is not None:
@@ -100,6 +103,11 @@ class Permutation:
             self._blocks = np.unique(
                 np.r_[2 * data.accounts, 2 * reference.accounts + 1], return_inverse=True
             )[1]
+        # Dealing leaves no wrong scale to allow for.
+        pool = Pool(
+            self._pooled, reference.size / self._pooled.size, {MISMATCH: replace(measured, scales={})}
+        )
+        self._pooled = replace(self._pooled, pool=pool)
         self._real = data.weights, reference.weights
         self._weights: list[np.ndarray] = []
         """The weight that each block of rows would have on the table's side, and on the reference's."""

@@ -22,6 +22,7 @@ from ranbox_gui.phrases import counted, figure, mid_sentence, with_error
 from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.placing import at_least
 from ranbox_gui.space.selection import Selection, complete_rows
+from ranbox_gui.streams import stream
 
 _AROUND = 0.1
 """A cut is widened to at least this share of the table, to see what rows the reference has near it."""
@@ -115,6 +116,18 @@ class Reference(Background):
             scale=self._exposure / self._by_shape,
         )
 
+    def sampled_sides(self, most: int, monitor: Monitor) -> tuple[Sides, np.ndarray]:
+        """Sides with at most so many of the reference's rows, and their places. An index of them all can be large."""
+        if self.rows.size <= most:
+            return self.sides(Objective(self.name), monitor), np.arange(self.rows.size)
+        places = np.sort(stream(0, "sampled reference").choice(self.rows.size, most, replace=False))
+        # One column is taken at a time, which needs no room for a copy of the sample.
+        index = self.space.index_others(self.rows, monitor, places)
+        if len(weight := self._other.for_kernels(index, False).weight):
+            index = index._replace(weight=weight[places])
+        own = self._own.for_kernels(self.space.index, False)
+        return Sides(own, index, layout.SAMPLE, scale=self._exposure / self._by_shape), places
+
     def rows_in(self, cuts: Sequence[Cut]) -> np.ndarray:
         """The places of the reference's rows that pass every cut."""
         if not cuts:
@@ -182,7 +195,7 @@ class Reference(Background):
     ) -> PseudoData:
         assert reference is not None
         mismatch = mismatch_for(data, reference, objective.uncertainty, objective.absolute, monitor)
-        return Permutation(data, reference, mismatch.largest, objective.absolute)
+        return Permutation(data, reference, mismatch, objective.absolute)
 
     def _chance_by_gamma(self, own: np.ndarray, others: np.ndarray, cuts: Sequence[Cut]) -> float:
         """Compares two weighted sums as Gamma variables (Fay and Feuer). For equal rows it is the binomial test.

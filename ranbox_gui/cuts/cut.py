@@ -49,7 +49,7 @@ class Cut:
 
     def __hash__(self) -> int:
         # A cut may list thousands of categories.
-        return hash((self.column, self.low, self.high, self.missing, self.named[:8]))
+        return hash((self.column, self.low, self.high, self.values and self.values[:8]))
 
     @classmethod
     def open(cls, column: str) -> "Cut":

@@ -211,6 +211,8 @@ def grow_boxes(
                 if is_raised(stop):
                     return place
                 is_new = box.columns[slot] == UNUSED
+                if is_new and thorough and not improved and not rules.is_thorough:
+                    break
                 bar = with_cut_paid(rules, now[0]) if is_new else now[0]
                 column, low, high = _best_cut(
                     index,
@@ -221,7 +223,7 @@ def grow_boxes(
                     slot,
                     bar,
                     now[4],
-                    thorough,
+                    thorough and (rules.is_thorough or not is_new),
                     is_new and thorough and not improved,
                 )
                 if column != UNUSED and moves_left != 0:

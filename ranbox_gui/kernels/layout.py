@@ -110,6 +110,8 @@ class Rules(NamedTuple):
     max_rounds: int
     most_moves: int
     """A limit on the moves, for replaying a growth up to a point. Negative for no limit."""
+    is_thorough: bool
+    """Whether growth tries every interval of every column before it ends, or only those of its own cuts."""
     tau: float
     """The searched rows over the rows of the second set."""
     blanks_are_linked: bool

@@ -1,6 +1,7 @@
 """Forests of extremely randomised trees (Geurts, Ernst and Wehenkel, 2006), which learn from a handful of rows."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ FORESTS, TREES_A_FOREST = 15, 12
 """The forests are many and small, so that each can meet other ordinary rows."""
 DIRECTION_RIDGE = 0.2
 """This keeps Fisher's direction out of the columns' thinnest combinations."""
+_BLOCK_ROWS, _WRITTEN_TOGETHER = 4096, 8
 
 
 class TreePoints:
@@ -20,10 +22,14 @@ class TreePoints:
         width, rows = len(columns), len(columns[0])
         self._copies = max(width // 3, 1)
         self._points = np.empty((rows, 2 * width + self._copies), np.float32)
-        for place, values in enumerate(columns):
+        # Rows lie together in memory, so writing one column at a time would pass over them all for each.
+        for first in range(0, width, _WRITTEN_TOGETHER):
             monitor.checkpoint("Learning from the rows")
-            self._points[:, place] = normal_scores(values)
-            self._points[:, width + place] = np.arcsinh(standardised(values))
+            some = columns[first : first + _WRITTEN_TOGETHER]
+            end = first + len(some)
+            self._points[:, first:end] = np.array([normal_scores(each) for each in some]).T
+            spread = np.arcsinh([standardised(each) for each in some])
+            self._points[:, width + first : width + end] = spread.T
         self.scores = scores = self._points[:, :width]
         scores -= scores.mean(axis=0, dtype=np.float64).astype(np.float32)
         self.covariance = (scores.T @ scores).astype(float) / rows
@@ -36,14 +42,22 @@ class TreePoints:
         return self._points
 
 
-def forest_votes(
-    points: np.ndarray, yes: np.ndarray, no: np.ndarray, rng: np.random.Generator, among: int | None = None
-) -> np.ndarray:
-    """For the first `among` rows: the share of one forest's extremely randomised trees that say yes."""
+def grown_trees(points: np.ndarray, yes: np.ndarray, no: np.ndarray, rng: np.random.Generator) -> list[Any]:
+    """One forest's extremely randomised trees, which tell the rows at these places apart."""
     from sklearn.ensemble import ExtraTreesClassifier
 
     taught = np.r_[yes, no]
     forest = ExtraTreesClassifier(TREES_A_FOREST, random_state=int(rng.integers(2**31)))
-    forest.fit(points[taught], np.arange(len(taught)) < len(yes))
-    votes = sum(tree.predict(points[:among], check_input=False) for tree in forest.estimators_)
-    return np.asarray(votes / TREES_A_FOREST)
+    return list(forest.fit(points[taught], np.arange(len(taught)) < len(yes)).estimators_)
+
+
+def share_of_votes(trees: Sequence[Any], points: np.ndarray, monitor: Monitor) -> np.ndarray:
+    """For each row, the share of the trees that say yes. All the trees see a few rows while those are in the cache."""
+    says_yes = [tree.tree_.value[:, 0].argmax(axis=1).astype(np.uint16) for tree in trees]
+    votes = np.zeros(len(points), np.uint16)
+    for start in range(0, len(points), _BLOCK_ROWS):
+        monitor.checkpoint("Rating the rows")
+        block = slice(start, start + _BLOCK_ROWS)
+        for tree, by_leaf in zip(trees, says_yes, strict=True):
+            votes[block] += by_leaf[tree.tree_.apply(points[block])]
+    return votes / len(trees)

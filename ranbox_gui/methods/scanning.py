@@ -48,6 +48,7 @@ class Job(ABC):
     """Boxes to begin from, in place of seeding."""
     most: int | None = None
     """For a replay: stop after this many rounds of a climb, or moves of a growth."""
+    is_thorough: bool = True
 
     @property
     def rules(self) -> Rules:
@@ -67,6 +68,7 @@ class Job(ABC):
             max_jumps=settings.max_jumps,
             max_rounds=settings.max_rounds,
             most_moves=-1 if self.most is None else self.most,
+            is_thorough=self.is_thorough,
             tau=sides.scale * total / others,
             total=total,
             cut_cost=self.objective.cut_cost,

@@ -1,6 +1,7 @@
 """Rows as points, for the steps that need distances or a classifier."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -48,14 +49,33 @@ def standardised(values: np.ndarray) -> np.ndarray:
 def shares_below(values: np.ndarray) -> np.ndarray:
     """Each value's mid-rank, as a share between 0 and 1."""
     order, tied = sort_order(np.asarray(values, np.float64))
-    starts = np.flatnonzero(np.r_[True, ~tied])
-    lengths, shares = np.diff(starts, append=len(values)), np.empty(len(values))
-    shares[order] = np.repeat(starts + lengths / 2, lengths) / len(values)
+    shares = np.empty(len(values))
+    shares[order] = _mid_shares(tied)
     return shares
 
 
+def _mid_shares(tied: np.ndarray) -> np.ndarray:
+    size = len(tied) + 1
+    if not tied.any():
+        return (np.arange(size) + 0.5) / size
+    starts = np.flatnonzero(np.r_[True, ~tied])
+    lengths = np.diff(starts, append=size)
+    return np.asarray(np.repeat(starts + lengths / 2, lengths) / size)
+
+
+@lru_cache(1)
+def _scores_of_half_ranks(size: int) -> np.ndarray:
+    """A mid-rank is a whole or a half, so the columns of a table share these."""
+    return np.asarray(scipy.special.ndtri(np.arange(1, 2 * size) / (2 * size)).astype(np.float32))
+
+
 def normal_scores(values: np.ndarray) -> np.ndarray:
-    return np.asarray(scipy.special.ndtri(shares_below(values)).astype(np.float32))
+    order, tied = sort_order(np.asarray(values, np.float64))
+    scores, table = np.empty(len(values), np.float32), _scores_of_half_ranks(len(values))
+    scores[order] = (
+        table[np.rint(2 * len(values) * _mid_shares(tied)).astype(np.intp) - 1] if tied.any() else table[::2]
+    )
+    return scores
 
 
 def squared_distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:

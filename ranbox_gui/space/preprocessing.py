@@ -12,6 +12,9 @@ from ranbox_gui.space.pca import fit_pca
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Recipe, Space
 
+_LONG_ROWS, _FEWER_CELLS = 500_000, 64
+"""Each cell costs a bit for every value. A grid with fine tails can do with fewer, and a long table needs the room."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Preprocessing:
@@ -82,4 +85,9 @@ def rebuild_space(
     if absent := [name for name in recipe.columns if name not in selection.columns]:
         raise InputError(f"The table no longer has values to search in {listed(map(repr, absent))}.")
     sample = _transformed(selection, recipe, monitor)
-    return Space(sample, index_of(sample, settings.cells, monitor, threads, settings.fine_tails), recipe)
+    cells = (
+        min(settings.cells, _FEWER_CELLS)
+        if settings.fine_tails and sample.size > _LONG_ROWS
+        else settings.cells
+    )
+    return Space(sample, index_of(sample, cells, monitor, threads, settings.fine_tails), recipe)

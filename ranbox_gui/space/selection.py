@@ -13,6 +13,8 @@ from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
 from ranbox_gui.space.hole import Hole, find_hole
 from ranbox_gui.space.pca import PcaReport
+from ranbox_gui.space.pool import Pool
+from ranbox_gui.streams import stream
 from ranbox_gui.tables.column import Category, Column, Kind, Role
 from ranbox_gui.tables.differences import Difference
 from ranbox_gui.tables.expression import columns_in, rows_where
@@ -51,6 +53,8 @@ class Selection:
     """
     known: np.ndarray | None = None
     """For each row: 1 if it is one of those sought, -1 if it is not, and 0 if nobody knows."""
+    pool: Pool | None = None
+    """For one side of a permutation: all the rows that were dealt, in which `rows` are then the places."""
     hole: Hole | None = None
     differences: tuple[Difference, ...] = ()
     """The columns that are not searched because they alone tell these rows from their reference."""
@@ -90,6 +94,12 @@ class Selection:
             self, columns=columns, rows=self.rows[places], weights=weights, accounts=accounts, known=known
         )
 
+    def at_most(self, count: int) -> "Selection":
+        """So many of the rows at random, the same for any seed. Their weights are left as they are."""
+        if self.size <= count:
+            return self
+        return self.take(np.sort(stream(0, "at most").choice(self.size, count, replace=False)))
+
     def with_values(self, values: Sequence[np.ndarray] | np.ndarray) -> "Selection":
         """Simulated rows, with these values for each column in turn."""
         columns = dict(zip(self.columns, values, strict=True))
@@ -102,6 +112,7 @@ class Selection:
             weights=None,
             accounts=None,
             known=None,
+            pool=None,
         )
 
     def saying(self, *notices: str) -> "Selection":
@@ -127,7 +138,7 @@ class Selection:
             values = pca.project(list(self.only(pca.columns).columns.values()), monitor)
         others = {name: each for name, each in self.columns.items() if name not in pca.columns}
         columns = dict(zip(pca.components, values, strict=True)) | others
-        return replace(self, columns=columns, dates=self.dates.intersection(others))
+        return replace(self, columns=columns, dates=self.dates.intersection(others), pool=None)
 
     def varying(self) -> "Selection":
         """These rows without the columns that have one value."""
@@ -176,6 +187,11 @@ class Selection:
 
 Rows = tuple[Selection, Selection | None]
 """A table's rows, and its reference's."""
+
+
+def pool_of(data: Selection, reference: Selection) -> Pool | None:
+    """The pool that two sides were dealt from, if together they are all of it."""
+    return data.pool if data.pool and data.size + reference.size == data.pool.rows.size else None
 
 
 def _enough_columns(count: int, table: Table, fewest: int) -> None:

@@ -239,14 +239,22 @@ class Space:
             self._samples[rows, seed] = self.index_some(np.sort(places))
         return self._samples.get((rows, seed), self.index)
 
-    def index_others(self, others: Selection, monitor: Monitor) -> Index:
-        """Another set of rows, on the same grid."""
-        return index_cells(self.index, others.size, self._cells_of(others, monitor))
+    def index_others(self, others: Selection, monitor: Monitor, places: np.ndarray | None = None) -> Index:
+        """Another set of rows, or those at some places in it, on the same grid."""
+        size, taken = (others.size, slice(None)) if places is None else (len(places), places)
+        return index_cells(self.index, size, self._cells_of(others, taken, monitor))
 
-    def _cells_of(self, others: Selection, monitor: Monitor) -> Iterator[np.ndarray]:
+    def _cells_of(
+        self, others: Selection, taken: np.ndarray | slice, monitor: Monitor
+    ) -> Iterator[np.ndarray]:
         for name, order, position in zip(self.names, self.index.order, self.index.position, strict=True):
             monitor.checkpoint("Indexing the background")
-            own, inner, filled, values = self.column(name), position[1:-1], position[-1], others.columns[name]
+            own, inner, filled, values = (
+                self.column(name),
+                position[1:-1],
+                position[-1],
+                others.columns[name][taken],
+            )
             if coded := self._coded.get(name):
                 yield len(position) - 1 + coded.of(values)
                 continue

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ranbox_gui.methods.extra_trees import FORESTS, TreePoints, forest_votes
+from ranbox_gui.methods.extra_trees import FORESTS, TreePoints, grown_trees, share_of_votes
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.questions.like.tight_cluster import TightClusters
 from ranbox_gui.space.features import numeric_columns
@@ -62,7 +62,7 @@ def likeness(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor) ->
     forests = math.ceil(FORESTS / len(hidden))
     folds, by_trees, along = [], np.zeros(data.size), np.zeros(data.size)
     for number, unseen in enumerate(hidden):
-        shown, votes = np.setdiff1d(known, unseen), np.zeros(data.size)
+        shown, trees = np.setdiff1d(known, unseen), []
         seen = points.towards(shown)
         for _ in range(forests):
             monitor.checkpoint("Learning from the known rows", number / len(hidden))
@@ -70,7 +70,8 @@ def likeness(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor) ->
             ordinary = rng.choice(others, min(max(ORDINARY_ROWS, 5 * len(yes)), len(others)), replace=False)
             # Unseen rows are taken for ordinary as often as any other, or they would be easier to recover.
             mistaken = unseen[rng.random(len(unseen)) < len(ordinary) / len(others)]
-            votes += forest_votes(seen, yes, np.r_[no, ordinary, mistaken], rng) / forests
+            trees += grown_trees(seen, yes, np.r_[no, ordinary, mistaken], rng)
+        votes = share_of_votes(trees, seen, monitor)
         if len(unseen):
             folds.append((unseen, _narrowed(votes, clusters, shown, refused)))
         by_trees += votes / len(hidden)

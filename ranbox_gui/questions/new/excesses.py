@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import scipy
@@ -16,11 +17,20 @@ from ranbox_gui.findings.shorten import TERM_COST, shortened, unearned_terms
 from ranbox_gui.methods.base import MOST_ANSWERS, SHORT_LIST
 from ranbox_gui.methods.describing import Target
 from ranbox_gui.methods.scanning import Executor
-from ranbox_gui.questions.new.candidates import among, from_novel_rows, from_random_starts, single_categories
+from ranbox_gui.questions.new.candidates import (
+    LONG_ROWS,
+    Ranked,
+    among,
+    from_novel_rows,
+    from_random_starts,
+    single_categories,
+)
 from ranbox_gui.questions.new.evidence import CLEAR_EVIDENCE, log_likelihood, price, reference_for
 from ranbox_gui.questions.new.naming import nameable, with_round_edges
 from ranbox_gui.questions.new.novelty import novelty
 
+LEADING, FURTHER = 8, 24
+"""So many boxes of each kind of growth are weighed in a pseudo-experiment, and so many more for the findings."""
 NOVELTY_CREDIT = 4.0
 """Where a few dozen rows are too few to beat chance, their distance from the reference decides, with this weight."""
 VOTING_SPREAD = 5.0
@@ -32,21 +42,32 @@ LIKELIHOOD_KEPT = 0.72
 class Excesses:
     """The candidate boxes, each judged by those of its rows that no finding has claimed yet."""
 
-    def __init__(self, scorer: Scorer, objective: Objective, trials: int, executor: Executor) -> None:
+    def __init__(
+        self, scorer: Scorer, objective: Objective, trials: int, executor: Executor, uses_novelty: bool = True
+    ) -> None:
         self._scorer, self._trials, self._executor = scorer, trials, executor
         self._space, self._background = scorer.space, reference_for(scorer, objective, executor.monitor)
-        self._sides, reference = self._background.sides(objective, executor.monitor), self._background.rows
-        self._novelty, self._trust = novelty(
-            self._background.mismatch.aligned(self._space.sample), reference, executor.monitor
-        )
+        data, reference = self._space.sample, self._background.rows
+        self._novelty, self._trust = np.ones(data.size), 0.0
+        if uses_novelty:
+            self._novelty, self._trust = novelty(
+                self._background.mismatch.aligned(data), reference, executor.local
+            )
+        self._sides, self._sampled = self._background.sampled_sides(LONG_ROWS, executor.monitor)
         self._is_free = [np.ones(self._space.size, bool), np.ones(reference.size, bool)]
         self._rows: dict[Cuts, tuple[np.ndarray, np.ndarray]] = {}
         """Each box's rows in the table, and in the reference."""
         self._weighed: dict[tuple[Cuts, bool], tuple[Counts, float]] = {}
         self._candidates: dict[Cuts, None] = {}
-        self._add(from_novel_rows(scorer, self._sides, self._novelty, executor))
-        self._add(from_random_starts(scorer, self._sides, trials, executor))
-        self._add(single_categories(self._space.sample, reference))
+        self._ranked = from_novel_rows(scorer, self._sides, self._novelty, executor) if uses_novelty else []
+        self._ranked += from_random_starts(scorer, self._sides, range(trials), executor)
+        self._add_best(self._ranked, LEADING)
+        self._add(single_categories(data, reference))
+        self.statistic = self.best()[1]
+        """The evidence of the best leading box. This is what a check compares, and no finding is credited with more."""
+
+    def _add_best(self, ranked: Iterable[Ranked], count: int) -> None:
+        self._add(cuts for each in ranked for cuts in islice(each, count))
 
     def _add(self, boxes: Iterable[Cuts]) -> list[Cuts]:
         named = (each for cuts in dict.fromkeys(boxes) for each in nameable(self._background, cuts))
@@ -155,16 +176,19 @@ class Excesses:
 
     def _claim(self, cuts: Cuts, searches_again: bool) -> None:
         """Every start runs to a strong excess, so a weaker one shows only in a search without that."""
+        were_free = [each.copy() for each in self._is_free]
         for is_free, rows in zip(self._is_free, self._rows_of(cuts), strict=True):
             is_free[rows] = False
+        own, others = (before != now for before, now in zip(were_free, self._is_free, strict=True))
         for other, by_account in list(self._weighed):
-            if not all(
-                is_free[rows].all() for is_free, rows in zip(self._is_free, self._rows[other], strict=True)
-            ):
+            in_table, in_reference = self._rows[other]
+            if own[in_table].any() or others[in_reference].any():
                 del self._weighed[other, by_account]
         if searches_again and all(is_free.any() for is_free in self._is_free):
-            rest = among(self._sides, self._is_free)
-            self._add(from_random_starts(self._scorer, rest, self._trials // 2, self._executor))
+            rest = among(self._sides, [self._is_free[0], self._is_free[1][self._sampled]])
+            self._add_best(
+                from_random_starts(self._scorer, rest, range(self._trials), self._executor), 2 * LEADING
+            )
 
     def __iter__(self) -> Iterator[tuple[Cuts, float]]:
         """The findings, each with the evidence of its best box, but no more than those before it have.
@@ -172,7 +196,10 @@ class Excesses:
         A flood of rows from one account, or of equal rows, is no discovery, and must be seen all the same. So after the
         findings that are clear, every other turn goes to a box that is clear if each row counts for itself.
         """
-        ceiling, by_account, has_accounts = math.inf, True, self._space.sample.accounts is not None
+        more = range(self._trials, 2 * self._trials)
+        self._ranked += from_random_starts(self._scorer, self._sides, more, self._executor)
+        self._add_best(self._ranked, FURTHER)
+        ceiling, by_account, has_accounts = self.statistic, True, self._space.sample.accounts is not None
         for number in range(MOST_ANSWERS):
             may_flood = has_accounts and by_account
             cuts, by_account = self.best()[0], True

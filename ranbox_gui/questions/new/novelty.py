@@ -1,47 +1,109 @@
 """How far each row lies from its nearest neighbour in a reference."""
 
+import math
+from typing import Any
+
 import numpy as np
 
-from ranbox_gui.monitor import Monitor
-from ranbox_gui.space.features import (
-    LEAST_VARIANCE,
-    distances_in_chunks,
-    normal_scores,
-    numeric_columns,
-    shares_below,
-    standardised,
-)
-from ranbox_gui.space.selection import Selection
+from ranbox_gui.methods.scanning import Executor
+from ranbox_gui.questions.new.distances import Distances
+from ranbox_gui.space.features import numeric_columns, shares_below
+from ranbox_gui.space.selection import Selection, pool_of
 from ranbox_gui.streams import stream
 
 TRUSTED_SIGMAS, LEAST_TRUST = (2.5, 4.0), 0.25
 """Where far rows are in no more excess than chance gives, novelty counts for this share. Or it would hide the bulk."""
-_MOST_LANDMARKS, _MOST_DISTANCES = 3000, 150_000_000
-"""Distances are to a sample of the reference. The second bounds their cost on long tables."""
-_BLOCK_ROWS = 20_000
+_MOST_LANDMARKS, _FEWEST_LANDMARKS, _MOST_DISTANCES = 2000, 200, 150_000_000
+"""Distances are to a sample of the reference. The last bounds their cost on long tables."""
+_MOST_CONTROLS = 100_000
+"""So many of the reference's rows show well enough how far ordinary rows lie."""
+_MOST_NEIGHBOURS, _ALL_DEALT_AWAY = 64, 1e-4
+"""Pseudo-experiments remember enough neighbours of each row that all of them land in the table only this seldom."""
+_MOST_REMEMBERED, _MOST_FITTED = 5_000_000, 6000
 
 
-def _whiten(points: np.ndarray, landmarks: np.ndarray) -> None:
-    """Makes the reference round, in place, which shows the rows that break its correlations."""
-    spreads, axes = np.linalg.eigh(np.atleast_2d(np.cov(points[landmarks].T)))
-    turn = (axes / np.sqrt(np.maximum(spreads, 0) + LEAST_VARIANCE)).astype(np.float32)
-    for block in np.array_split(points, len(points) // _BLOCK_ROWS + 1):
-        block[:] = block @ turn
+def _landmark_count(rows: int, in_reference: int) -> int:
+    return min(in_reference, _MOST_LANDMARKS, max(_MOST_DISTANCES // rows, _FEWEST_LANDMARKS))
 
 
-def _to_nearest(
-    points: np.ndarray, landmarks: np.ndarray, accounts: np.ndarray | None, monitor: Monitor
-) -> np.ndarray:
-    """The squared distance from each row to the nearest landmark that is neither itself nor of its account."""
-    nearest = []
-    for start, squares in distances_in_chunks(points, points[landmarks], monitor):
-        own = np.flatnonzero((landmarks >= start) & (landmarks < start + len(squares)))
-        squares[landmarks[own] - start, own] = np.inf
-        if accounts is not None:
-            squares[accounts[start : start + len(squares), None] == accounts[landmarks]] = np.inf
-        nearest.append(squares.min(axis=1))
-    # Rounding hides the last bits, in which linear algebra libraries differ.
-    return np.concatenate(nearest).round(3)
+def _fitted(columns: list[np.ndarray]) -> Distances:
+    return Distances([each[:: len(each) // _MOST_FITTED + 1] for each in columns])
+
+
+class _Stacked:
+    """Two sides' values end to end. A long table has no room for a copy of itself."""
+
+    def __init__(self, first: np.ndarray, second: np.ndarray) -> None:
+        self._first, self._second = first, second
+
+    def __len__(self) -> int:
+        return len(self._first) + len(self._second)
+
+    def __getitem__(self, places: slice | np.ndarray) -> np.ndarray:
+        """The places must be in ascending order."""
+        places = np.arange(*places.indices(len(self))) if isinstance(places, slice) else places
+        own, others = np.split(places, [np.searchsorted(places, len(self._first))])
+        return np.concatenate([self._first[own], self._second[others - len(self._first)]])
+
+
+def _columns_of_both(data: Selection, reference: Selection) -> list[Any]:
+    plain = set(data.plain).intersection(reference.plain)
+    others = [name for name in data.names if name not in plain]
+    columns: list[Any] = [_Stacked(data.columns[n], reference.columns[n]) for n in data.names if n in plain]
+    return columns + (numeric_columns(data.only(others).followed_by(reference)) if others else [])
+
+
+def _to_nearest(data: Selection, reference: Selection, executor: Executor) -> np.ndarray:
+    """As (ways, rows of both sides): the squared distance to the nearest of some of the reference's rows."""
+    count, columns = (
+        _landmark_count(data.size + reference.size, reference.size),
+        _columns_of_both(data, reference),
+    )
+    landmarks = data.size + np.sort(stream(0, "novelty").choice(reference.size, count, replace=False))
+    has_accounts = data.accounts is not None and reference.accounts is not None
+    accounts = np.r_[data.accounts, reference.accounts] if has_accounts else None
+    nearest = _fitted(columns).to_landmarks(
+        columns, landmarks, accounts, lambda parts, own: parts.min(axis=1) + own, executor
+    )
+    return np.array([np.concatenate(each) for each in nearest])
+
+
+def _neighbours(
+    pooled: Selection, landmarks: int, count: int, executor: Executor
+) -> tuple[np.ndarray, np.ndarray]:
+    """As (ways, rows, count): the squared distances to each row's nearest landmarks in order, and their places."""
+    columns = numeric_columns(pooled)
+    chosen = np.sort(stream(0, "novelty").choice(pooled.size, landmarks, replace=False))
+
+    def nearest(parts: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        places = np.argpartition(parts, count - 1, axis=1)[:, :count]
+        places = np.take_along_axis(places, np.take_along_axis(parts, places, 1).argsort(axis=1), 1)
+        return np.take_along_axis(parts, places, 1) + own[:, None], chosen[places].astype(np.int32)
+
+    found = _fitted(columns).to_landmarks(columns, chosen, pooled.accounts, nearest, executor)
+    squares, places = (
+        np.array([np.concatenate([each[part] for each in way]) for way in found]) for part in (0, 1)
+    )
+    return squares, places
+
+
+def _to_nearest_in_pool(data: Selection, reference: Selection, executor: Executor) -> np.ndarray | None:
+    """The same for a pseudo-experiment, from neighbours that were found once. It is None if they would be too many."""
+    if (pool := pool_of(data, reference)) is None:
+        return None
+    # The sides' sizes can vary from deal to deal, and what is remembered must not depend on which came first.
+    share, size = pool.reference_share, pool.rows.size
+    landmarks = min(round(_landmark_count(size, round(share * size)) / share), size)
+    count = min(math.ceil(math.log(_ALL_DEALT_AWAY) / math.log1p(-share)), landmarks)
+    if count > _MOST_NEIGHBOURS or count * size > _MOST_REMEMBERED:
+        return None
+    squares, places = pool.once("neighbours", lambda rows: _neighbours(rows, landmarks, count, executor))
+    is_reference = np.zeros(size, bool)
+    is_reference[reference.rows] = True
+    is_usable = is_reference[places]
+    is_usable[:, :, -1] = True
+    nearest = np.take_along_axis(squares, is_usable.argmax(axis=2)[:, :, None], 2)[:, :, 0]
+    return np.asarray(nearest[:, np.r_[data.rows, reference.rows]])
 
 
 def _surprise(distances: np.ndarray) -> np.ndarray:
@@ -51,7 +113,9 @@ def _surprise(distances: np.ndarray) -> np.ndarray:
 
 def _excess(surprise: np.ndarray, signed: np.ndarray, shuffled: np.ndarray) -> float:
     """The most standard deviations by which the table outweighs the reference among the furthest rows."""
-    furthest = shuffled[np.argsort(-surprise[shuffled], kind="stable")][: max(len(shuffled) // 20, 20)]
+    count = min(max(len(shuffled) // 20, 20), len(shuffled))
+    far = shuffled[surprise[shuffled] >= np.partition(surprise, -count)[-count]]
+    furthest = far[np.argsort(-surprise[far], kind="stable")][:count]
     return float((np.cumsum(signed[furthest]) / np.sqrt(np.arange(1, len(furthest) + 1))).max())
 
 
@@ -63,26 +127,18 @@ def _signed_weights(data: Selection, reference: Selection) -> np.ndarray:
     return np.asarray(signed / signed.std())
 
 
-def novelty(data: Selection, reference: Selection, monitor: Monitor) -> tuple[np.ndarray, float]:
+def novelty(data: Selection, reference: Selection, executor: Executor) -> tuple[np.ndarray, float]:
     """For each row, minus the logarithm of the share of rows that lie further out; and the trust in that.
 
-    No one distance suits every table: ranks tame long tails, and values keep gaps. The reference's own rows are a
-    control, so each distance counts by the excess that it shows.
+    The reference's own rows are a control, so each way of measuring counts by the excess that it shows.
     """
-    both, rng = data.followed_by(reference), stream(0, "novelty")
-    count = min(reference.size, _MOST_LANDMARKS, max(_MOST_DISTANCES // both.size, _MOST_LANDMARKS // 10))
-    landmarks = data.size + rng.choice(reference.size, count, replace=False)
-    has_accounts = data.accounts is not None and reference.accounts is not None
-    accounts = np.r_[data.accounts, reference.accounts] if has_accounts else None
-    columns, surprises = numeric_columns(both), []
-    points = np.empty((both.size, len(columns)), np.float32)
-    for scaled in (map(normal_scores, columns), columns):
-        for place, values in enumerate(scaled):
-            points[:, place] = standardised(values)
-        surprises.append(_surprise(_to_nearest(points, landmarks, accounts, monitor)))
-        _whiten(points, landmarks)
-        surprises.append(_surprise(_to_nearest(points, landmarks, accounts, monitor)))
-    shuffled, signed = rng.permutation(both.size), _signed_weights(data, reference)
+    if (squares := _to_nearest_in_pool(data, reference, executor)) is None:
+        reference = reference.at_most(_MOST_CONTROLS)
+        squares = _to_nearest(data, reference, executor)
+    # Rounding hides the last bits, in which linear algebra libraries differ.
+    surprises = [_surprise(each.round(3)) for each in squares]
+    shuffled = stream(0, "order of ties").permutation(data.size + reference.size)
+    signed = _signed_weights(data, reference)
     excesses = np.array([_excess(each, signed, shuffled) for each in surprises])
     trust = float(np.interp(excesses.max(), TRUSTED_SIGMAS, (LEAST_TRUST, 1)))
     return _surprise(np.exp(excesses - excesses.max()) @ surprises)[: data.size], trust

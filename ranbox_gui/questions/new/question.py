@@ -18,6 +18,7 @@ from ranbox_gui.methods.proposals import MeasuredBoxes
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import listed
+from ranbox_gui.questions.new.candidates import LONG_ROWS
 from ranbox_gui.questions.new.evidence import Novel, guide, is_clear, reference_for
 from ranbox_gui.questions.new.excesses import Excesses
 from ranbox_gui.questions.new.shift import Shifts, as_finding, shifts
@@ -28,11 +29,12 @@ from ranbox_gui.space.selection import Selection, select
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.table import Table
 
-TRIALS = 400
-"""Growth with a price on each cut reaches the same few boxes from most starts."""
+TRIALS = 80
+"""Growth with a price on each cut reaches the same few boxes from most starts. Each kind of growth has so many before a
+check's score is settled, and as many again for the findings."""
 NEW_GROUP_SHARE = 0.05
 """A clear finding that holds less of the reference than this is a group of its own, and no shift of the rest."""
-_WORTH_SAYING = 0.05
+_WORTH_SAYING, _MOST_FOR_THINNING = 0.05, 100_000
 
 
 def _mismatch_notices(mismatch: Mismatch) -> list[str]:
@@ -41,6 +43,12 @@ def _mismatch_notices(mismatch: Mismatch) -> list[str]:
     worst = max(mismatch.by_column, key=mismatch.by_column.__getitem__)
     text = f"The reference does not match exactly, so expectations allow for an error of about {mismatch.largest:.0%}"
     return [f"{text} in {worst}." if mismatch.by_column[worst] > mismatch.overall else f"{text}."]
+
+
+def _sampled_alike(data: Selection, reference: Selection) -> tuple[Selection, Selection]:
+    """The same share of each side, so that absolute numbers still compare."""
+    share = min(_MOST_FOR_THINNING / min(data.size, reference.size), 1.0)
+    return data.at_most(round(share * data.size)), reference.at_most(round(share * reference.size))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,11 +81,13 @@ class New(Question):
     def _objective(self) -> Objective:
         return self.objective(Objective(Reference.name))
 
-    def _excesses(self, scorer: Scorer, executor: Executor, effort: float = 1.0) -> Excesses:
-        return Excesses(scorer, self._objective, trials_for(effort * TRIALS, scorer.space.size), executor)
+    def _excesses(self, scorer: Scorer, executor: Executor) -> Excesses:
+        return Excesses(
+            scorer, self._objective, trials_for(TRIALS, min(scorer.space.size, LONG_ROWS)), executor
+        )
 
     def best_score(self, scorer: Scorer, objective: Objective, executor: Executor) -> float:
-        return as_raw_score(self._excesses(scorer, executor).best()[1])
+        return as_raw_score(self._excesses(scorer, executor).statistic)
 
     def propose(self, scorer: Scorer, objective: Objective, executor: Executor) -> Steps:
         excesses = self._excesses(scorer, executor)
@@ -110,11 +120,15 @@ class New(Question):
         ]
 
     def _thinned(self, scorer: Scorer, executor: Executor) -> Iterator[Box]:
-        """The same search the other way round, as far as its evidence is clear."""
-        space, reference = scorer.space, reference_for(scorer, self._objective).rows
-        index = index_of(reference, space.index.position.shape[1] - 1, executor.monitor, fine_tails=True)
-        swapped = Scorer(Inputs(Space(reference, index, space.recipe), scorer.seed, space.sample))
-        excesses = self._excesses(swapped, executor, 0.5)
+        """The same search the other way round, as far as its evidence is clear. Long tables are sampled for it."""
+        space, monitor = scorer.space, executor.monitor
+        data, reference = _sampled_alike(space.sample, reference_for(scorer, self._objective).rows)
+        index = index_of(
+            reference, space.index.position.shape[1] - 1, monitor, executor.threads, fine_tails=True
+        )
+        swapped = Scorer(Inputs(Space(reference, index, space.recipe), scorer.seed, data))
+        trials = trials_for(TRIALS / 2, reference.size)
+        excesses = Excesses(swapped, self._objective, trials, executor, uses_novelty=False)
         for cuts, _ in excesses if excesses.has_clear else ():
             if not is_clear(swapped.measure(cuts, self._objective).score, cuts, space):
                 return

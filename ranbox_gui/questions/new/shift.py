@@ -19,7 +19,7 @@ from ranbox_gui.tables.column import Category
 
 LEAST_SHIFT, SHIFT_SIGMAS = 0.02, 4.5
 """A column has shifted if this share of its rows has moved, and more than chance would move."""
-_NEARLY = 0.93
+_NEARLY, _STEPS = 0.93, 500
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,13 @@ class _Side:
     """One column of one side, in ascending order, with weights that add up to one. Blanks come last."""
 
     def __init__(self, rows: Selection, name: str, places: np.ndarray) -> None:
-        order = places[np.argsort(rows.columns[name][places], kind="stable")]
-        weights = (
-            np.ones(len(order)) if rows.weights is None else rows.weights[order] / np.abs(rows.weights).max()
-        )
-        self.values, self.weights = rows.columns[name][order], weights / weights.sum()
+        values = rows.columns[name][places]
+        if rows.weights is None:
+            self.values, weights = np.sort(values), np.ones(len(values))
+        else:
+            order = np.argsort(values, kind="stable")
+            self.values, weights = values[order], rows.weights[places[order]] / np.abs(rows.weights).max()
+        self.weights = weights / weights.sum()
         self.filled = int(np.count_nonzero(~np.isnan(self.values)))
         self._passed = np.r_[0, np.cumsum(self.weights)]
 
@@ -74,6 +76,19 @@ class _Side:
 
     def deciles(self) -> np.ndarray:
         return deciles(self.values[: self.filled], self.weights[: self.filled])
+
+
+def _may_differ_by(own: _Side, other: _Side, share: float) -> bool:
+    """A quick bound for a column of numbers: whether any cut on it might pass shares that differ by so much."""
+    if (
+        own.filled < len(own.values)
+        or other.filled < len(other.values)
+        or min(own.weights.min(), other.weights.min()) < 0
+    ):
+        return True
+    steps = np.r_[-np.inf, own.values[:: len(own.values) // _STEPS + 1], np.inf]
+    here, there = own.up_to(steps), other.up_to(steps)
+    return bool(max((here[1:] - there[:-1]).max(), (there[1:] - here[:-1]).max()) > share)
 
 
 def _widest_gap(data: Selection, name: str, own: _Side, other: _Side) -> tuple[Cut, float]:
@@ -133,9 +148,12 @@ def shifts(background: Reference, kept: list[np.ndarray]) -> list[tuple[Cut, Shi
     places = [np.flatnonzero(each) for each in kept]
     for name in data.names:
         own, other = (_Side(rows, name, at) for rows, at in zip((data, reference), places, strict=True))
-        cut, gap = _widest_gap(data, name, own, other)
         noise = math.sqrt(own.weights @ own.weights + other.weights @ other.weights) / 2
-        if gap <= max(LEAST_SHIFT, SHIFT_SIGMAS * noise):
+        least = max(LEAST_SHIFT, SHIFT_SIGMAS * noise)
+        if name not in data.categories and not _may_differ_by(own, other, least):
+            continue
+        cut, gap = _widest_gap(data, name, own, other)
+        if gap <= least:
             continue
         if gap <= SHIFT_SIGMAS * noise * math.sqrt(
             background.design_effect(data.passing([cut]), reference.passing([cut]))
