@@ -16,6 +16,7 @@ from ranbox_gui.findings.fold import FEWEST_IN_FINDING, PART, SAME_ROWS
 from ranbox_gui.findings.shorten import TERM_COST, shortened, unearned_terms
 from ranbox_gui.methods.base import MOST_ANSWERS, SHORT_LIST
 from ranbox_gui.methods.describing import Target
+from ranbox_gui.methods.kernel_settings import PROPOSING_ROWS
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.questions.new.candidates import (
     LONG_ROWS,
@@ -53,6 +54,8 @@ class Excesses:
             self._novelty, self._trust = novelty(
                 self._background.mismatch.aligned(data), reference, executor.local
             )
+        # A long table has many boxes of far rows in its tails, and some of them lack reference rows by luck.
+        self._novelty_credit = NOVELTY_CREDIT * self._trust * min(PROPOSING_ROWS / data.size, 1) ** 0.5
         self._sides, self._sampled = self._background.sampled_sides(LONG_ROWS, executor.monitor)
         self._is_free = [np.ones(self._space.size, bool), np.ones(reference.size, bool)]
         self._rows: dict[Cuts, tuple[np.ndarray, np.ndarray]] = {}
@@ -97,7 +100,7 @@ class Excesses:
             * (float(self._novelty[own].mean()) - 1)
             * max(1 - explained, 0.0)
         )
-        return counts, gain - price(cuts, self._space) + NOVELTY_CREDIT * self._trust * credit
+        return counts, gain - price(cuts, self._space) + self._novelty_credit * credit
 
     def _remembered(self, cuts: Cuts, by_account: bool) -> tuple[Counts, float]:
         if (known := self._weighed.get((cuts, by_account))) is None:
