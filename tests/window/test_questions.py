@@ -54,7 +54,7 @@ def test_each_question_shows_only_its_own_settings(app):
         "auto": {"effort"},
         "new": {"reference_where", "reference_weight", "uncertainty", "absolute"},
         "like": {"like"},
-        "peaks": {"within"},
+        "peaks": {"resonance", "within"},
     }
 
 
@@ -164,7 +164,7 @@ def test_peaks_in_the_rows_of_a_finding_are_drawn_on_their_background(app):
 
     app.window.editor.set_cuts([type(box.cuts[0])("x", None, 0.5)])
     app.trigger("Look for peaks in these rows")
-    assert app.state.result.rows == (frame.x <= 0.5).sum()
+    assert app.state.box.n_in == (frame.mass.between(*app.state.box.cuts[0].numbers) & (frame.x <= 0.5)).sum()
     assert app.state.box.cuts[0].low < 40 < app.state.box.cuts[0].high
     assert app.state.box.n_in / app.state.box.n_expected > box.n_in / box.n_expected
 
