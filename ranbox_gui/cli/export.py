@@ -29,6 +29,7 @@ _OUTPUTS = {
     "marks": "the marked rows, with their marks and notes, in the same formats",
     "boxes": "the table of boxes, in the same formats",
     "figure": "the box's histograms: .png, .svg or .pdf",
+    "spectrum": "for a peak: its spectrum, pulls and local p-value, in the same formats",
     "significance": "the pseudo-experiments beside the data's score, in the same formats",
     "explore": "the plot that the window's Explore tab showed, with the box's rows, in the same formats",
     "report": "a PDF report of the run",
@@ -61,15 +62,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--all-rows", action="store_true", help="with --rows: every row, and a column in_box")
     parser.add_argument("--pairs", action="store_true", help="with --figure: the triangle of pairs instead")
     parser.add_argument("--copula", action="store_true", help="with --figure: axes of ranks")
-    parser.add_argument(
-        "--title", metavar="TEXT", help="with --figure, --significance or --explore: its title"
-    )
+    parser.add_argument("--title", metavar="TEXT", help="with any figure: its title")
     parser.add_argument(
         "--size",
         type=float,
         nargs=2,
         metavar="CM",
-        help="with --figure, --significance or --explore: its width and height",
+        help="with any figure: its width and height",
     )
     parser.add_argument(
         "--layers",
@@ -100,7 +99,7 @@ def _numbered(items: Sequence[T], number: int, noun: str) -> T:
 
 
 def _uses_box(parsed: argparse.Namespace) -> bool:
-    of_box = parsed.rows or parsed.figure or parsed.report or parsed.case or parsed.apply
+    of_box = parsed.rows or parsed.figure or parsed.spectrum or parsed.report or parsed.case or parsed.apply
     return bool(of_box or parsed.code not in (None, "command"))
 
 
@@ -109,8 +108,8 @@ def _idle_flags(parsed: argparse.Namespace) -> list[str]:
         "all_rows": parsed.rows,
         "pairs": parsed.figure,
         "copula": parsed.figure,
-        "title": parsed.figure or parsed.significance or parsed.explore,
-        "size": parsed.figure or parsed.significance or parsed.explore,
+        "title": parsed.figure or parsed.spectrum or parsed.significance or parsed.explore,
+        "size": parsed.figure or parsed.spectrum or parsed.significance or parsed.explore,
         "layers": parsed.figure,
         "strip": parsed.figure,
         "box": _uses_box(parsed) or parsed.explore or parsed.box == 1,
@@ -141,6 +140,28 @@ def _write_figure(
     figures.save_figure(
         lambda: figures.customised_figure(result, box, run.mark(box).name, choices, given, monitor),
         parsed.figure,
+    )
+
+
+def _write_spectrum(
+    parsed: argparse.Namespace,
+    run: "Run",
+    result: "Result",
+    box: "Box",
+    view: Mapping[str, Any],
+    monitor: Monitor,
+) -> None:
+    from ranbox_gui.display import figure_choices as styles
+    from ranbox_gui.display.peak_plot import SPECTRUM
+    from ranbox_gui.export import figures
+    from ranbox_gui.export.peak_figure import peak_figure
+
+    choices = styles.FigureStyles(view.get("figures")).applied(
+        styles.FigureChoices(), SPECTRUM, styles.subject_of(box)
+    )
+    choices = styles.with_given(choices, (), (), {"title": parsed.title, "size": parsed.size})
+    figures.save_figure(
+        lambda: peak_figure(result, box, run.mark(box).name, choices, monitor), parsed.spectrum
     )
 
 
@@ -230,6 +251,8 @@ def _export_one(
         )
     if parsed.figure:
         _write_figure(parsed, run, result, box, view, monitor)
+    if parsed.spectrum:
+        _write_spectrum(parsed, run, result, box, view, monitor)
     if parsed.report:
         report.write_report(run, result, parsed.report, monitor, box, FigureStyles(view.get("figures")))
     if parsed.case:
@@ -283,13 +306,15 @@ def run(parsed: argparse.Namespace) -> int:
     outputs = {name: path for name in _OUTPUTS if (path := getattr(parsed, name))}
     if not (outputs or parsed.code or parsed.apply):
         raise InputError(
-            "Say what to export: --rows, --review, --marks, --boxes, --figure, --significance, --explore, "
-            "--report, --case, --code or --apply."
+            "Say what to export: --rows, --review, --marks, --boxes, --figure, --spectrum, --significance, "
+            "--explore, --report, --case, --code or --apply."
         )
-    if parsed.box == ALL and (single := [name for name in ("case", "figure", "explore") if name in outputs]):
+    if parsed.box == ALL and (
+        single := [name for name in ("case", "figure", "spectrum", "explore") if name in outputs]
+    ):
         raise InputError(f"--{single[0]} is of one finding. Give its number as --box.")
     notify(not_used("This export", _idle_flags(parsed)))
-    suffixes = dict.fromkeys(("figure", "significance", "explore"), figures.SUFFIXES) | {
+    suffixes = dict.fromkeys(("figure", "spectrum", "significance", "explore"), figures.SUFFIXES) | {
         "report": (".pdf",),
         "case": case.SUFFIXES,
     }

@@ -157,6 +157,12 @@ class Menus:
             )
         self._add(
             self._workspace.box.export_menu,
+            "Spectru&m as a figure…",
+            exporter.export_spectrum,
+            when=lambda: self._has_box_and_time() and self._workspace.spectrum.applies,
+        )
+        self._add(
+            self._workspace.box.export_menu,
             "&Significance as a figure…",
             exporter.export_significance,
             when=lambda: self._has_box_and_time() and state.result and state.result.toys,

@@ -31,7 +31,7 @@ def test_an_example_shows_a_result_in_two_clicks(app, name):
     assert all(app.state.table.column(each.name).data.equals(each.data) for each in made.columns)
     assert "simulated" in app.window.windowTitle()
     assert app.state.result.complete
-    assert app.workspace.histograms.grid.panels
+    assert app.workspace.histograms.grid.panels or app.workspace.spectrum.shown
 
 
 def test_an_examples_knobs_are_checked_and_used(app):

@@ -32,6 +32,7 @@ from ranbox_gui.display.histogram import Binning
 from ranbox_gui.display.layers import IN_CONTROL_PLOTS, IN_PAIRS, available
 from ranbox_gui.display.looking import TableLook
 from ranbox_gui.display.null_plot import null_plot
+from ranbox_gui.display.peak_plot import COUNTED, SPECTRUM
 from ranbox_gui.errors import InputError
 from ranbox_gui.export import case, rows
 from ranbox_gui.export.backtest import Backtest, backtest
@@ -78,6 +79,7 @@ class Exporter(QObject):
         self._previewer.styled.connect(state.work_changed)
         self._previewer.accepted.connect(self._write_figure)
         workspace.control.export_wanted.connect(self.export_control_plots)
+        workspace.spectrum.export_wanted.connect(self.export_spectrum)
         workspace.explore.export_wanted.connect(self.export_explored)
 
     def _current(self) -> tuple[Run, Result, Box]:
@@ -261,6 +263,24 @@ class Exporter(QObject):
             EXPLORED, table.name, frozenset({"caption"}), columns, "" if is_pair else "rows", can_hide=False
         )
         self._preview(Drawing(offer, view.subject, FigureChoices(), draw))
+
+    def export_spectrum(self) -> None:
+        if self._state.runner.busy:
+            self.refused.emit("Wait for the work in hand to end, or press Stop, and then export.")
+            return
+        (run, result, box), shown = self._current(), self._workspace.spectrum.shown
+        name = run.mark(box).name
+
+        def draw(choices: FigureChoices, monitor: Monitor) -> Any:
+            from ranbox_gui.export.peak_figure import peak_figure
+
+            return peak_figure(result, box, name, choices, monitor)
+
+        columns = {shown.picture.column: shown.unit} if shown else {}
+        offer = Offer(
+            SPECTRUM, name or result.table.name, frozenset({"caption"}), columns, COUNTED, can_hide=False
+        )
+        self._preview(Drawing(offer, subject_of(box), FigureChoices(), draw))
 
     def export_significance(self) -> None:
         result = self._current()[1]

@@ -19,7 +19,7 @@ from ranbox_gui.searches.presets import PRESETS, fitted_preset, make_options, se
 from ranbox_gui.searches.rows import select_rows
 from ranbox_gui.searches.scaling import Sample, samples_of
 from ranbox_gui.settings import settings_of
-from ranbox_gui.tables.column import Kind
+from ranbox_gui.tables.column import Kind, Role
 from ranbox_gui.tables.identifiers import KNOWN_CONDITION, KNOWN_ROWS, MARKS
 from ranbox_gui.tables.read import list_parts
 from ranbox_gui.tables.samples import possible_sample_columns
@@ -43,7 +43,7 @@ from ranbox_gui.window.panels.reference import PartsDialog, SamplesDialog
 
 _CUSTOM, _DEFAULTS = "custom", "defaults"
 _KEPT_BY_PRESETS = ("seed", "threads", "max_boxes", "scheduler")
-_WEIGHT = "reference_weight"
+_WEIGHT, _RESONANCE = "reference_weight", "resonance"
 _FIRST = ("method", "seeding", "statistic", "cvr", "pca", "dims", "background")
 _MARKS = tuple(filter(question_with, MARKS))
 _ABOUT_A_TABLE = ("reference_where", *OF_THE_REFERENCE, *filter(question_with, settings_of(Options)))
@@ -56,7 +56,7 @@ class SearchPanel(QWidget):
         titles = {_DEFAULTS: "Defaults"} | {name: preset.title for name, preset in PRESETS.items()}
         self.preset = combo("Preset", titles | {_CUSTOM: "Custom"}, "Fills in a set-up that the paper used.")
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0))
-        self.form = SettingsForm(Options(), [_WEIGHT], _FIRST)
+        self.form = SettingsForm(Options(), [_WEIGHT, _RESONANCE], _FIRST)
         self.question = QuestionChooser()
         self.form.rows.insertRow(0, "Preset", self.preset)
         self.reference_name = ElidedLabel("None chosen")
@@ -115,6 +115,7 @@ class SearchPanel(QWidget):
         state.answers_changed.connect(self._follow_answers)
         state.table_opened.connect(self._forget_table)
         state.table_changed.connect(self._offer_weights)
+        state.table_changed.connect(self._offer_resonances)
         state.table_changed.connect(self._refit_preset)
         self.preset.activated.connect(self._apply_preset)
         self.form.changed.connect(self._adapt)
@@ -124,6 +125,7 @@ class SearchPanel(QWidget):
         state.table_changed.connect(self._enable)
         self._enable()
         self._offer_weights()
+        self._offer_resonances()
         self._adapt()
 
     def _put(self, **values: Any) -> None:
@@ -157,6 +159,24 @@ class SearchPanel(QWidget):
         chosen = editor.get()
         editor.blockSignals(True)
         editor.offer(offered | {name: name for name in numeric})
+        editor.put(chosen)
+        editor.blockSignals(False)
+
+    def _offer_resonances(self) -> None:
+        if not isinstance(editor := self.form.editors.get(_RESONANCE), ChoiceEditor):
+            return
+        columns = self._state.table.columns if self._state.table else ()
+        offered: dict[str | None, str] = {None: "none: each column on its own"}
+        for each in columns:
+            if (
+                each.kind is not Kind.TEXT
+                and not each.is_category
+                and each.role in (Role.SEARCH, Role.IGNORED)
+            ):
+                offered[each.name] = f"{each.name}, also within cuts on the other columns"
+        chosen = editor.get()
+        editor.blockSignals(True)
+        editor.offer(offered)
         editor.put(chosen)
         editor.blockSignals(False)
 

@@ -21,6 +21,7 @@ from ranbox_gui.window.panels.review import ReviewView
 from ranbox_gui.window.panels.rows import RowsView
 from ranbox_gui.window.panels.rules import RulesView
 from ranbox_gui.window.panels.search_panel import SearchPanel
+from ranbox_gui.window.panels.spectrum import SpectrumView
 from ranbox_gui.window.plots.histograms import HistogramsView
 from ranbox_gui.window.plots.pairs import PairsView
 
@@ -35,6 +36,7 @@ class Workspace(QWidget):
         self.explore, self.rules = ExploreView(state, editor), RulesView(state, editor)
         self.review = ReviewView(state)
         self.overview, self.preprocessing = OverviewView(state), PreprocessingView(state)
+        self.spectrum = SpectrumView(state)
         self.chance = ChanceView(state, lambda: self.search.options().scheduler)
         self.chance.null_chosen.connect(self.search.set_null)
         self.control = ControlView(state, self.search.form.values)
@@ -43,6 +45,7 @@ class Workspace(QWidget):
         self.tabs.setAccessibleName("Views")
         titles = {
             "explore": "Explore",
+            "spectrum": "Spectrum",
             "histograms": "Histograms",
             "pairs": "Pairs",
             "rows": "Rows",
@@ -106,8 +109,12 @@ class Workspace(QWidget):
         has_rules, had_rules = self.rules.applies, self.tabs.isTabVisible(self.tabs.indexOf(self.rules))
         for view, is_shown in (
             (self.rules, has_rules),
+            (self.spectrum, self.spectrum.applies),
             (self.control, has_reference),
-            (self.preprocessing, is_preprocessed or not (has_reference or has_rules)),
+            (
+                self.preprocessing,
+                is_preprocessed or not (has_reference or has_rules or self.spectrum.applies),
+            ),
         ):
             if not is_shown and self.tabs.currentWidget() is view:
                 self.tabs.setCurrentWidget(self.histograms if self._state.runs else self.explore)
@@ -141,6 +148,8 @@ class Workspace(QWidget):
         )
         if is_new and self.tabs.currentWidget() in (self.explore, self.control):
             self.tabs.setCurrentWidget(self.histograms)
+        if is_new and state.result and state.result.options.values.get("resonance") and self.spectrum.applies:
+            self.tabs.setCurrentWidget(self.spectrum)
         self._runs_seen = len(state.runs)
 
     def _split(self, direction: Qt.Orientation, lines: dict[QWidget, int], growing: QWidget) -> QSplitter:
