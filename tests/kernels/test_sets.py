@@ -1,7 +1,6 @@
 import itertools
 import math
 
-import numba
 import numpy as np
 import pytest
 from scipy.stats import chi2_contingency
@@ -10,9 +9,10 @@ from ranbox_gui import search
 from ranbox_gui.cuts.cut import Cut
 from ranbox_gui.kernels.layout import SETS_A_RUN
 from ranbox_gui.kernels.sets import propose_sets
+from tests.kernels.compiled import compiled
 from tests.samples import mixed_frame
 
-proposing = numba.njit(lambda *arguments: propose_sets(*arguments))
+proposing = compiled(lambda found, rest, sets: propose_sets(found, rest, sets))
 
 
 def proposed(found, rest):
