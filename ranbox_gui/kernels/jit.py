@@ -47,7 +47,7 @@ def inner(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """An `inner` kernel so hot that calling it would cost more than its work. It is copied into each caller."""
+    """An `inner` kernel so hot that calling it would cost more than its work."""
     return cast(F, numba.njit(forceinline=True, **_INNER)(function))
 
 

@@ -1,4 +1,4 @@
-"""numba's compiler, without the work that these kernels do not need. That more than halves a first start.
+"""numba's compiler, without the work that these kernels do not need. That halves the wait for a first search.
 
 numba optimises every function and makes machine code of it, and does both again for each caller that takes it in.
 Here an inner kernel stays plain LLVM, and each entry is optimised once, with all that it calls.
@@ -49,12 +49,6 @@ class _EntryLibrary(_Library):
 
 
 class _Lower(Lower):
-    def pre_lower(self) -> None:
-        """Only an `inlined` kernel is copied into its callers. Copies take time to compile, and crowd the registers."""
-        super().pre_lower()
-        if not self.flags.forceinline:
-            self.function.attributes.add("noinline")
-
     def delvar(self, name: str) -> None:
         """Without reference counts, a value that is no longer used needs no clearing."""
 
