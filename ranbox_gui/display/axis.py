@@ -157,10 +157,16 @@ class Axis:
         if side == 0:
             end = len(values) if high is None else int(values.searchsorted(high, "right"))
             start = min(position, self._run_of(end - 1)[0])
-            low = readable_edge(float(values[start]), float(values[start - 1])) if start else None
+            low = (
+                readable_edge(float(values[start]), float(values[start - 1]), self.is_date) if start else None
+            )
         else:
             end = max(position, self._run_of(0 if low is None else int(values.searchsorted(low)))[1])
-            high = readable_edge(float(values[end - 1]), float(values[end])) if end < len(values) else None
+            high = (
+                readable_edge(float(values[end - 1]), float(values[end]), self.is_date)
+                if end < len(values)
+                else None
+            )
         edges = Cut.between(cut.column, low, high, self.is_date)
         return self.with_edges(cut, edges.low, edges.high)
 

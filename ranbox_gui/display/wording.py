@@ -144,7 +144,7 @@ def label_briefly(result: Result) -> str:
     if result.signal is None or not result.signal.any():
         return label_summary(result)
     if result.options.kind.shows_scores:
-        return f"{result.signal_rich} of the top {min(len(result.boxes), 10)} boxes are rich in signal."
+        return f"Rich in signal: {result.signal_rich} of the top {min(len(result.boxes), 10)} boxes."
     return f"The label marks {counted(int(result.signal.sum()), 'row')} as signal."
 
 

@@ -23,6 +23,7 @@ from ranbox_gui.window.controls.widgets import (
     shrinking,
     tooltip,
 )
+from ranbox_gui.window.model.control_names import on_screen
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.lazy import LazyView
 from ranbox_gui.window.plots import legend
@@ -94,7 +95,7 @@ class ControlView(LazyView):
                 return control_plots(table, reference, make_options(has_reference=True, **settings), monitor)
             except InputError as error:
                 # A condition that is still being typed deserves no banner.
-                return str(error)
+                return on_screen(str(error))
 
         self.runner.start(work, self._show)
 
@@ -103,7 +104,7 @@ class ControlView(LazyView):
         self.plots = plots = None if isinstance(outcome, str) else outcome
         self.export.setEnabled(plots is not None)
         self.summary.setText(f"Worst first. {plots.scaling}" if plots else "")
-        self.summary.setToolTip(tooltip("\n".join([_ORDER, *plots.notices]) if plots else ""))
+        self.summary.setToolTip(tooltip("\n".join([_ORDER, *map(on_screen, plots.notices)]) if plots else ""))
         self.changes.setText(" ".join(plots.changes) if plots else "")
         self.changes.setVisible(bool(self.changes.text()))
         self._show_key()

@@ -67,6 +67,7 @@ class Workspace(QWidget):
         state.table_opened.connect(self._begin_looking)
         state.result_changed.connect(self._follow_runs)
         self.control.reference_changed.connect(self._follow_reference)
+        state.box_changed.connect(self._fit_tabs)
         state.box_changed.connect(self._reveal_shift)
         self.tabs.currentChanged.connect(self._fit_list)
         self.review.rules_wanted.connect(lambda: self.tabs.setCurrentWidget(self.histograms))
@@ -96,25 +97,36 @@ class Workspace(QWidget):
             self.tabs.setCurrentWidget(self.explore)
         self._follow_runs()
 
-    def _fit_tabs(self) -> None:
-        """The control plots or the rules take the place of the tab for CVR and PCA, unless that has something to show.
+    def _applying(self) -> dict[QWidget, bool]:
+        """For each tab that comes and goes, whether it has something to show for this question at this moment."""
+        state, result = self._state, self._state.result
+        boxes = state.run.every_box if state.run else ()
+        is_searched = result is not None and not result.is_unsearched
+        return {
+            self.histograms: bool(boxes),
+            self.pairs: len(state.plotted) > 1 or any(len(box.cuts) > 1 for box in boxes),
+            self.other_columns: bool(boxes),
+            self.chance: is_searched,
+            # The other questions make no tries whose scores could be compared.
+            self.overview: result is not None and is_searched and result.options.kind.background is None,
+            self.preprocessing: result is not None and bool(result.options.cvr or result.options.pca),
+            self.control: self.control.has_reference,
+            self.rules: self.rules.applies,
+        }
 
-        A set of rules comes forward when it appears.
-        """
-        result, has_reference = self._state.result, self.control.has_reference
-        is_preprocessed = result is not None and bool(result.space.cvr or result.space.pca)
-        has_rules, had_rules = self.rules.applies, self.tabs.isTabVisible(self.tabs.indexOf(self.rules))
-        for view, is_shown in (
-            (self.rules, has_rules),
-            (self.control, has_reference),
-            (self.preprocessing, is_preprocessed or not (has_reference or has_rules)),
-        ):
-            if not is_shown and self.tabs.currentWidget() is view:
-                self.tabs.setCurrentWidget(self.histograms if self._state.runs else self.explore)
+    def _fit_tabs(self) -> None:
+        """Shows only the tabs that apply. A set of rules comes forward when it appears."""
+        applying, had_rules = self._applying(), self.tabs.isTabVisible(self.tabs.indexOf(self.rules))
+        current = self.tabs.currentWidget()
+        if not applying.get(current, True):
+            current = self.histograms if applying[self.histograms] else self.explore
+        for view, is_shown in sorted(applying.items(), key=lambda each: not each[1]):
+            if not is_shown:
+                self.tabs.setCurrentWidget(current)
             if self.tabs.isTabVisible(place := self.tabs.indexOf(view)) != is_shown:
                 self.tabs.setTabVisible(place, is_shown)
-        if has_rules and not had_rules and self.tabs.currentWidget() is not self.review:
-            self.tabs.setCurrentWidget(self.rules)
+        comes_forward = applying[self.rules] and not had_rules and current is not self.review
+        self.tabs.setCurrentWidget(self.rules if comes_forward else current)
 
     def _follow_reference(self, has_reference: bool) -> None:
         self._fit_tabs()
@@ -130,12 +142,15 @@ class Workspace(QWidget):
     def _fit_list(self) -> None:
         """A review has its own account of the rules, and needs the room."""
         self._top.setVisible(bool(self._state.runs) and self.tabs.currentWidget() is not self.review)
+        self.box.setVisible(bool(self._state.runs))
 
     def _follow_runs(self) -> None:
         """Until there is something to list, the plots have the room. A new search's findings are shown at once."""
         state = self._state
         self._fit_tabs()
         self._fit_list()
+        if not state.runs or not self.tabs.isTabVisible(self.tabs.indexOf(self.histograms)):
+            return
         is_new = (
             len(state.runs) > self._runs_seen and state.result is not None and not state.result.is_unsearched
         )
