@@ -13,12 +13,18 @@ CONTROL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftM
 
 
 @pytest.fixture
-def frame(app):
+def opened(app):
     frame = clustered_frame().assign(shop=["gift cards"] * 70 + ["fuel", "food"] * 715, id=range(7000, 8500))
     app.open(frame)
     app.workspace.data.mixed.click()
-    app.search(method="ranbox", trials=60, dims=4, statistic="zpl", background="correlated")
+    app.workspace.search.form.editors["max_boxes"].put(8)
     return frame
+
+
+@pytest.fixture
+def frame(app, opened):
+    app.search(method="ranbox", trials=60, dims=4, statistic="zpl", background="correlated")
+    return opened
 
 
 def smooth_cut(app, frame):
@@ -168,10 +174,10 @@ def test_searching_without_rows_and_recalling_a_run(app, frame, monkeypatch):
     assert app.workspace.box.name.text() == ""
 
 
-def test_overview(app, frame):
+def test_overview(app, opened):
     result = app.search(method="ranbox", trials=40, cvr=1, dims=3)
     view = app.show(app.workspace.overview)
-    assert view.correlation == pytest.approx(frame[view.names].corr("spearman").to_numpy())
+    assert view.correlation == pytest.approx(opened[view.names].corr("spearman").to_numpy())
     assert sum(view.scores.plot.listDataItems()[0].getData()[1]) == 40
     assert (
         f"× {result.space.cvr.removed[0].column}"
@@ -180,8 +186,9 @@ def test_overview(app, frame):
 
 
 @pytest.mark.parametrize("method", ["ranbox", "iter", "grow"])
-def test_replay_leads_from_the_seed_to_the_box(app, frame, method):
-    app.search(method=method, **({"keep": 3} if method == "iter" else {"trials": 30}), dims=4)
+def test_replay_leads_from_the_seed_to_the_box(app, opened, method):
+    tries = {"keep": 3} if method == "iter" else {"trials": 30}
+    app.search(method=method, **tries, dims=3, statistic="zpl", background="volume")
     bar, found = app.workspace.replay, app.state.box
     app.trigger("Replay this box's search")
     assert bar.text.text().startswith("The starting box")

@@ -38,6 +38,8 @@ class Monkey:
             "trials": self.pick([30, 30, 500_000]),
             "keep": 2,
             "dims": 3,
+            "threads": 1,
+            "max_boxes": 10,
         }
         for name, value in (values | {"pca": self.pick([None, None, 3]), "cvr": self.pick([0, 1])}).items():
             form.editors[name].put(value)
@@ -176,7 +178,7 @@ def test_random_actions_raise_nothing(app, seed, monkeypatch):
         action = monkey.pick(name for name, weight in WEIGHTS.items() for _ in range(weight))
         getattr(monkey, action)()
         monkey.answer(["Save", "Discard", "Cancel"])
-        app.qtbot.wait(monkey.pick([0, 5, 40]))
+        app.qtbot.wait(monkey.pick([0, 5, 20]))
         assert "fault of its own" not in app.window.error.text.text()
         if app.state.box is not None:
             boxes += 1

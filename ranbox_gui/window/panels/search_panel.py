@@ -1,5 +1,6 @@
 """The search's settings, with Run and Stop."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -53,6 +54,10 @@ class SearchPanel(QWidget):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state, self._null_is_reference, self._has_yes = state, False, False
+        # Each change of a setting is compared with every preset, so they are worked out once.
+        self._presets = {_DEFAULTS: make_options().values} | {
+            name: make_options(name).values for name in PRESETS
+        }
         titles = {_DEFAULTS: "Defaults"} | {name: preset.title for name, preset in PRESETS.items()}
         self.preset = combo("Preset", titles | {_CUSTOM: "Custom"}, "Fills in a set-up that the paper used.")
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0))
@@ -282,14 +287,15 @@ class SearchPanel(QWidget):
     def run(self) -> None:
         self._state.search(self.options())
 
-    def _options_of(self, preset: str) -> Options:
-        kept = {name: self.form.values()[name] for name in (*_KEPT_BY_PRESETS, *_ABOUT_A_TABLE)}
-        if preset == _DEFAULTS:
-            return make_options().changed(**kept)
+    def _values_of(self, preset: str, current: Mapping[str, Any]) -> dict[str, Any]:
+        """What a preset would put in the form, which has the `current` values."""
         table = self._state.table
-        return make_options(preset).changed(
-            **kept, **fitted_preset(preset, searchable_columns(table)) if table else {}
-        )
+        kept = {name: current[name] for name in (*_KEPT_BY_PRESETS, *_ABOUT_A_TABLE)}
+        fitted = fitted_preset(preset, searchable_columns(table)) if table and preset != _DEFAULTS else {}
+        return {**self._presets[preset], **kept, **fitted}
+
+    def _options_of(self, preset: str) -> Options:
+        return Options(**self._values_of(preset, self.form.values()))
 
     def choose_preset(self, preset: str, **changes: Any) -> None:
         self.preset.setCurrentIndex(self.preset.findData(preset))
@@ -305,8 +311,8 @@ class SearchPanel(QWidget):
 
     def _name_preset(self) -> None:
         candidates = [name for name in (self.preset.currentData(), _DEFAULTS, *PRESETS) if name != _CUSTOM]
-        current = Options(**self.form.values())
-        matching = (name for name in candidates if self._options_of(name) == current)
+        current = Options(**self.form.values()).values
+        matching = (name for name in candidates if self._values_of(name, current) == current)
         self.preset.setCurrentIndex(self.preset.findData(next(matching, _CUSTOM)))
 
     def _enable(self) -> None:
