@@ -9,6 +9,7 @@ from ranbox_gui.phrases import duration
 
 POLL_SECONDS = 0.005
 """How long a wait for other work goes without looking for a cancellation."""
+_PAUSED_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -24,14 +25,26 @@ class Progress:
 
 
 class Monitor:
-    """`cancel` may be called from any thread. The listener runs in the working thread."""
+    """`cancel` and `pause` may be called from any thread. The listener runs in the working thread."""
 
     def __init__(self, listener: Callable[[Progress], None] | None = None) -> None:
         self._listener = listener
-        self._cancelled = threading.Event()
+        self._cancelled, self._paused = threading.Event(), threading.Event()
+
+    def for_task(self) -> "Monitor":
+        """For a part of the work: it reports nothing and is cancelled by itself, but pauses with the whole."""
+        own = Monitor()
+        own._paused = self._paused
+        return own
 
     def cancel(self) -> None:
         self._cancelled.set()
+
+    def pause(self, is_paused: bool) -> None:
+        if is_paused:
+            self._paused.set()
+        else:
+            self._paused.clear()
 
     @property
     def cancelled(self) -> bool:
@@ -43,6 +56,8 @@ class Monitor:
 
     def checkpoint(self, stage: str, fraction: float | None = None) -> None:
         """Report, or raise `Cancelled`: for work that is of no use half done."""
+        while self._paused.is_set() and not self._cancelled.wait(_PAUSED_SECONDS):
+            pass
         if self.cancelled:
             raise Cancelled
         self.report(stage, fraction)

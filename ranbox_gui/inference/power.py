@@ -135,11 +135,21 @@ def _simulated_scores(plan: Plan, item: tuple[GaussianKnobs, int], monitor: Moni
     return best_scores(replace(plan, seed=int(rng.integers(2**31))), data, None, Executor(1, monitor))
 
 
-def inject(table: Table, names: Sequence[str], knobs: GaussianKnobs, rng: np.random.Generator) -> Table:
-    """Random rows take, in random named columns, the table's own values at the ranks of a Gaussian cluster."""
+def inject(
+    table: Table,
+    names: Sequence[str],
+    knobs: GaussianKnobs,
+    rng: np.random.Generator,
+    first: str | None = None,
+) -> Table:
+    """Random rows take, in random named columns, the table's own values at the ranks of a Gaussian cluster.
+
+    The `first` column is always among them. The last column of the new table marks those rows.
+    """
     signal, columns = gaussian_signal(knobs, rng), {column.name: column for column in table.columns}
     rows = rng.choice(knobs.rows, knobs.signal_rows, replace=False)
-    for place, ranks in zip(rng.permutation(knobs.columns), signal.T, strict=False):
+    places = sorted(rng.permutation(knobs.columns), key=lambda place: names[place] != first)
+    for place, ranks in zip(places, signal.T, strict=False):
         column = columns[names[place]]
         values = column.numbers().copy()
         values[rows] = np.quantile(values, ranks, method="nearest")
@@ -157,9 +167,10 @@ def _is_recovered(
     monitor: Monitor,
 ) -> bool:
     options, table, names, reference = shared
-    result = run_search(
-        inject(table, names, item[0], _generator(options.seed, *item)), options, monitor, reference=reference
-    )
+    injected = inject(table, names, item[0], _generator(options.seed, *item), options.chosen.needed_column)
+    cluster = injected.source_rows(np.flatnonzero(injected[injected.names[-1]])) + 1
+    options = options.changed(**options.chosen.told_of(cluster.tolist()))
+    result = run_search(injected, options, monitor, reference=reference)
     return any(
         (box.efficiency or 0) >= 0.5 and 2 * (box.n_signal or 0) >= box.n_in
         for box in result.findings[:SHORT_LIST]
@@ -205,8 +216,15 @@ def power_points(
         raise InputError("A cluster can be put only in complete columns of numbers, and needs at least 2.")
     by_value = study.knobs(*shape)
     each = options.effective().changed(threads=1, scheduler=None, holdout=None)
-    if each.kind.background and not (each.needs_reference and reference):
-        raise InputError(f'A power study simulates a cluster, which does not test "{each.kind.question}"')
+    if each.kind.background and (selection is None or (each.needs_reference and not reference)):
+        needed = (
+            "your own table and a second one as its reference" if each.needs_reference else "your own table"
+        )
+        raise InputError(f'A power study of "{each.kind.question}" needs {needed} (--inject).')
+    if selection is not None and each.chosen.needed_column not in (None, *selection.plain):
+        raise InputError(
+            f"A cluster cannot be put in {each.chosen.needed_column!r}: it is no complete, searched column of numbers."
+        )
     if selection is None and each.needs_reference:
         raise InputError("Simulated sets have no reference table. Choose another background.")
     load_kernels(monitor, parts_needed(each.kind, selection))

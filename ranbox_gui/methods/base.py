@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from ranbox_gui.backgrounds.base import Background
 from ranbox_gui.backgrounds.guide import guided
@@ -113,6 +113,15 @@ class Method(Settings):
     def set_aside(self) -> tuple[str, ...]:
         """Conditions for the rows that its settings leave out."""
         return ()
+
+    @property
+    def needed_column(self) -> str | None:
+        """The column in which a cluster must be narrow for it to be found, if there is one."""
+        return None
+
+    def told_of(self, cluster: Sequence[int]) -> dict[str, Any]:
+        """In a power study: the changes to its options, given the row numbers of the simulated cluster."""
+        return {}
 
     def select(self, table: Table, monitor: Monitor) -> Selection:
         return select(table, monitor)

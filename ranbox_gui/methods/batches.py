@@ -2,9 +2,9 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,14 @@ from ranbox_gui.monitor import POLL_SECONDS, Monitor
 T = TypeVar("T")
 BATCH_SECONDS = 0.1
 """The Python around each batch takes a millisecond. A kernel sees a stop between its trials."""
+
+
+def on_threads(work: Callable[[Any], T], items: Sequence[Any], threads: int) -> list[T]:
+    """For work that is mostly in numpy or scikit-learn, and has checkpoints of its own."""
+    if threads == 1 or len(items) == 1:
+        return [work(each) for each in items]
+    with ThreadPoolExecutor(threads, thread_name_prefix="ranbox-search") as pool:
+        return list(pool.map(work, items))
 
 
 def run_batches(

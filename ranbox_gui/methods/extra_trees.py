@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ranbox_gui.methods.batches import on_threads
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.space.features import normal_scores, standardised
 
@@ -12,24 +13,26 @@ FORESTS, TREES_A_FOREST = 15, 12
 """The forests are many and small, so that each can meet other ordinary rows."""
 DIRECTION_RIDGE = 0.2
 """This keeps Fisher's direction out of the columns' thinnest combinations."""
-_BLOCK_ROWS, _WRITTEN_TOGETHER = 4096, 8
+_BLOCK_ROWS, _WRITTEN_TOGETHER = 8192, 8
 
 
 class TreePoints:
     """Each column as normal scores and as standard deviations, and then one direction, in many copies."""
 
-    def __init__(self, columns: Sequence[np.ndarray], monitor: Monitor) -> None:
+    def __init__(self, columns: Sequence[np.ndarray], monitor: Monitor, threads: int = 1) -> None:
         width, rows = len(columns), len(columns[0])
         self._copies = max(width // 3, 1)
         self._points = np.empty((rows, 2 * width + self._copies), np.float32)
-        # Rows lie together in memory, so writing one column at a time would pass over them all for each.
-        for first in range(0, width, _WRITTEN_TOGETHER):
+
+        def write(first: int) -> None:
+            """Rows lie together in memory, so writing one column at a time would pass over them all for each."""
             monitor.checkpoint("Learning from the rows")
             some = columns[first : first + _WRITTEN_TOGETHER]
             end = first + len(some)
             self._points[:, first:end] = np.array([normal_scores(each) for each in some]).T
-            spread = np.arcsinh([standardised(each) for each in some])
-            self._points[:, width + first : width + end] = spread.T
+            self._points[:, width + first : width + end] = np.arcsinh([standardised(each) for each in some]).T
+
+        on_threads(write, range(0, width, _WRITTEN_TOGETHER), threads)
         self.scores = scores = self._points[:, :width]
         scores -= scores.mean(axis=0, dtype=np.float64).astype(np.float32)
         self.covariance = (scores.T @ scores).astype(float) / rows
@@ -51,13 +54,17 @@ def grown_trees(points: np.ndarray, yes: np.ndarray, no: np.ndarray, rng: np.ran
     return list(forest.fit(points[taught], np.arange(len(taught)) < len(yes)).estimators_)
 
 
-def share_of_votes(trees: Sequence[Any], points: np.ndarray, monitor: Monitor) -> np.ndarray:
+def share_of_votes(
+    trees: Sequence[Any], points: np.ndarray, monitor: Monitor, threads: int = 1
+) -> np.ndarray:
     """For each row, the share of the trees that say yes. All the trees see a few rows while those are in the cache."""
     says_yes = [tree.tree_.value[:, 0].argmax(axis=1).astype(np.uint16) for tree in trees]
-    votes = np.zeros(len(points), np.uint16)
-    for start in range(0, len(points), _BLOCK_ROWS):
+
+    def votes(start: int) -> np.ndarray:
         monitor.checkpoint("Rating the rows")
-        block = slice(start, start + _BLOCK_ROWS)
-        for tree, by_leaf in zip(trees, says_yes, strict=True):
-            votes[block] += by_leaf[tree.tree_.apply(points[block])]
-    return votes / len(trees)
+        block = points[start : start + _BLOCK_ROWS]
+        return np.asarray(
+            sum(by_leaf[tree.tree_.apply(block)] for tree, by_leaf in zip(trees, says_yes, strict=True))
+        )
+
+    return np.concatenate(on_threads(votes, range(0, len(points), _BLOCK_ROWS), threads)) / len(trees)

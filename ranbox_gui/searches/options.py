@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from ranbox_gui.backgrounds.base import Background
@@ -193,6 +194,12 @@ class Options:
 
     @staticmethod
     def declared() -> dict[str, Setting]:
+        return dict(Options._declared_by((*METHODS.values(), *BACKGROUNDS.values())))
+
+    @staticmethod
+    @lru_cache(1)
+    def _declared_by(_: tuple[object, ...]) -> dict[str, Setting]:
+        """The registries can gain entries, so theirs are what it is remembered by."""
         titles = {name: each.title for name, each in METHODS.items()}
         own = {name: spec for each in METHODS.values() for name, spec in settings_of(each).items()}
         shared, backgrounds = settings_of(_Shared), offered_backgrounds()

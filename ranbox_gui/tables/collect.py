@@ -125,4 +125,5 @@ def collect(chunks: Iterator[Chunk], request: Request, stage: str) -> Collected:
         # A search can use a column in one piece as it is, and would have to copy one in several.
         if pa.types.is_float64(data.type) and data.num_chunks > 1:
             columns[name] = pa.chunked_array([data.combine_chunks()])
+            pa.default_memory_pool().release_unused()
     return Collected(columns, facts[0].copy(), facts[1] if has_lines else None)

@@ -18,6 +18,7 @@ from ranbox_gui.window.files.preferences import Preferences
 from ranbox_gui.window.files.saved_view import SavedView
 from ranbox_gui.window.menus import Commands, Menus
 from ranbox_gui.window.model.editing import Editor
+from ranbox_gui.window.model.jobs import Runner
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.status import Status
 from ranbox_gui.window.panels.welcome import Welcome
@@ -101,6 +102,7 @@ class MainWindow(QMainWindow):
         ):
             changed.connect(self._forget_error)
         self.documents.offer_recovery(self.news)
+        self.workspace.checker.give_way_to(self.findChildren(Runner))
         state.preparation.start()
 
     def _forget_error(self) -> None:

@@ -230,6 +230,14 @@ class Menus:
                 and state.result.best_scores
             ),
         )
+        preferences = self._commands.preferences
+        by_itself = self._add(
+            menu, "Check in the &background", lambda: preferences.set_checks_by_itself(by_itself.isChecked())
+        )
+        by_itself.setCheckable(True)
+        by_itself.setChecked(preferences.checks_by_itself())
+        by_itself.toggled.connect(workspace.checker.turn)
+        workspace.checker.turn(by_itself.isChecked())
         menu.addSeparator()
         self._add(menu, "Re&fine from here", editor.refine, when=self._has_box_and_time)
         self._add(menu, "Search &without these rows", editor.search_without, when=self._has_box_and_time)
@@ -249,16 +257,12 @@ class Menus:
         self._add(
             menu, "&List of findings", self._workspace.boxes.tree.setFocus, "Ctrl+L", lambda: state.table
         )
-        for place in range(tabs.count()):
+        self._tab_actions = [
             self._add(
-                menu,
-                tabs.tabText(place),
-                partial(self._show_tab, place),
-                "Ctrl+Shift+R"
-                if tabs.widget(place) is self._workspace.review
-                else f"Ctrl+{(place + 1) % 10}",
-                partial(self._has_tab, place),
+                menu, tabs.tabText(place), partial(self._show_tab, place), when=partial(self._has_tab, place)
             )
+            for place in range(tabs.count())
+        ]
         self._workspace.control.reference_changed.connect(self._enable)
 
     def _has_tab(self, place: int) -> bool:
@@ -283,6 +287,11 @@ class Menus:
     def _enable(self) -> None:
         for action, condition in self._conditions.items():
             action.setEnabled(bool(condition()))
+        # The tabs come and go, and each has the number of the place where it is seen.
+        keys = iter("1234567890")
+        for action in self._tab_actions:
+            key = next(keys, "") if action.isEnabled() else ""
+            action.setShortcut(QKeySequence(key and f"Ctrl+{key}"))
 
     def _show_tab(self, place: int) -> None:
         self._workspace.tabs.setCurrentIndex(place)

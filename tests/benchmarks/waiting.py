@@ -19,8 +19,8 @@ import psutil
 from sklearn.ensemble import IsolationForest
 
 import ranbox_gui
-from tests.benchmarks.cases import f1
-from tests.benchmarks.common import mixture, parser, print_head, print_machine, print_row, seconds, spread
+from tests.benchmarks.cases import Case, f1
+from tests.benchmarks.common import parser, print_head, print_machine, print_row, seconds
 
 _LONGEST_SECONDS = 600
 """A first search is given up after this long, and a busy process ends even if the benchmark is killed."""
@@ -77,20 +77,6 @@ def with_peak_memory(work):
         done.set()
 
 
-def beside_forest(title, table, signal, repeats):
-    values, pairs = np.column_stack(list(table.values())), []
-    for _ in range(repeats):
-        ours, result = seconds(lambda: ranbox_gui.search(table), 1)
-        theirs, scores = seconds(lambda: forest(values), 1)
-        pairs.append((ours, theirs))
-    ours, theirs = np.median(pairs, axis=0)
-    found = max(f1(result.rows_in(box), signal) for box in result.findings[:5])
-    by_forest = signal[np.argsort(-scores)[: signal.sum()]].mean()
-    print_row(
-        title, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.1f}", f"{found:.2f}", f"{by_forest:.2f}"
-    )
-
-
 def question(name, rows, seed):
     """In a process of its own: seconds, growth in bytes, and the best F1 of five."""
     ranbox_gui.search(planted(300, 0)[0], like_rows="1,2,3")
@@ -110,16 +96,6 @@ def question(name, rows, seed):
     return taken, growth, max((f1(result.rows_in(box), signal) for box in result.findings[:5]), default=0)
 
 
-def forests(given):
-    print_head("What stands out?", "Ours", "Forest", "Ratio", "Best F1 of five", "Forest's F1")
-    for signal, background, repeats in ((250, 4750, 15), (3750, 71_250, 5)):
-        table = mixture(given.data, "miniboone", signal, background, given.first_seed)
-        is_signal = table.pop("label") == 1
-        beside_forest(f"MiniBooNE, {signal + background:,} x 50", table, is_signal, repeats)
-    for seed in range(given.first_seed, given.first_seed + given.seeds):
-        beside_forest(f"Simulated, 1,000,000 x 30, seed {seed}", *planted(1_000_000, seed), 1)
-
-
 def growth(given):
     sizes = 10_000, 100_000, 1_000_000
     print_head("Seconds, growth in memory as tables, best F1 of five", *(f"{rows:,} rows" for rows in sizes))
@@ -131,6 +107,74 @@ def growth(given):
             )
 
 
+def _from_files(folder, options):
+    """In a process of its own: seconds, growth in bytes, and the rows of the first five findings."""
+    ranbox_gui.search(planted(300, 0)[0], like_rows="1,2,3")
+    ranbox_gui.search(planted(300, 0)[0], effort="quick", toys=2)
+    began = time.perf_counter()
+    result, growth = with_peak_memory(lambda: ranbox_gui.search(folder / "table.parquet", **options))
+    return time.perf_counter() - began, growth, [result.rows_in(box) for box in result.findings[:5]]
+
+
+def _beside_forest(title, table, signal, repeats, reference=None, **options):
+    with tempfile.TemporaryDirectory() as name, ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        pd.DataFrame(table).to_parquet(Path(name, "table.parquet"))
+        if reference is not None:
+            options["reference"] = Path(name, "reference.parquet")
+            pd.DataFrame(reference).to_parquet(options["reference"])
+        values, runs = pd.DataFrame(table).to_numpy(), []
+        for _ in range(repeats):
+            ours, growth, found = pool.submit(_from_files, Path(name), options).result()
+            theirs, scores = seconds(lambda: forest(values), 3 if len(values) < 100_000 else 1)
+            runs.append((ours, theirs, ours / theirs))
+    ours, theirs, ratio = np.median(runs, axis=0)
+    tables = f"{growth / values.nbytes:.1f}" if len(values) > 100_000 else ""
+    best, by_forest = (
+        max((f1(rows, signal) for rows in found), default=0),
+        signal[np.argsort(-scores)[: signal.sum()]].mean(),
+    )
+    print_row(
+        title, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ratio:.1f}", tables, f"{best:.2f}", f"{by_forest:.2f}"
+    )
+
+
+def forests(given):
+    print_head(
+        "With reading Parquet",
+        "Ours",
+        "Forest",
+        "Ratio",
+        "Tables of memory",
+        "Best F1 of five",
+        "Forest's F1",
+    )
+    seed = given.first_seed
+    frame, signal, reference = Case("", given.data / "miniboone.npz", 4750, 250).draw(
+        seed, with_reference=True
+    )
+    _beside_forest("What stands out? MiniBooNE, 5,000 x 50", frame, signal, 5)
+    _beside_forest("What is new? The same, against 4,750", frame, signal, 5, reference)
+    _beside_forest("The same with 99 pseudo-experiments", frame, signal, 1, reference, toys=99)
+    _beside_forest("What stands out? 300 x 2,000, quick", *planted(300, seed, 2000), 3, effort="quick")
+
+
+def millions(given):
+    print_head(
+        "With reading Parquet",
+        "Ours",
+        "Forest",
+        "Ratio",
+        "Tables of memory",
+        "Best F1 of five",
+        "Forest's F1",
+    )
+    (table, signal), (other, is_signal) = (planted(1_000_000, given.first_seed + n) for n in (0, 1))
+    _beside_forest("What stands out? 1,000,000 x 30", table, signal, 1)
+    _beside_forest("What is new? The same a side", table, signal, 1, pd.DataFrame(other)[~is_signal])
+    known = ",".join(map(str, np.flatnonzero(signal)[:5] + 1))
+    _beside_forest("Five known rows in the same", table, signal, 1, like_rows=known)
+
+
 def checks(given):
     rng = np.random.default_rng(given.first_seed)
     noise = (rng.random((500, 6)) for _ in range(100))
@@ -139,27 +183,6 @@ def checks(given):
         for each in noise
     ]
     print(f"\nOn 100 tables of noise, a check ran {np.mean(counts):.0f} of 99 pseudo-experiments on average.")
-    rows = mixture(given.data, "miniboone", 100, 9900, given.first_seed)
-    is_searched = (rows.pop("label") == 1) | (np.arange(10_000) < 4950)
-    table, reference = (
-        {name: values[part] for name, values in rows.items()} for part in (is_searched, ~is_searched)
-    )
-    print_head("MiniBooNE, 5,000 x 50", "Search", "With pseudo-experiments", "Ratio")
-    for title, options, toys in (
-        ("Against a reference, 99", {"reference": reference}, 99),
-        ("Automatic, 19", {}, 19),
-    ):
-        plain = partial(ranbox_gui.search, table, **options)
-        one, checked = np.transpose(
-            [(seconds(plain)[0], seconds(partial(plain, toys=toys), 1)[0]) for _ in range(3)]
-        )
-        ratios = (checked - one) / one
-        print_row(
-            title,
-            f"{np.median(one):.2f} s",
-            f"{np.median(checked):.1f} s",
-            f"{np.median(ratios):.0f} ({spread(ratios)})",
-        )
 
 
 @contextmanager
@@ -198,8 +221,8 @@ def busy(given):
 
 
 def main():
-    parts = {each.__name__: each for each in (forests, growth, checks, busy)}
-    arguments = parser(__doc__, seeds=3)
+    parts = {each.__name__: each for each in (forests, millions, growth, checks, busy)}
+    arguments = parser(__doc__, seeds=1)
     arguments.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
     given = arguments.parse_args()
     print_machine()

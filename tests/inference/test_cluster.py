@@ -12,8 +12,9 @@ from ranbox_gui.inference.toys import add_toys
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.presets import make_options
 from ranbox_gui.searches.runtime import workers
+from ranbox_gui.tables.from_python import as_table
 from tests.null_data import null_data
-from tests.question_tables import QUESTIONS
+from tests.question_tables import QUESTIONS, plain
 
 VALUES = null_data("correlated", 0, 500)[0]
 LOCAL = {
@@ -53,6 +54,20 @@ def test_a_power_study_equals_the_local_one(cluster):
     )
     local, remote = (list(power_points(study, each, Monitor())) for each in options)
     assert local == remote
+
+
+@pytest.mark.parametrize("asked", [{"method": "new"}, {"method": "like"}, {"resonance": "c"}], ids=str)
+def test_a_question_s_power_in_a_table_equals_the_local_one(cluster, asked):
+    study, tables = (
+        Study(values="60", sets=2, gaussian_columns=3),
+        [as_table(plain(seed, 900)) for seed in (0, 1)],
+    )
+    local, remote = (
+        list(power_points(study, make_options(scheduler=address, **asked), Monitor(), *tables))
+        for address in (None, cluster.scheduler_address)
+    )
+    assert local == remote
+    assert local[0][0].successes == 2
 
 
 def test_pseudo_experiments_survive_the_loss_of_a_worker(cluster):

@@ -22,7 +22,10 @@ def slow_plots(monkeypatch):
 
 @pytest.fixture
 def settings(tmp_path):
-    return QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
+    """Checks in the background would make every search take a hundred times as long."""
+    made = QSettings(str(tmp_path / "settings.ini"), QSettings.Format.IniFormat)
+    made.setValue("checks_by_itself", False)
+    return made
 
 
 @pytest.fixture

@@ -1,7 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from PySide6.QtWidgets import QFileDialog
 
+from ranbox_gui.inference.toys import add_toys
+from ranbox_gui.monitor import Monitor
+from ranbox_gui.window.model import checking
+from tests.question_tables import two_periods
 from tests.samples import named
 from tests.window.driver import clustered_frame
 
@@ -24,6 +30,33 @@ def test_on_noise_nothing_stands_out(app):
     app.settle()
     assert sum(view.chart.plot.listDataItems()[0].getData()[1]) == early + 30
     assert not any("stopped early" in notice for notice in app.state.result.notices)
+
+
+def test_a_question_is_checked_in_the_background_and_gives_way(app, monkeypatch):
+    monkeypatch.setattr(checking, "USUAL_COUNT", 19)
+    app.open(two_periods())
+    app.trigger("Check in the background")
+    state, checker = app.state, app.workspace.checker
+    state.ask(method="new", reference_where="month < 6")
+    app.until(lambda: checker.result is not None)
+    assert app.workspace.box.verdict.text().startswith("Checking against chance")
+    assert app.workspace.search.run_button.isEnabled()
+    state.drag_to(state.box)
+    checker._go_on()
+    assert checker.runner._current.monitor._paused.is_set()
+    state.end_drag()
+    app.window.documents.forget_changes()
+    app.settle()
+    assert state.box.p_global == 1 / 20
+    assert (
+        state.result.toys == add_toys(replace(state.result, toys=None), "reference", 19, None, Monitor()).toys
+    )
+    assert (state.result.options.threads, app.window.documents.is_modified) == (None, False)
+
+    app.click(app.workspace.search.run_button)
+    app.until(lambda: checker.result is not None)
+    app.trigger("Check in the background")
+    assert state.result.toys is None
 
 
 def test_accumulating_stopping_extending_and_holding_out(app):

@@ -73,8 +73,8 @@ def _halves(data: Selection, known: np.ndarray, seed: int) -> np.ndarray | None:
     return best if merit(best) > closeness((True,) * count) + count * np.log(2) else None
 
 
-def _learned(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor) -> Kind:
-    return Kind(marks, likeness(data, marks, seed, monitor))
+def _learned(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor, threads: int) -> Kind:
+    return Kind(marks, likeness(data, marks, seed, monitor, threads))
 
 
 def _is_stranger(kind: Kind, other: Kind) -> bool:
@@ -82,7 +82,7 @@ def _is_stranger(kind: Kind, other: Kind) -> bool:
     return bool((votes >= np.median(votes[other.marks > 0])).mean() > STRANGER_SHARE)
 
 
-def _divided(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor) -> list[Kind]:
+def _divided(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor, threads: int) -> list[Kind]:
     """The kinds, if there are several. Related columns flatter any split, so neither half may predict the other."""
     known = np.flatnonzero(marks > 0)
     # The rows of one account lie close in any case, so one of them stands for it.
@@ -92,14 +92,18 @@ def _divided(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor) ->
         return []
     side = side[account]
     one, other = (
-        _learned(data, np.where(np.isin(np.arange(data.size), rest), 0, marks), seed, monitor)
+        _learned(data, np.where(np.isin(np.arange(data.size), rest), 0, marks), seed, monitor, threads)
         for rest in (known[side], known[~side])
     )
     if not (_is_stranger(one, other) and _is_stranger(other, one)):
         return []
-    return [each for kind in (one, other) for each in _divided(data, kind.marks, seed, monitor) or [kind]]
+    return [
+        each for kind in (one, other) for each in _divided(data, kind.marks, seed, monitor, threads) or [kind]
+    ]
 
 
-def kinds(data: Selection, seed: int, monitor: Monitor) -> list[Kind]:
+def kinds(data: Selection, seed: int, monitor: Monitor, threads: int = 1) -> list[Kind]:
     assert data.known is not None
-    return _divided(data, data.known, seed, monitor) or [_learned(data, data.known, seed, monitor)]
+    return _divided(data, data.known, seed, monitor, threads) or [
+        _learned(data, data.known, seed, monitor, threads)
+    ]

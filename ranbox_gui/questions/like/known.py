@@ -72,8 +72,8 @@ class Known(Background):
         self.rule_set: RuleSet | None = None
         """Left here by a search with many known rows, for its remarks."""
 
-    def kinds(self, monitor: Monitor) -> list[Kind]:
-        self._kinds = self._kinds or kinds(self.space.sample, self.seed, monitor)
+    def kinds(self, monitor: Monitor, threads: int = 1) -> list[Kind]:
+        self._kinds = self._kinds or kinds(self.space.sample, self.seed, monitor, threads)
         return self._kinds
 
     def row_scores(self, monitor: Monitor) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ranbox_gui.methods.batches import on_threads
 from ranbox_gui.methods.extra_trees import FORESTS, TreePoints, grown_trees, share_of_votes
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.questions.like.tight_cluster import TightClusters
@@ -29,10 +30,9 @@ class Likeness:
 
 
 def _narrowed(
-    votes: np.ndarray, clusters: TightClusters, shown: np.ndarray, refused: np.ndarray
+    votes: np.ndarray, chances: np.ndarray | None, shown: np.ndarray, refused: np.ndarray
 ) -> np.ndarray:
     """A tight cluster around the shown rows gets half of the vote, unless the user has refused as much of it."""
-    chances = clusters.around(shown)
     if chances is None or chances[refused].sum() >= chances[shown].sum():
         return votes
     return np.asarray((chances + votes) / 2)
@@ -51,14 +51,17 @@ def _folds(known: np.ndarray, accounts: np.ndarray) -> list[np.ndarray]:
     return [known[np.isin(accounts, part)] for part in np.array_split(in_order, min(FOLDS, len(in_order)))]
 
 
-def likeness(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor) -> Likeness:
+def likeness(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor, threads: int = 1) -> Likeness:
     """`marks` is 1 for a known row, -1 for one that is known to be unlike them, and otherwise 0."""
     rng = stream(seed, "likeness")
     known, refused = rng.permutation(np.flatnonzero(marks > 0)), np.flatnonzero(marks < 0)
     others, columns = np.flatnonzero(marks <= 0), numeric_columns(data, known)
-    points = TreePoints(columns, monitor)
+    points = TreePoints(columns, monitor, threads)
     clusters = TightClusters(columns, points.scores, points.covariance)
     hidden = _folds(known, account_of_each_row(data)[known])
+    *in_folds, of_all = on_threads(
+        clusters.around, [*(np.setdiff1d(known, each) for each in hidden), known], threads
+    )
     forests = math.ceil(FORESTS / len(hidden))
     folds, by_trees, along = [], np.zeros(data.size), np.zeros(data.size)
     for number, unseen in enumerate(hidden):
@@ -71,11 +74,11 @@ def likeness(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor) ->
             # Unseen rows are taken for ordinary as often as any other, or they would be easier to recover.
             mistaken = unseen[rng.random(len(unseen)) < len(ordinary) / len(others)]
             trees += grown_trees(seen, yes, np.r_[no, ordinary, mistaken], rng)
-        votes = share_of_votes(trees, seen, monitor)
+        votes = share_of_votes(trees, seen, monitor, threads)
         if len(unseen):
-            folds.append((unseen, _narrowed(votes, clusters, shown, refused)))
+            folds.append((unseen, _narrowed(votes, in_folds[number], shown, refused)))
         by_trees += votes / len(hidden)
         along += seen[:, -1]
     # Fisher's direction settles ties between rows with equal votes.
     tie_break = 1e-6 * (along - along.min()) / (np.ptp(along) or 1.0)
-    return Likeness(np.minimum(_narrowed(by_trees, clusters, known, refused) + tie_break, 1.0), folds)
+    return Likeness(np.minimum(_narrowed(by_trees, of_all, known, refused) + tie_break, 1.0), folds)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -26,10 +27,13 @@ from ranbox_gui.space.selection import Selection, columns_behind, meeting_any, s
 from ranbox_gui.tables.identifiers import MARKS, row_numbers
 from ranbox_gui.tables.table import Table
 
+KNOWN_IN_STUDY = 5
+"""A power study gives away so many of its cluster's rows."""
+
 
 def _short_list(scorer: Scorer, executor: Executor) -> Iterator[Cuts]:
     """The kinds of known rows give their rules in turn."""
-    kinds = scorer.fit(Known).kinds(executor.monitor)
+    kinds = scorer.fit(Known).kinds(executor.monitor, executor.threads)
     of_kinds = [rules(scorer.space, each.likeness.votes, each.marks, scorer.seed, executor) for each in kinds]
     return islice((cuts for turn in zip_longest(*of_kinds) for cuts in turn if cuts), SHORT_LIST)
 
@@ -39,11 +43,11 @@ def _recovery(scorer: Scorer, executor: Executor) -> Recovery | None:
     background, space, accounts = scorer.fit(Known), scorer.space, account_of_each_row(scorer.space.sample)
     if background.recovery is not None:
         return background.recovery
-    kinds, folds = background.kinds(executor.monitor), []
+    kinds, folds = background.kinds(executor.monitor, executor.threads), []
     undivided = kinds[0].likeness
     if len(kinds) > 1:
         # A split into kinds has seen all the known rows, and would make even arbitrary ones easy to recover.
-        undivided = likeness(space.sample, background.marks, scorer.seed, executor.monitor)
+        undivided = likeness(space.sample, background.marks, scorer.seed, executor.monitor, executor.threads)
     for unseen, votes in undivided.folds:
         shown, inside = background.marks.copy(), np.zeros(space.size, bool)
         shown[unseen] = 0
@@ -69,7 +73,7 @@ def _of_a_set(scorer: Scorer, findings: Sequence[Box], executor: Executor) -> Re
     recovery, rule_set = background.recovery, background.rule_set
     assert rule_set is not None
     # The rows to review are rated now, so that no view has to wait for them.
-    background.kinds(executor.monitor)
+    background.kinds(executor.monitor, executor.threads)
     notices = [recovery.words] if recovery is not None and recovery.is_chance else []
     if left_out := short_lived(scorer.space.sample):
         notices.append(
@@ -103,6 +107,9 @@ class Like(Question):
     unlike_rows: str | None = setting(
         None, "Other row numbers", "Rows that are known not to be like them.", plain=str, unset="none"
     )
+
+    def told_of(self, cluster: Sequence[int]) -> dict[str, Any]:
+        return {"like": None, "like_rows": ", ".join(map(str, cluster[:KNOWN_IN_STUDY])), "unlike_rows": None}
 
     def _marks(self, table: Table) -> np.ndarray:
         marks = meeting_any(filter(None, [self.like]), table).astype(np.int8)

@@ -5,11 +5,11 @@ removed, which shows the rows that break them. The scales are fitted to both sid
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import numpy as np
 
+from ranbox_gui.methods.batches import on_threads
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.space.features import LEAST_VARIANCE, normal_scores
 
@@ -103,6 +103,5 @@ class Distances:
                     found[way].append(reduced(parts, own_squares[start : start + step]))
             return found
 
-        with ThreadPoolExecutor(executor.threads, thread_name_prefix="ranbox-search") as pool:
-            blocks = list(pool.map(block, range(0, len(columns[0]), _BLOCK_ROWS)))
+        blocks = on_threads(block, range(0, len(columns[0]), _BLOCK_ROWS), executor.threads)
         return [[each for found in blocks for each in found[way]] for way in range(WAYS)]

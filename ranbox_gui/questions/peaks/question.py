@@ -101,6 +101,10 @@ class Peaks(Question):
             condition = joined(split_condition(condition)[1])
         return (FORMULA.unless.format(condition),) if condition else ()
 
+    @property
+    def needed_column(self) -> str | None:
+        return self.resonance
+
     def select(self, table: Table, monitor: Monitor) -> Selection:
         if self.within and (count := int(meeting_any([self.within], table).sum())) < self._fewest_within:
             meeting = "Too few rows meet" if count else "No row meets"

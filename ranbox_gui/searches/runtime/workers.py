@@ -50,7 +50,7 @@ class Threads:
 
     def map(self, task: Task[T], shared: Any, items: Iterable[Any], monitor: Monitor) -> Iterator[T]:
         """Ends early, without an error, if the monitor is cancelled."""
-        own = Monitor()
+        own = monitor.for_task()
         with ThreadPoolExecutor(self._count, thread_name_prefix="ranbox-task") as pool:
             try:
                 yield from _in_order(

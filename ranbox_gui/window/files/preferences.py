@@ -1,4 +1,4 @@
-"""What the window remembers between starts: its layout and recent files."""
+"""What the window remembers between starts: its layout, its recent files, and whether it checks by itself."""
 
 from pathlib import Path
 
@@ -20,6 +20,12 @@ class Preferences:
     def add_recent(self, path: Path) -> None:
         paths = dict.fromkeys([path.absolute(), *self.recent()])
         self._settings.setValue("recent", [str(each) for each in paths][:MOST_RECENT])
+
+    def checks_by_itself(self) -> bool:
+        return bool(self._settings.value("checks_by_itself", True, bool))
+
+    def set_checks_by_itself(self, is_on: bool) -> None:
+        self._settings.setValue("checks_by_itself", is_on)
 
     def restore_layout(self, window: QWidget, splitters: dict[str, QSplitter]) -> None:
         if isinstance(stored := self._settings.value("layout/window"), QByteArray):

@@ -92,6 +92,11 @@ class Runner(QObject):
         self.busy_changed.emit(True)
         job.start()
 
+    def pause(self, is_paused: bool) -> None:
+        """A paused job waits at its next checkpoint."""
+        if self._current is not None:
+            self._current.monitor.pause(is_paused)
+
     def stop(self) -> None:
         """Takes effect at once, also while the job is inside a library call that must run its course."""
         if self._current is not None and self.busy:

@@ -56,6 +56,8 @@ class State(QObject):
     reference_changed = Signal()
     result_changed = Signal()
     """Another run is current, or this one has other boxes, edits or marks."""
+    searched = Signal(object)
+    """Carries the result of a search that has ended."""
     run_recalled = Signal()
     box_changed = Signal()
     selection_changed = Signal()
@@ -208,6 +210,7 @@ class State(QObject):
                 self._relist()
             if not self.runner.busy:
                 self.work_changed.emit()
+                self.searched.emit(result)
 
         self.runner.start(work, arrived, useful_if_stopped=True)
 
@@ -250,6 +253,11 @@ class State(QObject):
             return add_toys(result, null, count, scheduler, monitor, hand_over, reference, stops_early=True)
 
         self.runner.start(work, arrived, useful_if_stopped=True)
+
+    def replace_record(self, old: Result | None, new: Result) -> None:
+        """For a check that ran by itself. It can be run again, so it does not count as unsaved work."""
+        self.runs = [replace(run, record=new) if run.record is old else run for run in self.runs]
+        self._relist()
 
     def recall(self, number: int) -> None:
         record = self.runs[number].record

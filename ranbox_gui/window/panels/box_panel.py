@@ -20,6 +20,7 @@ from ranbox_gui.window.controls.widgets import (
     row,
     tool_button,
 )
+from ranbox_gui.window.model.checking import Checker
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.cut_list import CutList
@@ -35,9 +36,9 @@ def _sureness(box: Box, record: Record) -> str:
 class BoxPanel(QWidget):
     check_wanted = Signal()
 
-    def __init__(self, state: State, editor: Editor) -> None:
+    def __init__(self, state: State, editor: Editor, checker: Checker) -> None:
         super().__init__()
-        self._state = state
+        self._state, self._checker = state, checker
         self.title, self.name, self.note = heading("This box"), QLineEdit(), QPlainTextEdit()
         self.star = tool_button(
             "☆", lambda: editor.mark(starred=self.star.isChecked()), "Star this box (Ctrl+D)."
@@ -109,6 +110,7 @@ class BoxPanel(QWidget):
         self.note.textChanged.connect(lambda: editor.mark(note=self.note.toPlainText()))
         for changed in (state.box_changed, state.result_changed, state.runner.busy_changed):
             changed.connect(self._show)
+        checker.changed.connect(self._show)
         self._show()
 
     def _show_mark(self, mark: Mark) -> None:
@@ -145,6 +147,8 @@ class BoxPanel(QWidget):
         first = wording.reason_text(box), wording.money_text(box, record), wording.signal_text(box)
         self.details.setText("\n".join(filter(None, first)))
         self.sureness.setPixmap(icon(_sureness(box, record)).pixmap(em(self, 1.1)))
+        if self._checker.result is record and self.verdict.text() == verdicts.NOT_YET:
+            self.verdict.setText(f"Checking against chance… {self._checker.progress}")
         can_check = record.complete and bool(record.best_scores) and not self._state.runner.busy
         if self.check.hasFocus() and not can_check:
             self.more.setFocus()

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from ranbox_gui.cuts.box import SHIFT
 from ranbox_gui.window.controls.widgets import column, em, holding
+from ranbox_gui.window.model.checking import Checker
 from ranbox_gui.window.model.editing import Editor
 from ranbox_gui.window.model.state import State
 from ranbox_gui.window.panels.box_panel import BoxPanel
@@ -29,8 +30,13 @@ from ranbox_gui.window.plots.pairs import PairsView
 class Workspace(QWidget):
     def __init__(self, state: State, editor: Editor) -> None:
         super().__init__()
+        self.checker = Checker(state)
         self.data, self.search = DataPanel(state), SearchPanel(state)
-        self.boxes, self.replay, self.box = BoxTable(state, editor), ReplayBar(state), BoxPanel(state, editor)
+        self.boxes, self.replay, self.box = (
+            BoxTable(state, editor),
+            ReplayBar(state),
+            BoxPanel(state, editor, self.checker),
+        )
         self.histograms, self.pairs = HistogramsView(state, editor), PairsView(state, editor)
         self.rows, self.other_columns = RowsView(state), OtherColumnsView(state, editor)
         self.explore, self.rules = ExploreView(state, editor), RulesView(state, editor)
