@@ -18,6 +18,7 @@ def rank_column(index: Index, column: int, tied: np.ndarray, fine_tails: bool, c
     rows = len(tied) + 1
     stretch = len(cell) / rows
     cells = index.position.shape[1] - 1
+    order, rank, to_whole = index.order[column], index.rank[column], index.to_whole[column]
     start = 0
     while start < rows:
         end = start + 1
@@ -28,10 +29,10 @@ def rank_column(index: Index, column: int, tied: np.ndarray, fine_tails: bool, c
             # Cells narrow towards both ends, where what is rare lies.
             number = int(cells * math.acos(1 - (start + end) / rows) / math.pi)
         for position in range(start, end):
-            row = index.order[column, position]
-            index.rank[column, row] = 0.5 * (start + end) * stretch
+            row = order[position]
+            rank[row] = 0.5 * (start + end) * stretch
             if position > start:
-                index.to_whole[column, position] = (start if 2 * position <= start + end else end) - position
+                to_whole[position] = (start if 2 * position <= start + end else end) - position
             cell[row] = number
         start = end
 
