@@ -19,7 +19,7 @@ from ranbox_gui.phrases import printable
 from ranbox_gui.searches.options import Options
 from ranbox_gui.searches.presets import PRESETS
 from ranbox_gui.searches.result import Result
-from ranbox_gui.searches.runtime.warmup import compiling
+from ranbox_gui.searches.runtime.warmup import ALWAYS, compiling
 from ranbox_gui.tables.table import Table
 
 PRINTED_BOXES = 10
@@ -133,16 +133,17 @@ def run(parsed: argparse.Namespace) -> int:
     if parsed.save:
         check_suffix(parsed.save, (SUFFIX,))
         check_writable(parsed.save)
-    table, skipped = own_table_from(parsed)
-    check_order(parsed.order, table)
-    with watching() as monitor, compiling():
-        reference = reference_from(parsed, table, monitor)
-        refuse_overwriting(
-            filter(None, [parsed.save]), [*table.files, *(reference.files if reference else ())]
-        )
-        if skipped and reference:
-            request = with_reference_terms(request, skipped, table, reference)
-        result = answer(request, table, reference, monitor)
+    with compiling(ALWAYS):
+        table, skipped = own_table_from(parsed)
+        check_order(parsed.order, table)
+        with watching() as monitor:
+            reference = reference_from(parsed, table, monitor)
+            refuse_overwriting(
+                filter(None, [parsed.save]), [*table.files, *(reference.files if reference else ())]
+            )
+            if skipped and reference:
+                request = with_reference_terms(request, skipped, table, reference)
+            result = answer(request, table, reference, monitor)
     was_stopped = monitor.cancelled
     # Saved first, as whoever reads the output may stop at any line. A failure to save still shows the findings.
     try:

@@ -106,8 +106,8 @@ class Method(Settings):
 
     @classmethod
     def kernel_parts(cls, data: Selection) -> tuple[str, ...]:
-        """The parts of the kernels that only this method needs, for these rows."""
-        return ()
+        """The parts of the kernels that it needs for these rows, besides the small ones and a climb's."""
+        return ("grow",)
 
     @property
     def set_aside(self) -> tuple[str, ...]:

@@ -41,7 +41,7 @@ def condition_of(options: Options) -> str | None:
 
 def ranking_for(table: Table, run: Run | None, monitor: Monitor) -> Ranking:
     """The run's record must be a `Result`. Its first few findings lead to rows, unless they were dismissed."""
-    load_kernels(monitor, ["climb"])
+    load_kernels(monitor, ["small"])
     if run is None:
         return Ranking(_rows(table, None, monitor), [], Options().seed, monitor)
     result, options = run.record, run.record.options

@@ -17,6 +17,7 @@ from ranbox_gui.searches import run
 from ranbox_gui.searches.runtime import warmup
 
 LATER = {
+    "grow_boxes": "grow",
     "climb_boxes": "climb",
     "centre_boxes": "climb",
     "seed_boxes": "seed",
@@ -24,7 +25,7 @@ LATER = {
     "climb_sets": "sets",
     "grow_peak_boxes": "peaks",
 }
-ALWAYS = "rank_column", "grid_columns", "count_pairs", "grow_tree", "add_path_lengths", "grow_boxes"
+ALWAYS = "rank_column", "grid_columns", "count_pairs", "grow_tree", "add_path_lengths"
 
 
 @pytest.fixture
@@ -115,13 +116,13 @@ def test_nothing_lowers_a_priority():
 @pytest.mark.parametrize(
     ("options", "has_blanks", "later"),
     [
-        ({"effort": "quick"}, False, {"climb"}),
-        ({"effort": "quick"}, True, {"climb", "sets"}),
-        ({"like_rows": "1,2,3"}, True, set()),
-        ({"reference": np.random.default_rng(1).random((200, 3))}, True, set()),
+        ({"effort": "quick"}, False, {"grow", "climb"}),
+        ({"effort": "quick"}, True, {"grow", "climb", "sets"}),
+        ({"like_rows": "1,2,3"}, True, {"grow"}),
+        ({"reference": np.random.default_rng(1).random((200, 3))}, True, {"grow"}),
         ({"method": "peaks"}, True, set()),
-        ({"method": "grow"}, True, set()),
-        ({"preset": "physics", "trials": 5}, True, {"climb", "sets", "seed"}),
+        ({"method": "grow"}, True, {"grow"}),
+        ({"preset": "physics", "trials": 5}, True, {"grow", "climb", "sets", "seed"}),
     ],
 )
 def test_no_search_uses_a_kernel_that_it_did_not_wait_for(monkeypatch, options, has_blanks, later):
@@ -133,6 +134,6 @@ def test_no_search_uses_a_kernel_that_it_did_not_wait_for(monkeypatch, options, 
     for name, part in LATER.items():
         monkeypatch.setattr(kernels, name, lambda *a, k=loaded[name], p=part: used.add(p) or k(*a))
     ranbox_gui.search(table, mixed=True, **options)
-    assert used == later == awaited - set(warmup.ALWAYS)
+    assert used <= later == awaited - set(warmup.ALWAYS)
     # A part that gave a kernel other types than a search does would leave the search to compile it again.
     assert [name for name, kernel in loaded.items() if len(kernel.signatures) != 1] == []

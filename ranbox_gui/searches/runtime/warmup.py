@@ -33,9 +33,9 @@ _FRUGAL = {"OPENBLAS_NUM_THREADS": "1", "NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTIN
 _CHILD_POLL_SECONDS = 0.02
 """A child compiles for seconds, and each look at it reports progress."""
 
-ALWAYS = ("small", "grow")
-"""The parts that any search may need. The first is done first, and is loaded while the others compile."""
-EVERYDAY = (*ALWAYS, "climb")
+ALWAYS = ("small",)
+"""What every search needs. It is done first, and is loaded while the other parts compile."""
+EVERYDAY = (*ALWAYS, "grow", "climb")
 """All the parts that the four questions need for a table of numbers."""
 
 _children: dict[str, subprocess.Popen[bytes]] = {}
@@ -50,13 +50,14 @@ _importing = threading.Lock()
 
 def parts_needed(kind: type[Method], data: Selection | None) -> list[str]:
     """The parts of the kernels for a search of this kind in these rows, or without any, in simulated numbers."""
-    climbs = kind.is_automatic or issubclass(kind, Climb)
-    parts = list(EVERYDAY if climbs else ALWAYS)
-    if climbs and data is not None and (data.categories or data.blanks):
-        parts.append("sets")
+    parts = [*ALWAYS, *(("grow",) if data is None else kind.kernel_parts(data))]
+    if kind.is_automatic or issubclass(kind, Climb):
+        parts.append("climb")
+        if data is not None and (data.categories or data.blanks):
+            parts.append("sets")
     if issubclass(kind, Climb):
         parts.append("seed")
-    return parts if data is None else [*parts, *kind.kernel_parts(data)]
+    return parts
 
 
 def _load_part(name: str) -> None:
