@@ -14,6 +14,11 @@ _LEAST_EIGENVALUE = 1e-3
 _POINTS, _STEPS = 1024, 2048
 _SERIES_TERMS = 12
 _DOUBT_ROWS = 10
+_WIDE_COLUMNS, _WIDE_COLUMNS_A_ROW = 256, 2
+"""With more columns than both of these, the correlations are those of the rows' own scores, which need no repair.
+
+The repair costs the cube of the columns. With so few rows, it would also undo the allowance for ties and blanks.
+"""
 
 
 @cache
@@ -67,42 +72,73 @@ def as_correlation(estimate: np.ndarray) -> np.ndarray:
 
 def _cells_among(edges: np.ndarray, normal: np.ndarray) -> np.ndarray:
     """`searchsorted` to the right, but several times as fast: most values are looked up by their whole steps."""
+    each = min(len(normal) // 16 + 1, _STEPS)
 
     def steps(values: np.ndarray) -> np.ndarray:
-        return np.asarray(np.clip(values * _STEPS + 8 * _STEPS, 0, 16 * _STEPS).astype(np.intp))
+        return np.asarray(np.clip(values * each + 8 * each, 0, 16 * each).astype(np.intp))
 
-    within = np.bincount(steps(edges), minlength=16 * _STEPS + 1)
+    within = np.bincount(steps(edges), minlength=16 * each + 1)
     cells = np.where(within, -1, np.cumsum(within)).astype(np.int16).take(steps(normal))
     unsure = np.flatnonzero(cells < 0)
     cells[unsure] = np.searchsorted(edges, normal[unsure], "right")
     return cells
 
 
+def _scores_of(cell: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    """Looks up (rows, columns) cells in (columns, cells) scores. The last score serves every further cell."""
+    columns, cells = scores.shape
+    return np.asarray(scores.take(np.minimum(cell, cells - 1) + np.arange(columns) * cells))
+
+
+def _covariance(index: Index, scores: np.ndarray, monitor: Monitor) -> np.ndarray:
+    rows, columns = index.cell.shape
+    is_whole, cells = (index.position[:, -1] == rows).all(), index.position.shape[1] - 1
+    (products, pairs), step = np.zeros((2, columns, columns)), max(_CHUNK_VALUES // columns, 1)
+    for start in range(0, rows, step):
+        monitor.checkpoint("Fitting the correlations", start / rows)
+        own = index.cell[start : start + step]
+        chunk = _scores_of(own, scores)
+        products += chunk.T @ chunk / rows
+        if not is_whole:
+            pairs += (filled := (own < cells).astype(float)).T @ filled
+    # Each pair is measured in the rows that have both, and believed less the fewer those are.
+    return np.asarray(products if is_whole else products * (rows / (pairs + _DOUBT_ROWS)))
+
+
+def _correlation_of(loadings: np.ndarray) -> np.ndarray:
+    """The columns each get a little noise of their own, so that no few of them determine another."""
+    correlation = loadings @ loadings.T
+    correlation *= 1 - _LEAST_EIGENVALUE
+    np.fill_diagonal(correlation, 1)
+    return np.asarray(correlation.round(9, out=correlation))
+
+
 class GaussianCopula:
     def __init__(self, index: Index, monitor: Monitor) -> None:
         rows, columns = index.cell.shape
-        ordered, cells = index.position[:, -1], index.position.shape[1] - 1
-        self._shares = index.position / np.maximum(ordered, 1)[:, None]
-        is_whole, pairs = (ordered == rows).all(), np.zeros((columns, columns))
+        self._shares = index.position / np.maximum(index.position[:, -1:], 1)
         # The mean of a standard normal within each cell.
         density = np.exp(-0.5 * scipy.special.ndtri(self._shares) ** 2) / np.sqrt(2 * np.pi)
         scores = -np.diff(density) / np.maximum(np.diff(self._shares), 1e-300)
         scores = np.pad(scores, ((0, 0), (0, 1)))  # For blanks and categories.
-        products, step = np.zeros((columns, columns)), max(_CHUNK_VALUES // columns, 1)
-        for start in range(0, rows, step):
-            monitor.checkpoint("Fitting the correlations", start / rows)
-            own = index.cell[start : start + step]
-            chunk = scores.take(np.minimum(own, cells) + np.arange(columns) * (cells + 1))
-            products += chunk.T @ chunk / rows
-            if not is_whole:
-                pairs += (filled := (own < cells).astype(float)).T @ filled
-        if not is_whole:
-            # Each pair is measured in the rows that have both, and believed less the fewer those are.
-            products *= rows / (pairs + _DOUBT_ROWS)
-        self.correlation = as_correlation(_latent_correlation(products, scores[:, :-1], self._shares))
+        self._loadings: np.ndarray | None = None
+        """For a wide table, (columns, rows): each column's scores at unit length, or zeros if it has no order."""
+        if columns > max(_WIDE_COLUMNS, _WIDE_COLUMNS_A_ROW * rows):
+            monitor.checkpoint("Fitting the correlations")
+            own = _scores_of(index.cell, scores).T
+            own /= np.maximum(np.linalg.norm(own, axis=1, keepdims=True), 1e-300)
+            self.correlation, self._loadings = _correlation_of(own), own.astype(np.float32)
+        else:
+            covariance = _covariance(index, scores, monitor)
+            self.correlation = as_correlation(_latent_correlation(covariance, scores[:, :-1], self._shares))
 
     def draw_normal(self, rows: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """Correlated standard normal columns, one at a time."""
+        if self._loadings is not None:
+            normal = self._loadings @ rng.standard_normal((self._loadings.shape[1], rows), np.float32)
+            is_unordered = ~self._loadings.any(axis=1)
+            normal[is_unordered] = rng.standard_normal((is_unordered.sum(), rows), np.float32)
+            return iter(normal)
         factor = np.linalg.cholesky(self.correlation).astype(np.float32)
         normal = rng.standard_normal((len(factor), rows), np.float32)
         step = max(_CHUNK_VALUES // len(factor), 1)
@@ -128,7 +164,9 @@ class GaussianCopula:
         factor = np.linalg.cholesky(self.correlation[np.ix_(chosen, chosen)])
         weight, normal = np.ones(_POINTS), np.zeros((len(chosen), _POINTS))
         for n, points in enumerate(_even_points(len(chosen))):
-            low, high = scipy.special.ndtr((limits[n, :, None] - factor[n, :n] @ normal[:n]) / factor[n, n])
+            centres = factor[n, :n] @ normal[:n] if n else 0.0
+            low, high = scipy.special.ndtr((limits[n, :, None] - centres) / factor[n, n])
             weight *= high - low
-            normal[n] = scipy.special.ndtri(np.clip(low + points * (high - low), 1e-15, 1 - 1e-15))
+            if n + 1 < len(chosen):
+                normal[n] = scipy.special.ndtri((low + points * (high - low)).clip(1e-15, 1 - 1e-15))
         return float(weight.mean())

@@ -24,6 +24,9 @@ LINKED = 0.8
 RELATION_ROWS, RELATION_SUSPECTS = 4096, 5
 """Pairs are tried on a sample, among the few columns that say most about a column singly."""
 _MOST_STEPS = 30_000_000
+"""This bounds the time on wide tables, where each column is then judged by fewer steps between neighbours."""
+_SURE_STEPS = 50
+"""With fewer steps, chance names the suspects. One suspect is then tried on all the rows, and pairs not at all."""
 
 
 @dataclass(frozen=True)
@@ -54,9 +57,12 @@ class _Ranks:
                 self.values[place, np.isnan(own)] = 1.0
         self._orders = [sort_order(each.astype(float))[0].astype(np.intp) for each in self.values]
         scale = np.where(self.is_category, 1, math.sqrt(len(rows) / 3))
-        self._strips = (self.values * scale[:, None] // 1).astype(np.int64).astype(np.uint16)
+        strips = np.floor(self.values * scale[:, None]).astype(np.int64)
+        self._strips = strips.astype(np.uint8 if strips.max() < 255 else np.uint16)  # Bytes sort fastest.
         self._by_row = np.ascontiguousarray(self.values.T)
         self._usual = self._steps(np.arange(len(rows) - 1), np.arange(1, len(rows)))
+        self._stride = max(len(rows) * len(self.values) ** 2 // _MOST_STEPS, 1)
+        self.is_rough = self._stride > 1 and len(rows) < _SURE_STEPS * self._stride
 
     def _steps(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         """Codes differ by one at least and ranks by one at most, so one formula serves both."""
@@ -67,7 +73,7 @@ class _Ranks:
     def along(self, source: int) -> np.ndarray:
         """How much each column differs between neighbours in one, as a share of its usual difference."""
         order = self._orders[source]
-        some = np.arange(0, len(order) - 1, max(len(order) * len(self.values) ** 2 // _MOST_STEPS, 1))
+        some = np.arange(0, len(order) - 1, self._stride)
         before, after = order[some], order[some + 1]
         usual = self._usual if len(some) == len(order) - 1 else self._steps(before, np.roll(before[::-1], 1))
         if self.is_category[source]:
@@ -122,23 +128,33 @@ class Dependences:
 
 def find_dependences(space: Space, seed: int, monitor: Monitor) -> Dependences:
     """Where columns determine one another, the last is said to follow from the others."""
-    ranks, names, found = _Ranks(space, seed), space.names, {}
-    roughness = np.ones((len(names), len(names)))
+    ranks, names, found = _Ranks(space, seed), space.names, dict[int, tuple[int, ...]]()
+    roughness = np.ones((len(names), len(names)), np.float32)
     for source in range(len(names)):
         monitor.checkpoint("Looking for related columns")
         roughness[source] = ranks.along(source)
 
-    def suspects(column: int) -> list[int]:
-        closest = np.argsort(roughness[:, column], kind="stable").tolist()
-        return [each for each in closest if each != column and each not in found][:RELATION_SUSPECTS]
+    def suspects(column: int, most: int) -> list[int]:
+        own = roughness[:, column].copy()
+        own[[column, *found]] = np.inf
+        closest = [int(own.argmin())] if most == 1 else np.argsort(own, kind="stable")[:most].tolist()
+        return [each for each in closest if own[each] < np.inf]
+
+    def is_confirmed(source: int, column: int) -> bool:
+        is_sure = not ranks.is_rough or ranks.is_category[source]
+        return bool(is_sure or ranks.across((source, source), column) < DETERMINED)
 
     for column in reversed(range(len(names))):
-        if (sources := suspects(column)[:1]) and roughness[sources[0], column] < DETERMINED:
-            found[column] = tuple(sources)
+        for source in suspects(column, 1):
+            if roughness[source, column] < DETERMINED and is_confirmed(source, column):
+                found[column] = (source,)
     _chain(found, roughness < DETERMINED)
-    for column in [each for each in reversed(range(len(names))) if each not in found]:
+    for column in (
+        [] if ranks.is_rough else [each for each in reversed(range(len(names))) if each not in found]
+    ):
         monitor.checkpoint("Looking for related columns")
-        pairs = {pair: ranks.across(pair, column) for pair in combinations(sorted(suspects(column)), 2)}
+        tried = combinations(sorted(suspects(column, RELATION_SUSPECTS)), 2)
+        pairs = {pair: ranks.across(pair, column) for pair in tried}
         if pairs and pairs[best := min(pairs, key=pairs.__getitem__)] < DETERMINED:
             found[column] = best
     is_linked = (roughness < LINKED) & ranks.is_category[:, None]

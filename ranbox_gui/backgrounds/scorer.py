@@ -55,10 +55,8 @@ class Scorer:
             )
         if not objective.left_out:
             return sides
-        usable = sides.usable or range(len(self.space.names))
-        return sides._replace(
-            usable=tuple(n for n in usable if self.space.names[n] not in objective.left_out)
-        )
+        usable, left_out = sides.usable or range(len(self.space.names)), set(objective.left_out)
+        return sides._replace(usable=tuple(n for n in usable if self.space.names[n] not in left_out))
 
     def dependences(self, monitor: Monitor | None = None) -> Dependences:
         if self._dependences is None:

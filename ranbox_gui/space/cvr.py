@@ -40,7 +40,9 @@ def rank_correlation(rank: np.ndarray, monitor: Monitor) -> np.ndarray:
         centred = rank[:, start : start + step].astype(np.float64) - rows / 2
         products += centred @ centred.T
     spread = np.sqrt(np.maximum(np.diag(products), 1e-9))
-    return np.clip(products / np.outer(spread, spread), -1, 1)
+    for row, own in zip(products, spread, strict=True):
+        row /= own * spread
+    return np.clip(products, -1, 1, out=products)
 
 
 def _cover(too_high: np.ndarray, most: int, monitor: Monitor) -> list[int] | None:
@@ -97,14 +99,11 @@ def choose_removals(correlation: np.ndarray, count: int, monitor: Monitor) -> li
 
 def near_copies(correlation: np.ndarray) -> list[int]:
     """Columns that nearly repeat an earlier one that is kept. Two columns always remain."""
-    kept: list[int] = []
-    removed: list[int] = []
-    for column, others in enumerate(np.abs(correlation)):
-        if kept and others[kept].max() > NEAR_COPY:
-            removed.append(column)
-        else:
-            kept.append(column)
-    return removed if len(kept) >= 2 else removed[1:]
+    is_kept = np.zeros(len(correlation), bool)
+    for column, others in enumerate(correlation):
+        is_kept[column] = not is_kept[np.abs(others) > NEAR_COPY].any()
+    removed: list[int] = np.flatnonzero(~is_kept).tolist()
+    return removed if is_kept.sum() >= 2 else removed[1:]
 
 
 def describe_removals(names: list[str], correlation: np.ndarray, removed: list[int]) -> CvrReport:

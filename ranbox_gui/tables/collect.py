@@ -10,7 +10,7 @@ from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import counted, suggestion
 from ranbox_gui.tables import limits
 from ranbox_gui.tables.assemble import decoded_bytes, is_zoned, unique_names
-from ranbox_gui.tables.formats.request import Chunk, Request, is_part_of
+from ranbox_gui.tables.formats.request import Chunk, Request, wholes_of
 from ranbox_gui.tables.nested import flatten
 from ranbox_gui.tables.storage import Storage
 
@@ -31,11 +31,12 @@ def _flat(chunk: Chunk, request: Request) -> pa.Table:
     flat = [each for name, data in chunk.columns.items() for each in flatten(name, data, elements)]
     if any(name not in chunk.columns for name, _ in flat):
         request.detected["elements"] = ""
-    for each in wanted or ():
-        if not any(is_part_of(name, each) for name, _ in flat):
-            raise InputError(f"it has no column {each!r}. {suggestion(each, (name for name, _ in flat))}")
     if wanted is not None:
-        flat = [(name, data) for name, data in flat if any(is_part_of(name, each) for each in wanted)]
+        wholes, asked = wholes_of(*(name for name, _ in flat)), set(wanted)
+        for each in wanted:
+            if each not in wholes:
+                raise InputError(f"it has no column {each!r}. {suggestion(each, (name for name, _ in flat))}")
+        flat = [(name, data) for name, data in flat if not asked.isdisjoint(wholes_of(name))]
     return pa.table([data for _, data in flat], unique_names(name for name, _ in flat)[0])
 
 

@@ -67,6 +67,8 @@ class Storage:
         """A copy completed from the reader's `cells`, the `values` they became, and what was declared missing."""
         is_date = pa.types.is_timestamp(values.type)
         is_number = pa.types.is_floating(values.type) or pa.types.is_integer(values.type)
+        if cells.type != pa.string() and not missing:
+            return replace(self, blank_numbers=(), is_beyond_sqlite=is_date)
         declared = pa.array(missing if is_number else [], pa.string())
         codes = declared.filter(pc.match_substring_regex(declared, _PLAIN_NUMBER))
         numbers = codes.cast(pa.float32() if values.type == pa.float32() else pa.float64())

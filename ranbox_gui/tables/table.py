@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -115,7 +116,7 @@ class Table:
     def chosen_kinds(self) -> Mapping[str, str]:
         return self.origin.options.kinds if self.origin else {}
 
-    @property
+    @cached_property
     def searched(self) -> list[Column]:
         return [column for column in self.columns if column.role is Role.SEARCH]
 
@@ -204,10 +205,13 @@ class Table:
             self, columns=columns, taken_from=self.source_rows(rows), notices=(*self.notices, notice)
         )
 
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in reversed(self.columns)}
+
     def column(self, name: str) -> Column:
-        for column in self.columns:
-            if column.name == name:
-                return column
+        if name in self._by_name:
+            return self._by_name[name]
         raise InputError(f"There is no column {name!r}. {suggestion(name, self.names)}")
 
     def with_roles(self, roles: Mapping[str, Role]) -> "Table":
@@ -236,7 +240,10 @@ class Table:
         def cast(column: Column, role: Role) -> Column:
             is_account = role is Role.ACCOUNT or (column.is_account and role not in (Role.LABEL, Role.WEIGHT))
             is_idle = is_account and role is not Role.SEARCH
-            return replace(column, role=Role.ACCOUNT if is_idle else role, is_account=is_account)
+            role = Role.ACCOUNT if is_idle else role
+            if role is column.role and is_account == column.is_account:
+                return column
+            return replace(column, role=role, is_account=is_account)
 
         columns = tuple(cast(column, changes.get(column.name, column.role)) for column in self.columns)
         return replace(self, columns=columns, signal=signal, mixed=mixed)

@@ -24,12 +24,14 @@ class Spot(NamedTuple):
 
 @cache
 def blur(bins: int, width: float) -> np.ndarray:
-    return np.asarray(np.exp(-0.5 * (np.subtract.outer(np.arange(bins), np.arange(bins)) / width) ** 2))
+    weights = np.exp(-0.5 * (np.subtract.outer(np.arange(bins), np.arange(bins)) / width) ** 2)
+    # Products of tinier weights are subnormal numbers, on which a processor is many times slower.
+    return np.where(weights > 1e-20, weights, 0)
 
 
 def excess(counts: np.ndarray, expected: np.ndarray, blurred: Callable[..., np.ndarray]) -> np.ndarray:
     """Each bin's excess in standard deviations. The surroundings correct a model that is only rough."""
-    spot, around = (blur(counts.shape[1], width) for width in (SPOT_BLUR, SURROUNDING_BLUR))
+    spot, around = (blur(counts.shape[-1], width) for width in (SPOT_BLUR, SURROUNDING_BLUR))
     expected = expected * (blurred(around, counts) + 1) / (blurred(around, expected) + 1)
     # Rounding hides the last bits, in which linear algebra libraries differ.
     return np.asarray(blurred(spot, counts - expected) / np.sqrt(blurred(spot**2, expected) + 1)).round(6)

@@ -13,7 +13,8 @@ from ranbox_gui.space.features import LEAST_VARIANCE
 
 CLEAR_BUMP = 2.5
 """A bump counts from so many standard deviations. Growth mends a needless cut more easily than a missing one."""
-_BLOCK = 32
+_BLOCK_COLUMNS = 1600
+"""Spots are examined in blocks with so many columns in all, which keeps their arrays in the cache."""
 
 
 def _cells_in(bins: Bins, spot: Spot) -> np.ndarray:
@@ -56,7 +57,8 @@ def _heights(bins: Bins, counts: np.ndarray, shares: np.ndarray) -> np.ndarray:
 def most_promising(bins: Bins, spots: Sequence[Spot], most: int, monitor: Monitor) -> list[Spot]:
     """The spots whose bumps have the most log-likelihood, each less the price of its place."""
     promise: list[float] = []
-    for block in (spots[start : start + _BLOCK] for start in range(0, len(spots), _BLOCK)):
+    step = math.ceil(_BLOCK_COLUMNS / len(bins.usable))
+    for block in (spots[start : start + step] for start in range(0, len(spots), step)):
         monitor.checkpoint("Searching")
         counts = np.array([_counted(bins, _cells_in(bins, spot), spot) for spot in block], float)
         highest = _heights(bins, counts, _predicted(bins, block)).max(axis=2)

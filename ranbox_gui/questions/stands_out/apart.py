@@ -50,12 +50,15 @@ def _judged(sample: Sample, neighbours: Neighbours, rows: np.ndarray, conductanc
 
 def _best_branches(sample: Sample, neighbours: Neighbours) -> list[np.ndarray]:
     """The branches are many, so they are judged only by what is cheap. Near copies of a better one are skipped."""
-    every = [(rows, neighbours.conductance(rows)) for rows in candidates.branches(sample, neighbours)]
+    branches = candidates.branches(sample, neighbours)
+    every = list(zip(branches, neighbours.conductances(branches), strict=True))
     # A well separated cluster is taken however large it is, since rare parts of it would be listed in its place.
     most_cut_off = sorted(every, key=lambda each: each[1])[:1]
     best = [rows for rows, _ in most_cut_off if sample.mahalanobis(rows) > WELL_SEPARATED]
     for rows, _ in sorted(every, key=lambda each: each[1] / _rarity(sample, each[0])):
-        shared = (np.isin(rows, other).sum() / math.sqrt(len(rows) * len(other)) for other in best)
+        is_member = np.zeros(sample.space.size, bool)
+        is_member[rows] = True
+        shared = (np.count_nonzero(is_member[other]) / math.sqrt(len(rows) * len(other)) for other in best)
         if max(shared, default=0) < 0.8:
             best.append(rows)
         if len(best) == GROUPS:
@@ -68,7 +71,8 @@ def _candidates(sample: Sample, neighbours: Neighbours) -> list[Candidate]:
     groups = [*oddest, *_best_branches(sample, neighbours)]
     groups += filter(len, [neighbours.propagated(rows) for rows in groups])
     groups += [kind for rows in oddest[-2:] for kind in candidates.by_direction(neighbours, rows)]
-    return [_judged(sample, neighbours, rows, neighbours.conductance(rows)) for rows in groups]
+    conductances = neighbours.conductances(groups)
+    return [_judged(sample, neighbours, *each) for each in zip(groups, conductances, strict=True)]
 
 
 def groups_apart(

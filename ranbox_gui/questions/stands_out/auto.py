@@ -19,8 +19,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from ranbox_gui.backgrounds.correlated import Correlated
 from ranbox_gui.backgrounds.model import SIMULATED_PER_ROW
 from ranbox_gui.backgrounds.relations import Relation
@@ -45,6 +43,8 @@ from ranbox_gui.settings import setting
 EFFORTS = {"quick": 0.25, "normal": 1.0, "thorough": 4.0}
 GROWTHS, CLIMBS = 1000, 4000
 """The searches' tries at normal effort are these, or shares of them."""
+GROUPED_COLUMNS = 250
+"""With more columns, growth across groups makes fewer tries. It would otherwise take longer than all the rest."""
 MOST_RESTARTS = 100
 """With few columns there are few subspaces, and restarting them soon finds nothing new."""
 AUTO_POOL = 150
@@ -160,12 +160,10 @@ class Auto(Shelved):
             # The climb is all kernel, and so comes when the work aside has ended and left it every core.
             search("volume-climb", climb, Objective(Volume.name, "zpl")),
         ]
-        is_plain = np.isin(
-            space.names, [name for name in space.sample.plain if name not in space.sample.behaviour]
-        )
-        correlation = scorer.fit(Correlated, monitor).copula.correlation
-        if groups := largest_groups(space.names, correlation * np.outer(is_plain, is_plain)):
-            grow = Grow(dims=dims, trials=tries(GROWTHS, rows=space.size))
+        apart = set(space.names).difference(space.sample.plain).union(space.sample.behaviour)
+        if groups := largest_groups(space.names, scorer.fit(Correlated, monitor).copula.correlation, apart):
+            growths = GROWTHS * min(columns, GROUPED_COLUMNS) // columns
+            grow = Grow(dims=dims, trials=tries(growths, rows=space.size))
             across = Scan(grow, Objective(Groups.name, "zpl", groups=groups))
             # Its Z_PL takes in what it can, so widening has nothing to add.
             searches.append(Search("group-grow", (across,), cost=4.0, may_widen=False))

@@ -7,11 +7,13 @@ from ranbox_gui.findings.fold import FEWEST_IN_CLUSTER, LARGEST_CLUSTER_SHARE
 from ranbox_gui.questions.stands_out.apartness import RARE_SHARE
 from ranbox_gui.questions.stands_out.neighbours import Neighbours
 from ranbox_gui.questions.stands_out.sample import Sample
+from ranbox_gui.space.features import squared_distances
 
 SMALLEST_SHARE = 0.002
 """A group has at least this share of the sample, which holds all the oddest rows of a long table."""
 _ODD_SHARES = np.geomspace(SMALLEST_SHARE, RARE_SHARE, 8, endpoint=False)
 _SPLITS = 4
+_BLOCK = 128
 
 
 def oddest(sample: Sample) -> list[np.ndarray]:
@@ -21,10 +23,20 @@ def oddest(sample: Sample) -> list[np.ndarray]:
     return [sample.oddest_first[:count] for count in np.unique(counts)]
 
 
+def _distances(points: np.ndarray) -> np.ndarray:
+    """What SciPy's `pdist` gives, by products of matrices, which are several times as fast."""
+    points, parts = points.astype(float), []
+    for start in range(0, len(points), _BLOCK):
+        squares = squared_distances(points[start : start + _BLOCK], points[start:])
+        parts += [row[place + 1 :] for place, row in enumerate(squares)]
+    # Single precision hides the last bits, in which linear algebra libraries differ.
+    return np.asarray(np.sqrt(np.maximum(np.concatenate(parts, dtype=np.float32), 0)))
+
+
 def _ward_splits(points: np.ndarray, leaves: list[np.ndarray]) -> list[tuple[np.ndarray, np.ndarray]]:
     """The rows on the two sides of each split in Ward's tree, the coarsest last. `leaves` has each point's rows."""
     nodes, splits = list(leaves), []
-    for left, right in scipy.cluster.hierarchy.ward(points)[:, :2].astype(int).tolist():
+    for left, right in scipy.cluster.hierarchy.ward(_distances(points))[:, :2].astype(int).tolist():
         splits.append((nodes[left], nodes[right]))
         nodes.append(np.concatenate(splits[-1]))
     return splits

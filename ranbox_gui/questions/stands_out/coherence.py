@@ -72,11 +72,12 @@ def _free_columns(scorer: Scorer, box: Box) -> list[str]:
 
 def evidence_of_shifts(scorer: Scorer, box: Box, sample: Sample) -> float:
     """The evidence of small shifts in many other columns, beyond what a regression on the cut ones predicts."""
-    rows, covariance = sample.space.rows_in(box.cuts), sample.covariance
-    if not len(rows):
+    rows, names = sample.space.rows_in(box.cuts), _free_columns(scorer, box)
+    # Hotelling's squares cannot exceed the sample's rows, so among far more columns they are never a surprise.
+    if not len(rows) or len(names) > 2 * sample.space.size:
         return -math.inf
     given = np.isin(sample.column_of_score, [cut.column for cut in box.cuts])
-    free = np.isin(sample.column_of_score, _free_columns(scorer, box))
+    free, covariance = np.isin(sample.column_of_score, names), sample.covariance
     across = covariance[np.ix_(given, free)]
     slopes = np.linalg.solve(covariance[np.ix_(given, given)] + 1e-4 * np.eye(given.sum()), across)
     weight = sample.weight[rows] / sample.weight[rows].sum()

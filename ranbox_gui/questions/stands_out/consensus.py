@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from ranbox_gui.findings.fold import PART, SAME_ROWS
+from ranbox_gui.questions.stands_out.neighbours import members_of
 
 WHOLE_CONDUCTANCE = 3
 """A part's neighbours are the rest of its cluster. So it gives way to a whole with so many times less conductance."""
@@ -23,13 +24,8 @@ class Candidate(NamedTuple):
 
 class Consensus:
     def __init__(self, candidates: Sequence[Candidate], weight: np.ndarray) -> None:
-        groups, self._conductance = (
-            [each.rows for each in candidates],
-            np.array([each.conductance for each in candidates]),
-        )
-        starts = np.cumsum([0, *map(len, groups)])
-        shape = len(groups), len(weight)
-        self._members = scipy.sparse.csr_array((np.ones(starts[-1]), np.concatenate(groups), starts), shape)
+        self._members = members_of([each.rows for each in candidates], len(weight))
+        self._conductance = np.array([each.conductance for each in candidates])
         self._chances = scipy.special.softmax([each.log_odds for each in candidates], axis=0).T
         shared = (self._members * weight @ self._members.T).toarray()
         sizes = shared.diagonal()

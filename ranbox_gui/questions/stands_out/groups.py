@@ -5,7 +5,7 @@ between them.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import compress
 
@@ -29,14 +29,23 @@ FEWEST_IN_GROUP, LEAST_GROUP_SHARE = 3, 0.25
 """Smaller groups are chance neighbours, and searching across them only takes places in the list."""
 
 
-def largest_groups(names: Sequence[str], correlation: np.ndarray) -> ColumnGroups:
-    """The two largest groups of related columns, if each is a good part of the table."""
+def largest_groups(
+    names: Sequence[str], correlation: np.ndarray, apart: Collection[str] = ()
+) -> ColumnGroups:
+    """The two largest groups of related columns, if each is a good part of the table. Those `apart` join none."""
+    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    count, labels = connected_components(np.abs(correlation) > RELATED, directed=False)
-    groups = sorted((tuple(compress(names, labels == n)) for n in range(count)), key=len, reverse=True)
+    is_related, is_apart = (
+        (correlation > RELATED) | (correlation < -RELATED),
+        [name in apart for name in names],
+    )
+    is_related[is_apart] = is_related[:, is_apart] = False
+    count, labels = connected_components(csr_array(is_related), directed=False)
+    largest = np.argsort(-np.bincount(labels), kind="stable")[:2]
+    groups = [tuple(compress(names, labels == label)) for label in largest]
     is_large = count > 1 and len(groups[1]) >= max(FEWEST_IN_GROUP, LEAST_GROUP_SHARE * len(correlation))
-    return tuple(groups[:2]) if is_large else ()
+    return tuple(groups) if is_large else ()
 
 
 def _mismatched(values: np.ndarray, groups: Sequence[np.ndarray], rng: np.random.Generator) -> np.ndarray:
@@ -66,9 +75,10 @@ class Groups(Model):
     def _mismatched_cells(self, copies: int, monitor: Monitor) -> Iterator[np.ndarray]:
         space, rng = self.space, np.random.default_rng(self.seed)
         partners = np.concatenate([rng.permutation(space.size) for _ in range(copies)])
+        second = set(self.groups[1])
         for name, cells in zip(space.names, space.index.cell.T, strict=True):
             monitor.checkpoint("Mismatching the column groups")
-            yield np.ascontiguousarray(cells)[partners] if name in self.groups[1] else np.tile(cells, copies)
+            yield np.ascontiguousarray(cells)[partners] if name in second else np.tile(cells, copies)
 
     def _simulate(self, objective: Objective, monitor: Monitor) -> Index:
         copies = simulated_rows(self.space.size) // self.space.size
@@ -77,7 +87,8 @@ class Groups(Model):
         )
 
     def sides(self, objective: Objective, monitor: Monitor) -> Sides:
-        usable = (n for n, name in enumerate(self.space.names) if any(name in each for each in self.groups))
+        grouped = {name for group in self.groups for name in group}
+        usable = (n for n, name in enumerate(self.space.names) if name in grouped)
         return super().sides(objective, monitor)._replace(usable=tuple(usable))
 
     def probability(self, cuts: Sequence[Cut]) -> float:

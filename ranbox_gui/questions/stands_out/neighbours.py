@@ -5,6 +5,7 @@ outside rows count its rows among their own nearest. Only a few rows, the landma
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import scipy
@@ -43,6 +44,13 @@ def _to_third_nearest(points: np.ndarray, others: np.ndarray) -> float:
     return math.sqrt(np.median(np.maximum(squares, 0).round(3)))
 
 
+def members_of(groups: Sequence[np.ndarray], rows: int) -> "scipy.sparse.csr_array":
+    """(groups, rows), with a one where a group holds a row."""
+    starts = np.cumsum([0, *map(len, groups)])
+    places = np.concatenate([np.zeros(0, int), *groups])
+    return scipy.sparse.csr_array((np.ones(starts[-1]), places, starts), (len(groups), rows))
+
+
 class Neighbours:
     def __init__(self, sample: Sample, rng: np.random.Generator, monitor: Monitor) -> None:
         points, weight = np.column_stack([_coordinate(each) for each in sample.columns]), sample.weight
@@ -54,26 +62,35 @@ class Neighbours:
         fair = rng.choice(len(points), len(self.landmarks), replace=False, p=weight / weight.sum())
         last = min(max(int(NEAREST_SHARE * len(fair)), FEWEST_IN_CLUSTER + 1), len(fair) - 1)
         reach = np.partition(squared_distances(points[self.landmarks], points[fair]), last)[:, last].copy()
-        nearest, is_near = [], []
-        for _, squares in distances_in_chunks(points, points[self.landmarks], monitor):
+        nearest, places, count = [], [], len(self.landmarks)
+        for start, squares in distances_in_chunks(points, points[self.landmarks], monitor):
             nearest.append(squares.argmin(axis=1))
-            is_near.append(scipy.sparse.csr_array(squares <= reach))
+            places.append(start * count + np.flatnonzero(squares <= reach))
         self.nearest_landmark = np.concatenate(nearest)
 
         # Each landmark shares out what it stands for among its neighbours, so the average row gets one link.
-        near = scipy.sparse.vstack(is_near, "csr") * weight[:, None]
-        self._links = scipy.sparse.csr_array(near * (stands_for / np.maximum(near.sum(axis=0), 1)))
+        row, landmark = np.divmod(np.concatenate(places), count)
+        each = stands_for / np.maximum(np.bincount(landmark, weight[row], count), 1)
+        self._links = scipy.sparse.csr_array(
+            (weight[row] * each[landmark], (row, landmark)), (len(points), count)
+        )
+        self._total_links = self._links.sum(axis=1)
+
+    def conductances(self, groups: Sequence[np.ndarray]) -> list[float]:
+        """The links that reach each group from outside, for each of its rows. An ordinary row gets about one."""
+        members = members_of(groups, len(self.points))
+        is_outside = members[:, self.landmarks].toarray() == 0
+        links, sizes = ((members @ self._links).toarray() * is_outside).sum(axis=1), members @ self._weight
+        # Two ordinary rows are added to a group, or any stray would seem wholly cut off.
+        priors = 2 * sizes / np.diff(members.indptr)
+        return list(map(float, (links + priors) / (sizes + priors)))
 
     def conductance(self, group: np.ndarray) -> float:
-        """The links that reach a group from outside, for each of its rows. An ordinary row gets about one."""
-        is_outside = ~np.isin(self.landmarks, group, kind="table")
-        # Two ordinary rows are added to the group, or any stray would seem wholly cut off.
-        size, prior = self._weight[group].sum(), 2 * self._weight[group].mean()
-        return float(((self._links[group] @ is_outside).sum() + prior) / (size + prior))
+        return self.conductances([group])[0]
 
     def propagated(self, group: np.ndarray) -> np.ndarray:
         """The rows that get most of their links from a group, after three rounds of label propagation."""
-        total = self._links.sum(axis=1)
+        total = self._total_links
         is_member = np.isin(np.arange(len(total)), group, kind="table")
         is_unlinked_member = is_member & (total == 0)
         for _ in range(3):

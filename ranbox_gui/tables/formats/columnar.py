@@ -11,7 +11,7 @@ from pyarrow import feather, parquet
 
 from ranbox_gui.tables import limits
 from ranbox_gui.tables.formats import stated_units
-from ranbox_gui.tables.formats.request import Chunk, Request, is_part_of
+from ranbox_gui.tables.formats.request import Chunk, Request, wholes_of
 from ranbox_gui.tables.formats.source import Source
 
 _FIRST_ROWS = 16
@@ -32,7 +32,8 @@ def _check_sizes(file: Any, asked: list[str], request: Request) -> list[str]:
     """Gives the columns of text that can be read as dictionaries, so that their size is known before they grow."""
     groups = [file.metadata.row_group(n) for n in range(file.num_row_groups)]
     pieces = [group.column(n) for group in groups for n in range(group.num_columns)]
-    pieces = [each for each in pieces if any(is_part_of(each.path_in_schema, name) for name in asked)]
+    names = set(asked)
+    pieces = [each for each in pieces if not names.isdisjoint(wholes_of(each.path_in_schema))]
     if not (request.options.max_rows or request.options.sample):
         limits.check_unpacked(sum(each.total_uncompressed_size for each in pieces))
     if not request.options.max_rows:

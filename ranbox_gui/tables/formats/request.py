@@ -31,9 +31,10 @@ class Chunk:
     """The reader has started over, so earlier chunks are void."""
 
 
-def is_part_of(name: str, whole: str) -> bool:
-    """`Jet[0]`, `len(Jet)` and `Jet.pt` all come from the stored column `Jet`."""
-    return name == whole or name.removeprefix("len(").startswith((f"{whole}[", f"{whole}.", f"{whole})"))
+def wholes_of(*names: str) -> set[str]:
+    """The stored columns that these may come from. `Jet[0]`, `len(Jet)` and `Jet.pt` all come from `Jet`."""
+    inner = (name.removeprefix("len(") for name in names)
+    return {*names, *(name[:place] for name in inner for place, letter in enumerate(name) if letter in "[.)")}
 
 
 @dataclass(eq=False)
@@ -79,9 +80,10 @@ class Request:
         self.unnamed = {name for name, given in zip(names, stored, strict=True) if not given.strip()}
         chosen, wanted = dict(enumerate(names)), self.options.read
         if wanted is not None:
-            chosen = {n: name for n, name in chosen.items() if any(is_part_of(each, name) for each in wanted)}
+            wholes, known = wholes_of(*wanted), set(names)
+            chosen = {n: name for n, name in chosen.items() if name in wholes}
             for each in wanted:
-                if not any(is_part_of(each, name) for name in chosen.values()):
+                if known.isdisjoint(wholes_of(each)):
                     raise InputError(f"it has no column {each!r}. {suggestion(each, names)}")
         self.rows = min(rows, self.options.max_rows or rows, self.options.sample or rows)
         limits.check_shape(self.rows, len(chosen))

@@ -10,7 +10,7 @@ import uproot
 
 from ranbox_gui.errors import InputError
 from ranbox_gui.phrases import listed
-from ranbox_gui.tables.formats.request import Chunk, Request, is_part_of
+from ranbox_gui.tables.formats.request import Chunk, Request, wholes_of
 from ranbox_gui.tables.formats.source import Source
 
 _TABLES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
@@ -58,8 +58,8 @@ def _branches(tree: Any, request: Request) -> list[tuple[str, Any]]:
     if not isinstance(tree, uproot.TTree):
         return [(name, tree[name]) for name in tree.keys(recursive=False)]
     leaves = [branch for branch in tree.itervalues(recursive=True) if not branch.branches]
-    wanted = request.options.read
-    asked = (b for b in leaves if wanted is None or any(is_part_of(each, b.name) for each in wanted))
+    wholes = None if request.options.read is None else wholes_of(*request.options.read)
+    asked = (branch for branch in leaves if wholes is None or branch.name in wholes)
     skipped = [branch for branch in asked if not _is_readable(branch, request.options.edition)]
     if skipped and len(skipped) == len(leaves):
         raise InputError(f"its branches hold only C++ objects: {listed(b.name for b in skipped)}.")
