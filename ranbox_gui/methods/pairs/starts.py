@@ -13,8 +13,6 @@ from ranbox_gui.methods.scanning import Executor, random_starts
 
 PAIR_STARTS, SPOTS_A_START = 16, 32
 """Most of the spots that show as much as a tiny cluster are chance, so many are examined for each start."""
-EXAMINED_COLUMNS = 250
-"""With more columns, fewer spots are examined. Each takes longer, and chance bumps in so many drown a cluster's."""
 
 
 def crowded_starts(
@@ -23,8 +21,9 @@ def crowded_starts(
     space, monitor = scorer.space, executor.monitor
     usable = (space.index.position[:, -1] > 0) & ~np.isin(space.names, left_out)
     bins = Bins(space.index, scorer.fit(Correlated, monitor).copula.correlation, usable)
-    examined = SPOTS_A_START * most * min(len(usable), EXAMINED_COLUMNS) / len(usable)
-    crowded = PairScan(bins).spots(trials_for(examined, space.size, most), executor.threads, monitor)
+    crowded = PairScan(bins).spots(
+        trials_for(SPOTS_A_START * most, space.size, most), executor.threads, monitor
+    )
     # In a real table every spot has bumps elsewhere, and only its own sharpness tells.
     spots = crowded[: most // 2] + most_promising(bins, crowded[most // 2 :], most - most // 2, monitor)
     starts = layout.new_boxes(space.index, random_starts(len(spots), dims))
