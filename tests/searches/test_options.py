@@ -62,6 +62,7 @@ QUESTIONS = {
     "peaks": ({}, {"within": "x5 > 0"}),
 }
 OF_QUESTIONS = {name: value for _, heeded in QUESTIONS.values() for name, value in heeded.items()}
+GENERAL = {"seed", "max_boxes", "rich_gain", "null", "reference", "reference_where"}
 NEVER_CHANGE_A_RESULT = {"threads", "scheduler"}
 OF_SAMPLES = {"reference_scale": "2", "reference_filter": "x4 > 0"}
 """What these do to a reference is tested with its samples."""
@@ -97,10 +98,14 @@ def test_every_option_changes_the_result_or_gets_a_notice(method):
 
     usual, notices = outcome()
     assert "--" not in notices
-    for name, value in OTHER_VALUES.items():
+    own = {*settings_of(METHODS[method]), *METHODS[method].shared_options, *GENERAL}
+    foreign = {name: value for name, value in OTHER_VALUES.items() if name not in own}
+    found, notices = outcome(**foreign)
+    assert (found, set(re.findall(r"--[\w-]+", notices))) == (usual, set(map(flag, foreign)))
+    for name in sorted(OTHER_VALUES.keys() & own):
         # Sidebands leave little to widen into.
         base = {"background": "volume"} if name == "widen" else {}
-        found, notices = outcome(**base, **{name: value})
+        found, notices = outcome(**base, **{name: OTHER_VALUES[name]})
         assert (found != (outcome(**base)[0] if base else usual)) != (flag(name) in notices), name
 
 
@@ -171,8 +176,11 @@ def test_a_volume_that_no_box_can_have_is_named():
     assert (result.boxes, "No box fits" in result.notices[-1]) == ((), True)
 
 
-@pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("method", SMALL)
+@pytest.mark.parametrize(
+    ("method", "seed"),
+    # The automatic and the outlier search heed none of the options that come with the later seeds.
+    [(method, seed) for method in SMALL for seed in range(3 if METHODS[method].shows_scores else 1)],
+)
 def test_listing_more_boxes_only_adds_to_the_findings(method, seed):
     more = [{}, {"background": "correlated", "widen": True}, {"polish": True}][seed]
     options = SMALL[method] | more | {"trials": 120}

@@ -26,7 +26,7 @@ def space_of(frame):
 
 
 def test_rows_beyond_a_gap_that_ranks_erase_are_first_and_no_check_calls_them_chance():
-    frame = plain(0, 1000)
+    frame = plain(0, 500)[["a", "b", "c"]]
     frame.loc[:29, "a"] += 12
     result = search(frame, effort="quick", toys=19)
     first = result.findings[0]

@@ -35,7 +35,7 @@ def rows_in(bins, spot):
 @pytest.mark.parametrize(("rows", "columns", "cluster"), [(5000, 50, 20), (30_000, 30, 30)])
 def test_it_is_the_first_finding(rows, columns, cluster):
     table, signal = planted(rows, 1, columns, cluster)
-    result = search(table)
+    result = search(table, effort="quick")
     first = result.findings[0]
     assert (first.search, first.stands_out) == ("pair-grow", True)
     assert f1(result.rows_in(first), signal) > 0.8
@@ -70,10 +70,10 @@ def test_a_shorter_rule_does_not_make_it_look_like_chance(options, seed):
 
 def test_a_check_sees_it_beside_correlations_that_are_denser():
     rng = np.random.default_rng(0)
-    values = rng.normal(size=(2000, 10)) + 1.5 * rng.normal(size=(2000, 1)) * (np.arange(10) >= 4)
+    values = rng.normal(size=(1000, 8)) + 1.5 * rng.normal(size=(1000, 1)) * (np.arange(8) >= 4)
     values[:14, :4] = [0.3, -0.5, 0.8, 0.0] + 0.02 * rng.normal(size=(14, 4))
     result = search(values, effort="quick", toys=19, null="correlated")
-    assert f1(result.rows_in(result.findings[0]), np.arange(2000) < 14) > 0.8
+    assert f1(result.rows_in(result.findings[0]), np.arange(1000) < 14) > 0.8
     assert result.findings[0].p_global == 0.05
 
 
