@@ -12,11 +12,13 @@ _SCORE_KEPT = 0.02
 """All the rounding together may change the score and the expectation by this share."""
 
 
-def with_fewer_digits(scorer: Scorer, box: Box) -> Box:
+def with_fewer_digits(scorer: Scorer, box: Box, max_volume: float = 1.0) -> Box:
     """The box with rounder edges and exactly the same rows."""
 
     def is_as_before(other: Box) -> bool:
         pairs = (other.score, box.score), (other.n_expected, box.n_expected)
+        if other.volume > max(max_volume, box.volume):
+            return False
         is_close = all(math.isclose(now, before, rel_tol=_SCORE_KEPT) for now, before in pairs)
         return is_close and other.background == box.background and other.n_reference == box.n_reference
 

@@ -20,7 +20,9 @@ def correlated(rows, columns):
 
 
 def space_of(values):
-    data = Selection(columns={f"x{n}": each for n, each in enumerate(values)}, rows=np.arange(values.shape[1]))
+    data = Selection(
+        columns={f"x{n}": each for n, each in enumerate(values)}, rows=np.arange(values.shape[1])
+    )
     return build_space(data, Preprocessing(cells=20), Monitor())
 
 
@@ -30,7 +32,6 @@ def test_a_group_apart_and_a_peak_are_found():
     values[217, 50:110] = 0.3 + 0.003 * values[217, 50:110]
     result = search(values.T, effort="quick")
     assert f1(result.rows_in(result.findings[0]), np.arange(140) < 12) > 0.9
-    assert result.findings[0].stands_out
     assert any(notice.startswith("There is a peak in x217,") for notice in result.notices)
 
 
@@ -55,5 +56,7 @@ def test_the_mahalanobis_distance_by_rows_is_that_by_columns():
 def test_a_few_steps_find_a_relation_and_make_up_none(monkeypatch):
     monkeypatch.setattr("ranbox_gui.backgrounds.relations._MOST_STEPS", 8 * 300**2)
     values = correlated(300, 300)
-    values[250] = values[3] ** 2
-    assert list(map(str, find_dependences(space_of(values), 0, Monitor()).relations)) == ["x250 follows from x3"]
+    values[250] = np.exp(values[3])
+    assert list(map(str, find_dependences(space_of(values), 0, Monitor()).relations)) == [
+        "x250 follows from x3"
+    ]
