@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import scipy
@@ -54,15 +56,21 @@ def _heights(bins: Bins, counts: np.ndarray, shares: np.ndarray) -> np.ndarray:
     return z
 
 
-def most_promising(bins: Bins, spots: Sequence[Spot], most: int, monitor: Monitor) -> list[Spot]:
+def _promise(bins: Bins, monitor: Monitor, spots: Sequence[Spot]) -> list[float]:
+    monitor.checkpoint("Searching")
+    counts = np.array([_counted(bins, _cells_in(bins, spot), spot) for spot in spots], float)
+    highest = _heights(bins, counts, _predicted(bins, spots)).max(axis=2)
+    return list(np.maximum(highest**2 / 2 - math.log(bins.count), 0).sum(axis=1))
+
+
+def most_promising(
+    bins: Bins, spots: Sequence[Spot], most: int, monitor: Monitor, threads: int = 1
+) -> list[Spot]:
     """The spots whose bumps have the most log-likelihood, each less the price of its place."""
-    promise: list[float] = []
     step = math.ceil(_BLOCK_COLUMNS / len(bins.usable))
-    for block in (spots[start : start + step] for start in range(0, len(spots), step)):
-        monitor.checkpoint("Searching")
-        counts = np.array([_counted(bins, _cells_in(bins, spot), spot) for spot in block], float)
-        highest = _heights(bins, counts, _predicted(bins, block)).max(axis=2)
-        promise += np.maximum(highest**2 / 2 - math.log(bins.count), 0).sum(axis=1).tolist()
+    blocks = (spots[start : start + step] for start in range(0, len(spots), step))
+    with ThreadPoolExecutor(threads, thread_name_prefix="ranbox-search") as pool:
+        promise = [each for own in pool.map(partial(_promise, bins, monitor), blocks) for each in own]
     return [spots[place] for place in np.argsort(-np.array(promise), kind="stable")[:most]]
 
 

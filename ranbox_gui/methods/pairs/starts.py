@@ -25,7 +25,8 @@ def crowded_starts(
         trials_for(SPOTS_A_START * most, space.size, most), executor.threads, monitor
     )
     # In a real table every spot has bumps elsewhere, and only its own sharpness tells.
-    spots = crowded[: most // 2] + most_promising(bins, crowded[most // 2 :], most - most // 2, monitor)
+    spots = crowded[: most // 2]
+    spots += most_promising(bins, crowded[most // 2 :], most - most // 2, monitor, executor.threads)
     starts = layout.new_boxes(space.index, random_starts(len(spots), dims))
     for place, (_, columns, edges) in enumerate(narrowed(bins, spot, dims) for spot in spots):
         starts.columns[place, : len(columns)], starts.edges[place, : len(columns)] = columns, edges

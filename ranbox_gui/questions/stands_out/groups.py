@@ -36,11 +36,9 @@ def largest_groups(
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    is_related, is_apart = (
-        (correlation > RELATED) | (correlation < -RELATED),
-        [name in apart for name in names],
-    )
-    is_related[is_apart] = is_related[:, is_apart] = False
+    is_related = (correlation > RELATED) | (correlation < -RELATED)
+    places = [place for place, name in enumerate(names) if name in apart]
+    is_related[places] = is_related[:, places] = False
     count, labels = connected_components(csr_array(is_related), directed=False)
     largest = np.argsort(-np.bincount(labels), kind="stable")[:2]
     groups = [tuple(compress(names, labels == label)) for label in largest]
