@@ -154,7 +154,9 @@ class Method(Settings):
         """The findings of all its searches, in the order in which they are shown."""
         boxes = [box for findings in found.values() for box in findings]
         if self.shows_scores:
-            boxes[:MOST_ANSWERS] = [with_fewer_digits(scorer, box) for box in boxes[:MOST_ANSWERS]]
+            boxes[:MOST_ANSWERS] = [
+                with_fewer_digits(scorer, box, limits.max_volume) for box in boxes[:MOST_ANSWERS]
+            ]
         return [self.judged(scorer, box) for box in boxes]
 
     def appended(self, scorer: Scorer, findings: Sequence[Box], executor: Executor) -> list[Box]:

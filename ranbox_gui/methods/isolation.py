@@ -29,10 +29,14 @@ def _walks(
     sampled = np.stack([column[rows] for column in values], dtype=float)
     columns, (splits, lengths) = np.zeros((trees, NODES), np.uint32), np.zeros((2, trees, NODES))
     for tree, key in enumerate(rng.integers(2**62, size=trees).tolist()):
-        own = sampled.take(places.reshape(trees, -1)[tree], axis=1)
-        kernels.grow_tree(
-            own, key, np.zeros(own.shape[1], np.int16), columns[tree], splits[tree], lengths[tree]
-        )
+        chosen = places.reshape(trees, -1)[tree]
+        if len(rows) < 2 * len(chosen):
+            # A short table is not copied for each tree. Its other rows are put in no node.
+            own, node_of = sampled, np.full(len(rows), -1, np.int16)
+            node_of[chosen] = 0
+        else:
+            own, node_of = sampled.take(chosen, axis=1), np.zeros(len(chosen), np.int16)
+        kernels.grow_tree(own, key, node_of, columns[tree], splits[tree], lengths[tree])
     ends = np.zeros((trees, _CHUNK_ROWS), np.uint32)
     for start in range(0, size, _CHUNK_ROWS):
         monitor.checkpoint("Ranking unusual rows", start / size)

@@ -34,6 +34,8 @@ _SEEDINGS = {
 _LEAST_REGULARISER = 0.001
 _BRIEF_ROWS = 200_000
 """A growth that meets fewer rows in all its trials is done before threads would have started."""
+_ROWS_A_COLUMN = 5
+"""Trying a column takes at least as long as meeting so many rows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,7 +191,8 @@ class GrowJob(Job):
             done = kernels.grow_boxes(index, reference, rules, space, self.seed, trial, boxes, measures, stop)
             return Batch(trial, some_boxes(boxes, slice(done)), measures[:done])
 
-        if 0 < len(subspaces) * (len(index.cell) + len(reference.cell)) <= _BRIEF_ROWS:
+        rows = max(len(index.cell) + len(reference.cell), _ROWS_A_COLUMN * len(index.position))
+        if 0 < len(subspaces) * rows <= _BRIEF_ROWS:
             return iter([] if monitor.cancelled else [work(0, len(subspaces), np.zeros(1, np.uint8))])
         return run_batches(len(subspaces), work, threads, monitor)
 

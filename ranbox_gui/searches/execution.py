@@ -16,6 +16,7 @@ from ranbox_gui.findings.finish import findings_of
 from ranbox_gui.findings.refine import polished
 from ranbox_gui.methods.base import POOL, Method, Scan, Search
 from ranbox_gui.methods.best_boxes import BestBoxes, best_first
+from ranbox_gui.methods.kernel_settings import PROPOSING_ROWS
 from ranbox_gui.methods.proposals import Proposals
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
@@ -166,8 +167,9 @@ def carry_out(
                 best = BestBoxes(scorer, scan.objective, search.name, _pool_size(plan, search))
                 scans.append(_Scanned(scan_name(search.name, scan.objective), best))
                 share = search.cost / len(search.scans) / total
-                # The work aside ends last, unless it has a core to itself.
-                others = replace(executor, threads=executor.threads - 1) if aside.is_busy else executor
+                # On a long table the work aside ends last, unless it has a core to itself.
+                yields = aside.is_busy and scorer.space.size > PROPOSING_ROWS
+                others = replace(executor, threads=executor.threads - 1) if yields else executor
                 for batch, done in ahead[scan]() if scan in ahead else _proposals(scan, scorer, others):
                     best.add(batch)
                     scans[-1].scores.append(batch.scores)

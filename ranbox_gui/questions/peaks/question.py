@@ -23,9 +23,9 @@ from ranbox_gui.questions.peaks.resonance import (
     without_idle_cuts,
 )
 from ranbox_gui.questions.peaks.resonant import Resonant
-from ranbox_gui.questions.peaks.scan import best_z, chance_z, find_peaks
+from ranbox_gui.questions.peaks.scan import find_peaks
+from ranbox_gui.questions.peaks.screening import peaked_columns
 from ranbox_gui.questions.peaks.smooth import Smooth
-from ranbox_gui.questions.peaks.spectrum import Spectrum
 from ranbox_gui.questions.peaks.within import peaks_within
 from ranbox_gui.settings import setting
 from ranbox_gui.space.selection import Selection, meeting_any, select, unsearched
@@ -71,14 +71,9 @@ class Peaks(Question):
     def hints(cls, data: Selection, monitor: Monitor) -> tuple[str, ...]:
         """A search that sees only ranks is blind to a peak in one column."""
         numeric = [name for name in data.names if name not in data.categories and name not in data.behaviour]
-        peaked = {}
         some = slice(None, None, 1 + data.size // _HINT_ROWS)
         accounts = None if data.accounts is None else data.accounts[some]
-        for name in numeric:
-            monitor.checkpoint("Looking for peaks")
-            spectrum = Spectrum(data.columns[name][some], accounts, is_quick=True)
-            if (z := best_z(spectrum)) > chance_z(spectrum, len(numeric)):
-                peaked[name] = z
+        peaked = dict(peaked_columns({name: data.columns[name][some] for name in numeric}, accounts, monitor))
         if not peaked:
             return ()
         names = listed(sorted(peaked, key=lambda name: -peaked[name]))
