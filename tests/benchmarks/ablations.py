@@ -24,6 +24,7 @@ from tests.benchmarks.common import parser, print_head, print_row
 NAMED, HELD_OUT = ("numeric", "mixed", "paper"), ("rebuilt", "unseen", "swept")
 WITHOUT = {
     "The isolation forest's oddest rows": (candidates, "oddest", lambda sample: []),
+    "Splitting those by direction": (candidates, "by_direction", lambda neighbours, rows: []),
     "The branches of Ward's tree": (candidates, "branches", lambda sample, neighbours: []),
     "Label propagation": (Neighbours, "propagated", lambda neighbours, group: group[:0]),
     "The Mahalanobis distance": (Sample, "mahalanobis", lambda sample, group: 1.0),

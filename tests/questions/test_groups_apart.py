@@ -16,7 +16,7 @@ from ranbox_gui.display import shelves
 from ranbox_gui.methods.describing import Target
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
-from ranbox_gui.questions.stands_out import coherence
+from ranbox_gui.questions.stands_out import candidates, coherence
 from ranbox_gui.questions.stands_out.apartness import Apartness
 from ranbox_gui.questions.stands_out.consensus import Candidate, Consensus
 from ranbox_gui.questions.stands_out.neighbours import JITTER, NEAREST_SHARE, Neighbours
@@ -111,6 +111,14 @@ def test_a_gap_is_measured_to_the_nearest_neighbours_outside_and_inside():
     inside, outside = (np.median(np.sort(cdist(own, each))[:, 2]) for each in (own, others))
     assert neighbours.distance(group) == pytest.approx(outside, rel=0.01)
     assert neighbours.gap(group) == pytest.approx(outside / (inside + 2 * JITTER), rel=0.01)
+
+
+def test_odd_rows_are_split_by_their_direction_however_far_each_lies():
+    values = np.random.default_rng(0).normal(size=(600, 4))
+    values[:20, 0] += np.geomspace(20, 60, 20)
+    values[20:50, 1] -= np.geomspace(20, 60, 30)
+    kinds = candidates.by_direction(neighbours_of(values), np.arange(50))
+    assert sorted(sorted(each.tolist()) for each in kinds[-2:]) == [[*range(20)], [*range(20, 50)]]
 
 
 @pytest.mark.parametrize(("doubtful", "held"), [(0.2, 30), (0.8, 60)])

@@ -67,8 +67,10 @@ def _best_branches(sample: Sample, neighbours: Neighbours) -> list[np.ndarray]:
 
 
 def _candidates(sample: Sample, neighbours: Neighbours) -> list[Candidate]:
-    groups = [*candidates.oddest(sample), *_best_branches(sample, neighbours)]
+    oddest = candidates.oddest(sample)
+    groups = [*oddest, *_best_branches(sample, neighbours)]
     groups += filter(len, [neighbours.propagated(rows) for rows in groups])
+    groups += [kind for rows in oddest[-2:] for kind in candidates.by_direction(neighbours, rows)]
     conductances = neighbours.conductances(groups)
     return [_judged(sample, neighbours, *each) for each in zip(groups, conductances, strict=True)]
 

@@ -12,6 +12,7 @@ from ranbox_gui.space.features import squared_distances
 SMALLEST_SHARE = 0.002
 """A group has at least this share of the sample, which holds all the oddest rows of a long table."""
 _ODD_SHARES = np.geomspace(SMALLEST_SHARE, RARE_SHARE, 8, endpoint=False)
+_SPLITS = 4
 _BLOCK = 128
 
 
@@ -39,6 +40,14 @@ def _ward_splits(points: np.ndarray, leaves: list[np.ndarray]) -> list[tuple[np.
         splits.append((nodes[left], nodes[right]))
         nodes.append(np.concatenate(splits[-1]))
     return splits
+
+
+def by_direction(neighbours: Neighbours, rows: np.ndarray) -> list[np.ndarray]:
+    """Odd rows are seldom all odd in one way. This splits them by the direction in which they lie from the middle."""
+    ways = neighbours.points[rows] - neighbours.points.mean(axis=0)
+    ways /= np.maximum(np.linalg.norm(ways, axis=1, keepdims=True), 1e-6)
+    splits = _ward_splits(ways, list(rows[:, None]))[-_SPLITS:]
+    return [side for split in splits for side in split if len(side) >= FEWEST_IN_CLUSTER]
 
 
 def branches(sample: Sample, neighbours: Neighbours) -> list[np.ndarray]:
