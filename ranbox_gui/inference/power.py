@@ -217,10 +217,8 @@ def power_points(
     by_value = study.knobs(*shape)
     each = options.effective().changed(threads=1, scheduler=None, holdout=None)
     if each.kind.background and (selection is None or (each.needs_reference and not reference)):
-        needed = (
-            "your own table and a second one as its reference" if each.needs_reference else "your own table"
-        )
-        raise InputError(f'A power study of "{each.kind.question}" needs {needed} (--inject).')
+        needed = "a reference, and your own table" if each.needs_reference else "your own table"
+        raise InputError(f'A power study of "{each.kind.question}" needs {needed} to put the cluster in.')
     if selection is not None and each.chosen.needed_column not in (None, *selection.plain):
         raise InputError(
             f"A cluster cannot be put in {each.chosen.needed_column!r}: it is no complete, searched column of numbers."

@@ -47,11 +47,16 @@ class TreePoints:
 
 def grown_trees(points: np.ndarray, yes: np.ndarray, no: np.ndarray, rng: np.random.Generator) -> list[Any]:
     """One forest's extremely randomised trees, which tell the rows at these places apart."""
-    from sklearn.ensemble import ExtraTreesClassifier
+    from sklearn import config_context
+    from sklearn.tree import ExtraTreeClassifier
 
-    taught = np.r_[yes, no]
-    forest = ExtraTreesClassifier(TREES_A_FOREST, random_state=int(rng.integers(2**31)))
-    return list(forest.fit(points[taught], np.arange(len(taught)) < len(yes)).estimators_)
+    taught, is_yes = points[np.r_[yes, no]], np.arange(len(yes) + len(no)) < len(yes)
+    seeds = np.random.RandomState(rng.integers(2**31)).randint(2**31 - 1, size=TREES_A_FOREST)
+    # On so few rows, scikit-learn's forest and its checks take longer than the trees.
+    with config_context(skip_parameter_validation=True):
+        return [
+            ExtraTreeClassifier(random_state=seed).fit(taught, is_yes, check_input=False) for seed in seeds
+        ]
 
 
 def share_of_votes(

@@ -194,12 +194,12 @@ class Options:
 
     @staticmethod
     def declared() -> dict[str, Setting]:
-        return dict(Options._declared_by((*METHODS.values(), *BACKGROUNDS.values())))
+        return dict(Options._declared_by(*METHODS, *BACKGROUNDS))
 
     @staticmethod
     @lru_cache(1)
-    def _declared_by(_: tuple[object, ...]) -> dict[str, Setting]:
-        """The registries can gain entries, so theirs are what it is remembered by."""
+    def _declared_by(*_: str) -> dict[str, Setting]:
+        """The registries can gain entries, so it is remembered by their names."""
         titles = {name: each.title for name, each in METHODS.items()}
         own = {name: spec for each in METHODS.values() for name, spec in settings_of(each).items()}
         shared, backgrounds = settings_of(_Shared), offered_backgrounds()

@@ -4,6 +4,7 @@ A search would spend every box on such a column. Some are so by construction: a 
 new identifier. The others are news about the whole table, such as a feed that has gone blank.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,7 +52,8 @@ def covers_another_period(own: np.ndarray, other: np.ndarray) -> bool:
     if not len(own) or not len(other):
         return False
     for first, second in ((own, other), (other, own), (-own, -other), (-other, -own)):
-        end = np.quantile(second, _NEARLY_ALL, method="higher")
+        place = math.ceil(_NEARLY_ALL * (len(second) - 1))
+        end = np.partition(second, place)[place]
         if _is_excess(int((first > end).sum()), len(first), int((second > end).sum()), len(second)):
             return True
     return False
@@ -73,6 +75,16 @@ def _moved_share(own: np.ndarray, other: np.ndarray) -> float:
     both = np.r_[own, other]
     below = [np.searchsorted(each, both, "right") / len(each) for each in (own, other)]
     return float(np.abs(below[0] - below[1]).max())
+
+
+def _has_moved_altogether(own: np.ndarray, other: np.ndarray) -> bool:
+    """It cannot have if its median lies well inside the other side's values, which is quick to see."""
+    here, there = (_sample(each[~np.isnan(each)]) for each in (own, other))
+    if len(here) and len(there):
+        middle = np.partition(here, len(here) // 2)[len(here) // 2]
+        if min(np.mean(there <= middle), np.mean(there >= middle)) > 2 * (1 - _NEARLY_ALL):
+            return False
+    return _moved_share(own, other) >= _NEARLY_ALL
 
 
 def _is_clock(column: Column, own: np.ndarray, other: np.ndarray) -> bool:
@@ -179,6 +191,6 @@ def difference(own_column: Column, other_column: Column, takes_blanks: bool) -> 
     if now is not None:
         is_change = _is_excess(_others(other, now), len(other), 0, len(own))
         return sides.news("has become constant") if is_change else None
-    if sides.known is None and _moved_share(own, other) >= _NEARLY_ALL:
+    if sides.known is None and _has_moved_altogether(own, other):
         return sides.news("has moved altogether")
     return None

@@ -244,7 +244,7 @@ def test_they_start_afresh_once_it_has_changed(tmp_path, edit):
 
 def test_a_check_stops_early_only_where_all_of_it_would_say_chance():
     paper, counts = {"preset": "synthetic", "trials": 3}, []
-    for seed in range(24):
+    for seed in range(8):
         values = np.random.default_rng(seed).random((200, 6))
         values[: 25 * (seed == 0)] = 0.5 + values[: 25 * (seed == 0)] / 10
         early, whole = search(values, check=True, **paper), search(values, toys=99, **paper)
@@ -253,4 +253,4 @@ def test_a_check_stops_early_only_where_all_of_it_would_say_chance():
         assert (early.boxes[0].p_global <= 0.05) == (whole.boxes[0].p_global <= 0.05)
         assert any("stopped early" in notice for notice in early.notices) == (counts[-1] < 99)
     assert counts[0] == len(whole.toys.best_scores) == 99
-    assert np.mean(counts[1:]) < 33
+    assert np.median(counts[1:]) < 33

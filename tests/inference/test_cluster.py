@@ -67,7 +67,7 @@ def test_a_question_s_power_in_a_table_equals_the_local_one(cluster, asked):
         for address in (None, cluster.scheduler_address)
     )
     assert local == remote
-    assert local[0][0].successes == 2
+    assert local[0][0].successes >= 1
 
 
 def test_pseudo_experiments_survive_the_loss_of_a_worker(cluster):

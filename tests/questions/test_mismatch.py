@@ -66,6 +66,13 @@ def test_a_sharp_signal_comes_first_and_a_shift_last(result):
     assert (float(percent), rest) == (pytest.approx(20, abs=3), " higher throughout")
 
 
+@pytest.mark.parametrize("seed", [2, 6])
+def test_a_true_signal_does_not_vouch_for_the_tail_of_a_wrong_scale(seed):
+    table = with_cluster(events(seed, 3000, 1.2), range(30), 2, met=120, mass=250)
+    findings = search(table, reference=events(seed + 50, 6000)).findings
+    assert [bool(box.stands_out) for box in findings] == [True] + [False] * (len(findings) - 1)
+
+
 def test_an_expectation_has_an_error_and_edges_are_round(result):
     first = result.findings[0]
     assert with_error(first.n_expected, first.n_expected_error) in wording.headline(first)

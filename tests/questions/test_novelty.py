@@ -43,7 +43,7 @@ def test_a_table_that_counts_as_long_is_still_counted_in_full(monkeypatch):
         monkeypatch.setattr(module, "LONG_ROWS", 500)
     monkeypatch.setattr(novelty, "_MOST_CONTROLS", 300)
     monkeypatch.setattr(question, "_MOST_FOR_THINNING", 300)
-    frame, reference = with_cluster(plain(0, 1500), 60), plain(1, 1500)
+    frame, reference = with_cluster(plain(0, 1500), range(60), a=1, b=-1), plain(1, 1500)
     result = search(frame, reference=reference)
     box = result.findings[0]
     assert f1(result, box, range(60)) > 0.85

@@ -10,6 +10,7 @@ from ranbox_gui import search
 from ranbox_gui.analysis.contents import Run
 from ranbox_gui.analysis.saved import load
 from ranbox_gui.export import report
+from ranbox_gui.inference.toys import add_toys
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.searches.execution import best_scores
@@ -95,7 +96,7 @@ def test_fewer_known_rows_get_no_set():
 def test_the_check_repeats_the_tables_own_score(result):
     again = best_scores(result.plan, result.space.sample.detached(), None, Executor(1, Monitor()))
     assert again == pytest.approx(result.best_scores)
-    assert search(FRAME, like="fraud", toys=19).findings[0].p_global == pytest.approx(0.05)
+    assert add_toys(result, "random", 19, None, Monitor()).findings[0].p_global == pytest.approx(0.05)
     arbitrary = search(plain(3).assign(known=lambda each: each.index < 40), like="known", toys=19)
     assert len(arbitrary.findings) <= 1 and all(box.p_global > 0.05 for box in arbitrary.findings)
 

@@ -9,15 +9,16 @@ import numpy as np
 from ranbox_gui.findings.fold import FEWEST_IN_FINDING
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.questions.like.likeness import Likeness, account_of_each_row, likeness
+from ranbox_gui.questions.like.splits import FEWEST_TO_TEST, PARTS
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.streams import stream
 
+FEWEST_KNOWN, FEWEST_ACCOUNTS = PARTS * FEWEST_TO_TEST, 10
+"""With fewer known rows, or fewer accounts among them, none can be spared to test the rules on."""
 STRANGER_SHARE = 0.05
 """Known rows are of another kind if more than this share of the table gets as many votes as they do."""
 TELLING = 2.0
 """A column counts only as far as minus the logarithm of its chance is above this, which most columns reach by luck."""
-_MOST_SORTED = 40
-"""With more known rows, the trees tell the kinds apart themselves."""
 _STARTS, _SWAPS = 12, 3
 
 
@@ -26,6 +27,12 @@ class Kind:
     marks: np.ndarray
     """The marks of every row, without those of the known rows of other kinds."""
     likeness: Likeness
+
+
+def are_many(data: Selection) -> bool:
+    assert data.known is not None
+    accounts = account_of_each_row(data)[data.known > 0]
+    return len(accounts) >= FEWEST_KNOWN and len(np.unique(accounts)) >= FEWEST_ACCOUNTS
 
 
 def _closeness(data: Selection, known: np.ndarray) -> Callable[[tuple[bool, ...]], float]:
@@ -87,8 +94,7 @@ def _divided(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor, th
     known = np.flatnonzero(marks > 0)
     # The rows of one account lie close in any case, so one of them stands for it.
     _, first, account = np.unique(account_of_each_row(data)[known], return_index=True, return_inverse=True)
-    is_worth_trying = 2 * FEWEST_IN_FINDING <= len(first) <= _MOST_SORTED
-    if not is_worth_trying or (side := _halves(data, known[first], seed)) is None:
+    if len(first) < 2 * FEWEST_IN_FINDING or (side := _halves(data, known[first], seed)) is None:
         return []
     side = side[account]
     one, other = (
@@ -104,6 +110,6 @@ def _divided(data: Selection, marks: np.ndarray, seed: int, monitor: Monitor, th
 
 def kinds(data: Selection, seed: int, monitor: Monitor, threads: int = 1) -> list[Kind]:
     assert data.known is not None
-    return _divided(data, data.known, seed, monitor, threads) or [
-        _learned(data, data.known, seed, monitor, threads)
-    ]
+    # Many known rows get a set of rules, which tells their kinds apart itself.
+    divided = [] if are_many(data) else _divided(data, data.known, seed, monitor, threads)
+    return divided or [_learned(data, data.known, seed, monitor, threads)]

@@ -20,24 +20,16 @@ from ranbox_gui.questions.like.known import Known
 from ranbox_gui.questions.like.lesson import Lesson, from_boosting, from_likeness
 from ranbox_gui.questions.like.likeness import account_of_each_row
 from ranbox_gui.questions.like.recovery import Recovery
-from ranbox_gui.questions.like.splits import FEWEST_TO_TEST, PARTS, splits
+from ranbox_gui.questions.like.splits import splits
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Space
 from ranbox_gui.tables.names import names_another_date
 
-FEWEST_KNOWN, FEWEST_ACCOUNTS = PARTS * FEWEST_TO_TEST, 10
-"""With fewer known rows, or fewer accounts among them, none can be spared to test the rules on."""
 MOSTLY_KNOWN = 0.7
 """If rules reach this precision on unseen rows, most of the true rows are known. Otherwise both lessons are tried."""
 _CHECK_STARTS = 24
 
 Teacher = Callable[[Selection, int, Monitor], Lesson]
-
-
-def are_many(data: Selection) -> bool:
-    assert data.known is not None
-    accounts = account_of_each_row(data)[data.known > 0]
-    return len(accounts) >= FEWEST_KNOWN and len(np.unique(accounts)) >= FEWEST_ACCOUNTS
 
 
 def short_lived(data: Selection) -> tuple[str, ...]:

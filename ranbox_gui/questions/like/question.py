@@ -17,9 +17,10 @@ from ranbox_gui.methods.proposals import MeasuredBoxes
 from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.monitor import Monitor
 from ranbox_gui.phrases import counted, listed
+from ranbox_gui.questions.like.kinds import are_many
 from ranbox_gui.questions.like.known import Known
 from ranbox_gui.questions.like.likeness import account_of_each_row, likeness
-from ranbox_gui.questions.like.many import ManyKnown, are_many, short_lived
+from ranbox_gui.questions.like.many import ManyKnown, short_lived
 from ranbox_gui.questions.like.recovery import FALSE_ALARMS, Recovery
 from ranbox_gui.questions.like.rules import rules
 from ranbox_gui.settings import setting

@@ -28,7 +28,7 @@ from ranbox_gui.questions.new.candidates import (
 )
 from ranbox_gui.questions.new.evidence import CLEAR_EVIDENCE, log_likelihood, price, reference_for
 from ranbox_gui.questions.new.naming import nameable, with_round_edges
-from ranbox_gui.questions.new.novelty import novelty
+from ranbox_gui.questions.new.novelty import Novelty
 
 LEADING, FURTHER = 8, 24
 """So many boxes of each kind of growth are weighed in a pseudo-experiment, and so many more for the findings."""
@@ -49,13 +49,13 @@ class Excesses:
         self._scorer, self._trials, self._executor = scorer, trials, executor
         self._space, self._background = scorer.space, reference_for(scorer, objective, executor.monitor)
         data, reference = self._space.sample, self._background.rows
-        self._novelty, self._trust = np.ones(data.size), 0.0
-        if uses_novelty:
-            self._novelty, self._trust = novelty(
-                self._background.mismatch.aligned(data), reference, executor.local
-            )
+        aligned = self._background.mismatch.aligned(data)
+        self._far = Novelty(aligned, reference, executor.local) if uses_novelty else None
+        self._novelty, trust = (
+            (self._far.of_rows, self._far.trust) if self._far else (np.ones(data.size), 0.0)
+        )
         # A long table has many boxes of far rows in its tails, and some of them lack reference rows by luck.
-        self._novelty_credit = NOVELTY_CREDIT * self._trust * min(PROPOSING_ROWS / data.size, 1) ** 0.5
+        self._novelty_credit = NOVELTY_CREDIT * trust * min(PROPOSING_ROWS / data.size, 1) ** 0.5
         self._sides, self._sampled = self._background.sampled_sides(LONG_ROWS, executor.monitor)
         self._is_free = [np.ones(self._space.size, bool), np.ones(reference.size, bool)]
         self._rows: dict[Cuts, tuple[np.ndarray, np.ndarray]] = {}
@@ -133,7 +133,8 @@ class Excesses:
     def is_novel(self, cuts: Cuts) -> bool:
         """Whether a box is beyond chance by how far its rows lie from the reference. One account's rows never are."""
         are_independent = self._background.design_effect(*self._free_rows(cuts)) < 1.25
-        return self._trust == 1 and are_independent and self._evidence(cuts) > CLEAR_EVIDENCE
+        is_clear = are_independent and self._evidence(cuts) > CLEAR_EVIDENCE
+        return is_clear and self._far is not None and self._far.is_in_excess(self._is_free[0])
 
     def _sharpest(self, broad: Cuts, by_account: bool) -> Cuts:
         """A small part of a box takes its place if it is a clear excess even over the box's own level."""

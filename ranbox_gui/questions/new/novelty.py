@@ -127,18 +127,26 @@ def _signed_weights(data: Selection, reference: Selection) -> np.ndarray:
     return np.asarray(signed / signed.std())
 
 
-def novelty(data: Selection, reference: Selection, executor: Executor) -> tuple[np.ndarray, float]:
-    """For each row, minus the logarithm of the share of rows that lie further out; and the trust in that.
+class Novelty:
+    """The reference's own rows are a control, so each way of measuring counts by the excess that it shows."""
 
-    The reference's own rows are a control, so each way of measuring counts by the excess that it shows.
-    """
-    if (squares := _to_nearest_in_pool(data, reference, executor)) is None:
-        reference = reference.at_most(_MOST_CONTROLS)
-        squares = _to_nearest(data, reference, executor)
-    # Rounding hides the last bits, in which linear algebra libraries differ.
-    surprises = [_surprise(each.round(3)) for each in squares]
-    shuffled = stream(0, "order of ties").permutation(data.size + reference.size)
-    signed = _signed_weights(data, reference)
-    excesses = np.array([_excess(each, signed, shuffled) for each in surprises])
-    trust = float(np.interp(excesses.max(), TRUSTED_SIGMAS, (LEAST_TRUST, 1)))
-    return _surprise(np.exp(excesses - excesses.max()) @ surprises)[: data.size], trust
+    def __init__(self, data: Selection, reference: Selection, executor: Executor) -> None:
+        if (squares := _to_nearest_in_pool(data, reference, executor)) is None:
+            reference = reference.at_most(_MOST_CONTROLS)
+            squares = _to_nearest(data, reference, executor)
+        # Rounding hides the last bits, in which linear algebra libraries differ.
+        self._surprises = [_surprise(each.round(3)).astype(np.float32) for each in squares]
+        self._shuffled = stream(0, "order of ties").permutation(data.size + reference.size)
+        self._signed = _signed_weights(data, reference)
+        excesses = self._excesses(self._shuffled)
+        self.trust = float(np.interp(excesses.max(), TRUSTED_SIGMAS, (LEAST_TRUST, 1)))
+        self.of_rows = _surprise(np.exp(excesses - excesses.max()) @ self._surprises)[: data.size]
+        """For each row of the table, minus the logarithm of the share of rows that lie further out."""
+
+    def _excesses(self, rows: np.ndarray) -> np.ndarray:
+        return np.array([_excess(each, self._signed, rows) for each in self._surprises])
+
+    def is_in_excess(self, is_free: np.ndarray) -> bool:
+        """Whether far rows are beyond chance among these rows, so that one true group does not vouch for others."""
+        is_kept = np.r_[is_free, np.ones(len(self._signed) - len(is_free), bool)]
+        return bool(self._excesses(self._shuffled[is_kept[self._shuffled]]).max() >= TRUSTED_SIGMAS[1])
