@@ -51,9 +51,8 @@ class Excesses:
         data, reference = self._space.sample, self._background.rows
         aligned = self._background.mismatch.aligned(data)
         self._far = Novelty(aligned, reference, executor.local) if uses_novelty else None
-        self._novelty, trust = (
-            (self._far.of_rows, self._far.trust) if self._far else (np.ones(data.size), 0.0)
-        )
+        self._novelty: np.ndarray = self._far.of_rows if self._far else np.ones(data.size)
+        trust = self._far.trust if self._far else 0.0
         # A long table has many boxes of far rows in its tails, and some of them lack reference rows by luck.
         self._novelty_credit = NOVELTY_CREDIT * trust * min(PROPOSING_ROWS / data.size, 1) ** 0.5
         self._sides, self._sampled = self._background.sampled_sides(LONG_ROWS, executor.monitor)
