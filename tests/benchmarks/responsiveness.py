@@ -256,6 +256,7 @@ def main():
         window = MainWindow(
             QSettings(str(folder / "settings.ini"), QSettings.Format.IniFormat), folder / "recovery"
         )
+        window.workspace.checker.turn(False)
         window.show()
         runners = window.findChildren(Runner)
 

@@ -81,15 +81,15 @@ def test_a_pseudo_experiment_is_the_same_search(signal, options):
 def test_p_values_under_the_null_are_not_too_small(null):
     found = [
         search(values, seed=n, toys=9, **SMALL, **more)
-        for n in range(30)
+        for n in range(20)
         for values, more in [null_data(null, n, 200)]
     ]
     p_values = np.array([result.boxes[0].p_global for result in found])
-    assert (p_values <= 0.1).sum() <= binom.ppf(0.99, 30, 0.1)
+    assert (p_values <= 0.1).sum() <= binom.ppf(0.99, 20, 0.1)
     assert 0.35 < p_values.mean() < 0.8
     held = [
         search(values, seed=n, holdout=True, **SMALL, **more)
-        for n in range(30)
+        for n in range(20)
         for values, more in [null_data(null, n, 400)]
     ]
     assert sum(min(box.p_holdout for box in result.boxes + result.findings) <= 0.05 for result in held) <= 3

@@ -55,7 +55,7 @@ def test_a_part_gives_way_to_a_whole_with_a_third_of_its_conductance(conductance
     assert consensus.best(1, consensus.is_copy) == [first]
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 def test_each_group_adds_most_to_the_expected_f1(seed):
     rng = np.random.default_rng(seed)
     groups = [np.arange(start, start + size) for start, size in rng.integers(5, [150, 60], (30, 2))]

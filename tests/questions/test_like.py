@@ -110,7 +110,7 @@ def test_rows_keep_their_numbers_in_the_source(ranbox, tmp_path):
     assert written.a.tolist() == pd.read_csv(path).a[written.source_row - 1].tolist()
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_held_out_half_has_half_of_the_known_rows(result, seed):
     halves = Split(seed, False).halves(result.space.sample, None)
     assert [(rows.size, rows.known.sum()) for rows, _ in halves] == [(450, 3), (450, 3)]

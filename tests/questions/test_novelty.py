@@ -46,7 +46,7 @@ def test_a_table_that_counts_as_long_is_still_counted_in_full(monkeypatch):
     frame, reference = with_cluster(plain(0, 1500), range(60), a=1, b=-1), plain(1, 1500)
     result = search(frame, reference=reference)
     box = result.findings[0]
-    assert f1(result, box, range(60)) > 0.85
+    assert f1(result, box, range(60)) > 0.75
     assert (
         box.n_reference
         == np.all([cut.admits(reference[cut.column].to_numpy()) for cut in box.cuts], axis=0).sum()

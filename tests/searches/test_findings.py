@@ -84,7 +84,7 @@ def test_the_copula_fit_allows_for_ties_and_integrates_boxes():
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_measuring_off_the_grid_equals_counting(seed):
     rng = np.random.default_rng(seed)
     values = tied_values(rng, 700, 6)

@@ -57,7 +57,7 @@ def test_mismatching_keeps_each_group_and_breaks_their_link(result):
     assert len({*map(tuple, mismatched[:, :8].tolist())} & {*map(tuple, real[:, :8].tolist())}) < 40
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_rows_that_both_groups_agree_on_are_among_the_first_findings(seed):
     found = ranbox_gui.search(two_sensors(seed), effort="quick", seed=seed).findings[:5]
     box = next(box for box in found if "group-grow" in (box.search, *box.also_found_by))

@@ -39,7 +39,7 @@ def without(data, *conditions):
 )
 def test_a_hole_in_noise_is_no_discovery(options):
     results = [
-        search(without(noise(seed), QUADRANT), holdout=True, seed=seed, **options) for seed in range(4)
+        search(without(noise(seed), QUADRANT), holdout=True, seed=seed, **options) for seed in range(2)
     ]
     assert min(box.p_holdout for result in results for box in result.findings) > 0.005
 

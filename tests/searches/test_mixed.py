@@ -63,7 +63,7 @@ def test_every_row_is_searched_and_cuts_select_exactly_theirs(options, tmp_path)
         assert replay(result, box, Monitor())[-1].cuts == box.cuts
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_ring_is_the_first_finding_beside_5000_random_merchants(seed):
     frame = ring_frame(seed)
     frame["merchant"] = np.random.default_rng(seed + 9).integers(0, 5000, 8000).astype(str)

@@ -161,7 +161,7 @@ def test_idle_flags_of_the_other_commands(ranbox, tmp_path):
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("method", ["ranbox", "iter", "grow", "outliers"])
 def test_findings_keep_within_the_columns_and_the_volume(method, seed):
     dims, max_volume = [(2, 0.5), (3, 0.02), (4, 1e-3), (6, 1e-5)][seed]

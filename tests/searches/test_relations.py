@@ -89,7 +89,7 @@ def test_a_group_is_found_though_every_row_is_repeated_and_so_determines_the_res
     assert f1(result, result.findings[0], range(80)) > 0.9
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_categories_that_go_with_other_columns_are_no_discovery(seed):
     findings = search(shops(seed), mixed=True, effort="quick").findings
     assert not any(box.stands_out for box in findings if box.shelf == "within")

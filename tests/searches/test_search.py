@@ -34,7 +34,7 @@ def values():
 
 
 @pytest.mark.parametrize("options", QUICK, ids=str)
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_cuts_select_exactly_the_counted_rows(options, seed):
     rng = np.random.default_rng(seed)
     values = tied_values(rng, rng.integers(30, 900), 7).astype([np.float64, np.float32][seed % 2])

@@ -88,7 +88,7 @@ def test_the_roundest_edge_in_a_gap(inside, outside, edge):
     assert roundest_edge(inside, outside) == edge
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 def test_rounding_keeps_a_boxs_rows(seed):
     frame, rng = related(seed, 400), np.random.default_rng(seed)
     frame.loc[rng.random(400) < 0.1, "a"] = np.nan

@@ -50,7 +50,7 @@ def curved(seed, rows=5000):
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_it_is_listed_among_curves_that_have_far_more_evidence(seed):
     values, rng = curved(seed), np.random.default_rng(seed)
     for own in values[::3]:

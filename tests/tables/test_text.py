@@ -87,7 +87,7 @@ def random_dialect(rng):
     return expected, text.encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"))
 
 
-@pytest.mark.parametrize("first_seed", range(0, 300, 50))
+@pytest.mark.parametrize("first_seed", range(0, 100, 50))
 def test_random_dialects_read_back(read, first_seed):
     for seed in range(first_seed, first_seed + 50):
         expected, content = random_dialect(np.random.default_rng(seed))

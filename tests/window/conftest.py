@@ -47,3 +47,5 @@ def app(qtbot, settings, tmp_path):
     qtbot.wait(1)
     gc.enable()
     gc.collect()
+    # What has survived is mostly the libraries' own, and looking through it after every test would take minutes.
+    gc.freeze()

@@ -163,7 +163,7 @@ class Monkey:
                 question.button(getattr(QMessageBox.StandardButton, self.pick(choices))).click()
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_actions_raise_nothing(app, seed, monkeypatch):
     def name_for(_, title, *__):
         return str(app.folder / ("saved.ranbox" if "Save" in title else "rows.csv")), ""

@@ -114,7 +114,7 @@ def _surprise(distances: np.ndarray) -> np.ndarray:
 def _excess(surprise: np.ndarray, signed: np.ndarray, shuffled: np.ndarray) -> float:
     """The most standard deviations by which the table outweighs the reference among the furthest rows."""
     count = min(max(len(shuffled) // 20, 20), len(shuffled))
-    far = shuffled[surprise[shuffled] >= np.partition(surprise, -count)[-count]]
+    far = shuffled[surprise[shuffled] >= np.partition(surprise[shuffled], -count)[-count]]
     furthest = far[np.argsort(-surprise[far], kind="stable")][:count]
     return float((np.cumsum(signed[furthest]) / np.sqrt(np.arange(1, len(furthest) + 1))).max())
 
