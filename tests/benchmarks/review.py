@@ -32,7 +32,7 @@ def ours(queue, answers):
 def theirs(frame, answers, seed):
     from coniferest.aadforest import AADForest
 
-    numbers = pd.get_dummies(frame).astype(float)
+    numbers = pd.get_dummies(frame).astype(float).replace([np.inf, -np.inf], np.nan)
     values, seen = np.ascontiguousarray(numbers.fillna(numbers.median()).fillna(0)), []
     forest = AADForest(random_seed=seed, n_jobs=1).fit(values)
     for _ in range(SEEN // AT_ONCE):

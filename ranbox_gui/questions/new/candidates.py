@@ -9,7 +9,7 @@ from ranbox_gui.backgrounds.scorer import Scorer
 from ranbox_gui.cuts.box import Objective
 from ranbox_gui.cuts.cut import Cut, Cuts
 from ranbox_gui.kernels import layout
-from ranbox_gui.methods.describing import Target
+from ranbox_gui.methods.describing import DESCRIBING_STARTS, Target
 from ranbox_gui.methods.kernel_settings import MOST_CUTS, PROPOSING_ROWS, Climb, trials_for
 from ranbox_gui.methods.pairs.starts import PAIR_STARTS, crowded_starts
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
@@ -26,7 +26,7 @@ SHARP_RATIO = 2.5
 LONG_ROWS = 200_000
 """Of a longer reference, growth sees a sample of so many rows. From a random start, it sees as few of the table."""
 _FEWEST_NOVEL, _MOST_SINGLE = 8, 10
-_DESCRIBING_STARTS, _MOST_DESCRIBED = 6, 3
+_MOST_DESCRIBED = 3
 Ranked = Iterator[Cuts]
 """The best first. Most are never needed, so their cuts are worked out only on request."""
 
@@ -129,7 +129,7 @@ def from_novel_rows(
     of_rows = min(space.size, LONG_ROWS)
     sizes = {min(max(round(share * of_rows), _FEWEST_NOVEL), space.size // 4) for share in NOVEL_SHARES}
     targets = (Target.of_rows(space, furthest[:size]) for size in sorted(sizes))
-    starts_each = trials_for(_DESCRIBING_STARTS, space.size, _MOST_DESCRIBED)
+    starts_each = trials_for(DESCRIBING_STARTS, space.size, _MOST_DESCRIBED)
     described = [
         target.boxes(scorer.seed, executor, NOVEL_CUT_COST, starts=starts_each)[:_MOST_DESCRIBED]
         for target in targets
