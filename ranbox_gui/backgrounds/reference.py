@@ -22,7 +22,7 @@ from ranbox_gui.phrases import counted, figure, mid_sentence, with_error
 from ranbox_gui.space.accounts import AccountTotals, design_effect
 from ranbox_gui.space.placing import at_least
 from ranbox_gui.space.selection import Selection, complete_rows
-from ranbox_gui.streams import stream
+from ranbox_gui.streams import sampled_places
 
 _AROUND = 0.1
 """A cut is widened to at least this share of the table, to see what rows the reference has near it."""
@@ -120,7 +120,7 @@ class Reference(Background):
         """Sides with at most so many of the reference's rows, and their places. An index of them all can be large."""
         if self.rows.size <= most:
             return self.sides(Objective(self.name), monitor), np.arange(self.rows.size)
-        places = np.sort(stream(0, "sampled reference").choice(self.rows.size, most, replace=False))
+        places = sampled_places(0, "sampled reference", self.rows.size, most)
         # One column is taken at a time, which needs no room for a copy of the sample.
         index = self.space.index_others(self.rows, monitor, places)
         if len(weight := self._other.for_kernels(index, False).weight):
@@ -142,7 +142,8 @@ class Reference(Background):
 
     def cautious_counts(self, cuts: Sequence[Cut]) -> Counts:
         """A box's counts with one more reference row, as heavy as those around it, which it may lack by luck."""
-        counts, others = self.counts(cuts, self.space.rows_in(cuts), self.rows_in(cuts)), self.rows_in(cuts)
+        others = self.rows_in(cuts)
+        counts = self.counts(cuts, self.space.rows_in(cuts), others)
         if self._other.weights is None:
             return counts
         wider = [at_least(self.space, cut, min(max(2 * self.space.width(cut), _AROUND), 1.0)) for cut in cuts]

@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ranbox_gui.errors import InputError
+from ranbox_gui.reviewing.start import condition_of
 from ranbox_gui.searches.result import Result
 from ranbox_gui.space.selection import columns_behind, meeting_any
 from ranbox_gui.tables.expression import columns_in
-from ranbox_gui.tables.identifiers import KNOWN_CONDITION
 from ranbox_gui.tables.labels import signal_value
 from ranbox_gui.tables.settling import conformed, is_empty
 from ranbox_gui.tables.table import Table
@@ -50,7 +50,7 @@ def _by_condition(table: Table, first: Table, condition: str | None) -> Known | 
 def known_rows(table: Table, result: Result) -> Known | tuple[None, None]:
     """The label comes first, unless the condition says which of its values are sought."""
     first = result.searched_table
-    condition = getattr(result.options.chosen, KNOWN_CONDITION, None)
+    condition = condition_of(result.options)
     is_of_label = first.label is not None and first.label.name in columns_behind(condition, first)
     by_label = None if is_of_label else _by_label(table, first)
     return by_label or _by_condition(table, first, condition) or (None, None)

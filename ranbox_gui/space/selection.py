@@ -14,7 +14,7 @@ from ranbox_gui.phrases import counted, listed
 from ranbox_gui.space.hole import Hole, find_hole
 from ranbox_gui.space.pca import PcaReport
 from ranbox_gui.space.pool import Pool
-from ranbox_gui.streams import stream
+from ranbox_gui.streams import sampled_places
 from ranbox_gui.tables.column import Category, Column, Kind, Role
 from ranbox_gui.tables.differences import Difference
 from ranbox_gui.tables.expression import columns_in, rows_where
@@ -98,7 +98,7 @@ class Selection:
         """So many of the rows at random, the same for any seed. Their weights are left as they are."""
         if self.size <= count:
             return self
-        return self.take(np.sort(stream(0, "at most").choice(self.size, count, replace=False)))
+        return self.take(sampled_places(0, "at most", self.size, count))
 
     def with_values(self, values: Sequence[np.ndarray] | np.ndarray) -> "Selection":
         """Simulated rows, with these values for each column in turn."""

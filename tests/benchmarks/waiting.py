@@ -138,7 +138,7 @@ def _beside_forest(title, table, signal, repeats, reference=None, **options):
     )
 
 
-def forests(given):
+def _print_head():
     print_head(
         "With reading Parquet",
         "Ours",
@@ -148,6 +148,10 @@ def forests(given):
         "Best F1 of five",
         "Forest's F1",
     )
+
+
+def forests(given):
+    _print_head()
     seed = given.first_seed
     frame, signal, reference = Case("", given.data / "miniboone.npz", 4750, 250).draw(
         seed, with_reference=True
@@ -159,15 +163,7 @@ def forests(given):
 
 
 def millions(given):
-    print_head(
-        "With reading Parquet",
-        "Ours",
-        "Forest",
-        "Ratio",
-        "Tables of memory",
-        "Best F1 of five",
-        "Forest's F1",
-    )
+    _print_head()
     (table, signal), (other, is_signal) = (planted(1_000_000, given.first_seed + n) for n in (0, 1))
     _beside_forest("What stands out? 1,000,000 x 30", table, signal, 1)
     _beside_forest("What is new? The same a side", table, signal, 1, pd.DataFrame(other)[~is_signal])

@@ -15,7 +15,7 @@ from ranbox_gui.methods.pairs.starts import PAIR_STARTS, crowded_starts
 from ranbox_gui.methods.scanning import Executor, GrowJob, random_starts
 from ranbox_gui.space.selection import Selection
 from ranbox_gui.space.space import Space
-from ranbox_gui.streams import stream
+from ranbox_gui.streams import sampled_places
 
 EXCESS = Objective(Reference.name, "zpl", cut_cost=3.0)
 """During growth, a cut must add 3 to the log-likelihood."""
@@ -72,7 +72,7 @@ def _with_fewer_rows(space: Space, sides: layout.Sides) -> layout.Sides:
     if space.size <= LONG_ROWS:
         return sides
     places, weight = (
-        np.sort(stream(0, "sampled table").choice(space.size, LONG_ROWS, replace=False)),
+        sampled_places(0, "sampled table", space.size, LONG_ROWS),
         sides.searched.weight,
     )
     return sides._replace(

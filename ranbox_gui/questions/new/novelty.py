@@ -9,7 +9,7 @@ from ranbox_gui.methods.scanning import Executor
 from ranbox_gui.questions.new.distances import Distances
 from ranbox_gui.space.features import numeric_columns, shares_below
 from ranbox_gui.space.selection import Selection, pool_of
-from ranbox_gui.streams import stream
+from ranbox_gui.streams import sampled_places, stream
 
 TRUSTED_SIGMAS, LEAST_TRUST = (2.5, 4.0), 0.25
 """Where far rows are in no more excess than chance gives, novelty counts for this share. Or it would hide the bulk."""
@@ -59,7 +59,7 @@ def _to_nearest(data: Selection, reference: Selection, executor: Executor) -> np
         _landmark_count(data.size + reference.size, reference.size),
         _columns_of_both(data, reference),
     )
-    landmarks = data.size + np.sort(stream(0, "novelty").choice(reference.size, count, replace=False))
+    landmarks = data.size + sampled_places(0, "novelty", reference.size, count)
     has_accounts = data.accounts is not None and reference.accounts is not None
     accounts = np.r_[data.accounts, reference.accounts] if has_accounts else None
     nearest = _fitted(columns).to_landmarks(
@@ -73,7 +73,7 @@ def _neighbours(
 ) -> tuple[np.ndarray, np.ndarray]:
     """As (ways, rows, count): the squared distances to each row's nearest landmarks in order, and their places."""
     columns = numeric_columns(pooled)
-    chosen = np.sort(stream(0, "novelty").choice(pooled.size, landmarks, replace=False))
+    chosen = sampled_places(0, "novelty", pooled.size, landmarks)
 
     def nearest(parts: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         places = np.argpartition(parts, count - 1, axis=1)[:, :count]

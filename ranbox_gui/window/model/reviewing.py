@@ -99,9 +99,6 @@ class Reviewer(QObject):
     def set_active(self, is_active: bool) -> None:
         """The review works only while it can be seen."""
         self._is_active = is_active
-        if not is_active and self._ruling.busy:
-            self._ruling.abandon()
-            self._ruled_by = None
         self._follow()
 
     @property
@@ -113,7 +110,7 @@ class Reviewer(QObject):
 
     def _follow(self) -> None:
         state = self._state
-        if state.runner.busy and self._ruling.busy:
+        if self._ruling.busy and (state.runner.busy or not self._is_active):
             self._ruling.abandon()
             self._ruled_by = None
         if not self._is_active or (table := state.table) is None or state.runner.busy:
